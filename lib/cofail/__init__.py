@@ -1,0 +1,25 @@
+"""Reliability of redundant systems whose units do not fail independently."""
+
+from cofail.models.basic import Exponential, FromHazard, Weibull
+from cofail.models.common_cause import (
+    AlphaFactor,
+    BetaFactor,
+    MultinomialFailureRate,
+    MultipleGreekLetter,
+    trains_failure_probability,
+)
+from cofail.models.competing_risks import CompetingRisks
+from cofail.models.dependent_risks import CommonShockRisks, CopulaRisks
+from cofail.models.efficiency import total_efficiency
+from cofail.models.lifetime import Lifetime
+from cofail.models.load_sharing import LoadSharing
+from cofail.models.maintenance import failure_rates, longest_interval, rate_floor
+from cofail.models.pairs import Freund, GeneralMarshallOlkin, MarshallOlkin
+from cofail.models.renewal import renewal_cost_rate, renewal_for_cap, renewal_for_cost
+from cofail.models.repair_policy import best_repairs
+from cofail.models.scipy_block import as_lifetime
+from cofail.models.shock_lifetime import ShockLifetime
+from cofail.models.shocks import BinomialFailureRate, CumulativeShock
+from cofail.models.structures import KOutOfN, Parallel, Series
+from cofail.models.weibull_pair import WeibullLoadSharing
+from cofail.numerics.errors import AccuracyWarning, ConvergenceError

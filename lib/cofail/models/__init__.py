@@ -1,0 +1,1 @@
+"""Lifetimes and the analyses that work on any of them."""

@@ -1,0 +1,195 @@
+"""The total efficiency of a k-out-of-n system whose output depends on how many units work."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from cofail.models.lifetime import Lifetime
+from cofail.models.structures import KOutOfN
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, blocks, call_on_array, quiet
+from cofail.numerics.logspace import log_poisson
+from cofail.numerics.quadrature import LARGEST_TIME, log_integral
+
+Efficiency = Callable[[int, Any], Any]
+MAX_EFFICIENCY_UNITS = 2000
+MAX_REPAIRS = 200
+_NEGLIGIBLE = 1e-80
+
+
+@quiet
+def total_efficiency(
+    k_out_of_n: KOutOfN, efficiency: Efficiency, repairs_at: Iterable[int] = ()
+) -> float:
+    """Expected output over the system's life: the integral of E[efficiency(working, t)].
+
+    ``repairs_at`` lists the failures that get a minimal repair. Failures count from 1, and
+    repaired ones count too: ``[1, 2]`` repairs the first two, so all units work until the third.
+
+    >>> from cofail import Exponential
+    >>> pair = KOutOfN(k=1, n=2, unit=Exponential(rate=1))
+    >>> print(f"{total_efficiency(pair, lambda working, t: 1, repairs_at=[2]):.9f}")
+    2.500000000
+    """
+    failures = [checks.whole("repairs_at", i) for i in checks.sequence("repairs_at", repairs_at)]
+    chain = DeathChain(k_out_of_n, efficiency, len(failures))
+    rate = chain.output_rate(chain.repairs_by_state(failures))
+    has_losses = False
+
+    def log_part(t: Array, sign: int) -> Array:
+        nonlocal has_losses
+        output = rate(t)
+        has_losses = has_losses or bool((output < 0).any())
+        return np.log(np.maximum(sign * output, 0))
+
+    def part(sign: int) -> float:
+        return np.exp(log_integral(partial(log_part, sign=sign), chain.knots, chain.horizon))
+
+    gains = part(1)
+    return float(gains - part(-1) if has_losses else gains)
+
+
+@dataclass(frozen=True)
+class DeathChain:
+    """The number of working units, on the clock of one unit's cumulative hazard H.
+
+    On that clock state m is left at rate m, and a minimal repair repeats the state. The chain is
+    uniformised: ticks come at rate n, and each ends state m with probability m / n. That takes
+    only positive terms, whichever rates repeat.
+    """
+
+    system: KOutOfN
+    efficiency: Efficiency
+    repairs: int
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.system, KOutOfN):
+            raise TypeError(f"k_out_of_n must be a KOutOfN, got {self.system!r}")
+        if not callable(self.efficiency):
+            raise TypeError(
+                f"efficiency must be a function of (working, t), got {self.efficiency!r}"
+            )
+        checks.whole("n", self.system.n, 1, MAX_EFFICIENCY_UNITS)
+        checks.whole("the number of repairs", self.repairs, 0, MAX_REPAIRS)
+
+    @cached_property
+    def unit(self) -> Lifetime:
+        first = self.system.units[0]
+        if any(other != first for other in self.system.units):
+            raise ValueError(f"k_out_of_n must have identical units, got {self.system!r}")
+        return first
+
+    @property
+    def states(self) -> range:
+        return range(self.system.n, self.system.k - 1, -1)
+
+    @cached_property
+    def _last_level(self) -> float:
+        """A cumulative hazard that the system outlives with a probability of about 1e-50."""
+        k, n = self.system.k, self.system.n
+        return (120 + math.log(math.comb(n, k)) + 3 * self.repairs) / k
+
+    @cached_property
+    def ticks(self) -> int:
+        return _tick_range(self.system.n * self._last_level)[1]
+
+    @cached_property
+    def horizon(self) -> float:
+        return min(float(self.unit._quantile(np.array(self._last_level))), LARGEST_TIME)
+
+    @cached_property
+    def knots(self) -> Array:
+        levels = np.geomspace(0.01 / self.system.n, self._last_level / 2, 24)
+        times = np.union1d(self.unit._quantile(levels), self.unit._knots)
+        return times[(times > 0) & (times < self.horizon)]
+
+    def repairs_by_state(self, failures: Sequence[int]) -> list[int]:
+        """How many repairs each state gets, from the numbers of the failures to repair."""
+        if len(set(failures)) < len(failures):
+            raise ValueError(f"repairs_at must not repeat a failure, got {list(failures)}")
+        counts = [0] * len(self.states)
+        for earlier, failure in enumerate(sorted(failures)):
+            if failure - earlier > len(counts):
+                raise ValueError(
+                    f"repairs_at has failure {failure}, which never comes: "
+                    f"the system stops at failure {len(counts) + earlier}"
+                )
+            counts[failure - earlier - 1] += 1
+        return counts
+
+    def stay(self, arrivals: Array, state: int) -> Array:
+        """P(in the stage after each tick), from P(entering it at each tick)."""
+        keep = 1 - state / self.system.n
+        # The recurrence x[i] = arrivals[i] + keep x[i - 1], by repeated doubling.
+        occupied, reach = arrivals.copy(), 1
+        while reach < len(occupied) and (factor := keep**reach) > _NEGLIGIBLE:
+            occupied[reach:] += factor * occupied[:-reach]
+            reach *= 2
+        return occupied
+
+    def leave(self, occupied: Array, state: int) -> Array:
+        """P(entering the next stage at each tick)."""
+        leaving = np.where(occupied > _NEGLIGIBLE, occupied * (state / self.system.n), 0.0)
+        return np.append(0.0, leaving[:-1])
+
+    def start(self) -> Array:
+        return np.append(1.0, np.zeros(self.ticks - 1))
+
+    def outputs(self, t: Array) -> Array:
+        """The efficiency of each state (columns) at each time (rows)."""
+        table = np.column_stack(
+            [call_on_array(partial(self.efficiency, m), t) for m in self.states]
+        )
+        if not np.isfinite(table).all():
+            row, column = np.argwhere(~np.isfinite(table))[0]
+            raise ValueError(
+                f"efficiency must be finite, got {table[row, column]} for "
+                f"{self.states[column]} working units at t = {t[row]:.6g}"
+            )
+        return table
+
+    def tick_chances(self, t: Array) -> Iterable[tuple[Array, slice, Array]]:
+        """In blocks: which times, which numbers of ticks, and the Poisson probabilities."""
+        expected = -self.system.n * self.unit._state(t).logsf
+        order = np.argsort(expected)
+        order = order[expected[order] < self.ticks]
+        for part in blocks(len(order), 64):
+            means = expected[order[part]]
+            span = slice(_tick_range(means[0])[0], min(_tick_range(means[-1])[1], self.ticks))
+            counts = np.arange(float(span.start), span.stop)
+            yield order[part], span, np.exp(log_poisson(counts, means[:, None]))
+
+    def output_rate(self, repairs_by_state: Sequence[int]) -> Callable[[Array], Array]:
+        """The expected efficiency as a function of time, under one repair plan."""
+        arrivals, rows, values = self.start(), [], []
+        for state, repairs in zip(self.states, repairs_by_state, strict=True):
+            in_state = np.zeros(self.ticks)
+            for _ in range(repairs + 1):
+                occupied = self.stay(arrivals, state)
+                in_state += occupied
+                arrivals = self.leave(occupied, state)
+            rows.append(np.flatnonzero(in_state > _NEGLIGIBLE))
+            values.append(in_state[rows[-1]])
+        starts = np.cumsum([0, *map(len, rows)])
+        by_tick = sparse.csc_array(
+            (np.concatenate(values), np.concatenate(rows), starts), (self.ticks, len(rows))
+        ).tocsr()
+
+        def rate(t: Array) -> Array:
+            expected, outputs = np.zeros_like(t), self.outputs(t)
+            for index, span, chances in self.tick_chances(t):
+                expected[index] = ((chances @ by_tick[span]) * outputs[index]).sum(axis=1)
+            return expected
+
+        return rate
+
+
+def _tick_range(mean: float) -> tuple[int, int]:
+    """The Poisson counts whose probability is not negligible."""
+    spread = 18 * math.sqrt(mean)
+    return max(int(mean - spread), 0), int(mean + spread) + 60

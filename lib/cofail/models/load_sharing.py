@@ -1,0 +1,204 @@
+"""A k-out-of-n group whose survivors take over the load of the failed units."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import make_interp_spline
+from scipy.special import gammainc, gammaincc, gammaln
+
+from cofail.models.basic import Exponential, Weibull, log_ratio
+from cofail.models.lifetime import LANDMARK_LEVELS, Composed, Lifetime
+from cofail.models.scipy_block import as_lifetime
+from cofail.models.stages import ExponentialStages
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.numerics.logspace import State
+from cofail.numerics.weibull_stages import log_scale_law
+
+MAX_SHARING_UNITS = 2000
+MAX_WEIBULL_STAGES = 12
+_MAX_WEIBULL_SPREAD = 80.0
+_AIMED_ERROR, _WORST_ERROR = 1e-7, 1e-6
+
+
+@dataclass(frozen=True, init=False)
+class LoadSharing(Composed):
+    """``n`` like units, of which ``k`` must work. Survivors age ``loads`` times as fast.
+
+    ``loads`` maps each number of survivors, from n down to k, to its factor; that of n is 1
+    unless given. It can also be a list in that order, or a function of the number of survivors.
+    Exponential units are exact. Weibull units are computed on a grid: see `error`.
+
+    >>> group = LoadSharing(k=1, n=3, unit=Exponential(rate=1), loads={2: 1.5, 1: 3})
+    >>> group.mean()
+    1.0
+    """
+
+    k: int
+    n: int
+    unit: Exponential | Weibull
+    loads: tuple[float, ...]
+
+    def __init__(
+        self,
+        *,
+        k: int,
+        n: int,
+        unit: Any,
+        loads: Mapping[int, float] | Sequence[float] | Callable[[int], float],
+    ) -> None:
+        n = checks.whole("n", n, 1, MAX_SHARING_UNITS)
+        k = checks.whole("k", k, 1, n)
+        unit = as_lifetime(unit, "unit")
+        if not isinstance(unit, Exponential | Weibull):
+            raise TypeError(f"unit must be Exponential or Weibull, got {unit!r}")
+        checks.store(self, k=k, n=n, unit=unit, loads=_stage_loads(loads, range(n, k - 1, -1)))
+        if self._shape != 1:
+            checks.whole("n - k + 1 with Weibull units", n - k + 1, 1, MAX_WEIBULL_STAGES)
+            if (spread := self._shape * np.ptp(np.log(self.loads))) > _MAX_WEIBULL_SPREAD:
+                raise ValueError(
+                    "shape × log(largest load / smallest load) must be at most "
+                    f"{_MAX_WEIBULL_SPREAD:g}, got {spread:.3g}"
+                )
+
+    @property
+    def error(self) -> float:
+        """An estimate of the largest absolute error of sf, and relative error of cdf.
+
+        It is the change between the two finest grids, and 0 where the result is exact.
+        """
+        return self._equivalent.error if isinstance(self._equivalent, _WeibullStages) else 0.0
+
+    @property
+    def resolved_until(self) -> float:
+        """Past this time, deep in the upper tail, sf keeps only its absolute error."""
+        stages = self._equivalent
+        return stages.resolved_until if isinstance(stages, _WeibullStages) else math.inf
+
+    def hazard(self, t: ArrayLike) -> Any:
+        return super().hazard(self._warn_if_unresolved(t))
+
+    def logsf(self, t: ArrayLike) -> Any:
+        return super().logsf(self._warn_if_unresolved(t))
+
+    def _warn_if_unresolved(self, t: ArrayLike) -> Array:
+        times = checks.floats("t", t)
+        if ((times > self.resolved_until) & (times < np.inf)).any():
+            warnings.warn(
+                f"past t = {self.resolved_until:.4g}, where survival is below "
+                f"{self.sf(self.resolved_until):.1e}, the hazard is extrapolated",
+                AccuracyWarning,
+                stacklevel=3,
+            )
+        return times
+
+    @property
+    def _shape(self) -> float:
+        return self.unit.shape if isinstance(self.unit, Weibull) else 1.0
+
+    @quiet
+    def _compose(self) -> Lifetime:
+        scale = self.unit.scale if isinstance(self.unit, Weibull) else 1 / self.unit.rate
+        if self.k == self.n:
+            first = scale / self.loads[0] / self.n ** (1 / self._shape)
+            return Weibull(shape=self._shape, scale=first)
+        if self._shape == 1:
+            rates = np.arange(self.n, self.k - 1, -1) * np.array(self.loads) / scale
+            return ExponentialStages(tuple(rates.tolist()))
+        return _WeibullStages(self.n, self._shape, scale, np.array(self.loads))
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Array:
+        times = np.empty(count)
+        for part in blocks(count, 1_000_000 // self.n):
+            ages = self.unit._sample((part.stop - part.start) * self.n, rng).reshape(-1, self.n)
+            gaps = np.diff(np.sort(ages, axis=1)[:, : len(self.loads)], axis=1, prepend=0)
+            times[part] = gaps @ (1 / np.array(self.loads))
+        return times
+
+
+def _stage_loads(loads: Any, survivors: range) -> tuple[float, ...]:
+    wanted = f"each number of survivors from {survivors[0]} down to {survivors[-1]}"
+    if callable(loads):
+        loads = {m: loads(m) for m in survivors}
+    elif not isinstance(loads, Mapping):
+        listed = checks.sequence("loads", loads)
+        if len(listed) != len(survivors):
+            raise ValueError(f"loads must have a factor for {wanted}, got {list(listed)}")
+        loads = dict(zip(survivors, listed, strict=True))
+    factors = {survivors[0]: 1.0, **loads}
+    if set(factors) != set(survivors):
+        raise ValueError(f"loads must have a factor for {wanted}, got {dict(loads)}")
+    return tuple(checks.positive(f"loads[{m}]", factors[m]) for m in survivors)
+
+
+class _WeibullStages(Lifetime):
+    """The lifetime as splines in x, the log cumulative hazard of one unloaded unit."""
+
+    def __init__(self, n: int, shape: float, scale: float, loads: Array) -> None:
+        self.shape, self.scale, self.stages = shape, scale, len(loads)
+        # Start finer where that is cheap, as it resolves more of the upper tail.
+        work = max(self.stages - 2, 0.5) * (2 + shape * np.ptp(np.log(loads)))
+        coarsest = max(2.5 / work ** (1 / 3), 0.7)
+        law = log_scale_law(n, shape, loads, coarsest)
+        x = np.arange(law[0][0] - 30, law[0][-1] + 6, 0.04)
+        fine = self._mix(*law, x)
+        for fineness in coarsest * 1.4 ** np.arange(1, 4):
+            law = log_scale_law(n, shape, loads, fineness)
+            coarse, fine = fine, self._mix(*law, x)
+            self.error = float(np.max(np.abs(np.expm1(fine.logcdf - coarse.logcdf))))
+            if self.error <= _AIMED_ERROR:
+                break
+        if not self.error <= _WORST_ERROR:
+            raise ConvergenceError(
+                f"the load-sharing lifetime has an error of {self.error:.1e}, "
+                f"above {_WORST_ERROR:g}, for shape {shape} and loads {loads.tolist()}"
+            )
+        change = np.abs(fine.logsf - coarse.logsf) + np.abs(fine.loghazard - coarse.loghazard)
+        is_resolved = (change < 3e-3) | (fine.logsf > -16)
+        end = int(np.argmin(np.append(is_resolved, False)))
+        self._x = x[:end]
+        self._table = np.column_stack([fine.log_cumulative_hazard, fine.loghazard])[:end]
+        self._spline = make_interp_spline(self._x, self._table, k=7)
+        self.resolved_until = scale * math.exp(self._x[-1] / shape)
+
+    def _mix(self, y: Array, weights: Array, x: Array) -> State:
+        """Average the gamma law over Y. The hazard is per unit of x."""
+        y, weights = y[weights != 0], weights[weights != 0]
+        parts = []
+        for part in blocks(len(x), 128):
+            log_exposure = x[part, None] - y
+            exposure = np.exp(log_exposure)
+            sf = gammaincc(self.stages, exposure) @ weights
+            # In logs relative to the largest term, which far down is below a double's range.
+            log_density = self.stages * log_exposure - exposure - gammaln(self.stages)
+            top = log_density.max(axis=1, keepdims=True)
+            logpdf = np.log(np.exp(log_density - top) @ weights) + top[:, 0]
+            log_terms = np.where(
+                exposure < 1e-17,
+                log_density - math.log(self.stages),
+                np.log(gammainc(self.stages, exposure)),
+            )
+            logcdf = np.log(np.exp(log_terms - log_terms[:, :1]) @ weights) + log_terms[:, 0]
+            is_sf = sf < 0.5
+            log_tail = np.where(is_sf, np.log(np.maximum(sf, 0)), logcdf)
+            parts.append(State.from_tail(log_tail, is_sf, logpdf - np.log(sf)))
+        return State.join(parts)
+
+    def _state(self, t: Array) -> State:
+        x = self.shape * log_ratio(t, self.scale)
+        below, above = np.minimum(x - self._x[0], 0), np.maximum(x - self._x[-1], 0)
+        log_level, log_slope = self._spline(np.clip(x, self._x[0], self._x[-1])).T
+        # Below the table the law is a pure power. Above it, the hazard keeps pace with a unit's.
+        log_level = np.logaddexp(log_level, log_slope + above + np.log(-np.expm1(-above)))
+        loghazard = log_slope + self.stages * below + above + math.log(self.shape) - np.log(t)
+        return State.from_cumulative_hazard(log_level + self.stages * below, loghazard)
+
+    def _landmarks(self) -> Array:
+        x = np.interp(np.log(LANDMARK_LEVELS), self._table[:, 0], self._x)
+        return np.append(self.scale * np.exp(x / self.shape), self.resolved_until)

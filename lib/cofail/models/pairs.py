@@ -1,0 +1,178 @@
+"""Two units whose lives depend on each other, through shocks or through constant rates."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import exprel
+
+from cofail.models.basic import Exponential
+from cofail.models.lifetime import Composed, Lifetime, Seed, Size, draw
+from cofail.models.scipy_block import as_lifetime
+from cofail.models.stages import ExponentialStages, Mixture
+from cofail.models.structures import Parallel, Series
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+
+
+class Pair(Lifetime):
+    """Two dependent units. As a lifetime, the pair in parallel."""
+
+    @abstractmethod
+    def _joint_sf(self, x: Array, y: Array) -> Array:
+        """At flat arrays of finite times, 0 or more."""
+
+    @abstractmethod
+    def _marginal(self, unit: int) -> Lifetime: ...
+
+    @abstractmethod
+    def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array: ...
+
+    @quiet
+    def joint_sf(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """The probability that unit 1 outlives ``x`` and unit 2 outlives ``y``."""
+        first, second = np.broadcast_arrays(checks.floats("x", x), checks.floats("y", y))
+        first, second = np.maximum(first, 0), np.maximum(second, 0)
+        values = np.where(np.isnan(first + second), np.nan, 0.0)
+        finite = np.isfinite(first + second)
+        values[finite] = self._joint_sf(first[finite], second[finite])
+        return values[()]
+
+    def marginal(self, unit: int) -> Lifetime:
+        """The lifetime of unit 1 or 2, as it runs within the pair."""
+        return self._marginal(checks.one_of("unit", unit, (1, 2)))
+
+    @quiet
+    def rvs_pairs(self, size: Size = None, random_state: Seed = None) -> Array:
+        """Random lives of both units; the last axis holds unit 1 and unit 2."""
+        return draw(self._sample_pairs, size, random_state)
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Array:
+        return self._sample_pairs(count, rng).max(axis=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MarshallOlkin(Pair, Composed):
+    """Poisson shocks kill unit 1, unit 2, or both at once.
+
+    joint_sf(x, y) = exp(-rate1 x - rate2 y - rate12 max(x, y))
+
+    >>> MarshallOlkin(rate1=0.3, rate2=0.5, rate12=0.2).marginal(1)
+    Exponential(rate=0.5)
+    """
+
+    rate1: float
+    rate2: float
+    rate12: float
+
+    def __post_init__(self) -> None:
+        _check_fields(self, checks.non_negative, "rate1", "rate2", "rate12")
+        checks.positive("rate1 + rate12", self.rate1 + self.rate12)
+        checks.positive("rate2 + rate12", self.rate2 + self.rate12)
+
+    @property
+    def correlation(self) -> float:
+        """Of the two lives; also the probability that they end together."""
+        return self.rate12 / (self.rate1 + self.rate2 + self.rate12)
+
+    def _compose(self) -> Lifetime:
+        if self.rate1 == 0 or self.rate2 == 0:
+            return Exponential(rate=self.rate12)
+        apart = Parallel(Exponential(rate=self.rate1), Exponential(rate=self.rate2))
+        return Series(apart, Exponential(rate=self.rate12)) if self.rate12 else apart
+
+    def _joint_sf(self, x: Array, y: Array) -> Array:
+        return np.exp(-self.rate1 * x - self.rate2 * y - self.rate12 * np.maximum(x, y))
+
+    def _marginal(self, unit: int) -> Lifetime:
+        return Exponential(rate=(self.rate1 if unit == 1 else self.rate2) + self.rate12)
+
+    def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array:
+        shocks = rng.standard_exponential((count, 3)) / [self.rate1, self.rate2, self.rate12]
+        return np.minimum(shocks[:, :2], shocks[:, 2:])
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeneralMarshallOlkin(Pair, Composed):
+    """A Marshall-Olkin pair whose three shocks come after any independent lifetimes.
+
+    joint_sf(x, y) = shock1.sf(x) shock2.sf(y) shock12.sf(max(x, y))
+    """
+
+    shock1: Any
+    shock2: Any
+    shock12: Any
+
+    def __post_init__(self) -> None:
+        _check_fields(self, lambda name, b: as_lifetime(b, name), "shock1", "shock2", "shock12")
+
+    def _compose(self) -> Lifetime:
+        return Series(Parallel(self.shock1, self.shock2), self.shock12)
+
+    def _joint_sf(self, x: Array, y: Array) -> Array:
+        return self.shock1.sf(x) * self.shock2.sf(y) * self.shock12.sf(np.maximum(x, y))
+
+    def _marginal(self, unit: int) -> Lifetime:
+        return Series(self.shock1 if unit == 1 else self.shock2, self.shock12)
+
+    def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array:
+        own = np.column_stack([self.shock1._sample(count, rng), self.shock2._sample(count, rng)])
+        return np.minimum(own, self.shock12._sample(count, rng)[:, None])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Freund(Pair, Composed):
+    """Units fail at ``rate1`` and ``rate2`` while both run, then at their rates alone.
+
+    >>> Freund(rate1=0.25, rate2=0.25, rate1_alone=0.5, rate2_alone=0.5).mean()
+    4.0
+    """
+
+    rate1: float
+    rate2: float
+    rate1_alone: float
+    rate2_alone: float
+
+    def __post_init__(self) -> None:
+        _check_fields(self, checks.positive, "rate1", "rate2", "rate1_alone", "rate2_alone")
+
+    @property
+    def _both(self) -> float:
+        return self.rate1 + self.rate2
+
+    def _outliving(self, unit: int) -> Lifetime:
+        """The life of a unit, given that the other fails first."""
+        return ExponentialStages((self._both, self.rate1_alone if unit == 1 else self.rate2_alone))
+
+    def _compose(self) -> Lifetime:
+        return Mixture((self.rate2, self.rate1), (self._outliving(1), self._outliving(2)))
+
+    def _marginal(self, unit: int) -> Lifetime:
+        weights = (self.rate1, self.rate2) if unit == 1 else (self.rate2, self.rate1)
+        return Mixture(weights, (Exponential(rate=self._both), self._outliving(unit)))
+
+    def _joint_sf(self, x: Array, y: Array) -> Array:
+        gap = np.abs(y - x)
+        early_rate = np.where(x < y, self.rate1, self.rate2)
+        late_rate = np.where(x < y, self.rate2_alone, self.rate1_alone)
+        alone = early_rate * np.exp(log_handover(self._both, late_rate, gap))
+        return np.exp(-self._both * np.minimum(x, y)) * (np.exp(-self._both * gap) + alone)
+
+    def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array:
+        shared = rng.standard_exponential((count, 2)) / [self.rate1, self.rate2]
+        alone = rng.standard_exponential((count, 2)) / [self.rate1_alone, self.rate2_alone]
+        first = shared.min(axis=1, keepdims=True)
+        return np.where(shared == first, first, first + alone)
+
+
+def log_handover(before: ArrayLike, after: ArrayLike, span: Array) -> Array:
+    """log of the integral over (0, span) of exp(-before u - after (span - u)) du."""
+    difference = np.abs(np.subtract(before, after))
+    return np.log(span * exprel(-difference * span)) - np.minimum(before, after) * span
+
+
+def _check_fields(pair: Pair, check: Callable[[str, Any], Any], *names: str) -> None:
+    checks.store(pair, **{name: check(name, getattr(pair, name)) for name in names})

@@ -1,0 +1,112 @@
+"""The best use of a budget of minimal repairs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cofail.models.efficiency import DeathChain, Efficiency, total_efficiency
+from cofail.models.structures import KOutOfN
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.quadrature import adapted_rule
+
+MAX_PLAN_UNITS = 100
+MAX_BUDGET = 20
+_MAX_BRANCHES = 2_000_000
+# Plans closer than this, relatively, cannot be told apart by the quadrature.
+_TIE = 1e-10
+
+
+@dataclass(frozen=True)
+class RepairPlan:
+    """``net`` is the total ``efficiency`` less the cost of the repairs."""
+
+    repairs_at: tuple[int, ...]
+    efficiency: float
+    net: float
+
+
+@quiet
+def best_repairs(
+    k_out_of_n: KOutOfN, efficiency: Efficiency, *, budget: int = 1, cost: float = 0.0
+) -> RepairPlan:
+    """The failures to repair, at most ``budget`` of them, for the most efficiency net of cost.
+
+    The plan is fixed in advance, and each repair costs ``cost`` units of efficiency. The search
+    is exact: branch and bound, where the bound is a planner who may also watch the clock.
+
+    >>> from cofail import Exponential
+    >>> trio = KOutOfN(k=1, n=3, unit=Exponential(rate=1))
+    >>> best_repairs(trio, lambda working, t: 1, budget=2).repairs_at
+    (3, 4)
+    """
+    budget = checks.whole("budget", budget, 0, MAX_BUDGET)
+    cost = checks.non_negative("cost", cost)
+    chain = DeathChain(k_out_of_n, efficiency, budget)
+    checks.whole("n", k_out_of_n.n, 1, MAX_PLAN_UNITS)
+    if np.isinf(total_efficiency(k_out_of_n, efficiency)):
+        raise ValueError("the total efficiency is infinite, so no plan is better than another")
+    repairs_at = _search(chain, _rewards(chain), cost)
+    total = total_efficiency(k_out_of_n, efficiency, repairs_at)
+    return RepairPlan(repairs_at, total, total - cost * len(repairs_at))
+
+
+def _rewards(chain: DeathChain) -> Array:
+    """The output earned by being in each state (rows) after each number of ticks (columns)."""
+    spare = [0] * (len(chain.states) - 1)
+    extremes = [
+        chain.output_rate(plan) for plan in ([chain.repairs, *spare], [*spare, chain.repairs])
+    ]
+
+    def log_size(t: Array) -> Array:
+        return np.log(sum(np.abs(rate(t)) for rate in extremes))
+
+    times, weights = adapted_rule(log_size, chain.knots, chain.horizon)
+    earned = chain.outputs(times) * weights[:, None]
+    rewards = np.zeros((len(chain.states), chain.ticks))
+    for index, span, chances in chain.tick_chances(times):
+        rewards[:, span] += earned[index].T @ chances
+    return rewards
+
+
+def _bounds(chain: DeathChain, rewards: Array, cost: float) -> Array:
+    """The most that can be earned from entering [state, repairs left] at each tick."""
+    n = chain.system.n
+    bounds = np.zeros((len(chain.states) + 1, chain.repairs + 1, chain.ticks))
+    for row, state in reversed(list(enumerate(chain.states))):
+        for left in range(chain.repairs + 1):
+            onward = bounds[row + 1, left]
+            if left:
+                onward = np.maximum(onward, bounds[row, left - 1] - cost)
+            earned = rewards[row] + np.append(onward[1:], 0.0) * (state / n)
+            bounds[row, left] = chain.stay(earned[::-1], state)[::-1]
+    return bounds
+
+
+def _search(chain: DeathChain, rewards: Array, cost: float) -> tuple[int, ...]:
+    bounds = _bounds(chain, rewards, cost)
+    best_value: float = -np.inf
+    best: tuple[int, ...] = ()
+    margin = _TIE * abs(bounds[0, -1, 0])
+    # Each branch: its bound, the row of its state, repairs so far, value so far, arrivals.
+    branches = [(np.inf, 0, best, 0.0, chain.start())]
+    for _ in range(_MAX_BRANCHES):
+        if not branches:
+            return best
+        bound, row, plan, value, arrivals = branches.pop()
+        if bound <= best_value + margin:
+            continue
+        if row == len(chain.states):
+            best_value, best = value, plan
+            continue
+        occupied = chain.stay(arrivals, chain.states[row])
+        value += occupied @ rewards[row]
+        arrivals = chain.leave(occupied, chain.states[row])
+        left = chain.repairs - len(plan)
+        options = [(value + arrivals @ bounds[row + 1, left], row + 1, plan, value, arrivals)]
+        if left:
+            repaired, paid = (*plan, row + len(plan) + 1), value - cost
+            options.append((paid + arrivals @ bounds[row, left - 1], row, repaired, paid, arrivals))
+        branches += sorted(options, key=lambda option: (option[0], -len(option[2])))
+    raise ConvergenceError(f"the best plan was not settled within {_MAX_BRANCHES:,} branches")

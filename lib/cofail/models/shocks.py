@@ -1,0 +1,188 @@
+"""Common-cause shocks that fail each unit of a group with a probability that can grow."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaln
+
+from cofail.models.lifetime import Seed, Size, draw
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.counting import at_least_identical
+from cofail.numerics.logspace import State, log1mexp
+
+SHOCK_MODELS = ("1-1", "1-2", "1-3", "2-1", "2-2", "2-3")
+MAX_SHOCKS = 10_000_000
+
+
+class ShockModel(ABC):
+    """Each of ``units`` units fails at shock k independently, with probability g(k)."""
+
+    units: int
+
+    @abstractmethod
+    def _log_chances(self, k: Array) -> tuple[Array, Array]:
+        """log g(k) and log(1 - g(k))."""
+
+    @property
+    @abstractmethod
+    def is_constant(self) -> bool:
+        """Whether g is the same at every shock."""
+
+    @quiet
+    def failure_probability(self, k: ArrayLike) -> Any:
+        """g(k): the probability that shock ``k``, counted from 1, fails a given unit."""
+        return np.exp(self._log_chances(_shock_numbers(k))[0])[()]
+
+    def mean_failure_probability(self, shocks: int) -> float:
+        """The mean of g over the first ``shocks`` shocks: what a constant model would estimate."""
+        return float(self.failure_probability(_first(shocks)).mean())
+
+    @quiet
+    def unavailability(self, k: ArrayLike, needed: int = 1) -> Any:
+        """The exact probability that shock ``k`` leaves fewer than ``needed`` units working."""
+        numbers = _shock_numbers(k)
+        return np.exp(self._system(numbers.ravel(), needed).logcdf).reshape(numbers.shape)[()]
+
+    @quiet
+    def cumulative_hazard(self, shocks: ArrayLike, needed: int = 1) -> Any:
+        """-log P(the group survives the first ``shocks`` shocks), if restored after each."""
+        numbers = _shock_numbers(shocks, "shocks", lowest=0)
+        per_shock = -self._system(_first(int(numbers.max(initial=1))), needed).logsf
+        return np.append(0.0, np.cumsum(per_shock))[numbers.astype(int)][()]
+
+    @quiet
+    def pmf(self, failures: ArrayLike, k: ArrayLike = 1) -> Any:
+        """The probability that shock ``k`` fails exactly ``failures`` units."""
+        x = checks.floats("failures", failures)
+        possible = (x >= 0) & (x <= self.units) & (x == np.floor(x))
+        log_g, log_rest = self._log_chances(_shock_numbers(k))
+        logs = log_choose(self.units, x) + binomial_kernel(x, self.units - x, log_g, log_rest)
+        return np.where(possible, np.exp(logs), np.where(np.isnan(x), np.nan, 0.0))[()]
+
+    def simulate(self, shocks: int, size: Size = None, random_state: Seed = None) -> Array:
+        """Random numbers of failed units; the last axis runs over the ``shocks`` shocks."""
+        g = self.failure_probability(_first(shocks))
+
+        def sample(count: int, rng: np.random.Generator) -> Array:
+            # Shock by shock, so that NumPy sets up each binomial law once.
+            return rng.binomial(self.units, g[:, None], (len(g), count)).T
+
+        return np.ascontiguousarray(draw(sample, size, random_state))
+
+    def _system(self, k: Array, needed: int) -> State:
+        """sf and cdf are the chances that the group survives shock k, and that it does not."""
+        log_g, log_rest = self._log_chances(k)
+        needed = checks.whole("needed", needed, 1, self.units)
+        return at_least_identical(needed, self.units, State(log_rest, log_g, np.zeros_like(log_g)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BinomialFailureRate(ShockModel):
+    """Vesely's model: every shock fails each unit with the same probability ``p``."""
+
+    p: float
+    units: int
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self, p=checks.probability("p", self.p), units=checks.whole("units", self.units)
+        )
+
+    @property
+    def is_constant(self) -> bool:
+        return True
+
+    def _log_chances(self, k: Array) -> tuple[Array, Array]:
+        return np.full(k.shape, np.log(self.p)), np.full(k.shape, np.log1p(-self.p))
+
+
+@dataclass(frozen=True, init=False)
+class CumulativeShock(ShockModel):
+    """Damage accumulates: g(1) = ``p``, and g rises towards 1 at a pace set by ``alpha``.
+
+    In ``model="i-j"``, type i = 1 is g = p^u and type 2 is g = 1 - (1 - p) u. Function j = 1 is
+    u = k^-alpha, 2 is u = exp(-alpha (k - 1)) and 3 is u = 1 / (1 + alpha log k).
+    A ``p`` too small for a double, as a type 1 fit can give, is passed as ``log_p`` instead.
+
+    >>> shocks = CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    >>> print(f"{shocks.failure_probability(4):.3f} {shocks.unavailability(4):.4f}")
+    0.100 0.0001
+    """
+
+    model: str
+    p: float
+    alpha: float
+    units: int
+    log_p: float = field(repr=False)
+
+    @quiet
+    def __init__(
+        self,
+        *,
+        model: str,
+        p: float | None = None,
+        alpha: float,
+        units: int,
+        log_p: float | None = None,
+    ) -> None:
+        if log_p is None:
+            p = checks.probability("p", p)
+            log_p = float(np.log(p))
+        elif not checks.real("log_p", log_p) <= 0:
+            raise ValueError(f"log_p must be 0 or less, got {log_p}")
+        elif p is None:
+            p = float(np.exp(log_p))
+        elif not np.isclose(p, np.exp(log_p), rtol=1e-12, atol=0):
+            raise ValueError(f"give p or log_p, not both; got p={p} and log_p={log_p}")
+        checks.store(
+            self,
+            model=checks.one_of("model", model, SHOCK_MODELS),
+            p=p,
+            alpha=checks.non_negative("alpha", alpha),
+            units=checks.whole("units", units),
+            log_p=log_p,
+        )
+
+    @property
+    def is_constant(self) -> bool:
+        return (
+            self.alpha == 0 or self.log_p == 0 or (self.log_p == -np.inf and self.model[0] == "1")
+        )
+
+    def _log_chances(self, k: Array) -> tuple[Array, Array]:
+        growth = self.alpha * shock_clock(self.model, k)
+        log_u = -np.log1p(growth) if self.model[2] == "3" else -growth
+        if self.model[0] == "1":
+            unit = State.from_cumulative_hazard(np.log(-self.log_p) + log_u, log_u)
+            return unit.logsf, unit.logcdf
+        log_rest = log1mexp(np.array(self.log_p)) + log_u
+        return log1mexp(log_rest), log_rest
+
+
+def shock_clock(model: str, k: Array) -> Array:
+    """What ``alpha`` multiplies in the model's generating function."""
+    return k - 1.0 if model[2] == "2" else np.log(k)
+
+
+def log_choose(n: Any, x: Any) -> Array:
+    return gammaln(n + 1) - gammaln(x + 1) - gammaln(n - x + 1)
+
+
+def binomial_kernel(failed: Array, spared: Array, log_g: Array, log_rest: Array) -> Array:
+    """failed log g + spared log(1 - g), where 0 log 0 is 0."""
+    return np.where(failed > 0, failed * log_g, 0.0) + np.where(spared > 0, spared * log_rest, 0.0)
+
+
+def _first(shocks: int) -> Array:
+    return np.arange(1.0, checks.whole("shocks", shocks, 1, MAX_SHOCKS) + 1)
+
+
+def _shock_numbers(k: ArrayLike, name: str = "k", lowest: int = 1) -> Array:
+    numbers = checks.floats(name, k)
+    valid = (numbers >= lowest) & (numbers < np.inf) & (numbers == np.floor(numbers))
+    checks.every(name, numbers, valid, f"a whole number of shocks, {lowest} or more")
+    return numbers

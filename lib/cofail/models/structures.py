@@ -1,0 +1,179 @@
+"""Series, parallel and k-out-of-n structures of independent blocks."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from cofail.models.lifetime import Lifetime, shared_landmarks
+from cofail.models.scipy_block import as_lifetime
+from cofail.numerics import checks, counting
+from cofail.numerics.arrays import Array, blocks
+from cofail.numerics.logspace import State
+
+_T = TypeVar("_T")
+_MOST_VALUES_AT_ONCE = 500_000
+# Up to here the binomial sum can be taken directly, with no term leaving the range of a double.
+_DIRECT_SUM_UNITS = 128
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class KOutOfN(Lifetime):
+    """Works while at least ``k`` of its independent units work.
+
+    Give either ``n`` copies of one ``unit``, or a list of ``units``.
+
+    >>> from cofail import Exponential
+    >>> print(f"{KOutOfN(k=1, n=4, unit=Exponential(rate=1)).cdf(1e-6):.5e}")
+    9.99998e-25
+    """
+
+    k: int
+    units: tuple[Lifetime, ...]
+
+    def __init__(
+        self, *, k: int, n: int | None = None, unit: Any = None, units: Sequence[Any] | None = None
+    ) -> None:
+        if (unit is None) == (units is None) or (units is None and n is None):
+            raise TypeError("give either n and unit, or units")
+        if units is None:
+            members = (as_lifetime(unit, "unit"),) * checks.whole("n", n)
+        else:
+            listed = enumerate(checks.sequence("units", units))
+            members = tuple(as_lifetime(block, f"units[{i}]") for i, block in listed)
+            checks.whole("the number of units", len(members))
+            if n not in (None, len(members)):
+                raise ValueError(f"n must equal the {len(members)} units listed, got {n}")
+        checks.store(self, k=checks.whole("k", k, 1, len(members)), units=members)
+
+    @property
+    def n(self) -> int:
+        return len(self.units)
+
+    @cached_property
+    def unit(self) -> Lifetime | None:
+        """The lifetime that all units share, or None if they differ."""
+        first = self.units[0]
+        # Comparing nested structures by value would recurse, so those must be one object.
+        by_value = not isinstance(first, KOutOfN)
+        same = all(other is first or (by_value and other == first) for other in self.units)
+        return first if same else None
+
+    def __repr__(self) -> str:
+        return self._fold(repr, lambda node, parts: node._describe(parts))
+
+    def _describe(self, parts: list[str]) -> str:
+        if self.unit is not None:
+            return f"KOutOfN(k={self.k}, n={self.n}, unit={parts[0]})"
+        return f"KOutOfN(k={self.k}, units=[{', '.join(parts)}])"
+
+    @property
+    def _distinct(self) -> tuple[Lifetime, ...]:
+        return self.units if self.unit is None else (self.unit,)
+
+    @cached_property
+    def _bottom_up(self) -> list[Lifetime]:
+        """Every distinct block, parts first. A loop, since nesting can outgrow Python's stack."""
+        order: dict[int, Lifetime] = {}
+        stack: list[tuple[Lifetime, bool]] = [(self, False)]
+        while stack:
+            block, is_opened = stack.pop()
+            if is_opened or not isinstance(block, KOutOfN):
+                order.setdefault(id(block), block)
+            elif id(block) not in order:
+                stack += [(block, True), *((part, False) for part in block._distinct)]
+        return list(order.values())
+
+    def _fold(
+        self, leaf: Callable[[Lifetime], _T], combine: Callable[["KOutOfN", list[_T]], _T]
+    ) -> _T:
+        results: dict[int, _T] = {}
+        for block in self._bottom_up:
+            if isinstance(block, KOutOfN):
+                results[id(block)] = combine(block, [results[id(p)] for p in block._distinct])
+            else:
+                results[id(block)] = leaf(block)
+        return results[id(self)]
+
+    def _state(self, t: Array) -> State:
+        size = _MOST_VALUES_AT_ONCE // len(self._bottom_up)
+        return State.join([self._state_of_block(t[part]) for part in blocks(len(t), size)])
+
+    def _state_of_block(self, t: Array) -> State:
+        return self._fold(lambda leaf: leaf._state(t), KOutOfN._combine)
+
+    def _combine(self, parts: list[State]) -> State:
+        if self.unit is not None:
+            return counting.at_least_identical(self.k, self.n, parts[0])
+        if self.k == self.n:
+            return counting.all_of(State.stack(parts))
+        if self.k == 1:
+            return counting.any_of(State.stack(parts))
+        return counting.at_least(self.k, State.stack(parts))
+
+    def _sf(self, t: Array) -> Array:
+        if self.unit is None or isinstance(self.unit, KOutOfN) or self.n > _DIRECT_SUM_UNITS:
+            return super()._sf(t)
+        up = self.unit._sf(t)
+        down, total, power = 1 - up, np.ones_like(t), np.ones_like(t)
+        for failed in range(1, self.n - self.k + 1):
+            power *= down
+            total *= up
+            total += float(math.comb(self.n, failed)) * power
+        survival = np.exp(self.k * np.log(up) + np.log(total))
+        # Near 1 the sum wobbles in its last digits, and so could rise with t or pass 1.
+        return np.where(survival > 1 - 1e-13, 1.0, survival)
+
+    def _landmarks(self) -> Array:
+        return shared_landmarks(b for b in self._bottom_up if not isinstance(b, KOutOfN))
+
+    def support(self) -> tuple[float, float]:
+        def combine(node: KOutOfN, parts: list[Array]) -> Array:
+            return parts[0] if len(parts) == 1 else np.sort(parts, axis=0)[node.n - node.k]
+
+        start, end = self._fold(lambda leaf: np.array(leaf.support()), combine)
+        return float(start), float(end)
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Array:
+        times = np.empty(count)
+        for part in blocks(count, 8 * _MOST_VALUES_AT_ONCE // self.n):
+            times[part] = self._sample_block(part.stop - part.start, rng)
+        return times
+
+    def _sample_block(self, count: int, rng: np.random.Generator) -> Array:
+        stack: list[tuple[KOutOfN, list[Array]]] = [(self, [])]
+        while True:
+            node, lives = stack[-1]
+            if len(lives) == node.n:
+                life = np.partition(lives, node.n - node.k, axis=0)[node.n - node.k]
+                stack.pop()
+                if not stack:
+                    return life
+                stack[-1][1].append(life)
+            elif isinstance(part := node.units[len(lives)], KOutOfN):
+                stack.append((part, []))
+            else:
+                lives.append(part._sample(count, rng))
+
+
+class Series(KOutOfN):
+    """Works while every one of its independent blocks works."""
+
+    def __init__(self, *units: Any) -> None:
+        super().__init__(k=len(units), units=units)
+
+    def _describe(self, parts: list[str]) -> str:
+        return f"Series({', '.join(parts * (self.n // len(parts)))})"
+
+
+class Parallel(KOutOfN):
+    """Works while any of its independent blocks works."""
+
+    def __init__(self, *units: Any) -> None:
+        super().__init__(k=1, units=units)
+
+    def _describe(self, parts: list[str]) -> str:
+        return f"Parallel({', '.join(parts * (self.n // len(parts)))})"

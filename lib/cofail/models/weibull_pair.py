@@ -1,0 +1,180 @@
+"""Two Weibull units that share a load."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, log_expit
+
+from cofail.models.basic import Weibull, log_ratio
+from cofail.models.lifetime import Lifetime
+from cofail.models.pairs import Pair
+from cofail.models.stages import ExponentialStages, Mixture
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, blocks
+from cofail.numerics.logspace import LOG_HALF, LOG_NEGLIGIBLE, State
+from cofail.numerics.quadrature import log_integral_between, log_integral_to
+
+# Past this cumulative hazard the most likely path alone gives the answer to about 1e-10.
+_LOG_ASYMPTOTIC = math.log(1e11)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeibullLoadSharing(Pair):
+    """Two Weibull units. The survivor keeps its age, and then ages ``load`` times as fast.
+
+    With f and S the Weibull density and survival of scale 1 / ``rate``:
+
+    sf(t) = S(t)^2 + 2 integral from 0 to t of f(u) S(u + load (t - u)) du
+
+    >>> print(f"{WeibullLoadSharing(rate=1, shape=2, load=3).sf(1):.9f}")
+    0.246954718
+    """
+
+    rate: float
+    shape: float
+    load: float
+
+    def __post_init__(self) -> None:
+        names = ("rate", "shape", "load")
+        checks.store(self, **{name: checks.positive(name, getattr(self, name)) for name in names})
+
+    @cached_property
+    def unit(self) -> Weibull:
+        """A unit's lifetime if the other never failed."""
+        return Weibull(shape=self.shape, scale=1 / self.rate)
+
+    def _state(self, t: Array) -> State:
+        if self.shape == 1:
+            return ExponentialStages((2 * self.rate, self.load * self.rate))._state(t)
+        log_level = self.shape * log_ratio(t, 1 / self.rate)
+        least = _least_exposure(self.shape, self.load)[0]
+        state = State.from_cumulative_hazard(
+            log_level + math.log(least), np.full_like(t, math.log(least))
+        )
+        # The larger the level, the thinner the layers that the rule must resolve.
+        depth = np.ceil(np.maximum(log_level + self.shape * max(math.log(self.load), 0), 0) / 4)
+        depth[log_level + math.log(least) > _LOG_ASYMPTOTIC] = -1
+        for value in np.unique(depth[depth >= 0]):
+            rule = _rule(self.shape, self.load, 4 * value)
+            index = np.flatnonzero(depth == value)
+            for part in blocks(len(index), 50_000 // len(rule.weight)):
+                integrated = _integrate(rule, least, log_level[index[part]])
+                for field, values in zip(state, integrated, strict=True):
+                    field[index[part]] = values
+        log_unit_hazard = math.log(self.shape) + log_level - np.log(t)
+        return state._replace(loghazard=state.loghazard + log_unit_hazard)
+
+    def _landmarks(self) -> Array:
+        return np.append(self.unit._knots, self.unit._knots[-5:] / self.load)
+
+    def _mean(self) -> float:
+        first = self._first_failure._mean()
+        return first + 2 * (self.unit._mean() - first) / self.load
+
+    @property
+    def _first_failure(self) -> Weibull:
+        return Weibull(shape=self.shape, scale=2 ** (-1 / self.shape) / self.rate)
+
+    def _marginal(self, unit: int) -> Lifetime:
+        return Mixture((1, 1), (self._first_failure, self))
+
+    def _joint_sf(self, x: Array, y: Array) -> Array:
+        early, late = np.minimum(x, y), np.maximum(x, y)
+        alone = [self._survives_alone(*times) for times in zip(early, late, strict=True)]
+        return self._first_failure.sf(late) + np.array(alone)
+
+    def _survives_alone(self, early: float, late: float) -> float:
+        """P(one given unit fails between the two times, and the other outlives the later)."""
+
+        def log_density(u: Array) -> Array:
+            age = u + self.load * np.maximum(late - u, 0)
+            return self.unit._state(u).logpdf + self.unit._state(age).logsf
+
+        if early == late:
+            return 0.0
+        knots = self.unit._knots
+        if early == 0:
+            return np.exp(log_integral_to(log_density, np.array([late]), knots)[0])
+        edges = np.union1d([early, late], knots[(knots > early) & (knots < late)])
+        return np.exp(log_integral_between(log_density, edges))
+
+    def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array:
+        unloaded = rng.standard_exponential((count, 2)) ** (1 / self.shape) / self.rate
+        first = np.minimum(unloaded[:, :1], unloaded[:, 1:])
+        return first + (unloaded - first) / self.load
+
+
+class _Rule(NamedTuple):
+    """Quadrature over v, the first failure's share of the time t. Exposures are in units of H(t)."""
+
+    weight: Array  # for the measure d(v^shape)
+    first: Array  # the failed unit's exposure, v^shape
+    added: Array  # what the survivor adds to that afterwards
+    excess: Array  # both units' exposure, less its least value
+    speed: Array  # the survivor's hazard, over that of an unloaded unit
+
+
+def _integrate(rule: _Rule, least: float, log_level: Array) -> State:
+    """The state, with the hazard as a multiple of one unloaded unit's."""
+    level = np.exp(log_level)
+    decay = np.exp(np.multiply.outer(-level, rule.excess))
+    log_one_left = math.log(2) + log_level + np.log(decay @ rule.weight)
+    survival = np.logaddexp(-level * (2 - least), log_one_left)
+    loghazard = math.log(2) + log_level + np.log(decay @ (rule.weight * rule.speed)) - survival
+    log_tail = survival - level * least
+    is_sf = log_tail < LOG_HALF
+    if not is_sf.all():
+        # Far enough down the cdf is a pure power of the level, which could underflow.
+        floor = LOG_NEGLIGIBLE - math.log(2 + rule.added.max())
+        early = np.exp(np.maximum(log_level[~is_sf], floor))[:, None]
+        failed = (np.exp(-2 * early * rule.first) * -np.expm1(-early * rule.added)) @ rule.weight
+        log_tail[~is_sf] = np.log(2 * failed) + log_level[~is_sf]
+        log_tail[~is_sf] += np.minimum(log_level[~is_sf] - floor, 0)
+    return State.from_tail(log_tail, is_sf, loghazard)
+
+
+def _least_exposure(shape: float, load: float) -> tuple[float, float]:
+    """The least total exposure of the two units, and the share v at which it is reached."""
+    candidates = [(2.0, 1.0), (math.exp(min(shape * math.log(load), 1)), 0.0)]
+    if shape > 1 and 1 < load < 2:
+        ratio = (load - 1) ** (1 / (shape - 1))
+        age = load / (1 + ratio * (load - 1))
+        candidates.append(((ratio * age) ** shape + age**shape, ratio * age))
+    return min(candidates)
+
+
+@lru_cache(maxsize=256)
+def _rule(shape: float, load: float, depth: float) -> _Rule:
+    """The trapezoid rule in logit(v), thinned double-exponentially past the thinnest layer."""
+    least, peak = _least_exposure(shape, load)
+    right = depth + abs(math.log(load)) + math.log(max(shape, 1)) + 2
+    left, step = right / min(shape, 1), 0.3 / max(2, shape)
+    s = np.arange(-left - 4 - math.log(max(1 / shape, 1)), right + 4, step)
+    logit = s + np.exp(s - right) - np.exp(-s - left)
+    log_step = np.log(step * (1 + np.exp(s - right) + np.exp(-s - left)))
+    log_step += log_expit(logit) + log_expit(-logit)
+
+    pieces = []
+    for start, end in [(0, peak), (peak, 1)] if 1e-30 < peak < 1 else [(0, 1)]:
+        log_span = math.log(end - start)
+        rest = (1 - end) + (end - start) * expit(-logit)
+        log_v = np.logaddexp(np.log(start), log_span + log_expit(logit))
+        pieces.append((np.where(rest < 0.5, np.log1p(-rest), log_v), rest, log_span + log_step))
+    log_v, rest, log_dv = (np.concatenate(column) for column in zip(*pieces, strict=True))
+
+    log_age = np.where(rest < 0.5, np.log1p((load - 1) * rest), np.log(np.exp(log_v) + load * rest))
+    first, second = np.exp(shape * log_v), np.exp(shape * log_age)
+    if peak == 1:
+        excess = np.expm1(shape * log_v) + np.expm1(shape * log_age)
+    else:
+        excess = first + second - least
+    return _Rule(
+        weight=shape * np.exp(log_dv + (shape - 1) * log_v),
+        first=first,
+        added=-second * np.expm1(-shape * np.log1p(load * rest * np.exp(-log_v))),
+        excess=excess,
+        speed=load * np.exp((shape - 1) * log_age),
+    )

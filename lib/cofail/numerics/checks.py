@@ -1,0 +1,93 @@
+"""Argument checks whose messages name the argument, its value and what is allowed."""
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from cofail.numerics.arrays import Array
+
+MAX_UNITS = 100_000
+
+
+def real(name: str, value: Any, allowed: str = "a number") -> float:
+    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be {allowed}, got {reprlib.repr(value)}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    allowed = "a positive, finite number"
+    if not 0 < real(name, value, allowed) < math.inf:
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    return float(value)
+
+
+def non_negative(name: str, value: Any) -> float:
+    allowed = "a finite number, 0 or more"
+    if not 0 <= real(name, value, allowed) < math.inf:
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    return float(value)
+
+
+def probability(name: str, value: Any, *, ends: bool = True) -> float:
+    allowed = "a number from 0 to 1" if ends else "a number strictly between 0 and 1"
+    number = real(name, value, allowed)
+    if not (0 <= number <= 1 if ends else 0 < number < 1):
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    return number
+
+
+def whole(name: str, value: Any, low: int = 1, high: int = MAX_UNITS) -> int:
+    allowed = f"a whole number from {low} to {high:,}"
+    number = real(name, value, allowed)
+    if not (low <= number <= high and number.is_integer()):
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    return int(value)
+
+
+def one_of(name: str, value: Any, options: Iterable[Any]) -> Any:
+    options = list(options)
+    if value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+    return value
+
+
+def sequence(name: str, values: Any) -> tuple[Any, ...]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a list, got {reprlib.repr(values)}")
+    return tuple(values)
+
+
+def floats(name: str, values: Any) -> Array:
+    """``values`` as a float array of any shape."""
+    try:
+        array = np.asarray(values)
+        if values is None or array.dtype.kind not in "biufO":
+            raise TypeError
+        return array.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be numbers, got {reprlib.repr(values)}") from None
+
+
+def every(name: str, values: Array, valid: Array, allowed: str) -> None:
+    """Refuse the first entry of ``values`` that is not ``valid``."""
+    if not np.all(valid):
+        index = int(np.argmin(np.ravel(valid)))
+        where = f"{name}[{index}]" if np.ndim(values) else name
+        raise ValueError(f"{where} must be {allowed}, got {np.ravel(values)[index]}")
+
+
+def nearest(word: str, options: Iterable[str]) -> str:
+    """The option that ``word`` most resembles."""
+    return difflib.get_close_matches(word, list(options), n=1, cutoff=0)[0]
+
+
+def store(instance: object, **fields: Any) -> None:
+    """Set checked fields on a frozen dataclass while it is being built."""
+    for name, value in fields.items():
+        object.__setattr__(instance, name, value)

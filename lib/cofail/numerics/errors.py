@@ -1,0 +1,9 @@
+"""How a computation says that it could not be done well."""
+
+
+class ConvergenceError(ArithmeticError):
+    """A numerical method did not reach its tolerance, so no number is returned."""
+
+
+class AccuracyWarning(UserWarning):
+    """A number was returned with less accuracy than usual."""
