@@ -23,3 +23,13 @@ from cofail.models.shocks import BinomialFailureRate, CumulativeShock
 from cofail.models.structures import KOutOfN, Parallel, Series
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.estimation.competing_risks import fit_competing_risks
+from cofail.estimation.correction import RegressionCorrection
+from cofail.estimation.exponential_pairs import fit_freund, fit_marshall_olkin
+from cofail.estimation.fit import Fit, Status, rank_by_aic
+from cofail.estimation.load_sharing import fit_weibull_load_sharing, load_sharing_test
+from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
+from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
+from cofail.studies.load_sharing import load_sharing_study
+from cofail.studies.runner import Runner
+from cofail.studies.shocks import shock_study

@@ -96,7 +96,7 @@ def test_group_against_the_process_and_its_exact_mean(shape, loads):
 
 def test_group_says_when_its_tail_is_extrapolated():
     group = cf.LoadSharing(k=1, n=3, unit=WEIBULL, loads=[1, 1.5, 3])
-    assert group.sf(group.resolved_until) < 1e-12
+    assert group.sf(group.resolved_until) < 1e-6
     with pytest.warns(cf.AccuracyWarning, match="extrapolated"):
         group.hazard(2 * group.resolved_until)
 

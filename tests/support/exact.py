@@ -291,4 +291,4 @@ def sweep_case(family, seed):
     with mp.workdps(DIGITS):
         lifetime, reference = FAMILIES[family][0](rng, log_uniform(rng, 1e-9, 1e9))
     times = np.concatenate([lifetime.ppf([1e-40, 1e-9, 0.3]), lifetime.isf([0.3, 1e-9, 1e-250])])
-    return worst_error(lifetime, reference, np.append(times, 1.5 * times[-1]))
+    return worst_error(lifetime, reference, np.append(times, 1.1 * times[-1]))

@@ -1,0 +1,127 @@
+"""Fitting the Marshall-Olkin and Freund pairs."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import xlogy
+
+from cofail.estimation.fit import FOUND, GAVE_UP, Fit, Status
+from cofail.estimation.likelihood import Likelihood, climb, is_peak
+from cofail.estimation.pair_data import PairData
+from cofail.models.pairs import Freund, MarshallOlkin, log_handover
+from cofail.numerics.arrays import Array, quiet
+
+_MARSHALL_OLKIN = ("rate1", "rate2", "rate12")
+_FREUND = ("rate1", "rate2", "rate1_alone", "rate2_alone")
+
+
+@quiet
+def fit_marshall_olkin(
+    time1: ArrayLike,
+    time2: ArrayLike,
+    failed1: ArrayLike | None = None,
+    failed2: ArrayLike | None = None,
+) -> Fit:
+    """Fit `MarshallOlkin`. Two failures at the same time count as one common shock.
+
+    The likelihood gives ties a probability where the other pair models give a density, so its
+    AIC cannot be compared with theirs.
+    """
+    data = PairData.checked(time1, time2, failed1, failed2)
+    if obstacle := data.obstacle():
+        return Fit.without_estimate(_MARSHALL_OLKIN, obstacle)
+    if not data.failed.any(axis=1).all():
+        unit = 1 + int(data.failed[0].any())
+        return Fit.without_estimate(
+            _MARSHALL_OLKIN, f"Unit {unit} never fails, so no estimate exists."
+        )
+    # A unit that fails first was hit by its own shock; one that fails last, by either kind.
+    own = np.bincount(1 - data.late_unit[data.early_failed & ~data.tied], minlength=2)
+    either = np.bincount(data.late_unit[data.late_failed & ~data.tied], minlength=2)
+    ties, exposure = data.tied.sum(), np.append(data.times.sum(axis=1), data.late.sum())
+
+    def loglik(z: Array) -> float:
+        rates = np.exp(z)
+        events = xlogy(own, rates[:2]) + xlogy(either, rates[:2] + rates[2])
+        return float(events.sum() + xlogy(ties, rates[2]) - rates @ exposure)
+
+    def own_rates(common: float) -> Array:
+        middle = (own + either) / exposure[:2] - common
+        return (middle + np.sqrt(middle**2 + 4 * own * common / exposure[:2])) / 2
+
+    def slope(log_common: float) -> float:
+        common = math.exp(log_common)
+        return ties / common + np.sum(either / (own_rates(common) + common)) - exposure[2]
+
+    # The likelihood is concave, so the slope of its profile in the common rate has one root.
+    most = math.log(2 * (ties + either.sum() + 1) / exposure[2])
+    common = math.exp(brentq(slope, most - 40, most, xtol=1e-14)) if slope(most - 40) > 0 else 0.0
+    best = np.log([*own_rates(common), common])
+    inner = np.where(np.isinf(best), np.log(1 / exposure), best)
+    return _fit(MarshallOlkin, _MARSHALL_OLKIN, loglik, best, inner)
+
+
+@quiet
+def fit_freund(
+    time1: ArrayLike,
+    time2: ArrayLike,
+    failed1: ArrayLike | None = None,
+    failed2: ArrayLike | None = None,
+) -> Fit:
+    """Fit `Freund`, with unequal units. A tie takes the mean density of its two possible orders."""
+    data = PairData.checked(time1, time2, failed1, failed2)
+    if obstacle := data.obstacle():
+        return Fit.without_estimate(_FREUND, obstacle)
+    late, span, gap = data.late_unit, data.late - data.early, data.has_gap
+    ordered = data.early_failed & ~data.tied
+    firsts = np.bincount(1 - late[ordered], minlength=2)
+    seconds = np.bincount(late[ordered & data.late_failed], minlength=2)
+    if not seconds.all():
+        unit = 1 + int(seconds[0] > 0)
+        return Fit.without_estimate(
+            _FREUND,
+            f"Unit {unit} never fails after its partner, so its rate alone has no estimate.",
+        )
+    time_alone = np.bincount(late[ordered], span[ordered], minlength=2)
+    time_together, ties = data.early.sum(), data.tied.sum()
+    last, last_failed, unseen_span = late[gap], data.late_failed[gap], span[gap]
+
+    def loglik(z: Array) -> float:
+        shared, alone = np.exp(z[:2]), np.exp(z[2:])
+        total = firsts @ z[:2] + seconds @ z[2:] - shared.sum() * time_together - alone @ time_alone
+        total += ties * (np.logaddexp(z[0] + z[3], z[1] + z[2]) - math.log(2))
+        outlived = last_failed * z[last] - shared.sum() * unseen_span
+        handover = log_handover(shared.sum(), alone[last], unseen_span)
+        return float(
+            total + np.logaddexp(outlived, z[1 - last] + last_failed * z[2 + last] + handover).sum()
+        )
+
+    best = np.log([*(firsts / time_together), *(seconds / time_alone)])
+    if ties or gap.any():
+        best = climb(loglik, best, np.arange(4))[1]
+        if not is_peak(loglik, best):
+            return Fit.without_estimate(_FREUND, GAVE_UP, Status.NOT_CONVERGED)
+    return _fit(Freund, _FREUND, loglik, best, best)
+
+
+def _fit(
+    family: Any, names: tuple[str, ...], loglik: Callable[[Array], float], best: Array, inner: Array
+) -> Fit:
+    def parameters(z: Array) -> dict[str, float]:
+        return dict(zip(names, np.exp(z), strict=True))
+
+    zeros = " and ".join(name for name, z in zip(names, best, strict=True) if np.isinf(z))
+    return Fit(
+        model=family(**parameters(best)),
+        params=parameters(best),
+        loglik=loglik(best),
+        status=Status.BOUNDARY if zeros else Status.CONVERGED,
+        message=f"The likelihood is highest with {zeros} at 0: use the profile interval."
+        if zeros
+        else FOUND,
+        likelihood=Likelihood(names, loglik, lambda z: family(**parameters(z)), best, inner),
+    )

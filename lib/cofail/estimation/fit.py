@@ -1,0 +1,156 @@
+"""The result of a fit."""
+
+import html
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from cofail.estimation.likelihood import Likelihood
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+
+
+class Status(StrEnum):
+    CONVERGED = "converged"
+    BOUNDARY = "boundary"
+    NO_ESTIMATE = "no_estimate"
+    NOT_CONVERGED = "not_converged"
+
+
+STATUSES = tuple(Status)
+# Batches hold a status as its position in STATUSES.
+CONVERGED, BOUNDARY, NO_ESTIMATE, NOT_CONVERGED = range(4)
+FOUND = "The maximum of the likelihood was found."
+NO_FAILURES = "There are no failures, so no estimate exists."
+ONE_RECORD = "One record cannot support an estimate."
+GAVE_UP = "The search for the maximum did not converge, so no estimate is given."
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fit:
+    """A maximum-likelihood fit. Without an estimate, ``model`` is None and ``params`` are nan.
+
+    ``params`` go by the names of the model's arguments. ``loglik`` is that of the observed data,
+    with all constants. ``message`` says in a sentence what ``status`` means for these data.
+    """
+
+    model: Any
+    params: Mapping[str, float]
+    loglik: float
+    status: Status
+    message: str
+    likelihood: Likelihood | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        params = MappingProxyType({name: float(value) for name, value in self.params.items()})
+        checks.store(self, params=params, loglik=float(self.loglik))
+
+    @classmethod
+    def without_estimate(
+        cls, names: Iterable[str], message: str, status: Status = Status.NO_ESTIMATE, **more: Any
+    ) -> Any:
+        params = dict.fromkeys(names, math.nan)
+        return cls(
+            model=None, params=params, loglik=math.nan, status=status, message=message, **more
+        )
+
+    @property
+    def free_parameters(self) -> int:
+        return len(self.likelihood.names) if self.likelihood else 0
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.free_parameters - 2 * self.loglik
+
+    @property
+    @quiet
+    def standard_errors(self) -> Mapping[str, float]:
+        """From the observed information; nan for a parameter that is held or on a boundary."""
+        errors = dict.fromkeys(self.params, math.nan)
+        if surface := self.likelihood:
+            for i, (name, z) in enumerate(zip(surface.names, surface.best, strict=True)):
+                slope = surface.natural(i, z) * (np.exp(-z) if name == "p" else 1)
+                errors[name] = float(slope * np.sqrt(surface.covariance[i, i]))
+        return MappingProxyType(errors)
+
+    @quiet
+    def intervals(self, level: float = 0.95, method: str = "profile") -> pd.DataFrame:
+        """Confidence limits ``low`` and ``high`` of each parameter.
+
+        ``"wald"`` is symmetric in the parameter's logarithm (for p, in log(-log p)), and is nan on
+        a boundary. ``"profile"`` holds the values that a likelihood-ratio test does not reject.
+        """
+        quantile = _normal_quantile(level)
+        checks.one_of("method", method, ("profile", "wald"))
+        limits = pd.DataFrame(np.nan, pd.Index(self.params, name="parameter"), ["low", "high"])
+        if surface := self.likelihood:
+            for i, name in enumerate(surface.names):
+                if method == "wald":
+                    half_width = quantile * np.sqrt(surface.covariance[i, i])
+                    z = [surface.best[i] - half_width, surface.best[i] + half_width]
+                else:
+                    z = [surface.profile_limit(i, direction, quantile) for direction in (-1, 1)]
+                limits.loc[name] = surface.natural(i, np.array(z))
+        return limits
+
+    def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """A row for each parameter: estimate, standard error, Wald and profile limits."""
+        limits = [self.intervals(level, m).add_prefix(f"{m}_") for m in ("wald", "profile")]
+        table = pd.DataFrame(
+            {"estimate": dict(self.params), "standard_error": dict(self.standard_errors)}
+        )
+        return table.join(limits).rename_axis("parameter")
+
+    def reliability_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+        """The fitted reliability at each time, with pointwise limits ``low`` and ``high``."""
+        times = checks.floats("t", t).ravel()
+        hazards = self._hazard_band(lambda model: model.cumulative_hazard(times), level)
+        columns = dict(zip(("reliability", "high", "low"), np.exp(-hazards), strict=True))
+        return pd.DataFrame(columns, pd.Index(times, name="t"))[["reliability", "low", "high"]]
+
+    @quiet
+    def _hazard_band(self, cumulative_hazard: Callable[[Any], Array], level: float) -> Array:
+        """Estimate, lower and upper limit, by the delta method on the log cumulative hazard."""
+        quantile, surface = _normal_quantile(level), self.likelihood
+        if self.model is None or surface is None:
+            raise ValueError(f"there is no band without an estimate. {self.message}")
+        centre = cumulative_hazard(self.model)
+        spread = surface.spread(lambda model: np.log(cumulative_hazard(model)))
+        factor = np.where((centre == 0) | (centre == np.inf), 1.0, np.exp(quantile * spread))
+        low, high = centre / factor, centre * factor
+        # The delta method cannot see a parameter on its boundary: take in its profile interval.
+        for i in np.flatnonzero(np.isinf(surface.best)):
+            limit = surface.profile_limit(i, -int(np.sign(surface.best[i])), quantile)
+            other = cumulative_hazard(surface.build(surface.profile(i, np.clip(limit, -30, 30))[1]))
+            low, high = np.minimum(low, other), np.maximum(high, other)
+        return np.array([centre, low, high])
+
+    def _repr_html_(self) -> str:
+        table = pd.DataFrame(
+            {"estimate": dict(self.params), "standard error": dict(self.standard_errors)}
+        )
+        likelihood = f" Log-likelihood {self.loglik:.6g}." if self.model is not None else ""
+        heading = f"<p><strong>{self.status}</strong>: {html.escape(self.message)}{likelihood}</p>"
+        return heading + table.to_html(float_format="{:.6g}".format, na_rep="–", border=0)
+
+
+def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """Fits of the same data, best first. Those with no estimate come last, unranked."""
+    rows = [(fit.free_parameters, fit.loglik, fit.aic, str(fit.status)) for fit in fits.values()]
+    table = pd.DataFrame(
+        rows, pd.Index(fits, name="model"), ["parameters", "loglik", "aic", "status"]
+    )
+    table.insert(3, "delta_aic", table.aic - table.aic.min())
+    return table.sort_values("aic", kind="stable")
+
+
+def _normal_quantile(level: float) -> float:
+    return float(ndtri((1 + checks.probability("level", level, ends=False)) / 2))

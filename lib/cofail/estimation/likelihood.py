@@ -1,0 +1,155 @@
+"""A likelihood around its maximum: curvature, profiles, and the uncertainty of a curve."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, minimize
+
+from cofail.numerics.arrays import Array
+
+# A profile that has not fallen within this many powers of e is taken never to fall.
+_REACH = 40.0
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """In working coordinates z, which range over all reals: log θ, or -log(-log p) for ``p``.
+
+    ``best`` is the maximum, infinite where a parameter is on its boundary; ``inner`` is the same
+    with a plausible finite value in such places. Parameters in different ``groups`` are
+    independent. ``constrained`` may replace the general search with one that knows the model.
+    """
+
+    names: tuple[str, ...]
+    at: Callable[[Array], float]
+    build: Callable[[Array], Any]
+    best: Array
+    inner: Array | None = None
+    groups: tuple[int, ...] | None = None
+    constrained: Callable[[int, float], tuple[float, Array]] | None = None
+
+    def natural(self, index: int, z: Any) -> Any:
+        return np.exp(-np.exp(-z)) if self.names[index] == "p" else np.exp(z)
+
+    def working(self, index: int, value: float) -> float:
+        return float(-np.log(-np.log(value)) if self.names[index] == "p" else np.log(value))
+
+    @cached_property
+    def peak(self) -> float:
+        return self.at(self.best)
+
+    @cached_property
+    def _start(self) -> Array:
+        return self.best if self.inner is None else self.inner
+
+    @cached_property
+    def _groups(self) -> Array:
+        return np.array(self.groups or [0] * len(self.names))
+
+    @cached_property
+    def covariance(self) -> Array:
+        """The inverse observed information; nan for parameters on a boundary, or if singular."""
+        covariance = np.full((len(self.names),) * 2, np.nan)
+        free = np.isfinite(self.best)
+        covariance[np.ix_(free, free)] = 0.0
+        for group in np.unique(self._groups[free]):
+            members = np.flatnonzero(free & (self._groups == group))
+            information = -_hessian(self.at, self.best, members)
+            is_peak = np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0
+            covariance[np.ix_(members, members)] = np.linalg.inv(information) if is_peak else np.nan
+        return covariance
+
+    def profile(self, index: int, z: float) -> tuple[float, Array]:
+        """The highest log-likelihood with one parameter held at ``z``, and where it is."""
+        if self.constrained:
+            return self.constrained(index, z)
+        others = np.flatnonzero(self._groups == self._groups[index])
+        start = np.where(self._groups == self._groups[index], self._start, self.best)
+        start[index] = z
+        return climb(self.at, start, others[others != index], tolerance=1e-4)
+
+    def profile_limit(self, index: int, direction: int, quantile: float) -> float:
+        """Where the profile has fallen by ``quantile``² / 2; infinite if it never does."""
+
+        def excess(z: float) -> float:
+            fall = self.peak - self.profile(index, z)[0]
+            return min(np.sqrt(2 * max(fall, 0.0)), 1e3) - quantile
+
+        inside = self.best[index]
+        if inside == direction * np.inf:
+            return inside
+        step = quantile * np.sqrt(self.covariance[index, index])
+        step = min(step, 2.0) if step > 0 else 1.0
+        if np.isinf(inside):
+            inside, step = self._start[index] - direction * _REACH / 2, _REACH / 4
+        origin = inside
+        while abs(inside - origin) < _REACH:
+            if excess(outside := inside + direction * step) > 0:
+                return float(brentq(excess, inside, outside, xtol=1e-6 * step))
+            inside, step = outside, min(2 * step, _REACH / 4)
+        return direction * np.inf
+
+    def spread(self, curve: Callable[[Any], Array]) -> Array:
+        """The standard error of a function of the model, by the delta method."""
+        free = np.flatnonzero(np.isfinite(self.best))
+        covariance = self.covariance[np.ix_(free, free)]
+        if not np.isfinite(covariance).all():
+            return np.array(np.nan)
+        steps = np.minimum(1e-3 * np.sqrt(np.diag(covariance)), 1e-4)
+        slopes = np.array(
+            [
+                (curve(self.build(self.best + shift)) - curve(self.build(self.best - shift))) / step
+                for shift, step in zip(
+                    np.eye(len(self.best))[free] * steps[:, None], 2 * steps, strict=True
+                )
+            ]
+        )
+        return np.sqrt(np.einsum("i...,ij,j...->...", slopes, covariance, slopes))
+
+
+def climb(
+    loglik: Callable[[Array], float], start: Array, free: Array, tolerance: float = 1e-7
+) -> tuple[float, Array]:
+    """The local maximum above ``start``, moving only the coordinates listed in ``free``."""
+
+    def point(shift: Array) -> Array:
+        z = start.copy()
+        z[free] += shift
+        return z
+
+    def loss(shift: Array) -> float:
+        value = loglik(point(shift))
+        return -value if np.isfinite(value) else 1e100
+
+    shift = np.zeros(len(free))
+    if len(free):
+        shift = minimize(loss, shift, jac="3-point", options={"gtol": tolerance}).x
+    return -loss(shift), point(shift)
+
+
+def is_peak(loglik: Callable[[Array], float], z: Array) -> bool:
+    """Whether ``z`` is a proper local maximum, and not a point on a slope or an endless ridge."""
+    information = -_hessian(loglik, z, np.arange(len(z)))
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] < 1e-3:
+        return False
+    slope = np.array([loglik(z + step) - loglik(z - step) for step in 1e-6 * np.eye(len(z))]) / 2e-6
+    return bool(slope @ np.linalg.solve(information, slope) < 1e-6)
+
+
+def _hessian(function: Callable[[Array], float], z: Array, members: Array) -> Array:
+    """By central differences, with steps of about a hundredth of a standard error."""
+    centre, axes = function(z), np.eye(len(z))[members]
+
+    def bend(shift: Array) -> float:
+        return function(z + shift) - 2 * centre + function(z - shift)
+
+    steps = np.array([min(1e-5 / np.sqrt(abs(bend(1e-3 * a)) + 1e-30), 3e-3) for a in axes])
+    shifts = axes * steps[:, None]
+    hessian = np.empty((len(members),) * 2)
+    for i, j in zip(*np.triu_indices(len(members)), strict=True):
+        change = bend(shifts[i] + shifts[j]) - bend(shifts[i] - shifts[j])
+        hessian[i, j] = hessian[j, i] = change / (4 * steps[i] * steps[j])
+    return hessian

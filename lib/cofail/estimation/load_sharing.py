@@ -1,0 +1,153 @@
+"""Fitting the Weibull load-sharing pair, and testing whether the survivor suffers."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc
+
+from cofail.estimation.fit import CONVERGED, FOUND, GAVE_UP, NOT_CONVERGED, Fit, Status
+from cofail.estimation.likelihood import Likelihood, climb, is_peak
+from cofail.estimation.load_sharing_batch import fit_pair_batch
+from cofail.estimation.pair_data import PairData
+from cofail.models.weibull_pair import WeibullLoadSharing
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.numerics.logspace import logsumexp
+from cofail.numerics.tanh_sinh import tanh_sinh
+
+_NAMES = ("rate", "shape", "load")
+_NODES, _REST, _WEIGHTS = tanh_sinh(1 / 16)
+_UNBOUNDED = "The likelihood of these data has no maximum, so no estimate exists."
+
+
+@quiet
+def fit_weibull_load_sharing(
+    time1: ArrayLike,
+    time2: ArrayLike,
+    failed1: ArrayLike | None = None,
+    failed2: ArrayLike | None = None,
+    *,
+    shape: float | None = None,
+    load: float | None = None,
+) -> Fit:
+    """Fit `WeibullLoadSharing` to each unit's time; ``failed`` False marks it right-censored.
+
+    ``shape=1`` holds the units exponential, and ``load=1`` holds them independent. The likelihood
+    is that of the two labelled times, as for the other pair models; the paper's, of the ordered
+    times, is twice as large for each pair.
+
+    >>> fit = fit_weibull_load_sharing([1, 5, 2], [2, 3, 5], shape=1)
+    >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['load']:.3f}")
+    converged 0.250 2.000
+    """
+    data = PairData.checked(time1, time2, failed1, failed2)
+    given = {"shape": shape, "load": load}
+    held = {name: checks.positive(name, v) for name, v in given.items() if v is not None}
+    if obstacle := data.obstacle() or _obstacle(data, held):
+        return Fit.without_estimate(_NAMES, obstacle)
+    free = tuple(name for name in _NAMES if name not in held)
+
+    def parameters(z: Array) -> dict[str, float]:
+        values = dict(zip(free, np.exp(z), strict=True)) | held
+        return {name: values[name] for name in _NAMES}
+
+    def loglik(z: Array) -> float:
+        return _loglik(data, **parameters(z))
+
+    has_gaps = bool(data.has_gap.any())
+    # With gaps the batch solver only gives a start, from independent units that are exponential.
+    fixed = {"shape": 1.0, "load": 1.0} | held if has_gaps else held
+    seen = (data.early_failed[None] * 1.0, data.late_failed[None] * 1.0)
+    estimate = fit_pair_batch(data.early[None], (data.late - data.early)[None], seen, **fixed)
+    if estimate.status[0] == NOT_CONVERGED:
+        return Fit.without_estimate(_NAMES, GAVE_UP, Status.NOT_CONVERGED)
+    if estimate.status[0] != CONVERGED:
+        return Fit.without_estimate(_NAMES, _UNBOUNDED)
+    best = np.log([getattr(estimate, name)[0] for name in free])
+    if has_gaps:
+        best = climb(loglik, best, np.arange(len(best)))[1]
+        if not is_peak(loglik, best):
+            return Fit.without_estimate(_NAMES, _UNBOUNDED)
+
+    message = FOUND
+    if data.tied.any() and not held:
+        message = (
+            f"This is a local maximum: the {data.tied.sum()} tied pairs, kept as recorded, let the "
+            "likelihood grow without bound as the shape nears 0 and the load grows."
+        )
+    surface = Likelihood(free, loglik, lambda z: WeibullLoadSharing(**parameters(z)), best)
+    return Fit(
+        model=surface.build(best),
+        params=parameters(best),
+        loglik=surface.peak,
+        status=Status.CONVERGED,
+        message=message,
+        likelihood=surface,
+    )
+
+
+def _obstacle(data: PairData, held: dict[str, float]) -> str | None:
+    if "load" not in held and not data.failed.all(axis=0).any():
+        return "No pair has lost both units, so the load on a survivor cannot be estimated."
+    if "load" not in held and (data.early == data.late).all():
+        return "No unit was seen to outlive its partner, so the load has no finite estimate."
+    if "shape" not in held:
+        # If every failure can be put at the greatest age, an ever steeper Weibull fits better.
+        ages = np.array([data.early, data.early + held.get("load", 0) * (data.late - data.early)])
+        if (ages[np.array([data.early_failed, data.late_failed])] == ages.max()).all():
+            return _UNBOUNDED
+    return None
+
+
+def _loglik(data: PairData, rate: float, shape: float, load: float) -> float:
+    def unit(t: Array, failed: Array | bool, pace: float = 1.0) -> Array:
+        """log pdf of a unit that fails at age t, or log sf of one that reaches it."""
+        log_age = np.log(rate * t)
+        loghazard = np.log(pace * shape * rate) + (shape - 1) * log_age
+        return failed * loghazard - np.exp(shape * log_age)
+
+    early, late, failed = data.early, data.late, data.late_failed
+    terms = unit(early, data.early_failed) + unit(early + load * (late - early), failed, load)
+    gaps = np.flatnonzero(data.has_gap)
+    for part in blocks(len(gaps), 512):
+        # The unit that left observation outlived its partner's time, or failed unseen before it.
+        rows = gaps[part]
+        span, survivor = (
+            (late - early)[rows, None],
+            partial(unit, failed=failed[rows, None], pace=load),
+        )
+        when = early[rows, None] + span * _NODES
+        unseen = unit(when, True) + survivor(when + load * span * _REST) + np.log(span * _WEIGHTS)
+        outlived = unit(late[rows], False) + unit(late[rows], failed[rows])
+        terms[rows] = np.logaddexp(outlived, logsumexp(unseen, axis=1))
+    return float(terms.sum())
+
+
+@dataclass(frozen=True)
+class LoadTest:
+    """A likelihood-ratio test of load = 1. The numbers are nan if either fit has no estimate."""
+
+    statistic: float
+    p_value: float
+    message: str
+
+
+def load_sharing_test(sharing: Fit, independent: Fit) -> LoadTest:
+    """Does the survivor suffer? Compare a fit with one of the same data that holds ``load=1``."""
+    for fit in (sharing, independent):
+        if fit.model is None:
+            return LoadTest(math.nan, math.nan, f"The test cannot be made. {fit.message}")
+    if (
+        independent.params.get("load") != 1
+        or sharing.free_parameters != independent.free_parameters + 1
+    ):
+        raise ValueError("independent must be the fit in sharing, repeated with load=1")
+    statistic = max(2 * (sharing.loglik - independent.loglik), 0.0)
+    p_value, load = float(chdtrc(1, statistic)), sharing.params["load"]
+    effect = "suffers" if load > 1 else "is relieved"
+    verdict = f"The survivor {effect}" if p_value < 0.05 else "No effect on the survivor is shown"
+    message = f"{verdict} at the 5% level: load {load:.3g}, p = {p_value:.2g}."
+    return LoadTest(statistic, p_value, message)

@@ -1,0 +1,220 @@
+"""Fitting the cumulative-shock models and the constant one."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from cofail.estimation import shock_count
+from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, STATUSES, Fit, Status
+from cofail.estimation.likelihood import Likelihood
+from cofail.estimation.shock_data import MAX_UNRECORDED_SHOCKS, ShockData
+from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock, ShockModel
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+
+FITTED_MODELS = (*SHOCK_MODELS, "constant")
+_STEP = (
+    "The counts are fitted best by a sudden step in the failure probability, which no finite "
+    "parameters give, so no estimate exists."
+)
+
+
+class ShockCountWarning(UserWarning):
+    """The data cannot tell how many shocks there were."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ShockFit(Fit):
+    """``shocks`` is the number of shocks (of the longest history), as given or as estimated.
+
+    If it was estimated, ``shocks_profile`` has the best fit at each candidate number. Times in
+    `reliability_band` count shocks, and the group there needs one unit to survive each.
+    """
+
+    shocks: int | None = None
+    shocks_profile: pd.DataFrame | None = field(default=None, repr=False)
+
+    @property
+    def free_parameters(self) -> int:
+        estimated_shocks = self.model is not None and self.shocks_profile is not None
+        return super().free_parameters + estimated_shocks
+
+    def failure_probability_band(self, k: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+        """The fitted g at each shock, with pointwise limits ``low`` and ``high``."""
+        numbers = checks.floats("k", k).ravel()
+        hazards = self._hazard_band(lambda m: -np.log(m.failure_probability(numbers)), level)
+        columns = dict(zip(("probability", "high", "low"), np.exp(-hazards), strict=True))
+        return pd.DataFrame(columns, pd.Index(numbers, name="k"))[["probability", "low", "high"]]
+
+
+def fit_cumulative_shock(
+    counts: Any,
+    *,
+    units: int,
+    model: str,
+    zeros_recorded: bool = True,
+    shocks: Any = None,
+    system: Iterable[Any] | None = None,
+    p: float | None = None,
+    alpha: float | None = None,
+    rule: str = "likelihood",
+    max_shocks: int | None = None,
+) -> ShockFit:
+    """Fit a `CumulativeShock` model, or ``"constant"``, to the failures at successive shocks.
+
+    Pool systems by giving a list of counts for each, or a ``system`` label for each count.
+    ``p`` or ``alpha`` can be held fixed. If zeros went unrecorded, ``shocks`` is the true number
+    of shocks. If that is None it is estimated, up to ``max_shocks`` and alike for all systems: by
+    the highest ``"likelihood"``, or by the ``"paper"``'s rule, which stops when EM's Q falls.
+
+    >>> fit = fit_cumulative_shock([0, 1, 2, 3, 4, 5, 6, 6, 6, 6], units=8, model="1-1")
+    >>> print(fit.status, f"{fit.params['alpha']:.4f} {fit.loglik:.6f}")
+    converged 1.4193 -10.863683
+    """
+    data = ShockData.checked(counts, units, zeros_recorded, system)
+    checks.one_of("rule", rule, shock_count.RULES)
+    problem = _Problem(data, checks.one_of("model", model, FITTED_MODELS), _held(model, p, alpha))
+    totals = data.lengths if shocks is None else data.checked_shocks(shocks)
+    if not data.counts.any():
+        return ShockFit.without_estimate(problem.names, NO_FAILURES)
+    if len(data.counts) == 1:
+        return ShockFit.without_estimate(problem.names, ONE_RECORD)
+    if zeros_recorded or shocks is not None:
+        return problem.fit(totals)
+
+    fewest = checks.whole("the number of counts", totals.max(), 1, MAX_UNRECORDED_SHOCKS)
+    most = min(max(200, 5 * fewest), MAX_UNRECORDED_SHOCKS) if max_shocks is None else max_shocks
+    most = checks.whole("max_shocks", most, fewest, MAX_UNRECORDED_SHOCKS)
+    table = quiet(shock_count.profile_shocks)(data, problem.solved_model, most, **problem.held)
+    chosen = shock_count.choose(table, rule)
+    low, high = shock_count.plausible_range(table)
+    note = f" The number of shocks is estimated as {chosen}, and standard errors take it as known."
+    if high == most or high > 2 * low:
+        upper = f"the search limit of {most}" if high == most else str(high)
+        doubt = f"The data cannot tell the number of shocks: any from {low} to {upper} fits."
+        warnings.warn(doubt, ShockCountWarning, stacklevel=2)
+        note += f" {doubt}"
+    return problem.fit(np.full_like(totals, chosen), table, note, rule == "likelihood")
+
+
+def _held(model: str, p: float | None, alpha: float | None) -> dict[str, float]:
+    if model == "constant" and (p, alpha) != (None, None):
+        raise ValueError(f"the constant model has only p, and fits it; got p={p}, alpha={alpha}")
+    if p is not None and alpha is not None:
+        raise ValueError(f"hold p or alpha, not both; got p={p}, alpha={alpha}")
+    if p is not None:
+        return {"log_p": math.log(checks.probability("p", p, ends=False))}
+    if alpha is not None or model == "constant":
+        return {"alpha": checks.non_negative("alpha", alpha or 0.0)}
+    return {}
+
+
+@dataclass(frozen=True)
+class _Problem:
+    data: ShockData
+    model: str
+    held: dict[str, float]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("p",) if self.model == "constant" else ("p", "alpha")
+
+    @property
+    def solved_model(self) -> str:
+        return "1-1" if self.model == "constant" else self.model  # with alpha held at 0
+
+    @property
+    def free(self) -> list[int]:
+        return [i for i, key in enumerate(("log_p", "alpha")) if key not in self.held]
+
+    def build(self, z: Array) -> ShockModel:
+        values = self._values(dict(zip(self.free, z, strict=True)))
+        if self.model == "constant":
+            return BinomialFailureRate(p=math.exp(values["log_p"]), units=self.data.units)
+        return CumulativeShock(model=self.model, units=self.data.units, **values)
+
+    def _values(self, working: dict[int, float]) -> dict[str, float]:
+        values = {
+            0: ("log_p", -np.exp(-working.get(0, 0))),
+            1: ("alpha", np.exp(working.get(1, 0))),
+        }
+        return {key: float(value) for key, value in (values[i] for i in working)} | self.held
+
+    def _working(self, log_p: float, alpha: float) -> Array:
+        return np.array([-np.log(-log_p), np.log(alpha)])[self.free]
+
+    @quiet
+    def fit(
+        self, totals: Array, table: pd.DataFrame | None = None, note: str = "", vary: bool = False
+    ) -> ShockFit:
+        """With ``vary``, profile intervals also range over the plausible numbers of shocks."""
+        if table is None:
+            log_p, alpha, _, code = (
+                x[0] for x in self.data.fit(self.solved_model, totals[None], **self.held)[0]
+            )
+        else:
+            log_p, alpha, code = table.loc[totals[0], ["log_p", "alpha", "status"]]
+        status, more = STATUSES[int(code)], {"shocks": int(totals.max()), "shocks_profile": table}
+        if np.isnan(log_p):
+            reason = GAVE_UP if status == Status.NOT_CONVERGED else self._why_none()
+            return ShockFit.without_estimate(self.names, reason + note, status, **more)
+        candidates = totals[None]
+        if vary and table is not None:
+            plausible = table.index[
+                table.loglik >= table.loglik.max() - 2 * shock_count.PLAUSIBLE_FALL
+            ]
+            spaced = plausible[np.linspace(0, len(plausible) - 1, 8).astype(int)]
+            candidates = np.outer(np.union1d(spaced, totals[:1]), np.ones_like(totals))
+        surface = self._likelihood(self._working(log_p, alpha), totals, candidates)
+        model = surface.build(surface.best)
+        return ShockFit(
+            model=model,
+            params={name: getattr(model, name) for name in self.names},
+            loglik=surface.peak,
+            status=status,
+            message=self._describe(surface, log_p) + note,
+            likelihood=surface,
+            **more,  # type: ignore[arg-type]
+        )
+
+    def _likelihood(self, best: Array, totals: Array, candidates: Array) -> Likelihood:
+        def loglik(z: Array, shocks: Array = totals) -> float:
+            return self.data.loglik(self.build(z), shocks)
+
+        def constrained(index: int, z: float) -> tuple[float, Array]:
+            if len(self.free) == 1:
+                return max(loglik(np.array([z]), row) for row in candidates), np.array([z])
+            found = self.data.fit(self.solved_model, candidates, **self._values({index: z}))[0]
+            row = int(np.argmax(found.loglik))
+            point = self._working(found.log_p[row], found.alpha[row])
+            point[index] = z
+            return float(found.loglik[row]), np.where(np.isnan(point), best, point)
+
+        inner = np.where(np.isinf(best), np.array([0.0, -math.log(totals.max())])[self.free], best)
+        names = tuple(("p", "alpha")[i] for i in self.free)
+        return Likelihood(names, loglik, self.build, best, inner, constrained=constrained)
+
+    def _describe(self, surface: Likelihood, log_p: float) -> str:
+        edges = [name for name, z in zip(surface.names, surface.best, strict=True) if np.isinf(z)]
+        if edges == ["alpha"]:
+            return "The likelihood is highest at alpha = 0: these data show no accumulating damage."
+        if edges:
+            return "The likelihood is highest at p = 0: use its profile interval, not the estimate."
+        if log_p < -700:
+            return (
+                f"{FOUND} p is too small for a double: log p = {log_p:.6g}, which the model keeps."
+            )
+        return FOUND
+
+    def _why_none(self) -> str:
+        if (self.data.counts == self.data.units).all():
+            return "Every recorded shock failed every unit, so no estimate exists."
+        if self.data.lengths.max() == 1:
+            return "Each system has one shock, which cannot show how damage accumulates."
+        return _STEP
