@@ -33,3 +33,6 @@ from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shocks import shock_study
+from cofail.inputs.records import read_failures, read_pairs, read_shocks
+from cofail.inputs.systems import build_system, read_system
+from cofail.inputs.text import InputError

@@ -38,7 +38,7 @@ def total_efficiency(
     """
     failures = [checks.whole("repairs_at", i) for i in checks.sequence("repairs_at", repairs_at)]
     chain = DeathChain(k_out_of_n, efficiency, len(failures))
-    rate = chain.output_rate(chain.repairs_by_state(failures))
+    rate = chain.output_rate(repairs_by_state(failures, len(chain.states)))
     has_losses = False
 
     def log_part(t: Array, sign: int) -> Array:
@@ -52,6 +52,21 @@ def total_efficiency(
 
     gains = part(1)
     return float(gains - part(-1) if has_losses else gains)
+
+
+def repairs_by_state(failures: Sequence[int], states: int) -> list[int]:
+    """How many repairs each state gets, from the numbers of the failures to repair."""
+    if len(set(failures)) < len(failures):
+        raise ValueError(f"repairs_at must not repeat a failure, got {list(failures)}")
+    counts = [0] * states
+    for earlier, failure in enumerate(sorted(failures)):
+        if failure - earlier > len(counts):
+            raise ValueError(
+                f"repairs_at has failure {failure}, which never comes: "
+                f"the system stops at failure {len(counts) + earlier}"
+            )
+        counts[failure - earlier - 1] += 1
+    return counts
 
 
 @dataclass(frozen=True)
@@ -108,20 +123,6 @@ class DeathChain:
         times = np.union1d(self.unit._quantile(levels), self.unit._knots)
         return times[(times > 0) & (times < self.horizon)]
 
-    def repairs_by_state(self, failures: Sequence[int]) -> list[int]:
-        """How many repairs each state gets, from the numbers of the failures to repair."""
-        if len(set(failures)) < len(failures):
-            raise ValueError(f"repairs_at must not repeat a failure, got {list(failures)}")
-        counts = [0] * len(self.states)
-        for earlier, failure in enumerate(sorted(failures)):
-            if failure - earlier > len(counts):
-                raise ValueError(
-                    f"repairs_at has failure {failure}, which never comes: "
-                    f"the system stops at failure {len(counts) + earlier}"
-                )
-            counts[failure - earlier - 1] += 1
-        return counts
-
     def stay(self, arrivals: Array, state: int) -> Array:
         """P(in the stage after each tick), from P(entering it at each tick)."""
         keep = 1 - state / self.system.n
@@ -164,10 +165,10 @@ class DeathChain:
             counts = np.arange(float(span.start), span.stop)
             yield order[part], span, np.exp(log_poisson(counts, means[:, None]))
 
-    def output_rate(self, repairs_by_state: Sequence[int]) -> Callable[[Array], Array]:
-        """The expected efficiency as a function of time, under one repair plan."""
+    def occupancy(self, plan: Sequence[int]) -> sparse.csr_array:
+        """P(in each state (columns) after each tick (rows)), given each state's repairs."""
         arrivals, rows, values = self.start(), [], []
-        for state, repairs in zip(self.states, repairs_by_state, strict=True):
+        for state, repairs in zip(self.states, plan, strict=True):
             in_state = np.zeros(self.ticks)
             for _ in range(repairs + 1):
                 occupied = self.stay(arrivals, state)
@@ -176,9 +177,13 @@ class DeathChain:
             rows.append(np.flatnonzero(in_state > _NEGLIGIBLE))
             values.append(in_state[rows[-1]])
         starts = np.cumsum([0, *map(len, rows)])
-        by_tick = sparse.csc_array(
+        return sparse.csc_array(
             (np.concatenate(values), np.concatenate(rows), starts), (self.ticks, len(rows))
         ).tocsr()
+
+    def output_rate(self, plan: Sequence[int]) -> Callable[[Array], Array]:
+        """The expected efficiency as a function of time, given each state's repairs."""
+        by_tick = self.occupancy(plan)
 
         def rate(t: Array) -> Array:
             expected, outputs = np.zeros_like(t), self.outputs(t)

@@ -72,7 +72,16 @@ class MaintenanceInterval:
     interval: float
     status: str
     lowest_rate: float
-    message: str
+    shorter_can_miss: bool = False
+
+    @property
+    def message(self) -> str:
+        outcome = {
+            "found": f"The longest interval that meets the target is {self.interval:.6g}.",
+            "unlimited": "The target is met with no maintenance at all.",
+            "unreachable": f"No interval meets the target: the least rate is {self.lowest_rate:.6g}.",
+        }
+        return outcome[self.status] + " Some shorter intervals miss it." * self.shorter_can_miss
 
 
 @quiet
@@ -116,19 +125,12 @@ def longest_interval(
     lowest = float(min(target * np.exp(values.min()), rate_floor(lifetime), unmaintained))
     meets = values <= 0
     if unmaintained <= target * (1 + 1e-12) or meets[-1]:
-        message = "The target is met with no maintenance at all."
-        if not meets.all():
-            message += " Some shorter intervals miss it."
-        return MaintenanceInterval(np.inf, "unlimited", lowest, message)
+        return MaintenanceInterval(np.inf, "unlimited", lowest, not meets.all())
     if not meets.any():
-        message = f"No interval meets the target: the rate never falls below {lowest:.6g}."
-        return MaintenanceInterval(np.nan, "unreachable", lowest, message)
+        return MaintenanceInterval(np.nan, "unreachable", lowest)
     last = int(np.flatnonzero(meets)[-1])
     interval = float(np.exp(brentq(excess, grid[last], grid[last + 1], xtol=1e-13)))
-    message = f"The longest interval that meets the target is {interval:.6g}."
-    if not meets[:last].all():
-        message += " Some shorter intervals miss it."
-    return MaintenanceInterval(interval, "found", lowest, message)
+    return MaintenanceInterval(interval, "found", lowest, not meets[:last].all())
 
 
 def _log_rate(lifetime: Lifetime, intervals: Array, measure: str) -> Array:

@@ -52,6 +52,14 @@ def best_repairs(
     return RepairPlan(repairs_at, total, total - cost * len(repairs_at))
 
 
+@quiet
+def output_by_state(k_out_of_n: KOutOfN, efficiency: Efficiency) -> Array:
+    """The output earned in each state (columns), for one repair at each failure (rows)."""
+    chain = DeathChain(k_out_of_n, efficiency, 1)
+    rewards, plans = _rewards(chain), np.eye(len(chain.states), dtype=int)
+    return np.array([(chain.occupancy(plan) * rewards.T).sum(axis=0) for plan in plans])
+
+
 def _rewards(chain: DeathChain) -> Array:
     """The output earned by being in each state (rows) after each number of ticks (columns)."""
     spare = [0] * (len(chain.states) - 1)

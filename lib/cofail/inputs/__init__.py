@@ -1,0 +1,1 @@
+"""Reading what users write: data files, parameter files and system descriptions."""

@@ -1,0 +1,221 @@
+"""The schema behind every notebook's parameters, and parameter files."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from cofail.inputs import quantities
+from cofail.inputs.numbers import number, whole_number
+from cofail.inputs.systems import build_system, read_system
+from cofail.inputs.table import MAX_DATA_BYTES
+from cofail.inputs.text import InputError, keyword, read_bytes, tidy
+from cofail.inputs.yaml_text import known_keys, load_yaml, parse_yaml
+from cofail.studies.runner import MAX_REPLICATES
+
+FORMAT = 1
+_PATH_PARAMETERS = ("data", "system", "unit")
+_QUICK_SHARE = 20
+_T = TypeVar("_T")
+
+
+def in_time_unit(read: Callable[[Any, str], Any]) -> BeforeValidator:
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        return read(value, (info.context or {}).get("time_unit", "h"))
+
+    return BeforeValidator(validate)
+
+
+def structured(value: Any) -> Any:
+    """Plain ``papermill -p`` passes a list or a mapping as text."""
+    is_yaml = isinstance(value, str) and value.lstrip().startswith(("[", "{"))
+    return parse_yaml(value, "the value") if is_yaml else value
+
+
+def as_list(value: Any) -> Any:
+    value = structured(value)
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if repeated := [value for i, value in enumerate(values) if value in values[:i]]:
+        raise InputError(f"{repeated[0]!r} is listed twice")
+    return values
+
+
+def _description(value: Any, time_unit: str) -> Any:
+    """A checked system description. One from a file is copied in, so a record is complete."""
+    if isinstance(value := structured(value), str):
+        read_system(value, time_unit)
+        return load_yaml(Path(value))
+    build_system(value, time_unit)
+    return value
+
+
+Number = Annotated[float, BeforeValidator(number)]
+Positive = Annotated[Number, Field(gt=0)]
+Share = Annotated[Number, Field(gt=0, lt=1)]
+Whole = Annotated[int, BeforeValidator(whole_number)]
+Rate = Annotated[float, in_time_unit(quantities.rate), Field(ge=0)]
+PositiveRate = Annotated[Rate, Field(gt=0)]
+Duration = Annotated[float, in_time_unit(quantities.duration), Field(gt=0)]
+Text = Annotated[str, BeforeValidator(lambda v: tidy(v) if isinstance(v, str | int) else v)]
+Word = BeforeValidator(lambda value: tidy(value).casefold() if isinstance(value, str) else value)
+Description = Annotated[dict[Any, Any], in_time_unit(_description)]
+Listed = Annotated[list[_T], BeforeValidator(as_list), Field(min_length=1, max_length=30)]
+Grid = Annotated[Listed[_T], AfterValidator(_distinct)]
+
+
+class Section(BaseModel):
+    """A mapping with known keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_keys(cls, values: Any) -> Any:
+        return known_keys(structured(values), cls.model_fields, "parameter")
+
+
+class Parameters(Section):
+    """The defaults of a notebook's schema are the paper's values."""
+
+    # Settings that change no result, and so may differ in a run of the paper.
+    RUN_SETTINGS: ClassVar[set[str]] = {"format", "record", "quick", "workers", "scheduler"}
+
+    format: Annotated[Literal[1], BeforeValidator(whole_number)] = Field(1, exclude=True)
+    record: dict[str, Any] | None = Field(None, exclude=True)
+    time_unit: Text = Field("h", min_length=1, description="unit of all times, and of bare rates")
+
+    @classmethod
+    def checked(cls, values: Mapping[Any, Any], source: str = "parameters") -> Self:
+        """Validate, with every fault in one message."""
+        units = [tidy(value) for key, value in values.items() if keyword(key) == "time_unit"]
+        try:
+            return cls.model_validate(dict(values), context={"time_unit": [*units, "h"][0]})
+        except ValidationError as error:
+            faults = "; ".join(map(_explain, error.errors()[:10]))
+            raise InputError(f"{source}: {faults}") from None
+
+    @classmethod
+    def meanings(cls) -> dict[str, str]:
+        return {name: f.description for name, f in cls.model_fields.items() if f.description}
+
+    def changed(self) -> list[str]:
+        """The parameters that differ from the paper's."""
+        paper = type(self)()
+        names = (name for name in type(self).model_fields if name not in self.RUN_SETTINGS)
+        return [name for name in names if getattr(self, name) != getattr(paper, name)]
+
+    def refuse_unused(self, names: str, because: str) -> None:
+        """A value that would be ignored is more likely a mistake than a wish."""
+        for name in names.split():
+            if getattr(self, name) != type(self).model_fields[name].default:
+                raise InputError(f"{name} has no effect {because}")
+
+
+class DataParameters(Parameters):
+    data: str | None = Field(
+        None, description="your CSV, TSV or xlsx file; a synthetic example if null"
+    )
+    columns: Annotated[dict[str, Text] | None, BeforeValidator(structured)] = Field(
+        None, description="our column names, mapped to the headings in your file"
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="decimal mark, if the file leaves it open"
+    )
+    encoding: Text | None = Field(None, description="the file's encoding, if it is not detected")
+    sheet: Text | None = Field(None, description="the sheet of an xlsx file, if several fit")
+    level: Share = Field(0.95, description="confidence level of intervals and bands")
+
+    def _read(self, path: str, **options: Any) -> Any:
+        raise NotImplementedError
+
+    @cached_property
+    def records(self) -> Any:
+        """The user's data, if there are any."""
+        options = {
+            name: getattr(self, name) for name in ("columns", "decimal", "encoding", "sheet")
+        }
+        return None if self.data is None else self._read(self.data, **options)
+
+    @cached_property
+    def checksum(self) -> str | None:
+        if self.data is None:
+            return None
+        return hashlib.sha256(read_bytes(Path(self.data), MAX_DATA_BYTES)).hexdigest()
+
+    @model_validator(mode="after")
+    def _check_data(self) -> Self:
+        recorded = self.record or {}
+        is_same_file = self.data and Path(self.data).name == recorded.get("data_name")
+        if is_same_file and recorded.get("data_sha256") != self.checksum:
+            raise InputError(
+                f"{self.data} has changed since this record was made; "
+                "delete the `record` entry to use the file as it is now"
+            )
+        if self.records is None:
+            self.refuse_unused("columns decimal encoding sheet", "without data")
+        return self
+
+
+class StudyParameters(DataParameters):
+    replicates: Annotated[Whole, Field(ge=2, le=MAX_REPLICATES)]
+    seed: Whole = Field(0, ge=0, lt=2**63, description="seed of all random numbers")
+    quick: bool = Field(False, description=f"run 1/{_QUICK_SHARE} of the replicates")
+    workers: Annotated[Whole, Field(ge=1, le=1024)] | None = Field(
+        None, description="local processes for the study; all free cores if null"
+    )
+    scheduler: Text | None = Field(
+        None, description="address of a Dask scheduler to run the study on"
+    )
+
+    @property
+    def replicates_run(self) -> int:
+        return max(self.replicates // _QUICK_SHARE, 2) if self.quick else self.replicates
+
+
+def read_parameter_file(path: Path) -> dict[str, Any]:
+    """The file's values, with relative paths resolved from the file's own folder."""
+    values = load_yaml(path)
+    if not isinstance(values := {} if values is None else values, dict):
+        raise InputError(f"{path}: expected 'name: value' lines, got {values!r:.80}")
+    if len({keyword(key) for key in values}) < len(values):
+        raise InputError(f"{path}: a parameter is given twice, in different spellings")
+    return resolve_paths(values, path.parent)
+
+
+def resolve_paths(values: Mapping[Any, Any], folder: Path) -> dict[str, Any]:
+    def resolved(value: Any) -> Any:
+        if isinstance(value := structured(value), list):
+            return list(map(resolved, value))
+        if not isinstance(value, str):
+            return value
+        return str((folder / Path(value.strip().replace("\\", "/")).expanduser()).resolve())
+
+    return {
+        keyword(k): resolved(v) if keyword(k) in _PATH_PARAMETERS else v for k, v in values.items()
+    }
+
+
+def _explain(fault: Any) -> str:
+    where = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in fault["loc"]).lstrip(".")
+    if fault["type"] == "value_error":
+        problem = str(fault["ctx"]["error"])
+    elif fault["type"] == "missing":
+        problem = "must be given"
+    else:
+        problem = f"{fault['msg'].replace('Input should', 'must')}, got {fault['input']!r:.80}"
+    return f"{where}: {problem}" if where else problem

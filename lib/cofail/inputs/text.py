@@ -1,0 +1,86 @@
+"""Files as text, and words as people type them."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+
+
+class InputError(ValueError):
+    """A user's file or parameter cannot be used. The message says where and why."""
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    if not path.is_file():
+        raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}")
+    if (size := path.stat().st_size) > limit:
+        raise InputError(f"{path}: the file has {size:,} bytes, and the limit is {limit:,}")
+    return path.read_bytes()
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
+    """The text, with line ends as \\n. The encoding is detected unless given."""
+    chosen = encoding or _detect_encoding(content)
+    try:
+        text = content.decode(chosen)
+    except LookupError:
+        raise InputError(f"{path}: encoding {encoding!r} is not known") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: the text is not valid {chosen}; save the file as UTF-8"
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file; save it as CSV or xlsx")
+    return (
+        text.replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+        .lstrip("\ufeff")
+        .rstrip("\x1a")
+    )
+
+
+def _detect_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    if 8 * content[:4096].count(0) > len(content[:4096]):
+        return (
+            "utf-16-le" if content[1:4096:2].count(0) > content[:4096:2].count(0) else "utf-16-be"
+        )
+    text = content.decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    # Mostly valid UTF-8 with a few bad bytes is damaged UTF-8, which `decode` then reports.
+    if not broken or len(text) - len(text.encode("ascii", errors="ignore")) > 4 * broken:
+        return "utf-8"
+    try:
+        syllables = re.findall("[가-힣]", content.decode("cp949"))
+    except UnicodeDecodeError:
+        return "cp1252"
+    # Western accents can pass as CP949, but only as its rare syllables, which EUC-KR lacks.
+    common = sum(len(syllable.encode("euc-kr")) == 2 for syllable in syllables)
+    return "cp949" if 2 * common > len(syllables) else "cp1252"
+
+
+def tidy(value: Any) -> str:
+    """Without stray or invisible spaces, and in one Unicode form."""
+    text = str(value)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def keyword(value: Any) -> str:
+    """A name for matching: letter case and the kind of separator do not count."""
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", tidy(value)).casefold())

@@ -1,0 +1,1 @@
+"""What the competing_risks notebook computes, draws and checks."""

@@ -1,0 +1,69 @@
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from cofail.inputs.parameters import (
+    DataParameters,
+    Description,
+    Duration,
+    Grid,
+    Number,
+    Positive,
+    PositiveRate,
+    Rate,
+    Share,
+    Text,
+    Whole,
+    Word,
+    structured,
+)
+from cofail.inputs.records import read_failures
+from cofail.inputs.text import InputError
+
+Family = Annotated[Literal["weibull", "exponential"], Word]
+
+
+class Schema(DataParameters):
+    rate1: PositiveRate = Field(0.3, description="Marshall-Olkin: rate of shocks to unit 1 alone")
+    rate2: PositiveRate = Field(0.5, description="Marshall-Olkin: rate of shocks to unit 2 alone")
+    rate12: Rate = Field(0.2, description="Marshall-Olkin: rate of shocks to both")
+    shared_rate: PositiveRate = Field(0.3, description="Freund: a unit's rate λ while both work")
+    alone_rate: PositiveRate = Field(0.9, description="Freund: the survivor's rate λ'")
+    series_rate: PositiveRate = Field(0.4, description="rate of unit 3, cause B")
+    common_shares: Grid[Annotated[Number, Field(ge=0, le=1)]] = Field(
+        [0, 0.25, 0.5, 0.75],
+        description="Marshall-Olkin sweep: common shock as a share of the most it can be",
+    )
+    load_factors: Grid[Positive] = Field([0.5, 1, 2, 4], description="Freund sweep: λ' over λ")
+    horizon: Duration | None = Field(
+        None, description="end of the time axes; from the system's life if null"
+    )
+    samples: Whole = Field(
+        400_000, ge=1000, le=10**7, description="systems simulated to check the formulas"
+    )
+    seed: Whole = Field(0, ge=0, lt=2**63, description="seed of that simulation")
+    system: Description | None = Field(
+        None, description="your system, or its YAML file; its blocks in series are the causes"
+    )
+    family: Annotated[Family | dict[Text, Family], BeforeValidator(structured)] = Field(
+        "weibull",
+        description="law fitted to each cause: weibull, exponential, or a mapping by cause",
+    )
+    wear_shape: Positive = Field(2, description="Weibull shape of the units that wear out")
+    taus: Grid[Share] = Field([0.25, 0.5, 0.75], description="Kendall's τ between causes")
+    shock_shares: Grid[Share] = Field(
+        [0.1, 0.3], description="chance of a shock to all causes within the median life"
+    )
+
+    def _read(self, path: str, **options: Any) -> Any:
+        return read_failures(path, **options)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if isinstance(self.family, dict):
+            causes = [] if self.records is None else sorted(set(self.records.cause.dropna()))
+            if unknown := [cause for cause in self.family if cause not in causes]:
+                raise InputError(
+                    f"family names {unknown[0]!r}, but the causes in data are {causes}"
+                )
+        return self

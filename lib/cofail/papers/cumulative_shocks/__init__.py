@@ -1,0 +1,1 @@
+"""What the cumulative_shocks notebook computes, draws and checks."""

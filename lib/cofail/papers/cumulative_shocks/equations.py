@@ -1,0 +1,161 @@
+"""The paper's equations and its descriptions of the six models, against the library."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cofail.estimation.shock_data import ShockData
+from cofail.estimation.shocks import fit_cumulative_shock
+from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock
+from cofail.papers.cumulative_shocks import printed
+from cofail.papers.cumulative_shocks.parameters import Schema
+from cofail.papers.shared import gradient
+from cofail.reporting.ledger import Claim, cases, formula, not_checkable
+
+# A synthetic history whose estimates lie inside the parameter space under every model.
+_COUNTS, _UNITS = np.array([1, 0, 2, 1, 3, 2, 2, 4, 3, 5, 4, 4]), 8
+_K = np.arange(1.0, len(_COUNTS) + 1)
+
+
+def equation_claims(params: Schema) -> list[Claim]:
+    x = np.arange(_UNITS + 1)
+    return [
+        formula(
+            "Equations: 1",
+            printed.binomial(x, _UNITS, 0.2),
+            BinomialFailureRate(p=0.2, units=_UNITS).pmf(x),
+        ),
+        not_checkable(
+            "Equations: 2",
+            "It defines the parameters of the multinomial model, and asserts nothing.",
+        ),
+        *_generating_functions(),
+        *_complete_data(),
+        *_missing_zeros(),
+        *_shapes(params),
+    ]
+
+
+def _generating_functions() -> list[Claim]:
+    rows = []
+    for function, (value, derivative) in zip("123", ((4, 15), (5, 16), (6, 17)), strict=True):
+        models = [
+            CumulativeShock(model=f"{kind}-{function}", p=0.1, alpha=0.4, units=_UNITS)
+            for kind in "12"
+        ]
+        forms = [printed.failure_probability(m.model, _K, 0.1, 0.4) for m in models]
+        rows.append(
+            formula(
+                f"Equations: {value}, in both types",
+                forms,
+                [m.failure_probability(_K) for m in models],
+            )
+        )
+
+        def u(alpha: np.ndarray, model: CumulativeShock = models[1]) -> float:
+            return (1 - replace(model, alpha=alpha[0]).failure_probability(5)) / 0.9
+
+        slope = printed.generating_function(function, np.array(5.0), 0.4)[1]
+        reason = "In our copy equation 15 has k^α where k^(−α) belongs."
+        rows.append(formula(f"Equations: {derivative}", slope, gradient(u, [0.4]), reason=reason))
+    return rows
+
+
+def _complete_data() -> list[Claim]:
+    rows = []
+    for kind, loglik_number, numbers in (("1", 9, (11, 12)), ("2", 10, (13, 14))):
+        fit = fit_cumulative_shock(_COUNTS, units=_UNITS, model=f"{kind}-2")
+        p, (u, slope) = fit.params["p"], printed.generating_function("2", _K, fit.params["alpha"])
+        rows.append(
+            formula(
+                f"Equations: {loglik_number}",
+                printed.loglik(kind, _COUNTS, _UNITS, p, u),
+                fit.loglik,
+            )
+        )
+        reason = "In our copy equation 13 has an extra factor u: it should read Σ x_k / g(k) = mn."
+        for number, sides in zip(
+            numbers, printed.likelihood_equations(kind, _COUNTS, _UNITS, p, u, slope), strict=True
+        ):
+            rows.append(
+                formula(
+                    f"Equations: {number}",
+                    *sides,
+                    reason=reason,
+                    evidence="Its two sides at the maximum.",
+                )
+            )
+    chances = printed.binomial(_COUNTS, _UNITS, fit.model.failure_probability(_K))
+    return [
+        formula("Equations: 3", chances, fit.model.pmf(_COUNTS, _K)),
+        formula("Equations: 7 and 8", np.log(chances.prod()), fit.loglik),
+        *rows,
+    ]
+
+
+def _missing_zeros() -> list[Claim]:
+    """On the small example of the paper's section 3.2."""
+    recorded, m, shocks = np.array([1, 3, 2, 4]), 4, np.array([6])
+    fit = fit_cumulative_shock(recorded, units=m, model="1-2", zeros_recorded=False, shocks=6)
+    data, p = ShockData.checked(recorded, m, False, None), fit.params["p"]
+    u, slope = printed.generating_function("2", _K[:6], fit.params["alpha"])
+    x, weights = printed.placements(recorded, m, p**u)
+    equations = printed.likelihood_equations("1", weights @ x, m, p, u, slope)
+    return [
+        formula("Equations: 15 placements in the example of 3.2", 15, len(x)),
+        formula(
+            "Equations: 18",
+            weights @ [printed.loglik("1", row, m, p, u) for row in x],
+            data.q_function(fit.model, shocks),
+        ),
+        *(
+            formula(f"Equations: {number}", *sides, evidence="Its two sides at the maximum.")
+            for number, sides in zip((19, 20), equations, strict=True)
+        ),
+        formula("Equations: 21 to 23", weights @ x, data.expected(fit.model, shocks)[1][0]),
+    ]
+
+
+def _shapes(params: Schema) -> list[Claim]:
+    k = np.arange(1, max(params.study_shocks) + 1)
+    models = {
+        name: [
+            CumulativeShock(model=name, p=p, alpha=alpha, units=1)
+            for p in params.study_p
+            for alpha in alphas
+        ]
+        for name, alphas in params.study_alphas.items()
+    }
+    every = [model for group in models.values() for model in group]
+    far = [replace(model, alpha=1e12 * model.alpha).failure_probability(1e300) for model in every]
+    rows = [
+        formula(
+            "Models: condition 1, g(1) = p",
+            [m.p for m in every],
+            [m.failure_probability(1) for m in every],
+        ),
+        cases(
+            "Models: condition 2, g rises",
+            [np.all(np.diff(m.failure_probability(k)) >= 0) for m in every],
+            "the study's models",
+        ),
+        formula(
+            "Models: condition 3, g tends to 1",
+            1,
+            far,
+            evidence="Taken where u(k; α) is below 1e-12.",
+        ),
+    ]
+    for name in SHOCK_MODELS:
+        starts_convex = np.array(
+            [np.diff(m.failure_probability(k), 2).max() > 1e-12 for m in models[name]]
+        )
+        shape = "S-shaped" if name == "1-2" else "concave"
+        reason = "Models 1-1 and 1-3 are described as concave, but when p is small they can bend upward first."
+        holds = starts_convex if name == "1-2" else ~starts_convex
+        rows.append(
+            cases(
+                f"Models: {name} is {shape}", holds, "the study's values of p and α", reason=reason
+            )
+        )
+    return rows

@@ -1,0 +1,122 @@
+"""Section 4.2: typical histories, fitted with their zeros and without."""
+
+import warnings
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.shock_count import PLAUSIBLE_FALL, plausible_range
+from cofail.estimation.shocks import ShockCountWarning, ShockFit, fit_cumulative_shock
+from cofail.models.shocks import CumulativeShock
+from cofail.papers import published
+from cofail.papers.cumulative_shocks.parameters import Schema, TypicalHistory
+from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.style import Picture
+
+COMPLETE, KNOWN, BY_Q, BY_LIKELIHOOD = (
+    "complete",
+    "no zeros, n known",
+    "no zeros, n by Q",
+    "no zeros, n by likelihood",
+)
+
+
+def fit_quietly(counts: object, **options: object) -> ShockFit:
+    """Reports print the fit's message, which repeats the warning."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ShockCountWarning)
+        return fit_cumulative_shock(counts, **options)  # type: ignore[arg-type]
+
+
+def profile_panel(fit: ShockFit, title: str) -> Panel:
+    """The log-likelihood and Q against the number of shocks, near the numbers that the rules pick."""
+    lines, table = [], fit.shocks_profile
+    if table is not None:
+        table = table[table.index <= max(table.index[0] + 15, 1.5 * (fit.shocks or 0))]
+        lines = [
+            Line("observed log-likelihood", table.index, table.loglik, "joined"),
+            Line("EM's Q function", table.index, table.q, "joined"),
+            level(
+                "95% limit for the log-likelihood", table.loglik.max() - PLAUSIBLE_FALL, table.index
+            ),
+        ]
+    return Panel("Assumed number of shocks n", "Log-likelihood", lines, title)
+
+
+class History:
+    def __init__(self, case: TypicalHistory) -> None:
+        self.case = case
+        self.truth = CumulativeShock(model=case.model, p=case.p, alpha=case.alpha, units=case.units)
+        self.g = self.truth.failure_probability(np.arange(1, case.shocks + 1))
+        self.counts = np.round(case.units * self.g).astype(int)
+        self.recorded = self.counts[self.counts > 0]
+
+    def fit(self, counts: np.ndarray, **options: object) -> ShockFit:
+        return fit_quietly(counts, units=self.case.units, model=self.case.model, **options)
+
+    @cached_property
+    def fits(self) -> dict[str, ShockFit]:
+        return {
+            COMPLETE: self.fit(self.counts),
+            KNOWN: self.fit(self.recorded, zeros_recorded=False, shocks=self.case.shocks),
+            BY_Q: self.fit(self.recorded, zeros_recorded=False, rule="paper"),
+            BY_LIKELIHOOD: self.fit(self.recorded, zeros_recorded=False),
+        }
+
+
+class Examples:
+    def __init__(self, params: Schema) -> None:
+        self.histories = [History(case) for case in params.examples]
+
+    def data_text(self) -> str:
+        return "\n".join(
+            f"- Model {h.case.model}, m = {h.case.units}, p = {h.case.p:g}, α = {h.case.alpha:g}: `{' '.join(map(str, h.counts))}`"
+            for h in self.histories
+        )
+
+    def table(self, with_printed: bool) -> pd.DataFrame:
+        rows = []
+        for history in self.histories:
+            for name, fit in history.fits.items():
+                row = {
+                    "model": history.case.model,
+                    "data": name,
+                    "n": fit.shocks or np.nan,
+                    "p": fit.params["p"],
+                    "α": fit.params["alpha"],
+                }
+                row |= {"log-likelihood": fit.loglik, "status": str(fit.status)}
+                if with_printed:
+                    key = {COMPLETE: "complete", BY_Q: "incomplete"}.get(name)
+                    printed = published("cumulative_shocks")["examples"][history.case.model].get(
+                        key, {}
+                    )
+                    row["printed n, p, α, log-likelihood"] = ", ".join(printed.values())
+                rows.append(row)
+        return pd.DataFrame(rows)
+
+    def profiles(self) -> Picture:
+        return chart(
+            *(
+                profile_panel(
+                    h.fits[BY_LIKELIHOOD], f"Model {h.case.model}, true n = {h.case.shocks}"
+                )
+                for h in self.histories
+            )
+        )
+
+    def profiles_text(self) -> str:
+        lines = []
+        for history in self.histories:
+            by_q, by_likelihood = history.fits[BY_Q], history.fits[BY_LIKELIHOOD]
+            if (table := by_likelihood.shocks_profile) is None:
+                lines.append(f"- Model {history.case.model}: {by_likelihood.message}")
+                continue
+            low, high = plausible_range(table)
+            end = f"{high}, where the search ends," if high == table.index[-1] else high
+            lines.append(
+                f"- Model {history.case.model}: Q picks n = {by_q.shocks} and the likelihood n = {by_likelihood.shocks}. "
+                f"No n from **{low} to {end}** is rejected at the 5% level."
+            )
+        return "\n".join(lines)

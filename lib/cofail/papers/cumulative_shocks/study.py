@@ -1,0 +1,180 @@
+"""Section 4.1: the simulation study and the regression correction."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.correction import TERMS, RegressionCorrection
+from cofail.estimation.fit import STATUSES
+from cofail.models.shocks import CumulativeShock
+from cofail.papers import published
+from cofail.papers.cumulative_shocks.parameters import Schema
+from cofail.papers.shared import runner
+from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.diagrams import flow_chart
+from cofail.reporting.formats import figure, percent
+from cofail.reporting.report import Report
+from cofail.reporting.style import Picture
+from cofail.studies.runner import cell_generator
+from cofail.studies.shocks import shock_study
+
+
+def outline() -> Picture:
+    return flow_chart(
+        [
+            [
+                "Binomial failure rate model, with a probability g(k) that grows with each shock: six forms"
+            ],
+            [
+                "Every shock recorded: maximum likelihood",
+                "Zeros missing, n known: EM",
+                "Zeros missing, n unknown: EM for each n",
+            ],
+            ["Simulation: how well are p and α estimated?"],
+            ["System unavailability, shock by shock, against that of a constant model"],
+        ]
+    )
+
+
+def growth_curves(params: Schema) -> Picture:
+    k, p, panels = np.arange(1, max(params.study_shocks) + 1), float(np.median(params.study_p)), []
+    for model, alphas in params.study_alphas.items():
+        lines = [
+            Line(
+                "",
+                k,
+                CumulativeShock(model=model, p=p, alpha=alpha, units=1).failure_probability(k),
+                colour=i,
+            )
+            for i, alpha in enumerate(sorted(alphas))
+        ]
+        title = f"{model}: α = {', '.join(f'{alpha:g}' for alpha in sorted(alphas))}"
+        panels.append(
+            Panel("Shock number k", "Failure probability g(k)", lines, title, ylim=(0, 1.02))
+        )
+    return chart(*panels)
+
+
+def _predictors(cells: pd.DataFrame) -> dict[str, pd.Series]:
+    return {
+        "units": cells.units,
+        "shocks": cells.shocks,
+        "alpha": cells.alpha_mean,
+        "p": cells.p_mean,
+    }
+
+
+class Study:
+    def __init__(self, params: Schema, report: Report) -> None:
+        self.params, self.report = params, report
+        self.cells = shock_study(
+            alphas=params.study_alphas,  # type: ignore[arg-type]
+            units=params.study_units,
+            probabilities=params.study_p,
+            shocks=sorted(params.study_shocks),
+            replicates=params.replicates_run,
+            seed=params.seed,
+            runner=runner(params, report.progress),
+        )
+        self.model = next(iter(params.study_alphas))
+        self.shown = self.cells[self.cells.model == self.model].reset_index(drop=True)
+        self.usable = self.shown.dropna(subset=["p_se", "alpha_se"])
+        try:
+            self.correction: RegressionCorrection | None = RegressionCorrection.fit(
+                self.usable.p, **_predictors(self.usable)
+            )
+        except ValueError:
+            self.correction = None
+        if (
+            self.usable.p.nunique() < 2
+        ):  # with one true p the regression returns it, and says nothing
+            self.correction = None
+        self.shown["corrected"] = (
+            self.correction(**_predictors(self.shown)) if self.correction else np.nan
+        )
+
+    def outcomes(self) -> pd.DataFrame:
+        table = (
+            self.cells.groupby("model", sort=False)[[*STATUSES, "no_failure"]].sum().reset_index()
+        )
+        return table.rename(columns=lambda name: name.replace("_", " "))
+
+    def overview(self) -> str:
+        totals, worst = (
+            self.cells[list(STATUSES)].sum(),
+            self.cells.loc[self.cells.no_failure.idxmax()],
+        )
+        emptiest = (
+            f" In model {worst.model} at m = {worst.units}, p = {worst.p:g}, α = {worst.alpha:g} and n = {worst.shocks}, "
+            f"{percent(worst.no_failure / self.params.replicates_run)} of the samples hold no failure at all."
+        )
+        return (
+            f"We fitted **{totals.sum():,} samples** in {len(self.cells):,} cells. In {percent(totals['boundary'] / totals.sum())} "
+            f"of them the maximum lies on a boundary, and in {percent(totals['no_estimate'] / totals.sum())} no estimate exists; "
+            f"{totals['not_converged']:,} fits failed to converge.{emptiest * bool(worst.no_failure)} "
+            "Means below are over the samples that have an estimate."
+        )
+
+    def estimates(self, column: str, label: str) -> Picture:
+        """A row of panels for each α, a column for each p."""
+        panels = []
+        for (alpha, p), rows in self.shown.groupby(["alpha", "p"]):
+            lines = [
+                Line(f"m = {m}", cell.shocks, cell[column], "joined")
+                for m, cell in rows.groupby("units")
+            ]
+            lines.append(level("true p", p, rows.shocks))
+            panels.append(Panel("Number of shocks n", label, lines, f"p = {p:g}, α = {alpha:g}"))
+        return chart(*panels, columns=min(len(self.params.study_p), 3))
+
+    def series(self) -> Picture:
+        rows = self.shown.sort_values(["p", "units", "alpha", "shocks"])
+        position = np.arange(1, len(rows) + 1)
+        lines = [
+            Line("mean estimate", position, rows.p_mean, "joined"),
+            Line("corrected", position, rows.corrected, "points"),
+            Line("true p", position, rows.p, "steps"),
+        ]
+        return chart(
+            Panel("Cell, in order of p, m, α and n", "First-shock failure probability p", lines)
+        )
+
+    @cached_property
+    def coefficient_errors(self) -> np.ndarray:
+        """By refitting to cell means redrawn within their own Monte Carlo error."""
+        cells, rng, refits = self.usable, cell_generator(self.params.seed, "regression"), []
+        link = np.nan_to_num(cells.mean_covariance / (cells.p_se * cells.alpha_se)).clip(-1, 1)
+        for first, second in rng.standard_normal((300, 2, len(cells))):
+            redrawn = {
+                "p": cells.p_mean.to_numpy() + cells.p_se.to_numpy() * first,
+                "alpha": cells.alpha_mean.to_numpy()
+                + cells.alpha_se.to_numpy() * (link * first + np.sqrt(1 - link**2) * second),
+            }
+            refits.append(
+                RegressionCorrection.fit(cells.p, **_predictors(cells) | redrawn).coefficients
+            )
+        return np.std(refits, axis=0, ddof=1)
+
+    def coefficients(self) -> pd.DataFrame:
+        table = pd.DataFrame({"term": TERMS, "coefficient": np.nan, "standard error": np.nan})
+        if self.correction:
+            table["coefficient"], table["standard error"] = (
+                self.correction.coefficients,
+                self.coefficient_errors,
+            )
+        if self.report.is_paper:
+            table["printed"] = published("cumulative_shocks")["regression"]
+        return table
+
+    def correction_text(self) -> str:
+        if self.correction is None:
+            return "**No correction can be fitted**: it needs several true values of p, and more cells than coefficients."
+        before, after = (
+            np.sqrt(((self.shown[c] - self.shown.p) ** 2).mean()) for c in ("p_mean", "corrected")
+        )
+        return (
+            f"Over the {len(self.usable)} cells of model {self.model} with estimates, the root mean square error of the mean "
+            f"goes from {figure(before, 2)} to {figure(after, 2)}. The correction is judged here on the cells that it was "
+            f"fitted to, and gives a negative probability in {(self.shown.corrected < 0).sum()} of them."
+        )

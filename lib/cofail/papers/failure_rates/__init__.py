@@ -1,0 +1,1 @@
+"""What the failure_rates notebook computes, draws and checks."""

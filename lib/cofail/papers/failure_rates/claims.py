@@ -1,0 +1,87 @@
+"""The paper's numbers, formulas as printed, and conclusions."""
+
+import numpy as np
+from scipy.integrate import quad
+
+from cofail.models.maintenance import failure_rates
+from cofail.papers.failure_rates.example import Example
+from cofail.reporting.ledger import Claim, cases, digits, formula, not_checkable
+
+
+def claims(example: Example) -> list[Claim]:
+    numbers = [
+        digits(f"Example: {r.quantity}", r.printed, r.computed)
+        for r in example.results(True).itertuples()
+    ]
+    return numbers + _formulas(example) + _conclusions(example)
+
+
+def _formulas(example: Example) -> list[Claim]:
+    rate, t, n = example.params.rate, example.t[20::40], 3
+    ours, pair = failure_rates(example.with_units(n), t), failure_rates(example.with_units(2), t)
+    up = np.exp(-rate * t)
+    reliability, harmonic = 1 - (1 - up) ** n, sum(1 / k for k in range(1, n + 1))
+    uptime = np.array([quad(lambda u: 1 - (1 - np.exp(-rate * u)) ** n, 0, end)[0] for end in t])
+    mean_hazard = [quad(example.with_units(n).hazard, 0, end)[0] / end for end in t]
+    pair_rate = (1 - up) ** 2 / (2 / rate * (1 - up) - (1 - up**2) / (2 * rate))
+    single = failure_rates(example.unit, t)
+    checked = {
+        "Section 2.1: one unit's hazard is λ": (rate, single.hazard),
+        "Section 2.1: λ = -ln R(t) / t": (-np.log(up) / t, single.equivalent),
+        "Section 2.1: MTBF = MTTF = 1/λ": (1 / rate, [single.mtbf, single.mttf]),
+        "Equations: 1": (reliability, ours.reliability),
+        "Equations: 2": (n * rate * up * (1 - up) ** (n - 1) / reliability, ours.hazard),
+        "Equations: 3": (harmonic / rate, ours.mttf),
+        "Equations: 4": (uptime / (1 - reliability), ours.mtbf),
+        "Equations: 5": (rate / harmonic, ours.effective),
+        "Equations: 6, the limit": (
+            rate / harmonic,
+            failure_rates(example.with_units(n), 50 / rate).pre_effective,
+        ),
+        "Equations: 7": (-np.log(reliability) / t, ours.equivalent),
+        "Equations: the equivalent rate is the mean hazard": (mean_hazard, ours.equivalent),
+        "Example: formula for R(T)": (2 * up - up**2, pair.reliability),
+        "Example: formula for λ(T)": (2 * rate * up * (1 - up) / (2 * up - up**2), pair.hazard),
+        "Example: formula for the effective rate": (2 * rate / 3, pair.effective),
+        "Example: formula for the pre-effective rate": (pair_rate, pair.pre_effective),
+        "Example: formula for the equivalent rate": (
+            -np.log(1 - (1 - up) ** 2) / t,
+            pair.equivalent,
+        ),
+    }
+    return [formula(item, *sides) for item, sides in checked.items()]
+
+
+def _conclusions(example: Example) -> list[Claim]:
+    curves, rate = example.curves, example.params.rate
+    limits = [example.with_units(n).hazard(np.inf) for n in example.unit_counts]
+    short = failure_rates(example.system, np.linspace(10, 1000, 100))
+    gap = short.equivalent - short.pre_effective
+    others = np.minimum(short.hazard, short.effective) - short.equivalent
+    return [
+        cases(
+            "Conclusions: the hazard rises with age",
+            np.diff(curves.hazard) > 0,
+            "steps of Figure 3 that rise",
+        ),
+        formula("Conclusions: the hazard tends to λ for every n", rate, limits),
+        cases(
+            "Conclusions: MTBF falls as T grows",
+            np.diff(curves.mtbf) < 0,
+            "steps of Figure 4 that fall",
+        ),
+        cases(
+            "Conclusions: 1/MTTF is not the rate of a maintained system",
+            curves.pre_effective < curves.effective,
+            "intervals at which 1/MTTF is above the long-run rate",
+        ),
+        cases(
+            "Conclusions: the pre-effective and equivalent rates are close below 1000 h",
+            gap.abs() < others,
+            "intervals at which they are nearer each other than to either other rate",
+        ),
+        not_checkable(
+            "Conclusions: use the equivalent rate for the block",
+            "This is advice. Its premises, equation 7 and the mean of the hazard, are reproduced.",
+        ),
+    ]

@@ -1,0 +1,118 @@
+"""Ours: the error of 1/MTTF, the interval for a target, and the floor under the rate."""
+
+import numpy as np
+import pandas as pd
+
+from cofail.models.basic import Exponential
+from cofail.models.maintenance import failure_rates, longest_interval, rate_floor
+from cofail.models.structures import KOutOfN, Series
+from cofail.papers.failure_rates.example import RATES, Example
+from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.style import Picture
+
+
+class Extension:
+    def __init__(self, example: Example) -> None:
+        self.example, self.params = example, example.params
+        self.measure = self.params.target_measure
+        from_mtbf = self.params.target_mtbf and 1 / self.params.target_mtbf
+        self.target = (
+            from_mtbf or self.params.target_rate or max(example.now[self.measure] / 2, 1e-300)
+        )
+        self.answer = longest_interval(example.system, rate=self.target, measure=self.measure)
+        self.risks = example.block.risks()
+
+    def error_of_mttf(self) -> Picture:
+        ages, lines = np.geomspace(0.01, 10, 120), []
+        for n in self.example.unit_counts:
+            units = KOutOfN(k=self.params.needed, n=n, unit=Exponential(rate=1))
+            table = failure_rates(units, ages)
+            lines.append(Line(f"n = {n}", ages, table.effective / table.pre_effective))
+        return chart(
+            Panel(
+                "λT (unit failures per interval)",
+                "1/MTTF over the true long-run rate",
+                lines,
+                log="xy",
+            )
+        )
+
+    def interval_text(self) -> str:
+        example, answer = self.example, self.answer
+        goal = f"The target is a {RATES[self.measure]} of **{example.rate_text(self.target)}**"
+        if self.params.target_mtbf:
+            goal += f", that is, an MTBF of {example.time_text(self.params.target_mtbf)}"
+        elif not self.params.target_rate:
+            goal += ", half of today's"
+        outcome = {
+            "found": f"The longest interval that meets it is **{example.time_text(answer.interval)}**, "
+            f"against {example.time_text(self.params.interval)} today.",
+            "unlimited": "It is met with **no maintenance at all**.",
+            "unreachable": f"**No interval meets it**: the rate never falls below {example.rate_text(answer.lowest_rate)}.",
+        }[answer.status]
+        return f"{goal}. {outcome}" + " Some shorter intervals miss it." * answer.shorter_can_miss
+
+    def _with_shocks(self) -> dict[str, Series]:
+        system, base = (
+            self.example.system,
+            self.example.now.effective or 1 / self.example.system.median(),
+        )
+        added = {
+            f"with a common shock at {figure(share * base * self.params.rate_scale, 3)}": Series(
+                system, Exponential(rate=share * base)
+            )
+            for share in self.params.shock_shares
+        }
+        return {"the system as it is": Series(system)} | added
+
+    def floors(self) -> Picture:
+        scale, interval = self.params.rate_scale, self.params.interval
+        shortest = np.nanmin([interval, self.answer.interval]) / 3000
+        t = np.geomspace(shortest, max(self.example.t[-1], interval), 120)
+        lines = [
+            Line(name, t, failure_rates(x, t)[self.measure] * scale)
+            for name, x in self._with_shocks().items()
+        ]
+        lowest = min(min(np.min(line.y) for line in lines[1:]), self.target * scale)
+        lines.append(level("target", self.target * scale, t))
+        label = f"{RATES[self.measure][0].upper()}{RATES[self.measure][1:]} ({self.example.per})"
+        return chart(
+            Panel(self.example.interval_label, label, lines, log="xy", ylim=(lowest / 5, None))
+        )
+
+    def intervals(self) -> pd.DataFrame:
+        rows = []
+        for name, system in self._with_shocks().items():
+            answer = longest_interval(system, rate=self.target, measure=self.measure)
+            rows.append(
+                (name, rate_floor(system) * self.params.rate_scale, answer.interval, answer.status)
+            )
+        headings = [
+            "case",
+            f"rate as T → 0 ({self.example.per})",
+            f"longest interval ({self.params.time_unit})",
+            "status",
+        ]
+        return pd.DataFrame(rows, columns=headings)
+
+    def causes(self) -> pd.DataFrame:
+        """Each cause's share of the system's failures, under each maintenance regime."""
+        regimes = {"at today's interval": self.params.interval, "with no maintenance": np.inf}
+        if self.answer.status == "found":
+            regimes["at the target interval"] = self.answer.interval
+        t = np.array(list(regimes.values()))
+        incidence = pd.DataFrame(
+            [self.risks.incidence(cause, t) for cause in self.risks.causes], columns=list(regimes)
+        )
+        shares = (incidence / incidence.sum()).add_prefix("share ")
+        return pd.concat([pd.DataFrame({"cause": list(self.risks.causes)}), shares], axis=1)
+
+    def causes_text(self) -> str:
+        if len(self.risks.causes) == 1:
+            return "This system has one block at its top level, and so one cause. Give a `system` of blocks in series to see which dominates."
+        shares = self.causes().set_index("cause").dropna(axis=1)
+        return "The dominant cause is:\n\n" + "\n".join(
+            f"- {regime.removeprefix('share ')}, **{plain(column.idxmax())}**, with {percent(column.max())} of the failures"
+            for regime, column in shares.items()
+        )

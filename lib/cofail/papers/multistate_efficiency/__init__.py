@@ -1,0 +1,1 @@
+"""What the multistate_efficiency notebook computes, draws and checks."""

@@ -1,0 +1,77 @@
+"""Ours: budgets of several repairs, and where the first failure stops being the one to repair."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cofail.models.efficiency import total_efficiency
+from cofail.models.repair_policy import best_repairs, output_by_state
+from cofail.papers.multistate_efficiency.example import Example
+from cofail.reporting.charts import category_map
+from cofail.reporting.formats import percent
+from cofail.reporting.style import Picture
+
+_LOSSES, _DECAYS = np.linspace(0, 0.6, 121), np.linspace(0, 3, 41)
+
+
+class Extension:
+    def __init__(self, example: Example) -> None:
+        self.example, self.params = example, example.params
+
+    def plans(self) -> pd.DataFrame:
+        rows, cost = [], self.params.repair_cost
+        for case in self.example.cases:
+            plans = {
+                f"best of at most {budget}": best_repairs(
+                    case.system, case.efficiency, budget=budget, cost=cost
+                ).repairs_at
+                for budget in range(1, self.params.repair_budget + 1)
+            }
+            if self.params.repairs_at is not None:
+                plans["yours"] = tuple(self.params.repairs_at)
+            for name, plan in plans.items():
+                total = total_efficiency(case.system, case.efficiency, plan)
+                listed = ", ".join(map(str, plan)) or "none"
+                rows.append(
+                    (case.size, case.unit.name, name, listed, total, total - cost * len(plan))
+                )
+        return pd.DataFrame(
+            rows,
+            columns=["system", "unit", "plan", "repairs at", "total efficiency", "net of cost"],
+        )
+
+    @cached_property
+    def best_failure(self) -> np.ndarray:
+        """Rows follow the decay with age, columns the loss at each failure."""
+        system = self.example.shown.system
+        levels = (1 - _LOSSES) ** np.arange(len(self.example.shown.states))[:, None]
+        life, rows = system.median(), []
+        for decay in _DECAYS:
+            totals = output_by_state(system, lambda m, t, d=decay: np.exp(-d * t / life)) @ levels  # type: ignore[misc]
+            rows.append(1 + np.argmax(totals >= totals.max(axis=0) * (1 - 1e-9), axis=0))
+        return np.array(rows)
+
+    def best_failure_map(self) -> Picture:
+        return category_map(
+            100 * _LOSSES,
+            _DECAYS,
+            self.best_failure,
+            xlabel="Output lost at each failure (%)",
+            ylabel="Decay of output with age (per median system life)",
+            key="Best failure to repair",
+            count=len(self.example.shown.states),
+        )
+
+    def map_text(self) -> str:
+        is_first = self.best_failure == 1
+        if is_first.all():
+            return "For this system the first failure is the one to repair everywhere on the map."
+        if not is_first[0, -1]:
+            return f"If output does not fade with age, a later failure is the better one to repair even at a loss of {percent(_LOSSES[-1])}."
+        threshold = _LOSSES[np.flatnonzero(~is_first[0]).max(initial=-1) + 1]
+        return (
+            "If output does not fade with age, the first failure is the one to repair only where "
+            f"each failure costs about **{percent(threshold)}** of the output or more. "
+            f"With no loss at all, the best is failure {self.best_failure[0, 0]}."
+        )

@@ -1,0 +1,1 @@
+"""What the weibull_load_sharing notebook computes, draws and checks."""

@@ -1,0 +1,82 @@
+"""Ours: load sharing among more than two units, and the cost of ignoring it."""
+
+import numpy as np
+import pandas as pd
+
+from cofail.models.basic import Weibull
+from cofail.models.load_sharing import LoadSharing
+from cofail.models.structures import KOutOfN
+from cofail.papers.weibull_load_sharing.parameters import Schema
+from cofail.reporting.charts import Line, Panel, chart
+from cofail.reporting.formats import figure, series
+from cofail.reporting.style import Picture
+
+_CLAIMED = 1e-3
+
+
+class Extension:
+    def __init__(self, params: Schema) -> None:
+        self.params, k, n = params, params.group_k, params.group_n
+        self.loads = params.group_loads or [n / m for m in range(n, k - 1, -1)]
+        units = {shape: Weibull(shape=shape, scale=1 / params.rate) for shape in params.shapes}
+        self.groups = {
+            shape: (
+                LoadSharing(k=k, n=n, unit=unit, loads=self.loads),
+                KOutOfN(k=k, n=n, unit=unit),
+            )
+            for shape, unit in units.items()
+        }
+
+    def overstatement(self) -> Picture:
+        claimed, ratios, curves = np.geomspace(1e-9, 0.9, 120), [], []
+        assumed = np.linspace(0.002, 0.998, 120)
+        for shape, (sharing, independent) in self.groups.items():
+            label = f"β = {shape:g}"
+            curves.append(Line(label, assumed, sharing.sf(independent.isf(assumed))))
+            ratios.append(Line(label, claimed, sharing.cdf(independent.ppf(claimed)) / claimed))
+        return chart(
+            Panel(
+                "Reliability if independent",
+                "True reliability",
+                [*curves, Line("no load sharing", [0, 1], [0, 1], "guide")],
+            ),
+            Panel(
+                "Failure probability if independent",
+                "True over assumed failure probability",
+                ratios,
+                log="x",
+                ylim=(0, None),
+            ),
+        )
+
+    def table(self) -> pd.DataFrame:
+        unit = self.params.time_unit
+        rows = [
+            (
+                shape,
+                plain.mean(),
+                sharing.mean(),
+                sharing.cdf(plain.ppf(_CLAIMED)),
+                f"{sharing.error:.0e}" if sharing.error else "exact",
+            )
+            for shape, (sharing, plain) in self.groups.items()
+        ]
+        headings = [
+            "β",
+            f"MTTF if independent ({unit})",
+            f"true MTTF ({unit})",
+            f"true failure probability at an assumed {_CLAIMED:g}",
+            "numerical error",
+        ]
+        return pd.DataFrame(rows, columns=headings)
+
+    def text(self) -> str:
+        p, factors = self.params, self.table().iloc[:, 3] / _CLAIMED
+        results = (
+            f"{figure(factor, 3)} times that at β = {shape:g}"
+            for shape, factor in zip(p.shapes, factors, strict=True)
+        )
+        return (
+            f"Take a {p.group_k}-out-of-{p.group_n} group whose load factors are {series(figure(x, 3) for x in self.loads)} as its "
+            f"units fail. Where independence promises a failure probability of {_CLAIMED:g}, the truth is **{series(results)}**."
+        )

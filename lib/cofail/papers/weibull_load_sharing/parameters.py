@@ -1,0 +1,55 @@
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from cofail.inputs.parameters import (
+    Grid,
+    Listed,
+    Number,
+    PositiveRate,
+    Share,
+    StudyParameters,
+    Whole,
+)
+from cofail.inputs.records import read_pairs
+from cofail.inputs.text import InputError
+from cofail.models.load_sharing import MAX_WEIBULL_STAGES
+from cofail.studies.runner import MAX_REPLICATES
+
+Shape = Annotated[Number, Field(ge=0.1, le=20)]
+Load = Annotated[Number, Field(ge=0.01, le=100)]
+
+
+class Schema(StudyParameters):
+    rate: PositiveRate = Field(1, description="λ, one over the Weibull scale")
+    shapes: Grid[Shape] = Field([0.5, 1, 2], description="shapes β; one table each")
+    loads: Grid[Load] = Field([0.3, 0.5, 1, 3], description="load factors φ")
+    sizes: Grid[Annotated[Whole, Field(ge=3, le=100_000)]] = Field(
+        [20, 50], description="pairs in a sample"
+    )
+    reliabilities: Grid[Share] = Field(
+        [0.5, 0.6, 0.7, 0.8, 0.9], description="true R(t) at which it is estimated"
+    )
+    replicates: Whole = Field(
+        10_000, ge=2, le=MAX_REPLICATES, description="samples in each cell of the study"
+    )
+    group_k: Whole = Field(2, ge=1, description="units that must work in the larger group")
+    group_n: Whole = Field(4, ge=1, le=100, description="units in that group")
+    group_loads: Listed[Load] | None = Field(
+        None, description="its load factors, from n survivors down to k; n/m if null"
+    )
+
+    def _read(self, path: str, **options: Any) -> Any:
+        return read_pairs(path, **options)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        stages = self.group_n - self.group_k + 1
+        if not 1 <= stages <= MAX_WEIBULL_STAGES:
+            lowest = max(self.group_n - MAX_WEIBULL_STAGES + 1, 1)
+            raise InputError(
+                f"group_k must be from {lowest} to group_n = {self.group_n}, got {self.group_k}"
+            )
+        if self.group_loads is not None and len(self.group_loads) != stages:
+            raise InputError(f"group_loads must have {stages} factors, got {self.group_loads}")
+        return self

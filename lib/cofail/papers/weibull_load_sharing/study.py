@@ -1,0 +1,190 @@
+"""The paper's simulation study, its three tables and its figure."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.fit import STATUSES
+from cofail.models.weibull_pair import WeibullLoadSharing
+from cofail.papers import published
+from cofail.papers.shared import runner, time_grid
+from cofail.papers.weibull_load_sharing.parameters import Schema
+from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.formats import figure
+from cofail.reporting.report import Report
+from cofail.reporting.style import Picture
+from cofail.studies.load_sharing import load_sharing_study
+
+CELL = ["shape", "load", "n", "reliability"]
+
+
+def printed_tables() -> pd.DataFrame:
+    rows = [
+        (shape, load, n, reliability, *values[2 * i : 2 * i + 2])
+        for shape, by_load in published("weibull_load_sharing").items()
+        for load, by_reliability in by_load.items()
+        for reliability, text in by_reliability.items()
+        for values in [text.split()]
+        for i, n in enumerate((20, 50))
+    ]
+    return pd.DataFrame(rows, columns=[*CELL, "printed_bias", "printed_mse"])
+
+
+def pair_curves(params: Schema) -> Picture:
+    panels, unit = [], params.time_unit
+    for shape in params.shapes:
+        t = time_grid(WeibullLoadSharing(rate=params.rate, shape=shape, load=1), remaining=0.1)
+        pairs = {
+            load: WeibullLoadSharing(rate=params.rate, shape=shape, load=load)
+            for load in params.loads
+        }
+        lines = [Line(f"φ = {load:g}", t, pair.sf(t)) for load, pair in pairs.items()]
+        panels.append(
+            Panel(f"Time t ({unit})", "Reliability R(t)", lines, f"β = {shape:g}", ylim=(0, 1.02))
+        )
+    return chart(*panels)
+
+
+class Study:
+    def __init__(self, params: Schema, report: Report) -> None:
+        self.params, self.report = params, report
+        self.cells = self._run("aged", params.shapes, params.replicates_run)
+        if report.is_paper:
+            self.cells = self.cells.merge(printed_tables(), on=CELL)
+
+    def _run(self, survivor: str, shapes: list[float], replicates: int) -> pd.DataFrame:
+        p = self.params
+        grid = {"loads": p.loads, "sizes": p.sizes, "reliabilities": sorted(p.reliabilities)}
+        return load_sharing_study(
+            shapes=shapes,
+            replicates=replicates,
+            seed=p.seed,
+            rate=p.rate,
+            survivor=survivor,
+            runner=runner(p, self.report.progress),
+            **grid,  # type: ignore[arg-type]
+        )
+
+    def overview(self) -> str:
+        counts = self.cells.drop_duplicates(CELL[:3])[list(STATUSES)].sum()
+        failed = counts.sum() - counts["converged"]
+        outcome = (
+            "Every fit converged."
+            if not failed
+            else (
+                f"{counts['no_estimate']:,} had no estimate and {counts['not_converged']:,} did not converge; "
+                "they are counted in the last table, and left out of the means."
+            )
+        )
+        worst = self.cells.loc[self.cells.bias.abs().idxmax()]
+        return (
+            f"We fitted **{counts.sum():,} samples**, {self.params.replicates_run:,} in each cell. {outcome} "
+            f"The largest bias is {figure(worst.bias, 2)} (standard error {figure(worst.bias_se, 1)}), at β = "
+            f"{worst['shape']:g}, φ = {worst.load:g}, n = {worst.n:g} and R = {worst.reliability:g}."
+        )
+
+    def show_tables(self) -> None:
+        headings = {"load": "φ", "n": "n", "reliability": "R(t)"}
+        for name, label in (("bias", "bias"), ("mse", "MSE")):
+            headings |= {
+                name: label,
+                f"{name}_se": f"{label} s.e.",
+                f"printed_{name}": f"printed {label}",
+            }
+        for number, (shape, rows) in enumerate(self.cells.groupby("shape", sort=False), start=1):
+            table = rows[[name for name in headings if name in rows]].rename(columns=headings)
+            caption = f"Bias and mean squared error (MSE) of the estimated reliability at β = {shape:g}, with standard errors."
+            self.report.table(f"table-{number}", table, caption, digits=3)
+
+    def outcomes(self) -> pd.DataFrame:
+        return (
+            self.cells.drop_duplicates(CELL[:3])
+            .groupby(["shape", "n"])[list(STATUSES)]
+            .sum()
+            .reset_index()
+        )
+
+    def mse_against_reliability(self) -> Picture:
+        shape, panels = max(self.params.shapes), []
+        top = (
+            self.cells[self.cells["shape"] == shape]
+            .filter(regex="mse$")
+            .astype(float)
+            .max(axis=None)
+        )
+        for n, rows in self.cells[self.cells["shape"] == shape].groupby("n"):
+            lines = []
+            for load, cell in rows.groupby("load"):
+                lines.append(
+                    Line(f"φ = {load:g}", cell.reliability, cell.mse, "joined", colour=load)
+                )
+                if self.report.is_paper:
+                    lines.append(
+                        Line(
+                            f"φ = {load:g}, printed",
+                            cell.reliability,
+                            cell.printed_mse.astype(float),
+                            "points",
+                            colour=load,
+                        )
+                    )
+            panels.append(
+                Panel(
+                    "True reliability R(t)",
+                    "Mean squared error",
+                    lines,
+                    f"β = {shape:g}, n = {n}",
+                    ylim=(0, 1.08 * top),
+                )
+            )
+        return chart(*panels)
+
+    @cached_property
+    def mismatched(self) -> pd.DataFrame:
+        """The study again, on samples in which the survivor starts a new life."""
+        return self._run("new", self.params.shapes, max(self.params.replicates_run // 5, 2))
+
+    def hypothesis(self) -> Picture:
+        panels, n = [], max(self.params.sizes)
+        sources = [
+            ("the paper's model", self.cells, "bias"),
+            ("survivor drawn as new", self.mismatched, "bias"),
+        ]
+        sources += [("printed", self.cells, "printed_bias")] * self.report.is_paper
+        for shape in self.params.shapes:
+            lines = [level("", 0, self.params.reliabilities)]
+            for label, table, column in sources:
+                rows = table[(table["shape"] == shape) & (table.n == n)]
+                spread = (
+                    rows[column].astype(float).groupby(rows.reliability).agg(["mean", "min", "max"])
+                )
+                lines.append(
+                    Line(
+                        label,
+                        spread.index,
+                        spread["mean"],
+                        "joined",
+                        band=(spread["min"], spread["max"]),
+                    )
+                )
+            panels.append(Panel("True reliability R(t)", "Bias", lines, f"β = {shape:g}, n = {n}"))
+        return chart(*panels)
+
+    def evidence(self) -> str:
+        """Markdown: why the printed tables cannot all be right."""
+        if not self.report.is_paper:
+            return "The printed tables are compared only in a run with the paper's parameters."
+        bias, mse = self.cells.printed_bias.astype(float), self.cells.printed_mse.astype(float)
+        repeats = self.cells.duplicated(["printed_bias", "printed_mse"], keep=False).sum()
+        aged = self.cells["shape"] != 1
+        printed, ours = (
+            np.abs(b[aged]).groupby(self.cells.n).mean() for b in (bias, self.cells.bias)
+        )
+        return (
+            f"- A mean squared error is at least the squared bias. In **{(bias**2 > mse).sum()} printed cells** it is less.\n"
+            f"- In Tables 1 and 3 the printed biases average {figure(printed[20], 2)} in size at n = 20 and "
+            f"{figure(printed[50], 2)} at n = 50. A maximum-likelihood bias should shrink about as 1/n; "
+            f"ours go from {figure(ours[20], 2)} to {figure(ours[50], 2)}.\n"
+            f"- **{repeats} printed cells** equal another cell in both numbers, to all seven decimals."
+        )

@@ -1,0 +1,1 @@
+"""Running the notebooks, publishing their outputs, and the command line."""

@@ -1,0 +1,201 @@
+"""The ``cofail`` command."""
+
+import argparse
+import io
+import json
+import re
+import signal
+import sys
+import textwrap
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from cofail import papers, paths
+from cofail.inputs.parameters import Parameters, read_parameter_file, resolve_paths
+from cofail.inputs.text import InputError
+from cofail.inputs.yaml_text import parse_yaml
+from cofail.numerics.checks import nearest
+from cofail.pipeline.publishing import write
+
+_QUICK_OUT = Path("build", "quick")
+_BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # The console may lack Greek or Hangul.
+    options = _parser().parse_args(arguments)
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options.command(options)
+    except KeyboardInterrupt:
+        print("cofail: interrupted; earlier outputs are unchanged", file=sys.stderr)
+        return _INTERRUPTED
+    except (InputError, RuntimeError, OSError) as error:
+        print(f"cofail: {error}", file=sys.stderr)
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cofail", description="Five papers on units that do not fail independently."
+    )
+    parser.add_argument("--version", action="version", version=f"cofail {version('cofail')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    reproduce = commands.add_parser("reproduce", help="regenerate the papers' tables and figures")
+    reproduce.add_argument(
+        "names", nargs="*", metavar="NAME", help="notebooks to run (default: all)"
+    )
+    reproduce.add_argument(
+        "--out", type=Path, metavar="DIR", help=f"default: here, or {_QUICK_OUT} with --quick"
+    )
+    reproduce.add_argument(
+        "--quick", action="store_true", help="run the studies with fewer replicates"
+    )
+    reproduce.set_defaults(command=_reproduce)
+
+    run = commands.add_parser("run", help="run one notebook with other parameters")
+    run.add_argument("name", metavar="NAME")
+    run.add_argument(
+        "-f",
+        dest="files",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE.yaml",
+        help="a parameter file",
+    )
+    run.add_argument(
+        "-p",
+        dest="pairs",
+        action="append",
+        default=[],
+        nargs=2,
+        metavar=("KEY", "VALUE"),
+        help="one parameter, in YAML; overrides -f",
+    )
+    run.add_argument("--out", type=Path, required=True, metavar="DIR")
+    run.set_defaults(command=_run)
+    # Without this, argparse takes the -1e-4 in "-p rate -1e-4" for an option.
+    run._negative_number_matcher = re.compile(r"-\.?\d")
+    for command in (reproduce, run):
+        command.add_argument(
+            "--source",
+            type=Path,
+            default=paths.ROOT,
+            metavar="DIR",
+            help="use the notebooks and params of a `cofail copy`",
+        )
+
+    listing = commands.add_parser("list", help="show the notebooks and their parameters")
+    listing.add_argument("names", nargs="*", metavar="NAME")
+    listing.set_defaults(command=_list)
+
+    copy = commands.add_parser(
+        "copy", help="copy the notebooks and parameter files out for editing"
+    )
+    copy.add_argument("folder", type=Path, metavar="DIR")
+    copy.set_defaults(command=_copy)
+    return parser
+
+
+def _known(names: Sequence[str]) -> list[str]:
+    for name in names:
+        if name not in papers.PAPERS:
+            raise InputError(
+                f"unknown notebook {name!r}; the nearest valid name is {nearest(name, papers.PAPERS)!r}"
+            )
+    return list(names or papers.PAPERS)
+
+
+def _reproduce(options: argparse.Namespace) -> None:
+    runs = {}
+    for name in _known(options.names):
+        schema, file = papers.schema(name), paths.paper_parameters(name, options.source)
+        quick = {"quick": True} if options.quick and "quick" in schema.model_fields else {}
+        runs[name] = schema.checked(read_parameter_file(file) | quick, str(file))
+    is_full = not options.quick and not any(params.changed() for params in runs.values())
+    _execute(
+        runs, options.out or (_QUICK_OUT if options.quick else Path()), options.source, is_full
+    )
+
+
+def _run(options: argparse.Namespace) -> None:
+    (name,) = _known([options.name])
+    values: dict[str, Any] = {}
+    for file in options.files:
+        values |= read_parameter_file(file)
+    values |= resolve_paths({key: _value(key, text) for key, text in options.pairs}, Path.cwd())
+    recorded = values.get("record")
+    if isinstance(recorded, dict) and recorded.get("notebook", name) != name:
+        raise InputError(f"this is a record of {recorded['notebook']}, not of {name}")
+    source = " and ".join([*map(str, options.files), *["-p"] * bool(options.pairs)])
+    _execute(
+        {name: papers.schema(name).checked(values, source)},
+        options.out,
+        options.source,
+        is_full=False,
+    )
+
+
+def _value(key: str, text: str) -> Any:
+    """YAML, unless it is a file's name or a lone mark such as the comma of ``-p decimal ,``."""
+    return (
+        text
+        if len(text) == 1 or (key == "data" and text != "null")
+        else parse_yaml(text, f"-p {key}")
+    )
+
+
+def _execute(runs: dict[str, Parameters], out: Path, source: Path, is_full: bool) -> None:
+    from cofail.pipeline.run import (
+        run_notebooks,
+    )  # Jupyter is slow to import; refuse bad input first.
+
+    out = out.resolve()
+    is_checkout = out == paths.ROOT or (out / "lib" / "cofail").is_dir()
+    if not is_full and (is_checkout or (paths.ROOT / "figures") in (out, *out.parents)):
+        raise InputError(
+            "only a full `cofail reproduce` writes to the committed figures/; choose another --out"
+        )
+    run_notebooks(runs, out, source.resolve())
+
+
+def _list(options: argparse.Namespace) -> None:
+    for name in _known(options.names):
+        schema, paper = papers.schema(name), papers.PAPERS[name]
+        print(f"{name}: {paper.title}. {paper.authors}")
+        defaults = schema().model_dump()
+        for key, meaning in schema.meanings().items():
+            default = textwrap.shorten(
+                json.dumps(defaults[key], ensure_ascii=False), 48, placeholder=" ..."
+            )
+            print(f"  {key:<18} {meaning} (default: {default})")
+        print()
+
+
+def _copy(options: argparse.Namespace) -> None:
+    import jupytext  # slow to import
+
+    files = {
+        p.relative_to(paths.ROOT): p.read_bytes()
+        for p in sorted((paths.ROOT / "params").rglob("*.*"))
+        if paths.PUBLISHED not in p.parents
+    }
+    for source in map(paths.notebook_source, papers.PAPERS):
+        files[source.relative_to(paths.ROOT)] = source.read_bytes()
+        files[source.relative_to(paths.ROOT).with_suffix(".ipynb")] = jupytext.writes(
+            jupytext.read(source), "ipynb"
+        ).encode()
+    if taken := [options.folder / name for name in files if (options.folder / name).exists()]:
+        raise InputError(f"{taken[0]} exists already, so nothing was copied")
+    for name, content in files.items():
+        write(options.folder / name, content)
+    print(f"Copied to {options.folder}. Run your edited notebooks with --source {options.folder}")

@@ -1,0 +1,122 @@
+"""An executed notebook as HTML that needs no network and no script."""
+
+import base64
+import html
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers.python import PythonLexer
+
+_TYPES = {"png": "image/png", "svg": "image/svg+xml", "csv": "text/csv", "yaml": "text/yaml"}
+
+
+def _math(tex: str, options: dict[str, Any]) -> str:
+    label = re.search(r"\\tag\{([^}]*)\}", tex)
+    mathml = convert(
+        tex.replace(label[0], "") if label else tex,
+        display="block" if options["display_mode"] else "inline",
+    )
+    if unknown := re.search(r"\\[A-Za-z]+", mathml):  # latex2mathml passes these through silently
+        raise RuntimeError(f"cannot typeset {unknown[0]} in {tex.strip()!r}")
+    if not options["display_mode"]:
+        return mathml
+    return f'<div class="formula">{mathml}</div>' + (
+        f"<span>({html.escape(label[1])})</span>" if label else ""
+    )
+
+
+# Raw HTML is off, so whatever a user's text holds stays text.
+_MARKDOWN = (
+    MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin, renderer=_math)
+)
+
+
+def download(path: Path, label: str = "") -> str:
+    """A link that carries the file inside it, so that a page can be sent on by itself."""
+    extension, content = path.suffix[1:], base64.b64encode(path.read_bytes()).decode()
+    return f'<a download="{html.escape(path.name)}" href="data:{_TYPES[extension]};base64,{content}">{label or extension.upper()}</a>'
+
+
+@dataclass
+class Page:
+    """``files`` is the folder with the notebook's figures and tables."""
+
+    files: Path
+    headings: list[tuple[str, str]] = field(default_factory=list)
+    title: str = ""
+
+    def body(self, notebook: NotebookNode) -> str:
+        return "\n".join(part for cell in notebook.cells for part in self._cell(cell))
+
+    def _cell(self, cell: NotebookNode) -> Iterator[str]:
+        if cell.cell_type == "markdown":
+            yield self._markdown(cell.source)
+        elif cell.cell_type == "code":
+            tags = cell.metadata.get("tags", [])
+            label = (
+                "Default parameters"
+                if "parameters" in tags
+                else "Parameters of this run"
+                if "injected-parameters" in tags
+                else "Code"
+            )
+            yield f"<details><summary>{label}</summary>{highlight(cell.source, PythonLexer(), HtmlFormatter())}</details>"
+            marks = [output.get("metadata", {}).get("cofail", {}) for output in cell.outputs]
+            captions = {
+                m["caption"]: o.data["text/markdown"]
+                for m, o in zip(marks, cell.outputs, strict=True)
+                if "caption" in m
+            }
+            for mark, output in zip(marks, cell.outputs, strict=True):
+                if name := mark.get("figure") or mark.get("table"):
+                    yield self._exhibit(name, output, _MARKDOWN.renderInline(captions[name]))
+                elif not mark:
+                    yield self._output(output)
+
+    def _exhibit(self, name: str, output: NotebookNode, caption: str) -> str:
+        is_figure = "image/png" in output.data
+        files = [
+            self.files / f"{name}.{extension}"
+            for extension in (("png", "svg") if is_figure else ("csv",))
+        ]
+        links = " ".join(download(file) for file in files if file.is_file())
+        text = f'<figcaption>{caption} <span class="downloads">{links}</span></figcaption>'
+        content = self._output(output)
+        return f'<figure id="{html.escape(name)}">{content + text if is_figure else text + content}</figure>'
+
+    def _output(self, output: NotebookNode) -> str:
+        data = output.get("data", {})
+        if "image/png" in data:
+            look = output.metadata.get("image/png", {})
+            size = f' width="{int(look["width"])}"' if "width" in look else ""
+            return f'<img src="data:image/png;base64,{data["image/png"].strip()}"{size} alt="{html.escape(look.get("alt", "Figure"))}">'
+        if "text/html" in data:
+            return f'<div class="scroll" tabindex="0">{data["text/html"]}</div>'
+        if "text/markdown" in data:
+            return self._markdown(data["text/markdown"])
+        return f"<pre>{html.escape(data.get('text/plain', output.get('text', '')))}</pre>"
+
+    def _markdown(self, text: str) -> str:
+        tokens = _MARKDOWN.parse(text)
+        for token, inline in itertools.pairwise(tokens):
+            if token.type == "heading_open" and token.tag == "h1":
+                self.title = inline.content
+            elif token.type == "heading_open" and token.tag == "h2":
+                token.attrSet(
+                    "id", anchor := re.sub(r"\W+", "-", inline.content.lower()).strip("-")
+                )
+                self.headings.append((anchor, inline.content))
+        rendered = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})
+        return rendered.replace("<table>", '<div class="scroll" tabindex="0"><table>').replace(
+            "</table>", "</table></div>"
+        )

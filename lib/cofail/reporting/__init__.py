@@ -1,0 +1,1 @@
+"""Charts, diagrams, tables and the ledger, and how a notebook shows them."""

@@ -1,0 +1,172 @@
+"""Charts from a short description: panels of labelled lines, with one legend below them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from cofail.reporting.formats import figure, power_of_ten, series
+from cofail.reporting.style import COLOURS, DASHES, GREY, MARKERS, PAGE_WIDTH, Picture, styled, wrap
+
+
+@dataclass(frozen=True)
+class Line:
+    """``kind`` is "curve", "steps", "points", "joined" (points on a line) or "guide" (thin grey).
+
+    Lines with the same ``colour`` key share a colour; by default the key is the label. ``dash``
+    picks a dash pattern, where the colour's own would not tell two lines apart.
+    """
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    kind: str = "curve"
+    colour: Any = None
+    dash: int | None = None
+    band: tuple[ArrayLike, ArrayLike] | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    xlabel: str
+    ylabel: str
+    lines: Sequence[Line]
+    title: str = ""
+    log: str = ""  # the logarithmic axes: "x", "y" or "xy"
+    ylim: tuple[float | None, float | None] = (None, None)
+    xticks: Sequence[float] | None = None
+
+
+def level(label: str, value: float, x: ArrayLike, **options: Any) -> Line:
+    """A horizontal line across ``x``."""
+    return Line(label, [np.min(x), np.max(x)], [value, value], **{"kind": "guide"} | options)
+
+
+def chart(*panels: Panel, columns: int | None = None) -> Picture:
+    columns = min(columns or (2 if len(panels) == 4 else 3), len(panels))
+    rows = math.ceil(len(panels) / columns)
+    lines = [line for panel in panels for line in panel.lines]
+    keys = list(dict.fromkeys(_key(line) for line in lines if line.kind != "guide"))
+    names = {line.label: wrap(line.label, 44, 2) for line in lines if line.label}
+    widest = max((len(part) for name in names.values() for part in name.split("\n")), default=1)
+    legend_rows = math.ceil(len(names) / max(min(100 // (widest + 9), 6), 1))
+    height = rows * (3.2, 2.7, 2.2)[min(columns, 3) - 1] + 0.22 * legend_rows + 0.1
+    with styled():
+        canvas, handles = Figure(figsize=(PAGE_WIDTH, height)), dict[str, Any]()
+        for position, panel in enumerate(panels, start=1):
+            axes = canvas.add_subplot(rows, columns, position)
+            for line in panel.lines:
+                index = keys.index(_key(line)) if line.kind != "guide" else 0
+                handles.setdefault(line.label, _draw(axes, line, index, "y" in panel.log))
+            _label(axes, panel, 100 // columns - 6)
+        if names:
+            shown, ncols = [handles[label] for label in names], math.ceil(len(names) / legend_rows)
+            legend = canvas.legend(
+                shown, ["x"] * len(shown), loc="outside lower center", ncols=ncols
+            )
+            # Set afterwards, as Matplotlib would drop a name that starts with an underscore.
+            for text, name in zip(legend.get_texts(), names.values(), strict=True):
+                text.set_text(name)
+    axes_text = dict.fromkeys(f"{panel.ylabel} against {panel.xlabel}" for panel in panels)
+    return Picture(
+        canvas,
+        f"Chart of {series(axes_text)}" + (f". Lines: {'; '.join(names)}." if names else "."),
+    )
+
+
+def category_map(
+    x: ArrayLike,
+    y: ArrayLike,
+    categories: ArrayLike,
+    *,
+    xlabel: str,
+    ylabel: str,
+    key: str,
+    count: int,
+) -> Picture:
+    """A plane coloured by a whole number from 1 to ``count``; rows of ``categories`` follow ``y``."""
+    with styled():
+        canvas = Figure(figsize=(PAGE_WIDTH, 3.8))
+        axes = canvas.add_subplot(xlabel=xlabel, ylabel=ylabel)
+        shades = colormaps["cividis"].resampled(count)
+        mesh = axes.pcolormesh(
+            x, y, categories, cmap=shades, vmin=0.5, vmax=count + 0.5, rasterized=True
+        )
+        axes.grid(visible=False)
+        canvas.colorbar(mesh, label=key, ticks=ticker.MaxNLocator(integer=True, min_n_ticks=1))
+    return Picture(canvas, f"Map of {key}, by {xlabel} and {ylabel}.")
+
+
+def _key(line: Line) -> Any:
+    return line.label if line.colour is None else line.colour
+
+
+def _draw(axes: Axes, line: Line, index: int, is_log: bool) -> Any:
+    x, y = np.asarray(line.x, dtype=float), np.asarray(line.y, dtype=float)
+    y = np.where(np.isfinite(y) & ((y > 1e-290) | (not is_log)), y, np.nan)
+    colour = COLOURS[index % len(COLOURS)]
+    look: dict[str, Any] = {
+        "color": colour,
+        "linestyle": DASHES[(index if line.dash is None else line.dash) % len(DASHES)],
+    }
+    marker = MARKERS[index % len(MARKERS)]
+    look |= {
+        "curve": {},
+        "steps": {"drawstyle": "steps-post", "linewidth": 1.0, "linestyle": "-"},
+        "points": {"linestyle": "none", "marker": marker, "markerfacecolor": "none"},
+        "joined": {"marker": marker, "linewidth": 1.2, "markersize": 3.5},
+        "guide": {
+            "color": GREY,
+            "linewidth": 0.9,
+            "linestyle": DASHES[3 if line.dash is None else line.dash],
+        },
+    }[line.kind]
+    if line.band is not None:
+        axes.fill_between(x, *line.band, color=look["color"], alpha=0.16, linewidth=0)
+    return axes.plot(x, y, **look)[0]
+
+
+def _label(axes: Axes, panel: Panel, width: int) -> None:
+    axes.set(
+        xlabel=wrap(panel.xlabel, width),
+        ylabel=wrap(panel.ylabel, 32),
+        title=wrap(panel.title, width),
+    )
+    drawn = [np.isfinite(line.get_ydata()).any() for line in axes.lines]
+    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+        if name in panel.log and any(drawn):
+            axes.set(**{f"{name}scale": "log"})
+        else:
+            axis.set_major_locator(
+                ticker.MaxNLocator(
+                    min(width // 7, 6) if name == "x" else 5, steps=[1, 2, 2.5, 5, 10]
+                )
+            )
+    axes.set_ylim(*panel.ylim)
+    for axis in (axes.xaxis, axes.yaxis):
+        _format_ticks(axis)
+    if panel.xticks is not None:
+        axes.set_xticks(panel.xticks, [f"{tick:g}" for tick in panel.xticks])
+
+
+def _format_ticks(axis: Axis) -> None:
+    if axis.get_scale() != "log":
+        return
+    low, high = axis.get_view_interval()
+    axis.set_minor_locator(ticker.NullLocator())
+    if high < 10 * low:
+        axis.set_major_locator(ticker.MaxNLocator(4))
+    elif high < 300 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
+    else:
+        axis.set_major_locator(ticker.LogLocator(numticks=7))
+        axis.set_major_formatter(lambda value, _: power_of_ten(round(math.log10(value))))
+        return
+    axis.set_major_formatter(lambda value, _: figure(value))

@@ -1,0 +1,40 @@
+"""Fits as tables and sentences."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.fit import Fit
+from cofail.reporting.charts import Line
+from cofail.reporting.formats import plain
+
+_MOST_STEPS = 2000
+
+
+def parameter_table(fits: Mapping[str, Fit], level: float) -> pd.DataFrame:
+    """Estimates, standard errors and both kinds of interval, for each fit."""
+    tables = pd.concat({name: fit.summary(level) for name, fit in fits.items()}, names=["model"])
+    return tables.reset_index().rename(columns=lambda name: name.replace("_", " "))
+
+
+def status_list(fits: Mapping[str, Fit]) -> str:
+    """Markdown: a line for each distinct outcome."""
+    outcomes: dict[tuple[str, str], list[str]] = {}
+    for name, fit in fits.items():
+        outcomes.setdefault((fit.status.replace("_", " "), fit.message), []).append(plain(name))
+    return "\n".join(
+        f"- **{', '.join(names)}** ({status}). {plain(message)}"
+        for (status, message), names in outcomes.items()
+    )
+
+
+def fitted_line(label: str, fit: Fit, t: np.ndarray, level: float, **options: object) -> Line:
+    band = fit.reliability_band(t, level)
+    return Line(label, t, band.reliability, band=(band.low, band.high), **options)  # type: ignore[arg-type]
+
+
+def step_line(label: str, estimate: pd.Series, **options: object) -> Line:
+    """A non-parametric estimate, with no more steps than a figure can show."""
+    shown = estimate.iloc[np.unique(np.linspace(0, len(estimate) - 1, _MOST_STEPS).astype(int))]
+    return Line(label, shown.index, shown, "steps", **options)  # type: ignore[arg-type]

@@ -1,0 +1,6 @@
+"""How a running notebook and the pipeline speak to each other."""
+
+# Names the folder for a notebook's files. Without it, as in JupyterLab, nothing is written.
+OUTPUT_VARIABLE = "COFAIL_OUTPUT"
+# Starts a line of progress, which the pipeline shows and keeps out of the saved notebook.
+PROGRESS_MARK = "\rprogress: "

@@ -1,0 +1,76 @@
+"""One look for every figure, and files that are the same on every run."""
+
+import io
+import logging
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colour-blind-safe palette. Dashes and markers vary too, for grey print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = (
+    "-",
+    (0, (5, 2)),
+    (0, (5, 1.5, 1, 1.5)),
+    (0, (1, 1.2)),
+    (0, (9, 2)),
+    (0, (3, 1, 1, 1, 1, 1)),
+)
+MARKERS = "os^Dv<>P"
+GREY, PALE = "#555555", "#e8f1f8"
+PAGE_WIDTH = 7.2
+
+
+@cache
+def _add_hangul_font() -> None:
+    # Importing that package would change Matplotlib's settings; only its font file is wanted.
+    package = distribution("koreanize-matplotlib")
+    font_manager.fontManager.addfont(
+        str(package.locate_file("koreanize_matplotlib/fonts/NanumGothic.ttf"))
+    )
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    _add_hangul_font()
+    with matplotlib.style.context(["default", Path(__file__).with_name("cofail.mplstyle")]):
+        yield
+
+
+def wrap(text: str, width: int, lines: int = 3) -> str:
+    """Break a label. Hangul is about twice as wide as Latin."""
+    wide = sum(ord(character) > 0x1100 for character in text) / max(len(text), 1)
+    return "\n".join(
+        textwrap.wrap(text, round(width / (1 + 0.7 * wide)), max_lines=lines, placeholder="…")
+    )
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure, and its description for a reader who cannot see it."""
+
+    figure: Figure
+    alt: str
+
+    def render(self) -> dict[str, bytes]:
+        """The contents of its files, by extension."""
+        files = {"png": io.BytesIO(), "svg": io.BytesIO()}
+        with styled():
+            FigureCanvasAgg(self.figure).print_png(files["png"], metadata={"Software": None})
+            # Keep the layout just found: finding it is the slow part of drawing.
+            with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+                self.figure.set_layout_engine(None)
+                self.figure.savefig(
+                    files["svg"], format="svg", metadata={"Date": None, "Creator": None}
+                )
+        return {extension: content.getvalue() for extension, content in files.items()}

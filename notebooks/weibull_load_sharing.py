@@ -1,0 +1,228 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Weibull load sharing
+#
+# Sang-Chul Yoon, Mi-Young Kim and Byung-Gu Park, *Estimation for System Reliability under a
+# Bivariate Weibull Distribution*. In Korean; our copy has no year. The model is Spurrier and
+# Weier's (1981).
+#
+# **The question.** Two engines share a load, and both wear. When one fails, the other works harder
+# and wears faster. From a small sample of such pairs, how well can their reliability be estimated?
+#
+# ## What held and what did not
+
+# %% tags=["parameters"]
+# λ, one over the Weibull scale
+rate = 1
+# shapes β; one table each
+shapes = [0.5, 1, 2]
+# load factors φ
+loads = [0.3, 0.5, 1, 3]
+# pairs in a sample
+sizes = [20, 50]
+# true R(t) at which it is estimated
+reliabilities = [0.5, 0.6, 0.7, 0.8, 0.9]
+# units that must work in the larger group
+group_k = 2
+# units in that group
+group_n = 4
+# its load factors, from n survivors down to k; n/m if null
+group_loads = None
+# samples in each cell of the study
+replicates = 10000
+# seed of all random numbers
+seed = 0
+# unit of all times, and of bare rates
+time_unit = "h"
+# your CSV, TSV or xlsx file; a synthetic example if null
+data = None
+# our column names, mapped to the headings in your file
+columns = None
+# decimal mark, if the file leaves it open
+decimal = None
+# the file's encoding, if it is not detected
+encoding = None
+# the sheet of an xlsx file, if several fit
+sheet = None
+# confidence level of intervals and bands
+level = 0.95
+# run 1/20 of the replicates
+quick = False
+# local processes for the study; all free cores if null
+workers = None
+# address of a Dask scheduler to run the study on
+scheduler = None
+
+# %%
+from cofail.papers.weibull_load_sharing.claims import claims, study_claims
+from cofail.papers.weibull_load_sharing.extension import Extension
+from cofail.papers.weibull_load_sharing.own_data import OwnData
+from cofail.papers.weibull_load_sharing.study import Study, pair_curves
+from cofail.pipeline.notebook import finish, start
+from cofail.reporting.ledger import ASSUMED_REPLICATES
+
+params, report = start("weibull_load_sharing", globals())
+report.verdicts()
+
+# %% [markdown]
+# ## Assumptions
+#
+# - Two like units run in parallel, with Weibull lives of shape $\beta$ and scale $1/\lambda$.
+# - They are independent until the first failure, at time $U$. Nothing is repaired.
+# - The survivor **keeps its age**, and from then on ages $\phi$ times as fast. It lasts a further $W$.
+#
+# A load factor $\phi > 1$ means that the survivor suffers, and $\phi = 1$ that the units are independent.
+#
+# ## The model
+#
+# The survivor fails at the effective age $a = u + \phi w$, so the joint density is
+#
+# $$ f(u, w) = 2 \beta^2 \phi \lambda^{2\beta} (u a)^{\beta - 1} e^{-\lambda^\beta (u^\beta + a^\beta)} \tag{1} $$
+#
+# To simulate it, draw two Weibull lives. $U$ is the smaller, and $W$ is their difference over $\phi$.
+#
+# The paper gives the reliability of the pair as a double integral of equation 1. One of the two can
+# be done by hand. With $f$ and $S$ the density and survival of a single unit,
+#
+# $$ R(t) = S(t)^2 + 2 \int_0^t f(u)\,S(u + \phi (t - u))\,du $$
+
+# %%
+report.figure(
+    "reliability", pair_curves(params), "Reliability of the pair, for the shapes and loads studied."
+)
+
+# %% [markdown]
+# Two cases have closed forms. With $\phi = 1$ (density 2) it is the usual $R = 2S - S^2$. With
+# $\beta = 1$ (density 3) it is Freund's exponential pair:
+#
+# $$ R(t) = \frac{\phi e^{-2\lambda t} - 2 e^{-\phi \lambda t}}{\phi - 2} $$
+#
+# This is 0/0 at $\phi = 2$, where the limit is $(1 + 2\lambda t)\,e^{-2\lambda t}$.
+#
+# ## Estimation
+#
+# For $n$ pairs, write $d_i = u_i + \phi w_i$ and $e_i = u_i^\beta + d_i^\beta$. Setting the
+# derivatives of the log-likelihood to zero (4) gives $\lambda$ outright, and two equations to solve
+# for $\beta$ and $\phi$:
+#
+# $$ \lambda^\beta = \frac{2n}{\sum e_i} \tag{5} $$
+#
+# $$ \frac{2n}{\beta} + \sum \ln(u_i d_i) = \lambda^\beta \sum (u_i^\beta \ln u_i + d_i^\beta \ln d_i) $$
+#
+# $$ \frac{n}{\phi} + (\beta - 1) \sum \frac{w_i}{d_i} = \beta \lambda^\beta \sum w_i d_i^{\beta - 1} $$
+#
+# The estimates go into $R(t)$ to give $\hat{R}(t)$ (6). With $\phi = 1$ the last equation drops out (7).
+# With $\beta = 1$ the likelihood (8) has its maximum in closed form, which gives estimate 10:
+#
+# $$ \hat{\lambda} = \frac{n}{2 \sum u_i}, \quad \hat{\phi} = \frac{2 \sum u_i}{\sum w_i} \tag{9} $$
+#
+# Our copy has lost the labels 4 to 7; they are placed here as the text refers to them.
+#
+# ## Results
+#
+# The paper draws many samples, fits each, and compares $\hat{R}(t)$ with the truth at the times where
+# $R(t)$ takes set values. At $\beta = 1$ it takes the shape as known. We do the same.
+
+# %%
+study = Study(params, report)
+report.say(study.overview())
+
+# %% [markdown]
+# There is one table for each shape.
+
+# %%
+study.show_tables()
+report.table("fit-outcomes", study.outcomes(), "How the fits ended.")
+
+# %% [markdown]
+# The paper's figure shows the mean squared error against the reliability being estimated.
+
+# %%
+report.figure(
+    "figure-1", study.mse_against_reliability(), "Mean squared error of the estimated reliability."
+)
+
+# %% [markdown]
+# The authors draw five conclusions, which the ledger below tests on the recomputed tables:
+#
+# 1. The estimate tends to be too low for $\beta \le 1$, and for $\beta = 2$ at $R = 0.9$.
+# 2. Its mean squared error falls as $R$ rises.
+# 3. Bias and error fall as the sample grows.
+# 4. The error is least at $\beta = 1$ and greatest at $\beta = 2$.
+# 5. It rises with $\phi$ for $\beta \le 1$, and falls with $\phi$ for $\beta = 2$.
+#
+# ## Differences from the paper
+
+# %%
+report.say(study.evidence())
+
+# %% [markdown]
+# **A hypothesis, and no more.** It is easy to simulate this model wrongly, by drawing $W$ as a *new*
+# Weibull life of scale $1/(\phi\lambda)$. That forgets the survivor's age, which is harmless only at
+# $\beta = 1$. We drew samples in that way and fitted them as before.
+
+# %%
+caption = "Bias under the right and the wrong way of drawing samples. Bands span the load factors."
+report.figure("hypothesis", study.hypothesis(), caption)
+if report.is_paper:
+    report.say(
+        "The wrong way gives biases of the printed kind, though not the printed cells. We cannot know "
+        "what the authors' program did.\n\nThe paper does not say how many samples it drew. We assume "
+        f"{ASSUMED_REPLICATES:,}, and count an entry as reproduced within four standard errors of the "
+        "difference. A conclusion is reproduced if it holds in most of the cells that it speaks of."
+    )
+
+# %%
+finish(params, report, claims, lambda: study_claims(study))
+
+# %% [markdown]
+# ## Rerun it, or use your own data
+#
+# ```
+# cofail run weibull_load_sharing -p shapes "[1.5, 3]" -p sizes 10 --out my-run
+# cofail run weibull_load_sharing -f params/weibull_load_sharing/own_data.yaml --out my-run
+# ```
+#
+# A data file has a row for each pair: both units' times, and whether each had failed by then.
+# `cofail list weibull_load_sharing` explains every parameter.
+#
+# Four models are fitted. Freund's lets the units differ but not wear, and Marshall and Olkin's has a
+# common shock in place of a shared load. Comparing the first two tests whether $\phi = 1$.
+
+# %%
+own = OwnData(params)
+report.say(own.overview())
+own.show_fits(report)
+
+# %% [markdown]
+# ## Beyond the paper: more than two units
+#
+# *This section is ours, not the authors'.*
+#
+# Let $n$ units share the load, of which $k$ must work. While $m$ survive, each ages $\phi_m$ times as
+# fast. All survivors are always equally old, so they fail in the order of their unloaded lives
+# $X_{(1)} < X_{(2)} < \dots$, and the group lasts
+#
+# $$ T = \sum_{j=1}^{n-k+1} \frac{X_{(j)} - X_{(j-1)}}{\phi_{n-j+1}} $$
+#
+# With exponential units this is a sum of exponential stages, which we evaluate exactly. With Weibull
+# units its law is computed on a grid, with an estimate of the error.
+
+# %%
+ours = Extension(params)
+report.say(ours.text())
+report.figure(
+    "overstatement",
+    ours.overstatement(),
+    "What assuming independence promises, and what the group delivers.",
+)
+report.table("group", ours.table(), "The group with and without load sharing.")
