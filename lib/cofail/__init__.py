@@ -1,5 +1,15 @@
 """Reliability of redundant systems whose units do not fail independently."""
 
+from cofail.estimation.competing_risks import fit_competing_risks
+from cofail.estimation.correction import RegressionCorrection
+from cofail.estimation.exponential_pairs import fit_freund, fit_marshall_olkin
+from cofail.estimation.fit import Fit, Status, rank_by_aic
+from cofail.estimation.load_sharing import fit_weibull_load_sharing, load_sharing_test
+from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
+from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
+from cofail.inputs.records import read_failures, read_pairs, read_shocks
+from cofail.inputs.systems import build_system, read_system
+from cofail.inputs.text import InputError
 from cofail.models.basic import Exponential, FromHazard, Weibull
 from cofail.models.common_cause import (
     AlphaFactor,
@@ -23,16 +33,65 @@ from cofail.models.shocks import BinomialFailureRate, CumulativeShock
 from cofail.models.structures import KOutOfN, Parallel, Series
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError
-from cofail.estimation.competing_risks import fit_competing_risks
-from cofail.estimation.correction import RegressionCorrection
-from cofail.estimation.exponential_pairs import fit_freund, fit_marshall_olkin
-from cofail.estimation.fit import Fit, Status, rank_by_aic
-from cofail.estimation.load_sharing import fit_weibull_load_sharing, load_sharing_test
-from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
-from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shocks import shock_study
-from cofail.inputs.records import read_failures, read_pairs, read_shocks
-from cofail.inputs.systems import build_system, read_system
-from cofail.inputs.text import InputError
+
+__all__ = [
+    "AccuracyWarning",
+    "AlphaFactor",
+    "BetaFactor",
+    "BinomialFailureRate",
+    "CommonShockRisks",
+    "CompetingRisks",
+    "ConvergenceError",
+    "CopulaRisks",
+    "CumulativeShock",
+    "Exponential",
+    "Fit",
+    "Freund",
+    "FromHazard",
+    "GeneralMarshallOlkin",
+    "InputError",
+    "KOutOfN",
+    "Lifetime",
+    "LoadSharing",
+    "MarshallOlkin",
+    "MultinomialFailureRate",
+    "MultipleGreekLetter",
+    "Parallel",
+    "RegressionCorrection",
+    "Runner",
+    "Series",
+    "ShockCountWarning",
+    "ShockLifetime",
+    "Status",
+    "Weibull",
+    "WeibullLoadSharing",
+    "aalen_johansen",
+    "as_lifetime",
+    "best_repairs",
+    "build_system",
+    "failure_rates",
+    "fit_competing_risks",
+    "fit_cumulative_shock",
+    "fit_freund",
+    "fit_marshall_olkin",
+    "fit_weibull_load_sharing",
+    "kaplan_meier",
+    "load_sharing_study",
+    "load_sharing_test",
+    "longest_interval",
+    "rank_by_aic",
+    "rate_floor",
+    "read_failures",
+    "read_pairs",
+    "read_shocks",
+    "read_system",
+    "renewal_cost_rate",
+    "renewal_for_cap",
+    "renewal_for_cost",
+    "shock_study",
+    "total_efficiency",
+    "trains_failure_probability",
+]

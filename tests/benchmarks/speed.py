@@ -9,7 +9,6 @@ import numpy as np
 import repyability
 import surpyval
 from scipy import integrate
-from support import optimisers
 from threadpoolctl import threadpool_limits
 
 import cofail as cf
@@ -17,6 +16,7 @@ from cofail.estimation.load_sharing_batch import fit_pair_batch
 from cofail.estimation.shock_batch import fit_shock_batch
 from cofail.estimation.shock_em import e_step
 from cofail.models import weibull_pair
+from support import optimisers
 
 NQUAD_SECONDS = 30
 
@@ -173,7 +173,8 @@ def growth():
             peaks.append(f"{tracemalloc.get_traced_memory()[1] / 1e6:.3g}")
             tracemalloc.stop()
         print(
-            f"| {label} | {size:,} → {10 * size:,} | {' → '.join(times)} ms | {' → '.join(peaks)} MB |"
+            f"| {label} | {size:,} → {10 * size:,} | {' → '.join(times)} ms | {' → '.join(peaks)} "
+            "MB |"
         )
 
 

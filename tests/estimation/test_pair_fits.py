@@ -3,10 +3,10 @@ import dataclasses
 import numpy as np
 import pytest
 from scipy import optimize
-from support import optimisers
 
 import cofail as cf
 from cofail.estimation.load_sharing_batch import batch_reliability, fit_pair_batch
+from support import optimisers
 
 FITS = {
     cf.fit_weibull_load_sharing: cf.WeibullLoadSharing(rate=0.5, shape=1.8, load=2.5),

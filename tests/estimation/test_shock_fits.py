@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
-from support import optimisers
 
 import cofail as cf
 from cofail.estimation.fit import NOT_CONVERGED
 from cofail.estimation.shock_batch import fit_shock_batch
 from cofail.estimation.shock_em import e_step
 from cofail.models.shocks import SHOCK_MODELS
+from support import optimisers
 
 EXAMPLES = {"1-1": [0, 1, 2, 3, 4, 5, 6, 6, 6, 6], "1-2": [0, 0, 1, 2, 3, 5, 6, 6, 7, 7] + [8] * 10}
 

@@ -4,9 +4,9 @@ import mpmath as mp
 import numpy as np
 import pytest
 from scipy import stats
-from support import exact
 
 import cofail as cf
+from support import exact
 
 UNIT = cf.Exponential(rate=1)
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support.sampling import assert_mean_near, assert_survival_near
 
 import cofail as cf
+from support.sampling import assert_mean_near, assert_survival_near
 
 CAUSES = {"A": cf.Weibull(shape=2.5, scale=2), "B": cf.Weibull(shape=0.8, scale=3)}
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support.sampling import assert_mean_near
 
 import cofail as cf
+from support.sampling import assert_mean_near
 
 UNIT = cf.Exponential(rate=1)
 RISING = cf.FromHazard(lambda t: t + 1)

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support.sampling import assert_mean_near
 
 import cofail as cf
+from support.sampling import assert_mean_near
 
 GENERATORS = cf.KOutOfN(k=1, n=2, unit=cf.Exponential(rate=390e-6))
 

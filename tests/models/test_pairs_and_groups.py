@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.sampling import assert_mean_near, assert_survival_near
 
 import cofail as cf
+from support.sampling import assert_mean_near, assert_survival_near
 
 WEIBULL = cf.Weibull(shape=2, scale=1)
 

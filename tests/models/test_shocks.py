@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support.sampling import assert_mean_near, assert_survival_near
 
 import cofail as cf
 from cofail.models.shocks import SHOCK_MODELS
+from support.sampling import assert_mean_near, assert_survival_near
 
 SHOCKS = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.6, units=4)
 GROUP = cf.ShockLifetime(shocks=SHOCKS, rate=0.5, needed=2)

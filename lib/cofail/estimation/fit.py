@@ -127,7 +127,7 @@ class Fit:
         factor = np.where((centre == 0) | (centre == np.inf), 1.0, np.exp(quantile * spread))
         low, high = centre / factor, centre * factor
         # The delta method cannot see a parameter on its boundary: take in its profile interval.
-        for i in np.flatnonzero(np.isinf(surface.best)):
+        for i in np.flatnonzero(np.isinf(surface.best)).tolist():
             limit = surface.profile_limit(i, -int(np.sign(surface.best[i])), quantile)
             other = cumulative_hazard(surface.build(surface.profile(i, np.clip(limit, -30, 30))[1]))
             low, high = np.minimum(low, other), np.maximum(high, other)

@@ -58,7 +58,7 @@ def fit_pair_batch(
         *np.exp(point),
         value - profile.failures * np.log(profile.unit),
     ]
-    return PairEstimates(*np.where(status == CONVERGED, estimates, np.nan), status)  # type: ignore[call-arg]
+    return PairEstimates._make([*np.where(status == CONVERGED, estimates, np.nan), status])
 
 
 class _Profile:
@@ -68,7 +68,7 @@ class _Profile:
         self.unit = first.max(axis=1)
         self.first, self.further = first / self.unit[:, None], further / self.unit[:, None]
         self.log_first = np.log(self.first)
-        first_seen, self.second_seen = np.ones((2, *first.shape)) if failed is None else failed
+        first_seen, self.second_seen = failed or (np.ones_like(first), np.ones_like(first))
         self.seconds = self.second_seen.sum(axis=1)
         self.failures = first_seen.sum(axis=1) + self.seconds
         self.first_logs = np.vecdot(first_seen, self.log_first)

@@ -1,4 +1,4 @@
-"""Estimates that assume no model. Tied times are kept; a suspension at a failure's time is at risk."""
+"""Estimates that assume no model. Ties are kept; a suspension outlasts a failure at its time."""
 
 from collections.abc import Iterable
 from typing import Any

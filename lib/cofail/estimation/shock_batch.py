@@ -14,7 +14,7 @@ models     predictor               θ0                  θ1
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
@@ -67,7 +67,7 @@ class Regression:
 
     @cached_property
     def design(self) -> Array:
-        """Holding alpha ties θ1 to θ0 in function 3, so the columns change and θ1 stays at alpha."""
+        """In function 3 a held alpha ties θ1 to θ0, so the columns change and θ1 stays alpha."""
         columns = np.array([np.ones_like(self.clock), self.clock])
         if self.alpha is not None and self.model[2] == "3":
             columns[0] += self.alpha * self.clock
@@ -166,7 +166,7 @@ def classify(regression: Regression, maxima: Maxima, exists: Array) -> ShockEsti
 def lacks_maximum(regression: Regression, failed: Array, spared: Array) -> Array:
     """No unit fails, every unit does, or a step in g from none to all fits the data exactly."""
     has_failed, has_spared = failed > 0, spared > 0
-    uniform = ~(has_failed.any(axis=1) & has_spared.any(axis=1))
+    uniform: Any = ~(has_failed.any(axis=1) & has_spared.any(axis=1))
     if regression.alpha is not None:
         return uniform
     last_spared = failed.shape[1] - 1 - has_spared[:, ::-1].argmax(axis=1)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cofail.estimation.shock_batch import Regression, ShockEstimates, classify, estimate, solve
 from cofail.estimation.fit import NO_ESTIMATE
+from cofail.estimation.shock_batch import Regression, ShockEstimates, classify, estimate, solve
 from cofail.models.shocks import binomial_kernel
 from cofail.numerics.arrays import Array, blocks
 from cofail.numerics.logspace import logsumexp

@@ -180,7 +180,7 @@ class _Problem:
             status=status,
             message=self._describe(surface, log_p) + note,
             likelihood=surface,
-            **more,  # type: ignore[arg-type]
+            **more,
         )
 
     def _likelihood(self, best: Array, totals: Array, candidates: Array) -> Likelihood:

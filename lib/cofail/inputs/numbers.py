@@ -33,8 +33,10 @@ def spelled(text: str, decimal: str) -> float | None:
 
 def number(value: Any) -> float:
     """A number in a parameter file. A point is always decimal; 1,350 could be either, so fails."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e308:
-        return float(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        value = str(value)  # Read as text, inf and nan fail like any other word.
+        if (plain := spelled(value, ".")) is not None:
+            return plain
     text = tidy(value) if isinstance(value, str) else ""
     with_point, with_comma = spelled(text, "."), spelled(text, ",")
     if "," in text and with_point is not None and with_comma not in (None, with_point):

@@ -115,7 +115,7 @@ class Parameters(Section):
 
     def changed(self) -> list[str]:
         """The parameters that differ from the paper's."""
-        paper = type(self)()
+        paper = self.checked({})
         names = (name for name in type(self).model_fields if name not in self.RUN_SETTINGS)
         return [name for name in names if getattr(self, name) != getattr(paper, name)]
 

@@ -23,7 +23,7 @@ _YES = {"1", "1.0", "1,0", "true", "yes", "y", "t", "예"}
 _NO = {"0", "0.0", "0,0", "false", "no", "n", "아니오", "아니요"}
 _FAILED = {"f", "failed", "fail", "failure", "고장"}
 _CENSORED = {"s", "c", "censored", "right_censored", "suspended", "suspension", "중단", "중도절단"}
-_PLACEHOLDERS = {"na", "n/a", "n.a.", "nan", "null", "_", "–", "—", "?", "."}
+_PLACEHOLDERS = {"na", "n/a", "n.a", "#n/a", "nan", "null", "_", "–", "—", "?", "."}
 _STATUS_HEADING = re.compile("status|event|fail|cens|susp|state|상태")
 _INVERTED_HEADING = re.compile("cens|susp|중단|절단")
 
@@ -85,7 +85,7 @@ def read_failures(
         sheet,
     )
     (times,), labels = table.numbers(["time"], decimal), _merge_spellings(table.text("cause"))
-    words = {label: keyword(label) for label in set(labels)}
+    words = {label: _word(label) for label in set(labels)}
     keys = np.array([words[label] for label in labels])
     stated, letters = (
         _status(table, "failed", "censored"),
@@ -95,7 +95,7 @@ def read_failures(
     if stated is None:
         table.require(
             "cause",
-            ~np.isin(keys, list(_PLACEHOLDERS)) & ~np.char.startswith(keys, "#n/"),
+            ~np.isin(keys, list(_PLACEHOLDERS)),
             "{} could be a suspension or an unknown cause; write 'censored', or name a cause",
         )
         if letters - {"s", "f"}:
@@ -116,7 +116,7 @@ def read_failures(
             "a failure needs a cause, got {}",
         )
     table.require("time", (times > 0) | ((times == 0) & ~failed), "a time must be positive, got {}")
-    causes = pd.Series(np.where(failed, np.array(labels, dtype=object), None), dtype=object)  # type: ignore[call-overload]
+    causes = pd.Series(labels, dtype=object).where(failed, None)
     return pd.DataFrame({"time": times, "cause": causes})
 
 
@@ -201,7 +201,7 @@ def _status(table: Table, failed: str, censored: str) -> Array | None:
 
 def _flags(table: Table, column: str, is_inverted: bool) -> Array:
     texts = table.text(column)
-    words = {text: keyword(text) for text in set(texts)}
+    words = {text: _word(text) for text in set(texts)}
     keys = np.array([words[text] for text in texts])
     yes, no = np.isin(keys, list(_YES)), np.isin(keys, list(_NO))
     table.require(column, keys != "", "the status is missing")
@@ -214,7 +214,10 @@ def _flags(table: Table, column: str, is_inverted: bool) -> Array:
     )
     if not is_inverted and _INVERTED_HEADING.search(keyword(table.headings[column])):
         other = column.replace("failed", "censored")
-        problem = f"under this heading {{}} could mean either; map the column as {other!r} if 1 is a suspension"
+        problem = (
+            f"under this heading {{}} could mean either; map the column as {other!r} if 1 is a "
+            "suspension"
+        )
         table.require(column, ~(yes | no), problem + ", or else rename it")
     return np.where(yes | no, yes != is_inverted, np.isin(keys, list(_FAILED)))
 
@@ -229,8 +232,13 @@ def _refuse_unread_status(table: Table, names: str) -> None:
 
 
 def _merge_spellings(labels: list[str]) -> list[Any]:
-    """Labels that differ only in letter case are one, under the most frequent spelling."""
+    """Labels that differ only in letter case or a final stop are one, as most often spelt."""
+    keys = {label: _word(label) for label in set(labels)}
     usual: dict[str, str] = {}
     for label, _ in Counter(labels).most_common():
-        usual.setdefault(label.casefold(), label)
-    return [usual[label.casefold()] for label in labels]
+        usual.setdefault(keys[label], label)
+    return [usual[keys[label]] for label in labels]
+
+
+def _word(text: str) -> str:
+    return keyword(text.rstrip(".") or text)

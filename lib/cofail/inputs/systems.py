@@ -25,6 +25,23 @@ from cofail.numerics import checks
 
 MAX_NESTING = 50
 MAX_BLOCKS = 5000
+KINDS = (
+    "exponential",
+    "weibull",
+    "hazard",
+    "scipy",
+    "series",
+    "parallel",
+    "k_out_of_n",
+    "marshall_olkin",
+    "general_marshall_olkin",
+    "freund",
+    "weibull_load_sharing",
+    "load_sharing",
+    "cumulative_shock",
+    "binomial_failure_rate",
+    "competing_risks",
+)
 
 
 @dataclass(frozen=True)
@@ -90,12 +107,6 @@ _Trail = tuple[str, ...]
 class _Builder:
     """Each kind of block has a method of its name, which returns the block without its own name."""
 
-    KINDS = (
-        "exponential weibull hazard scipy series parallel k_out_of_n marshall_olkin "
-        "general_marshall_olkin freund weibull_load_sharing load_sharing cumulative_shock "
-        "binomial_failure_rate competing_risks"
-    ).split()
-
     def __init__(self, time_unit: str) -> None:
         self.rate = lambda value: quantities.rate(value, time_unit)
         self.duration = lambda value: quantities.duration(value, time_unit)
@@ -107,7 +118,7 @@ class _Builder:
             if (blocks := self.blocks + 1) > MAX_BLOCKS or len(trail) > MAX_NESTING:
                 raise InputError(f"the limits are {MAX_BLOCKS:,} blocks and {MAX_NESTING} levels")
             self.blocks = blocks
-            fields = known_keys(description, ["name", *self.KINDS], "kind of block")
+            fields = known_keys(description, ["name", *KINDS], "kind of block")
             name = "" if (given := fields.pop("name", None)) is None else tidy(given)
             label = name or position
             if len(fields) != 1:

@@ -20,6 +20,7 @@ MAX_DATA_BYTES = 100_000_000
 MAX_ROWS = 2_000_000
 _MAX_UNPACKED_BYTES = 500_000_000
 _HEADER_WITHIN = 100
+_SUMMARY_WORDS = {"total", "grand total", "subtotal", "sum", "mean", "average", "합계", "평균"}
 # The first never occurs, so that a lone column may hold decimal commas.
 _DELIMITERS = ("\0", ",", ";", "\t", "|")
 _Rows = Iterator[tuple[int, Sequence[Any]]]
@@ -27,7 +28,7 @@ _Rows = Iterator[tuple[int, Sequence[Any]]]
 
 @dataclass(frozen=True)
 class Table:
-    """``cells`` and ``headings`` go by our names for the columns. A cell is a float or tidy text."""
+    """``cells`` and ``headings`` go by our column names. A cell is a number or tidy text."""
 
     path: Path
     rows: list[int]
@@ -68,7 +69,7 @@ class Table:
         return parsed
 
     def _refuse_ambiguity(self, columns: Sequence[str], readings: dict[str, dict]) -> None:
-        """Every number fits both conventions. Commas between columns settle it; else only 1.234 is safe."""
+        """Both conventions fit. Commas between columns settle it; semicolons put 1.234 in doubt."""
         if self.delimiter == ",":
             return
         doubtful = {
@@ -176,6 +177,11 @@ def _collect(
     for number, row in header.below:
         if all(cell is None or not tidy(cell) for cell in row):
             continue
+        first = next(tidy(cell) for cell in row if cell is not None and tidy(cell))
+        if first.casefold().rstrip(":") in _SUMMARY_WORDS:
+            raise InputError(
+                f"{path}, row {number}: {first!r} is a summary, not a record; delete it"
+            )
         table.rows.append(number)
         if len(table.rows) > MAX_ROWS:
             raise InputError(f"{path}: more than {MAX_ROWS:,} rows, the limit")

@@ -31,6 +31,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     """The text, with line ends as \\n. The encoding is detected unless given."""
     chosen = encoding or _detect_encoding(content)
+    # No Western language has four accents in a row; another alphabet, misread, does.
+    if not encoding and chosen == "cp1252" and re.search(b"[\x80-\xff]{4}", content):
+        raise InputError(
+            f"{path}: the text is not UTF-8, UTF-16, CP949 or CP1252; save it as UTF-8"
+        )
     try:
         text = content.decode(chosen)
     except LookupError:

@@ -1,4 +1,4 @@
-"""YAML as plain data. Version 1.2 reads 1e-4 as a number and 010 as ten, and refuses repeated keys."""
+"""YAML 1.2 as plain data: 1e-4 is a number, 010 is ten, and a repeated key is an error."""
 
 import datetime
 import re

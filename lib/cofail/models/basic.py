@@ -130,6 +130,6 @@ class FromHazard(Lifetime):
 def log_ratio(t: Array, scale: float) -> Array:
     """log(t / scale): the quotient is more exact, but can leave the range of a double."""
     logs = np.log(t / scale)
-    if -700 < logs.min() and logs.max() < 700:
+    if logs.min() > -700 and logs.max() < 700:
         return logs
     return np.where(np.abs(logs) < 700, logs, np.log(t) - math.log(scale))

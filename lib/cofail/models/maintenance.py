@@ -79,7 +79,9 @@ class MaintenanceInterval:
         outcome = {
             "found": f"The longest interval that meets the target is {self.interval:.6g}.",
             "unlimited": "The target is met with no maintenance at all.",
-            "unreachable": f"No interval meets the target: the least rate is {self.lowest_rate:.6g}.",
+            "unreachable": (
+                f"No interval meets the target: the least rate is {self.lowest_rate:.6g}."
+            ),
         }
         return outcome[self.status] + " Some shorter intervals miss it." * self.shorter_can_miss
 

@@ -56,7 +56,7 @@ def best_repairs(
 def output_by_state(k_out_of_n: KOutOfN, efficiency: Efficiency) -> Array:
     """The output earned in each state (columns), for one repair at each failure (rows)."""
     chain = DeathChain(k_out_of_n, efficiency, 1)
-    rewards, plans = _rewards(chain), np.eye(len(chain.states), dtype=int)
+    rewards, plans = _rewards(chain), np.eye(len(chain.states), dtype=int).tolist()
     return np.array([(chain.occupancy(plan) * rewards.T).sum(axis=0) for plan in plans])
 
 

@@ -135,8 +135,8 @@ class ShockLifetime(Lifetime):
         k = np.searchsorted(self._table, np.log(level)).astype(float)
         if (beyond := k > _TABULATED).any():
             target = np.log(level[beyond])
-            ends = (np.full_like(target, x) for x in (math.log(_TABULATED), 700))
-            x = bisect(lambda x: self._log_level(np.ceil(np.exp(x))) >= target, *ends, steps=60)
+            low, high = np.full_like(target, math.log(_TABULATED)), np.full_like(target, 700)
+            x = bisect(lambda x: self._log_level(np.ceil(np.exp(x))) >= target, low, high, 60)
             k[beyond] = np.round(np.exp(x)) + 1
         return np.maximum(k, 1)
 

@@ -55,7 +55,7 @@ class Mixture(Lifetime):
         return shared_landmarks(self.routes)
 
     def _mean(self) -> float:
-        return self._shares @ [route._mean() for route in self.routes]
+        return float(self._shares @ [route._mean() for route in self.routes])
 
     def _sample(self, count: int, rng: np.random.Generator) -> Array:
         taken = rng.choice(len(self.routes), size=count, p=self._shares)

@@ -108,7 +108,7 @@ class WeibullLoadSharing(Pair):
 
 
 class _Rule(NamedTuple):
-    """Quadrature over v, the first failure's share of the time t. Exposures are in units of H(t)."""
+    """Quadrature over v, the first failure's share of t. Exposures are in units of H(t)."""
 
     weight: Array  # for the measure d(v^shape)
     first: Array  # the failed unit's exposure, v^shape

@@ -2,6 +2,7 @@
 
 import importlib
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from cofail import paths
@@ -24,8 +25,10 @@ PAPERS = {
     "competing_risks": Paper(
         "Competing risks with dependent units",
         "Park, Park, Bae and Ahn (2017)",
-        "How does the life that a cause would allow by itself differ from the lives that it is seen to end?",
-        "It brings in the two ways in which units depend on each other: a common shock and a shared load.",
+        "How does the life that a cause would allow by itself differ from the lives that it is "
+        "seen to end?",
+        "It brings in the two ways in which units depend on each other: a common shock and a "
+        "shared load.",
         "net-and-crude-marshall-olkin",
     ),
     "weibull_load_sharing": Paper(
@@ -53,7 +56,8 @@ PAPERS = {
         "Cumulative common-cause shocks",
         "Lim",
         "What does a constant common-cause model miss when each shock leaves damage behind?",
-        "It lets the common shock grow more dangerous; in calendar time it is a block like any other.",
+        "It lets the common shock grow more dangerous; in calendar time it is a block like any "
+        "other.",
         "figure-6",
     ),
 }
@@ -63,6 +67,7 @@ def schema(name: str) -> type[Parameters]:
     return importlib.import_module(f"cofail.papers.{name}.parameters").Schema
 
 
+@cache
 def published(name: str) -> Any:
     """Printed values, as text so that their digits are kept. They are only ever compared with."""
     return load_yaml(paths.PUBLISHED / f"{name}.yaml")

@@ -110,7 +110,8 @@ def _known(names: Sequence[str]) -> list[str]:
     for name in names:
         if name not in papers.PAPERS:
             raise InputError(
-                f"unknown notebook {name!r}; the nearest valid name is {nearest(name, papers.PAPERS)!r}"
+                f"unknown notebook {name!r}; the nearest valid name is "
+                f"{nearest(name, papers.PAPERS)!r}"
             )
     return list(names or papers.PAPERS)
 
@@ -172,7 +173,7 @@ def _list(options: argparse.Namespace) -> None:
     for name in _known(options.names):
         schema, paper = papers.schema(name), papers.PAPERS[name]
         print(f"{name}: {paper.title}. {paper.authors}")
-        defaults = schema().model_dump()
+        defaults = schema.checked({}).model_dump()
         for key, meaning in schema.meanings().items():
             default = textwrap.shorten(
                 json.dumps(defaults[key], ensure_ascii=False), 48, placeholder=" ..."

@@ -20,6 +20,7 @@ import papermill
 import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
+from jupyter_client.provisioning import LocalProvisioner
 from nbformat import NotebookNode
 
 from cofail.reporting.protocol import OUTPUT_VARIABLE, PROGRESS_MARK
@@ -91,7 +92,8 @@ class _Kernels:
                 if self._is_stopped:
                     raise NotebookError(f"{job.name} was not started")
                 manager.start_kernel(env={**os.environ, **self._environment, **own}, cwd=scratch)
-                self._running.add(process := psutil.Process(manager.provisioner.pid))  # type: ignore[union-attr]
+                assert isinstance(manager.provisioner, LocalProvisioner)
+                self._running.add(process := psutil.Process(manager.provisioner.pid))
             try:
                 yield manager
             finally:

@@ -44,7 +44,10 @@ _MARKDOWN = (
 def download(path: Path, label: str = "") -> str:
     """A link that carries the file inside it, so that a page can be sent on by itself."""
     extension, content = path.suffix[1:], base64.b64encode(path.read_bytes()).decode()
-    return f'<a download="{html.escape(path.name)}" href="data:{_TYPES[extension]};base64,{content}">{label or extension.upper()}</a>'
+    target = f"data:{_TYPES[extension]};base64,{content}"
+    return (
+        f'<a download="{html.escape(path.name)}" href="{target}">{label or extension.upper()}</a>'
+    )
 
 
 @dataclass
@@ -70,7 +73,8 @@ class Page:
                 if "injected-parameters" in tags
                 else "Code"
             )
-            yield f"<details><summary>{label}</summary>{highlight(cell.source, PythonLexer(), HtmlFormatter())}</details>"
+            code = highlight(cell.source, PythonLexer(), HtmlFormatter())
+            yield f"<details><summary>{label}</summary>{code}</details>"
             marks = [output.get("metadata", {}).get("cofail", {}) for output in cell.outputs]
             captions = {
                 m["caption"]: o.data["text/markdown"]
@@ -92,14 +96,18 @@ class Page:
         links = " ".join(download(file) for file in files if file.is_file())
         text = f'<figcaption>{caption} <span class="downloads">{links}</span></figcaption>'
         content = self._output(output)
-        return f'<figure id="{html.escape(name)}">{content + text if is_figure else text + content}</figure>'
+        inner = content + text if is_figure else text + content
+        return f'<figure id="{html.escape(name)}">{inner}</figure>'
 
     def _output(self, output: NotebookNode) -> str:
         data = output.get("data", {})
         if "image/png" in data:
             look = output.metadata.get("image/png", {})
             size = f' width="{int(look["width"])}"' if "width" in look else ""
-            return f'<img src="data:image/png;base64,{data["image/png"].strip()}"{size} alt="{html.escape(look.get("alt", "Figure"))}">'
+            alt = html.escape(look.get("alt", "Figure"))
+            return (
+                f'<img src="data:image/png;base64,{data["image/png"].strip()}"{size} alt="{alt}">'
+            )
         if "text/html" in data:
             return f'<div class="scroll" tabindex="0">{data["text/html"]}</div>'
         if "text/markdown" in data:

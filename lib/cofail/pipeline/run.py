@@ -60,7 +60,7 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
 
 def _overrides(params: Parameters, is_bundled: bool) -> dict[str, Any]:
     """What papermill must inject. An edited copy of a notebook may have other defaults."""
-    values, defaults = params.model_dump(), type(params)().model_dump()
+    values, defaults = params.model_dump(), params.checked({}).model_dump()
     return {
         name: value for name, value in values.items() if value != defaults[name] or not is_bundled
     }

@@ -25,7 +25,7 @@ _TEMPLATES.filters["figure"] = figure
 
 
 def build_site(homes: Mapping[str, Path], out: Path) -> None:
-    """``homes`` gives, for each notebook, the folder that has its ``notebooks/`` and ``figures/``."""
+    """``homes`` maps each notebook to the folder that has its ``notebooks/`` and ``figures/``."""
     ledger_file = out / "figures" / "ledger.csv"
     ledger = (
         pd.read_csv(ledger_file, dtype={"published": str})

@@ -1,6 +1,7 @@
 """Charts from a short description: panels of labelled lines, with one legend below them."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -41,12 +42,11 @@ class Panel:
     title: str = ""
     log: str = ""  # the logarithmic axes: "x", "y" or "xy"
     ylim: tuple[float | None, float | None] = (None, None)
-    xticks: Sequence[float] | None = None
 
 
-def level(label: str, value: float, x: ArrayLike, **options: Any) -> Line:
+def level(label: str, value: float, x: ArrayLike, dash: int | None = None) -> Line:
     """A horizontal line across ``x``."""
-    return Line(label, [np.min(x), np.max(x)], [value, value], **{"kind": "guide"} | options)
+    return Line(label, [np.min(x), np.max(x)], [value, value], "guide", dash=dash)
 
 
 def chart(*panels: Panel, columns: int | None = None) -> Picture:
@@ -57,7 +57,8 @@ def chart(*panels: Panel, columns: int | None = None) -> Picture:
     names = {line.label: wrap(line.label, 44, 2) for line in lines if line.label}
     widest = max((len(part) for name in names.values() for part in name.split("\n")), default=1)
     legend_rows = math.ceil(len(names) / max(min(100 // (widest + 9), 6), 1))
-    height = rows * (3.2, 2.7, 2.2)[min(columns, 3) - 1] + 0.22 * legend_rows + 0.1
+    panel_height = (3.2, 2.7, 2.3)[min(columns, 3) - 1]
+    height = rows * panel_height + 0.22 * legend_rows + 0.1
     with styled():
         canvas, handles = Figure(figsize=(PAGE_WIDTH, height)), dict[str, Any]()
         for position, panel in enumerate(panels, start=1):
@@ -65,7 +66,7 @@ def chart(*panels: Panel, columns: int | None = None) -> Picture:
             for line in panel.lines:
                 index = keys.index(_key(line)) if line.kind != "guide" else 0
                 handles.setdefault(line.label, _draw(axes, line, index, "y" in panel.log))
-            _label(axes, panel, 100 // columns - 6)
+            _label(axes, panel, 100 // columns - 3, int(13 * panel_height))
         if names:
             shown, ncols = [handles[label] for label in names], math.ceil(len(names) / legend_rows)
             legend = canvas.legend(
@@ -91,7 +92,7 @@ def category_map(
     key: str,
     count: int,
 ) -> Picture:
-    """A plane coloured by a whole number from 1 to ``count``; rows of ``categories`` follow ``y``."""
+    """A plane coloured by a number from 1 to ``count``; rows of ``categories`` follow ``y``."""
     with styled():
         canvas = Figure(figsize=(PAGE_WIDTH, 3.8))
         axes = canvas.add_subplot(xlabel=xlabel, ylabel=ylabel)
@@ -117,7 +118,7 @@ def _draw(axes: Axes, line: Line, index: int, is_log: bool) -> Any:
         "linestyle": DASHES[(index if line.dash is None else line.dash) % len(DASHES)],
     }
     marker = MARKERS[index % len(MARKERS)]
-    look |= {
+    kinds: dict[str, dict[str, Any]] = {
         "curve": {},
         "steps": {"drawstyle": "steps-post", "linewidth": 1.0, "linestyle": "-"},
         "points": {"linestyle": "none", "marker": marker, "markerfacecolor": "none"},
@@ -127,46 +128,41 @@ def _draw(axes: Axes, line: Line, index: int, is_log: bool) -> Any:
             "linewidth": 0.9,
             "linestyle": DASHES[3 if line.dash is None else line.dash],
         },
-    }[line.kind]
+    }
+    look |= kinds[line.kind]
     if line.band is not None:
         axes.fill_between(x, *line.band, color=look["color"], alpha=0.16, linewidth=0)
     return axes.plot(x, y, **look)[0]
 
 
-def _label(axes: Axes, panel: Panel, width: int) -> None:
-    axes.set(
-        xlabel=wrap(panel.xlabel, width),
-        ylabel=wrap(panel.ylabel, 32),
-        title=wrap(panel.title, width),
-    )
-    drawn = [np.isfinite(line.get_ydata()).any() for line in axes.lines]
-    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
-        if name in panel.log and any(drawn):
-            axes.set(**{f"{name}scale": "log"})
-        else:
-            axis.set_major_locator(
-                ticker.MaxNLocator(
-                    min(width // 7, 6) if name == "x" else 5, steps=[1, 2, 2.5, 5, 10]
-                )
-            )
+def _label(axes: Axes, panel: Panel, width: int, height: int) -> None:
+    """``width`` and ``height`` are the panel's size in characters."""
+    ylabel = panel.ylabel
+    if len(ylabel) > height:  # break before the unit, if there is one
+        ylabel = "\n".join(wrap(part, height) for part in re.split(r" (?=\()", ylabel, maxsplit=1))
+    axes.set(xlabel=wrap(panel.xlabel, width), ylabel=ylabel)
+    # A given y spares Matplotlib a slow search for a free place.
+    axes.set_title(wrap(panel.title, width - 4), y=1.0)
+    has_values = any(np.isfinite(line.get_ydata()).any() for line in axes.lines)
+    axes.set(**{f"{name}scale": "log" for name in panel.log if has_values})
     axes.set_ylim(*panel.ylim)
-    for axis in (axes.xaxis, axes.yaxis):
-        _format_ticks(axis)
-    if panel.xticks is not None:
-        axes.set_xticks(panel.xticks, [f"{tick:g}" for tick in panel.xticks])
+    _place_ticks(axes.xaxis, width - 8)
+    _place_ticks(axes.yaxis, None)
 
 
-def _format_ticks(axis: Axis) -> None:
-    if axis.get_scale() != "log":
-        return
+def _place_ticks(axis: Axis, room: int | None) -> None:
     low, high = axis.get_view_interval()
+    is_log = axis.get_scale() == "log"
     axis.set_minor_locator(ticker.NullLocator())
-    if high < 10 * low:
-        axis.set_major_locator(ticker.MaxNLocator(4))
-    elif high < 300 * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
-    else:
+    if is_log and high > 100 * low:
         axis.set_major_locator(ticker.LogLocator(numticks=7))
         axis.set_major_formatter(lambda value, _: power_of_ten(round(math.log10(value))))
         return
-    axis.set_major_formatter(lambda value, _: figure(value))
+    if is_log and high > 4 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    else:
+        most = 6 if room is None else int(np.clip(room // (len(figure(high, 2)) + 1), 3, 7))
+        axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=3))
+    axis.set_major_formatter(
+        lambda value, _: figure(round(value, 12 - int(np.log10(high - low))), 6)
+    )

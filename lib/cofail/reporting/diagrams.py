@@ -15,7 +15,7 @@ _MOST_PARTS, _MOST_BOXES = 6, 60
 
 
 def _sheet(width: float, height: float) -> tuple[Figure, Axes]:
-    canvas = Figure(figsize=(width, height), layout="none")
+    canvas = Figure(figsize=(width, height), constrained_layout=False)
     axes = canvas.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
     axes.set_axis_off()
     return canvas, axes
@@ -36,7 +36,7 @@ def _wire(axes: Axes, xs: Sequence[float], ys: Sequence[float]) -> None:
 
 @dataclass
 class _Shape:
-    """A block laid out: ``above`` and ``below`` are its reach from the wire that runs through it."""
+    """A block laid out: ``above`` and ``below`` are its reach from the wire through it."""
 
     text: str
     width: float = _BOX_WIDTH

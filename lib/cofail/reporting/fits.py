@@ -1,6 +1,7 @@
 """Fits as tables and sentences."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,12 +30,12 @@ def status_list(fits: Mapping[str, Fit]) -> str:
     )
 
 
-def fitted_line(label: str, fit: Fit, t: np.ndarray, level: float, **options: object) -> Line:
+def fitted_line(label: str, fit: Fit, t: np.ndarray, level: float, **options: Any) -> Line:
     band = fit.reliability_band(t, level)
-    return Line(label, t, band.reliability, band=(band.low, band.high), **options)  # type: ignore[arg-type]
+    return Line(label, t, band.reliability, band=(band.low, band.high), **options)
 
 
-def step_line(label: str, estimate: pd.Series, **options: object) -> Line:
+def step_line(label: str, estimate: pd.Series, **options: Any) -> Line:
     """A non-parametric estimate, with no more steps than a figure can show."""
     shown = estimate.iloc[np.unique(np.linspace(0, len(estimate) - 1, _MOST_STEPS).astype(int))]
-    return Line(label, shown.index, shown, "steps", **options)  # type: ignore[arg-type]
+    return Line(label, shown.index, shown, "steps", **options)

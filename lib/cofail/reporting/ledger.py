@@ -8,6 +8,7 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -59,28 +60,28 @@ def last_digit(printed: str) -> float:
 
 
 def digits(
-    item: str, printed: str, computed: float, *, iterated: bool = False, **notes: str
+    item: str, printed: str, computed: float, *, iterated: bool = False, **notes: Any
 ) -> Claim:
     """One unit of the last printed digit, which allows rounding or truncation.
 
     Two, if the authors needed numerical integration or iteration to get the value.
     """
-    return Claim(item, printed, float(computed), (1 + iterated) * last_digit(printed), **notes)  # type: ignore[arg-type]
+    return Claim(item, printed, float(computed), (1 + iterated) * last_digit(printed), **notes)
 
 
-def simulated(item: str, printed: str, computed: float, error: float, **notes: str) -> Claim:
+def simulated(item: str, printed: str, computed: float, error: float, **notes: Any) -> Claim:
     """Four standard errors of the difference, ``error``, plus one unit of the last digit."""
     tolerance = STANDARD_ERRORS * float(error) + last_digit(printed)
-    return Claim(item, printed, float(computed), tolerance, **notes)  # type: ignore[arg-type]
+    return Claim(item, printed, float(computed), tolerance, **notes)
 
 
-def formula(item: str, printed: ArrayLike, computed: ArrayLike, **notes: str) -> Claim:
+def formula(item: str, printed: ArrayLike, computed: ArrayLike, **notes: Any) -> Claim:
     """A relative 1e-6 at every point. The row shows the worst point, or the first if all agree."""
     theirs, ours = (np.ravel(side) for side in np.broadcast_arrays(printed, computed))
     excess = np.nan_to_num(np.abs(theirs - ours) - FORMULA_TOLERANCE * np.abs(ours), nan=np.inf)
     shown = int(np.argmax(excess)) if (excess > 0).any() else 0
     tolerance = FORMULA_TOLERANCE * abs(float(ours[shown]))
-    return Claim(item, f"{theirs[shown]:.10g}", float(ours[shown]), tolerance, **notes)  # type: ignore[arg-type]
+    return Claim(item, f"{theirs[shown]:.10g}", float(ours[shown]), tolerance, **notes)
 
 
 def cases(

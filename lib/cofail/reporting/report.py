@@ -108,9 +108,9 @@ class Report:
 def _summary(claims: Sequence[Claim]) -> str:
     totals = Counter(claim.verdict for claim in claims)
     lines = [
-        f"Of {len(claims)} printed numbers, formulas and conclusions, **{totals[ledger.REPRODUCED]} are "
-        f"reproduced**, {totals[ledger.DIFFERS] or 'none'} differ, and {totals[ledger.NOT_CHECKABLE]} "
-        "cannot be checked.\n"
+        f"Of {len(claims)} printed numbers, formulas and conclusions, "
+        f"**{totals[ledger.REPRODUCED]} are reproduced**, {totals[ledger.DIFFERS] or 'none'} "
+        f"differ, and {totals[ledger.NOT_CHECKABLE]} cannot be checked.\n"
     ]
     by_reason: dict[str, list[Claim]] = {}
     for claim in claims:

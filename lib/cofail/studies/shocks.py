@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from cofail.studies.summaries import BLOCK_VALUES, mean_and_error, status_counts
 
 def shock_study(
     *,
-    alphas: Mapping[str, Sequence[float]],
+    alphas: Mapping[Any, Sequence[float]],
     units: Sequence[int],
     probabilities: Sequence[float],
     shocks: Sequence[int],

@@ -16,12 +16,29 @@ from cofail.papers.competing_risks.simulation import share_and_error, simulate
 from cofail.reporting.ledger import Claim, cases, formula, not_checkable, simulated
 
 _SLIPS = {
-    "2": "In our copy the exponent of the common shock's term has −λ₂ where +λ₂ belongs. The final result holds.",
-    "3": "In our copy the sum repeats that sign, and integrates over unit 2's time where unit 1's belongs. The final result holds.",
-    "15": "In our copy the second branch lacks its primes: it should have λ₁′ for λ₁ in three places.",
-    "17": "In our copy the factors λ₁′λ₂ and λ₁λ₂′ are swapped in the integrals. The final result holds.",
-    "20": "In our copy the numerator has λ₁′λ₂ where λ₁λ₂′ belongs; this matters only for unequal units.",
-    "22": "In our copy the first weight has a bare λ where λ₁ belongs; this matters only for unequal units.",
+    "2": (
+        "In our copy the exponent of the common shock's term has −λ₂ where +λ₂ belongs. The "
+        "final result holds."
+    ),
+    "3": (
+        "In our copy the sum repeats that sign, and integrates over unit 2's time where unit 1's "
+        "belongs. The final result holds."
+    ),
+    "15": (
+        "In our copy the second branch lacks its primes: it should have λ₁′ for λ₁ in three places."
+    ),
+    "17": (
+        "In our copy the factors λ₁′λ₂ and λ₁λ₂′ are swapped in the integrals. The final result "
+        "holds."
+    ),
+    "20": (
+        "In our copy the numerator has λ₁′λ₂ where λ₁λ₂′ belongs; this matters only for unequal "
+        "units."
+    ),
+    "22": (
+        "In our copy the first weight has a bare λ where λ₁ belongs; this matters only for "
+        "unequal units."
+    ),
 }
 
 

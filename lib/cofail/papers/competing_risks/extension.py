@@ -53,15 +53,16 @@ class Extension:
             share: Exponential(rate=-math.log1p(-share) / self.when)
             for share in sorted(self.params.shock_shares)
         }
-        return {
+        tied: dict[str, dict[str, Risks]] = {
             copula.title(): {
                 f"τ = {tau:g}": CopulaRisks(causes, copula=copula, tau=tau)
                 for tau in sorted(self.params.taus)
             }
             for copula in ("clayton", "gumbel")
-        } | {
+        }
+        return tied | {
             "Common shock": {
-                f"shock {percent(s)}": CommonShockRisks(causes, shock=x) for s, x in shocks.items()
+                percent(s): CommonShockRisks(causes, shock=x) for s, x in shocks.items()
             }
         }
 
@@ -107,8 +108,9 @@ class Extension:
     def errors_text(self) -> str:
         worst = self.errors.loc[self.errors[_ERROR].idxmin()]
         return (
-            f"At t = {figure(self.when)} {plain(self.unit)}, in the worst case here ({worst.tie}, {worst.strength}), "
-            f"an analyst who assumes independence finds **{percent(worst[_ERROR])}** of the true net failure "
-            f"probability of cause {plain(self.cause)}. The data alone place it only between "
+            f"At t = {figure(self.when)} {plain(self.unit)}, in the worst case here ({worst.tie}, "
+            f"{worst.strength}), an analyst who assumes independence finds "
+            f"**{percent(worst[_ERROR])}** of the true net failure probability of cause "
+            f"{plain(self.cause)}. The data alone place it only between "
             f"{figure(worst['lower bound'], 3)} and {figure(worst['upper bound'], 3)}."
         )

@@ -30,10 +30,10 @@ class OwnData:
     def overview(self) -> str:
         failures = self.records.cause.notna().sum()
         return (
-            f"The data are {data_source(self.params.data)}: {len(self.records):,} records, of which "
-            f"{failures:,} are failures and {len(self.records) - failures:,} suspensions. Each cause's net "
-            "lifetime is fitted on the assumption that the causes are independent.\n\n"
-            + status_list(self.fit.causes or {"all causes": self.fit})
+            f"The data are {data_source(self.params.data)}: {len(self.records):,} records, of "
+            f"which {failures:,} are failures and {len(self.records) - failures:,} suspensions. "
+            "Each cause's net lifetime is fitted on the assumption that the causes are "
+            "independent.\n\n" + status_list(self.fit.causes or {"all causes": self.fit})
         )
 
     def show_fit(self, report: Report) -> None:
@@ -73,8 +73,9 @@ class OwnData:
         )
         best = table.loc[table["gain (%)"].idxmax()]
         report.say(
-            f"The fitted MTTF is {figure(self.fit.model.mean())} {plain(self.unit)}. Removing **{plain(best.cause)}** "
-            f"would gain the most. Means rest on the fitted tails beyond the last record, at {figure(self.t[-1])} {plain(self.unit)}."
+            f"The fitted MTTF is {figure(self.fit.model.mean())} {plain(self.unit)}. Removing "
+            f"**{plain(best.cause)}** would gain the most. Means rest on the fitted tails beyond "
+            f"the last record, at {figure(self.t[-1])} {plain(self.unit)}."
         )
 
     def _fit_over_data(self) -> Picture:

@@ -1,6 +1,7 @@
 """The paper's numbers and conclusions, section by section."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,10 @@ from cofail.papers.cumulative_shocks.study import Study
 from cofail.papers.cumulative_shocks.trends import Trends
 from cofail.reporting.ledger import Claim, cases, digits, formula, not_checkable, simulated
 
-_STOPPED_EARLY = "The printed estimates lie close to the maximum but not at it, as when an iteration is stopped early."
+_STOPPED_EARLY = (
+    "The printed estimates lie close to the maximum but not at it, as when an iteration is "
+    "stopped early."
+)
 _NOT_CONVERGED = (
     "With zeros dropped, the printed log-likelihood of model 1-1 is EM's Q function at the printed "
     "estimates, which are some way from the maximum."
@@ -103,11 +107,14 @@ def _example(history: History) -> list[Claim]:
             np.array([int(values["n"])]),
         )
         shortfall, q = fit.loglik - data.loglik(theirs, n), data.q_function(theirs, n)
-        notes = {
+        notes: dict[str, Any] = {
             "reason": _NOT_CONVERGED
             if (case.model, kind) == ("1-1", "incomplete")
             else _STOPPED_EARLY,
-            "evidence": f"At the printed estimates the log-likelihood is {shortfall:.1e} below our maximum, and Q is {q:.6f}.",
+            "evidence": (
+                f"At the printed estimates the log-likelihood is {shortfall:.1e} below our "
+                f"maximum, and Q is {q:.6f}."
+            ),
         }
         rows += [
             digits(f"{item} {name}", values[name], fit.params[name], iterated=True, **notes)
@@ -123,8 +130,14 @@ def _example(history: History) -> list[Claim]:
         printed["complete"]["loglik"],
         history.fit(modes).loglik,
         iterated=True,
-        reason="The printed fits come from the rounded expected counts, not from the most frequent sample that the text describes.",
-        evidence=f"The most frequent sample is {' '.join(f'{x:.0f}' for x in modes)}; its log-likelihood is shown.",
+        reason=(
+            "The printed fits come from the rounded expected counts, not from the most frequent "
+            "sample that the text describes."
+        ),
+        evidence=(
+            f"The most frequent sample is {' '.join(f'{x:.0f}' for x in modes)}; its "
+            "log-likelihood is shown."
+        ),
     )
     return [*rows, typical]
 
@@ -168,7 +181,7 @@ def _trend_numbers(trends: Trends) -> list[Claim]:
             entry["n"],
             columns[entry["quantity"]],
         )
-        notes = (
+        notes: dict[str, Any] = (
             {
                 "reason": _OTHER_ALPHA,
                 "evidence": f"α = 0.008 gives {table[column][model, 0.008, n]:.4g}.",
@@ -177,7 +190,7 @@ def _trend_numbers(trends: Trends) -> list[Claim]:
             else {}
         )
         item = f"Section 4.3: model {model}, α = {alpha}, n = {n}, {column}"
-        rows.append(digits(item, entry["value"], table[column][model, alpha, n], **notes))  # type: ignore[arg-type]
+        rows.append(digits(item, entry["value"], table[column][model, alpha, n], **notes))
     for model, values in printed["pairs"].items():
         constant, last = table.loc[
             (model, trends.params.trend_alphas[model][1], 200),
@@ -201,14 +214,20 @@ def _trend_numbers(trends: Trends) -> list[Claim]:
             "Section 4.3: the sum printed for the mean probability",
             np.sum(0.0001 * np.arange(1, 21) ** -0.25),
             first["mean g"][20],
-            reason="In our copy the mean probability is a sum of p × k^(−α). The values printed for it are the mean of g(k).",
+            reason=(
+                "In our copy the mean probability is a sum of p × k^(−α). The values printed for "
+                "it are the mean of g(k)."
+            ),
         ),
         formula(
             "Section 4.3: Q_sys is the probability of losing all four units",
             first["paper's, constant"][200],
             first["exact, constant"][200],
-            reason="Q_sys is a cut-set sum that counts the binomial coefficients twice and leaves out the 2 + 1 + 1 term. "
-            "Under the paper's own model the probability is g⁴, which is far smaller.",
+            reason=(
+                "Q_sys is a cut-set sum that counts the binomial coefficients twice and leaves "
+                "out the 2 + 1 + 1 term. Under the paper's own model the probability is g⁴, "
+                "which is far smaller."
+            ),
         ),
         not_checkable(
             "Section 4.3: the curves for m = 6",

@@ -6,7 +6,7 @@ import numpy as np
 
 from cofail.estimation.shock_data import ShockData
 from cofail.estimation.shocks import fit_cumulative_shock
-from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock
+from cofail.models.shocks import BinomialFailureRate, CumulativeShock
 from cofail.papers.cumulative_shocks import printed
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.shared import gradient
@@ -146,12 +146,15 @@ def _shapes(params: Schema) -> list[Claim]:
             evidence="Taken where u(k; α) is below 1e-12.",
         ),
     ]
-    for name in SHOCK_MODELS:
+    for name in models:
         starts_convex = np.array(
             [np.diff(m.failure_probability(k), 2).max() > 1e-12 for m in models[name]]
         )
         shape = "S-shaped" if name == "1-2" else "concave"
-        reason = "Models 1-1 and 1-3 are described as concave, but when p is small they can bend upward first."
+        reason = (
+            "Models 1-1 and 1-3 are described as concave, but when p is small they can bend "
+            "upward first."
+        )
         holds = starts_convex if name == "1-2" else ~starts_convex
         rows.append(
             cases(

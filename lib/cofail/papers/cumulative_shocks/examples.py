@@ -2,6 +2,7 @@
 
 import warnings
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,15 +23,15 @@ COMPLETE, KNOWN, BY_Q, BY_LIKELIHOOD = (
 )
 
 
-def fit_quietly(counts: object, **options: object) -> ShockFit:
+def fit_quietly(counts: Any, **options: Any) -> ShockFit:
     """Reports print the fit's message, which repeats the warning."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ShockCountWarning)
-        return fit_cumulative_shock(counts, **options)  # type: ignore[arg-type]
+        return fit_cumulative_shock(counts, **options)
 
 
 def profile_panel(fit: ShockFit, title: str) -> Panel:
-    """The log-likelihood and Q against the number of shocks, near the numbers that the rules pick."""
+    """The log-likelihood and Q against the number of shocks, near where the rules choose."""
     lines, table = [], fit.shocks_profile
     if table is not None:
         table = table[table.index <= max(table.index[0] + 15, 1.5 * (fit.shocks or 0))]
@@ -52,7 +53,7 @@ class History:
         self.counts = np.round(case.units * self.g).astype(int)
         self.recorded = self.counts[self.counts > 0]
 
-    def fit(self, counts: np.ndarray, **options: object) -> ShockFit:
+    def fit(self, counts: np.ndarray, **options: Any) -> ShockFit:
         return fit_quietly(counts, units=self.case.units, model=self.case.model, **options)
 
     @cached_property
@@ -71,7 +72,8 @@ class Examples:
 
     def data_text(self) -> str:
         return "\n".join(
-            f"- Model {h.case.model}, m = {h.case.units}, p = {h.case.p:g}, α = {h.case.alpha:g}: `{' '.join(map(str, h.counts))}`"
+            f"- Model {h.case.model}, m = {h.case.units}, p = {h.case.p:g}, α = {h.case.alpha:g}: "
+            f"`{' '.join(map(str, h.counts))}`"
             for h in self.histories
         )
 
@@ -116,7 +118,8 @@ class Examples:
             low, high = plausible_range(table)
             end = f"{high}, where the search ends," if high == table.index[-1] else high
             lines.append(
-                f"- Model {history.case.model}: Q picks n = {by_q.shocks} and the likelihood n = {by_likelihood.shocks}. "
-                f"No n from **{low} to {end}** is rejected at the 5% level."
+                f"- Model {history.case.model}: Q picks n = {by_q.shocks} and the likelihood n = "
+                f"{by_likelihood.shocks}. No n from **{low} to {end}** is rejected at the 5% "
+                "level."
             )
         return "\n".join(lines)

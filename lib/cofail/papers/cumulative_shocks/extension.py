@@ -72,19 +72,22 @@ class Extension:
     def renewal_text(self) -> str:
         p, unit = self.params, plain(self.unit)
         return (
-            f"This {p.needed}-out-of-{p.units} group (model {p.model}, p = {p.p:g}, α = {p.alpha:g}, {p.shock_rate:g} shocks per {unit}) "
-            f"has an MTTF of {figure(self.group.mean())} {unit}.\n\n"
+            f"This {p.needed}-out-of-{p.units} group (model {p.model}, p = {p.p:g}, α = "
+            f"{p.alpha:g}, {p.shock_rate:g} shocks per {unit}) has an MTTF of "
+            f"{figure(self.group.mean())} {unit}.\n\n"
             f"- For an unavailability of at most {p.cap:g}: **{self.for_cap.message}**\n"
-            f"- For least cost, at {p.renewal_cost:g} a renewal and {p.failure_cost:g} a failure: **{self.for_cost.message}** "
-            f"The cost rate is then {figure(self.for_cost.value, 3)} per {unit}, against {figure(p.failure_cost / self.group.mean(), 3)} "
-            "for running to failure."
+            f"- For least cost, at {p.renewal_cost:g} a renewal and {p.failure_cost:g} a failure: "
+            f"**{self.for_cost.message}** The cost rate is then {figure(self.for_cost.value, 3)} "
+            f"per {unit}, against {figure(p.failure_cost / self.group.mean(), 3)} for running to "
+            "failure."
         )
 
     def show_static_models(self, report: Report) -> None:
         m = self.params.units
         if not 2 <= m <= common_cause.MAX_GROUP_UNITS:
             report.say(
-                f"The static models need 2 to {common_cause.MAX_GROUP_UNITS} units, so none is shown for {m}."
+                f"The static models need 2 to {common_cause.MAX_GROUP_UNITS} units, so none is "
+                f"shown for {m}."
             )
             return
         needs = sorted({1, self.params.needed, m - 1})
@@ -95,8 +98,9 @@ class Extension:
             for name, group in self._static_models(k).items()
         ]
         caption = (
-            "Probability of failure on a demand, with each static model matched to the group at its first shock and "
-            f"at the shock of its median life. A shock is present with probability {self.params.shock_probability:g}."
+            "Probability of failure on a demand, with each static model matched to the group at "
+            "its first shock and at the shock of its median life. A shock is present with "
+            f"probability {self.params.shock_probability:g}."
         )
         report.table("static-models", pd.DataFrame(rows), caption, digits=3)
 

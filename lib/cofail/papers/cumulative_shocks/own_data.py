@@ -34,7 +34,7 @@ class OwnData:
             "zeros_recorded": params.zeros_recorded,
             "system": records.get("system"),
         }
-        self.data = ShockData.checked(records.failures, **common)  # type: ignore[arg-type]
+        self.data = ShockData.checked(records.failures, **common)
         common |= {"shocks": params.shocks, "rule": params.shock_rule}
         held = {"p": params.fixed_p, "alpha": params.fixed_alpha}
         self.fits = {
@@ -50,9 +50,10 @@ class OwnData:
     def overview(self) -> str:
         data, p = self.data, self.params
         text = (
-            f"The data are {data_source(p.data)}: {len(data.counts):,} recorded shocks to {len(data.records):,} "
-            f"system{'s' * (len(data.records) > 1)} of {self.units} units, with {data.counts.sum():,.0f} unit failures. "
-            f"Shocks that failed nothing are {'listed' if data.zeros_recorded else 'missing'}."
+            f"The data are {data_source(p.data)}: {len(data.counts):,} recorded shocks to "
+            f"{len(data.records):,} system{'s' * (len(data.records) > 1)} of {self.units} units, "
+            f"with {data.counts.sum():,.0f} unit failures. Shocks that failed nothing are "
+            f"{'listed' if data.zeros_recorded else 'missing'}."
         )
         for name, value in (("p", p.fixed_p), ("α", p.fixed_alpha)):
             text += (
@@ -95,7 +96,8 @@ class OwnData:
             report.figure(
                 "data-fit",
                 self._fit_over_data(),
-                f"The best fit, with its {percent(level)} band, over the fractions of units that failed.{placed}",
+                f"The best fit, with its {percent(level)} band, over the fractions of units that "
+                f"failed.{placed}",
             )
         if self.best.shocks_profile is not None:
             report.figure(

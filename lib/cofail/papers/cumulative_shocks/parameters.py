@@ -82,7 +82,10 @@ class Schema(StudyParameters):
     )
     shocks: Annotated[Shocks | dict[Text, Shocks] | None, BeforeValidator(structured)] = Field(
         None,
-        description="true number of shocks if zeros are missing, for all systems or by system; estimated if null",
+        description=(
+            "true number of shocks if zeros are missing, for all systems or by system; estimated "
+            "if null"
+        ),
     )
     shock_rule: Annotated[Literal["likelihood", "paper"], Word] = Field(
         "likelihood", description="how that number is estimated"

@@ -24,7 +24,8 @@ def outline() -> Picture:
     return flow_chart(
         [
             [
-                "Binomial failure rate model, with a probability g(k) that grows with each shock: six forms"
+                "Binomial failure rate model, with a probability g(k) that grows with each "
+                "shock: six forms"
             ],
             [
                 "Every shock recorded: maximum likelihood",
@@ -69,7 +70,7 @@ class Study:
     def __init__(self, params: Schema, report: Report) -> None:
         self.params, self.report = params, report
         self.cells = shock_study(
-            alphas=params.study_alphas,  # type: ignore[arg-type]
+            alphas=params.study_alphas,
             units=params.study_units,
             probabilities=params.study_p,
             shocks=sorted(params.study_shocks),
@@ -106,14 +107,17 @@ class Study:
             self.cells.loc[self.cells.no_failure.idxmax()],
         )
         emptiest = (
-            f" In model {worst.model} at m = {worst.units}, p = {worst.p:g}, α = {worst.alpha:g} and n = {worst.shocks}, "
-            f"{percent(worst.no_failure / self.params.replicates_run)} of the samples hold no failure at all."
+            f" In model {worst.model} at m = {worst.units}, p = {worst.p:g}, α = {worst.alpha:g} "
+            f"and n = {worst.shocks}, {percent(worst.no_failure / self.params.replicates_run)} of "
+            "the samples hold no failure at all."
         )
         return (
-            f"We fitted **{totals.sum():,} samples** in {len(self.cells):,} cells. In {percent(totals['boundary'] / totals.sum())} "
-            f"of them the maximum lies on a boundary, and in {percent(totals['no_estimate'] / totals.sum())} no estimate exists; "
-            f"{totals['not_converged']:,} fits failed to converge.{emptiest * bool(worst.no_failure)} "
-            "Means below are over the samples that have an estimate."
+            f"We fitted **{totals.sum():,} samples** in {len(self.cells):,} cells. In "
+            f"{percent(totals['boundary'] / totals.sum())} of them the maximum lies on a "
+            f"boundary, and in {percent(totals['no_estimate'] / totals.sum())} no estimate "
+            f"exists; {totals['not_converged']:,} fits failed to "
+            f"converge.{emptiest * bool(worst.no_failure)} Means below are over the samples that "
+            "have an estimate."
         )
 
     def estimates(self, column: str, label: str) -> Picture:
@@ -125,7 +129,13 @@ class Study:
                 for m, cell in rows.groupby("units")
             ]
             lines.append(level("true p", p, rows.shocks))
-            panels.append(Panel("Number of shocks n", label, lines, f"p = {p:g}, α = {alpha:g}"))
+            # One scale for a column, before and after the correction, so that they can be compared.
+            values = self.shown.loc[self.shown.p == p, ["p", "p_mean", "corrected"]]
+            low, high = min(values.min().min(), 0), values.max().max()
+            limits = (low - 0.05 * high, 1.05 * high)
+            panels.append(
+                Panel("Number of shocks n", label, lines, f"p = {p:g}, α = {alpha:g}", ylim=limits)
+            )
         return chart(*panels, columns=min(len(self.params.study_p), 3))
 
     def series(self) -> Picture:
@@ -134,7 +144,7 @@ class Study:
         lines = [
             Line("mean estimate", position, rows.p_mean, "joined"),
             Line("corrected", position, rows.corrected, "points"),
-            Line("true p", position, rows.p, "steps"),
+            Line("true p", np.append(0, position) + 0.5, [*rows.p, rows.p.iloc[-1]], "steps"),
         ]
         return chart(
             Panel("Cell, in order of p, m, α and n", "First-shock failure probability p", lines)
@@ -169,12 +179,16 @@ class Study:
 
     def correction_text(self) -> str:
         if self.correction is None:
-            return "**No correction can be fitted**: it needs several true values of p, and more cells than coefficients."
+            return (
+                "**No correction can be fitted**: it needs several true values of p, and more "
+                "cells than coefficients."
+            )
         before, after = (
             np.sqrt(((self.shown[c] - self.shown.p) ** 2).mean()) for c in ("p_mean", "corrected")
         )
         return (
-            f"Over the {len(self.usable)} cells of model {self.model} with estimates, the root mean square error of the mean "
-            f"goes from {figure(before, 2)} to {figure(after, 2)}. The correction is judged here on the cells that it was "
-            f"fitted to, and gives a negative probability in {(self.shown.corrected < 0).sum()} of them."
+            f"Over the {len(self.usable)} cells of model {self.model} with estimates, the root "
+            f"mean square error of the mean goes from {figure(before, 2)} to {figure(after, 2)}. "
+            "The correction is judged here on the cells that it was fitted to, and gives a "
+            f"negative probability in {(self.shown.corrected < 0).sum()} of them."
         )

@@ -57,7 +57,10 @@ class Trends:
 
     def show_figures(self, report: Report) -> None:
         for model in self.params.trend_alphas:
-            caption = f"Model {model}: unavailability at each shock (lines), and what a constant model fitted up to that shock gives (markers)."
+            caption = (
+                f"Model {model}: unavailability at each shock (lines), and what a constant model "
+                "fitted up to that shock gives (markers)."
+            )
             report.figure(
                 f"figure-{_FIRST_FIGURE + SHOCK_MODELS.index(model)}", self._chart(model), caption
             )
@@ -96,10 +99,14 @@ class Trends:
         ratio = rows["exact, at n"] / rows["exact, constant"]
         worst = rows.loc[ratio.fillna(0).idxmax()]
         text = (
-            f"At shock {self.last} with m = {worst.m}, the exact unavailability is {figure(ratio.min(), 2)} to "
-            f"**{figure(ratio.max(), 3)} times** what a constant model gives. The gap is widest in model {worst.model} at α = {worst.alpha:g}."
+            f"At shock {self.last} with m = {worst.m}, the exact unavailability is "
+            f"{figure(ratio.min(), 2)} to **{figure(ratio.max(), 3)} times** what a constant "
+            f"model gives. The gap is widest in model {worst.model} at α = {worst.alpha:g}."
         )
         if "paper's, at n" in rows:
             excess = rows["paper's, at n"] / rows["exact, at n"]
-            text += f" The paper's formula gives {figure(excess.min(), 3)} to {figure(excess.max(), 3)} times the exact value."
+            text += (
+                f" The paper's formula gives {figure(excess.min(), 3)} to "
+                f"{figure(excess.max(), 3)} times the exact value."
+            )
         return text

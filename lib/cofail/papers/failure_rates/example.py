@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cofail.inputs.systems import Block
-from cofail.inputs.systems import build_system
+from cofail.inputs.systems import Block, build_system
 from cofail.models.basic import Exponential
 from cofail.models.maintenance import failure_rates
 from cofail.models.structures import KOutOfN

@@ -46,10 +46,15 @@ class Extension:
         elif not self.params.target_rate:
             goal += ", half of today's"
         outcome = {
-            "found": f"The longest interval that meets it is **{example.time_text(answer.interval)}**, "
-            f"against {example.time_text(self.params.interval)} today.",
+            "found": (
+                f"The longest interval that meets it is **{example.time_text(answer.interval)}**, "
+                f"against {example.time_text(self.params.interval)} today."
+            ),
             "unlimited": "It is met with **no maintenance at all**.",
-            "unreachable": f"**No interval meets it**: the rate never falls below {example.rate_text(answer.lowest_rate)}.",
+            "unreachable": (
+                "**No interval meets it**: the rate never falls below "
+                f"{example.rate_text(answer.lowest_rate)}."
+            ),
         }[answer.status]
         return f"{goal}. {outcome}" + " Some shorter intervals miss it." * answer.shorter_can_miss
 
@@ -110,9 +115,13 @@ class Extension:
 
     def causes_text(self) -> str:
         if len(self.risks.causes) == 1:
-            return "This system has one block at its top level, and so one cause. Give a `system` of blocks in series to see which dominates."
+            return (
+                "This system has one block at its top level, and so one cause. Give a `system` "
+                "of blocks in series to see which dominates."
+            )
         shares = self.causes().set_index("cause").dropna(axis=1)
         return "The dominant cause is:\n\n" + "\n".join(
-            f"- {regime.removeprefix('share ')}, **{plain(column.idxmax())}**, with {percent(column.max())} of the failures"
+            f"- {regime.removeprefix('share ')}, **{plain(column.idxmax())}**, with "
+            f"{percent(column.max())} of the failures"
             for regime, column in shares.items()
         )

@@ -20,10 +20,9 @@ def claims(example: Example) -> list[Claim]:
     printed, rows = published("multistate_efficiency"), []
     for case in example.cases:
         values = printed[case.number]
-        for (name, plan), value, total in zip(case.plans.items(), values, case.totals, strict=True):
-            evidence = (
-                f"Kolmogorov's forward equations give {_by_forward_equations(case, plan):.7f}."
-            )
+        results = zip(case.plans, values, case.totals, _by_forward_equations(case), strict=True)
+        for name, value, total, second_opinion in results:
+            evidence = f"Kolmogorov's forward equations give {second_opinion:.7f}."
             if float(value) < float(values[0]):
                 evidence += (
                     " The printed value is below that with no repair, which a repair cannot cause."
@@ -35,20 +34,25 @@ def claims(example: Example) -> list[Claim]:
     return rows + _theorems() + _conclusions(example)
 
 
-def _by_forward_equations(case: Case, plan: list[int]) -> float:
-    stages = np.array(sorted(case.states + [case.states[i - 1] for i in plan], reverse=True))
-    unit = case.unit.lifetime
+def _by_forward_equations(case: Case) -> np.ndarray:
+    """The totals of all the case's plans, from one system of differential equations."""
+    # A row of stages for each plan. With no repair, the spare last stage is the failed system.
+    repeated = [0, *case.states]
+    stages = np.array([sorted([*case.states, state], reverse=True) for state in repeated])
+    unit, start = case.unit.lifetime, np.zeros((len(stages), stages.shape[1] + 1))
+    start[:, 0] = 1
 
-    def change(log_t: float, y: np.ndarray) -> np.ndarray:
-        t = np.exp(log_t)
-        leaving = stages * unit.hazard(t) * y[:-1]
-        output = y[:-1] @ [case.efficiency(m, t) for m in stages]
-        return t * np.append(np.append(0, leaving[:-1]) - leaving, output)
+    def change(log_t: float, flat: np.ndarray) -> np.ndarray:
+        t, chances = np.exp(log_t), flat.reshape(start.shape)[:, :-1]
+        outputs = np.zeros(case.system.n + 1)
+        outputs[case.states] = [case.efficiency(m, t) for m in case.states]
+        flows = -stages * unit.hazard(t) * chances
+        flows[:, 1:] -= flows[:, :-1].copy()
+        return t * np.column_stack([flows, (chances * outputs[stages]).sum(axis=1)]).ravel()
 
     span = np.log([unit.ppf(1e-11), case.system.isf(1e-11)])
-    return solve_ivp(change, span, np.eye(len(stages) + 1)[0], "DOP853", rtol=1e-8, atol=1e-11).y[
-        -1, -1
-    ]
+    end = solve_ivp(change, span, start.ravel(), "DOP853", rtol=1e-8, atol=1e-11).y[:, -1]
+    return end.reshape(start.shape)[:, -1]
 
 
 def _nested_integrals(stages: list[int]) -> float:
@@ -80,7 +84,9 @@ def _theorems() -> list[Claim]:
             "Theorem 2.1: number of joint densities",
             n - k - 1,
             n - k + 1,
-            reason="In our copy the index a runs to n − k − 1, but the sum needs it up to n − k + 1.",
+            reason=(
+                "In our copy the index a runs to n − k − 1, but the sum needs it up to n − k + 1."
+            ),
             evidence=f"Shown for k = {k} and n = {n}.",
         ),
         formula(
@@ -112,7 +118,10 @@ def _conclusions(example: Example) -> list[Claim]:
             "Conclusions: it is best for any efficiency that falls with age and with failures",
             [case.best_repair == 1 for case in gentler],
             "the same systems with φ_m(t) = 0.95^(5 − m) exp(−0.05 t)",
-            reason="Repairing the first failure is best for the paper's efficiencies, but not for all "
-            "that meet its conditions: where output falls gently, a later repair gains more.",
+            reason=(
+                "Repairing the first failure is best for the paper's efficiencies, but not for "
+                "all that meet its conditions: where output falls gently, a later repair gains "
+                "more."
+            ),
         ),
     ]

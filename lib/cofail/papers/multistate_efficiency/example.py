@@ -92,7 +92,10 @@ class Example:
             if report.is_paper:
                 table["printed"] = published("multistate_efficiency")[case.number]
             table["gain over no repair (%)"] = (100 * (case.totals / case.totals[0] - 1)).round(2)
-            caption = f"Total efficiency of the {case.size} system, with units of {plain(case.unit.name)}."
+            caption = (
+                f"Total efficiency of the {case.size} system, with units of "
+                f"{plain(case.unit.name)}."
+            )
             report.table(f"table-{case.number}", table, caption, digits=7)
 
     def best_text(self) -> str:

@@ -1,6 +1,6 @@
 """Ours: budgets of several repairs, and where the first failure stops being the one to repair."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,10 @@ from cofail.reporting.formats import percent
 from cofail.reporting.style import Picture
 
 _LOSSES, _DECAYS = np.linspace(0, 0.6, 121), np.linspace(0, 3, 41)
+
+
+def _fading(rate: float, working: int, t: np.ndarray) -> np.ndarray:
+    return np.exp(-rate * t)
 
 
 class Extension:
@@ -48,7 +52,7 @@ class Extension:
         levels = (1 - _LOSSES) ** np.arange(len(self.example.shown.states))[:, None]
         life, rows = system.median(), []
         for decay in _DECAYS:
-            totals = output_by_state(system, lambda m, t, d=decay: np.exp(-d * t / life)) @ levels  # type: ignore[misc]
+            totals = output_by_state(system, partial(_fading, decay / life)) @ levels
             rows.append(1 + np.argmax(totals >= totals.max(axis=0) * (1 - 1e-9), axis=0))
         return np.array(rows)
 
@@ -68,7 +72,10 @@ class Extension:
         if is_first.all():
             return "For this system the first failure is the one to repair everywhere on the map."
         if not is_first[0, -1]:
-            return f"If output does not fade with age, a later failure is the better one to repair even at a loss of {percent(_LOSSES[-1])}."
+            return (
+                "If output does not fade with age, a later failure is the better one to repair "
+                f"even at a loss of {percent(_LOSSES[-1])}."
+            )
         threshold = _LOSSES[np.flatnonzero(~is_first[0]).max(initial=-1) + 1]
         return (
             "If output does not fade with age, the first failure is the one to repair only where "

@@ -24,7 +24,8 @@ from cofail.models.efficiency import Efficiency, repairs_by_state
 from cofail.models.repair_policy import MAX_BUDGET, MAX_PLAN_UNITS
 
 Units = Annotated[Whole, Field(ge=1, le=MAX_PLAN_UNITS)]
-PAPER_UNITS = [
+PAPER_EFFICIENCY: Any = {"decay": 1, "decay_per_failure": 1}
+PAPER_UNITS: Any = [
     {
         "name": "λ(t) = t + 1",
         "hazard": [{"coefficient": 1, "power": 1}, {"coefficient": 1, "power": 0}],
@@ -89,7 +90,7 @@ class Schema(Parameters):
         PAPER_UNITS, description="a unit's lifetime or its YAML file; a list to compare several"
     )
     efficiency: EfficiencyLaw = Field(
-        {"decay": 1, "decay_per_failure": 1},  # type: ignore[assignment]
+        PAPER_EFFICIENCY,
         description="output per unit of time in each state: level, decay and decay_per_failure",
     )
     repairs_at: (

@@ -30,7 +30,10 @@ def study_claims(study: Study) -> list[Claim]:
     for cell in study.cells.to_dict("records"):
         number = 1 + study.params.shapes.index(cell["shape"])
         for name, label in (("bias", "bias"), ("mse", "MSE")):
-            item = f"Table {number}: {label} at φ = {cell['load']:g}, n = {cell['n']}, R = {cell['reliability']:g}"
+            item = (
+                f"Table {number}: {label} at φ = {cell['load']:g}, n = {cell['n']}, R = "
+                f"{cell['reliability']:g}"
+            )
             evidence = f"Our standard error is {cell[f'{name}_se']:.2g}."
             if float(cell["printed_bias"]) ** 2 > float(cell["printed_mse"]):
                 evidence += " The printed bias² exceeds the printed MSE."
@@ -134,7 +137,10 @@ def _estimators() -> list[Claim]:
             "Estimators: score for λ at φ = 1",
             printed.independent_score(u, w, 0.8, 2.0),
             slopes(0.8, 2.0, 1.0)["λ"],
-            reason="In our copy the score for λ at φ = 1 has n where 2n belongs. The estimator derived from it is right.",
+            reason=(
+                "In our copy the score for λ at φ = 1 has n where 2n belongs. The estimator "
+                "derived from it is right."
+            ),
         ),
         formula(
             "Estimators: score for β at φ = 1",

@@ -77,6 +77,7 @@ class Extension:
             for shape, factor in zip(p.shapes, factors, strict=True)
         )
         return (
-            f"Take a {p.group_k}-out-of-{p.group_n} group whose load factors are {series(figure(x, 3) for x in self.loads)} as its "
-            f"units fail. Where independence promises a failure probability of {_CLAIMED:g}, the truth is **{series(results)}**."
+            f"Take a {p.group_k}-out-of-{p.group_n} group whose load factors are "
+            f"{series(figure(x, 3) for x in self.loads)} as its units fail. Where independence "
+            f"promises a failure probability of {_CLAIMED:g}, the truth is **{series(results)}**."
         )

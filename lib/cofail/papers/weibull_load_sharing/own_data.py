@@ -45,8 +45,10 @@ class OwnData:
     def overview(self) -> str:
         data = self.data
         return (
-            f"The data are {data_source(self.params.data)}: {len(data.late):,} pairs, with {data.failed.sum():,} "
-            f"failures, {(~data.failed).sum():,} suspensions and {data.tied.sum():,} ties.\n\n{status_list(self.fits)}\n\n"
+            f"The data are {data_source(self.params.data)}: {len(data.late):,} pairs, with "
+            f"{data.failed.sum():,} failures, {(~data.failed).sum():,} suspensions and "
+            f"{data.tied.sum():,} ties.\n\n"
+            f"{status_list(self.fits)}\n\n"
             f"**Does the survivor suffer?** {self.test.message}"
         )
 
@@ -60,10 +62,14 @@ class OwnData:
         report.table(
             "data-ranking",
             self.ranking.reset_index(),
-            "The models by AIC, best first. Marshall-Olkin is left out: it gives ties a probability where the others give a density.",
+            "The models by AIC, best first. Marshall-Olkin is left out: it gives ties a "
+            "probability where the others give a density.",
             digits=5,
         )
-        caption = f"Each fit, with its {percent(level)} band, over the Kaplan-Meier estimate for the pair in parallel."
+        caption = (
+            f"Each fit, with its {percent(level)} band, over the Kaplan-Meier estimate for the "
+            "pair in parallel."
+        )
         report.figure("data-fit", self._fits_over_data(), caption)
         if (best := self.fits[self.ranking.index[0]]).model:
             band = best.reliability_band(self.t[::20], level).reset_index()

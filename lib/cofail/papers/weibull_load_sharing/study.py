@@ -55,7 +55,6 @@ class Study:
 
     def _run(self, survivor: str, shapes: list[float], replicates: int) -> pd.DataFrame:
         p = self.params
-        grid = {"loads": p.loads, "sizes": p.sizes, "reliabilities": sorted(p.reliabilities)}
         return load_sharing_study(
             shapes=shapes,
             replicates=replicates,
@@ -63,7 +62,9 @@ class Study:
             rate=p.rate,
             survivor=survivor,
             runner=runner(p, self.report.progress),
-            **grid,  # type: ignore[arg-type]
+            loads=p.loads,
+            sizes=p.sizes,
+            reliabilities=sorted(p.reliabilities),
         )
 
     def overview(self) -> str:
@@ -73,15 +74,16 @@ class Study:
             "Every fit converged."
             if not failed
             else (
-                f"{counts['no_estimate']:,} had no estimate and {counts['not_converged']:,} did not converge; "
-                "they are counted in the last table, and left out of the means."
+                f"{counts['no_estimate']:,} had no estimate and {counts['not_converged']:,} did "
+                "not converge; they are counted in the last table, and left out of the means."
             )
         )
         worst = self.cells.loc[self.cells.bias.abs().idxmax()]
         return (
-            f"We fitted **{counts.sum():,} samples**, {self.params.replicates_run:,} in each cell. {outcome} "
-            f"The largest bias is {figure(worst.bias, 2)} (standard error {figure(worst.bias_se, 1)}), at β = "
-            f"{worst['shape']:g}, φ = {worst.load:g}, n = {worst.n:g} and R = {worst.reliability:g}."
+            f"We fitted **{counts.sum():,} samples**, {self.params.replicates_run:,} in each "
+            f"cell. {outcome} The largest bias is {figure(worst.bias, 2)} (standard error "
+            f"{figure(worst.bias_se, 1)}), at β = {worst['shape']:g}, φ = {worst.load:g}, n = "
+            f"{worst.n:g} and R = {worst.reliability:g}."
         )
 
     def show_tables(self) -> None:
@@ -94,7 +96,10 @@ class Study:
             }
         for number, (shape, rows) in enumerate(self.cells.groupby("shape", sort=False), start=1):
             table = rows[[name for name in headings if name in rows]].rename(columns=headings)
-            caption = f"Bias and mean squared error (MSE) of the estimated reliability at β = {shape:g}, with standard errors."
+            caption = (
+                "Bias and mean squared error (MSE) of the estimated reliability at β = "
+                f"{shape:g}, with standard errors."
+            )
             self.report.table(f"table-{number}", table, caption, digits=3)
 
     def outcomes(self) -> pd.DataFrame:
@@ -182,9 +187,11 @@ class Study:
             np.abs(b[aged]).groupby(self.cells.n).mean() for b in (bias, self.cells.bias)
         )
         return (
-            f"- A mean squared error is at least the squared bias. In **{(bias**2 > mse).sum()} printed cells** it is less.\n"
-            f"- In Tables 1 and 3 the printed biases average {figure(printed[20], 2)} in size at n = 20 and "
-            f"{figure(printed[50], 2)} at n = 50. A maximum-likelihood bias should shrink about as 1/n; "
-            f"ours go from {figure(ours[20], 2)} to {figure(ours[50], 2)}.\n"
-            f"- **{repeats} printed cells** equal another cell in both numbers, to all seven decimals."
+            f"- A mean squared error is at least the squared bias. In **{(bias**2 > mse).sum()} "
+            "printed cells** it is less.\n"
+            f"- In Tables 1 and 3 the printed biases average {figure(printed[20], 2)} in size at "
+            f"n = 20 and {figure(printed[50], 2)} at n = 50. A maximum-likelihood bias should "
+            f"shrink about as 1/n; ours go from {figure(ours[20], 2)} to {figure(ours[50], 2)}.\n"
+            f"- **{repeats} printed cells** equal another cell in both numbers, to all seven "
+            "decimals."
         )

@@ -1,0 +1,94 @@
+"""How often 95% intervals and bands hold the truth. Run by `nox -s coverage`."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+
+import cofail as cf
+from cofail.studies.runner import cell_generator
+
+REPLICATES = 1000
+ALPHAS = {"1-1": 0.4, "1-2": 0.03, "1-3": 0.6, "2-1": 0.15, "2-2": 0.015, "2-3": 0.2}
+
+
+def pairs(truth, fit):
+    """Observation ends when a fifth of the pairs still work."""
+
+    def sample(n, rng):
+        lives, end = truth.rvs_pairs(n, rng), truth.isf(0.2)
+        return fit(*np.minimum(lives, end).T, *(lives <= end).T)
+
+    return sample, dataclasses.asdict(truth), truth.isf(0.9), 0.9
+
+
+def causes():
+    nets = {"a": cf.Weibull(shape=3, scale=1), "b": cf.Weibull(shape=0.8, scale=2)}
+    truth = cf.CompetingRisks(nets)
+
+    def sample(n, rng):
+        lives = np.column_stack([*(x.rvs(n, rng) for x in nets.values()), [truth.isf(0.2)] * n])
+        return cf.fit_competing_risks(
+            lives.min(axis=1), np.array([*nets, None])[lives.argmin(axis=1)]
+        )
+
+    true = {f"{c}.{k}": v for c, net in nets.items() for k, v in dataclasses.asdict(net).items()}
+    return sample, true, truth.isf(0.9), 0.9
+
+
+def shocks(model, zeros_recorded=True):
+    true = {"p": 0.1, "alpha": ALPHAS[model]} if model in ALPHAS else {"p": 0.1}
+    truth = (
+        cf.CumulativeShock(model=model, units=4, **true)
+        if model in ALPHAS
+        else cf.BinomialFailureRate(units=4, **true)
+    )
+
+    def sample(n, rng):
+        counts = truth.simulate(n, random_state=rng)
+        counts = counts if zeros_recorded else counts[counts > 0]
+        return cf.fit_cumulative_shock(
+            counts, units=4, model=model, zeros_recorded=zeros_recorded, shocks=n
+        )
+
+    return sample, true, 15, np.exp(-truth.cumulative_hazard(15))
+
+
+CASES = {
+    "Weibull load sharing": pairs(
+        cf.WeibullLoadSharing(rate=1, shape=2, load=2), cf.fit_weibull_load_sharing
+    ),
+    "Freund": pairs(cf.Freund(rate1=1, rate2=1.5, rate1_alone=2, rate2_alone=3), cf.fit_freund),
+    "Marshall-Olkin": pairs(
+        cf.MarshallOlkin(rate1=1, rate2=1.5, rate12=0.5), cf.fit_marshall_olkin
+    ),
+    "Two Weibull causes": causes(),
+    **{f"Shocks {model}": shocks(model) for model in [*ALPHAS, "constant"]},
+    "Shocks 1-2, no zeros": shocks("1-2", zeros_recorded=False),
+}
+
+
+def measure(name, n):
+    sample, true, t, reliability = CASES[name]
+    true, rng, hits = (
+        pd.Series(true),
+        cell_generator(0, name, n),
+        {"wald": [], "profile": [], "band": []},
+    )
+    for _ in range(REPLICATES):
+        if (fit := sample(n, rng)).model is None or set(fit.params) != set(true.index):
+            continue  # counted below, as the replicates with no estimate
+        for method in ("wald", "profile"):
+            limits = fit.intervals(method=method)
+            hits[method].append((limits.low <= true) & (true <= limits.high))
+        band = fit.reliability_band([t]).iloc[0]
+        hits["band"].append([band.low <= reliability <= band.high])
+    shares = [", ".join(f"{100 * x:.0f}" for x in np.mean(rows, axis=0)) for rows in hits.values()]
+    return f"| {name} | {n} | {REPLICATES - len(hits['band'])} | {' | '.join(shares)} |"
+
+
+if __name__ == "__main__":
+    print(
+        "| Fit | n | No estimate | Wald (%) | Profile (%) | Band (%) |\n|---|---|---|---|---|---|"
+    )
+    print("\n".join(cf.Runner().map(measure, [(name, n) for name in CASES for n in (20, 50)])))

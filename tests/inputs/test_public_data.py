@@ -1,0 +1,46 @@
+"""From file to estimate, on public data sets that are not part of this repository."""
+
+import numpy as np
+import pytest
+
+import cofail as cf
+
+
+@pytest.mark.parametrize(
+    ("file", "time", "expected"),
+    [
+        ("shock_absorber.csv", "distance_km", [3.38395, 31205.8, 2.82221, 40865.9]),
+        ("device_g.csv", "kilocycles", [0.67099, 449.469, 4.33728, 340.384]),
+    ],
+)
+def test_causes(public_data, file, time, expected):
+    records = cf.read_failures(public_data / file, {"time": time, "cause": "mode"})
+    fit = cf.fit_competing_risks(records.time, records.cause)
+    assert list(fit.params.values()) == pytest.approx(expected, rel=1e-5)
+
+
+def test_pooled_shock_absorbers_as_weibulltools_reports_them(public_data):
+    records = cf.read_failures(
+        public_data / "shock_absorber.csv", {"time": "distance_km", "cause": "mode"}
+    )
+    fit = cf.fit_competing_risks(records.time, records.cause.where(records.cause.isna(), "any"))
+    assert np.log(fit.params["any.scale"]) == pytest.approx(10.2298631, abs=1e-6)
+    assert 1 / fit.params["any.shape"] == pytest.approx(0.3164092, abs=1e-6)
+    assert fit.loglik == pytest.approx(-123.9954, abs=1e-4)
+    limits = np.log(fit.intervals(0.9, "wald").loc["any.scale"])
+    assert limits.tolist() == pytest.approx([10.04911, 10.41062], abs=2e-5)
+
+
+def test_retinopathy_pairs(public_data):
+    columns = {
+        "time1": "treated_months",
+        "time2": "untreated_months",
+        "failed1": "treated_event",
+        "failed2": "untreated_event",
+    }
+    pairs = cf.read_pairs(public_data / "diabetic_retinopathy_pairs.csv", columns)
+    fit = cf.fit_marshall_olkin(**pairs)
+    assert [*fit.params.values(), fit.loglik] == pytest.approx(
+        [0.00580445, 0.01478806, 0.00125355, -831.68564], rel=5e-6
+    )
+    assert "6 tied pairs" in cf.fit_weibull_load_sharing(**pairs).message

@@ -1,0 +1,80 @@
+"""The examples in the README, the docs and the notebooks' prose."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+import cofail as cf
+from cofail import papers
+from cofail.inputs.parameters import read_parameter_file
+from cofail.paths import EXAMPLES, ROOT
+from cofail.pipeline import cli
+from support.running import succeed
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+def commands(page):
+    lines = re.findall(
+        r"^(?:# )?cofail ((?:run|reproduce|list) (?!NAME|\[).*)",
+        page.read_text(encoding="utf-8"),
+        re.M,
+    )
+    return [shlex.split(line, comments=True) for line in lines]
+
+
+@pytest.fixture(autouse=True)
+def workplace(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "params", tmp_path / "params")
+    failures = (EXAMPLES / "synthetic_failures.csv").read_text().replace("time,cause", "hours,mode")
+    (tmp_path / "returns.csv").write_text(failures)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
+)
+def test_python_examples(page):
+    example = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example).failed == 0
+
+
+def test_yaml_examples(tmp_path):
+    """A parameter file's first line names its notebook; anything else is a system."""
+    examples = [text for page in PAGES for text in blocks(page, "yaml")]
+    assert examples
+    for text in examples:
+        (file := tmp_path / "example.yaml").write_text(text, encoding="utf-8")
+        if name := re.match(r"# for (\w+)", text):
+            assert papers.schema(name[1]).checked(read_parameter_file(file)).changed()
+        else:
+            assert cf.read_system(file).lifetime.mean() > 0
+
+
+def test_every_command_is_accepted(monkeypatch):
+    monkeypatch.setattr(cli, "_execute", lambda *arguments, **options: None)
+    listed = [command for page in PAGES + SOURCES for command in commands(page)]
+    assert len(listed) > 10
+    assert [command for command in listed if cli.main(command)] == []
+
+
+def test_the_readme_rerun(tmp_path):
+    command = commands(PAGES[0])[0]
+    succeed(*command)
+    assert (tmp_path / command[-1] / "site" / "index.html").is_file()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
