@@ -196,7 +196,7 @@ report.figure("sweep-load", example.load_sweep(), "Hazards as the survivor's loa
 # %% [markdown]
 # ## Results
 #
-# Removing a cause gains more than its crude lives suggest, since those are cut short.
+# The crude mean is what the field would show. The net lives tell what a redesign would gain.
 
 # %%
 report.table(
@@ -261,7 +261,7 @@ if params.system:
     report.say(f"**{plain(worst.cause)}** ends {percent(worst.probability)} of the system's lives.")
 
 # %% [markdown]
-# ## Rerun it on your data
+# ## Your own data
 #
 # ```
 # cofail run competing_risks -p data returns.csv -p columns "{time: hours, cause: mode}" --out my-run

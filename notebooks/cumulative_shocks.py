@@ -186,7 +186,7 @@ report.table(
 )
 report.table(
     "study",
-    study.cells,
+    study.cells.drop(columns=["mean_covariance", "no_failure"]),
     "Every cell: means, standard errors, root mean square errors and outcomes.",
     digits=3,
 )
@@ -292,22 +292,29 @@ report.say(trends.text())
 #
 # A printed number is reproduced within one unit of its last digit, or two if it took iteration. A
 # regression coefficient has four standard errors, and a formula a relative $10^{-6}$. For a conclusion,
-# "published" is the number of cases tried and "computed" the number in which it holds; a tendency must
+# "printed" is the number of cases tried and "computed" the number in which it holds; a tendency must
 # hold in most. Our copy is a text extraction, so a slip in a formula may be the copy's.
 
 # %%
 finish(params, report, lambda: claims(examples, trends), lambda: study_claims(study))
 
 # %% [markdown]
-# ## Rerun it, or use your own data
+# ## Rerun it
 #
 # ```
 # cofail run cumulative_shocks -p trend_units "[3, 4]" -p trend_p 0.001 --out my-run
+# ```
+#
+# `cofail list cumulative_shocks` explains every parameter.
+#
+# ## Your own data
+#
+# ```
 # cofail run cumulative_shocks -f params/cumulative_shocks/own_data.yaml --out my-run
 # ```
 #
 # A data file has a row for each shock, in order, with the number of units that failed. A `system` column
-# pools several like groups. `cofail list cumulative_shocks` explains every parameter.
+# pools several like groups.
 
 # %%
 own = OwnData(params)

@@ -118,10 +118,11 @@ now = cf.failure_rates(example.system, interval=params.interval).iloc[0]
 caption = f"The system at T = {example.time_text(params.interval)}."
 report.table("example", example.results(with_printed=report.is_paper), caption, digits=7)
 report.say(
-    f"With this interval the system fails at {example.rate_text(now.pre_effective)} in the long run. "
-    f"1/MTTF gives {example.rate_text(now.effective)}, which is "
-    f"**{figure(now.effective / now.pre_effective, 3)} times** that."
+    f"With this interval the system fails at {example.rate_text(now.pre_effective)} in the long run, "
+    f"where 1/MTTF gives {example.rate_text(now.effective)}."
 )
+if now.pre_effective:
+    report.say(f"That is **{figure(now.effective / now.pre_effective, 3)} times** the true rate.")
 
 # %% [markdown]
 # Redundancy helps most while a system is new, because at first more than one thing must go wrong.
@@ -201,9 +202,10 @@ finish(params, report, lambda: claims(example))
 
 # %%
 ours = Extension(example)
+gap = abs(now.pre_effective / now.equivalent - 1) if now.equivalent else 0
 report.say(
     f"Here the chance of failing within an interval is {percent(example.system.cdf(params.interval))}, "
-    f"and the two rates differ by {percent(abs(now.pre_effective / now.equivalent - 1))}."
+    f"and the two rates differ by {percent(gap)}."
 )
 
 # %% [markdown]
@@ -224,7 +226,7 @@ report.say(ours.interval_text())
 
 # %% [markdown]
 # As the interval shrinks, every one of these rates but 1/MTTF tends to the hazard of a new system.
-# With independent, redundant units that is zero, so any target can be met. A shock that fails all
+# For the paper's redundant units that is zero, so any target can be met. A shock that fails all
 # units at once needs no earlier failure, and no overhaul prevents it. Its rate is a floor.
 
 # %%

@@ -125,7 +125,7 @@ report.say(example.best_text())
 #
 # The authors integrated numerically, so a total is reproduced if it is within two units of its
 # last printed digit. As evidence, each is computed a second way, by solving differential equations
-# for the state probabilities. For a conclusion, "published" is the number of cases tried, and
+# for the state probabilities. For a conclusion, "printed" is the number of cases tried, and
 # "computed" the number in which it holds.
 
 # %%

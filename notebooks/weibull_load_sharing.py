@@ -185,18 +185,25 @@ if report.is_paper:
 finish(params, report, claims, lambda: study_claims(study))
 
 # %% [markdown]
-# ## Rerun it, or use your own data
+# ## Rerun it
 #
 # ```
 # cofail run weibull_load_sharing -p shapes "[1.5, 3]" -p sizes 10 --out my-run
+# ```
+#
+# `cofail list weibull_load_sharing` explains every parameter.
+#
+# ## Your own data
+#
+# ```
 # cofail run weibull_load_sharing -f params/weibull_load_sharing/own_data.yaml --out my-run
 # ```
 #
 # A data file has a row for each pair: both units' times, and whether each had failed by then.
-# `cofail list weibull_load_sharing` explains every parameter.
 #
-# Four models are fitted. Freund's lets the units differ but not wear, and Marshall and Olkin's has a
-# common shock in place of a shared load. Comparing the first two tests whether $\phi = 1$.
+# The paper's model is fitted with $\phi$ free and with $\phi = 1$, and a likelihood-ratio test compares
+# the two. Two rivals are fitted as well. Freund's lets the units differ but not wear, and Marshall and
+# Olkin's has a common shock in place of a shared load.
 
 # %%
 own = OwnData(params)

@@ -165,6 +165,7 @@ def test_constant_model_has_the_binomial_answer():
         ([0, 0, 0, 1], "1-1", "no_estimate", "step"),
         ([0, 1, 3, 5, 6], "1-3", "no_estimate", "step"),
         ([3, 2, 1], "1-1", "boundary", "alpha = 0"),
+        ([5, 5, 5], "1-1", "boundary", "alpha = 0"),
         ([0, 0, 1, 3], "2-2", "boundary", "p = 0"),
         ([0] * 60 + [1, 4, 7, 8], "1-2", "converged", "too small"),
     ],

@@ -65,6 +65,10 @@ def test_rates_that_do_not_rise():
     assert (
         cf.longest_interval(stats.lognorm(1), rate=0.1, measure="equivalent").status == "unlimited"
     )
+    barely_wearing = cf.Weibull(shape=1.1, scale=1)
+    assert cf.longest_interval(
+        barely_wearing, rate=100, measure="equivalent"
+    ).interval == pytest.approx(1e20)
     bathtub = cf.Series(cf.Weibull(shape=0.5, scale=1), cf.Weibull(shape=1.5, scale=1))
     narrow = cf.longest_interval(
         bathtub, rate=2.000001, measure="equivalent"

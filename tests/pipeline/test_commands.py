@@ -121,7 +121,7 @@ def test_an_interrupt_loses_nothing_and_leaves_no_kernel(earlier_run, stop):
         children = run.children(recursive=True)
         run.send_signal(stop)
         assert run.wait(timeout=60) == 130
-    assert len(children) >= 3
+    assert len(children) >= 3  # the kernel and its two workers
     assert all(
         p.status() == psutil.STATUS_ZOMBIE for p in psutil.wait_procs(children, timeout=5)[1]
     )

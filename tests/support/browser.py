@@ -5,7 +5,7 @@ import re
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import urlparse
+from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
 import pytest
@@ -37,7 +37,8 @@ def assert_sound(page, file):
     ):
         target = urlparse(link)
         assert target.scheme == "file" and Path(url2pathname(target.path)).is_file(), link
-        assert not target.fragment or page.locator(f"[id='{target.fragment}']").count() == 1
+        html = Path(url2pathname(target.path)).read_text(encoding="utf-8")
+        assert not target.fragment or f'id="{unquote(target.fragment)}"' in html, link
     for media, width in (("screen", 1400), ("screen", 360), ("print", 700)):
         page.emulate_media(media=media)
         page.set_viewport_size({"width": width, "height": 800})

@@ -148,8 +148,12 @@ def estimate(regression: Regression, failed: Array, spared: Array) -> ShockEstim
 
 
 def classify(regression: Regression, maxima: Maxima, exists: Array) -> ShockEstimates:
-    log_p, alpha = regression.parameters(maxima.point)
-    on_edge = maxima.point == regression.lower
+    theta = maxima.point.copy()
+    if regression.alpha is None:  # Flat counts reach alpha = 0 with no slope, so only to rounding.
+        size = 1.0 if regression.link == "loglog" else theta[0]
+        theta[1, theta[1] * regression.clock[-1] < 1e-7 * size] = 0.0
+    log_p, alpha = regression.parameters(theta)
+    on_edge = theta == regression.lower
     if regression.held is not None:
         on_edge[regression.held] = False
     if regression.model[0] == "1":  # with p = 0 these models have no failures at all

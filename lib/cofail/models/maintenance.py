@@ -121,9 +121,11 @@ def longest_interval(
         minimize_scalar(excess, bounds=(grid[i], grid[i + 2]), options={"xatol": 1e-9}).x
         for i in np.flatnonzero(is_dip)
     ]
-    grid = np.union1d(grid, dips)
-    values = excess(grid)
     unmaintained = 1 / lifetime.mean() if measure == MEASURES[0] else lifetime.hazard(np.inf)
+    # A slowly rising rate can pass the target long after the system has surely failed.
+    farthest = [700.0] if values[-1] <= 0 and unmaintained > target * (1 + 1e-9) else []
+    grid = np.union1d(grid, dips + farthest)
+    values = excess(grid)
     lowest = float(min(target * np.exp(values.min()), rate_floor(lifetime), unmaintained))
     meets = values <= 0
     if unmaintained <= target * (1 + 1e-12) or meets[-1]:

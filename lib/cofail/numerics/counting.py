@@ -1,6 +1,7 @@
 """The state of "at least k of these independent units work", accurate in both tails."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit, log_expit
@@ -40,7 +41,7 @@ def at_least_identical(k: int, n: int, unit: State) -> State:
     series[~is_sf] = _binomial_series(n - k + 1, n, odds[~is_sf])
     log_series = np.log(series)
     # The other n - 1 units leave one unit critical.
-    critical = math.log(k * math.comb(n, k)) + _times(k - 1, unit.logsf)
+    critical = _log_ways(k, n) + _times(k - 1, unit.logsf)
     critical = critical + _times(n - k, unit.logcdf)
     last = np.where(is_sf, unit.logsf - math.log(k), unit.logcdf - math.log(n - k + 1))
     state = State.from_tail(critical + last + log_series, is_sf, unit.loghazard)
@@ -110,6 +111,12 @@ def _binomial_series(k: int, n: int, odds: Array) -> Array:
         total *= (n - j + 1) / j
         total += 1
     return total
+
+
+@lru_cache(maxsize=4096)
+def _log_ways(k: int, n: int) -> float:
+    """log(k C(n, k)), from exact integers: log-gamma loses digits at large n."""
+    return math.log(k * math.comb(n, k))
 
 
 def _terms_needed(variance: int) -> int:

@@ -81,6 +81,8 @@ class _Kernels:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             # With no kernel directories, "python3" can only mean the Python that runs this.
             manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+            # A blocking client would wait for ever on a kernel that has died.
+            manager.client_class = "jupyter_client.asynchronous.AsyncKernelClient"
             manager.connection_file = str(Path(scratch) / "kernel.json")
             if os.name == "posix" and scratch.isascii() and len(scratch) < _LONGEST_SOCKET_PATH:
                 manager.transport, manager.ip = (

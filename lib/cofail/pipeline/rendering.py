@@ -28,6 +28,8 @@ def _math(tex: str, options: dict[str, Any]) -> str:
     )
     if unknown := re.search(r"\\[A-Za-z]+", mathml):  # latex2mathml passes these through silently
         raise RuntimeError(f"cannot typeset {unknown[0]} in {tex.strip()!r}")
+    # Browsers put no space around a function's name.
+    mathml = mathml.replace("<mi>ln</mi>", '<mo lspace="0.17em" rspace="0.17em">ln</mo>')
     if not options["display_mode"]:
         return mathml
     return f'<div class="formula">{mathml}</div>' + (
@@ -120,9 +122,7 @@ class Page:
             if token.type == "heading_open" and token.tag == "h1":
                 self.title = inline.content
             elif token.type == "heading_open" and token.tag == "h2":
-                token.attrSet(
-                    "id", anchor := re.sub(r"\W+", "-", inline.content.lower()).strip("-")
-                )
+                token.attrSet("id", anchor := inline.content.replace(" ", "-"))
                 self.headings.append((anchor, inline.content))
         rendered = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})
         return rendered.replace("<table>", '<div class="scroll" tabindex="0"><table>').replace(

@@ -12,8 +12,8 @@ from pygments.formatters import HtmlFormatter
 from cofail.papers import PAPERS
 from cofail.pipeline.publishing import write
 from cofail.pipeline.rendering import Page, download
-from cofail.reporting.formats import figure
-from cofail.reporting.ledger import COLUMNS, VERDICTS
+from cofail.reporting.formats import table_html
+from cofail.reporting.ledger import COLUMNS, DIFFERS, VERDICTS, rows_to_read
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("cofail.pipeline"),
@@ -21,7 +21,6 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
 )
-_TEMPLATES.filters["figure"] = figure
 
 
 def build_site(homes: Mapping[str, Path], out: Path) -> None:
@@ -66,15 +65,9 @@ def build_site(homes: Mapping[str, Path], out: Path) -> None:
             record=record,
         )
         picture = _picture(notebook, ["data-fit"] * (not len(rows)) + [PAPERS[name].picture])
-        entries.append(
-            {
-                "name": name,
-                "paper": PAPERS[name],
-                "picture": picture,
-                "totals": _totals(rows),
-                "rows": rows,
-            }
-        )
+        entry = {"name": name, "paper": PAPERS[name], "picture": picture, "totals": _totals(rows)}
+        differences = table_html(rows_to_read(rows, DIFFERS), digits=8)
+        entries.append(entry | {"differences": differences})
     page("index", "index.html", title="cofail", entries=entries, totals=_totals(ledger))
     if len(ledger):
         page(
@@ -92,7 +85,11 @@ def _totals(rows: pd.DataFrame) -> list[int]:
 
 def _picture(notebook: nbformat.NotebookNode, preferred: list[str]) -> dict[str, str] | None:
     figures = {
-        name: {"png": output.data["image/png"].strip(), "alt": output.metadata["image/png"]["alt"]}
+        name: {
+            "name": name,
+            "png": output.data["image/png"].strip(),
+            "alt": output.metadata["image/png"]["alt"],
+        }
         for cell in notebook.cells
         for output in cell.get("outputs", [])
         if (name := output.get("metadata", {}).get("cofail", {}).get("figure"))

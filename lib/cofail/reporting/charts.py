@@ -111,7 +111,8 @@ def _key(line: Line) -> Any:
 
 def _draw(axes: Axes, line: Line, index: int, is_log: bool) -> Any:
     x, y = np.asarray(line.x, dtype=float), np.asarray(line.y, dtype=float)
-    y = np.where(np.isfinite(y) & ((y > 1e-290) | (not is_log)), y, np.nan)
+    # A logarithmic axis overflows near the ends of a double's range.
+    y = np.where((np.abs(y) < 1e200) & ((y > 1e-200) | (not is_log)), y, np.nan)
     colour = COLOURS[index % len(COLOURS)]
     look: dict[str, Any] = {
         "color": colour,

@@ -48,23 +48,31 @@ def plain(text: Any) -> str:
 
 
 def table_html(table: pd.DataFrame, digits: int) -> str:
+    """A column called ``note`` is too long to stand beside the others, and goes under each row."""
+
     def cell(tag: str, value: Any, is_number: bool) -> str:
         if isinstance(value, numbers.Integral) and not isinstance(value, bool):
             value = f"{value:,}"
         elif isinstance(value, float):
             value = figure(value, digits)
         alignment = "right" if is_number else "left"
-        wide = ' class="words"' * (tag == "td" and len(str(value)) > 40)
-        return f'<{tag}{wide} style="text-align:{alignment}">{html.escape(str(value))}</{tag}>'
+        return f'<{tag} style="text-align:{alignment}">{html.escape(str(value))}</{tag}>'
 
-    def row(tag: str, values: Iterable[Any]) -> str:
-        return f"<tr>{''.join(map(cell, [tag] * len(numeric), values, numeric))}</tr>"
+    def row(tag: str, values: Iterable[Any], note: str = "") -> str:
+        cells = "".join(map(cell, [tag] * len(numeric), values, numeric))
+        below = f'<td colspan="{len(numeric)}" style="text-align:left">{html.escape(note)}</td>'
+        return f"<tr>{cells}</tr>" + f'<tr class="note">{below}</tr>' * bool(note)
 
-    numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in table.dtypes]
-    body = "\n".join(row("td", values) for values in table.itertuples(index=False))
+    notes, table = table.get("note", [""] * len(table)), table.drop(columns="note", errors="ignore")
+    numeric = [
+        pd.api.types.is_numeric_dtype(column) or re.fullmatch(r"printed( \w+)?", name) is not None
+        for name, column in table.items()
+    ]
+    head = row("th", (name.replace("_", " ") for name in table.columns))
+    body = "\n".join(map(row, ["td"] * len(table), table.itertuples(index=False), notes))
     # The classes stop Jupyter's MathJax from typesetting a "$" in a user's name.
     return (
-        f'<table class="tex2jax_ignore mathjax_ignore"><thead>{row("th", table.columns)}</thead>\n'
+        f'<table class="tex2jax_ignore mathjax_ignore"><thead>{head}</thead>\n'
         f"<tbody>{body}</tbody></table>"
     )
 

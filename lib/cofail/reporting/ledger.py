@@ -105,6 +105,15 @@ def ledger_table(notebook: str, claims: Iterable[Claim]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def rows_to_read(rows: pd.DataFrame, verdict: str) -> pd.DataFrame:
+    """The ledger's rows with one verdict, in the columns that a reader needs."""
+    chosen = rows[rows.verdict == verdict].drop(columns=["notebook", "verdict"])
+    if verdict == NOT_CHECKABLE:
+        return chosen[["item", "note"]]
+    rounded = chosen.tolerance.map(lambda tolerance: float(f"{tolerance:.2g}"))
+    return chosen.assign(tolerance=rounded).rename(columns={"published": "printed"})
+
+
 def check_known(
     claims: Collection[Claim], known: Collection[str], skipped: Collection[str] = ()
 ) -> None:

@@ -67,7 +67,9 @@ class Report:
         if not self.is_paper:
             names = series(f"`{name}`" for name in self.changed)
             text = f"This run changes {names}, so it makes **no claims about the paper**."
-        display({"text/markdown": text}, raw=True, display_id=self.name, metadata={})
+        if "data" in self.changed:
+            text += " Your file is analysed under [Your own data](#Your-own-data)."
+        display({"text/markdown": text}, raw=True, display_id=self.name)
 
     def compare(
         self, claims: Sequence[Claim], known: Collection[str], skipped: Collection[str]
@@ -84,11 +86,13 @@ class Report:
             dict.fromkeys(c.topic for c in claims), columns=ledger.VERDICTS, fill_value=0
         )
         self.table("verdicts", counts.reset_index(), "Rows of the ledger, by topic and verdict.")
-        if len(others := rows[rows.verdict != ledger.REPRODUCED]):
-            caption = "Each row that differs or cannot be checked, with its evidence."
-            self.table(
-                "differences", others.drop(columns="notebook"), caption, digits=7, whole=True
-            )
+        captions = {
+            ledger.DIFFERS: ("differences", "Each row that differs, with its reason and evidence."),
+            ledger.NOT_CHECKABLE: ("not-checkable", "Each row that cannot be checked, and why."),
+        }
+        for verdict, (name, caption) in captions.items():
+            if len(shown := ledger.rows_to_read(rows, verdict)):
+                self.table(name, shown, caption, digits=8, whole=True)
 
     def _caption(self, name: str, caption: str) -> None:
         kind, _, number = name.partition("-")
@@ -112,6 +116,11 @@ def _summary(claims: Sequence[Claim]) -> str:
         f"**{totals[ledger.REPRODUCED]} are reproduced**, {totals[ledger.DIFFERS] or 'none'} "
         f"differ, and {totals[ledger.NOT_CHECKABLE]} cannot be checked.\n"
     ]
+    held = Counter(claim.topic for claim in claims if claim.verdict == ledger.REPRODUCED)
+    sizes = Counter(claim.topic for claim in claims)
+    shares = (f"{topic} ({count} of {sizes[topic]})" for topic, count in held.items())
+    lines.append(f"**Reproduced:** {', '.join(shares)}.\n")
+    lines += ["**Different:**\n"] * bool(totals[ledger.DIFFERS])
     by_reason: dict[str, list[Claim]] = {}
     for claim in claims:
         if claim.verdict == ledger.DIFFERS:

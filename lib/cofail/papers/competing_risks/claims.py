@@ -17,28 +17,17 @@ from cofail.reporting.ledger import Claim, cases, formula, not_checkable, simula
 
 _SLIPS = {
     "2": (
-        "In our copy the exponent of the common shock's term has −λ₂ where +λ₂ belongs. The "
-        "final result holds."
+        "In our copy, equation 2 has −λ₂ for +λ₂ in the exponent of the common shock's term. Its "
+        "result holds."
     ),
     "3": (
-        "In our copy the sum repeats that sign, and integrates over unit 2's time where unit 1's "
-        "belongs. The final result holds."
+        "In our copy, equation 3 repeats that sign, and integrates over unit 2's time where unit "
+        "1's belongs. Its result holds."
     ),
-    "15": (
-        "In our copy the second branch lacks its primes: it should have λ₁′ for λ₁ in three places."
-    ),
-    "17": (
-        "In our copy the factors λ₁′λ₂ and λ₁λ₂′ are swapped in the integrals. The final result "
-        "holds."
-    ),
-    "20": (
-        "In our copy the numerator has λ₁′λ₂ where λ₁λ₂′ belongs; this matters only for unequal "
-        "units."
-    ),
-    "22": (
-        "In our copy the first weight has a bare λ where λ₁ belongs; this matters only for "
-        "unequal units."
-    ),
+    "15": "In our copy, the second branch of equation 15 has λ₁ for λ₁′ in three places.",
+    "17": "In our copy, the integrals of equation 17 swap λ₁′λ₂ and λ₁λ₂′. Its result holds.",
+    "20": "In our copy, equation 20 has λ₁′λ₂ for λ₁λ₂′. This matters only for unequal units.",
+    "22": "In our copy, equation 22 has a bare λ for λ₁. This matters only for unequal units.",
 }
 
 
@@ -83,11 +72,9 @@ def _equations(
         # What the formula implies for survival to t = 1, which a simulation can count.
         area = before_one[label][1] @ weights / 2
         implied = {"sf": values[0], "pdf": 1 - area, "hazard": np.exp(-area)}[function]
-        number, _, part = label.partition(", ")
-        item, reason = (
-            f"Equation {number}: {part + ', ' if part else ''}against",
-            _SLIPS.get(number, ""),
-        )
+        number = label.split(",")[0]
+        section = "Marshall-Olkin" if isinstance(pair, MarshallOlkin) else "Freund"
+        item, reason = f"{section}: equation {label}, against", _SLIPS.get(number, "")
         share, error = share_and_error(lives > 1)
         rows += [
             formula(

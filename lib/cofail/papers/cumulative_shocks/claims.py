@@ -30,12 +30,11 @@ _ADVICE = "This is advice, with no result to compute."
 
 
 def claims(examples: Examples, trends: Trends) -> list[Claim]:
-    rows = equation_claims(trends.params)
+    """In order of what matters most to a user."""
+    rows = _trend_numbers(trends) + _trend_conclusions(trends)
     for history in examples.histories:
         rows += _example(history)
-    return (
-        rows + _example_conclusions(examples) + _trend_numbers(trends) + _trend_conclusions(trends)
-    )
+    return rows + _example_conclusions(examples) + equation_claims(trends.params)
 
 
 def study_claims(study: Study) -> list[Claim]:
@@ -209,24 +208,24 @@ def _trend_numbers(trends: Trends) -> list[Claim]:
             )
     first = table.loc["1-1", 0.25]
     return [
+        formula(
+            "Section 4.3: Q_sys is the probability of losing all four units",
+            first["paper's, constant"][200],
+            first["exact, constant"][200],
+            reason=(
+                "The unavailability formula counts the binomial coefficients twice and leaves "
+                "out the 2 + 1 + 1 term. Under the paper's own model the probability is g⁴, "
+                "which is far smaller."
+            ),
+        ),
         *rows,
         formula(
             "Section 4.3: the sum printed for the mean probability",
             np.sum(0.0001 * np.arange(1, 21) ** -0.25),
             first["mean g"][20],
             reason=(
-                "In our copy the mean probability is a sum of p × k^(−α). The values printed for "
+                "In our copy the mean probability is a sum of p × u(k). The values printed for "
                 "it are the mean of g(k)."
-            ),
-        ),
-        formula(
-            "Section 4.3: Q_sys is the probability of losing all four units",
-            first["paper's, constant"][200],
-            first["exact, constant"][200],
-            reason=(
-                "Q_sys is a cut-set sum that counts the binomial coefficients twice and leaves "
-                "out the 2 + 1 + 1 term. Under the paper's own model the probability is g⁴, "
-                "which is far smaller."
             ),
         ),
         not_checkable(

@@ -56,7 +56,7 @@ def _generating_functions() -> list[Claim]:
             return (1 - replace(model, alpha=alpha[0]).failure_probability(5)) / 0.9
 
         slope = printed.generating_function(function, np.array(5.0), 0.4)[1]
-        reason = "In our copy equation 15 has k^α where k^(−α) belongs."
+        reason = "In our copy equation 15 lacks the minus sign in its exponent."
         rows.append(formula(f"Equations: {derivative}", slope, gradient(u, [0.4]), reason=reason))
     return rows
 
@@ -73,7 +73,7 @@ def _complete_data() -> list[Claim]:
                 fit.loglik,
             )
         )
-        reason = "In our copy equation 13 has an extra factor u: it should read Σ x_k / g(k) = mn."
+        reason = "In our copy equation 13 has an extra factor u: it should read Σ x / g = mn."
         for number, sides in zip(
             numbers, printed.likelihood_equations(kind, _COUNTS, _UNITS, p, u, slope), strict=True
         ):

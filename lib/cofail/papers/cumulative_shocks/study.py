@@ -113,9 +113,9 @@ class Study:
         )
         return (
             f"We fitted **{totals.sum():,} samples** in {len(self.cells):,} cells. In "
-            f"{percent(totals['boundary'] / totals.sum())} of them the maximum lies on a "
+            f"{percent(totals['boundary'] / totals.sum())} of the samples the maximum lies on a "
             f"boundary, and in {percent(totals['no_estimate'] / totals.sum())} no estimate "
-            f"exists; {totals['not_converged']:,} fits failed to "
+            f"exists; {totals['not_converged'] or 'no'} fits failed to "
             f"converge.{emptiest * bool(worst.no_failure)} Means below are over the samples that "
             "have an estimate."
         )

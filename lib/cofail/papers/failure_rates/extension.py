@@ -17,9 +17,10 @@ class Extension:
         self.example, self.params = example, example.params
         self.measure = self.params.target_measure
         from_mtbf = self.params.target_mtbf and 1 / self.params.target_mtbf
-        self.target = (
-            from_mtbf or self.params.target_rate or max(example.now[self.measure] / 2, 1e-300)
-        )
+        # A system that cannot fail within today's interval is held to its typical rate instead.
+        self.typical_rate = example.now.effective or 1 / example.system.median()
+        half = (example.now[self.measure] or self.typical_rate) / 2
+        self.target = from_mtbf or self.params.target_rate or half
         self.answer = longest_interval(example.system, rate=self.target, measure=self.measure)
         self.risks = example.block.risks()
 
@@ -43,7 +44,7 @@ class Extension:
         goal = f"The target is a {RATES[self.measure]} of **{example.rate_text(self.target)}**"
         if self.params.target_mtbf:
             goal += f", that is, an MTBF of {example.time_text(self.params.target_mtbf)}"
-        elif not self.params.target_rate:
+        elif not self.params.target_rate and example.now[self.measure]:
             goal += ", half of today's"
         outcome = {
             "found": (
@@ -59,17 +60,12 @@ class Extension:
         return f"{goal}. {outcome}" + " Some shorter intervals miss it." * answer.shorter_can_miss
 
     def _with_shocks(self) -> dict[str, Series]:
-        system, base = (
-            self.example.system,
-            self.example.now.effective or 1 / self.example.system.median(),
-        )
-        added = {
-            f"with a common shock at {figure(share * base * self.params.rate_scale, 3)}": Series(
-                system, Exponential(rate=share * base)
-            )
-            for share in self.params.shock_shares
-        }
-        return {"the system as it is": Series(system)} | added
+        systems = {"the system as it is": Series(self.example.system)}
+        for share in self.params.shock_shares:
+            shock = Exponential(rate=share * self.typical_rate)
+            label = f"with a common shock at {figure(shock.rate * self.params.rate_scale, 3)}"
+            systems[label] = Series(self.example.system, shock)
+        return systems
 
     def floors(self) -> Picture:
         scale, interval = self.params.rate_scale, self.params.interval
