@@ -211,9 +211,9 @@ report.table(
     "regression", study.coefficients(), f"The correction for model {study.model}.", digits=3
 )
 report.say(study.correction_text())
-report.figure(
-    "figure-3", study.estimates("corrected", "Corrected p"), "The same cells after the correction."
-)
+if study.correction:
+    picture = study.estimates("corrected", "Corrected p")
+    report.figure("figure-3", picture, "The same cells after the correction.")
 report.figure("figure-4", study.series(), "True, estimated and corrected p, cell by cell.")
 
 # %% [markdown]

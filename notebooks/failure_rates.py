@@ -69,7 +69,7 @@ report.verdicts()
 # - Nothing is repaired between overhauls. Every $T$ hours, and at once if the system fails, all is
 #   restored to new in no time.
 #
-# Only the last of these is needed here: give `system`, and every result is for your own blocks.
+# Only the last of these is needed here: give `system`, and the results are for your own blocks.
 # The paper's example is a ship's two generators, with figures that the author made up to illustrate.
 
 # %%

@@ -6,9 +6,9 @@ units: 4
 zeros_recorded: false
 fixed_p: 0.02
 study_alphas: {2-2: [0.02]}
-study_units: [3]
-study_p: [0.02]
-study_shocks: [25]
+study_units: [3, 4]
+study_p: [0.02, 0.05]
+study_shocks: [15, 25, 50]
 examples: [{model: 2-1, units: 6, p: 0.05, alpha: 0.3, shocks: 12}]
 trend_alphas: {2-2: [0.02]}
 trend_units: [3]

@@ -34,9 +34,6 @@ class Likelihood:
     def natural(self, index: int, z: Any) -> Any:
         return np.exp(-np.exp(-z)) if self.names[index] == "p" else np.exp(z)
 
-    def working(self, index: int, value: float) -> float:
-        return float(-np.log(-np.log(value)) if self.names[index] == "p" else np.log(value))
-
     @cached_property
     def peak(self) -> float:
         return self.at(self.best)

@@ -147,11 +147,11 @@ def _label(axes: Axes, panel: Panel, width: int, height: int) -> None:
     has_values = any(np.isfinite(line.get_ydata()).any() for line in axes.lines)
     axes.set(**{f"{name}scale": "log" for name in panel.log if has_values})
     axes.set_ylim(*panel.ylim)
-    _place_ticks(axes.xaxis, width - 8)
-    _place_ticks(axes.yaxis, None)
+    _place_ticks(axes.xaxis)
+    _place_ticks(axes.yaxis)
 
 
-def _place_ticks(axis: Axis, room: int | None) -> None:
+def _place_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     is_log = axis.get_scale() == "log"
     axis.set_minor_locator(ticker.NullLocator())
@@ -159,11 +159,28 @@ def _place_ticks(axis: Axis, room: int | None) -> None:
         axis.set_major_locator(ticker.LogLocator(numticks=7))
         axis.set_major_formatter(lambda value, _: power_of_ten(round(math.log10(value))))
         return
-    if is_log and high > 4 * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    else:
-        most = 6 if room is None else int(np.clip(room // (len(figure(high, 2)) + 1), 3, 7))
-        axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=3))
-    axis.set_major_formatter(
-        lambda value, _: figure(round(value, 12 - int(np.log10(high - low))), 6)
-    )
+    is_wide = is_log and high > 4 * low
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if is_wide else _RoomyTicks())
+    axis.set_major_formatter(lambda value, _: _tick_label(value, high - low))
+
+
+def _tick_label(value: float, span: float) -> str:
+    return figure(round(value, 12 - int(math.log10(span))), 6)
+
+
+class _RoomyTicks(ticker.Locator):
+    """As many round ticks as the axis has room to label."""
+
+    def __call__(self) -> Any:
+        assert isinstance(self.axis, Axis)
+        low, high = self.axis.get_view_interval()
+        characters = 5 * self.axis.get_tick_space()  # Matplotlib allows five for each tick.
+        for most in range(7, 0, -1):
+            ticks = ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+            longest = max(len(_tick_label(tick, high - low)) for tick in ticks if tick <= high)
+            if (
+                self.axis is self.axis.axes.yaxis
+                or characters * np.diff(ticks)[0] / (high - low) > longest + 1
+            ):
+                break
+        return ticks
