@@ -52,6 +52,17 @@ def test_a_rare_cause_keeps_its_relative_accuracy():
     assert risks.crude("rare").hazard(3) == pytest.approx(2)
 
 
+def test_a_density_that_is_infinite_at_a_later_start():
+    def share(shape):
+        causes = {"late": stats.weibull_min(shape, loc=1), "other": cf.Exponential(rate=1)}
+        return cf.CompetingRisks(causes).probability("late")
+
+    expected = np.exp(-1) * stats.expon.expect(lambda level: np.exp(-(level ** (1 / 0.7))))
+    assert share(0.7) == pytest.approx(expected, rel=1e-8)
+    with pytest.raises(cf.ConvergenceError):  # too much of it lies within rounding of the start
+        share(0.2)
+
+
 def test_a_cause_that_is_never_first():
     risks = cf.CompetingRisks({"late": stats.uniform(5, 1), "early": stats.uniform(0, 1)})
     assert risks.probability("late") == risks.incidence("late", 9) == 0

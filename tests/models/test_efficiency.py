@@ -91,6 +91,9 @@ def test_best_plan_for_a_large_system():
     system = cf.KOutOfN(k=10, n=50, unit=UNIT)
     assert cf.best_repairs(system, lambda m, t: 1, budget=10).repairs_at == tuple(range(41, 51))
     assert cf.best_repairs(system, lambda m, t: 1, budget=10, cost=0.11).repairs_at == ()
+    # With output in proportion to the units working, all plans tie.
+    assert cf.best_repairs(system, lambda m, t: m, budget=3).repairs_at == (1, 2, 3)
+    assert cf.best_repairs(system, lambda m, t: m, budget=3, cost=1).repairs_at == ()
 
 
 @pytest.mark.parametrize(

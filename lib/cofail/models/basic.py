@@ -113,11 +113,10 @@ class FromHazard(Lifetime):
     def _landmarks(self) -> Array:
         # Scan upward and stop early: the function may overflow long after the unit has failed.
         times, levels = np.empty(0), np.empty(0)
-        for start in range(-80, 120, 2):
-            step = np.exp(start + np.arange(2.0))
+        for step in np.exp(np.arange(-80.0, 120.0))[:, None]:
             times = np.append(times, step)
             levels = np.append(levels, np.exp(self._log_hazard(step)) * step)
-            if levels.sum() > 100:
+            if levels.sum() > 60:
                 break
         first = min(
             int(np.argmax(np.cumsum(levels) > 1e-10 * min(levels.sum(), 1))), len(times) - 4

@@ -126,7 +126,12 @@ class _Crude(_OfCause):
 
     @cached_property
     def log_probability(self) -> float:
-        return log_integral(self._log_density, self._knots)
+        total = log_integral(self._log_density, self._knots)
+        if total > 1e-6:
+            raise ConvergenceError(
+                f"the density of cause {self.cause!r} is too singular to integrate"
+            )
+        return total
 
     def _logpdf(self, t: Array) -> Array:
         if self.log_probability == -np.inf:

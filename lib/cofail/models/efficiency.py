@@ -24,7 +24,7 @@ _NEGLIGIBLE = 1e-80
 
 @quiet
 def total_efficiency(
-    k_out_of_n: KOutOfN, efficiency: Efficiency, repairs_at: Iterable[int] = ()
+    k_out_of_n: KOutOfN, efficiency: Efficiency, repairs_at: Iterable[int] | None = None
 ) -> float:
     """Expected output over the system's life: the integral of E[efficiency(working, t)].
 
@@ -36,7 +36,8 @@ def total_efficiency(
     >>> print(f"{total_efficiency(pair, lambda working, t: 1, repairs_at=[2]):.9f}")
     2.500000000
     """
-    failures = [checks.whole("repairs_at", i) for i in checks.sequence("repairs_at", repairs_at)]
+    listed = () if repairs_at is None else checks.sequence("repairs_at", repairs_at)
+    failures = [checks.whole("repairs_at", failure) for failure in listed]
     chain = DeathChain(k_out_of_n, efficiency, len(failures))
     rate = chain.output_rate(repairs_by_state(failures, len(chain.states)))
     has_losses = False

@@ -13,9 +13,9 @@ from cofail.numerics.quadrature import adapted_rule
 
 MAX_PLAN_UNITS = 100
 MAX_BUDGET = 20
-_MAX_BRANCHES = 2_000_000
+_MAX_BRANCHES = 200_000
 # Plans closer than this, relatively, cannot be told apart by the quadrature.
-_TIE = 1e-10
+_TIE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,10 @@ def _rewards(chain: DeathChain) -> Array:
     def log_size(t: Array) -> Array:
         return np.log(sum(np.abs(rate(t)) for rate in extremes))
 
-    times, weights = adapted_rule(log_size, chain.knots, chain.horizon)
+    # The bound reads single ticks, so each tick's Poisson peak must be resolved too.
+    peaks = chain.unit._quantile(np.arange(2, np.sqrt(chain.ticks), 2) ** 2 / chain.system.n)
+    knots = np.union1d(chain.knots, peaks[(peaks > 0) & (peaks < chain.horizon)])
+    times, weights = adapted_rule(log_size, knots, chain.horizon)
     earned = chain.outputs(times) * weights[:, None]
     rewards = np.zeros((len(chain.states), chain.ticks))
     for index, span, chances in chain.tick_chances(times):
@@ -93,10 +96,12 @@ def _bounds(chain: DeathChain, rewards: Array, cost: float) -> Array:
 
 
 def _search(chain: DeathChain, rewards: Array, cost: float) -> tuple[int, ...]:
+    """Among plans that tie, the one with the fewest repairs, and then the earliest."""
+    margin = _TIE * abs(_bounds(chain, rewards, 0.0)[0, -1, 0])
+    cost += margin
     bounds = _bounds(chain, rewards, cost)
     best_value: float = -np.inf
     best: tuple[int, ...] = ()
-    margin = _TIE * abs(bounds[0, -1, 0])
     # Each branch: its bound, the row of its state, repairs so far, value so far, arrivals.
     branches = [(np.inf, 0, best, 0.0, chain.start())]
     for _ in range(_MAX_BRANCHES):
@@ -116,5 +121,5 @@ def _search(chain: DeathChain, rewards: Array, cost: float) -> tuple[int, ...]:
         if left:
             repaired, paid = (*plan, row + len(plan) + 1), value - cost
             options.append((paid + arrivals @ bounds[row, left - 1], row, repaired, paid, arrivals))
-        branches += sorted(options, key=lambda option: (option[0], -len(option[2])))
+        branches += sorted(options, key=lambda option: option[0] + len(option[2]) * margin / 2)
     raise ConvergenceError(f"the best plan was not settled within {_MAX_BRANCHES:,} branches")

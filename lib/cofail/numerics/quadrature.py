@@ -21,7 +21,7 @@ _SPLIT = np.linspace(0.0, 1.0, 5)
 _MAX_ADDED_PANELS = 100_000
 # Distances in log t at which an open end is probed, in batches: far probes are often needless,
 # and a user's function may not be defined there.
-_UPWARD = ([0, 0.25, 1, 2], [4, 8, 16, 32, 64, 128], [256, 512, 1400])
+_UPWARD = ([0, 0.25, 1], [2, 4, 8, 16, 32, 64, 128], [256, 512, 1400])
 _DOWNWARD = ([0, 4, 12, 28, 48, 80, 128], [256, 512, 1400])
 _NEGLIGIBLE_DROP = 45.0
 
@@ -178,8 +178,8 @@ def _panel_nodes(start: Array, end: Array) -> tuple[Array, Array]:
     width = _log_width(start, end)
     times = start[:, None] * np.exp(width[:, None] * _NODES)
     # Stay just inside, so that a jump that sits on an edge belongs to neither side.
-    times[:, 0], times[:, -1] = np.nextafter(start, np.inf), np.nextafter(end, 0)
-    return times, width
+    inside = np.nextafter(start, np.inf)[:, None], np.nextafter(end, 0)[:, None]
+    return np.minimum(np.maximum(times, inside[0]), inside[1]), width
 
 
 def _estimate(log_f: Curve, start: Array, end: Array) -> tuple[Array, Array]:
