@@ -18,8 +18,6 @@
 # A designer wants each cause's **net** lifetime: how long the system would last with that cause
 # alone. The field shows only **crude** lifetimes: the ages of the systems that each cause did end.
 # How do the two differ, when one cause is a redundant pair whose units depend on each other?
-#
-# ## What held and what did not
 
 # %% tags=["parameters"]
 # Marshall-Olkin: rate of shocks to unit 1 alone
@@ -68,6 +66,9 @@ encoding = None
 sheet = None
 # confidence level of intervals and bands
 level = 0.95
+
+# %% [markdown]
+# ## What held and what did not
 
 # %%
 import cofail as cf

@@ -17,8 +17,6 @@
 # **The question.** Safety assessments treat a shock to a redundant group as equally dangerous
 # whenever it comes. Suppose instead that each shock leaves damage behind. Can that growth be estimated
 # from failure records, and how far does a constant model understate the risk of an old system?
-#
-# ## What held and what did not
 
 # %% tags=["parameters"]
 # 4.1: each model's α values; the first model is the one drawn
@@ -110,6 +108,9 @@ quick = False
 workers = None
 # address of a Dask scheduler to run the study on
 scheduler = None
+
+# %% [markdown]
+# ## What held and what did not
 
 # %%
 from cofail.papers.cumulative_shocks.claims import claims, study_claims

@@ -18,8 +18,6 @@
 # But a redundant block has no single rate: it starts out very safe, and grows less so as its units
 # fail. Practice often uses 1/MTTF. If the block is overhauled at a fixed interval, is that right,
 # and what should be used instead?
-#
-# ## What held and what did not
 
 # %% tags=["parameters"]
 # failure rate of one unit
@@ -48,6 +46,9 @@ target_measure = "pre_effective"
 shock_shares = [0.001, 0.01, 0.1]
 # unit of all times, and of bare rates
 time_unit = "h"
+
+# %% [markdown]
+# ## What held and what did not
 
 # %%
 import cofail as cf

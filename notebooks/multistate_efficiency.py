@@ -17,8 +17,6 @@
 # **The question.** A station with five pumps still counts as working with two, but it delivers much
 # less. How much does such a system deliver over its whole life? And if there is money for just one
 # repair, which failure should get it?
-#
-# ## What held and what did not
 
 # %% tags=["parameters"]
 # units that must work, for each system
@@ -44,6 +42,9 @@ repair_budget = 3
 repair_cost = 0
 # unit of all times, and of bare rates
 time_unit = "h"
+
+# %% [markdown]
+# ## What held and what did not
 
 # %%
 from cofail.papers.multistate_efficiency.claims import claims

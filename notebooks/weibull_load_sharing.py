@@ -17,8 +17,6 @@
 #
 # **The question.** Two engines share a load, and both wear. When one fails, the other works harder
 # and wears faster. From a small sample of such pairs, how well can their reliability be estimated?
-#
-# ## What held and what did not
 
 # %% tags=["parameters"]
 # λ, one over the Weibull scale
@@ -61,6 +59,9 @@ quick = False
 workers = None
 # address of a Dask scheduler to run the study on
 scheduler = None
+
+# %% [markdown]
+# ## What held and what did not
 
 # %%
 from cofail.papers.weibull_load_sharing.claims import claims, study_claims

@@ -89,7 +89,7 @@ class _Kernels:
                     "ipc",
                     str(Path(scratch) / "kernel"),
                 )  # no port to race for
-            own = {OUTPUT_VARIABLE: str(job.folder), "IPYTHONDIR": scratch, "PYTHONUTF8": "1"}
+            own = {OUTPUT_VARIABLE: str(job.folder), "IPYTHONDIR": scratch}
             with self._lock:
                 if self._is_stopped:
                     raise NotebookError(f"{job.name} was not started")

@@ -8,15 +8,22 @@ import pandas as pd
 
 from cofail.estimation.fit import Fit
 from cofail.reporting.charts import Line
-from cofail.reporting.formats import plain
+from cofail.reporting.formats import percent, plain
+from cofail.reporting.report import Report
 
 _MOST_STEPS = 2000
 
 
-def parameter_table(fits: Mapping[str, Fit], level: float) -> pd.DataFrame:
+def show_parameters(
+    report: Report, fits: Mapping[str, Fit], level: float, of: str = "model"
+) -> None:
     """Estimates, standard errors and both kinds of interval, for each fit."""
-    tables = pd.concat({name: fit.summary(level) for name, fit in fits.items()}, names=["model"])
-    return tables.reset_index().rename(columns=lambda name: name.replace("_", " "))
+    tables = pd.concat({name: fit.summary(level) for name, fit in fits.items()}, names=[of])
+    caption = (
+        f"Estimates, with {percent(level)} Wald and profile-likelihood intervals. "
+        "Where the two differ, trust the profile interval."
+    )
+    report.table("data-parameters", tables.reset_index(), caption)
 
 
 def status_list(fits: Mapping[str, Fit]) -> str:

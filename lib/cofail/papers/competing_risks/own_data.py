@@ -10,7 +10,7 @@ from cofail.papers.competing_risks.example import cause_table, net_and_crude
 from cofail.papers.competing_risks.parameters import Schema
 from cofail.papers.shared import data_source, observed_span
 from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.fits import fitted_line, parameter_table, status_list, step_line
+from cofail.reporting.fits import fitted_line, show_parameters, status_list, step_line
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
@@ -39,14 +39,7 @@ class OwnData:
     def show_fit(self, report: Report) -> None:
         level = percent(self.params.level)
         if self.fit.causes:
-            table = parameter_table(self.fit.causes, self.params.level).rename(
-                columns={"model": "cause"}
-            )
-            report.table(
-                "data-parameters",
-                table,
-                f"Estimates, with {level} Wald and profile-likelihood intervals.",
-            )
+            show_parameters(report, self.fit.causes, self.params.level, of="cause")
         caption = (
             f"Fits with {level} bands, over the Kaplan-Meier and Aalen-Johansen estimates (steps)."
         )

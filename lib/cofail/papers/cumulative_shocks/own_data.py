@@ -11,7 +11,7 @@ from cofail.papers.cumulative_shocks.examples import fit_quietly, profile_panel
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.shared import data_source
 from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.fits import fitted_line, parameter_table, status_list
+from cofail.reporting.fits import fitted_line, show_parameters, status_list
 from cofail.reporting.formats import percent, series
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
@@ -82,11 +82,7 @@ class OwnData:
         )
         # Profiles over an unknown number of shocks are slow, so then only the winner gets them.
         fits = self.fits if self.best.shocks_profile is None else {self.name: self.best}
-        report.table(
-            "data-parameters",
-            parameter_table(fits, level),
-            f"Estimates, with {percent(level)} Wald and profile-likelihood intervals.",
-        )
+        show_parameters(report, fits, level)
         if self.best.model or self.data.zeros_recorded:
             placed = (
                 ""

@@ -12,7 +12,7 @@ from cofail.inputs.records import read_pairs
 from cofail.papers.shared import data_source, observed_span
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.reporting.charts import Panel, chart
-from cofail.reporting.fits import fitted_line, parameter_table, status_list, step_line
+from cofail.reporting.fits import fitted_line, show_parameters, status_list, step_line
 from cofail.reporting.formats import percent
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
@@ -54,11 +54,7 @@ class OwnData:
 
     def show_fits(self, report: Report) -> None:
         level = self.params.level
-        report.table(
-            "data-parameters",
-            parameter_table(self.fits, level),
-            f"Estimates, with {percent(level)} Wald and profile-likelihood intervals.",
-        )
+        show_parameters(report, self.fits, level)
         report.table(
             "data-ranking",
             self.ranking.reset_index(),
