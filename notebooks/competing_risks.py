@@ -83,6 +83,8 @@ from cofail.reporting.formats import figure, percent, plain
 
 params, report = start("competing_risks", globals())
 report.verdicts()
+if params.system:
+    report.say("Your system is analysed under [Rerun it on your system](#Rerun-it-on-your-system).")
 
 # %% [markdown]
 # ## Assumptions

@@ -124,7 +124,7 @@ report.say(example.best_text())
 # %% [markdown]
 # ## Differences from the paper
 #
-# The authors integrated numerically, so a total is reproduced if it is within two units of its
+# The totals take numerical integration, so one is reproduced if it is within two units of its
 # last printed digit. As evidence, each is computed a second way, by solving differential equations
 # for the state probabilities. For a conclusion, "printed" is the number of cases tried, and
 # "computed" the number in which it holds.

@@ -72,6 +72,12 @@ def test_any_unit_of_time(fit, factor, censored):
     np.testing.assert_allclose(scaled, plain, rtol=1e-3)
 
 
+def test_a_sample_long_enough_to_be_taken_in_pieces():
+    lives = FITS[cf.fit_weibull_load_sharing].rvs_pairs(30_000, 20)
+    careful = optimisers.careful_pair_loglik(lives.min(axis=1), np.ptp(lives, axis=1))
+    assert cf.fit_weibull_load_sharing(*lives.T).loglik == pytest.approx(careful, abs=1e-6)
+
+
 def test_special_cases_and_the_load_test():
     lives = FITS[cf.fit_weibull_load_sharing].rvs_pairs(80, 16)
     first, further = lives.min(axis=1), np.ptp(lives, axis=1)

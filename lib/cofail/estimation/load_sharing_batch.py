@@ -10,6 +10,7 @@ import numpy as np
 
 from cofail.estimation.fit import CONVERGED, NO_ESTIMATE, NOT_CONVERGED
 from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.numerics.logspace import logsumexp
 from cofail.numerics.newton import maximize
 from cofail.numerics.tanh_sinh import tanh_sinh
 
@@ -89,7 +90,7 @@ class _Profile:
     def __call__(self, point: Array, rows: Array) -> Array:
         shape, load = np.exp(point)
         parts = blocks(len(rows), _CACHE_VALUES // self.first.shape[1])
-        sums = np.hstack([self._sums(shape[p, None], load[p, None], rows[p]) for p in parts])
+        sums = np.hstack([self._merged_sums(shape[p, None], load[p, None], rows[p]) for p in parts])
         log_exposure, age_logs, share, share2, log1, log2, pull, pull2, pull_log = sums
         count, logs = self.failures[rows], self.first_logs[rows] + age_logs
         value = count * (point[0] + np.log(count) - 1 - log_exposure) + (shape - 1) * logs
@@ -107,11 +108,19 @@ class _Profile:
             ]
         )
 
-    def _sums(self, shape: Array, load: Array, rows: Array) -> Array:
-        """Sums over seen failures, and means weighted by each unit's exposure."""
-        log_first, seen = self.log_first[rows], self.second_seen[rows]
-        added = load * self.further[rows]
-        age = self.first[rows] + added
+    def _merged_sums(self, shape: Array, load: Array, rows: Array) -> Array:
+        """A long sample is taken in pieces that stay in cache."""
+        spans = blocks(self.first.shape[1], _CACHE_VALUES)
+        pieces = np.array([self._sums(shape, load, (rows, span)) for span in spans])
+        log_exposure = logsumexp(pieces[:, 0])
+        means = np.exp(pieces[:, :1] - log_exposure) * pieces[:, 4:]
+        return np.vstack([log_exposure, pieces[:, 1:4].sum(axis=0), means.sum(axis=0)])
+
+    def _sums(self, shape: Array, load: Array, part: tuple[Array, slice]) -> Array:
+        """The log exposure, three sums over seen failures, and means weighted by exposure."""
+        log_first, seen = self.log_first[part], self.second_seen[part]
+        added = load * self.further[part]
+        age = self.first[part] + added
         share, log_age = added / age, np.log(age)  # share is d log(age) / d log(load)
         top = log_age.max(axis=1, keepdims=True)
         first, second = np.exp(shape * (log_first - top)), np.exp(shape * (log_age - top))
@@ -122,7 +131,7 @@ class _Profile:
         means = [
             (first + second).sum(axis=1),
             np.vecdot(first, log_first) + np.vecdot(second, log_age),
-            np.vecdot(pull, np.ones(pull.shape[1])),
+            pull.sum(axis=1),
             np.vecdot(pull, share),
             np.vecdot(pull, log_age),
         ]

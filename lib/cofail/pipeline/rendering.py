@@ -17,6 +17,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
+_LETTER, _PRIME = "<mi>[^<]*</mi>", "<mi>&#x02032;</mi>"
 _TYPES = {"png": "image/png", "svg": "image/svg+xml", "csv": "text/csv", "yaml": "text/yaml"}
 
 
@@ -30,6 +31,13 @@ def _math(tex: str, options: dict[str, Any]) -> str:
         raise RuntimeError(f"cannot typeset {unknown[0]} in {tex.strip()!r}")
     # Browsers put no space around a function's name.
     mathml = mathml.replace("<mi>ln</mi>", '<mo lspace="0.17em" rspace="0.17em">ln</mo>')
+    # A prime is raised already; as a superscript it floats off and is hard to see.
+    mathml = re.sub(f"<msup>({_LETTER}{_PRIME})</msup>", r"<mrow>\1</mrow>", mathml)
+    mathml = re.sub(
+        f"<msubsup>({_LETTER})(<mn>.</mn>)({_PRIME})</msubsup>",
+        r"<msub><mrow>\1\3</mrow>\2</msub>",
+        mathml,
+    )
     if not options["display_mode"]:
         return mathml
     return f'<div class="formula">{mathml}</div>' + (

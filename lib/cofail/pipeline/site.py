@@ -64,7 +64,8 @@ def build_site(homes: Mapping[str, Path], out: Path) -> None:
             headings=rendered.headings,
             record=record,
         )
-        picture = _picture(notebook, ["data-fit"] * (not len(rows)) + [PAPERS[name].picture])
+        own = ["data-fit"] * ('href="#Your-own-data"' in body) + ["system"]
+        picture = _picture(notebook, [*own, PAPERS[name].picture])
         entry = {"name": name, "paper": PAPERS[name], "picture": picture, "totals": _totals(rows)}
         differences = table_html(rows_to_read(rows, DIFFERS), digits=8)
         entries.append(entry | {"differences": differences})

@@ -80,8 +80,8 @@ class OwnData:
             "The six cumulative models and the constant one by AIC, best first.",
             digits=5,
         )
-        # Profiles over an unknown number of shocks are slow, so then only the winner gets them.
-        fits = self.fits if self.best.shocks_profile is None else {self.name: self.best}
+        # Profiles over the places of missing zeros are slow, so then only the winner gets them.
+        fits = self.fits if self.data.zeros_recorded else {self.name: self.best}
         show_parameters(report, fits, level)
         if self.best.model or self.data.zeros_recorded:
             placed = (

@@ -8,7 +8,7 @@ from cofail.models.efficiency import total_efficiency
 from cofail.models.structures import KOutOfN
 from cofail.papers import published
 from cofail.papers.multistate_efficiency.example import Case, Example
-from cofail.reporting.ledger import Claim, cases, digits, formula
+from cofail.reporting.ledger import FORMULA_TOLERANCE, Claim, LedgerError, cases, digits, formula
 
 _TABLE_REASON = (
     "The printed total is not what the paper's model gives. Two independent methods agree on "
@@ -22,6 +22,8 @@ def claims(example: Example) -> list[Claim]:
         values = printed[case.number]
         results = zip(case.plans, values, case.totals, _by_forward_equations(case), strict=True)
         for name, value, total, second_opinion in results:
+            if abs(second_opinion / total - 1) > FORMULA_TOLERANCE:
+                raise LedgerError(f"our two methods disagree on Table {case.number}, {name}")
             evidence = f"Kolmogorov's forward equations give {second_opinion:.7f}."
             if float(value) < float(values[0]):
                 evidence += (
