@@ -103,12 +103,11 @@ class Study:
             self.report.table(f"table-{number}", table, caption, digits=3)
 
     def outcomes(self) -> pd.DataFrame:
-        return (
-            self.cells.drop_duplicates(CELL[:3])
-            .groupby(["shape", "n"])[list(STATUSES)]
-            .sum()
-            .reset_index()
+        studies = {"the study": self.cells, "the hypothesis below": self.mismatched}
+        cells = pd.concat(
+            {k: v.drop_duplicates(CELL[:3]) for k, v in studies.items()}, names=["for"]
         )
+        return cells.groupby(["for", "shape"], sort=False)[list(STATUSES)].sum().reset_index()
 
     def mse_against_reliability(self) -> Picture:
         shape, panels = max(self.params.shapes), []
