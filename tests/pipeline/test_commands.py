@@ -115,7 +115,11 @@ def test_an_interrupt_loses_nothing_and_leaves_no_kernel(earlier_run, stop):
     before = contents(earlier_run)
     options = ["-p", "replicates", "100000", "-p", "workers", "2", "--out", earlier_run]
     with psutil.Popen(
-        [*COFAIL, "run", "weibull_load_sharing", *options], stderr=subprocess.PIPE, text=True
+        [*COFAIL, "run", "weibull_load_sharing", *options],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job, as CI may be, passes on an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         next(line for line in run.stderr if "cells" in line)
         children = run.children(recursive=True)
