@@ -104,21 +104,24 @@ class Fit:
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """A row for each parameter: estimate, standard error, Wald and profile limits."""
         limits = [self.intervals(level, m).add_prefix(f"{m}_") for m in ("wald", "profile")]
-        table = pd.DataFrame(
+        return self._estimates().join(limits).rename_axis("parameter")
+
+    def _estimates(self) -> pd.DataFrame:
+        return pd.DataFrame(
             {"estimate": dict(self.params), "standard_error": dict(self.standard_errors)}
         )
-        return table.join(limits).rename_axis("parameter")
 
     def reliability_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
         """The fitted reliability at each time, with pointwise limits ``low`` and ``high``."""
         times = checks.floats("t", t).ravel()
-        hazards = self._hazard_band(lambda model: model.cumulative_hazard(times), level)
-        columns = dict(zip(("reliability", "high", "low"), np.exp(-hazards), strict=True))
-        return pd.DataFrame(columns, pd.Index(times, name="t"))[["reliability", "low", "high"]]
+        band = self._band("reliability", lambda model: model.cumulative_hazard(times), level)
+        return band.set_axis(pd.Index(times, name="t"))
 
     @quiet
-    def _hazard_band(self, cumulative_hazard: Callable[[Any], Array], level: float) -> Array:
-        """Estimate, lower and upper limit, by the delta method on the log cumulative hazard."""
+    def _band(
+        self, name: str, cumulative_hazard: Callable[[Any], Array], level: float
+    ) -> pd.DataFrame:
+        """exp(-H) and its limits, by the delta method on the log of the cumulative hazard H."""
         quantile, surface = _normal_quantile(level), self.likelihood
         if self.model is None or surface is None:
             raise ValueError(f"there is no band without an estimate. {self.message}")
@@ -131,12 +134,10 @@ class Fit:
             limit = surface.profile_limit(i, -int(np.sign(surface.best[i])), quantile)
             other = cumulative_hazard(surface.build(surface.profile(i, np.clip(limit, -30, 30))[1]))
             low, high = np.minimum(low, other), np.maximum(high, other)
-        return np.array([centre, low, high])
+        return pd.DataFrame({name: np.exp(-centre), "low": np.exp(-high), "high": np.exp(-low)})
 
     def _repr_html_(self) -> str:
-        table = pd.DataFrame(
-            {"estimate": dict(self.params), "standard error": dict(self.standard_errors)}
-        )
+        table = self._estimates().rename(columns={"standard_error": "standard error"})
         likelihood = f" Log-likelihood {self.loglik:.6g}." if self.model is not None else ""
         heading = f"<p><strong>{self.status}</strong>: {html.escape(self.message)}{likelihood}</p>"
         return heading + table.to_html(float_format="{:.6g}".format, na_rep="–", border=0)

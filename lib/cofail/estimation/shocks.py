@@ -48,9 +48,8 @@ class ShockFit(Fit):
     def failure_probability_band(self, k: ArrayLike, level: float = 0.95) -> pd.DataFrame:
         """The fitted g at each shock, with pointwise limits ``low`` and ``high``."""
         numbers = checks.floats("k", k).ravel()
-        hazards = self._hazard_band(lambda m: -np.log(m.failure_probability(numbers)), level)
-        columns = dict(zip(("probability", "high", "low"), np.exp(-hazards), strict=True))
-        return pd.DataFrame(columns, pd.Index(numbers, name="k"))[["probability", "low", "high"]]
+        band = self._band("probability", lambda m: -np.log(m.failure_probability(numbers)), level)
+        return band.set_axis(pd.Index(numbers, name="k"))
 
 
 def fit_cumulative_shock(
@@ -140,11 +139,12 @@ class _Problem:
         return CumulativeShock(model=self.model, units=self.data.units, **values)
 
     def _values(self, working: dict[int, float]) -> dict[str, float]:
-        values = {
-            0: ("log_p", -np.exp(-working.get(0, 0))),
-            1: ("alpha", np.exp(working.get(1, 0))),
-        }
-        return {key: float(value) for key, value in (values[i] for i in working)} | self.held
+        values = dict(self.held)
+        if 0 in working:
+            values["log_p"] = float(-np.exp(-working[0]))
+        if 1 in working:
+            values["alpha"] = float(np.exp(working[1]))
+        return values
 
     def _working(self, log_p: float, alpha: float) -> Array:
         return np.array([-np.log(-log_p), np.log(alpha)])[self.free]

@@ -1,6 +1,7 @@
 """Small things that several papers need."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def data_source(path: str | None) -> str:
     """Markdown: whose data a section analyses."""
     if path is None:
         return "a **synthetic example** that comes with cofail (set `data` to use your own file)"
-    return "**" + plain(path.replace("\\", "/").rsplit("/", 1)[-1]) + "**"
+    return f"**{plain(Path(path).name)}**"
 
 
 def gradient(function: Callable[[Array], float], point: Sequence[float]) -> Array:

@@ -1,6 +1,7 @@
 """The system of the paper's Figure 1 under both models, and what the paper only derives."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from cofail.inputs.systems import Block
 from cofail.models.basic import Exponential
 from cofail.models.competing_risks import CompetingRisks, Risks
+from cofail.models.lifetime import Lifetime
 from cofail.models.pairs import Freund, MarshallOlkin, Pair
 from cofail.numerics.arrays import Array
 from cofail.papers.competing_risks.parameters import Schema
@@ -29,24 +31,23 @@ def likeliest_causes(risks: Risks) -> list:
     return [cause for cause in risks.causes if cause in kept and risks.probability(cause) > 0]
 
 
-def net_and_crude(risks: Risks, t: Array, unit: str) -> Picture:
-    def lines(function: str) -> list[Line]:
-        return [
-            Line(
-                f"{cause}, {kind}",
-                t,
-                getattr(getattr(risks, kind)(cause), function)(t),
-                colour=cause,
-                dash=dash,
-            )
-            for cause in likeliest_causes(risks)
-            for dash, kind in enumerate(("net", "crude"))
-        ]
-
+def _three_views(lifetimes: Sequence[tuple[Line, Lifetime]], unit: str) -> Picture:
+    """Survival, density and hazard. Each line brings its label, times and look."""
     labels = {"sf": "Survival", "pdf": f"Density (per {unit})", "hazard": f"Hazard (per {unit})"}
-    return chart(
-        *(Panel(f"Time t ({unit})", y, lines(f), ylim=(0, None)) for f, y in labels.items())
-    )
+    panels = []
+    for function, label in labels.items():
+        lines = [replace(line, y=getattr(x, function)(line.x)) for line, x in lifetimes]
+        panels.append(Panel(f"Time t ({unit})", label, lines, ylim=(0, None)))
+    return chart(*panels)
+
+
+def net_and_crude(risks: Risks, t: Array, unit: str) -> Picture:
+    lifetimes = [
+        (Line(f"{cause}, {kind}", t, (), colour=cause, dash=dash), getattr(risks, kind)(cause))
+        for cause in likeliest_causes(risks)
+        for dash, kind in enumerate(("net", "crude"))
+    ]
+    return _three_views(lifetimes, unit)
 
 
 def cause_table(risks: Risks, unit: str) -> pd.DataFrame:
@@ -102,21 +103,7 @@ class Example:
             "Freund, either unit": shared.marginal(1),
             "unit 3": self.single,
         }
-        labels = {
-            "sf": "Survival",
-            "pdf": f"Density (per {self.unit})",
-            "hazard": f"Hazard (per {self.unit})",
-        }
-        panels = [
-            Panel(
-                self.time_label,
-                label,
-                [Line(name, self.t, getattr(x, f)(self.t)) for name, x in units.items()],
-                ylim=(0, None),
-            )
-            for f, label in labels.items()
-        ]
-        return chart(*panels)
+        return _three_views([(Line(name, self.t, ()), x) for name, x in units.items()], self.unit)
 
     def net_and_crude(self, model: str) -> Picture:
         return net_and_crude(self.risks[model], self.t, self.unit)
