@@ -43,6 +43,12 @@ def test_yaml_as_people_save_it(tmp_path, encoding):
     )
 
 
+def test_the_order_of_the_models_counts_as_a_change():
+    schema = papers.schema("cumulative_shocks")
+    backwards = dict(reversed(schema.checked({}).study_alphas.items()))
+    assert schema.checked({"study_alphas": backwards}).changed() == ["study_alphas"]
+
+
 def test_paths_resolve_from_the_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert (

@@ -93,7 +93,7 @@ class Parameters(Section):
     """The defaults of a notebook's schema are the paper's values."""
 
     # Settings that change no result, and so may differ in a run of the paper.
-    RUN_SETTINGS: ClassVar[set[str]] = {"format", "record", "quick", "workers", "scheduler"}
+    RUN_SETTINGS: ClassVar[set[str]] = {"quick", "workers", "scheduler"}
 
     format: Annotated[Literal[1], BeforeValidator(whole_number)] = Field(1, exclude=True)
     record: dict[str, Any] | None = Field(None, exclude=True)
@@ -113,11 +113,14 @@ class Parameters(Section):
     def meanings(cls) -> dict[str, str]:
         return {name: f.description for name, f in cls.model_fields.items() if f.description}
 
+    def non_defaults(self) -> dict[str, Any]:
+        """Compared as text, since the order of a mapping can matter, and ``==`` ignores it."""
+        defaults = self.checked({}).model_dump()
+        return {k: v for k, v in self.model_dump().items() if repr(v) != repr(defaults[k])}
+
     def changed(self) -> list[str]:
         """The parameters that differ from the paper's."""
-        paper = self.checked({})
-        names = (name for name in type(self).model_fields if name not in self.RUN_SETTINGS)
-        return [name for name in names if getattr(self, name) != getattr(paper, name)]
+        return [name for name in self.non_defaults() if name not in self.RUN_SETTINGS]
 
     def refuse_unused(self, names: str, because: str) -> None:
         """A value that would be ignored is more likely a mistake than a wish."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import nbformat
 
@@ -26,7 +25,8 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
         for name, params in runs.items():
             folder = new / "figures" / name
             write(folder / "record.yaml", record_file(name, params, out / "figures" / name))
-            overrides = _overrides(params, is_bundled=source == paths.ROOT)
+            # An edited copy of a notebook may have other defaults, so it is given every value.
+            overrides = params.non_defaults() if source == paths.ROOT else params.model_dump()
             jobs.append(
                 Job(
                     name,
@@ -56,14 +56,6 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
         )
         publication.commit(kept={file for file in earlier if file.startswith(owned)})
     tell(f"Open {out / 'site' / 'index.html'}")
-
-
-def _overrides(params: Parameters, is_bundled: bool) -> dict[str, Any]:
-    """What papermill must inject. An edited copy of a notebook may have other defaults."""
-    values, defaults = params.model_dump(), params.checked({}).model_dump()
-    return {
-        name: value for name, value in values.items() if value != defaults[name] or not is_bundled
-    }
 
 
 def _join_ledgers(homes: Mapping[str, Path], new: Path) -> None:
