@@ -42,8 +42,10 @@ horizon = None
 samples = 400000
 # your system, or its YAML file; its blocks in series are the causes
 system = None
-# law fitted to each cause: weibull, exponential, or a mapping by cause
+# law fitted to all causes, or by cause: weibull, lognormal or exponential
 family = "weibull"
+# hold the fitted shape at this known value, for all causes or by cause
+shape = None
 # Weibull shape of the units that wear out
 wear_shape = 2
 # Kendall's τ between causes
@@ -54,15 +56,21 @@ shock_shares = [0.1, 0.3]
 seed = 0
 # unit of all times, and of bare rates
 time_unit = "h"
-# your CSV, TSV or xlsx file; a synthetic example if null
+# your CSV, TSV or workbook file; a synthetic example if null
 data = None
 # our column names, mapped to the headings in your file
 columns = None
+# headings of columns that have no bearing on the fit
+ignore = None
+# with dates: the day up to which units still in service were observed
+observed_until = None
+# dmy, mdy or ymd, if the dates leave it open
+date_order = None
 # decimal mark, if the file leaves it open
 decimal = None
 # the file's encoding, if it is not detected
 encoding = None
-# the sheet of an xlsx file, if several fit
+# the sheet of a workbook, if several fit
 sheet = None
 # confidence level of intervals and bands
 level = 0.95

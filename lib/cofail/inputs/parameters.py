@@ -27,6 +27,7 @@ from cofail.studies.runner import MAX_REPLICATES
 
 FORMAT = 1
 _PATH_PARAMETERS = ("data", "system", "unit")
+_READER_OPTIONS = "columns ignore observed_until date_order decimal encoding sheet"
 _QUICK_SHARE = 20
 _T = TypeVar("_T")
 
@@ -131,16 +132,25 @@ class Parameters(Section):
 
 class DataParameters(Parameters):
     data: str | None = Field(
-        None, description="your CSV, TSV or xlsx file; a synthetic example if null"
+        None, description="your CSV, TSV or workbook file; a synthetic example if null"
     )
     columns: Annotated[dict[str, Text] | None, BeforeValidator(structured)] = Field(
         None, description="our column names, mapped to the headings in your file"
+    )
+    ignore: Annotated[list[Text], BeforeValidator(as_list)] | None = Field(
+        None, description="headings of columns that have no bearing on the fit"
+    )
+    observed_until: Text | None = Field(
+        None, description="with dates: the day up to which units still in service were observed"
+    )
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"], Word] | None = Field(
+        None, description="dmy, mdy or ymd, if the dates leave it open"
     )
     decimal: Literal[".", ","] | None = Field(
         None, description="decimal mark, if the file leaves it open"
     )
     encoding: Text | None = Field(None, description="the file's encoding, if it is not detected")
-    sheet: Text | None = Field(None, description="the sheet of an xlsx file, if several fit")
+    sheet: Text | None = Field(None, description="the sheet of a workbook, if several fit")
     level: Share = Field(0.95, description="confidence level of intervals and bands")
 
     def _read(self, path: str, **options: Any) -> Any:
@@ -149,9 +159,7 @@ class DataParameters(Parameters):
     @cached_property
     def records(self) -> Any:
         """The user's data, if there are any."""
-        options = {
-            name: getattr(self, name) for name in ("columns", "decimal", "encoding", "sheet")
-        }
+        options = self.model_dump(include=set(_READER_OPTIONS.split()), exclude_none=True)
         return None if self.data is None else self._read(self.data, **options)
 
     @cached_property
@@ -170,7 +178,7 @@ class DataParameters(Parameters):
                 "delete the `record` entry to use the file as it is now"
             )
         if self.records is None:
-            self.refuse_unused("columns decimal encoding sheet", "without data")
+            self.refuse_unused(_READER_OPTIONS, "without data")
         return self
 
 

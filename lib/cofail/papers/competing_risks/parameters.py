@@ -20,7 +20,7 @@ from cofail.inputs.parameters import (
 from cofail.inputs.records import read_failures
 from cofail.inputs.text import InputError
 
-Family = Annotated[Literal["weibull", "exponential"], Word]
+Family = Annotated[Literal["weibull", "lognormal", "exponential"], Word]
 
 
 class Schema(DataParameters):
@@ -47,7 +47,10 @@ class Schema(DataParameters):
     )
     family: Annotated[Family | dict[Text, Family], BeforeValidator(structured)] = Field(
         "weibull",
-        description="law fitted to each cause: weibull, exponential, or a mapping by cause",
+        description="law fitted to all causes, or by cause: weibull, lognormal or exponential",
+    )
+    shape: Annotated[Positive | dict[Text, Positive] | None, BeforeValidator(structured)] = Field(
+        None, description="hold the fitted shape at this known value, for all causes or by cause"
     )
     wear_shape: Positive = Field(2, description="Weibull shape of the units that wear out")
     taus: Grid[Share] = Field([0.25, 0.5, 0.75], description="Kendall's τ between causes")
