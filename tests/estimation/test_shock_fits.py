@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -74,18 +72,11 @@ def test_reference_values(model, shocks, expected):
     assert (*found.params.values(), found.loglik) == pytest.approx(expected, rel=3e-6)
 
 
-def _placements(recorded, shocks):
-    for positions in itertools.combinations(range(shocks), len(recorded)):
-        counts = np.zeros(shocks)
-        counts[list(positions)] = recorded
-        yield counts
-
-
 @given(st.lists(st.integers(1, 4), max_size=5), st.integers(1, 5), st.floats(0.01, 0.9))
 def test_e_step_against_enumeration(recorded, zeros, p):
     shocks = len(recorded) + zeros
     g = p ** (np.arange(1, shocks + 1) ** -0.7)
-    placements = np.array(list(_placements(recorded, shocks)))
+    placements = optimisers.placements(recorded, shocks)
     weights = (g**placements * (1 - g) ** (4 - placements)).prod(axis=1)
     loglik, expected = e_step(
         np.array(recorded), 4, np.array([shocks]), np.log([g]), np.log([1 - g])
@@ -97,7 +88,7 @@ def test_e_step_against_enumeration(recorded, zeros, p):
 @pytest.mark.parametrize("model", SHOCK_MODELS)
 @pytest.mark.parametrize("recorded", [[1, 1, 2, 1, 3], [2, 1, 1], [1, 3, 4, 4], [3, 4, 3, 4, 4, 2]])
 def test_em_reaches_the_maximum_of_the_enumerated_likelihood(model, recorded):
-    placements = np.array(list(_placements(recorded, 9)))
+    placements = optimisers.placements(recorded, 9)
 
     def loss(z):
         shocks = cf.CumulativeShock(model=model, log_p=-np.exp(z[0]), alpha=np.exp(z[1]), units=4)

@@ -68,6 +68,22 @@ def careful_shock_loglik(model, counts, units):
         return -np.nanmin([shock_optimum(model, counts, units, z, options).fun for z in starts])
 
 
+def placements(recorded, shocks):
+    """A row for each way of putting the missing zeros among the recorded counts."""
+    positions = np.array(list(itertools.combinations(range(shocks), len(recorded))), dtype=int)
+    counts = np.zeros((len(positions), shocks))
+    np.put_along_axis(counts, positions, np.array(recorded), axis=1)
+    return counts
+
+
+def enumerated(complete, units, g):
+    """The observed log-likelihood and Q(θ|θ), from the rows of `placements`."""
+    logs = np.log(special.comb(units, complete)) + special.xlogy(complete, g)
+    logs = (logs + special.xlog1py(units - complete, -g)).sum(axis=1)
+    loglik = np.logaddexp.reduce(logs)
+    return loglik, np.exp(logs - loglik) @ np.maximum(logs, -1e300)
+
+
 def pair_loss(first, further):
     """Minus the log of equation 1, halved for labelled units, in the logs of λ, β and φ."""
     n, log_first = len(first), np.log(first)

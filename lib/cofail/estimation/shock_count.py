@@ -1,5 +1,7 @@
 """Choosing the number of shocks when nobody counted them."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -13,7 +15,9 @@ _DENSE = 16
 _TIE = 1e-6
 
 
-def profile_shocks(data: ShockData, model: str, most: int, **held: float | None) -> pd.DataFrame:
+def profile_shocks(
+    data: ShockData, model: str, most: int, estimator: str = "likelihood", **held: Any
+) -> pd.DataFrame:
     """The best fit at each candidate number of shocks, taken to be the same for every system.
 
     Candidates are consecutive at first, as far as the paper's rule goes, then sparse up to
@@ -27,7 +31,8 @@ def profile_shocks(data: ShockData, model: str, most: int, **held: float | None)
         )
         if table is not None and not len(totals):
             return table
-        estimates, q = data.fit(model, np.outer(totals, np.ones_like(data.lengths)), **held)
+        shocks = np.outer(totals, np.ones_like(data.lengths))
+        estimates, q = data.fit(model, shocks, estimator, **held)
         rows = pd.DataFrame({**estimates._asdict(), "q": q}, pd.Index(totals, name="shocks"))
         return rows if table is None else pd.concat([table, rows]).sort_index()
 

@@ -122,7 +122,9 @@ class ShockData:
             + self._constant
         )
 
-    def fit(self, model: str, shocks: Array, **held: float | None) -> tuple[ShockEstimates, Array]:
+    def fit(
+        self, model: str, shocks: Array, estimator: str = "likelihood", **held: Any
+    ) -> tuple[ShockEstimates, Array]:
         """The estimate for each row of ``shocks``, and Q there."""
         if self.zeros_recorded:
             failed, spared = self.totals
@@ -131,5 +133,5 @@ class ShockData:
             )
             q = estimates.loglik
         else:
-            estimates, q = fit_histories(self._histories, shocks, model, **held)
+            estimates, q = fit_histories(self._histories, shocks, model, estimator, **held)
         return estimates._replace(loglik=estimates.loglik + self._constant), q + self._constant

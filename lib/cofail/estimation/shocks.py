@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from cofail.estimation import shock_count
 from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, STATUSES, Fit, Status
 from cofail.estimation.likelihood import Likelihood
 from cofail.estimation.shock_data import MAX_UNRECORDED_SHOCKS, ShockData
+from cofail.estimation.shock_em import ESTIMATORS
 from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
@@ -22,6 +23,10 @@ FITTED_MODELS = (*SHOCK_MODELS, "constant")
 _STEP = (
     "The counts are fitted best by a sudden step in the failure probability, which no finite "
     "parameters give, so no estimate exists."
+)
+_NOT_LIKELIHOOD = (
+    "This is the paper's estimate, the maximum of Q(θ|θ). It is not maximum likelihood, and has no "
+    "standard errors, intervals, bands or AIC."
 )
 
 
@@ -34,11 +39,13 @@ class ShockFit(Fit):
     """``shocks`` is the number of shocks (of the longest history), as given or as estimated.
 
     If it was estimated, ``shocks_profile`` has the best fit at each candidate number. Times in
-    `reliability_band` count shocks, and the group there needs one unit to survive each.
+    `reliability_band` count shocks, and the group there needs one unit to survive each. ``q`` is
+    Q(θ|θ), the expected log-likelihood of the complete data; with zeros recorded it is ``loglik``.
     """
 
     shocks: int | None = None
     shocks_profile: pd.DataFrame | None = field(default=None, repr=False)
+    q: float = math.nan
 
     @property
     def free_parameters(self) -> int:
@@ -52,6 +59,29 @@ class ShockFit(Fit):
         return band.set_axis(pd.Index(numbers, name="k"))
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PaperShockFit(ShockFit):
+    """The maximum of Q(θ|θ). It is not the peak of ``loglik``, whose intervals do not apply."""
+
+    estimated: tuple[str, ...]
+
+    @property
+    def free_parameters(self) -> int:
+        return super().free_parameters + len(self.estimated)
+
+    @property
+    def aic(self) -> float:
+        return math.nan
+
+    def _band(
+        self, name: str, cumulative_hazard: Callable[[Any], Array], level: float
+    ) -> pd.DataFrame:
+        raise ValueError(
+            "the paper's estimator is not maximum likelihood, and has no band: take the curve from "
+            "the fit's model, or fit with estimator='likelihood'"
+        )
+
+
 def fit_cumulative_shock(
     counts: Any,
     *,
@@ -62,8 +92,9 @@ def fit_cumulative_shock(
     system: Iterable[Any] | None = None,
     p: float | None = None,
     alpha: float | None = None,
-    rule: str = "likelihood",
+    rule: str | None = None,
     max_shocks: int | None = None,
+    estimator: str = "likelihood",
 ) -> ShockFit:
     """Fit a `CumulativeShock` model, or ``"constant"``, to the failures at successive shocks.
 
@@ -72,13 +103,19 @@ def fit_cumulative_shock(
     of shocks. If that is None it is estimated, up to ``max_shocks`` and alike for all systems: by
     the highest ``"likelihood"``, or by the ``"paper"``'s rule, which stops when EM's Q falls.
 
+    With zeros unrecorded, ``estimator="paper"`` maximises Q(θ|θ) in place of the likelihood, and
+    gives no intervals. With zeros recorded the two are one. ``rule`` is by default the estimator's.
+
     >>> fit = fit_cumulative_shock([0, 1, 2, 3, 4, 5, 6, 6, 6, 6], units=8, model="1-1")
     >>> print(fit.status, f"{fit.params['alpha']:.4f} {fit.loglik:.6f}")
     converged 1.4193 -10.863683
     """
     data = ShockData.checked(counts, units, zeros_recorded, system)
-    checks.one_of("rule", rule, shock_count.RULES)
-    problem = _Problem(data, checks.one_of("model", model, FITTED_MODELS), _held(model, p, alpha))
+    checks.one_of("estimator", estimator, ESTIMATORS)
+    rule = checks.one_of("rule", estimator if rule is None else rule, shock_count.RULES)
+    checks.one_of("model", model, FITTED_MODELS)
+    estimator = "likelihood" if zeros_recorded else estimator
+    problem = _Problem(data, model, _held(model, p, alpha), estimator)
     totals = data.lengths if shocks is None else data.checked_shocks(shocks)
     if not data.counts.any():
         return ShockFit.without_estimate(problem.names, NO_FAILURES)
@@ -90,10 +127,13 @@ def fit_cumulative_shock(
     fewest = checks.whole("the number of counts", totals.max(), 1, MAX_UNRECORDED_SHOCKS)
     most = min(max(200, 5 * fewest), MAX_UNRECORDED_SHOCKS) if max_shocks is None else max_shocks
     most = checks.whole("max_shocks", most, fewest, MAX_UNRECORDED_SHOCKS)
-    table = quiet(shock_count.profile_shocks)(data, problem.solved_model, most, **problem.held)
+    table = likeliest = problem.profile_shocks(most, "likelihood")
+    caveat = ", and standard errors take it as known"
+    if estimator == "paper":
+        table, caveat = problem.profile_shocks(most, estimator), ""
     chosen = shock_count.choose(table, rule)
-    low, high = shock_count.plausible_range(table)
-    note = f" The number of shocks is estimated as {chosen}, and standard errors take it as known."
+    low, high = shock_count.plausible_range(likeliest)
+    note = f" The number of shocks is estimated as {chosen}{caveat}."
     if high == most or high > 2 * low:
         upper = f"the search limit of {most}" if high == most else str(high)
         doubt = f"The data cannot tell the number of shocks: any from {low} to {upper} fits."
@@ -119,6 +159,7 @@ class _Problem:
     data: ShockData
     model: str
     held: dict[str, float]
+    estimator: str
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -150,17 +191,23 @@ class _Problem:
         return np.array([-np.log(-log_p), np.log(alpha)])[self.free]
 
     @quiet
+    def profile_shocks(self, most: int, estimator: str) -> pd.DataFrame:
+        return shock_count.profile_shocks(
+            self.data, self.solved_model, most, estimator, **self.held
+        )
+
+    @quiet
     def fit(
         self, totals: Array, table: pd.DataFrame | None = None, note: str = "", vary: bool = False
     ) -> ShockFit:
         """With ``vary``, profile intervals also range over the plausible numbers of shocks."""
         if table is None:
-            log_p, alpha, _, code = (
-                x[0] for x in self.data.fit(self.solved_model, totals[None], **self.held)[0]
-            )
+            found, qs = self.data.fit(self.solved_model, totals[None], self.estimator, **self.held)
+            log_p, alpha, _, code, q = (x[0] for x in (*found, qs))
         else:
-            log_p, alpha, code = table.loc[totals[0], ["log_p", "alpha", "status"]]
-        status, more = STATUSES[int(code)], {"shocks": int(totals.max()), "shocks_profile": table}
+            log_p, alpha, code, q = table.loc[totals[0], ["log_p", "alpha", "status", "q"]]
+        status = STATUSES[int(code)]
+        more: dict[str, Any] = {"shocks": int(totals.max()), "shocks_profile": table}
         if np.isnan(log_p):
             reason = GAVE_UP if status == Status.NOT_CONVERGED else self._why_none()
             return ShockFit.without_estimate(self.names, reason + note, status, **more)
@@ -173,15 +220,17 @@ class _Problem:
             candidates = np.outer(np.union1d(spaced, totals[:1]), np.ones_like(totals))
         surface = self._likelihood(self._working(log_p, alpha), totals, candidates)
         model = surface.build(surface.best)
-        return ShockFit(
-            model=model,
-            params={name: getattr(model, name) for name in self.names},
-            loglik=surface.peak,
-            status=status,
-            message=self._describe(surface, log_p) + note,
-            likelihood=surface,
-            **more,
-        )
+        more |= {
+            "model": model,
+            "params": {name: getattr(model, name) for name in self.names},
+            "loglik": surface.peak,
+            "q": float(q),
+            "status": status,
+            "message": self._describe(surface, log_p) + note,
+        }
+        if self.estimator == "paper":
+            return PaperShockFit(estimated=surface.names, **more)
+        return ShockFit(likelihood=surface, **more)
 
     def _likelihood(self, best: Array, totals: Array, candidates: Array) -> Likelihood:
         def loglik(z: Array, shocks: Array = totals) -> float:
@@ -190,7 +239,8 @@ class _Problem:
         def constrained(index: int, z: float) -> tuple[float, Array]:
             if len(self.free) == 1:
                 return max(loglik(np.array([z]), row) for row in candidates), np.array([z])
-            found = self.data.fit(self.solved_model, candidates, **self._values({index: z}))[0]
+            held = self._values({index: z})
+            found = self.data.fit(self.solved_model, candidates, self.estimator, **held)[0]
             row = int(np.argmax(found.loglik))
             point = self._working(found.log_p[row], found.alpha[row])
             point[index] = z
@@ -202,6 +252,8 @@ class _Problem:
 
     def _describe(self, surface: Likelihood, log_p: float) -> str:
         edges = [name for name, z in zip(surface.names, surface.best, strict=True) if np.isinf(z)]
+        if self.estimator == "paper":
+            return _NOT_LIKELIHOOD + "".join(f" Q is highest at {name} = 0." for name in edges)
         if edges == ["alpha"]:
             return "The likelihood is highest at alpha = 0: these data show no accumulating damage."
         if edges:
