@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -136,6 +137,36 @@ def test_profile_limits_are_where_a_held_fit_falls_by_the_critical_value(model, 
     limit = found.intervals(0.9).loc[held, "high"]
     at_limit = fit(counts, model, **{held: limit})
     assert 2 * (found.loglik - at_limit.loglik) == pytest.approx(stats.chi2.ppf(0.9, 1), rel=1e-4)
+
+
+@pytest.mark.parametrize("names", [("a", "b"), (1, 0)])
+def test_a_series_of_shocks_goes_by_its_labels(names):
+    histories = [[1, 1, 2, 3], [1, 2, 2, 4, 3]]
+    options = {"system": np.repeat(names, [4, 5]), "zeros_recorded": False}
+    counts, shocks = np.concatenate(histories), pd.Series([6, 12], names)
+    expected = fit(counts, shocks=[6, 12], **options).params
+    assert fit(counts, shocks=[12, 6], **options).params != expected
+    assert fit(counts, shocks=shocks[::-1], **options).params == expected
+    by_name = fit(pd.Series(histories, names), shocks=shocks[::-1], zeros_recorded=False)
+    assert by_name.params == expected
+    for labels in (["x", "y"], [names[0]] * 2):
+        with pytest.raises(ValueError, match="shocks must name"):
+            fit(counts, shocks=shocks.set_axis(labels), **options)
+
+
+def test_a_series_with_no_labels_is_a_list():
+    options = {"system": [*"aabb"], "zeros_recorded": False, "model": "2-1"}
+    found = fit([1, 2, 1, 3], shocks=pd.Series([3, 9]), **options)
+    assert found.params == fit([1, 2, 1, 3], shocks={"b": 9, "a": 3}, **options).params
+
+
+@pytest.mark.parametrize("model", ["constant", "1-1"])
+def test_a_system_whose_shocks_all_failed_nothing_still_counts(model):
+    systems = [[1, 1, 2], [], [2, 3]]
+    found = fit(systems, model, 4, zeros_recorded=False, shocks=6)
+    g = found.model.failure_probability(np.arange(1, 7))
+    each = [optimisers.enumerated(optimisers.placements(x, 6), 4, g)[0] for x in systems]
+    assert found.loglik == pytest.approx(sum(each))
 
 
 def test_constant_model_has_the_binomial_answer():

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from cofail.estimation import shock_count
 from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, STATUSES, Fit, Status
 from cofail.estimation.likelihood import Likelihood
-from cofail.estimation.shock_data import MAX_UNRECORDED_SHOCKS, ShockData
+from cofail.estimation.shock_data import NO_ORDER, ShockData
 from cofail.estimation.shock_em import ESTIMATORS
 from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock, ShockModel
 from cofail.numerics import checks
@@ -95,6 +95,7 @@ def fit_cumulative_shock(
     rule: str | None = None,
     max_shocks: int | None = None,
     estimator: str = "likelihood",
+    count: Any = None,
 ) -> ShockFit:
     """Fit a `CumulativeShock` model, or ``"constant"``, to the failures at successive shocks.
 
@@ -106,27 +107,32 @@ def fit_cumulative_shock(
     With zeros unrecorded, ``estimator="paper"`` maximises Q(θ|θ) in place of the likelihood, and
     gives no intervals. With zeros recorded the two are one. ``rule`` is by default the estimator's.
 
+    ``count`` makes the data a histogram: it says how many shocks each of ``counts`` stands for.
+    That has no order, so only ``"constant"`` has an estimate, the one of the rows written out.
+
     >>> fit = fit_cumulative_shock([0, 1, 2, 3, 4, 5, 6, 6, 6, 6], units=8, model="1-1")
     >>> print(fit.status, f"{fit.params['alpha']:.4f} {fit.loglik:.6f}")
     converged 1.4193 -10.863683
     """
-    data = ShockData.checked(counts, units, zeros_recorded, system)
+    data = ShockData.checked(counts, units, zeros_recorded, system, count)
     checks.one_of("estimator", estimator, ESTIMATORS)
     rule = checks.one_of("rule", estimator if rule is None else rule, shock_count.RULES)
     checks.one_of("model", model, FITTED_MODELS)
     estimator = "likelihood" if zeros_recorded else estimator
     problem = _Problem(data, model, _held(model, p, alpha), estimator)
     totals = data.lengths if shocks is None else data.checked_shocks(shocks)
-    if not data.counts.any():
+    if not data.tally.failures:
         return ShockFit.without_estimate(problem.names, NO_FAILURES)
-    if len(data.counts) == 1:
+    if data.lengths.sum() == 1:
         return ShockFit.without_estimate(problem.names, ONE_RECORD)
+    if data.is_histogram and model != "constant":
+        return ShockFit.without_estimate(problem.names, NO_ORDER)
     if zeros_recorded or shocks is not None:
         return problem.fit(totals)
 
-    fewest = checks.whole("the number of counts", totals.max(), 1, MAX_UNRECORDED_SHOCKS)
-    most = min(max(200, 5 * fewest), MAX_UNRECORDED_SHOCKS) if max_shocks is None else max_shocks
-    most = checks.whole("max_shocks", most, fewest, MAX_UNRECORDED_SHOCKS)
+    fewest = checks.whole("the number of counts", totals.max(), 1, data.most_shocks)
+    most = min(max(200, 5 * fewest), data.most_shocks) if max_shocks is None else max_shocks
+    most = checks.whole("max_shocks", most, fewest, data.most_shocks)
     table = likeliest = problem.profile_shocks(most, "likelihood")
     caveat = ", and standard errors take it as known"
     if estimator == "paper":
@@ -211,14 +217,7 @@ class _Problem:
         if np.isnan(log_p):
             reason = GAVE_UP if status == Status.NOT_CONVERGED else self._why_none()
             return ShockFit.without_estimate(self.names, reason + note, status, **more)
-        candidates = totals[None]
-        if vary and table is not None:
-            plausible = table.index[
-                table.loglik >= table.loglik.max() - 2 * shock_count.PLAUSIBLE_FALL
-            ]
-            spaced = plausible[np.linspace(0, len(plausible) - 1, 8).astype(int)]
-            candidates = np.outer(np.union1d(spaced, totals[:1]), np.ones_like(totals))
-        surface = self._likelihood(self._working(log_p, alpha), totals, candidates)
+        surface = self._likelihood(self._working(log_p, alpha), totals, table if vary else None)
         model = surface.build(surface.best)
         more |= {
             "model": model,
@@ -232,11 +231,24 @@ class _Problem:
             return PaperShockFit(estimated=surface.names, **more)
         return ShockFit(likelihood=surface, **more)
 
-    def _likelihood(self, best: Array, totals: Array, candidates: Array) -> Likelihood:
+    def _likelihood(self, best: Array, totals: Array, table: pd.DataFrame | None) -> Likelihood:
+        """With a ``table``, profiles also range over its numbers of shocks."""
+        candidates, most = totals[None], None
+        if table is not None:
+            plausible = table.index[
+                table.loglik >= table.loglik.max() - 2 * shock_count.PLAUSIBLE_FALL
+            ]
+            spaced = plausible[np.linspace(0, len(plausible) - 1, 8).astype(int)]
+            candidates = np.outer(np.union1d(spaced, totals[:1]), np.ones_like(totals))
+            most = int(table.index[-1])
+
         def loglik(z: Array, shocks: Array = totals) -> float:
             return self.data.loglik(self.build(z), shocks)
 
         def constrained(index: int, z: float) -> tuple[float, Array]:
+            if self.held.get("alpha") == 0 and most is not None:
+                shocks = self.data.tally.likeliest_shocks(-np.exp(-z), most)
+                return loglik(np.array([z]), shocks), np.array([z])
             if len(self.free) == 1:
                 return max(loglik(np.array([z]), row) for row in candidates), np.array([z])
             held = self._values({index: z})
@@ -265,7 +277,7 @@ class _Problem:
         return FOUND
 
     def _why_none(self) -> str:
-        if (self.data.counts == self.data.units).all():
+        if self.data.tally.failures == self.data.units * self.data.lengths.sum():
             return "Every recorded shock failed every unit, so no estimate exists."
         if self.data.lengths.max() == 1:
             return "Each system has one shock, which cannot show how damage accumulates."
