@@ -1,10 +1,17 @@
 import ast
+import datetime
+import hashlib
+from pathlib import Path
 
 import jupytext
+import numpy as np
+import pandas as pd
 import pytest
 
 from cofail import InputError, papers, paths
-from cofail.inputs.parameters import read_parameter_file
+from cofail.inputs.parameters import DataParameters, read_parameter_file
+from cofail.inputs.values import plain_data, typed_value
+from cofail.inputs.yaml_text import parse_yaml
 
 
 def load(name, path):
@@ -41,6 +48,70 @@ def test_yaml_as_people_save_it(tmp_path, encoding):
         1350.5,
         "시간",
     )
+
+
+def test_the_checksum_is_of_the_bytes_that_were_read(tmp_path):
+    (file := tmp_path / "d.csv").write_bytes(b"first")
+
+    class SavedMeanwhile(DataParameters):
+        def _read(self, path, **options):
+            file.write_bytes(b"second")
+            content = Path(path).read_bytes()
+            file.write_bytes(b"third")
+            return content
+
+    params = SavedMeanwhile.checked({"data": file})
+    assert params.checksum == hashlib.sha256(params.records).hexdigest()
+
+
+def test_a_fault_in_the_data_names_the_users_file(tmp_path):
+    (file := tmp_path / "d.csv").write_text("time,cause\nsoon,a\n")
+    with pytest.raises(InputError) as refusal:
+        papers.schema("competing_risks").checked({"data": file})
+    assert str(file) in str(refusal.value)
+
+
+def test_the_names_of_sheets_columns_causes_and_systems_stay_as_typed():
+    text = "Sheet: 1.10\ncolumns: {time: 01}\nignore: [1e3]\nshape: {007: 1.10}\nshocks: {01: 020}"
+    assert parse_yaml(f"{text}\ndata: null\nseed: 007", "test") == {
+        "Sheet": "1.10",
+        "columns": {"time": "01"},
+        "ignore": ["1e3"],
+        "shape": {"007": 1.1},
+        "shocks": {"01": 20},
+        "data": None,
+        "seed": 7,
+    }
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("sheet", "[old] Q #1", "[old] Q #1"),
+        ("sheet", "'007'", "007"),
+        ("sheet", "null", None),
+        ("ignore", "part #", "part #"),
+        ("ignore", "[a, 007]", ["a", "007"]),
+        ("system", "[absent] pump #1.yaml", "[absent] pump #1.yaml"),
+        ("system", "exponential: {rate: 1}", {"exponential": {"rate": 1}}),
+        ("unit", "[a.yaml, b.yaml]", ["a.yaml", "b.yaml"]),
+        ("decimal", ",", ","),
+        ("rate", "1e-3", 0.001),
+    ],
+)
+def test_values_on_the_command_line(key, text, value):
+    assert typed_value(key, text) == value
+
+
+def test_values_of_a_notebook_become_plain_data():
+    given = {
+        np.int64(1): (np.float32(0.1), np.array(2)),
+        "day": datetime.date(2023, 6, 30),
+        "loads": pd.Series({2: 1.5, 1: 3.0}),
+        "grid": pd.Series([4, 5]),
+    }
+    plain = {1: [0.1, 2], "day": "2023-06-30", "loads": {2: 1.5, 1: 3.0}, "grid": [4, 5]}
+    assert repr(plain_data(given)) == repr(plain)
 
 
 def test_the_order_of_the_models_counts_as_a_change():

@@ -75,6 +75,18 @@ def test_other_units_of_time():
         quantities.rate("5 FIT", "km")
 
 
+@pytest.mark.parametrize(
+    "name", ["007", "1.10", "1e3", "0x1F", "1_000", "true", ".inf", "2024-13-01", "="]
+)
+def test_a_name_stays_as_typed(name):
+    assert build(f"name: {name}\nexponential: {{rate: 1}}").name == name
+
+
+def test_an_alias_can_be_a_name_here_and_a_number_there():
+    block = build("name: &x 02\nexponential: {rate: *x}")
+    assert (block.name, block.lifetime) == ("02", UNIT)
+
+
 def test_blocks_in_series_are_the_causes_even_with_one_name():
     assert list(build(f"series: [{E}, {E}, {W}]").risks().causes) == [
         "exponential",

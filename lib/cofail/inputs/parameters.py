@@ -1,8 +1,7 @@
 """The schema behind every notebook's parameters, and parameter files."""
 
-import hashlib
-from collections.abc import Callable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
@@ -18,15 +17,16 @@ from pydantic import (
 )
 
 from cofail.inputs import quantities
+from cofail.inputs.files import read_with_checksum
 from cofail.inputs.numbers import number, whole_number
-from cofail.inputs.systems import build_system, read_system
+from cofail.inputs.systems import build_system
 from cofail.inputs.table import MAX_DATA_BYTES
-from cofail.inputs.text import InputError, keyword, read_bytes, tidy
-from cofail.inputs.yaml_text import known_keys, load_yaml, parse_yaml
+from cofail.inputs.text import InputError, keyword, tidy
+from cofail.inputs.values import plain_data, resolve_paths, structured, texts
+from cofail.inputs.yaml_text import BY_NAME, known_keys, load_yaml
 from cofail.studies.runner import MAX_REPLICATES
 
 FORMAT = 1
-_PATH_PARAMETERS = ("data", "system", "unit")
 _READER_OPTIONS = "columns ignore observed_until date_order decimal encoding sheet"
 _QUICK_SHARE = 20
 _T = TypeVar("_T")
@@ -37,12 +37,6 @@ def in_time_unit(read: Callable[[Any, str], Any]) -> BeforeValidator:
         return read(value, (info.context or {}).get("time_unit", "h"))
 
     return BeforeValidator(validate)
-
-
-def structured(value: Any) -> Any:
-    """Plain ``papermill -p`` passes a list or a mapping as text."""
-    is_yaml = isinstance(value, str) and value.lstrip().startswith(("[", "{"))
-    return parse_yaml(value, "the value") if is_yaml else value
 
 
 def as_list(value: Any) -> Any:
@@ -58,11 +52,12 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 def _description(value: Any, time_unit: str) -> Any:
     """A checked system description. One from a file is copied in, so a record is complete."""
-    if isinstance(value := structured(value), str):
-        read_system(value, time_unit)
-        return load_yaml(Path(value))
-    build_system(value, time_unit)
-    return value
+    if not isinstance(value := structured(value), str):
+        build_system(value, time_unit)
+        return value
+    description = load_yaml(Path(value))
+    build_system(description, time_unit, source=value)
+    return description
 
 
 Number = Annotated[float, BeforeValidator(number)]
@@ -87,7 +82,9 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _spell_keys(cls, values: Any) -> Any:
-        return known_keys(structured(values), cls.model_fields, "parameter")
+        given = known_keys(structured(values), cls.model_fields, "parameter")
+        with_names = given.keys() & {"columns", "ignore", *BY_NAME}
+        return given | {key: structured(given[key], key=key) for key in with_names}
 
 
 class Parameters(Section):
@@ -105,7 +102,7 @@ class Parameters(Section):
         """Validate, with every fault in one message."""
         units = [tidy(value) for key, value in values.items() if keyword(key) == "time_unit"]
         try:
-            return cls.model_validate(dict(values), context={"time_unit": [*units, "h"][0]})
+            return cls.model_validate(plain_data(values), context={"time_unit": [*units, "h"][0]})
         except ValidationError as error:
             faults = "; ".join(map(_explain, error.errors()[:10]))
             raise InputError(f"{source}: {faults}") from None
@@ -122,6 +119,10 @@ class Parameters(Section):
     def changed(self) -> list[str]:
         """The parameters that differ from the paper's."""
         return [name for name in self.non_defaults() if name not in self.RUN_SETTINGS]
+
+    def labels(self) -> Iterator[str]:
+        """The user's text that a figure may show."""
+        return texts(self.model_dump(exclude={"data", *_READER_OPTIONS.split()}))
 
     def refuse_unused(self, names: str, because: str) -> None:
         """A value that would be ignored is more likely a mistake than a wish."""
@@ -157,16 +158,27 @@ class DataParameters(Parameters):
         raise NotImplementedError
 
     @cached_property
+    def _reading(self) -> tuple[Any, str | None]:
+        if self.data is None:
+            return None, None
+        options = self.model_dump(include=set(_READER_OPTIONS.split()), exclude_none=True)
+        return read_with_checksum(Path(self.data), partial(self._read, **options), MAX_DATA_BYTES)
+
+    @property
     def records(self) -> Any:
         """The user's data, if there are any."""
-        options = self.model_dump(include=set(_READER_OPTIONS.split()), exclude_none=True)
-        return None if self.data is None else self._read(self.data, **options)
+        return self._reading[0]
 
-    @cached_property
+    @property
     def checksum(self) -> str | None:
-        if self.data is None:
-            return None
-        return hashlib.sha256(read_bytes(Path(self.data), MAX_DATA_BYTES)).hexdigest()
+        """The SHA-256 of the bytes that `records` came from."""
+        return self._reading[1]
+
+    def labels(self) -> Iterator[str]:
+        yield from super().labels()
+        if self.records is not None:
+            for _, column in self.records.select_dtypes(exclude="number").items():
+                yield from texts(list(column.unique()))
 
     @model_validator(mode="after")
     def _check_data(self) -> Self:
@@ -200,25 +212,16 @@ class StudyParameters(DataParameters):
 
 def read_parameter_file(path: Path) -> dict[str, Any]:
     """The file's values, with relative paths resolved from the file's own folder."""
+    return resolve_paths(read_parameter_values(path), path.parent)
+
+
+def read_parameter_values(path: Path) -> dict[Any, Any]:
     values = load_yaml(path)
     if not isinstance(values := {} if values is None else values, dict):
         raise InputError(f"{path}: expected 'name: value' lines, got {values!r:.80}")
     if len({keyword(key) for key in values}) < len(values):
         raise InputError(f"{path}: a parameter is given twice, in different spellings")
-    return resolve_paths(values, path.parent)
-
-
-def resolve_paths(values: Mapping[Any, Any], folder: Path) -> dict[str, Any]:
-    def resolved(value: Any) -> Any:
-        if isinstance(value := structured(value), list):
-            return list(map(resolved, value))
-        if not isinstance(value, str):
-            return value
-        return str((folder / Path(value.strip().replace("\\", "/")).expanduser()).resolve())
-
-    return {
-        keyword(k): resolved(v) if keyword(k) in _PATH_PARAMETERS else v for k, v in values.items()
-    }
+    return values
 
 
 def _explain(fault: Any) -> str:

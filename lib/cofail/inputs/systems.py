@@ -1,5 +1,7 @@
 """Descriptions of systems: nested, named blocks. Nothing in one is evaluated as code."""
 
+import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +27,7 @@ from cofail.numerics import checks
 
 MAX_NESTING = 50
 MAX_BLOCKS = 5000
+_OUT_OF_RANGE = "its values give lives beyond the range of a floating-point number"
 KINDS = (
     "exponential",
     "weibull",
@@ -70,21 +73,20 @@ class Block:
 
 def read_system(path: FilePath, time_unit: str = "h") -> Block:
     """The system in a YAML file. Its bare numbers, and all results, are in ``time_unit``."""
-    description = load_yaml(Path(path))
-    try:
-        return build_system(description, time_unit)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    return build_system(load_yaml(Path(path)), time_unit, source=str(path))
 
 
-def build_system(description: Any, time_unit: str = "h") -> Block:
-    """The system in a description that is already a dictionary.
+def build_system(description: Any, time_unit: str = "h", *, source: str = "") -> Block:
+    """The system in a description that is already a dictionary. Errors start with ``source``.
 
     >>> pump = {"name": "pump", "exponential": {"rate": "500 FIT"}}
     >>> print(f"{build_system({'parallel': [pump, pump]}).lifetime.mean():.0f}")
     3000000
     """
-    return _Builder(time_unit).block(description, ())
+    try:
+        return _Builder(time_unit).block(description, ())
+    except InputError as error:
+        raise InputError(f"{source}: {error}" if source else str(error)) from None
 
 
 def _by_name(parts: tuple[Block, ...]) -> dict[str, Lifetime]:
@@ -127,10 +129,10 @@ class _Builder:
             built = getattr(self, kind)(arguments, (*trail, label or kind))
         except _PlacedError:
             raise
-        except (ValueError, TypeError) as error:
-            raise _PlacedError(
-                f"in {' > '.join((*trail[-6:], label or 'the top block'))}: {error}"
-            ) from None
+        except (ValueError, TypeError, ArithmeticError) as error:
+            is_range = isinstance(error, OverflowError | ZeroDivisionError)
+            place = " > ".join((*trail[-6:], label or "the top block"))
+            raise _PlacedError(f"in {place}: {_OUT_OF_RANGE if is_range else error}") from None
         return Block(name or built.name, built.lifetime, built.parts, built.k, built.n, built.note)
 
     def arguments(
@@ -176,8 +178,8 @@ class _Builder:
         for term in checks.sequence("hazard", given):
             values = self.arguments(term, coefficient=number, power=number)
             shape = checks.positive("power + 1", values["power"] + 1)
-            scale = (shape / checks.positive("coefficient", values["coefficient"])) ** (1 / shape)
-            terms.append(Weibull(shape=shape, scale=scale))
+            coefficient = checks.positive("coefficient", values["coefficient"])
+            terms.append(Weibull(shape=shape, scale=_hazard_scale(coefficient, shape)))
         return Block("hazard", terms[0] if len(terms) == 1 else Series(*terms))
 
     def scipy(self, given: Any, trail: _Trail) -> Block:
@@ -304,6 +306,16 @@ def by_state(value: Any, read: Callable[[Any], float]) -> list[float] | dict[int
     if isinstance(value, Mapping):
         return {whole_number(working): read(item) for working, item in value.items()}
     return [read(item) for item in checks.sequence("the values", value)]
+
+
+def _hazard_scale(coefficient: float, shape: float) -> float:
+    decades = (math.log10(shape) - math.log10(coefficient)) / shape
+    if not sys.float_info.min_10_exp <= decades <= sys.float_info.max_10_exp:
+        raise InputError(
+            f"the term {coefficient:g} × t^{shape - 1:g} gives lives of about 1e{decades:.0f}, "
+            "which is beyond the range of a floating-point number; check its coefficient and power"
+        )
+    return (shape / coefficient) ** (1 / shape)
 
 
 def _group(name: str, lifetime: Lifetime, note: str, k: int = 1, n: int = 2) -> Block:

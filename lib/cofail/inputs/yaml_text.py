@@ -1,12 +1,13 @@
 """YAML 1.2 as plain data: 1e-4 is a number, 010 is ten, and a repeated key is an error."""
 
-import datetime
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError, events
+from ruamel.yaml import YAML, YAMLError, events, nodes
+from ruamel.yaml.parser import Parser
 
 from cofail.inputs.text import InputError, decode, keyword, read_bytes
 from cofail.numerics.checks import nearest
@@ -15,60 +16,105 @@ MAX_YAML_BYTES = 1_000_000
 MAX_YAML_DEPTH = 160
 MAX_YAML_VALUES = 200_000
 
+# Under these keys stand names, which stay as typed: 007 is not 7, and 1.10 is not 1.1.
+ONE_NAME = {"name", "data", "sheet", "time_unit", "encoding", "observed_until", "scheduler"}
+NAMES = ONE_NAME | {"system", "unit", "ignore", "columns"}
+# The mappings under these have names as their keys.
+BY_NAME = {"family", "shape", "shocks"}
+
+_TAG = "tag:yaml.org,2002:"
+_TEXT_TAGS = {f"{_TAG}{kind}" for kind in ("timestamp", "value")}
+_READ_TAGS = {f"{_TAG}{kind}" for kind in ("bool", "int", "float")}
+
 
 def load_yaml(path: Path) -> Any:
     return parse_yaml(decode(read_bytes(path, MAX_YAML_BYTES), path), str(path))
 
 
-def parse_yaml(text: str, source: str) -> Any:
+def parse_yaml(text: str, source: str, key: str = "") -> Any:
+    """``key`` is the parameter whose value the text is, if it is not a whole file."""
     text = re.sub("[\u00a0\u3000]", " ", text)
-    text = re.sub(r"(?m)(?<=[:-])\t+|[ \t]+$", lambda gap: " " * (gap[0][0] == "\t"), text)
+    text = re.sub(
+        r"(?m)(?<=[:-])\t+|(?<![ \t])[ \t]+$", lambda gap: " " * (gap[0][0] == "\t"), text
+    )
+    reader = YAML(typ="safe", pure=True)
+    reader.Parser = _MeasuringParser
     try:
-        _check_size(YAML(typ="safe", pure=True).parse(text), source)
-        return _without_dates(YAML(typ="safe", pure=True).load(text))
-    except InputError:
-        raise
-    except (YAMLError, ValueError, TypeError) as error:
+        root = reader.compose(text)
+        return root and reader.constructor.construct_document(_as_typed(root, keyword(key)))
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         where = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         hint = " (indent with spaces, not tabs)" if "\\t" in str(problem) else ""
         raise InputError(f"{source}{where}: not valid YAML: {problem}{hint}") from None
 
 
-def _check_size(stream: Iterable[Any], source: str) -> None:
-    """Measure the document as if its aliases were written out, before building any of it."""
-    total, sizes = 0, dict[str, tuple[int, int]]()
-    open_: list[list[Any]] = [[None, 0, 0]]  # anchor, values before it, depth within it
-    for event in stream:
-        size, depth = 1, 0
+class _MeasuringParser(Parser):
+    """Measures the document as if its aliases were written out, before any of it is built."""
+
+    def __init__(self, loader: Any) -> None:
+        super().__init__(loader)
+        self._total, self._sizes = 0, dict[str, tuple[int, int]]()
+        self._open: list[list[Any]] = [[None, 0, 0]]  # anchor, values before it, depth within it
+
+    def get_event(self) -> Any:
+        event, size, depth = super().get_event(), 1, 0
         if isinstance(event, events.AliasEvent):
-            if any(event.anchor == anchor for anchor, *_ in open_):
-                raise InputError(f"{source}: the alias *{event.anchor} contains itself")
-            size, depth = sizes.get(event.anchor, (1, 0))
+            if any(event.anchor == anchor for anchor, *_ in self._open):
+                raise InputError(f"the alias *{event.anchor} contains itself")
+            size, depth = self._sizes.get(event.anchor, (1, 0))
         elif isinstance(event, events.CollectionStartEvent):
-            open_.append([event.anchor, total, 0])
+            self._open.append([event.anchor, self._total, 0])
         elif isinstance(event, events.CollectionEndEvent):
-            anchor, before, inner = open_.pop()
+            anchor, before, inner = self._open.pop()
             depth = inner + 1
-            sizes[anchor] = total - before, depth
-        total, open_[-1][2] = total + size, max(open_[-1][2], depth)
-        if len(open_) + depth > MAX_YAML_DEPTH:
-            raise InputError(f"{source}: nested more than {MAX_YAML_DEPTH} levels deep, the limit")
-        if total > MAX_YAML_VALUES:
-            raise InputError(f"{source}: more than {MAX_YAML_VALUES:,} values, the limit")
+            self._sizes[anchor] = self._total - before, depth
+        self._total += size
+        self._open[-1][2] = max(self._open[-1][2], depth)
+        if len(self._open) + depth > MAX_YAML_DEPTH:
+            raise InputError(f"nested more than {MAX_YAML_DEPTH} levels deep, the limit")
+        if self._total > MAX_YAML_VALUES:
+            raise InputError(f"more than {MAX_YAML_VALUES:,} values, the limit")
+        return event
 
 
-def _without_dates(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {_without_dates(key): _without_dates(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_without_dates(item) for item in value]
-    return str(value) if isinstance(value, datetime.date) else value
+def _as_typed(node: Any, under: str) -> Any:
+    """A copy in which names and dates are text. An alias may be a name in one place only."""
+    tag, content = node.tag, node.value
+    if isinstance(node, nodes.SequenceNode):
+        content = [_as_typed(item, under) for item in content]
+    elif isinstance(node, nodes.MappingNode):
+        content = [
+            (
+                _as_typed(key, "name" if under in BY_NAME else ""),
+                _as_typed(item, "name" if under == "columns" else _key_word(key, under)),
+            )
+            for key, item in content
+        ]
+    else:
+        if tag in _TEXT_TAGS or (under in NAMES and tag in _READ_TAGS):
+            tag = f"{_TAG}str"
+        # JSON escapes a rare character as two halves.
+        content = content.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return type(node)(tag, content, node.start_mark, node.end_mark)
+
+
+def _key_word(key: Any, under: str) -> str:
+    if key.tag == f"{_TAG}merge":
+        return under
+    return keyword(key.value) if isinstance(key, nodes.ScalarNode) and under not in BY_NAME else ""
+
+
+@lru_cache(maxsize=256)
+def _spellings(names: tuple[str, ...]) -> dict[str, str]:
+    return {keyword(name): name for name in names}
 
 
 def known_keys(mapping: Any, allowed: Iterable[str], what: str) -> dict[str, Any]:
     """``mapping`` under the ``allowed`` spellings of its keys, whatever their letter case."""
-    spellings = {keyword(name): name for name in allowed}
+    spellings = _spellings(tuple(allowed))
     if not isinstance(mapping, Mapping):
         raise InputError(
             f"expected 'name: value' lines with {', '.join(spellings)}; got {mapping!r:.80}"

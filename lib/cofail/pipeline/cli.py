@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from cofail import papers, paths
-from cofail.inputs.parameters import Parameters, read_parameter_file, resolve_paths
+from cofail.inputs.parameters import Parameters, read_parameter_file
 from cofail.inputs.text import InputError
-from cofail.inputs.yaml_text import parse_yaml
+from cofail.inputs.values import resolve_paths, typed_value
 from cofail.numerics.checks import nearest
 from cofail.pipeline.publishing import write
 
@@ -138,7 +138,9 @@ def _run(options: argparse.Namespace) -> None:
     values: dict[str, Any] = {}
     for file in options.files:
         values |= read_parameter_file(file)
-    values |= resolve_paths({key: _value(key, text) for key, text in options.pairs}, Path.cwd())
+    values |= resolve_paths(
+        {key: typed_value(key, text) for key, text in options.pairs}, Path.cwd()
+    )
     recorded = values.get("record")
     if isinstance(recorded, dict) and recorded.get("notebook", name) != name:
         raise InputError(f"this is a record of {recorded['notebook']}, not of {name}")
@@ -148,15 +150,6 @@ def _run(options: argparse.Namespace) -> None:
         options.out,
         options.source,
         is_full=False,
-    )
-
-
-def _value(key: str, text: str) -> Any:
-    """YAML, unless it is a file's name or a lone mark such as the comma of ``-p decimal ,``."""
-    return (
-        text
-        if len(text) == 1 or (key == "data" and text != "null")
-        else parse_yaml(text, f"-p {key}")
     )
 
 
