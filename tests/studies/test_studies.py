@@ -8,6 +8,8 @@ import pytest
 from distributed import LocalCluster
 
 import cofail as cf
+from cofail.studies import progress
+from cofail.studies.summaries import Moments, mean_and_error
 
 SERIAL = cf.Runner(workers=1)
 
@@ -53,6 +55,26 @@ def test_a_cell_depends_on_its_values_and_seed_alone():
     assert not shocks(seed=1).p_mean.equals(shocks().p_mean)
 
 
+def test_moments_of_blocks_are_those_of_the_whole():
+    x, y = 1e6 + np.random.default_rng(3).normal(size=(2, 1000))
+    x[:150] = np.nan
+    alone, joint = Moments(), Moments()
+    for part in np.split(np.arange(1000), [100, 151, 700]):
+        alone.add(x[part])
+        joint.add(x[part], y[part])
+    expected = x[150:].mean(), x[150:].std(ddof=1) / np.sqrt(850)
+    assert (alone.mean, alone.error) == pytest.approx(expected, rel=1e-9)
+    assert mean_and_error(x) == pytest.approx(expected, rel=1e-9)
+    assert joint.spread == pytest.approx(np.cov(x[150:], y[150:])[0, 1] / 850, rel=1e-7)
+
+
+def test_a_long_cell_says_how_far_it_is(tmp_path, monkeypatch):
+    monkeypatch.setenv(progress.PROGRESS_VARIABLE, str(tmp_path / "progress"))
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN", 0)
+    pairs(shapes=[1], sizes=[100], replicates=3000)
+    assert (tmp_path / "progress").read_text() == "2,000 of 3,000 replicates"
+
+
 def test_memory_does_not_grow_with_replicates():
     peaks = []
     for replicates in (4000, 40_000):
@@ -60,7 +82,7 @@ def test_memory_does_not_grow_with_replicates():
         shocks(alphas={"1-1": [1]}, probabilities=[1e-2], shocks=[100], replicates=replicates)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[1] - peaks[0] < 36_000 * 8 * 6
+    assert peaks[1] - peaks[0] < 36_000 * 8
 
 
 @pytest.mark.parametrize("study", [shocks, pairs])

@@ -1,6 +1,7 @@
 """Bias and mean squared error of the estimated reliability of a load-sharing pair."""
 
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
@@ -10,9 +11,9 @@ import pandas as pd
 from cofail.estimation.load_sharing_batch import batch_reliability, fit_pair_batch
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.numerics import checks
-from cofail.numerics.arrays import blocks
-from cofail.studies.runner import Runner, cell_generator, check_size
-from cofail.studies.summaries import BLOCK_VALUES, mean_and_error, status_counts
+from cofail.studies.progress import block_sizes
+from cofail.studies.runner import Runner, cell_generator, check_cells, check_size
+from cofail.studies.summaries import BLOCK_VALUES, Moments, status_counts
 
 
 def load_sharing_study(
@@ -35,6 +36,7 @@ def load_sharing_study(
     check_size(replicates, seed)
     checks.one_of("survivor", survivor, ("aged", "new"))
     targets = [checks.probability("reliabilities", r, ends=False) for r in reliabilities]
+    check_cells(len(shapes) * len(loads) * len(sizes))
     cells = [
         (WeibullLoadSharing(rate=rate, shape=shape, load=load), checks.whole("sizes", n, 2, 10**6))
         for shape, load, n in itertools.product(shapes, loads, sizes)
@@ -52,9 +54,9 @@ def _cell(
     survivor: str,
 ) -> list[dict]:
     rng, times = cell_generator(seed, pair.shape, pair.load, n, survivor), pair.isf(targets)
-    estimated, status = np.empty((len(targets), replicates)), np.empty(replicates, dtype=int)
-    for part in blocks(replicates, BLOCK_VALUES // n):
-        lives = pair.rvs_pairs((part.stop - part.start, n), rng)
+    summaries, statuses = [(Moments(), Moments()) for _ in targets], Counter[str]()
+    for size in block_sizes(replicates, BLOCK_VALUES // n):
+        lives = pair.rvs_pairs((size, n), rng)
         first, further = (
             np.minimum(lives[..., 0], lives[..., 1]),
             np.abs(lives[..., 0] - lives[..., 1]),
@@ -62,13 +64,13 @@ def _cell(
         if survivor == "new":
             further = pair.unit.rvs(first.shape, rng) / pair.load
         estimates = fit_pair_batch(first, further, shape=1.0 if pair.shape == 1 else None)
-        estimated[:, part] = [batch_reliability(estimates, t) for t in times]
-        status[part] = estimates.status
+        for target, t, (bias, mse) in zip(targets, times, summaries, strict=True):
+            bias.add(misses := batch_reliability(estimates, t) - target)
+            mse.add(misses**2)
+        statuses.update(status_counts(estimates.status))
     rows = []
-    for target, t, values in zip(targets, times, estimated, strict=True):
-        bias, bias_se = mean_and_error(values - target)
-        mse, mse_se = mean_and_error((values - target) ** 2)
+    for target, t, (bias, mse) in zip(targets, times, summaries, strict=True):
         cell = {"shape": pair.shape, "load": pair.load, "n": n, "reliability": target, "t": t}
-        errors = {"bias": bias, "bias_se": bias_se, "mse": mse, "mse_se": mse_se}
-        rows.append(cell | errors | status_counts(status))
+        errors = {"bias": bias.mean, "bias_se": bias.error, "mse": mse.mean, "mse_se": mse.error}
+        rows.append(cell | errors | dict(statuses))
     return rows

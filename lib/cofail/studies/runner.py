@@ -40,7 +40,7 @@ class Runner:
 
     def map(self, function: Callable[..., _Result], cells: Sequence[tuple]) -> list[_Result]:
         """``function(*cell)`` for each cell, in order."""
-        checks.whole("the number of cells", len(cells), 1, MAX_CELLS)
+        check_cells(len(cells))
         results: dict[int, _Result] = {}
         source = self._on_cluster if self.scheduler else self._locally
         for index, result in source(function, cells):
@@ -124,3 +124,7 @@ def cell_generator(seed: int, *cell: Any) -> np.random.Generator:
 def check_size(replicates: int, seed: int) -> None:
     checks.whole("replicates", replicates, 2, MAX_REPLICATES)
     checks.whole("seed", seed, 0, 2**63)
+
+
+def check_cells(count: int) -> None:
+    checks.whole("the number of cells", count, 1, MAX_CELLS)

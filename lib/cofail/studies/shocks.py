@@ -1,6 +1,7 @@
 """Accuracy of the estimates of p and alpha from complete cumulative-shock data."""
 
 import itertools
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -11,9 +12,9 @@ import pandas as pd
 from cofail.estimation.shock_batch import fit_shock_batch
 from cofail.models.shocks import CumulativeShock
 from cofail.numerics import checks
-from cofail.numerics.arrays import blocks
-from cofail.studies.runner import Runner, cell_generator, check_size
-from cofail.studies.summaries import BLOCK_VALUES, mean_and_error, status_counts
+from cofail.studies.progress import block_sizes
+from cofail.studies.runner import Runner, cell_generator, check_cells, check_size
+from cofail.studies.summaries import BLOCK_VALUES, Moments, status_counts
 
 
 def shock_study(
@@ -32,6 +33,7 @@ def shock_study(
     estimate, on a boundary or not. The status columns count all replicates.
     """
     check_size(replicates, seed)
+    check_cells(sum(map(len, alphas.values())) * len(units) * len(probabilities) * len(shocks))
     cells = [
         (
             CumulativeShock(model=model, p=p, alpha=alpha, units=m),
@@ -53,22 +55,19 @@ def _cell(truth: CumulativeShock, n: int, replicates: int, seed: int) -> dict:
         "shocks": n,
     }
     rng = cell_generator(seed, *cell.values())
-    p, alpha = np.empty((2, replicates))
-    status, no_failure = np.empty(replicates, dtype=int), 0
-    for part in blocks(replicates, BLOCK_VALUES // n):
-        counts = truth.simulate(n, part.stop - part.start, rng)
+    summaries = {name: (Moments(), Moments()) for name in ("p", "alpha")}
+    joint, statuses, no_failure = Moments(), Counter[str](), 0
+    for size in block_sizes(replicates, BLOCK_VALUES // n):
+        counts = truth.simulate(n, size, rng)
         estimates = fit_shock_batch(counts, truth.units, truth.model)
-        p[part], alpha[part], status[part] = (
-            np.exp(estimates.log_p),
-            estimates.alpha,
-            estimates.status,
-        )
+        values = {"p": np.exp(estimates.log_p), "alpha": estimates.alpha}
+        for name, (estimate, squared_error) in summaries.items():
+            estimate.add(values[name])
+            squared_error.add((values[name] - getattr(truth, name)) ** 2)
+        joint.add(values["p"], values["alpha"])
+        statuses.update(status_counts(estimates.status))
         no_failure += int(np.sum(~counts.any(axis=1)))
-    for name, values, true in (("p", p, truth.p), ("alpha", alpha, truth.alpha)):
-        cell[f"{name}_mean"], cell[f"{name}_se"] = mean_and_error(values)
-        cell[f"{name}_rmse"] = np.sqrt(mean_and_error((values - true) ** 2)[0])
-    both = ~np.isnan(p)
-    covariance = np.cov(p[both], alpha[both])[0, 1] / both.sum() if both.sum() > 1 else np.nan
-    return (
-        cell | {"mean_covariance": covariance} | status_counts(status) | {"no_failure": no_failure}
-    )
+    for name, (estimate, squared_error) in summaries.items():
+        cell[f"{name}_mean"], cell[f"{name}_se"] = estimate.mean, estimate.error
+        cell[f"{name}_rmse"] = np.sqrt(squared_error.mean)
+    return cell | {"mean_covariance": joint.spread} | dict(statuses) | {"no_failure": no_failure}

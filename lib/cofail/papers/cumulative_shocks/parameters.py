@@ -1,3 +1,4 @@
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -19,7 +20,7 @@ from cofail.inputs.parameters import (
 )
 from cofail.inputs.records import read_shocks
 from cofail.inputs.text import InputError
-from cofail.studies.runner import MAX_REPLICATES
+from cofail.studies.runner import MAX_CELLS, MAX_REPLICATES
 
 Model = Annotated[Literal["1-1", "1-2", "1-3", "2-1", "2-2", "2-3"], Word]
 Units = Annotated[Whole, Field(ge=1, le=10_000)]
@@ -116,6 +117,13 @@ class Schema(StudyParameters):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        grids = (self.study_units, self.study_p, self.study_shocks)
+        cells = sum(map(len, self.study_alphas.values())) * math.prod(map(len, grids))
+        if cells > MAX_CELLS:
+            raise InputError(
+                f"study_alphas, study_units, study_p and study_shocks make {cells:,} cells, "
+                f"and the limit is {MAX_CELLS:,}"
+            )
         if self.needed > self.units:
             raise InputError(f"needed must be at most units = {self.units}, got {self.needed}")
         if self.fixed_p is not None and self.fixed_alpha is not None:
