@@ -1,19 +1,18 @@
 """One look for every figure, and files that are the same on every run."""
 
 import io
-import logging
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
-from importlib.metadata import distribution
 from pathlib import Path
 
 import matplotlib.style
-from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from cofail.reporting.fonts import add_own_fonts, drawable, other_families
 
 # Okabe and Ito's colour-blind-safe palette. Dashes and markers vary too, for grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -30,25 +29,16 @@ GREY, PALE = "#555555", "#e8f1f8"
 PAGE_WIDTH = 7.2
 
 
-@cache
-def _add_hangul_font() -> None:
-    # Importing that package would change Matplotlib's settings; only its font file is wanted.
-    package = distribution("koreanize-matplotlib")
-    font_manager.fontManager.addfont(
-        str(package.locate_file("koreanize_matplotlib/fonts/NanumGothic.ttf"))
-    )
-    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
-
-
 @contextmanager
 def styled() -> Iterator[None]:
-    _add_hangul_font()
+    add_own_fonts()
     with matplotlib.style.context(["default", Path(__file__).with_name("cofail.mplstyle")]):
         yield
 
 
 def wrap(text: str, width: int, lines: int = 3) -> str:
     """Break a label. Hangul is about twice as wide as Latin."""
+    text = drawable(text)
     wide = sum(ord(character) > 0x1100 for character in text) / max(len(text), 1)
     return "\n".join(
         textwrap.wrap(text, round(width / (1 + 0.7 * wide)), max_lines=lines, placeholder="…")
@@ -66,6 +56,10 @@ class Picture:
         """The contents of its files, by extension."""
         files = {"png": io.BytesIO(), "svg": io.BytesIO()}
         with styled():
+            for label in self.figure.findobj(Text):
+                label.set_text(text := drawable(label.get_text()))
+                if families := other_families(text):
+                    label.set_fontfamily([*label.get_fontfamily(), *families])
             FigureCanvasAgg(self.figure).print_png(files["png"], metadata={"Software": None})
             # Keep the layout just found: finding it is the slow part of drawing.
             with matplotlib.rc_context({"figure.constrained_layout.use": False}):
