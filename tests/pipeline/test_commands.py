@@ -3,18 +3,29 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
+import threading
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import psutil
 import pytest
 
 from cofail import InputError, papers
+from cofail.inputs.parameters import read_parameter_file
 from cofail.paths import ROOT
-from cofail.pipeline import publishing
+from cofail.pipeline import cli, progress, publishing
 from cofail.pipeline.cli import main
 from cofail.pipeline.publishing import Publication, write
 from support.running import COFAIL, cofail, contents, prose, succeed
+
+OVERFLOW = "{hazard: [{coefficient: 1e-6, power: -0.99}]}"
+HUGE_STUDY = [
+    *("-p", "study_units", str(list(range(1, 31)))),
+    *("-p", "study_shocks", str(list(range(2, 32)))),
+    *("-p", "study_p", str([i / 100 for i in range(1, 31)])),
+]
 
 
 @pytest.mark.parametrize(
@@ -29,6 +40,10 @@ from support.running import COFAIL, cofail, contents, prose, succeed
         (["run", "failure_rates", "-f", "absent.yaml", "--out", "x"], "no such file"),
         (["run", "failure_rates", "--out", str(ROOT)], "only a full"),
         (["reproduce", "--quick", "--out", str(ROOT)], "only a full"),
+        (["run", "failure_rates", "-p", "system", OVERFLOW, "--out", "x"], "beyond the range"),
+        (["run", "cumulative_shocks", *HUGE_STUDY, "--out", "x"], "486,000 cells"),
+        (["run", "failure_rates", "--out", __file__], "a file is in its way"),
+        (["run", "failure_rates", "--source", "absent", "--out", "x"], "no such file"),
         (["reproduce", "--source", "absent", "--out", "x"], "no such file"),
     ],
 )
@@ -49,6 +64,34 @@ def test_list_explains_every_parameter(capsys):
         for name in papers.PAPERS
         for meaning in papers.schema(name).meanings().values()
     )
+
+
+@pytest.fixture
+def checked(tmp_path, monkeypatch):
+    """The parameters that a command would run with."""
+    monkeypatch.chdir(tmp_path)
+    runs = {}
+    monkeypatch.setattr(cli, "_execute", lambda given, *_, **__: runs.update(given))
+
+    def check(name, *arguments):
+        assert main(["run", name, *arguments, "--out", "x"]) == 0
+        return runs[name]
+
+    return check
+
+
+@pytest.mark.parametrize(
+    "name", ["[2024] returns.csv", "~returns.csv", "pump #1.yaml", "{a}", "[a]", "007", "'a'", "&a"]
+)
+def test_a_files_name_is_not_yaml(checked, tmp_path, name):
+    write(tmp_path / name, b"time,cause\n1,a\n2,a\n")
+    assert len(checked("competing_risks", "-p", "Data", name).records) == 2
+    write(tmp_path / name, b"exponential: {rate: 3}")
+    write(tmp_path / "p.yaml", f'unit: ["{name}"]'.encode())
+    system = {"exponential": {"rate": 3}}
+    assert checked("failure_rates", "-p", "system", name).system == system
+    assert checked("multistate_efficiency", "-p", "unit", name).unit == [system]
+    assert checked("multistate_efficiency", "-f", "p.yaml").unit == [system]
 
 
 def _papermill(tmp_path, name, *arguments):
@@ -76,13 +119,18 @@ def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
     assert "the nearest valid name is 'interval'" in result.stderr
 
 
-def test_plain_papermill_reads_the_file_as_cofail_does_and_writes_no_figures(tmp_path):
-    write(tmp_path / "case" / "p.yaml", b"system: s.yaml\ninterval: 010\nrate_scale: 1e3\n")
+def test_plain_papermill_runs_what_it_shows_and_writes_no_figures(tmp_path):
+    write(tmp_path / "case" / "p.yaml", b"system: s.yaml\ninterval: 5\nrate_scale: 1e3\n")
     write(tmp_path / "case" / "s.yaml", b"exponential: {rate: 1e-3}")
-    assert _papermill(tmp_path, "failure_rates", "-f", "case/p.yaml").returncode == 0
+    write(tmp_path / "other" / "case" / "p.yaml", b"system: s.yaml\nrate_scale: 1\n")
+    write(tmp_path / "other" / "case" / "s.yaml", b"exponential: {rate: 2e-3}")
+    before = set(contents(tmp_path))
+    options = ["-f", "case/p.yaml", "-pinterval", "10", "--cwd", "other", "--inject-paths"]
+    result = _papermill(tmp_path, "failure_rates", *options)
+    assert result.returncode == 0, result.stderr
     text = nbformat.writes(nbformat.read(tmp_path / "out.ipynb", 4))
     assert "T = 10 h" in text and "fails at 1 per 10³ h" in text
-    assert set(contents(tmp_path)) == {"case/p.yaml", "case/s.yaml", "out.ipynb"}
+    assert set(contents(tmp_path)) == before | {"out.ipynb"}
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +155,28 @@ def test_a_failed_cell_is_named_and_loses_nothing(earlier_run, tmp_path):
         and "ZeroDivisionError" in result.stderr
     )
     assert contents(earlier_run) == before
+
+
+def test_a_default_edited_in_the_notebook_cannot_part_the_record_from_the_run(
+    tmp_path, monkeypatch, capsys
+):
+    source = (ROOT / "notebooks/failure_rates.py").read_text(encoding="utf-8")
+    edited = source.replace("\nunits = 2\n", "\nunits = 3\n").replace(
+        "\nneeded = 1\n", "\nneeded = 2\n"
+    )
+    # A later cell has the last word, and the record must follow it.
+    edited = edited.replace("params, report = start(", "rate = 1e-3\nparams, report = start(")
+    write(tmp_path / "notebooks/failure_rates.py", edited.encode())
+    monkeypatch.setattr(progress, "_LONGEST_SILENCE", 0.1)
+    options = ["-p", "needed", "1", "--source", str(tmp_path), "--out", str(tmp_path / "out")]
+    assert main(["run", "failure_rates", *options]) == 0
+    record = read_parameter_file(tmp_path / "out/figures/failure_rates/record.yaml")
+    table = pd.read_csv(tmp_path / "out/figures/failure_rates/example.csv", index_col=0)
+    assert (record["units"], record["needed"], record["rate"]) == (2, 1, 1e-3)
+    assert table.computed["MTTF"] == pytest.approx(1500)
+    told = capsys.readouterr().err
+    assert "has its own units; only -f and -p count" in told
+    assert " s, in code cell " in told and "under “What held and what did not”" in told
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -152,6 +222,25 @@ def _publish(out, files):
         for name, content in files.items():
             write(publication.new / name, content)
         publication.commit(kept=())
+
+
+def test_runs_into_one_folder_take_turns_whatever_their_temporary_folders(tmp_path, monkeypatch):
+    out, waits = tmp_path / "out", threading.Event()
+
+    def second_run():
+        with Publication.open(out, lambda message: waits.set()) as publication:
+            write(publication.new / "figures/b", b"second")
+            publication.commit(kept=publication.written())
+
+    with Publication.open(out) as first:
+        write(first.new / "figures/a", b"first")
+        monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+        (second := threading.Thread(target=second_run)).start()
+        assert waits.wait(60)
+        first.commit(kept=())
+    second.join()
+    assert set(contents(out)) == {"figures/a", "figures/b", publishing.MANIFEST}
+    assert Publication(out).written() == {"figures/a", "figures/b"}
 
 
 @pytest.mark.parametrize("failing_move", range(6))

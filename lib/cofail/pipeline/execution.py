@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import sys
 import tempfile
 import threading
 import time
@@ -23,7 +22,9 @@ from jupyter_client.manager import KernelManager
 from jupyter_client.provisioning import LocalProvisioner
 from nbformat import NotebookNode
 
-from cofail.reporting.protocol import OUTPUT_VARIABLE, PROGRESS_MARK
+from cofail.pipeline.progress import Progress, tell
+from cofail.reporting.protocol import HOME_VARIABLE, OUTPUT_VARIABLE, PROGRESS_MARK
+from cofail.studies.progress import PROGRESS_VARIABLE
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -40,18 +41,17 @@ class NotebookError(RuntimeError):
 
 @dataclass(frozen=True)
 class Job:
-    """``overrides`` replace the notebook's defaults, and its files are written to ``folder``."""
+    """``overrides`` replace the notebook's defaults.
+
+    Its files are written to ``folder``, and will be published in ``home``.
+    """
 
     name: str
     source: Path
     overrides: dict[str, Any]
     folder: Path
     has_study: bool = False
-
-
-def tell(message: str) -> None:
-    sys.stderr.write(f"{message}\n")
-    sys.stderr.flush()
+    home: Path | None = None
 
 
 def execute_all(jobs: Sequence[Job]) -> dict[str, NotebookNode]:
@@ -77,7 +77,7 @@ class _Kernels:
         self._lock, self._running, self._is_stopped = threading.Lock(), set[psutil.Process](), False
 
     @contextmanager
-    def start(self, job: Job) -> Iterator[KernelManager]:
+    def start(self, job: Job, progress: Progress) -> Iterator[KernelManager]:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             # With no kernel directories, "python3" can only mean the Python that runs this.
             manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
@@ -89,7 +89,12 @@ class _Kernels:
                     "ipc",
                     str(Path(scratch) / "kernel"),
                 )  # no port to race for
-            own = {OUTPUT_VARIABLE: str(job.folder), "IPYTHONDIR": scratch}
+            own = {
+                OUTPUT_VARIABLE: str(job.folder),
+                HOME_VARIABLE: str(job.home or job.folder),
+                PROGRESS_VARIABLE: str(progress.file),
+                "IPYTHONDIR": scratch,
+            }
             with self._lock:
                 if self._is_stopped:
                     raise NotebookError(f"{job.name} was not started")
@@ -116,24 +121,10 @@ def _kill(kernel: psutil.Process) -> None:
                 process.kill()
 
 
-class _Relay:
-    """Passes on what a notebook writes to its standard error: progress and warnings."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def write(self, text: str) -> None:
-        for line in filter(None, text.replace(PROGRESS_MARK, "\n").splitlines()):
-            tell(f"{self.name}: {line}")
-
-    def flush(self) -> None:
-        pass
-
-
 def _execute(job: Job, kernels: _Kernels) -> NotebookNode:
     started, notebook = time.monotonic(), jupytext.read(job.source)
     try:
-        with kernels.start(job) as manager:
+        with Progress.shown(job.name) as progress, kernels.start(job, progress) as manager:
             tell(f"{job.name}: running")
             executed = papermill.execute_notebook(
                 notebook,
@@ -142,7 +133,8 @@ def _execute(job: Job, kernels: _Kernels) -> NotebookNode:
                 km=manager,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                stderr_file=_Relay(job.name),
+                stderr_file=progress,
+                on_cell_start=progress.enter_cell,
             )
     except papermill.PapermillExecutionError as error:
         raise NotebookError(

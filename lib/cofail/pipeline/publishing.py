@@ -1,21 +1,20 @@
 """Puts a run's files in place all together or not at all, and touches only files of its own."""
 
-import hashlib
 import json
 import shutil
 import signal
-import tempfile
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from cofail.inputs.text import InputError
 
 MANIFEST = "figures/manifest.json"
 _STAGING = ".cofail-staging"
+_LOCK = ".cofail-lock"
 _FOLDERS = ("figures", "notebooks", "site")
 
 
@@ -29,10 +28,9 @@ class Publication:
 
     @classmethod
     @contextmanager
-    def open(cls, out: Path) -> Iterator["Publication"]:
-        """Runs into the same folder take turns."""
-        key = hashlib.sha256(bytes(out)).hexdigest()[:16]
-        with FileLock(Path(tempfile.gettempdir()) / f"cofail-{key}.lock"):
+    def open(cls, out: Path, tell: Callable[[str], None] | None = None) -> Iterator["Publication"]:
+        """Runs into the same folder take turns. One that must wait says so through ``tell``."""
+        with _turn(out, tell):
             publication = cls(out)
             publication._close()  # what a killed run may have left
             try:
@@ -107,6 +105,29 @@ def write(path: Path, content: bytes) -> None:
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     source.replace(target)
+
+
+@contextmanager
+def _turn(out: Path, tell: Callable[[str], None] | None) -> Iterator[None]:
+    """The lock lies in the folder itself, the one place that all its writers are sure to share."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{out} cannot be a folder, as a file is in its way") from None
+    lock = FileLock(out / _LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        if tell:
+            tell(f"Waiting for another run into {out} to finish")
+        lock.acquire()
+    try:
+        yield
+    finally:
+        # While it is still held: filelock starts again if the file that it has locked is gone.
+        with suppress(OSError):
+            (out / _LOCK).unlink()
+        lock.release()
 
 
 @contextmanager

@@ -11,6 +11,8 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from cofail.inputs.parameters import FORMAT, DataParameters, Parameters
+from cofail.inputs.yaml_text import MAX_YAML_BYTES
+from cofail.reporting.protocol import HOME_VARIABLE, OUTPUT_VARIABLE
 
 _PACKAGES = ("cofail", "numpy", "scipy", "pandas", "matplotlib")
 # Where a study ran changes no result, and a record should work away from that cluster.
@@ -28,15 +30,30 @@ def run_record(name: str, params: Parameters) -> dict[str, Any]:
     return record
 
 
+def keep_record(name: str, params: Parameters) -> None:
+    """Called in the kernel, which alone knows what ran. Outside the pipeline it writes nothing."""
+    if folder := os.environ.get(OUTPUT_VARIABLE):
+        home = Path(os.environ.get(HOME_VARIABLE, folder))
+        (Path(folder) / "record.yaml").write_bytes(record_file(name, params, home))
+
+
 def record_file(name: str, params: Parameters, folder: Path) -> bytes:
     """The contents of ``record.yaml``, for a copy that will lie in ``folder``."""
     values = params.model_dump(exclude=_PLACE)
     if values.get("data"):
         with suppress(ValueError):  # On another Windows drive there is no relative path.
             values["data"] = Path(os.path.relpath(values["data"], folder)).as_posix()
+    heading = f"# To repeat this run: cofail run {name} -f record.yaml --out DIR\n".encode()
+    values = {"format": FORMAT, **values, "record": run_record(name, params)}
+    if len(content := heading + _yaml(values, compact=False)) > MAX_YAML_BYTES:
+        return heading + _yaml(values, compact=True)  # Indented, it is too large to be read again.
+    return content
+
+
+def _yaml(values: dict[str, Any], compact: bool) -> bytes:
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
     writer.representer.sort_base_mapping_type_on_output = False
-    writer.dump({"format": FORMAT, **values, "record": run_record(name, params)}, text)
-    return (
-        f"# To repeat this run: cofail run {name} -f record.yaml --out DIR\n{text.getvalue()}"
-    ).encode()
+    if compact:
+        writer.default_flow_style, writer.width = True, MAX_YAML_BYTES
+    writer.dump(values, text)
+    return text.getvalue().encode()

@@ -1,41 +1,37 @@
 """A run from end to end: checked parameters in, figures, notebooks and site out."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+import jupytext
 import nbformat
 
 from cofail import paths
 from cofail.inputs.parameters import Parameters, StudyParameters
+from cofail.inputs.text import InputError
 from cofail.papers import PAPERS
+from cofail.pipeline.cells import Cell
 from cofail.pipeline.execution import Job, execute_all, tell
 from cofail.pipeline.publishing import Publication, write
-from cofail.pipeline.record import record_file
 from cofail.pipeline.site import build_site
 
 
 def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = paths.ROOT) -> None:
     """Earlier outputs of other notebooks in ``out`` are kept, and stay on its site."""
-    with Publication.open(out) as publication:
+    files = {name: paths.notebook_source(name, source) for name in runs}
+    overrides = {name: _overrides(name, files[name], params) for name, params in runs.items()}
+    with Publication.open(out, tell) as publication:
         new = publication.new
         publication.refuse_to_overwrite(
             ["site/index.html", *(f"notebooks/{name}.ipynb" for name in runs)]
         )
         jobs = []
         for name, params in runs.items():
-            folder = new / "figures" / name
-            write(folder / "record.yaml", record_file(name, params, out / "figures" / name))
-            # An edited copy of a notebook may have other defaults, so it is given every value.
-            overrides = params.non_defaults() if source == paths.ROOT else params.model_dump()
-            jobs.append(
-                Job(
-                    name,
-                    paths.notebook_source(name, source),
-                    overrides,
-                    folder,
-                    isinstance(params, StudyParameters),
-                )
-            )
+            (folder := new / "figures" / name).mkdir(parents=True)
+            has_study, home = isinstance(params, StudyParameters), out / "figures" / name
+            jobs.append(Job(name, files[name], overrides[name], folder, has_study, home))
         for name, notebook in execute_all(jobs).items():
             write(new / "notebooks" / f"{name}.ipynb", f"{nbformat.writes(notebook)}\n".encode())
 
@@ -56,6 +52,22 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
         )
         publication.commit(kept={file for file in earlier if file.startswith(owned)})
     tell(f"Open {out / 'site' / 'index.html'}")
+
+
+def _overrides(name: str, file: Path, params: Parameters) -> dict[str, Any]:
+    """The values that were checked are the ones to run, whatever the notebook's own defaults."""
+    if not file.is_file():
+        raise InputError(f"{file}: no such file")
+    cells = [c for c in jupytext.read(file).cells if "parameters" in c.metadata.get("tags", [])]
+    if not cells:
+        tell(f'{name}: no cell is tagged "parameters", so {file.name} may overrule -f and -p')
+    elif (literals := Cell.parse(cells[0].source).literals()) is not None:
+        with suppress(InputError):
+            if not (edited := params.checked(literals).non_defaults()):
+                return params.non_defaults()
+            if ignored := [key for key in edited if key not in params.model_fields_set]:
+                tell(f"{name}: {file.name} has its own {', '.join(ignored)}; only -f and -p count")
+    return params.model_dump()
 
 
 def _join_ledgers(homes: Mapping[str, Path], new: Path) -> None:

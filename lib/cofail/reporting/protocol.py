@@ -2,5 +2,7 @@
 
 # Names the folder for a notebook's files. Without it, as in JupyterLab, nothing is written.
 OUTPUT_VARIABLE = "COFAIL_OUTPUT"
+# Names the folder in which those files will be published, for the record's relative paths.
+HOME_VARIABLE = "COFAIL_HOME"
 # Starts a line of progress, which the pipeline shows and keeps out of the saved notebook.
 PROGRESS_MARK = "\rprogress: "
