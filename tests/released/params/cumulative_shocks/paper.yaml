@@ -1,0 +1,40 @@
+# The paper's values, and ours where it gives none. `cofail list cumulative_shocks` explains each.
+format: 1
+study_alphas:
+  1-1: [0.5, 1.0, 1.5]
+  1-2: [0.05, 0.1, 0.15]
+  1-3: [1, 3, 5]
+  2-1: [0.2, 0.5, 1.0]
+  2-2: [0.01, 0.05, 0.1]
+  2-3: [0.5, 1.0, 2.0]
+study_units: [4, 6, 8]
+study_p: [0.0001, 0.001, 0.01]
+study_shocks: [20, 50, 100, 200]
+examples:
+- {model: 1-1, units: 8, p: 0.001, alpha: 1.5, shocks: 10}
+- {model: 1-2, units: 8, p: 0.001, alpha: 0.5, shocks: 20}
+trend_alphas:
+  1-1: [0.25, 0.3]
+  1-2: [0.007, 0.008]
+  1-3: [0.6, 0.8]
+  2-1: [0.02, 0.03]
+  2-2: [0.0005, 0.001]
+  2-3: [0.03, 0.04]
+trend_p: 0.0001
+trend_units: [4, 6]
+trend_shocks: [20, 50, 100, 200]
+zeros_recorded: true
+shock_rule: likelihood
+model: 1-2
+p: 0.001
+alpha: 0.02
+units: 4
+needed: 2
+shock_rate: 0.001
+cap: 0.001
+renewal_cost: 1
+failure_cost: 20
+shock_probability: 0.01
+replicates: 1000
+seed: 0
+time_unit: h
