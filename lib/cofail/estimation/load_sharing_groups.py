@@ -1,0 +1,292 @@
+"""Fitting load-sharing groups of any size, whose load grows as a power of n over the survivors."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc
+
+from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, Fit, Status
+from cofail.estimation.group_data import GroupData
+from cofail.estimation.group_likelihood import POWER, RATE, SHAPE, GroupLikelihood, Local
+from cofail.estimation.likelihood import Likelihood
+from cofail.estimation.load_sharing import LoadTest
+from cofail.models.basic import Weibull
+from cofail.models.load_sharing import LoadSharing
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import ConvergenceError
+
+_NAMES = ("rate", "shape", "power")
+_UNBOUNDED = "The likelihood of these data has no maximum, so no estimate exists."
+_STARTING_LOG_LOADS = (0.0, -3.0, 3.0)
+# Less curvature than this is a likelihood that levels off for ever, and no peak.
+_FLAT = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GroupFit(Fit):
+    """``model`` is the `LoadSharing` group of the data's size, of which ``needed`` must work.
+
+    It is None where sizes differ, or where `LoadSharing` cannot compute so large a group, and the
+    message then says so. ``status`` tells whether there is an estimate, and `for_group` gives the
+    same estimate with the model of another group.
+    """
+
+    problem: "_Problem | None" = field(default=None, repr=False)
+
+    @property
+    def unit(self) -> Weibull | None:
+        """A unit's lifetime if no other ever failed."""
+        if self.problem is None:
+            return None
+        return Weibull(shape=self.params["shape"], scale=1 / self.params["rate"])
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        errors = dict(super().standard_errors)
+        if self.problem and "power" in self.problem.names:
+            variance = self.problem.covariance[-1, -1]
+            errors["power"] = math.sqrt(variance) / self.problem.likelihood.heaviest
+        return MappingProxyType(errors)
+
+    def for_group(self, units: int, needed: int = 1) -> "GroupFit":
+        """This fit, with the ``model`` and bands of a group of ``units`` that needs ``needed``."""
+        units = checks.whole("units", units)
+        return self._solved().fit(units, checks.whole("needed", needed, 1, units))
+
+    def reliability_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+        """The group's fitted reliability, with pointwise limits ``low`` and ``high``."""
+        if self.problem and self.model is None:
+            raise ValueError(f"there is no band without a model of the group. {self.message}")
+        return super().reliability_band(t, level)
+
+    def unit_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+        """The reliability of `unit`, with pointwise limits ``low`` and ``high``."""
+        return self.for_group(1).reliability_band(t, level)
+
+    def power_test(self) -> LoadTest:
+        """Do the survivors suffer? A likelihood-ratio test of power = 0, on this fit's data."""
+        if self.problem is None:
+            return LoadTest(math.nan, math.nan, f"The test cannot be made. {self.message}")
+        if POWER not in self.problem.free:
+            raise ValueError("the power was held, so there is nothing to test: fit it freely")
+        start = np.append(self.problem.top.point[:POWER], 0.0)
+        independent, status = self.problem.likelihood.climb(start, self.problem.free[:-1])
+        if status != Status.CONVERGED:
+            message = "The test cannot be made. With power = 0 no maximum was found."
+            return LoadTest(math.nan, math.nan, message)
+        statistic = max(2 * (self.loglik - independent.value), 0.0)
+        p_value, power = float(chdtrc(1, statistic)), self.params["power"]
+        effect = "suffer" if power > 0 else "are relieved"
+        verdict = (
+            f"The survivors {effect}" if p_value < 0.05 else "No effect on the survivors is shown"
+        )
+        message = f"{verdict} at the 5% level: power {power:.3g}, p = {p_value:.2g}."
+        return LoadTest(statistic, p_value, message)
+
+    @quiet
+    def residuals(self) -> pd.DataFrame:
+        """The Cox-Snell ``residual`` of the gap that each row ends, in the order of the rows.
+
+        It is the fitted cumulative hazard of the ``survivors`` over the gap. If the model is right,
+        residuals are unit exponentials, censored where ``failed`` is false. Their Nelson-Aalen
+        ``cumulative_hazard``, drawn against them, then follows the diagonal.
+        """
+        problem = self._solved()
+        data, point = problem.likelihood.data, problem.top.point
+        age = data.running_sum(problem.likelihood.ageing(point))
+        level = (self.params["rate"] * age) ** self.params["shape"]
+        residual = data.survivors * (level - data.before(level))
+        _, rank, ending = np.unique(residual, return_inverse=True, return_counts=True)
+        hazard = np.bincount(rank, data.failed) / np.cumsum(ending[::-1])[::-1]
+        columns = {name: getattr(data, name) for name in ("group", "time", "failed", "survivors")}
+        columns |= {"residual": residual, "cumulative_hazard": np.cumsum(hazard)[rank]}
+        return pd.DataFrame(columns, data.row).sort_index()
+
+    def _solved(self) -> "_Problem":
+        if self.problem is None:
+            raise ValueError(f"this needs an estimate. {self.message}")
+        return self.problem
+
+
+@quiet
+def fit_load_sharing_groups(
+    group: Iterable[Any],
+    time: ArrayLike,
+    failed: ArrayLike,
+    *,
+    units: ArrayLike,
+    shape: float | None = None,
+    power: float | None = None,
+    needed: int = 1,
+) -> GroupFit:
+    """Fit Weibull units that keep their age, and age (n/m)**power as fast while m of n survive.
+
+    A row with ``failed`` true is one unit's failure, at that ``time`` since its ``group`` started.
+    A row with ``failed`` false is the group's end of observation; without one, that is its last
+    failure. ``units`` is n: one number, or one for each row. ``shape`` and ``power`` can be held.
+    ``needed`` only chooses the ``model``. The likelihood is that of labelled units, and for pairs
+    is that of `fit_weibull_load_sharing` with load = 2**power.
+
+    >>> fit = fit_load_sharing_groups([*"aabbcc"], [1, 2, 3, 5, 2, 5], [1] * 6, units=2, shape=1)
+    >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['power']:.3f}")
+    converged 0.250 1.000
+    """
+    data = GroupData.checked(group, time, failed, units)
+    sizes = np.unique(data.units)
+    needed = checks.whole("needed", needed, 1, int(max(sizes, default=checks.MAX_UNITS)))
+    held = {} if shape is None else {"shape": checks.positive("shape", shape)}
+    if power is not None:
+        held["power"] = checks.real("power", power)
+        if not math.isfinite(power):
+            raise ValueError(f"power must be a finite number, got {power}")
+    if obstacle := _obstacle(data, held):
+        return GroupFit.without_estimate(_NAMES, obstacle)
+
+    likelihood = GroupLikelihood(data)
+    free = [i for i, name in enumerate(_NAMES) if name not in held]
+    log_loads = _STARTING_LOG_LOADS if power is None else [power * likelihood.heaviest]
+    climbs = [likelihood.climb(np.array([0, np.log(shape or 1), z]), free) for z in log_loads]
+    peaks = [top for top, status in climbs if status == Status.CONVERGED and _is_peak(top, free)]
+    if peaks:
+        problem = _Problem(likelihood, held, free, max(peaks, key=lambda top: top.value))
+        return problem.fit(int(sizes[0]) if len(sizes) == 1 else None, needed)
+    if all(status == Status.NOT_CONVERGED for _, status in climbs):
+        return GroupFit.without_estimate(_NAMES, GAVE_UP, Status.NOT_CONVERGED)
+    return GroupFit.without_estimate(_NAMES, _UNBOUNDED)
+
+
+def _obstacle(data: GroupData, held: dict[str, float]) -> str | None:
+    is_loaded = data.log_share > 0
+    if not data.failed.any():
+        return NO_FAILURES
+    if len(data.time) == 1:
+        return ONE_RECORD
+    if "power" not in held and not data.failed[is_loaded].any():
+        return "No group has lost a second unit, so the power cannot be estimated."
+    if "power" not in held and not data.gap[is_loaded].any():
+        return (
+            "No unit was seen to outlive its group's first failure, so the power has no estimate."
+        )
+    if "shape" not in held:
+        # If every failure can be put at the greatest age, an ever steeper Weibull fits better.
+        pace = np.exp(held["power"] * data.log_share) if "power" in held else ~is_loaded
+        age = data.running_sum(data.gap * pace)
+        # With a free power that takes ever lighter loads, which a third failure in a group costs.
+        is_cheap = "power" in held or (data.earlier_failures[data.failed] < 2).all()
+        if is_cheap and (age[data.failed] == age.max()).all():
+            return _UNBOUNDED
+    return None
+
+
+def _is_peak(top: Local, free: list[int]) -> bool:
+    # In log(rate^shape), whose curvature is the number of failures whatever the shape.
+    scale = np.array([np.exp(-top.point[SHAPE]), 1, 1])
+    information = (top.information * np.outer(scale, scale))[np.ix_(free, free)]
+    return bool(np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > _FLAT)
+
+
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    """The maximum, ``top``. Points ``z`` have only the ``free`` coordinates."""
+
+    likelihood: GroupLikelihood
+    held: dict[str, float]
+    free: list[int]
+    top: Local
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(_NAMES[i] for i in self.free)
+
+    @property
+    def covariance(self) -> Array:
+        return np.linalg.inv(self.top.information[np.ix_(self.free, self.free)])
+
+    def point(self, z: Array) -> Array:
+        point = self.top.point.copy()
+        point[self.free] = z
+        return point
+
+    def parameters(self, z: Array) -> dict[str, float]:
+        point = self.point(z)
+        values = (*np.exp(point[:POWER]), point[POWER] / self.likelihood.heaviest)
+        return dict(zip(_NAMES, values, strict=True)) | self.held
+
+    @quiet
+    def profile(self, index: int, z: float) -> tuple[float, Array]:
+        fixed, start = self.free[index], self.top.point.copy()
+        start[fixed] = z
+        if fixed == RATE and SHAPE in self.free:
+            # Newton's method crawls down from a huge cumulative hazard, so start with a modest one.
+            start[SHAPE] = min(start[SHAPE], -np.log(abs(z - self.top.point[RATE]) / 5))
+        top, status = self.likelihood.climb(start, [i for i in self.free if i != fixed])
+        if status == Status.NOT_CONVERGED:
+            raise ConvergenceError(f"the profile likelihood of {_NAMES[fixed]} did not converge")
+        return top.value, top.point[self.free]
+
+    @quiet
+    def fit(self, units: int | None, needed: int) -> GroupFit:
+        def build(z: Array) -> LoadSharing:
+            if units is None:
+                raise ValueError("the groups differ in size")
+            rate, shape, power = self.parameters(z).values()
+            unit, shares = (
+                Weibull(shape=shape, scale=1 / rate),
+                units / np.arange(units, needed - 1, -1),
+            )
+            return LoadSharing(k=needed, n=units, unit=unit, loads=(shares**power).tolist())
+
+        best, message, model = self.top.point[self.free], FOUND, None
+        if (ties := self.likelihood.data.ties) and not self.held:
+            message = (
+                f"This is a local maximum: tied failures ({ties}), kept as recorded, let the "
+                "likelihood grow without bound as the shape nears 0 and the power grows."
+            )
+        try:
+            model = build(best)
+        except ValueError as limit:
+            message += (
+                f" The estimates hold, but there is no model of a whole group: {limit}. "
+                "The fit's for_group(units, needed) gives the model of another group."
+            )
+        surface = _Surface(
+            self.names,
+            lambda z: self.likelihood.at(self.point(z)),
+            build,
+            best,
+            constrained=self.profile,
+            problem=self,
+        )
+        return GroupFit(
+            model=model,
+            params=self.parameters(best),
+            loglik=self.top.value,
+            status=Status.CONVERGED,
+            message=message,
+            likelihood=surface,
+            problem=self,
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Surface(Likelihood):
+    """The power ranges over all reals, so its working coordinate is no logarithm of it."""
+
+    problem: _Problem
+
+    def natural(self, index: int, z: Any) -> Any:
+        if self.names[index] == "power":
+            return z / self.problem.likelihood.heaviest
+        return super().natural(index, z)
+
+    @cached_property
+    def covariance(self) -> Array:
+        return self.problem.covariance
