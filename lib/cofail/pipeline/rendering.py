@@ -1,6 +1,7 @@
 """An executed notebook as HTML that needs no network and no script."""
 
 import base64
+import codecs
 import html
 import itertools
 import re
@@ -53,8 +54,10 @@ _MARKDOWN = (
 
 def download(path: Path, label: str = "") -> str:
     """A link that carries the file inside it, so that a page can be sent on by itself."""
-    extension, content = path.suffix[1:], base64.b64encode(path.read_bytes()).decode()
-    target = f"data:{_TYPES[extension]};base64,{content}"
+    extension, content = path.suffix[1:], path.read_bytes()
+    if extension == "csv":  # Excel reads UTF-8 only after this mark, which would trip programs
+        content = codecs.BOM_UTF8 + content.removeprefix(codecs.BOM_UTF8)
+    target = f"data:{_TYPES[extension]};base64,{base64.b64encode(content).decode()}"
     return (
         f'<a download="{html.escape(path.name)}" href="{target}">{label or extension.upper()}</a>'
     )
@@ -93,19 +96,23 @@ class Page:
             }
             for mark, output in zip(marks, cell.outputs, strict=True):
                 if name := mark.get("figure") or mark.get("table"):
-                    yield self._exhibit(name, output, _MARKDOWN.renderInline(captions[name]))
+                    caption = _MARKDOWN.renderInline(captions[name])
+                    yield self._exhibit(name, output, caption, mark.get("folded", False))
                 elif not mark:
                     yield self._output(output)
 
-    def _exhibit(self, name: str, output: NotebookNode, caption: str) -> str:
+    def _exhibit(self, name: str, output: NotebookNode, caption: str, is_folded: bool) -> str:
         is_figure = "image/png" in output.data
         files = [
             self.files / f"{name}.{extension}"
             for extension in (("png", "svg") if is_figure else ("csv",))
         ]
         links = " ".join(download(file) for file in files if file.is_file())
-        text = f'<figcaption>{caption} <span class="downloads">{links}</span></figcaption>'
-        content = self._output(output)
+        links = f'<span class="downloads">{links}</span>'
+        text, content = f"<figcaption>{caption} {links}</figcaption>", self._output(output)
+        if is_folded:
+            inner = f"<summary>{caption}</summary>{links}{content}"
+            return f'<details class="evidence" id="{html.escape(name)}">{inner}</details>'
         inner = content + text if is_figure else text + content
         return f'<figure id="{html.escape(name)}">{inner}</figure>'
 
