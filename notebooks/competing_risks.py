@@ -77,6 +77,11 @@ level = 0.95
 
 # %% [markdown]
 # ## What held and what did not
+#
+# **What the paper gives you.** Closed forms for the survival, density and hazard of each cause, net
+# and crude, when a pair that shares a shock or a load stands in series with a third unit. They show
+# how far field records understate the life that a cause would allow. The load-sharing forms are for
+# identical units, and need their limit where the survivor's rate is exactly doubled.
 
 # %%
 import cofail as cf
@@ -239,9 +244,10 @@ report.table("simulation", comparison(example), caption)
 # %% [markdown]
 # ## Differences from the paper
 #
-# Each equation is coded exactly as it stands in our copy of the paper, which is a text extraction:
-# a slip may be the copy's. It is held against the library, to a relative $10^{-6}$, and against the
-# simulation, to four standard errors.
+# Each equation is coded exactly as it stands in our copy of the paper, which is a text extraction: a
+# slip may be the copy's. It is held once against the library, which a simulation confirms in turn.
+# Equations 15 to 22 have a symbol for each unit, but their section assumes identical units, and they
+# are judged on those. For unequal units use the forms above, or the library.
 
 # %%
 finish(params, report, lambda: claims(example))

@@ -117,6 +117,11 @@ scheduler = None
 
 # %% [markdown]
 # ## What held and what did not
+#
+# **What the paper gives you.** Six models in which each common-cause shock makes the next more
+# dangerous, and ways to fit them, even when the shocks that failed nothing went unrecorded. Its main
+# point holds: a constant model fitted to the past understates the risk of an old system. It also
+# warns, rightly, that the first shock's failure probability is hard to estimate.
 
 # %%
 from cofail.papers.cumulative_shocks.claims import claims, study_claims
@@ -237,11 +242,11 @@ report.figure("figure-4", study.series(), "True, estimated and corrected p, cell
 # - **M.** Maximise the expected log-likelihood, $Q$ (18). That is 11 and 12 with expected counts (19, 20).
 #
 # The paper lists all $\binom{n}{n^+}$ placements. A forward and a backward pass give the same result in
-# about $n \cdot n^+$ steps, and we finish with Newton's method so as not to stop short.
+# about $n \cdot n^+$ steps.
 #
 # If $n$ is unknown too, the paper raises it until $Q$ stops rising. We offer that rule, and the highest
-# observed likelihood. The paper does not print the data of its examples (section 4.2). The expected
-# counts $m\,g(k)$, rounded, reproduce its complete-data likelihoods, so we use those:
+# observed likelihood. The data of its examples (section 4.2) are the commonest of many simulated samples,
+# and are not printed. The expected counts $m\,g(k)$, rounded, reproduce its fits, so we use those:
 
 # %%
 examples = Examples(params)
@@ -249,14 +254,34 @@ report.say(examples.data_text())
 report.table(
     "examples",
     examples.table(with_printed=report.is_paper),
-    "The examples, fitted in four ways.",
+    "The examples, fitted in five ways. Without zeros, what the paper prints as the log-likelihood is Q.",
+    digits=8,
+)
+
+# %% [markdown]
+# **Two estimators.** Write $Q(\theta \mid \theta_0)$ for the expected log-likelihood at $\theta = (p, \alpha)$,
+# with the placements weighted at $\theta_0$. EM holds the weights still during each M step, and ends at the
+# maximum of the observed log-likelihood $\ell$. The paper's printed estimates match the maximum of
+# $Q(\theta \mid \theta)$, in which the weights move with $\theta$. That is a different estimator, since
+#
+# $$ Q(\theta \mid \theta) = \ell(\theta) - H(\theta) $$
+#
+# where $H$ is the entropy of the placements. It gives up a little likelihood for parameters that are surer
+# of where the zeros lie. With no zeros to place, the two are the same. The library uses maximum
+# likelihood, which has standard errors and intervals; `estimator="paper"` gives the other.
+
+# %%
+report.table(
+    "estimators",
+    examples.estimators(with_printed=report.is_paper),
+    "The two estimators on the records without zeros. Each is the higher on its own criterion.",
     digits=8,
 )
 
 # %% [markdown]
 # Extra zeros at the start of a history can be traded against a smaller $p$. The likelihood can therefore
-# be nearly flat in $n$, and then the estimate of $p$ means little. $Q$ hides this: it also charges for
-# doubt about where the zeros lie, and so favours few of them.
+# be nearly flat in $n$, and then the estimate of $p$ means little. $Q$ does not show this: it also
+# charges for doubt about where the zeros lie, and so favours few of them.
 
 # %%
 report.figure("number-of-shocks", examples.profiles(), "The two criteria for the number of shocks.")
@@ -271,9 +296,12 @@ report.say(examples.profiles_text())
 #
 # $$ Q_{\mathrm{sys}} = Q_4 + 4 Q_3 Q_1 + 3 Q_2^2 + Q_1^4, \quad Q_x = \binom{4}{x} g^x (1-g)^{4-x} $$
 #
-# **Do not use this in a safety case.** It has the form of a cut-set sum over separate basic events, but
-# each $Q_x$ already counts all sets of $x$ units, and the 2 + 1 + 1 sets are missing. In this model one
-# shock fails all $m$ units with probability $g^m$. That exact value is what the library returns.
+# **Do not use this in a safety case.** It has the form of a cut-set sum over independent basic events.
+# But the $Q_x$ are outcomes of one shock, and exclude each other: a shock that fails exactly three units
+# does not also fail exactly one. Their products are therefore not probabilities of anything in this
+# model. Each $Q_x$ also counts all sets of $x$ units already, and the 2 + 1 + 1 sets are missing, but
+# mending those two points does not cure it. One shock fails all $m$ units with probability $g^m$, and
+# that exact value is what the library returns.
 #
 # The figures show the paper's formula beside the exact value. It prints no formula for other numbers of
 # units, so for those only the exact value is drawn.
@@ -297,10 +325,7 @@ report.say(trends.text())
 # %% [markdown]
 # ## Differences from the paper
 #
-# A printed number is reproduced within one unit of its last digit, or two if it took iteration. A
-# regression coefficient has four standard errors, and a formula a relative $10^{-6}$. For a conclusion,
-# "printed" is the number of cases tried and "computed" the number in which it holds; a tendency must
-# hold in most. Our copy is a text extraction, so a slip in a formula may be the copy's.
+# Our copy is a text extraction, so a slip in a formula may be the copy's.
 
 # %%
 finish(params, report, lambda: claims(examples, trends), lambda: study_claims(study))

@@ -49,6 +49,10 @@ time_unit = "h"
 
 # %% [markdown]
 # ## What held and what did not
+#
+# **What the paper gives you.** A reason not to use 1/MTTF as the failure rate of a redundant block
+# that is overhauled, and a rate to use in its place: the equivalent rate, which gives the right
+# reliability at the end of the interval. At short intervals 1/MTBF is a good approximation of it.
 
 # %%
 import cofail as cf
@@ -153,13 +157,20 @@ report.figure("figure-4", example.mtbf_and_mttf(), "MTBF against the maintenance
 # The effective rate is a flat line that takes no notice of the interval. The paper therefore advises
 # against it for maintained systems. It proposes the equivalent rate, which gives the right
 # reliability when the block is put in series with others.
+#
+# The author also questions 1/MTTF for a system that is never repaired, where handbooks do recommend
+# it. A rate is the reciprocal of a mean life only if the life is exponential, and a redundant
+# system's is not. Its hazard starts below 1/MTTF and ends above it, as Figure 5 shows for the
+# paper's system.
 
 # %%
 report.figure("figure-5", example.four_rates(), "The four rates against the maintenance interval.")
 
 # %% [markdown]
 # The paper ends on an observation. At short intervals the pre-effective and equivalent rates
-# nearly coincide, and it asks why.
+# nearly coincide, and it asks why. It suggests, tentatively, that the pre-effective rate be used as
+# an approximation of the equivalent rate, in place of 1/MTTF. The last section shows when that is
+# sound.
 
 # %%
 report.figure("figure-6", example.close_rates(), "The two rates, up to today's interval.")
@@ -167,8 +178,7 @@ report.figure("figure-6", example.close_rates(), "The two rates, up to today's i
 # %% [markdown]
 # ## Differences from the paper
 #
-# Each printed number, formula and conclusion is a row of the ledger. A number is reproduced if it
-# is within one unit of its last printed digit, and a formula if it agrees to a relative $10^{-6}$.
+# Each printed number, formula and conclusion is a row of the ledger.
 
 # %%
 finish(params, report, lambda: claims(example))
@@ -198,8 +208,9 @@ finish(params, report, lambda: claims(example))
 #
 # $$ R(T)\,\lambda_E \le \lambda_T \le \lambda_E / R(T) $$
 #
-# The two agree whenever the system is likely to last the interval. If the hazard rises, the weights
-# favour its low, early part, and $\lambda_T \le \lambda_E \le \lambda(T)$.
+# The two agree whenever the system is likely to last the interval, so the author's approximation is
+# sound there. If the hazard rises, the weights favour its low, early part, and it errs a little low:
+# $\lambda_T \le \lambda_E \le \lambda(T)$.
 
 # %%
 ours = Extension(example)

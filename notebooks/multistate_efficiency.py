@@ -45,6 +45,11 @@ time_unit = "h"
 
 # %% [markdown]
 # ## What held and what did not
+#
+# **What the paper gives you.** A measure of all that a k-out-of-n system delivers before it fails,
+# which extends mean life to systems whose output drops with each lost unit. Its two theorems give
+# that total with no repair and with one minimal repair, for any hazard, so that you can choose which
+# failure to repair.
 
 # %%
 from cofail.papers.multistate_efficiency.claims import claims
@@ -124,10 +129,8 @@ report.say(example.best_text())
 # %% [markdown]
 # ## Differences from the paper
 #
-# The totals take numerical integration, so one is reproduced if it is within two units of its
-# last printed digit. As evidence, each is computed a second way, by solving differential equations
-# for the state probabilities. For a conclusion, "printed" is the number of cases tried, and
-# "computed" the number in which it holds.
+# As evidence, each total is computed a second way, by solving differential equations for the state
+# probabilities.
 
 # %%
 finish(params, report, lambda: claims(example))

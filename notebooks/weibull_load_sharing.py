@@ -68,6 +68,11 @@ scheduler = None
 
 # %% [markdown]
 # ## What held and what did not
+#
+# **What the paper gives you.** A model of two wearing units in which the survivor keeps its age and
+# then ages faster, with its reliability and the equations that fit it to data. Both can be used as
+# they stand. The paper then measures by simulation how good the fitted reliability is in small
+# samples.
 
 # %%
 from cofail.papers.weibull_load_sharing.claims import claims, study_claims
@@ -144,7 +149,7 @@ study = Study(params, report)
 report.say(study.overview())
 
 # %% [markdown]
-# There is one table for each shape.
+# There is one table for each shape, laid out as in the paper.
 
 # %%
 study.show_tables()
@@ -159,13 +164,14 @@ report.figure(
 )
 
 # %% [markdown]
-# The authors draw five conclusions, which the ledger below tests on the recomputed tables:
+# The authors draw five conclusions, which the ledger below tests on the recomputed tables. They word
+# the third and fifth as tendencies, and the others flatly:
 #
-# 1. The estimate tends to be too low for $\beta \le 1$, and for $\beta = 2$ at $R = 0.9$.
+# 1. The estimate is somewhat too low for $\beta \le 1$, and for $\beta = 2$ at $R = 0.9$.
 # 2. Its mean squared error falls as $R$ rises.
-# 3. Bias and error fall as the sample grows.
+# 3. Bias and error tend to fall as the sample grows.
 # 4. The error is least at $\beta = 1$ and greatest at $\beta = 2$.
-# 5. It rises with $\phi$ for $\beta \le 1$, and falls with $\phi$ for $\beta = 2$.
+# 5. It tends to rise with $\phi$ for $\beta \le 1$, and to fall with $\phi$ for $\beta = 2$.
 #
 # ## Differences from the paper
 
@@ -184,8 +190,7 @@ if report.is_paper:
     report.say(
         "The wrong way gives biases of the printed kind, though not the printed cells. We cannot know "
         "what the authors' program did.\n\nThe paper does not say how many samples it drew. We assume "
-        f"{ASSUMED_REPLICATES:,}, and count an entry as reproduced within four standard errors of the "
-        "difference. A conclusion is reproduced if it holds in most of the cells that it speaks of."
+        f"{ASSUMED_REPLICATES:,}, and each entry that differs says how few would explain it."
     )
 
 # %%

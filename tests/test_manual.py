@@ -12,6 +12,7 @@ from cofail import papers
 from cofail.inputs.parameters import read_parameter_file
 from cofail.paths import EXAMPLES, ROOT
 from cofail.pipeline import cli
+from cofail.reporting.ledger import RULES
 from support.running import succeed
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,6 +60,11 @@ def test_yaml_examples(tmp_path):
             assert papers.schema(name[1]).checked(read_parameter_file(file)).changed()
         else:
             assert cf.read_system(file).lifetime.mean() > 0
+
+
+def test_the_docs_state_the_ledgers_own_rules():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    assert [claim for claim, rule in RULES.items() if f"| {claim} | {rule} |" not in text] == []
 
 
 def test_every_command_is_accepted(monkeypatch):

@@ -1,5 +1,6 @@
 """The five notebooks at full size, against what is committed."""
 
+import codecs
 import re
 
 import jupytext
@@ -10,7 +11,8 @@ import pytest
 
 from cofail.papers import PAPERS
 from cofail.paths import ROOT, notebook_source
-from support import browser
+from cofail.reporting import findings
+from support import audit, browser
 from support.running import contents, outputs, prose, succeed
 
 STALE = "stale: run `nox -s figures` and commit the result"
@@ -74,39 +76,97 @@ def test_committed_notebooks_are_current_and_clean(fresh, name):
     assert_same_text(
         *(re.sub("Computed with .*", "", prose(folder, name)) for folder in (ROOT, fresh))
     )
-    assert "are reproduced" in prose(fresh, name).split("\n")[0]
+    assert prose(fresh, name).startswith("**What not to rely on.**")
     for folder in (ROOT, fresh):
         assert {output.output_type for output in outputs(folder, name)} == {"display_data"}
     assert str(ROOT) not in path.read_text(encoding="utf-8")
 
 
-def test_ledger(fresh):
-    rows = pd.read_csv(fresh / "figures" / "ledger.csv")
-    assert list(rows) == [
-        "notebook",
-        "item",
-        "published",
-        "computed",
-        "tolerance",
-        "verdict",
-        "note",
-    ]
-    assert rows[rows.verdict != "reproduced"].note.notna().all()
-    checked = rows[rows.verdict != "not checkable"]
-    assert (
-        ((checked.published - checked.computed).abs() <= checked.tolerance)
-        == (checked.verdict == "reproduced")
-    ).all()
-    assert rows.item.str.match(r"Table [123]:").sum() == 240
-    assert rows[rows.item.str.match(r"Table 4\.")].verdict.value_counts().to_dict() == {
+@pytest.fixture(scope="module")
+def ledger(fresh):
+    return pd.read_csv(fresh / "figures" / "ledger.csv")
+
+
+def test_ledger(ledger):
+    released = ["notebook", "item", "published", "computed", "tolerance", "verdict", "note"]
+    assert list(ledger) == [*released, "finding", "rank", "kind", "claimed"]
+    assert ledger[ledger.verdict != "reproduced"].note.notna().all()
+    checked = ledger[ledger.verdict != "not checkable"]
+    is_within = (checked.claimed - checked.computed).abs() <= checked.tolerance
+    assert (is_within == (checked.verdict == "reproduced")).all()
+    assert (ledger.finding.notna() == (ledger.verdict == "differs")).all()
+    assert ledger.kind.notna().all()
+    assert ledger.item.str.match(r"Table [123]:").sum() == 240
+    assert ledger[ledger.item.str.match(r"Table 4\.")].verdict.value_counts().to_dict() == {
         "reproduced": 26,
         "differs": 4,
     }
+
+
+def test_only_printed_numbers_stand_under_published(ledger):
+    checked = ledger[ledger.verdict != "not checkable"]
+    assert (checked.published.notna() == (checked.kind == "number")).all()
+    numbers = checked[checked.kind == "number"]
+    assert (numbers.published == numbers.claimed).all()
+    held = numbers[numbers.verdict == "reproduced"]
+    assert (held.tolerance < held.published.abs()).all()
+    assert "competing_risks" not in set(numbers.notebook)
+
+
+def test_what_a_note_says_is_true_of_its_row(ledger):
+    assert [fault for row in ledger.itertuples() for fault in audit.faults(row, ledger)] == []
+
+
+def test_what_a_finding_says_is_true_of_its_rows(fresh, ledger):
+    def rows(title):
+        found = ledger[ledger.finding.str.contains(title, na=False)]
+        assert len(found), title
+        return found
+
+    assert set(rows("Tables 1 and 3").item.str[:7]) == {"Table 1", "Table 3"}
+    assert len(rows("One tabulated total")) == len(rows("A value in the summary")) == 1
+    overstated = pd.read_csv(fresh / "figures/cumulative_shocks/unavailability.csv")
+    assert len(rows("Q_sys overstates")) == 1
+    assert (overstated["paper's, at n"] > overstated["exact, at n"]).all()
+    for topic in rows("totals in the tables are slightly off").item.str[:9]:
+        table = ledger[ledger.item.str.startswith(topic)]
+        assert table.published.idxmax() == table.computed.idxmax()
+    assumed = ledger[ledger["rank"] == "our assumption"]
+    assert assumed.note.str.contains("assumes|our reading").all()
+    assert ledger[ledger.finding.str.contains("our copy", na=False)].kind.eq("formula").all()
+
+
+def test_what_holds_as_its_authors_meant_it_is_reproduced(ledger):
+    fair = (
+        r"Freund: equation (?:17|20|22)|summary for model .*, ratio|Models: 1-. is concave"
+        r"|Section 4\.2: .* data, (?:p|alpha|log-likelihood)$"
+    )
+    rows = ledger[ledger.item.str.contains(fair)]
+    assert len(rows) == 4 + 6 + 2 + 12 and (rows.verdict == "reproduced").all()
+    assert set(ledger[ledger.item.str.startswith("Table 2:")]["rank"].dropna()) == {
+        "our assumption"
+    }
+
+
+def test_each_estimator_is_the_higher_on_its_own_criterion(fresh):
+    table = pd.read_csv(fresh / "figures/cumulative_shocks/estimators.csv", index_col=[0, 1])
+    likeliest, theirs = (table.loc["1-1", name] for name in ("maximum likelihood", "the paper's"))
+    assert likeliest.loglik > theirs.loglik and theirs.q > likeliest.q
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_readme_has_the_findings_and_the_counts(fresh, ledger, name):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    for name, counts in pd.crosstab(rows.notebook, rows.verdict).iterrows():
-        assert re.search(
-            rf"{name}\.ipynb.*\| {counts['reproduced']} of {counts.sum()} \|", readme
-        ), name
+    line = next(line for line in readme.splitlines() if f"(notebooks/{name}.ipynb)" in line)
+    weighty, lesser, *counts = line.strip("| ").split(" | ")[1:]
+    found = pd.read_csv(fresh / "figures" / name / "findings.csv")
+    titles = found.finding[found["rank"] == "changes a result"]
+    assert weighty == (" ".join(f"{title}." for title in titles) or "None")
+    sizes = found["rank"][found["rank"] != "changes a result"].value_counts()
+    stated = re.findall(r"(\d+) (?:on )?(slip|our assumption)", lesser)
+    assert {rank: int(size) for size, rank in stated} == sizes.to_dict()
+    shares = findings.shares(ledger[ledger.notebook == name])
+    assert counts == [shares.get(kind, "–") for kind in ("formula", "number", "conclusion")]
 
 
 def test_a_second_run_is_byte_identical(fresh, tmp_path):
@@ -122,7 +182,42 @@ def test_site_in_a_browser(fresh):
         assert page.locator("math[display=block]").count() > 5
         with page.expect_download() as download:
             page.click("#regression a[download]")
-        assert (
-            download.value.path().read_bytes()
-            == (fresh / "figures/cumulative_shocks/regression.csv").read_bytes()
-        )
+        file = fresh / "figures/cumulative_shocks/regression.csv"
+        assert download.value.path().read_bytes() == codecs.BOM_UTF8 + file.read_bytes()
+        assert file.read_bytes().startswith(b"term,")
+
+
+def test_findings_lead_and_rows_are_folded(fresh, ledger):
+    with browser.chromium() as page:
+        for name in ("index", "differences"):
+            page.goto((fresh / "site" / f"{name}.html").as_uri())
+            text = page.inner_text("body")
+            assert all(title in text for title in ledger.finding.dropna())
+            assert "Table 1: bias" not in text
+        page.click("details.evidence summary")
+        assert "Table 1: bias" in page.inner_text("body")
+
+
+def test_each_weibull_table_fits_on_a_screen(fresh):
+    with browser.chromium() as page:
+        page.set_viewport_size({"width": 1280, "height": 720})
+        page.goto((fresh / "site" / "weibull_load_sharing.html").as_uri())
+        for number in "123":
+            assert page.locator(f"#table-{number} tbody tr").count() == 20
+            assert page.locator(f"#table-{number}").bounding_box()["height"] < 720
+            assert page.locator(f"#table-{number} .scroll").evaluate(
+                "e => e.scrollWidth <= e.clientWidth && e.scrollHeight <= e.clientHeight"
+            )
+
+
+def test_signs_are_full_size_in_the_pages_own_font(fresh):
+    with browser.chromium() as page:
+        for name, sign in (("multistate_efficiency", "∫"), ("cumulative_shocks", "[")):
+            page.goto((fresh / "site" / f"{name}.html").as_uri())
+            # Take away the machine's own maths fonts.
+            page.add_style_tag(content='math { font-family: "Page Math", monospace }')
+            page.evaluate("document.fonts.ready")
+            height = page.locator("math[display=block] mo", has_text=sign).first.evaluate(
+                "e => e.getBoundingClientRect().height / parseFloat(getComputedStyle(e).fontSize)"
+            )
+            assert height > 1.8

@@ -1,15 +1,18 @@
 import io
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import cofail as cf
-from cofail.reporting import ledger
+from cofail.reporting import findings, ledger
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.diagrams import block_diagram
 from cofail.reporting.formats import figure, table_csv, table_html
+from cofail.reporting.headings import with_headings
+from support import audit
 
 NAMES = ["=1+1", "<b>x</b>", "$a_$", "베어링", "_hidden"]
 
@@ -22,6 +25,20 @@ NAMES = ["=1+1", "<b>x</b>", "$a_$", "베어링", "_hidden"]
         (ledger.digits("a", "0.120", 0.1219, iterated=True), "reproduced"),
         (ledger.digits("a", "5.68e-7", 5.70e-7), "differs"),
         (ledger.digits("a", "1", np.nan), "differs"),
+        (ledger.digits("a", "0.1", 0.14), "reproduced"),
+        (ledger.digits("a", "0.1", 0.01), "differs"),
+        (ledger.count("a", "18", 19), "differs"),
+        (ledger.estimate("a", "1.000000", 1.001, 1, "-10.000000"), "reproduced"),
+        (ledger.estimate("a", "1.000000", 1.002, 1, "-10.000000"), "differs"),
+        (ledger.simulated("a", "0.0100", 0.02, 0.01), "not checkable"),
+        (ledger.simulated("a", "0.0100", 0.2, 0.01), "differs"),
+        (ledger.cases("a", [True, False, False], "", possibility=True), "reproduced"),
+        (ledger.cases("a", [False, False], "", possibility=True), "differs"),
+        (ledger.simulated_cases("a", [5, 5, -3], [1, 1, 1], ""), "reproduced"),
+        (ledger.simulated_cases("a", [5, 5, -5], [1, 1, 1], ""), "differs"),
+        (ledger.simulated_cases("a", [3, 3], [1, 1], ""), "not checkable"),
+        (ledger.close("a", [1.05, 2], [1, 2], ""), "reproduced"),
+        (ledger.close("a", [1.49, 2], [1, 2], ""), "differs"),
         (ledger.simulated("a", "0.5000", 0.539, 0.01), "reproduced"),
         (ledger.simulated("a", "0.5000", 0.541, 0.01), "differs"),
         (ledger.formula("a", [1e9, 1e-9], [1e9, 1.1e-9]), "differs"),
@@ -46,6 +63,82 @@ def test_verdicts_follow_from_the_rules(claim, verdict):
 def test_a_change_in_the_differences_fails(claim, known, message):
     with pytest.raises(ledger.LedgerError, match=message):
         ledger.check_known([claim], known)
+
+
+@pytest.mark.parametrize(
+    ("printed", "ours", "sentence"),
+    [
+        ("30.0", 10, "is 3 times as large as ours"),
+        ("5.0", 10, "is 50% smaller than ours"),
+        ("-12.0", -10, "is in size 20% larger than ours"),
+        ("-12.0", 10, "has the other sign, and in size is 20% larger than ours"),
+        ("12.0", 0, "is 12 where ours is 0"),
+    ],
+)
+def test_a_note_says_how_far_apart_the_values_are(printed, ours, sentence):
+    assert ledger.digits("a", printed, ours).note == f"The printed value {sentence}."
+
+
+@pytest.mark.parametrize(
+    "untruth",
+    [
+        "It is 3 times as large as ours.",
+        "It is 50% larger than ours.",
+        "It has the other sign.",
+        "The printed value lies 5 above ours.",
+        "Holds in 3 of 4 cases.",
+    ],
+)
+def test_the_audit_catches_a_false_note(untruth):
+    rows = ledger.ledger_table("paper", [ledger.Claim("a", "5", 10, 1, reason=untruth)])
+    assert audit.faults(next(rows.itertuples()), rows)
+
+
+def test_findings_are_ranked_and_summarise_only_their_own_rows():
+    def items(rows):
+        return " ".join(claim.item for claim in rows)
+
+    claims = [
+        ledger.digits(item, "1.0", ours) for item, ours in zip("abcd", (1, 2, 3, 9), strict=True)
+    ]
+    claims = findings.found(claims, "Near", findings.SLIP, items, lambda c: c.computed < 5)
+    claims = findings.found(claims, "Far", findings.CHANGES_A_RESULT, items)
+    claims = findings.found(claims, "None left", findings.SLIP, items)
+    claims += [ledger.formula("e", 1, 1), ledger.not_checkable("f", "why")]
+    table, rows = findings.findings_table(claims), ledger.ledger_table("paper", claims)
+    assert table.to_numpy().tolist() == [
+        ["Far", "changes a result", 1, "d"],
+        ["Near", "slip", 2, "b c"],
+    ]
+    assert findings.tally(rows) == (
+        "1 of 1 formulas and 1 of 4 numbers are reproduced. 1 more cannot be checked."
+    )
+    assert "quick run" in findings.opening(table[:0], rows, is_partial=True)
+
+
+@pytest.mark.parametrize(
+    ("values", "texts"),
+    [
+        ([0.3, 1.0, 12.25], ["0.30", "1.00", "12.25"]),
+        ([-0.012345, 0.5, np.nan], ["−0.01235", "0.50000", "–"]),
+        ([1234.5678, 0.0, np.inf], ["1,235", "0", "∞"]),
+        ([-1.5e-9, 0.25, 0.0], ["−1.5×10⁻⁹", "2.5×10⁻¹", "0"]),
+        ([1 - 2e-9, 0.5], ["0.999999998", "0.500000000"]),
+        ([12345, -2], ["12,345", "−2"]),
+        ([], []),
+    ],
+)
+def test_a_column_has_one_format(values, texts):
+    assert re.findall("<td[^>]*>([^<]*)", table_html(pd.DataFrame({"x": values}), 4)) == texts
+
+
+def test_headings_are_words_on_a_page_and_names_in_a_file():
+    table = with_headings(
+        pd.DataFrame({"loglik": [1], "m": [2], "no_estimate": [3]}), {"m": "units"}
+    )
+    shown = re.findall("<th [^>]*>([^<]*)", table_html(table.head(), 4))
+    assert shown == ["log-likelihood", "units", "no estimate"]
+    assert table_csv(table).startswith(b"loglik,m,no_estimate\n")
 
 
 def test_a_high_reliability_is_never_shown_as_one():

@@ -10,10 +10,11 @@ import pandas as pd
 from pygments.formatters import HtmlFormatter
 
 from cofail.papers import PAPERS
+from cofail.pipeline.math_font import embedded_font
 from cofail.pipeline.publishing import write
 from cofail.pipeline.rendering import Page, download
+from cofail.reporting import findings, ledger
 from cofail.reporting.formats import table_html
-from cofail.reporting.ledger import COLUMNS, DIFFERS, VERDICTS, rows_to_read
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("cofail.pipeline"),
@@ -26,16 +27,13 @@ _TEMPLATES = jinja2.Environment(
 def build_site(homes: Mapping[str, Path], out: Path) -> None:
     """``homes`` maps each notebook to the folder that has its ``notebooks/`` and ``figures/``."""
     ledger_file = out / "figures" / "ledger.csv"
-    ledger = (
-        pd.read_csv(ledger_file, dtype={"published": str})
-        if ledger_file.is_file()
-        else pd.DataFrame(columns=COLUMNS)
-    )
-    ledger = ledger.fillna({"published": "", "note": ""})
+    has_ledger = ledger_file.is_file()
 
     def page(name: str, template: str, **context: Any) -> None:
         shared = {
-            "has_ledger": len(ledger) > 0,
+            "has_ledger": has_ledger,
+            "ranks": findings.RANKS,
+            "math_font": embedded_font(context.get("body", "")),
             "code_style": HtmlFormatter().get_style_defs(".highlight"),
         }
         write(
@@ -49,7 +47,7 @@ def build_site(homes: Mapping[str, Path], out: Path) -> None:
             home / "figures" / name,
             nbformat.read(home / "notebooks" / f"{name}.ipynb", 4),
         )
-        rendered, rows = Page(files), ledger[ledger.notebook == name]
+        rendered = Page(files)
         body = rendered.body(notebook)
         record = (
             download(files / "record.yaml", "record.yaml")
@@ -66,22 +64,43 @@ def build_site(homes: Mapping[str, Path], out: Path) -> None:
         )
         own = ["data-fit"] * ('href="#Your-own-data"' in body) + ["system"]
         picture = _picture(notebook, [*own, PAPERS[name].picture])
-        entry = {"name": name, "paper": PAPERS[name], "picture": picture, "totals": _totals(rows)}
-        differences = table_html(rows_to_read(rows, DIFFERS), digits=8)
-        entries.append(entry | {"differences": differences})
-    page("index", "index.html", title="cofail", entries=entries, totals=_totals(ledger))
-    if len(ledger):
+        entry = {"name": name, "paper": PAPERS[name], "picture": picture}
+        entries.append(entry | _verdicts(files))
+    judged = [entry for entry in entries if entry["rows"] is not None]
+    rows = pd.concat([entry["rows"] for entry in judged]) if judged else None
+    summary = {"judged": judged, "tally": "" if rows is None else findings.tally(rows)}
+    page("index", "index.html", title="cofail", entries=entries, **summary)
+    if has_ledger:
         page(
             "differences",
             "differences.html",
             title="Differences from the printed papers",
-            entries=entries,
             ledger=download(ledger_file, "ledger.csv"),
+            kinds=ledger.KINDS,
+            rules=table_html(ledger.rules_table(), ledger.SHOWN_DIGITS),
+            **summary,
         )
 
 
-def _totals(rows: pd.DataFrame) -> list[int]:
-    return [int((rows.verdict == verdict).sum()) for verdict in VERDICTS] if len(rows) else []
+def _verdicts(files: Path) -> dict[str, Any]:
+    """What the front page and the page of differences say of one paper."""
+    if not (files / "findings.csv").is_file():
+        return {"rows": None, "is_outdated": (files / "ledger.csv").is_file()}
+    rows = pd.read_csv(files / "ledger.csv", dtype={"published": str})
+    differences = ledger.rows_to_read(rows, ledger.DIFFERS)
+    found = pd.read_csv(files / "findings.csv").to_dict("records")
+    for finding in found:
+        evidence = ledger.evidence_table(differences[differences.finding == finding["finding"]])
+        finding["evidence"] = table_html(evidence, ledger.SHOWN_DIGITS)
+    unchecked = ledger.rows_to_read(rows, ledger.NOT_CHECKABLE)
+    return {
+        "rows": rows,
+        "findings": found,
+        "tally": findings.tally(rows),
+        "shares": findings.shares(rows),
+        "unchecked_count": len(unchecked),
+        "unchecked": table_html(unchecked, ledger.SHOWN_DIGITS),
+    }
 
 
 def _picture(notebook: nbformat.NotebookNode, preferred: list[str]) -> dict[str, str] | None:

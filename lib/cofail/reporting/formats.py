@@ -1,6 +1,7 @@
 """Numbers and users' text, written for prose, HTML and CSV."""
 
 import html
+import itertools
 import math
 import numbers
 import re
@@ -8,6 +9,8 @@ from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
+
+from cofail.reporting.headings import heading
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _NUMERAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -47,29 +50,82 @@ def plain(text: Any) -> str:
     )
 
 
+def _figures(values: list[float], digits: int) -> list[str]:
+    """Numbers in one format: the same decimals for all, or else all with a power of ten."""
+    sizes = [abs(value) for value in values if value and math.isfinite(value)] or [1.0]
+    low, high = (math.floor(math.log10(size)) for size in (min(sizes), max(sizes)))
+    nines = [math.floor(-math.log10(1 - size)) for size in sizes if 0.99 < size < 1]
+    style = "f" if low >= -5 and high < 9 and high - low <= 5 else "e"
+    # The smallest gets its digits, unless the largest would then get far too many.
+    places = (
+        max(min(digits - 1 - low, digits + 2 - high), 1 - low, 0) if style == "f" else digits - 1
+    )
+    places = min(max([places, *(digits - 1 + count for count in nines)]), 15)
+
+    def rounded(places: int) -> list[float]:
+        return [float(f"{value:.{places}{style}}") for value in values if math.isfinite(value)]
+
+    while places and rounded(places - 1) == rounded(places):
+        places -= 1
+
+    def text(value: float) -> str:
+        if not math.isfinite(value) or (style == "e" and not value):
+            return figure(abs(value) if value == 0 else value)
+        mantissa, _, exponent = f"{value:z,.{places}{style}}".replace(
+            "-", "−", value < 0
+        ).partition("e")
+        return f"{mantissa}×{power_of_ten(int(exponent))}" if exponent else mantissa
+
+    return [text(value) for value in values]
+
+
+def _column(values: pd.Series, digits: int) -> tuple[list[str], bool]:
+    """A column's texts, and whether it is one of numbers. Printed numbers keep their digits."""
+
+    def is_number(value: Any) -> bool:
+        return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+    figures = iter(_figures([float(value) for value in values if is_number(value)], digits))
+    if pd.api.types.is_integer_dtype(values):
+        figures = (f"{value:,}".replace("-", "−") for value in values if is_number(value))
+    name = values.name[-1] if isinstance(values.name, tuple) else str(values.name)
+    is_printed = re.fullmatch(r"printed( \w+)?", name) is not None
+    texts = [next(figures) if is_number(value) else str(value) for value in values]
+    if is_printed:
+        texts = [re.sub("^-", "−", text) for text in texts]
+    return texts, is_printed or any(map(is_number, values))
+
+
+def _cell(tag: str, text: str, alignment: str, span: int = 1) -> str:
+    spanned = f' colspan="{span}"' * (span > 1)
+    return f'<{tag}{spanned} style="text-align:{alignment}">{html.escape(text)}</{tag}>'
+
+
 def table_html(table: pd.DataFrame, digits: int) -> str:
-    """A column called ``note`` is too long to stand beside the others, and goes under each row."""
+    """A column called ``note`` is too long to stand beside the others, and goes under each row.
 
-    def cell(tag: str, value: Any, is_number: bool) -> str:
-        if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-            value = f"{value:,}"
-        elif isinstance(value, float):
-            value = figure(value, digits)
-        alignment = "right" if is_number else "left"
-        return f'<{tag} style="text-align:{alignment}">{html.escape(str(value))}</{tag}>'
+    Columns named by tuples get a row of headings for each level.
+    """
+    notes = [""] * len(table)
+    if "note" in table:
+        notes, table = list(table["note"]), table.drop(columns="note")
+    columns = [_column(values, digits) for _, values in table.items()]
+    alignments = ["right" if is_numeric else "left" for _, is_numeric in columns]
+    names = [name if isinstance(name, tuple) else (name,) for name in table.columns]
 
-    def row(tag: str, values: Iterable[Any], note: str = "") -> str:
-        cells = "".join(map(cell, [tag] * len(numeric), values, numeric))
-        below = f'<td colspan="{len(numeric)}" style="text-align:left">{html.escape(note)}</td>'
+    def row(tag: str, texts: Iterable[str], note: str = "") -> str:
+        cells = "".join(map(_cell, itertools.repeat(tag), texts, alignments))
+        below = _cell("td", note, "left", len(columns))
         return f"<tr>{cells}</tr>" + f'<tr class="note">{below}</tr>' * bool(note)
 
-    notes, table = table.get("note", [""] * len(table)), table.drop(columns="note", errors="ignore")
-    numeric = [
-        pd.api.types.is_numeric_dtype(column) or re.fullmatch(r"printed( \w+)?", name) is not None
-        for name, column in table.items()
-    ]
-    head = row("th", (name.replace("_", " ") for name in table.columns))
-    body = "\n".join(map(row, ["td"] * len(table), table.itertuples(index=False), notes))
+    head = ""
+    for depth in range(1, table.columns.nlevels):
+        groups = itertools.groupby(name[:depth] for name in names)
+        cells = (_cell("th", name[-1], "center", len(list(group))) for name, group in groups)
+        head += f'<tr class="group">{"".join(cells)}</tr>'
+    head += row("th", (heading(table, name[-1]) for name in names))
+    lines = zip(*(texts for texts, _ in columns), strict=True)
+    body = "\n".join(map(row, itertools.repeat("td"), lines, notes))
     # The classes stop Jupyter's MathJax from typesetting a "$" in a user's name.
     return (
         f'<table class="tex2jax_ignore mathjax_ignore"><thead>{head}</thead>\n'

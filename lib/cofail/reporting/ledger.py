@@ -6,7 +6,7 @@ are within the tolerance of each other. Each function below is one rule for that
 
 import math
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -14,12 +14,49 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from cofail.reporting.formats import figure, percent
+from cofail.reporting.headings import with_headings
+
 REPRODUCED, DIFFERS, NOT_CHECKABLE = VERDICTS = ("reproduced", "differs", "not checkable")
+FORMULA, NUMBER, CONCLUSION = KINDS = ("formula", "number", "conclusion")
 COLUMNS = ["notebook", "item", "published", "computed", "tolerance", "verdict", "note"]
+COLUMNS += ["finding", "rank", "kind", "claimed"]
 STANDARD_ERRORS = 4
 FORMULA_TOLERANCE = 1e-6
 # Assumed where a paper does not say how many replicates it ran.
 ASSUMED_REPLICATES = 1000
+# A difference that this many replicates would explain is put down to that assumption.
+FEWER_REPLICATES = 500
+# Our reading of "close" and "nearly the same", for which no paper gives a figure.
+CLOSE = 0.1
+SHOWN_DIGITS = 6
+
+RULES = {
+    "a printed number": (
+        "One unit of its last digit, or two if it took iteration or numerical integration. Half a "
+        "unit if it has only one digit, and none if it is a count."
+    ),
+    "a fitted estimate": (
+        "As far as it can move before the fit's criterion falls by one unit of the last digit to "
+        "which the paper prints that criterion."
+    ),
+    "a simulated number": (
+        f"{STANDARD_ERRORS} standard errors of the difference, plus one unit of the last digit. A "
+        f"paper that gives no count is assumed to have run {ASSUMED_REPLICATES:,} replicates, and "
+        f"a difference that {FEWER_REPLICATES} would explain is put down to that assumption."
+    ),
+    "any number": "Agreement within a tolerance as large as the number itself is not checkable.",
+    "a formula": (
+        f"A relative {figure(FORMULA_TOLERANCE)} at every point tried, under the paper's own "
+        "assumptions. Its value at one of those points stands for it."
+    ),
+    "a conclusion": (
+        "The number of cases tried stands against the number in which it holds. Stated flatly it "
+        "must hold in all, as a tendency in most, and as a possibility in one. Simulated cases "
+        f"within {STANDARD_ERRORS} standard errors of a tie do not count for or against a flat "
+        f"one. “Close” is read as within {percent(CLOSE)}."
+    ),
+}
 
 
 class LedgerError(AssertionError):
@@ -27,8 +64,21 @@ class LedgerError(AssertionError):
 
 
 @dataclass(frozen=True)
+class Finding:
+    """What one or more differing rows come to."""
+
+    title: str
+    rank: str
+    summary: str
+
+
+@dataclass(frozen=True)
 class Claim:
-    """``item`` is "topic: detail". ``reason`` explains a difference, and is shown only for one."""
+    """``item`` is "topic: detail". ``reason`` explains a difference, and is shown only for one.
+
+    ``published`` is only ever what the paper prints. Where it prints no number, ``implied`` is the
+    one that follows from it. ``sides`` names the two numbers, for saying how far apart they are.
+    """
 
     item: str
     published: str
@@ -37,6 +87,14 @@ class Claim:
     evidence: str = ""
     reason: str = ""
     is_checkable: bool = True
+    kind: str = NUMBER
+    implied: float = math.nan
+    sides: tuple[str, str] | None = None
+    finding: Finding | None = None
+
+    @property
+    def claimed(self) -> float:
+        return float(self.published) if self.published else self.implied
 
     @property
     def topic(self) -> str:
@@ -46,17 +104,43 @@ class Claim:
     def verdict(self) -> str:
         if not self.is_checkable:
             return NOT_CHECKABLE
-        return (
-            REPRODUCED if abs(float(self.published) - self.computed) <= self.tolerance else DIFFERS
-        )
+        return REPRODUCED if abs(self.claimed - self.computed) <= self.tolerance else DIFFERS
 
     @property
     def note(self) -> str:
-        return " ".join(filter(None, [self.reason * (self.verdict != REPRODUCED), self.evidence]))
+        size = ""
+        if self.verdict == DIFFERS and self.sides:
+            size = f"{self.sides[0]} {gap(self.claimed, self.computed, self.sides[1])}."
+        reason = self.reason * (self.verdict != REPRODUCED)
+        return " ".join(filter(None, [size, reason, self.evidence]))
+
+
+def gap(value: float, reference: float, name: str = "ours") -> str:
+    """How one number stands to another, as the rest of a sentence about the first."""
+    if not (math.isfinite(value) and math.isfinite(reference) and reference):
+        return f"is {figure(value)} where {name} is {figure(reference)}"
+    ratio = abs(value / reference)
+    if ratio >= 2:
+        size = f"{figure(ratio, 3)} times as large as {name}"
+    else:
+        way = "larger" if ratio > 1 else "smaller"
+        size = f"{figure(100 * abs(ratio - 1), 2)}% {way} than {name}"
+    if value * reference < 0:
+        return f"has the other sign, and in size is {size}"
+    return f"is in size {size}" if reference < 0 else f"is {size}"
 
 
 def last_digit(printed: str) -> float:
     return 10.0 ** int(Decimal(printed).as_tuple().exponent)
+
+
+def _number(item: str, printed: str, computed: float, tolerance: float, **notes: Any) -> Claim:
+    notes = {"sides": ("The printed value", "ours")} | notes
+    claim = Claim(item, printed, float(computed), tolerance, **notes)
+    if claim.verdict == REPRODUCED and tolerance >= abs(claim.claimed) > 0:
+        reason = "It agrees with ours, but within a tolerance as large as the printed value."
+        return replace(claim, reason=reason, is_checkable=False)
+    return claim
 
 
 def digits(
@@ -64,15 +148,38 @@ def digits(
 ) -> Claim:
     """One unit of the last printed digit, which allows rounding or truncation.
 
-    Two, if the authors needed numerical integration or iteration to get the value.
+    Two, if the authors needed numerical integration or iteration to get the value. Half, if there
+    is only one digit, of which a whole unit could be the whole value.
     """
-    return Claim(item, printed, float(computed), (1 + iterated) * last_digit(printed), **notes)
+    units = 0.5 if len(Decimal(printed).as_tuple().digits) == 1 else 1 + iterated
+    return _number(item, printed, computed, units * last_digit(printed), **notes)
+
+
+def count(item: str, printed: str, computed: int, **notes: Any) -> Claim:
+    return _number(item, printed, computed, 0, **notes)
+
+
+def estimate(
+    item: str, printed: str, computed: float, error: float, criterion: str, **notes: Any
+) -> Claim:
+    """An optimiser stops anywhere on the top that the printed ``criterion`` cannot tell apart.
+
+    ``error`` is the standard error that the criterion's curvature gives.
+    """
+    flat_top = float(error) * math.sqrt(2 * last_digit(criterion))
+    return _number(item, printed, computed, max(flat_top, 2 * last_digit(printed)), **notes)
 
 
 def simulated(item: str, printed: str, computed: float, error: float, **notes: Any) -> Claim:
     """Four standard errors of the difference, ``error``, plus one unit of the last digit."""
     tolerance = STANDARD_ERRORS * float(error) + last_digit(printed)
-    return Claim(item, printed, float(computed), tolerance, **notes)
+    claim = _number(item, printed, computed, tolerance, sides=None, **notes)
+    if claim.verdict != DIFFERS or not claim.reason:
+        return claim
+    # Not a ratio, since our own value may be little more than noise around zero.
+    distance = claim.claimed - claim.computed
+    size = f"{figure(abs(distance), 2)} {'above' if distance > 0 else 'below'}"
+    return replace(claim, reason=f"The printed value lies {size} ours. {claim.reason}")
 
 
 def formula(item: str, printed: ArrayLike, computed: ArrayLike, **notes: Any) -> Claim:
@@ -81,27 +188,69 @@ def formula(item: str, printed: ArrayLike, computed: ArrayLike, **notes: Any) ->
     excess = np.nan_to_num(np.abs(theirs - ours) - FORMULA_TOLERANCE * np.abs(ours), nan=np.inf)
     shown = int(np.argmax(excess)) if (excess > 0).any() else 0
     tolerance = FORMULA_TOLERANCE * abs(float(ours[shown]))
-    return Claim(item, f"{theirs[shown]:.10g}", float(ours[shown]), tolerance, **notes)
+    notes = {"kind": FORMULA, "sides": ("At the point shown, the formula's value", "ours")} | notes
+    return Claim(item, "", float(ours[shown]), tolerance, implied=float(theirs[shown]), **notes)
 
 
 def cases(
-    item: str, holds: ArrayLike, test: str, *, tendency: bool = False, reason: str = ""
+    item: str,
+    holds: ArrayLike,
+    test: str,
+    *,
+    tendency: bool = False,
+    possibility: bool = False,
+    reason: str = "",
+    evidence: str = "",
 ) -> Claim:
-    """A conclusion, counted over cases. It must hold in all, or in most if stated as a tendency."""
+    """A conclusion, counted over cases: all, most for a tendency, or one for a possibility."""
     results = np.ravel(holds)
-    allowed = (len(results) - 1) // 2 if tendency else 0
-    evidence = f"Holds in {int(results.sum())} of {len(results)} cases: {test}."
-    return Claim(item, str(len(results)), float(results.sum()), allowed, evidence, reason)
+    tried, held = len(results), int(results.sum())
+    allowed = tried - 1 if possibility else (tried - 1) // 2 if tendency else 0
+    evidence = f"Holds in {held} of {tried} cases: {test}. {evidence}".strip()
+    return Claim(item, "", held, allowed, evidence, reason, kind=CONCLUSION, implied=tried)
 
 
-def not_checkable(item: str, reason: str, published: str = "") -> Claim:
-    return Claim(item, published, reason=reason, is_checkable=False)
+def simulated_cases(
+    item: str,
+    margin: ArrayLike,
+    error: ArrayLike,
+    test: str,
+    *,
+    reason: str = "",
+    evidence: str = "",
+) -> Claim:
+    """A flat conclusion that ``margin`` is positive, over the cases that chance cannot explain."""
+    margins = np.ravel(margin)
+    is_clear = np.abs(margins) > STANDARD_ERRORS * np.ravel(error)
+    if not is_clear.any():
+        reason = f"All {len(margins)} cases are within Monte Carlo error of a tie."
+        return not_checkable(item, reason, kind=CONCLUSION)
+    ties = f"{np.sum(~is_clear)} more are within Monte Carlo error of a tie. " * (
+        not is_clear.all()
+    )
+    return cases(item, margins[is_clear] > 0, test, reason=reason, evidence=ties + evidence)
+
+
+def close(
+    item: str, values: ArrayLike, references: ArrayLike, test: str, *, reason: str = ""
+) -> Claim:
+    """A conclusion that two things nearly agree."""
+    gaps = np.abs(np.divide(values, references) - 1)
+    evidence = f"The largest gap is {percent(gaps.max())}."
+    test = f"{test} within {percent(CLOSE)}"
+    return cases(item, gaps <= CLOSE, test, reason=reason, evidence=evidence)
+
+
+def not_checkable(item: str, reason: str, published: str = "", kind: str = "") -> Claim:
+    return Claim(item, published, reason=reason, is_checkable=False, kind=kind)
 
 
 def ledger_table(notebook: str, claims: Iterable[Claim]) -> pd.DataFrame:
-    rows = [
-        (notebook, c.item, c.published, c.computed, c.tolerance, c.verdict, c.note) for c in claims
-    ]
+    rows = []
+    for c in claims:
+        finding = (c.finding.title, c.finding.rank) if c.finding else ("", "")
+        compared = c.item, c.published, c.computed, c.tolerance, c.verdict, c.note
+        rows.append((notebook, *compared, *finding, c.kind, c.claimed))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
@@ -112,6 +261,19 @@ def rows_to_read(rows: pd.DataFrame, verdict: str) -> pd.DataFrame:
         return chosen[["item", "note"]]
     rounded = chosen.tolerance.map(lambda tolerance: float(f"{tolerance:.2g}"))
     return chosen.assign(tolerance=rounded).rename(columns={"published": "printed"})
+
+
+def evidence_table(differences: pd.DataFrame) -> pd.DataFrame:
+    """Differing rows as a page shows them."""
+    # A printed number keeps the paper's digits, and gains none.
+    implied = differences.claimed.map(lambda value: figure(value, SHOWN_DIGITS))
+    shown = differences[["item", "printed", "computed", "tolerance", "note"]]
+    shown = shown.assign(printed=shown.printed.mask(shown.printed.fillna("") == "", implied))
+    return with_headings(shown, {"printed": "from the paper", "computed": "ours"})
+
+
+def rules_table() -> pd.DataFrame:
+    return pd.DataFrame(RULES.items(), columns=["claim", "tolerance"])
 
 
 def check_known(

@@ -4,14 +4,13 @@ import base64
 import os
 import sys
 import time
-from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import pandas as pd
 from IPython.display import display
 
-from cofail.reporting import ledger
+from cofail.reporting import findings, ledger
 from cofail.reporting.formats import series, table_csv, table_html
 from cofail.reporting.ledger import Claim
 from cofail.reporting.protocol import OUTPUT_VARIABLE, PROGRESS_MARK
@@ -45,16 +44,25 @@ class Report:
         self._caption(name, caption)
 
     def table(
-        self, name: str, table: pd.DataFrame, caption: str, digits: int = 4, whole: bool = False
+        self,
+        name: str,
+        table: pd.DataFrame,
+        caption: str,
+        digits: int = 4,
+        whole: bool = False,
+        *,
+        layout: pd.DataFrame | None = None,
     ) -> None:
-        """A long table is shown only in part, unless ``whole``; its CSV file has every row."""
+        """A long table is shown only in part, unless ``whole``; its CSV file has every row.
+
+        ``layout`` is the same table arranged for reading, and is shown in its place.
+        """
         self._write(f"{name}.csv", table_csv(table))
-        if len(table) > _ROWS_SHOWN and not whole:
-            caption += f" The first 10 of {len(table):,} rows; the CSV file has all."
-            table = table.head(10)
-        self._caption(name, caption)
-        shown = {"text/html": table_html(table, digits), "text/plain": name}
-        display(shown, metadata={"cofail": {"table": name}}, raw=True)
+        shown = table if layout is None else layout
+        if len(shown) > _ROWS_SHOWN and not whole:
+            caption += f" The first 10 of {len(shown):,} rows; the CSV file has all."
+            shown = shown.head(10)
+        self._show_table(name, table_html(shown, digits), caption)
 
     def progress(self, done: int, total: int) -> None:
         if done == total or time.monotonic() - self._last_progress > 2:
@@ -63,7 +71,7 @@ class Report:
 
     def verdicts(self) -> None:
         """Keep a place near the top for what held; `compare` fills it once that is known."""
-        text = "The verdicts appear here when the notebook has run to its ledger."
+        text = "The findings appear here when the notebook has run to its ledger."
         if not self.is_paper:
             names = series(f"`{name}`" for name in self.changed)
             text = f"This run changes {names}, so it makes **no claims about the paper**."
@@ -74,25 +82,39 @@ class Report:
     def compare(
         self, claims: Sequence[Claim], known: Collection[str], skipped: Collection[str]
     ) -> None:
-        """Show the ledger, and fail if its differences are not the ``known`` ones."""
+        """Show the findings, and fail if the rows that differ are not the ``known`` ones."""
         ledger.check_known(claims, known, skipped)
-        display({"text/markdown": _summary(claims)}, raw=True, display_id=self.name, update=True)
-        rows = ledger.ledger_table(self.name, claims)
+        rows, found = ledger.ledger_table(self.name, claims), findings.findings_table(claims)
         self._write("ledger.csv", table_csv(rows))
-        counts = pd.crosstab(
-            pd.Series([claim.topic for claim in claims], name="topic"), rows.verdict
+        self._write("findings.csv", table_csv(found))
+        opening = findings.opening(found, rows, is_partial=bool(skipped))
+        display({"text/markdown": opening}, raw=True, display_id=self.name, update=True)
+        self.say(f"{findings.listing(found)}\n\n{findings.tally(rows)}")
+
+        if len(differences := ledger.rows_to_read(rows, ledger.DIFFERS)):
+            caption = "Each row that differs, with its reason and evidence."
+            self._fold("differences", differences, caption, ledger.evidence_table(differences))
+        if len(unchecked := ledger.rows_to_read(rows, ledger.NOT_CHECKABLE)):
+            self._fold("not-checkable", unchecked, "Each row that cannot be checked, and why.")
+        topics = pd.Series([claim.topic for claim in claims], name="topic")
+        counts = pd.crosstab(topics, rows.verdict).reindex(
+            dict.fromkeys(topics), columns=ledger.VERDICTS, fill_value=0
         )
-        counts = counts.reindex(
-            dict.fromkeys(c.topic for c in claims), columns=ledger.VERDICTS, fill_value=0
-        )
-        self.table("verdicts", counts.reset_index(), "Rows of the ledger, by topic and verdict.")
-        captions = {
-            ledger.DIFFERS: ("differences", "Each row that differs, with its reason and evidence."),
-            ledger.NOT_CHECKABLE: ("not-checkable", "Each row that cannot be checked, and why."),
-        }
-        for verdict, (name, caption) in captions.items():
-            if len(shown := ledger.rows_to_read(rows, verdict)):
-                self.table(name, shown, caption, digits=8, whole=True)
+        self._fold("verdicts", counts.reset_index(), "Rows of the ledger, by topic and verdict.")
+        rules = table_html(ledger.rules_table(), ledger.SHOWN_DIGITS)
+        self._show_table("rules", rules, "The rules that give each row its verdict.", folded=True)
+
+    def _fold(
+        self, name: str, table: pd.DataFrame, caption: str, layout: pd.DataFrame | None = None
+    ) -> None:
+        self._write(f"{name}.csv", table_csv(table))
+        shown = table_html(table if layout is None else layout, ledger.SHOWN_DIGITS)
+        self._show_table(name, shown, caption, folded=True)
+
+    def _show_table(self, name: str, html: str, caption: str, folded: bool = False) -> None:
+        self._caption(name, caption)
+        marks = {"table": name, "folded": True} if folded else {"table": name}
+        display({"text/html": html, "text/plain": name}, metadata={"cofail": marks}, raw=True)
 
     def _caption(self, name: str, caption: str) -> None:
         kind, _, number = name.partition("-")
@@ -107,26 +129,3 @@ class Report:
     def _write(self, filename: str, content: bytes) -> None:
         if folder := os.environ.get(OUTPUT_VARIABLE):
             (Path(folder) / filename).write_bytes(content)
-
-
-def _summary(claims: Sequence[Claim]) -> str:
-    totals = Counter(claim.verdict for claim in claims)
-    lines = [
-        f"Of {len(claims)} printed numbers, formulas and conclusions, "
-        f"**{totals[ledger.REPRODUCED]} are reproduced**, {totals[ledger.DIFFERS] or 'none'} "
-        f"differ, and {totals[ledger.NOT_CHECKABLE]} cannot be checked.\n"
-    ]
-    held = Counter(claim.topic for claim in claims if claim.verdict == ledger.REPRODUCED)
-    sizes = Counter(claim.topic for claim in claims)
-    shares = (f"{topic} ({count} of {sizes[topic]})" for topic, count in held.items())
-    lines.append(f"**Reproduced:** {', '.join(shares)}.\n")
-    lines += ["**Different:**\n"] * bool(totals[ledger.DIFFERS])
-    by_reason: dict[str, list[Claim]] = {}
-    for claim in claims:
-        if claim.verdict == ledger.DIFFERS:
-            by_reason.setdefault(claim.reason, []).append(claim)
-    for reason, group in by_reason.items():
-        topics = series(dict.fromkeys(claim.topic for claim in group))
-        count = f" ({len(group)} rows)" * (len(group) > 1)
-        lines.append(f"- **{topics}**{count}. {reason}")
-    return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""Each printed equation against the library and against simulation, and the conclusions."""
+"""Each printed equation against the library, with a simulation as witness, and the conclusions."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,88 +12,118 @@ from cofail.models.structures import Parallel
 from cofail.numerics.arrays import Array
 from cofail.papers.competing_risks import printed
 from cofail.papers.competing_risks.example import Example, equal_freund
-from cofail.papers.competing_risks.simulation import share_and_error, simulate
-from cofail.reporting.ledger import Claim, cases, formula, not_checkable, simulated
+from cofail.papers.competing_risks.simulation import lifetimes, share_and_error, simulate
+from cofail.reporting.findings import SLIP, found
+from cofail.reporting.formats import series
+from cofail.reporting.ledger import (
+    CONCLUSION,
+    REPRODUCED,
+    STANDARD_ERRORS,
+    Claim,
+    LedgerError,
+    cases,
+    formula,
+    not_checkable,
+)
 
+_TIMES = np.array([1, 0.1, 0.5, 2, 5])
 _SLIPS = {
-    "2": (
-        "In our copy, equation 2 has −λ₂ for +λ₂ in the exponent of the common shock's term. Its "
-        "result holds."
+    "2, the sum": (
+        "In our copy, the sum in equation 2 has −λ₂ for +λ₂ in the exponent of the common shock's "
+        "term."
     ),
-    "3": (
-        "In our copy, equation 3 repeats that sign, and integrates over unit 2's time where unit "
-        "1's belongs. Its result holds."
+    "3, the sum": (
+        "In our copy, the sum in equation 3 has −λ₂ for +λ₂ in the common shock's term, and "
+        "integrates over unit 2's time where unit 1's belongs."
     ),
-    "15": "In our copy, the second branch of equation 15 has λ₁ for λ₁′ in three places.",
-    "17": "In our copy, the integrals of equation 17 swap λ₁′λ₂ and λ₁λ₂′. Its result holds.",
-    "20": "In our copy, equation 20 has λ₁′λ₂ for λ₁λ₂′. This matters only for unequal units.",
-    "22": "In our copy, equation 22 has a bare λ for λ₁. This matters only for unequal units.",
+    "15, unit 2 first": "In our copy, the second branch of equation 15 lacks the primes on λ₁′.",
 }
 
 
 def claims(example: Example) -> list[Claim]:
-    p = example.params
-    # The slips of section 4 show only with unequal units.
-    unequal = Freund(
-        rate1=p.rate1, rate2=p.rate2, rate1_alone=p.alone_rate, rate2_alone=2 * p.alone_rate
-    )
-    rates = unequal.rate1, unequal.rate2, unequal.rate1_alone, unequal.rate2_alone
-    sections: list[tuple[Pair, Callable[[Array], printed.Equations]]] = [
-        (
+    p, shared = example.params, example.pairs["Freund"]
+    # Section 4 assumes identical units, so its equations are judged on those.
+    like = p.shared_rate, p.shared_rate, p.alone_rate, p.alone_rate
+    unlike = p.rate1, p.rate2, p.alone_rate, 2 * p.alone_rate
+    rows = [
+        *_equations(
+            example,
             example.pairs["Marshall-Olkin"],
             lambda t: printed.marshall_olkin(t, p.rate1, p.rate2, p.rate12, p.series_rate),
         ),
-        (unequal, lambda t: printed.freund(t, *rates, p.series_rate)),
-        (
-            example.pairs["Freund"],
+        *_with_unlike_units(
+            _equations(example, shared, lambda t: printed.freund(t, *like, p.series_rate)),
+            example,
+            unlike,
+        ),
+        *_equations(
+            example,
+            shared,
             partial(printed.equal_freund, rate=p.shared_rate, alone=p.alone_rate, mu=p.series_rate),
         ),
     ]
-    return [row for section in sections for row in _equations(example, *section)] + _conclusions(
-        example
+    return found(
+        rows, "Some intermediate steps have slips in our copy", SLIP, _slips
+    ) + _conclusions(example)
+
+
+def _slips(rows: list[Claim]) -> str:
+    numbers = series(claim.item.split("equation ")[1].split(",")[0] for claim in rows)
+    return (
+        f"Equations {numbers} have a sign, a variable or a prime out of place. The results that "
+        "the paper derives from them are reproduced."
     )
+
+
+def _library(example: Example, pair: Pair, quantity: str, t: Array) -> Array:
+    name, function = quantity.rsplit(" ", 1)
+    if name == "joint":
+        return pair.joint_sf(t, 2 * t)
+    return getattr(lifetimes(example, pair)[name], function)(t)
 
 
 def _equations(
     example: Example, pair: Pair, equations: Callable[[Array], printed.Equations]
 ) -> list[Claim]:
-    t, samples, rows = np.array([1, 0.1, 0.5, 2, 5]), simulate(example, pair), []
-    nodes, weights = np.polynomial.legendre.leggauss(20)
-    before_one = equations((nodes + 1) / 2)
-    for label, (quantity, values) in equations(t).items():
-        name, function = quantity.rsplit(" ", 1)
-        if name == "joint":
-            ours, lives = (
-                pair.joint_sf(t, 2 * t),
-                np.minimum(samples["unit 1"][1], samples["unit 2"][1] / 2),
-            )
-        else:
-            ours, lives = getattr(samples[name][0], function)(t), samples[name][1]
-        # What the formula implies for survival to t = 1, which a simulation can count.
-        area = before_one[label][1] @ weights / 2
-        implied = {"sf": values[0], "pdf": 1 - area, "hazard": np.exp(-area)}[function]
-        number = label.split(",")[0]
-        section = "Marshall-Olkin" if isinstance(pair, MarshallOlkin) else "Freund"
-        item, reason = f"{section}: equation {label}, against", _SLIPS.get(number, "")
-        share, error = share_and_error(lives > 1)
-        rows += [
+    samples, rows = simulate(example, pair), []
+    lives = {name: sample for name, (_, sample) in samples.items()}
+    lives["joint"] = np.minimum(lives["unit 1"], lives["unit 2"] / 2)
+    section = "Marshall-Olkin" if isinstance(pair, MarshallOlkin) else "Freund"
+    for label, (quantity, values) in equations(_TIMES).items():
+        name = quantity.rsplit(" ", 1)[0]
+        survival = _library(example, pair, f"{name} sf", np.ones(1))[0]
+        share, error = share_and_error(lives[name] > 1)
+        if abs(share - survival) > STANDARD_ERRORS * error:
+            raise LedgerError(f"the library and the simulation disagree on {section}, {name}")
+        evidence = (
+            f"Compared as {quantity}, at rates of our choice. Survival to t = 1 is {survival:.4f} "
+            f"by the library, and {share:.4f} ± {error:.4f} by simulation."
+        )
+        rows.append(
             formula(
-                f"{item} the library",
+                f"{section}: equation {label}, against the library",
                 values,
-                ours,
-                reason=reason,
-                evidence=f"Compared as {quantity}.",
-            ),
-            simulated(
-                f"{item} simulation",
-                f"{implied:.6f}",
-                share,
-                error,
-                reason=reason,
-                evidence=f"Survival to t = 1 implied by {quantity}.",
-            ),
-        ]
+                _library(example, pair, quantity, _TIMES),
+                reason=_SLIPS.get(label, ""),
+                evidence=evidence,
+            )
+        )
     return rows
+
+
+def _with_unlike_units(
+    rows: list[Claim], example: Example, rates: tuple[float, float, float, float]
+) -> list[Claim]:
+    """Equations 15 to 22 have a symbol for each unit. Tell a reader who would use them so."""
+    pair = Freund(rate1=rates[0], rate2=rates[1], rate1_alone=rates[2], rate2_alone=rates[3])
+    equations, noted = printed.freund(_TIMES, *rates, example.params.series_rate), []
+    for claim, (quantity, values) in zip(rows, equations.values(), strict=True):
+        unlike = formula(claim.item, values, _library(example, pair, quantity, _TIMES))
+        remark = " It is judged for identical units, as section 4 assumes"
+        if claim.verdict == REPRODUCED and unlike.verdict != REPRODUCED:
+            remark += ", and as it stands in our copy does not extend to others"
+        noted.append(replace(claim, evidence=f"{claim.evidence}{remark}."))
+    return noted
 
 
 def _conclusions(example: Example) -> list[Claim]:
@@ -107,21 +137,26 @@ def _conclusions(example: Example) -> list[Claim]:
     apart = Parallel(Exponential(rate=p.rate1), Exponential(rate=p.rate2))
     unit = Exponential(rate=p.shared_rate)
     return [
-        simulated(
+        Claim(
             "Conclusions: the units' correlation is λ12 / (λ1 + λ2 + λ12)",
-            f"{p.rate12 / (p.rate1 + p.rate2 + p.rate12):.6f}",
+            "",
             correlations.mean(),
-            correlations.std(ddof=1) / np.sqrt(len(correlations)),
+            STANDARD_ERRORS * correlations.std(ddof=1) / np.sqrt(len(correlations)),
+            "Held against a simulation, at rates of our choice.",
+            kind=CONCLUSION,
+            implied=p.rate12 / (p.rate1 + p.rate2 + p.rate12),
         ),
         formula(
             "Conclusions: λ12 = 0 gives independent units",
             apart.sf(t),
             replace(shocked, rate12=0).sf(t),
+            kind=CONCLUSION,
         ),
         formula(
             "Conclusions: λ′ = λ gives independent units",
             Parallel(unit, unit).sf(t),
             equal_freund(p.shared_rate, p.shared_rate).sf(t),
+            kind=CONCLUSION,
         ),
         cases(
             "Conclusions: net and crude lifetimes differ",
@@ -135,5 +170,6 @@ def _conclusions(example: Example) -> list[Claim]:
         not_checkable(
             "Conclusions: net hazards help design and maintenance",
             "This is a judgement of practice, with no result to compute.",
+            kind=CONCLUSION,
         ),
     ]

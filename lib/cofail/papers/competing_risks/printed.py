@@ -46,7 +46,7 @@ def freund(t: Array, l1: float, l2: float, m1: float, m2: float, l3: float) -> E
     together, alone1, alone2 = exp(-both * t), exp(-m1 * t), exp(-m2 * t)
     # The integrals in equations 15 to 17, carried out.
     via1, via2 = (alone1 - together) / (both - m1), (alone2 - together) / (both - m2)
-    undefined = both / 2  # equation 22 has a bare λ, read as the units' mean rate
+    bare = both / 2  # equation 22 has a bare λ, the rate of either of two identical units
     stage1, stage2 = (
         (both * e - m * together) / (both - m) for e, m in ((alone1, m1), (alone2, m2))
     )
@@ -73,7 +73,7 @@ def freund(t: Array, l1: float, l2: float, m1: float, m2: float, l3: float) -> E
             (m1 * l2 * alone2 + both * (l2 - m2) * together) / (l1 * alone2 + (l2 - m2) * together),
         ),
         "21": ("net B hazard", l3 + 0 * t),
-        "22": ("net A sf", (undefined * stage2 + l2 * stage1) / both),
+        "22": ("net A sf", (bare * stage2 + l2 * stage1) / both),
     }
 
 

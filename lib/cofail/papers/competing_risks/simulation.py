@@ -10,20 +10,34 @@ from cofail.papers.competing_risks.example import Example
 from cofail.studies.runner import cell_generator
 
 
+def lifetimes(example: Example, pair: Pair) -> dict[str, Lifetime]:
+    risks = example.with_pair(pair)
+    return {
+        "unit 1": pair.marginal(1),
+        "unit 2": pair.marginal(2),
+        "net A": pair,
+        "net B": example.single,
+        "system": risks,
+        "crude A": risks.crude("A"),
+        "crude B": risks.crude("B"),
+    }
+
+
 def simulate(example: Example, pair: Pair) -> dict[str, tuple[Lifetime, Array]]:
     """Each lifetime in the paper, with a sample of it."""
     rng, count = cell_generator(example.params.seed, repr(pair)), example.params.samples
     units, b = pair.rvs_pairs(count, rng), example.single.rvs(count, rng)
-    a, risks = units.max(axis=1), example.with_pair(pair)
-    return {
-        "unit 1": (pair.marginal(1), units[:, 0]),
-        "unit 2": (pair.marginal(2), units[:, 1]),
-        "net A": (pair, a),
-        "net B": (example.single, b),
-        "system": (risks, np.minimum(a, b)),
-        "crude A": (risks.crude("A"), a[a < b]),
-        "crude B": (risks.crude("B"), b[b < a]),
+    a = units.max(axis=1)
+    samples = {
+        "unit 1": units[:, 0],
+        "unit 2": units[:, 1],
+        "net A": a,
+        "net B": b,
+        "system": np.minimum(a, b),
+        "crude A": a[a < b],
+        "crude B": b[b < a],
     }
+    return {name: (x, samples[name]) for name, x in lifetimes(example, pair).items()}
 
 
 def share_and_error(events: Array) -> tuple[float, float]:

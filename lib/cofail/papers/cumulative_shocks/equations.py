@@ -10,11 +10,13 @@ from cofail.models.shocks import BinomialFailureRate, CumulativeShock
 from cofail.papers.cumulative_shocks import printed
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.shared import gradient
-from cofail.reporting.ledger import Claim, cases, formula, not_checkable
+from cofail.reporting.ledger import CONCLUSION, FORMULA, Claim, cases, count, formula, not_checkable
 
 # A synthetic history whose estimates lie inside the parameter space under every model.
 _COUNTS, _UNITS = np.array([1, 0, 2, 1, 3, 2, 2, 4, 3, 5, 4, 4]), 8
 _K = np.arange(1.0, len(_COUNTS) + 1)
+# The study keeps to small p, but section 2.2 describes the models for any.
+_LARGER_P = 0.1
 
 
 def equation_claims(params: Schema) -> list[Claim]:
@@ -28,6 +30,7 @@ def equation_claims(params: Schema) -> list[Claim]:
         not_checkable(
             "Equations: 2",
             "It defines the parameters of the multinomial model, and asserts nothing.",
+            kind=FORMULA,
         ),
         *_generating_functions(),
         *_complete_data(),
@@ -57,6 +60,7 @@ def _generating_functions() -> list[Claim]:
 
         slope = printed.generating_function(function, np.array(5.0), 0.4)[1]
         reason = "In our copy equation 15 lacks the minus sign in its exponent."
+        reason *= derivative == 15
         rows.append(formula(f"Equations: {derivative}", slope, gradient(u, [0.4]), reason=reason))
     return rows
 
@@ -77,20 +81,24 @@ def _complete_data() -> list[Claim]:
         for number, sides in zip(
             numbers, printed.likelihood_equations(kind, _COUNTS, _UNITS, p, u, slope), strict=True
         ):
-            rows.append(
-                formula(
-                    f"Equations: {number}",
-                    *sides,
-                    reason=reason,
-                    evidence="Its two sides at the maximum.",
-                )
-            )
+            rows.append(_at_the_maximum(number, *sides, reason=reason * (number == 13)))
     chances = printed.binomial(_COUNTS, _UNITS, fit.model.failure_probability(_K))
     return [
         formula("Equations: 3", chances, fit.model.pmf(_COUNTS, _K)),
         formula("Equations: 7 and 8", np.log(chances.prod()), fit.loglik),
         *rows,
     ]
+
+
+def _at_the_maximum(number: int, left: float, right: float, reason: str = "") -> Claim:
+    return formula(
+        f"Equations: {number}",
+        left,
+        right,
+        reason=reason,
+        evidence="Its two sides at the maximum.",
+        sides=("Its left side", "its right"),
+    )
 
 
 def _missing_zeros() -> list[Claim]:
@@ -102,14 +110,14 @@ def _missing_zeros() -> list[Claim]:
     x, weights = printed.placements(recorded, m, p**u)
     equations = printed.likelihood_equations("1", weights @ x, m, p, u, slope)
     return [
-        formula("Equations: 15 placements in the example of 3.2", 15, len(x)),
+        count("Equations: 15 placements in the example of 3.2", "15", len(x)),
         formula(
             "Equations: 18",
             weights @ [printed.loglik("1", row, m, p, u) for row in x],
             data.q_function(fit.model, shocks),
         ),
         *(
-            formula(f"Equations: {number}", *sides, evidence="Its two sides at the maximum.")
+            _at_the_maximum(number, *sides)
             for number, sides in zip((19, 20), equations, strict=True)
         ),
         formula("Equations: 21 to 23", weights @ x, data.expected(fit.model, shocks)[1][0]),
@@ -127,12 +135,16 @@ def _shapes(params: Schema) -> list[Claim]:
         for name, alphas in params.study_alphas.items()
     }
     every = [model for group in models.values() for model in group]
-    far = [replace(model, alpha=1e12 * model.alpha).failure_probability(1e300) for model in every]
+    with np.errstate(invalid="ignore"):  # the derivatives beside u have no value there
+        limits = [
+            printed.failure_probability(m.model, np.array(np.inf), m.p, m.alpha) for m in every
+        ]
     rows = [
         formula(
             "Models: condition 1, g(1) = p",
             [m.p for m in every],
             [m.failure_probability(1) for m in every],
+            kind=CONCLUSION,
         ),
         cases(
             "Models: condition 2, g rises",
@@ -142,23 +154,31 @@ def _shapes(params: Schema) -> list[Claim]:
         formula(
             "Models: condition 3, g tends to 1",
             1,
-            far,
-            evidence="Taken where u(k; α) is below 1e-12.",
+            limits,
+            evidence="The printed forms at k = ∞, with the study's values of p and α.",
+            kind=CONCLUSION,
         ),
     ]
-    for name in models:
-        starts_convex = np.array(
-            [np.diff(m.failure_probability(k), 2).max() > 1e-12 for m in models[name]]
-        )
-        shape = "S-shaped" if name == "1-2" else "concave"
-        reason = (
-            "Models 1-1 and 1-3 are described as concave, but when p is small they can bend "
-            "upward first."
-        )
-        holds = starts_convex if name == "1-2" else ~starts_convex
-        rows.append(
-            cases(
-                f"Models: {name} is {shape}", holds, "the study's values of p and α", reason=reason
-            )
-        )
-    return rows
+    return rows + [_shape(name, group, k) for name, group in models.items()]
+
+
+def _shape(name: str, studied: list[CumulativeShock], k: np.ndarray) -> Claim:
+    """The paper says which shapes a model can take, not that it always does."""
+    is_s_shaped = name == "1-2"
+
+    def has_shape(model: CumulativeShock) -> bool:
+        bends = np.diff(model.failure_probability(k), 2)
+        return bends.min() < -1e-12 and (bends.max() > 1e-12) == is_s_shaped
+
+    alphas = dict.fromkeys(model.alpha for model in studied)
+    larger = [CumulativeShock(model=name, p=_LARGER_P, alpha=alpha, units=1) for alpha in alphas]
+    return cases(
+        f"Models: {name} is {'S-shaped' if is_s_shaped else 'concave'}",
+        [has_shape(model) for model in studied + larger],
+        f"the study's values of α, with its values of p and with {_LARGER_P}",
+        possibility=True,
+        evidence=(
+            f"The paper says that it can be. At the study's own p it is in "
+            f"{sum(map(has_shape, studied))} of {len(studied)}."
+        ),
+    )

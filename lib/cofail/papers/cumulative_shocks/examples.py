@@ -13,6 +13,7 @@ from cofail.models.shocks import CumulativeShock
 from cofail.papers import published
 from cofail.papers.cumulative_shocks.parameters import Schema, TypicalHistory
 from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.headings import with_headings
 from cofail.reporting.style import Picture
 
 COMPLETE, KNOWN, BY_Q, BY_LIKELIHOOD = (
@@ -21,6 +22,8 @@ COMPLETE, KNOWN, BY_Q, BY_LIKELIHOOD = (
     "no zeros, n by Q",
     "no zeros, n by likelihood",
 )
+AS_PAPER = "no zeros, the paper's estimator"
+_PRINTED = "printed n, p, α, log-likelihood"
 
 
 def fit_quietly(counts: Any, **options: Any) -> ShockFit:
@@ -63,6 +66,7 @@ class History:
             KNOWN: self.fit(self.recorded, zeros_recorded=False, shocks=self.case.shocks),
             BY_Q: self.fit(self.recorded, zeros_recorded=False, rule="paper"),
             BY_LIKELIHOOD: self.fit(self.recorded, zeros_recorded=False),
+            AS_PAPER: self.fit(self.recorded, zeros_recorded=False, estimator="paper"),
         }
 
 
@@ -90,13 +94,31 @@ class Examples:
                 }
                 row |= {"log-likelihood": fit.loglik, "status": str(fit.status)}
                 if with_printed:
-                    key = {COMPLETE: "complete", BY_Q: "incomplete"}.get(name)
+                    key = {COMPLETE: "complete", AS_PAPER: "incomplete"}.get(name)
                     printed = published("cumulative_shocks")["examples"][history.case.model].get(
                         key, {}
                     )
-                    row["printed n, p, α, log-likelihood"] = ", ".join(printed.values())
+                    row[_PRINTED] = ", ".join(printed.values())
                 rows.append(row)
-        return pd.DataFrame(rows)
+        words = {"n": "shocks n", "p": "first-shock probability p", "α": "pace α"}
+        return with_headings(pd.DataFrame(rows), words)
+
+    def estimators(self, with_printed: bool) -> pd.DataFrame:
+        """The paper's estimator beside maximum likelihood, at the n that the paper's rule picks."""
+        rows = []
+        for history in self.histories:
+            model, theirs = history.case.model, history.fits[AS_PAPER]
+            likeliest = history.fit(history.recorded, zeros_recorded=False, shocks=theirs.shocks)
+            for name, fit in (("maximum likelihood", likeliest), ("the paper's", theirs)):
+                estimates = fit.params["p"], fit.params["alpha"]
+                rows.append((model, name, fit.shocks or np.nan, *estimates, fit.loglik, fit.q))
+            if with_printed:
+                printed = published("cumulative_shocks")["examples"][model]["incomplete"]
+                n, p, alpha, q = map(float, printed.values())
+                rows.append((model, "as printed", n, p, alpha, np.nan, q))
+        names = ["model", "estimator", "shocks", "p", "alpha", "loglik", "q"]
+        words = {"p": "first-shock probability p", "alpha": "pace α", "q": "criterion Q(θ|θ)"}
+        return with_headings(pd.DataFrame(rows, columns=names), words)
 
     def profiles(self) -> Picture:
         return chart(

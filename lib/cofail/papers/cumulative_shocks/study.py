@@ -14,10 +14,25 @@ from cofail.papers.shared import runner
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.diagrams import flow_chart
 from cofail.reporting.formats import figure, percent
+from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
 from cofail.studies.runner import cell_generator
 from cofail.studies.shocks import shock_study
+
+_HEADINGS = {
+    "p": "true p",
+    "alpha": "true α",
+    **{
+        f"{name}_{suffix}": f"{words} of {symbol}"
+        for name, symbol in (("p", "p"), ("alpha", "α"))
+        for suffix, words in (
+            ("mean", "mean estimate"),
+            ("se", "standard error"),
+            ("rmse", "RMS error"),
+        )
+    },
+}
 
 
 def outline() -> Picture:
@@ -69,7 +84,7 @@ def _predictors(cells: pd.DataFrame) -> dict[str, pd.Series]:
 class Study:
     def __init__(self, params: Schema, report: Report) -> None:
         self.params, self.report = params, report
-        self.cells = shock_study(
+        cells = shock_study(
             alphas=params.study_alphas,
             units=params.study_units,
             probabilities=params.study_p,
@@ -78,6 +93,7 @@ class Study:
             seed=params.seed,
             runner=runner(params, report.progress),
         )
+        self.cells = with_headings(cells, _HEADINGS)
         self.model = next(iter(params.study_alphas))
         self.shown = self.cells[self.cells.model == self.model].reset_index(drop=True)
         self.usable = self.shown.dropna(subset=["p_se", "alpha_se"])

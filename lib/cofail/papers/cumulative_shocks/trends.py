@@ -10,10 +10,21 @@ from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.cumulative_shocks.printed import paper_unavailability
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure
+from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
 
 _FIRST_FIGURE = 5
+_HEADINGS = {
+    "alpha": "pace α",
+    "m": "units",
+    "n": "shocks",
+    "mean g": "mean failure probability",
+    "exact, constant": "exact, constant model",
+    "exact, at n": "exact, at the last shock",
+    "paper's, constant": "paper's formula, constant model",
+    "paper's, at n": "paper's formula, at the last shock",
+}
 
 
 class Trends:
@@ -48,7 +59,7 @@ class Trends:
             "paper's, constant",
             "paper's, at n",
         ]
-        return pd.DataFrame(rows, columns=names)
+        return with_headings(pd.DataFrame(rows, columns=names), _HEADINGS)
 
     def at_last_shock(self) -> pd.DataFrame:
         return self.table[

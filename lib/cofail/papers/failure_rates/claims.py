@@ -1,11 +1,13 @@
 """The paper's numbers, formulas as printed, and conclusions."""
 
 import numpy as np
+import pandas as pd
 from scipy.integrate import quad
 
 from cofail.models.maintenance import failure_rates
 from cofail.papers.failure_rates.example import Example
-from cofail.reporting.ledger import Claim, cases, digits, formula, not_checkable
+from cofail.reporting.formats import figure
+from cofail.reporting.ledger import CONCLUSION, Claim, cases, close, digits, formula, not_checkable
 
 
 def claims(example: Example) -> list[Claim]:
@@ -56,15 +58,16 @@ def _conclusions(example: Example) -> list[Claim]:
     curves, rate = example.curves, example.params.rate
     limits = [example.with_units(n).hazard(np.inf) for n in example.unit_counts]
     short = failure_rates(example.system, np.linspace(10, 1000, 100))
-    gap = short.equivalent - short.pre_effective
-    others = np.minimum(short.hazard, short.effective) - short.equivalent
+    redundant = [example.with_units(n) for n in example.unit_counts if n > 1]
+    today = pd.concat([failure_rates(system, example.params.interval) for system in redundant])
+    at_mttf = [system.sf(system.mean()) for system in redundant]
     return [
         cases(
             "Conclusions: the hazard rises with age",
             np.diff(curves.hazard) > 0,
             "steps of Figure 3 that rise",
         ),
-        formula("Conclusions: the hazard tends to λ for every n", rate, limits),
+        formula("Conclusions: the hazard tends to λ for every n", rate, limits, kind=CONCLUSION),
         cases(
             "Conclusions: MTBF falls as T grows",
             np.diff(curves.mtbf) < 0,
@@ -76,12 +79,29 @@ def _conclusions(example: Example) -> list[Claim]:
             "intervals at which 1/MTTF is above the long-run rate",
         ),
         cases(
+            "Conclusions: 1/MTTF is not the rate of a system that is never repaired, either",
+            [x.hazard(x.mean() / 10) < 1 / x.mean() < x.hazard(10 * x.mean()) for x in redundant],
+            "numbers of units whose hazard starts below 1/MTTF and ends above it",
+            evidence=(
+                f"At the MTTF their reliability is {figure(min(at_mttf), 3)} to "
+                f"{figure(max(at_mttf), 3)}, where a constant rate gives {figure(np.exp(-1), 3)}."
+            ),
+        ),
+        close(
             "Conclusions: the pre-effective and equivalent rates are close below 1000 h",
-            gap.abs() < others,
-            "intervals at which they are nearer each other than to either other rate",
+            short.pre_effective,
+            short.equivalent,
+            "intervals at which they are",
+        ),
+        close(
+            "Conclusions: the pre-effective rate can serve as an approximation of the equivalent",
+            today.pre_effective,
+            today.equivalent,
+            "numbers of units for which, at the example's interval, it is",
         ),
         not_checkable(
             "Conclusions: use the equivalent rate for the block",
             "This is advice. Its premises, equation 7 and the mean of the hazard, are reproduced.",
+            kind=CONCLUSION,
         ),
     ]

@@ -1,5 +1,7 @@
 """The paper's tables, theorems as printed, and conclusions."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.integrate import solve_ivp
 
@@ -8,32 +10,87 @@ from cofail.models.efficiency import total_efficiency
 from cofail.models.structures import KOutOfN
 from cofail.papers import published
 from cofail.papers.multistate_efficiency.example import Case, Example
-from cofail.reporting.ledger import FORMULA_TOLERANCE, Claim, LedgerError, cases, digits, formula
-
-_TABLE_REASON = (
-    "The printed total is not what the paper's model gives. Two independent methods agree on "
-    "ours, and on the paper's other entries."
+from cofail.reporting.findings import CHANGES_A_RESULT, SLIP, found
+from cofail.reporting.formats import figure, percent, series
+from cofail.reporting.ledger import (
+    CLOSE,
+    FORMULA_TOLERANCE,
+    REPRODUCED,
+    Claim,
+    LedgerError,
+    cases,
+    digits,
+    formula,
+    gap,
 )
+
+# The paper states efficiencies only for the states of its system of this many units.
+_STATED_FOR = 5
 
 
 def claims(example: Example) -> list[Claim]:
-    printed, rows = published("multistate_efficiency"), []
-    for case in example.cases:
-        values = printed[case.number]
-        results = zip(case.plans, values, case.totals, _by_forward_equations(case), strict=True)
-        for name, value, total, second_opinion in results:
-            if abs(second_opinion / total - 1) > FORMULA_TOLERANCE:
-                raise LedgerError(f"our two methods disagree on Table {case.number}, {name}")
-            evidence = f"Kolmogorov's forward equations give {second_opinion:.7f}."
-            if float(value) < float(values[0]):
-                evidence += (
-                    " The printed value is below that with no repair, which a repair cannot cause."
-                )
-            item = f"Table {case.number}: {name}"
-            rows.append(
-                digits(item, value, total, iterated=True, evidence=evidence, reason=_TABLE_REASON)
+    entries = [row for case in example.cases for row in _table(case)]
+    entries = found(
+        entries,
+        "One tabulated total misstates the gain from a repair",
+        CHANGES_A_RESULT,
+        lambda differing: " ".join(_far_entry(claim, entries) for claim in differing),
+        where=lambda claim: _relative_gap(claim) > CLOSE,
+    )
+    entries = found(entries, "Some totals in the tables are slightly off", SLIP, _near_entries)
+    theorems = found(
+        _theorems(),
+        "An index range in Theorem 2.1 has a slip in our copy",
+        SLIP,
+        lambda differing: " ".join(claim.reason for claim in differing),
+    )
+    return entries + theorems + _conclusions(example)
+
+
+def _table(case: Case) -> list[Claim]:
+    values, rows = published("multistate_efficiency")[case.number], []
+    results = zip(case.plans, values, case.totals, _by_forward_equations(case), strict=True)
+    for name, value, total, second_opinion in results:
+        if abs(second_opinion / total - 1) > FORMULA_TOLERANCE:
+            raise LedgerError(f"our two methods disagree on Table {case.number}, {name}")
+        evidence = f"Kolmogorov's forward equations give {second_opinion:.7f}."
+        if float(value) < float(values[0]):
+            evidence += (
+                " It is printed below the total with no repair, which a repair cannot cause."
             )
-    return rows + _theorems() + _conclusions(example)
+        if case.system.n != _STATED_FOR:
+            evidence += (
+                " The efficiencies are our inference: the paper states none for this system."
+            )
+        item = f"Table {case.number}: {name}"
+        rows.append(digits(item, value, total, iterated=True, evidence=evidence))
+    held = sum(claim.verdict == REPRODUCED for claim in rows)
+    reason = f"The same computation reproduces {held} of this table's {len(rows)} entries."
+    return [replace(claim, reason=reason) for claim in rows]
+
+
+def _relative_gap(claim: Claim) -> float:
+    return abs(claim.claimed / claim.computed - 1)
+
+
+def _far_entry(claim: Claim, entries: list[Claim]) -> str:
+    none, *repairs = (entry for entry in entries if entry.topic == claim.topic)
+    printed = max(entry.claimed for entry in repairs) / none.claimed - 1
+    ours = max(entry.computed for entry in repairs) / none.computed - 1
+    return (
+        f"{claim.topic} prints {claim.published} for {claim.item.split(': ')[1]}, which "
+        f"{gap(claim.claimed, claim.computed, f'our {figure(claim.computed, 5)}')}. The best "
+        f"repair then seems to gain {percent(printed)}, where it gains {percent(ours)}."
+    )
+
+
+def _near_entries(rows: list[Claim]) -> str:
+    tables = series(dict.fromkeys(claim.topic for claim in rows))
+    return (
+        f"{len(rows)} entries of {tables} are off by at most "
+        f"{percent(max(map(_relative_gap, rows)))}, and the best repair stays the same. We infer "
+        "those tables' efficiencies, which the paper does not state, from their other entries."
+    )
 
 
 def _by_forward_equations(case: Case) -> np.ndarray:
@@ -57,8 +114,8 @@ def _by_forward_equations(case: Case) -> np.ndarray:
     return end.reshape(start.shape)[:, -1]
 
 
-def _nested_integrals(stages: list[int]) -> float:
-    """Theorems 2.1 and 3.1 for λ(t) = t + 1 and φ_m(t) = exp(-(3 - m) t), on a product rule."""
+def _nested_integrals(stages: list[int], top: int = 3) -> float:
+    """Theorems 2.1 and 3.1 for λ(t) = t + 1 and φ_m(t) = exp(-(top - m) t), on a product rule."""
     nodes, weights = np.polynomial.legendre.leggauss(48)
     gaps, weights = 4 * (nodes + 1), 4 * weights
     total, start, mass = 0.0, np.zeros(1), np.ones(1)
@@ -66,14 +123,17 @@ def _nested_integrals(stages: list[int]) -> float:
         end = start[:, None] + gaps
         exposure = gaps + (end**2 - start[:, None] ** 2) / 2
         mass = mass[:, None] * weights * state * (end + 1) * np.exp(-state * exposure)
-        output = (np.exp((state - 3) * start[:, None]) - np.exp((state - 3) * end)) / (3 - state)
+        output = (np.exp((state - top) * start[:, None]) - np.exp((state - top) * end)) / (
+            top - state
+        )
         total, start, mass = total + np.sum(mass * output), end.ravel(), mass.ravel()
     return total
 
 
 def _theorems() -> list[Claim]:
-    k, n = 1, 2
-    pair = KOutOfN(k=k, n=n, unit=FromHazard(lambda t: t + 1))
+    pair = KOutOfN(k=1, n=2, unit=FromHazard(lambda t: t + 1))
+    k, n = 1, 3
+    triple = KOutOfN(k=k, n=n, unit=pair.unit)
     ours = [
         total_efficiency(pair, lambda m, t: np.exp((m - 3) * t), plan) for plan in ([], [1], [2])
     ]
@@ -84,12 +144,13 @@ def _theorems() -> list[Claim]:
         ),
         formula(
             "Theorem 2.1: number of joint densities",
-            n - k - 1,
-            n - k + 1,
+            _nested_integrals([n - a + 1 for a in range(1, (n - k - 1) + 1)], top=n + 1),
+            total_efficiency(triple, lambda m, t: np.exp((m - n - 1) * t)),
             reason=(
-                "In our copy the index a runs to n − k − 1, but the sum needs it up to n − k + 1."
+                "In our copy the densities are defined for a up to n − k − 1, but the sum needs "
+                "them up to n − k + 1. The proof derives them for any a."
             ),
-            evidence=f"Shown for k = {k} and n = {n}.",
+            evidence=f"The sum over the densities so defined, for k = {k} and n = {n}.",
         ),
         formula(
             "Theorem 3.1: total efficiency",
@@ -110,7 +171,14 @@ def _conclusions(example: Example) -> list[Claim]:
         return 0.95 ** (5 - m) * np.exp(-0.05 * t)
 
     gentler = [Case(case.number, case.unit, case.system, gentle) for case in example.cases]
-    return [
+    best = series(sorted({case.best_repair for case in gentler}))
+    loss = max(1 - case.totals[1] / case.totals.max() for case in gentler)
+    reason = (
+        "The first is best for the paper's own efficiencies, and the authors may mean no more. "
+        f"With ones that meet the same conditions but fall gently, failure {best} is best, and "
+        f"repairing the first gives up to {percent(loss)} less."
+    )
+    rows = [
         cases(
             "Conclusions: the first failure is best to repair in the examples",
             [case.best_repair == 1 for case in example.cases],
@@ -120,10 +188,8 @@ def _conclusions(example: Example) -> list[Claim]:
             "Conclusions: it is best for any efficiency that falls with age and with failures",
             [case.best_repair == 1 for case in gentler],
             "the same systems with φ_m(t) = 0.95^(5 − m) exp(−0.05 t)",
-            reason=(
-                "Repairing the first failure is best for the paper's efficiencies, but not for "
-                "all that meet its conditions: where output falls gently, a later repair gains "
-                "more."
-            ),
+            reason=f"We read the conclusion as a general rule. {reason}",
         ),
     ]
+    title = "The first failure is not always the best one to repair"
+    return found(rows, title, CHANGES_A_RESULT, lambda _: reason)

@@ -1,55 +1,30 @@
-"""The paper's formulas, its 240 table entries and its five conclusions."""
+"""The paper's formulas, and the way in to its tables and conclusions."""
 
 import math
 
 import numpy as np
-import pandas as pd
 
 from cofail.estimation.load_sharing import fit_weibull_load_sharing
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.papers.shared import gradient
 from cofail.papers.weibull_load_sharing import printed
-from cofail.papers.weibull_load_sharing.study import CELL, Study
-from cofail.reporting.ledger import ASSUMED_REPLICATES, Claim, cases, formula, simulated
-
-_NOT_THE_MODEL = (
-    "The printed errors are far larger than the paper's own model gives. Some cannot come from any "
-    "sample, and the biases do not shrink with n."
-)
-_NEAR_MISS = "The printed value has the right size, but lies outside Monte Carlo error of ours."
-_FROM_TABLES = "This reading of the printed tables does not carry over to the recomputed ones."
+from cofail.papers.weibull_load_sharing.study import Study
+from cofail.papers.weibull_load_sharing.table_claims import table_claims
+from cofail.reporting.findings import SLIP, found
+from cofail.reporting.ledger import Claim, formula
 
 
 def claims() -> list[Claim]:
-    return _distribution() + _estimators()
+    return found(
+        _distribution() + _estimators(),
+        "A derivative has a slip in our copy",
+        SLIP,
+        lambda differing: " ".join(claim.reason for claim in differing),
+    )
 
 
 def study_claims(study: Study) -> list[Claim]:
-    rows = []
-    widening = math.sqrt(1 + study.params.replicates_run / ASSUMED_REPLICATES)
-    for cell in study.cells.to_dict("records"):
-        number = 1 + study.params.shapes.index(cell["shape"])
-        for name, label in (("bias", "bias"), ("mse", "MSE")):
-            item = (
-                f"Table {number}: {label} at φ = {cell['load']:g}, n = {cell['n']}, R = "
-                f"{cell['reliability']:g}"
-            )
-            evidence = f"Our standard error is {cell[f'{name}_se']:.2g}."
-            if float(cell["printed_bias"]) ** 2 > float(cell["printed_mse"]):
-                evidence += " The printed bias² exceeds the printed MSE."
-            reason = _NEAR_MISS if cell["shape"] == 1 else _NOT_THE_MODEL
-            error = widening * cell[f"{name}_se"]
-            rows.append(
-                simulated(
-                    item,
-                    cell[f"printed_{name}"],
-                    cell[name],
-                    error,
-                    evidence=evidence,
-                    reason=reason,
-                )
-            )
-    return rows + _conclusions(study.cells.set_index(CELL))
+    return table_claims(study.cells, study.params.replicates_run)
 
 
 def _distribution() -> list[Claim]:
@@ -165,40 +140,3 @@ def _estimators() -> list[Claim]:
             for s, v in zip(symbols, fit.params.values(), strict=False)
         ]
     return rows
-
-
-def _conclusions(cells: pd.DataFrame) -> list[Claim]:
-    def steps(values: pd.Series, along: str) -> np.ndarray:
-        return np.diff(values.unstack(along).to_numpy(), axis=1)
-
-    bias, mse = cells.bias, cells.mse
-    by_shape = mse.unstack("shape")
-    tendencies = {
-        "1, too low at β = 0.5": (bias[0.5] < 0, "cells with a negative bias"),
-        "1, too low at β = 1": (bias[1] < 0, "cells with a negative bias"),
-        "1, too low at β = 2 and R = 0.9": (
-            bias[2].xs(0.9, level="reliability") < 0,
-            "cells with a negative bias",
-        ),
-        "2, MSE falls as R rises": (steps(mse, "reliability") < 0, "steps in R that lower the MSE"),
-        "3, bias shrinks with n": (
-            steps(bias.abs(), "n") < 0,
-            "cells whose bias is smaller at n = 50",
-        ),
-        "3, MSE shrinks with n": (steps(mse, "n") < 0, "cells whose MSE is smaller at n = 50"),
-        "4, MSE is least at β = 1": (
-            by_shape.idxmin(axis=1) == 1,
-            "cells in which β = 1 has the least",
-        ),
-        "4, MSE is greatest at β = 2": (
-            by_shape.idxmax(axis=1) == 2,
-            "cells in which β = 2 has the greatest",
-        ),
-        "5, MSE rises with φ at β = 0.5": (steps(mse[0.5], "load") > 0, "steps in φ that raise it"),
-        "5, MSE rises with φ at β = 1": (steps(mse[1], "load") > 0, "steps in φ that raise it"),
-        "5, MSE falls with φ at β = 2": (steps(mse[2], "load") < 0, "steps in φ that lower it"),
-    }
-    return [
-        cases(f"Conclusions: {name}", *test, tendency=True, reason=_FROM_TABLES)
-        for name, test in tendencies.items()
-    ]

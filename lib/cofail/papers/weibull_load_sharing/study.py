@@ -11,7 +11,7 @@ from cofail.papers import published
 from cofail.papers.shared import runner, time_grid
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.reporting.charts import Line, Panel, chart, level
-from cofail.reporting.formats import figure
+from cofail.reporting.formats import figure, series
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
 from cofail.studies.load_sharing import load_sharing_study
@@ -29,6 +29,27 @@ def printed_tables() -> pd.DataFrame:
         for i, n in enumerate((20, 50))
     ]
     return pd.DataFrame(rows, columns=[*CELL, "printed_bias", "printed_mse"])
+
+
+def impossible(cells: pd.DataFrame) -> pd.Series:
+    """The printed cells whose squared bias exceeds their mean squared error."""
+    return cells.printed_bias.astype(float) ** 2 > cells.printed_mse.astype(float)
+
+
+def as_in_paper(cells: pd.DataFrame) -> pd.DataFrame:
+    """One shape's cells: a row for each load and reliability, and the sample sizes side by side."""
+    rows = cells[["load", "reliability"]].drop_duplicates()
+    loads = rows.load.map(figure).mask(rows.load.duplicated(), "")
+    columns = {
+        ("", "", "load φ"): loads.to_numpy(),
+        ("", "", "reliability"): rows.reliability.to_numpy(),
+    }
+    for n, sized in cells.groupby("n", sort=False):
+        for name, label in (("bias", "bias"), ("mse", "mean squared error")):
+            for source, column in (("ours", name), ("printed", f"printed_{name}")):
+                if column in sized:
+                    columns[f"{n} pairs", label, source] = sized[column].to_numpy()
+    return pd.DataFrame(columns)
 
 
 def pair_curves(params: Schema) -> Picture:
@@ -97,10 +118,11 @@ class Study:
         for number, (shape, rows) in enumerate(self.cells.groupby("shape", sort=False), start=1):
             table = rows[[name for name in headings if name in rows]].rename(columns=headings)
             caption = (
-                "Bias and mean squared error (MSE) of the estimated reliability at β = "
-                f"{shape:g}, with standard errors."
+                f"Bias and mean squared error of the estimated reliability at β = {shape:g}. Our "
+                f"standard errors are at most {figure(rows.bias_se.max(), 2)} and "
+                f"{figure(rows.mse_se.max(), 2)}; the CSV file has each."
             )
-            self.report.table(f"table-{number}", table, caption, digits=3)
+            self.report.table(f"table-{number}", table, caption, 2, layout=as_in_paper(rows))
 
     def outcomes(self) -> pd.DataFrame:
         studies = {"the study": self.cells, "the hypothesis below": self.mismatched}
@@ -179,15 +201,16 @@ class Study:
         """Markdown: why the printed tables cannot all be right."""
         if not self.report.is_paper:
             return "The printed tables are compared only in a run with the paper's parameters."
-        bias, mse = self.cells.printed_bias.astype(float), self.cells.printed_mse.astype(float)
+        bias, odd = self.cells.printed_bias.astype(float), self.cells[impossible(self.cells)]
+        shapes, levels = (series(map(figure, odd[c].unique())) for c in ("shape", "reliability"))
         repeats = self.cells.duplicated(["printed_bias", "printed_mse"], keep=False).sum()
         aged = self.cells["shape"] != 1
         printed, ours = (
             np.abs(b[aged]).groupby(self.cells.n).mean() for b in (bias, self.cells.bias)
         )
         return (
-            f"- A mean squared error is at least the squared bias. In **{(bias**2 > mse).sum()} "
-            "printed cells** it is less.\n"
+            f"- A mean squared error is at least the squared bias. In **{len(odd)} printed "
+            f"cells**, all at β = {shapes} and R = {levels}, it is less.\n"
             f"- In Tables 1 and 3 the printed biases average {figure(printed[20], 2)} in size at "
             f"n = 20 and {figure(printed[50], 2)} at n = 50. A maximum-likelihood bias should "
             f"shrink about as 1/n; ours go from {figure(ours[20], 2)} to {figure(ours[50], 2)}.\n"
