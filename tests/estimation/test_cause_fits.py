@@ -65,7 +65,8 @@ def test_band_is_a_probability_and_ignores_the_unit_of_time(records):
         ([1, 2], [None, None], "no failures"),
         ([1], ["a"], "One record"),
         ([2, 2, 2], ["a", "a", "a"], "same time"),
-        ([1, 2, 3, 4], ["a", "b", "a", "a"], "Cause b: It was seen once"),
+        ([1, 2, 3, 4], ["a", "a", "a", "b"], "Cause b: It was seen once"),
+        ([100, 250, 300.19999999999993, 300.20000000000005], [None, None, "a", "a"], "same time"),
     ],
 )
 def test_awkward_data_give_no_estimate(time, cause, words):
@@ -74,7 +75,7 @@ def test_awkward_data_give_no_estimate(time, cause, words):
 
 
 def test_a_cause_seen_once_leaves_the_others_and_can_be_exponential():
-    data = [1, 2, 3, 4], ["a", "b", "a", "a"]
+    data = [1, 2, 3, 4], ["a", "a", "a", "b"]
     assert cf.fit_competing_risks(*data).summary().loc["a.shape"].notna().all()
     assert cf.fit_competing_risks(*data, family={"b": "exponential"}).params[
         "b.rate"

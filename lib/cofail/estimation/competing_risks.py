@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
@@ -11,128 +11,176 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from cofail.estimation.fit import FOUND, NO_FAILURES, ONE_RECORD, Fit, Status
+from cofail.estimation.cause_fits import Law, fit_laws
+from cofail.estimation.cause_likelihood import exposure
+from cofail.estimation.failure_data import MAX_CAUSES, ONE_CAUSE, FailureData
+from cofail.estimation.families import FAMILIES
+from cofail.estimation.fit import FOUND, NO_FAILURES, Fit, Status
 from cofail.estimation.likelihood import Likelihood
-from cofail.models.basic import Exponential, Weibull
 from cofail.models.competing_risks import CompetingRisks
+from cofail.models.lifetime import Lifetime
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.arrays import quiet
 
-FAMILIES = {"weibull": ("shape", "scale"), "exponential": ("rate",)}
-MAX_CAUSES = 100
+__all__ = [
+    "FAMILIES",
+    "MAX_CAUSES",
+    "CompetingRisksFit",
+    "NoFailuresFit",
+    "fit_competing_risks",
+    "fit_failures",
+]
+Families = str | Mapping[Any, str]
+Shapes = float | Mapping[Any, float] | None
+_COLUMNS = ("time", "cause", "count", "entry", "after")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CompetingRisksFit(Fit):
-    """``causes`` holds the fit of each cause's net lifetime, which may exist when others do not."""
+    """``causes`` holds the fit of each cause's net lifetime, which may exist when others do not.
+
+    Failures found at inspections tie the causes together. Each then has the joint ``loglik``, and
+    intervals that allow for the others.
+    """
 
     causes: Mapping[Any, Fit]
+    data: FailureData | None = field(default=None, repr=False)
 
 
-def failure_records(time: ArrayLike, cause: Iterable[Any]) -> tuple[Array, Array, list[Any]]:
-    """Checked times, each record's position among the causes (-1 if censored), and the causes."""
-    times = np.atleast_1d(checks.floats("time", time))
-    codes, names = pd.factorize(pd.Series(checks.sequence("cause", cause), dtype=object), sort=True)
-    if times.shape != codes.shape:
-        raise ValueError(
-            f"cause must have one entry for each time, got {len(codes)} for {times.shape}"
-        )
-    valid = ((times > 0) | ((times == 0) & (codes < 0))) & (times < np.inf)
-    checks.every("time", times, valid, "positive and finite")
-    checks.whole("the number of different causes", len(names), 0, MAX_CAUSES)
-    return times, codes, list(names)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NoFailuresFit(CompetingRisksFit):
+    """No estimate, but with a known shape the lives survived put a one-sided bound on life."""
+
+    law: Law = field(repr=False)
+
+    @quiet
+    def lower_bound(self, level: float = 0.95) -> Lifetime:
+        """The shortest life under which all units survive with probability 1 - ``level``."""
+        return self.law.build(self._bound(level))
+
+    @quiet
+    def intervals(self, level: float = 0.95, method: str = "profile") -> pd.DataFrame:
+        limits = super().intervals(level, method)
+        if method == "profile":
+            (bound,) = np.exp(self._bound(level))
+            is_rate = self.law.free == ("rate",)
+            limits.loc[f"{ONE_CAUSE}.{self.law.free[0]}"] = (
+                (0, bound) if is_rate else (bound, np.inf)
+            )
+        return limits
+
+    def reliability_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+        times = checks.floats("t", t).ravel()
+        band = {"reliability": np.nan, "low": self.lower_bound(level).sf(times), "high": 1.0}
+        return pd.DataFrame(band, pd.Index(times, name="t"))
+
+    def _bound(self, level: float) -> np.ndarray:
+        assert self.data is not None
+        target = math.log1p(-checks.probability("level", level, ends=False))
+        (logs, weights), log_slope = exposure(self.data), self.law.log_slope
+        spread = math.exp(log_slope) * (logs - logs.max())
+
+        def excess(offset: float) -> float:
+            return weights @ self.law.family.logsf(spread - offset)[0] - target
+
+        low = -1.0
+        while excess(low) > 0:
+            low *= 2
+        log_scale = logs.max() + brentq(excess, low, 100, xtol=1e-14) / math.exp(log_slope)
+        return self.law.working(np.array([log_slope, log_scale]))
+
+
+def fit_failures(
+    records: pd.DataFrame, family: Families = "weibull", shape: Shapes = None
+) -> CompetingRisksFit:
+    """`fit_competing_risks` on every column of the table that `read_failures` gives."""
+    if not isinstance(records, pd.DataFrame | Mapping) or "time" not in records:
+        raise TypeError("records must be a table with a column 'time', as read_failures gives")
+    if unknown := [name for name in records if name not in _COLUMNS]:
+        raise ValueError(f"records may have only the columns {_COLUMNS}; drop or rename {unknown}")
+    columns = {"cause": [ONE_CAUSE] * len(records["time"])} | {k: records[k] for k in records}
+    return fit_competing_risks(**columns, family=family, shape=shape)
 
 
 @quiet
 def fit_competing_risks(
-    time: ArrayLike, cause: Iterable[Any], *, family: str | Mapping[Any, str] = "weibull"
+    time: ArrayLike,
+    cause: Iterable[Any],
+    count: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+    after: ArrayLike | None = None,
+    *,
+    family: Families = "weibull",
+    shape: Shapes = None,
 ) -> CompetingRisksFit:
-    """Fit each cause's net lifetime, taking the causes to be independent. None is a suspension.
+    """Fit each cause's net lifetime, taking the causes to be independent.
 
-    ``family`` is ``"weibull"`` or ``"exponential"``, or a mapping from causes to these.
+    A suspension has the cause None, or a mark such as "censored". A row stands for ``count``
+    units that came under observation at the age ``entry``. A failure found at an inspection came
+    between ``after`` and ``time``.
+
+    ``family`` is ``"weibull"``, ``"lognormal"`` or ``"exponential"``, and ``shape`` holds a known
+    shape; either may be a mapping by cause. As in SciPy, a lognormal's shape is the standard
+    deviation of the log life, and its scale is the median.
 
     >>> fit = fit_competing_risks([1, 2, 3, 4], ["a", "b", "a", None], family="exponential")
     >>> print(f"{fit.params['a.rate']:.3f}")
     0.200
     """
-    times, codes, names = failure_records(time, cause)
-    families = dict(family) if isinstance(family, Mapping) else dict.fromkeys(names, family)
-    for name, kind in families.items():
-        checks.one_of("a cause in family", name, names)
-        checks.one_of("family", kind, FAMILIES)
-    if not names:
-        return CompetingRisksFit.without_estimate((), NO_FAILURES, causes={})
-    log_times, codes = np.log(times[times > 0]), codes[times > 0]
-    fits = {
-        name: _fit_net(log_times, codes == code, families.get(name, "weibull"))
-        for code, name in enumerate(names)
-    }
+    return fit_data(FailureData.checked(time, cause, count, entry, after), family, shape)
+
+
+@quiet
+def fit_data(data: FailureData, family: Families, shape: Shapes = None) -> CompetingRisksFit:
+    laws = chosen_laws(data.names or (ONE_CAUSE,), family, shape)
+    if not data.names:
+        return _without_failures(data, laws[ONE_CAUSE])
+    fits, joint = fit_laws(data, laws)
     lacking = [f"Cause {name}: {fit.message}" for name, fit in fits.items() if fit.model is None]
+    gave_up = any(fit.status == Status.NOT_CONVERGED for fit in fits.values())
+    failure = Status.NOT_CONVERGED if gave_up else Status.NO_ESTIMATE
+    parts = {name: fit.likelihood for name, fit in fits.items() if fit.likelihood}
     return CompetingRisksFit(
         model=None if lacking else CompetingRisks({name: fit.model for name, fit in fits.items()}),
         params={f"{name}.{k}": v for name, fit in fits.items() for k, v in fit.params.items()},
-        loglik=sum(fit.loglik for fit in fits.values()),
-        status=Status.NO_ESTIMATE if lacking else Status.CONVERGED,
+        loglik=joint.peak if joint else sum(fit.loglik for fit in fits.values()),
+        status=failure if lacking else Status.CONVERGED,
         message=" ".join(lacking) or FOUND,
-        likelihood=_joined({name: fit.likelihood for name, fit in fits.items() if fit.likelihood}),
+        likelihood=joint or (Likelihood.product(parts, CompetingRisks) if parts else None),
+        data_summary=data.summary,
         causes=MappingProxyType(fits),
+        data=data,
     )
 
 
-def _fit_net(log_times: Array, failed: Array, family: str) -> Fit:
-    names, count = FAMILIES[family], int(failed.sum())
-    relative, failure_logs = log_times - log_times.max(), log_times[failed].sum()
-    if len(log_times) == 1:
-        return Fit.without_estimate(names, ONE_RECORD)
-    if family == "weibull" and np.ptp(log_times[failed]) == 0:
-        seen = "It was seen once" if count == 1 else "Its failures all came at the same time"
-        return Fit.without_estimate(
-            names,
-            f"{seen}, which cannot fix both a shape and a scale; an exponential fit is possible.",
-        )
+def chosen_laws(names: tuple[Any, ...], family: Families, shape: Shapes) -> dict[Any, Law]:
+    def by_cause(what: str, given: Any) -> dict[Any, Any]:
+        if not isinstance(given, Mapping | pd.Series):
+            return dict.fromkeys(names, given)
+        return {checks.one_of(f"a cause in {what}", k, names): v for k, v in given.items()}
 
-    def loglik(z: Array) -> float:
-        log_shape, log_scale = z if family == "weibull" else (0.0, -z[0])
-        shape = np.exp(log_shape)
-        hazards = count * (log_shape - shape * log_scale) + (shape - 1) * failure_logs
-        return float(hazards - np.exp(shape * (log_times - log_scale)).sum())
+    families, shapes, laws = by_cause("family", family), by_cause("shape", shape), {}
+    for name in names:
+        chosen = FAMILIES[checks.one_of("family", families.get(name, "weibull"), FAMILIES)]
+        held = None if shapes.get(name) is None else checks.positive("shape", shapes[name])
+        laws[name] = Law(chosen, held if "shape" in chosen.names else None)
+    unused = [name for name in names if shapes.get(name) is not None and not laws[name].shape]
+    if unused and (isinstance(shape, Mapping) or len(unused) == len(names)):
+        raise ValueError(f"shape cannot be held for {unused[0]!r}, whose family is exponential")
+    return laws
 
-    def slope(log_shape: float) -> float:
-        weights = np.exp(math.exp(log_shape) * relative)
-        return math.exp(-log_shape) + relative[failed].mean() - weights @ relative / weights.sum()
 
-    def build(z: Array) -> Weibull | Exponential:
-        values = dict(zip(names, np.exp(z), strict=True))
-        return Weibull(**values) if family == "weibull" else Exponential(**values)
-
-    shape = math.exp(brentq(slope, -20, 60, xtol=1e-14)) if family == "weibull" else 1.0
-    log_scale = log_times.max() + math.log(np.exp(shape * relative).sum() / count) / shape
-    best = np.array([math.log(shape), log_scale] if family == "weibull" else [-log_scale])
-    return Fit(
-        model=build(best),
-        params=dict(zip(names, np.exp(best), strict=True)),
-        loglik=loglik(best),
-        status=Status.CONVERGED,
-        message=FOUND,
-        likelihood=Likelihood(names, loglik, build, best),
+def _without_failures(data: FailureData, law: Law) -> CompetingRisksFit:
+    if not (data.time > data.entry).any():
+        return CompetingRisksFit.without_estimate((), NO_FAILURES, causes={}, data=data)
+    if "shape" in law.free:
+        hint = " With a known `shape`, the lives survived give a lower bound on life."
+        return CompetingRisksFit.without_estimate((), NO_FAILURES + hint, causes={}, data=data)
+    names = [f"{ONE_CAUSE}.{name}" for name in law.family.names]
+    more: dict[str, Any] = {"causes": {}, "data": data, "law": law}
+    bound = NoFailuresFit.without_estimate(names, "", **more).lower_bound(0.95)
+    message = (
+        f"{NO_FAILURES} If the shape is as assumed, then with 95% confidence the B10 life is at "
+        f"least {bound.ppf(0.1):.4g} and the mean life at least {bound.mean():.4g}."
     )
-
-
-def _joined(parts: dict[Any, Likelihood]) -> Likelihood | None:
-    """The product of the causes' likelihoods, which share no parameter."""
-    if not parts:
-        return None
-    groups = np.array([i for i, part in enumerate(parts.values()) for _ in part.names])
-
-    def loglik(z: Array) -> float:
-        pieces = ((part, z[groups == i]) for i, part in enumerate(parts.values()))
-        return sum(part.peak if (own == part.best).all() else part.at(own) for part, own in pieces)
-
-    def build(z: Array) -> CompetingRisks:
-        return CompetingRisks(
-            {k: part.build(z[groups == i]) for i, (k, part) in enumerate(parts.items())}
-        )
-
-    names = tuple(f"{cause}.{name}" for cause, part in parts.items() for name in part.names)
-    best = np.concatenate([part.best for part in parts.values()])
-    return Likelihood(names, loglik, build, best, groups=tuple(groups))
+    return NoFailuresFit.without_estimate(names, message, **more)

@@ -25,13 +25,14 @@ def fit_marshall_olkin(
     time2: ArrayLike,
     failed1: ArrayLike | None = None,
     failed2: ArrayLike | None = None,
+    count: ArrayLike | None = None,
 ) -> Fit:
     """Fit `MarshallOlkin`. Two failures at the same time count as one common shock.
 
     The likelihood gives ties a probability where the other pair models give a density, so its
     AIC cannot be compared with theirs.
     """
-    data = PairData.checked(time1, time2, failed1, failed2)
+    data = PairData.checked(time1, time2, failed1, failed2, count)
     if obstacle := data.obstacle():
         return Fit.without_estimate(_MARSHALL_OLKIN, obstacle)
     if not data.failed.any(axis=1).all():
@@ -40,9 +41,9 @@ def fit_marshall_olkin(
             _MARSHALL_OLKIN, f"Unit {unit} never fails, so no estimate exists."
         )
     # A unit that fails first was hit by its own shock; one that fails last, by either kind.
-    own = np.bincount(1 - data.late_unit[data.early_failed & ~data.tied], minlength=2)
-    either = np.bincount(data.late_unit[data.late_failed & ~data.tied], minlength=2)
-    ties, exposure = data.tied.sum(), np.append(data.times.sum(axis=1), data.late.sum())
+    own = data.by_unit(1 - data.late_unit, data.early_failed & ~data.tied)
+    either = data.by_unit(data.late_unit, data.late_failed & ~data.tied)
+    ties, exposure = data.pairs_with(data.tied), np.vstack([data.times, data.late]) @ data.count
 
     def loglik(z: Array) -> float:
         rates = np.exp(z)
@@ -62,7 +63,7 @@ def fit_marshall_olkin(
     common = math.exp(brentq(slope, most - 40, most, xtol=1e-14)) if slope(most - 40) > 0 else 0.0
     best = np.log([*own_rates(common), common])
     inner = np.where(np.isinf(best), np.log(1 / exposure), best)
-    return _fit(MarshallOlkin, _MARSHALL_OLKIN, loglik, best, inner)
+    return _fit(data, MarshallOlkin, _MARSHALL_OLKIN, loglik, best, inner)
 
 
 @quiet
@@ -71,23 +72,24 @@ def fit_freund(
     time2: ArrayLike,
     failed1: ArrayLike | None = None,
     failed2: ArrayLike | None = None,
+    count: ArrayLike | None = None,
 ) -> Fit:
     """Fit `Freund`, with unequal units. A tie takes the mean density of its two possible orders."""
-    data = PairData.checked(time1, time2, failed1, failed2)
+    data = PairData.checked(time1, time2, failed1, failed2, count)
     if obstacle := data.obstacle():
         return Fit.without_estimate(_FREUND, obstacle)
     late, span, gap = data.late_unit, data.late - data.early, data.has_gap
     ordered = data.early_failed & ~data.tied
-    firsts = np.bincount(1 - late[ordered], minlength=2)
-    seconds = np.bincount(late[ordered & data.late_failed], minlength=2)
+    firsts = data.by_unit(1 - late, ordered)
+    seconds = data.by_unit(late, ordered & data.late_failed)
     if not seconds.all():
         unit = 1 + int(seconds[0] > 0)
         return Fit.without_estimate(
             _FREUND,
             f"Unit {unit} never fails after its partner, so its rate alone has no estimate.",
         )
-    time_alone = np.bincount(late[ordered], span[ordered], minlength=2)
-    time_together, ties = data.early.sum(), data.tied.sum()
+    time_alone = data.by_unit(late, ordered, span)
+    time_together, ties = data.early @ data.count, data.pairs_with(data.tied)
     last, last_failed, unseen_span = late[gap], data.late_failed[gap], span[gap]
 
     def loglik(z: Array) -> float:
@@ -96,20 +98,24 @@ def fit_freund(
         total += ties * (np.logaddexp(z[0] + z[3], z[1] + z[2]) - math.log(2))
         outlived = last_failed * z[last] - shared.sum() * unseen_span
         handover = log_handover(shared.sum(), alone[last], unseen_span)
-        return float(
-            total + np.logaddexp(outlived, z[1 - last] + last_failed * z[2 + last] + handover).sum()
-        )
+        unseen = z[1 - last] + last_failed * z[2 + last] + handover
+        return float(total + np.logaddexp(outlived, unseen) @ data.count[gap])
 
     best = np.log([*(firsts / time_together), *(seconds / time_alone)])
     if ties or gap.any():
         best = climb(loglik, best, np.arange(4))[1]
         if not is_peak(loglik, best):
             return Fit.without_estimate(_FREUND, GAVE_UP, Status.NOT_CONVERGED)
-    return _fit(Freund, _FREUND, loglik, best, best)
+    return _fit(data, Freund, _FREUND, loglik, best, best)
 
 
 def _fit(
-    family: Any, names: tuple[str, ...], loglik: Callable[[Array], float], best: Array, inner: Array
+    data: PairData,
+    family: Any,
+    names: tuple[str, ...],
+    loglik: Callable[[Array], float],
+    best: Array,
+    inner: Array,
 ) -> Fit:
     def parameters(z: Array) -> dict[str, float]:
         return dict(zip(names, np.exp(z), strict=True))
@@ -124,4 +130,5 @@ def _fit(
         if zeros
         else FOUND,
         likelihood=Likelihood(names, loglik, lambda z: family(**parameters(z)), best, inner),
+        data_summary=data.summary,
     )

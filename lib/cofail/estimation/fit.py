@@ -8,6 +8,7 @@ from enum import StrEnum
 from types import MappingProxyType
 from typing import Any
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -28,6 +29,8 @@ class Status(StrEnum):
 STATUSES = tuple(Status)
 # Batches hold a status as its position in STATUSES.
 CONVERGED, BOUNDARY, NO_ESTIMATE, NOT_CONVERGED = range(4)
+# Times this close, relative to their size, differ by no more than rounding.
+TIE = 1e-7
 FOUND = "The maximum of the likelihood was found."
 NO_FAILURES = "There are no failures, so no estimate exists."
 ONE_RECORD = "One record cannot support an estimate."
@@ -40,6 +43,7 @@ class Fit:
 
     ``params`` go by the names of the model's arguments. ``loglik`` is that of the observed data,
     with all constants. ``message`` says in a sentence what ``status`` means for these data.
+    ``data_summary`` holds sums over the data, which tell whether two fits can be compared.
     """
 
     model: Any
@@ -48,10 +52,17 @@ class Fit:
     status: Status
     message: str
     likelihood: Likelihood | None = field(default=None, repr=False)
+    data_summary: tuple[float, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         params = MappingProxyType({name: float(value) for name, value in self.params.items()})
         checks.store(self, params=params, loglik=float(self.loglik))
+
+    def __getstate__(self) -> bytes:
+        return cloudpickle.dumps(vars(self))  # A likelihood is made of closures.
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(cloudpickle.loads(state))
 
     @classmethod
     def without_estimate(
@@ -145,12 +156,23 @@ class Fit:
 
 def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
     """Fits of the same data, best first. Those with no estimate come last, unranked."""
+    require_same_data(fits)
     rows = [(fit.free_parameters, fit.loglik, fit.aic, str(fit.status)) for fit in fits.values()]
     table = pd.DataFrame(
         rows, pd.Index(fits, name="model"), ["parameters", "loglik", "aic", "status"]
     )
     table.insert(3, "delta_aic", table.aic - table.aic.min())
     return table.sort_values("aic", kind="stable")
+
+
+def require_same_data(fits: Mapping[str, Fit]) -> None:
+    known = [(name, fit.data_summary) for name, fit in fits.items() if fit.data_summary]
+    for name, summary in known[1:]:
+        first, usual = known[0]
+        if len(summary) != len(usual) or not np.allclose(summary, usual, rtol=1e-11, atol=0):
+            raise ValueError(
+                f"{first} and {name} are fits of different data, so they cannot be compared"
+            )
 
 
 def _normal_quantile(level: float) -> float:

@@ -1,11 +1,12 @@
 """A likelihood around its maximum: curvature, profiles, and the uncertainty of a curve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.optimize import brentq, minimize
 
 from cofail.numerics.arrays import Array
@@ -20,7 +21,8 @@ class Likelihood:
 
     ``best`` is the maximum, infinite where a parameter is on its boundary; ``inner`` is the same
     with a plausible finite value in such places. Parameters in different ``groups`` are
-    independent. ``constrained`` may replace the general search with one that knows the model.
+    independent. ``constrained`` may replace the general search with one that knows the model,
+    and ``known_covariance`` the numerical one.
     """
 
     names: tuple[str, ...]
@@ -30,6 +32,31 @@ class Likelihood:
     inner: Array | None = None
     groups: tuple[int, ...] | None = None
     constrained: Callable[[int, float], tuple[float, Array]] | None = None
+    known_covariance: Array | None = None
+
+    @classmethod
+    def product(
+        cls, parts: Mapping[Any, "Likelihood"], combine: Callable[[dict[Any, Any]], Any]
+    ) -> "Likelihood":
+        """Of parts that share no parameter. ``combine`` makes one model of theirs, by name."""
+        listed = list(parts.values())
+        groups = np.array([i for i, part in enumerate(listed) for _ in part.names])
+        best = np.concatenate([part.best for part in listed])
+
+        def at(z: Array) -> float:
+            return sum(part.at(z[groups == i]) for i, part in enumerate(listed))
+
+        def build(z: Array) -> Any:
+            return combine({k: p.build(z[groups == i]) for i, (k, p) in enumerate(parts.items())})
+
+        def constrained(index: int, z: float) -> tuple[float, Array]:
+            part, own, point = listed[groups[index]], groups == groups[index], best.copy()
+            value, point[own] = part.profile(index - int(np.argmax(own)), z)
+            return at(best) - part.peak + value, point
+
+        names = tuple(f"{key}.{name}" for key, part in parts.items() for name in part.names)
+        covariance = block_diag(*(part.covariance for part in listed))
+        return cls(names, at, build, best, None, tuple(groups), constrained, covariance)
 
     def natural(self, index: int, z: Any) -> Any:
         return np.exp(-np.exp(-z)) if self.names[index] == "p" else np.exp(z)
@@ -49,6 +76,8 @@ class Likelihood:
     @cached_property
     def covariance(self) -> Array:
         """The inverse observed information; nan for parameters on a boundary, or if singular."""
+        if self.known_covariance is not None:
+            return self.known_covariance
         covariance = np.full((len(self.names),) * 2, np.nan)
         free = np.isfinite(self.best)
         covariance[np.ix_(free, free)] = 0.0
@@ -65,8 +94,14 @@ class Likelihood:
             return self.constrained(index, z)
         others = np.flatnonzero(self._groups == self._groups[index])
         start = np.where(self._groups == self._groups[index], self._start, self.best)
-        start[index] = z
-        return climb(self.at, start, others[others != index], tolerance=1e-4)
+        start[index], others = z, others[others != index]
+        # The best values of the others are nearly linear in z, which matters where they are sharp.
+        slopes = self.covariance[others, index] / self.covariance[index, index]
+        if np.isfinite(slopes).all():
+            along = start.copy()
+            along[others] += slopes * (z - self.best[index])
+            start = along if self.at(along) > np.nan_to_num(self.at(start), nan=-np.inf) else start
+        return climb(self.at, start, others, tolerance=1e-4)
 
     def profile_limit(self, index: int, direction: int, quantile: float) -> float:
         """Where the profile has fallen by ``quantile``² / 2; infinite if it never does."""
@@ -85,7 +120,7 @@ class Likelihood:
         origin = inside
         while abs(inside - origin) < _REACH:
             if excess(outside := inside + direction * step) > 0:
-                return float(brentq(excess, inside, outside, xtol=1e-6 * step))
+                return float(brentq(excess, inside, outside, xtol=1e-7 * step))
             inside, step = outside, min(2 * step, _REACH / 4)
         return direction * np.inf
 
@@ -110,21 +145,27 @@ class Likelihood:
 def climb(
     loglik: Callable[[Array], float], start: Array, free: Array, tolerance: float = 1e-7
 ) -> tuple[float, Array]:
-    """The local maximum above ``start``, moving only the coordinates listed in ``free``."""
+    """The local maximum above ``start``, moving only the coordinates listed in ``free``.
 
-    def point(shift: Array) -> Array:
-        z = start.copy()
-        z[free] += shift
-        return z
+    Each pass measures them in their own standard errors, which may differ a millionfold.
+    """
 
-    def loss(shift: Array) -> float:
-        value = loglik(point(shift))
+    def loss(shift: Array, origin: Array, axes: Array) -> float:
+        value = loglik(origin + shift @ axes)
         return -value if np.isfinite(value) else 1e100
 
-    shift = np.zeros(len(free))
-    if len(free):
-        shift = minimize(loss, shift, jac="3-point", options={"gtol": tolerance}).x
-    return -loss(shift), point(shift)
+    point = start
+    value = -loss(np.zeros(0), point, np.zeros((0, len(point))))
+    for _ in range(20 * bool(len(free))):
+        axes = np.eye(len(point))[free]
+        axes *= np.minimum(100 * _steps(loglik, point, axes, 0.01), 1)[:, None]
+        found = minimize(
+            loss, np.zeros(len(free)), (point, axes), jac="3-point", options={"gtol": tolerance}
+        )
+        point, gain, value = point + found.x @ axes, -found.fun - value, -found.fun
+        if gain < 1e-9 or (found.success and gain < 10):
+            break
+    return value, point
 
 
 def is_peak(loglik: Callable[[Array], float], z: Array) -> bool:
@@ -132,7 +173,8 @@ def is_peak(loglik: Callable[[Array], float], z: Array) -> bool:
     information = -_hessian(loglik, z, np.arange(len(z)))
     if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] < 1e-3:
         return False
-    slope = np.array([loglik(z + step) - loglik(z - step) for step in 1e-6 * np.eye(len(z))]) / 2e-6
+    steps = np.minimum(1e-3 / np.sqrt(np.diag(information)), 1e-6)
+    slope = np.array([loglik(z + step) - loglik(z - step) for step in np.diag(steps)]) / (2 * steps)
     return bool(slope @ np.linalg.solve(information, slope) < 1e-6)
 
 
@@ -143,10 +185,22 @@ def _hessian(function: Callable[[Array], float], z: Array, members: Array) -> Ar
     def bend(shift: Array) -> float:
         return function(z + shift) - 2 * centre + function(z - shift)
 
-    steps = np.array([min(1e-5 / np.sqrt(abs(bend(1e-3 * a)) + 1e-30), 3e-3) for a in axes])
+    steps = _steps(function, z, axes, 3e-3)
     shifts = axes * steps[:, None]
     hessian = np.empty((len(members),) * 2)
     for i, j in zip(*np.triu_indices(len(members)), strict=True):
         change = bend(shifts[i] + shifts[j]) - bend(shifts[i] - shifts[j])
         hessian[i, j] = hessian[j, i] = change / (4 * steps[i] * steps[j])
     return hessian
+
+
+def _steps(function: Callable[[Array], float], z: Array, axes: Array, most: float) -> Array:
+    """A hundredth of the standard error along each axis, up to ``most``."""
+    centre, steps = function(z), np.full(len(axes), most)
+    for i, axis in enumerate(axes if np.isfinite(centre) else []):
+        for probe in (1e-3, 1e-5, 1e-7, 1e-9):
+            bend = abs(function(z + probe * axis) - 2 * centre + function(z - probe * axis))
+            if bend < 1 + 1e-3 * abs(centre):  # A longer probe has left the quadratic part.
+                steps[i] = min(0.01 * probe / np.sqrt(bend + 1e-30), most)
+                break
+    return steps

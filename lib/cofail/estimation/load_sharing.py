@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from cofail.estimation.fit import CONVERGED, FOUND, GAVE_UP, NOT_CONVERGED, Fit, Status
+from cofail.estimation.fit import (
+    CONVERGED,
+    FOUND,
+    GAVE_UP,
+    NOT_CONVERGED,
+    TIE,
+    Fit,
+    Status,
+    require_same_data,
+)
 from cofail.estimation.likelihood import Likelihood, climb, is_peak
 from cofail.estimation.load_sharing_batch import fit_pair_batch
 from cofail.estimation.pair_data import PairData
@@ -29,21 +38,22 @@ def fit_weibull_load_sharing(
     time2: ArrayLike,
     failed1: ArrayLike | None = None,
     failed2: ArrayLike | None = None,
+    count: ArrayLike | None = None,
     *,
     shape: float | None = None,
     load: float | None = None,
 ) -> Fit:
     """Fit `WeibullLoadSharing` to each unit's time; ``failed`` False marks it right-censored.
 
-    ``shape=1`` holds the units exponential, and ``load=1`` holds them independent. The likelihood
-    is that of the two labelled times, as for the other pair models; the paper's, of the ordered
-    times, is twice as large for each pair.
+    A row stands for ``count`` like pairs. ``shape=1`` holds the units exponential, and ``load=1``
+    holds them independent. The likelihood is that of the two labelled times, as for the other
+    pair models; the paper's, of the ordered times, is twice as large for each pair.
 
     >>> fit = fit_weibull_load_sharing([1, 5, 2], [2, 3, 5], shape=1)
     >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['load']:.3f}")
     converged 0.250 2.000
     """
-    data = PairData.checked(time1, time2, failed1, failed2)
+    data = PairData.checked(time1, time2, failed1, failed2, count)
     given = {"shape": shape, "load": load}
     held = {name: checks.positive(name, v) for name, v in given.items() if v is not None}
     if obstacle := data.obstacle() or _obstacle(data, held):
@@ -61,7 +71,8 @@ def fit_weibull_load_sharing(
     # With gaps the batch solver only gives a start, from independent units that are exponential.
     fixed = {"shape": 1.0, "load": 1.0} | held if has_gaps else held
     seen = (data.early_failed[None] * 1.0, data.late_failed[None] * 1.0)
-    estimate = fit_pair_batch(data.early[None], (data.late - data.early)[None], seen, **fixed)
+    further = (data.late - data.early)[None]
+    estimate = fit_pair_batch(data.early[None], further, seen, count=data.count[None], **fixed)
     if estimate.status[0] == NOT_CONVERGED:
         return Fit.without_estimate(_NAMES, GAVE_UP, Status.NOT_CONVERGED)
     if estimate.status[0] != CONVERGED:
@@ -75,8 +86,9 @@ def fit_weibull_load_sharing(
     message = FOUND
     if data.tied.any() and not held:
         message = (
-            f"This is a local maximum: the {data.tied.sum()} tied pairs, kept as recorded, let the "
-            "likelihood grow without bound as the shape nears 0 and the load grows."
+            f"This is a local maximum: the {data.pairs_with(data.tied)} tied pairs, kept as "
+            "recorded, let the likelihood grow without bound as the shape nears 0 and the load "
+            "grows."
         )
     surface = Likelihood(free, loglik, lambda z: WeibullLoadSharing(**parameters(z)), best)
     return Fit(
@@ -86,6 +98,7 @@ def fit_weibull_load_sharing(
         status=Status.CONVERGED,
         message=message,
         likelihood=surface,
+        data_summary=data.summary,
     )
 
 
@@ -97,7 +110,8 @@ def _obstacle(data: PairData, held: dict[str, float]) -> str | None:
     if "shape" not in held:
         # If every failure can be put at the greatest age, an ever steeper Weibull fits better.
         ages = np.array([data.early, data.early + held.get("load", 0) * (data.late - data.early)])
-        if (ages[np.array([data.early_failed, data.late_failed])] == ages.max()).all():
+        failures = ages[np.array([data.early_failed, data.late_failed])]
+        if failures.min() >= ages.max() * (1 - TIE):
             return _UNBOUNDED
     return None
 
@@ -123,7 +137,7 @@ def _loglik(data: PairData, rate: float, shape: float, load: float) -> float:
         unseen = unit(when, True) + survivor(when + load * span * _REST) + np.log(span * _WEIGHTS)
         outlived = unit(late[rows], False) + unit(late[rows], failed[rows])
         terms[rows] = np.logaddexp(outlived, logsumexp(unseen, axis=1))
-    return float(terms.sum())
+    return float(terms @ data.count)
 
 
 @dataclass(frozen=True)
@@ -140,8 +154,12 @@ def load_sharing_test(sharing: Fit, independent: Fit) -> LoadTest:
     for fit in (sharing, independent):
         if fit.model is None:
             return LoadTest(math.nan, math.nan, f"The test cannot be made. {fit.message}")
+    require_same_data({"sharing": sharing, "independent": independent})
+    free = sharing.likelihood.names if sharing.likelihood else ()
+    held = {name: value for name, value in sharing.params.items() if name not in free}
     if (
-        independent.params.get("load") != 1
+        any(independent.params.get(name) != value for name, value in (held | {"load": 1}).items())
+        or "load" not in free
         or sharing.free_parameters != independent.free_parameters + 1
     ):
         raise ValueError("independent must be the fit in sharing, repeated with load=1")

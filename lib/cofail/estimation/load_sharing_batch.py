@@ -4,7 +4,7 @@ A sample is a row of first-failure times u and a row of further times w. The sur
 u + load w, the rate profiles out, and Newton's method finds log shape and log load.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,14 +34,18 @@ def fit_pair_batch(
     failed: tuple[Array, Array] | None = None,
     shape: float | None = None,
     load: float | None = None,
+    count: Array | None = None,
 ) -> PairEstimates:
-    """``failed`` marks which first and second failures were seen; all of them by default."""
-    profile = _Profile(first, further, failed)
+    """``failed`` marks which first and second failures were seen; all of them by default.
+
+    ``count`` is the number of pairs that each entry stands for.
+    """
+    profile = _Profile(first, further, failed, count)
     start = profile.start()
     held = [i for i, value in enumerate((shape, load)) if value is not None]
     start[held] = np.log([[value] for value in (shape, load) if value is not None]).reshape(-1, 1)
     if shape == 1 and load is None:  # the paper's equation 9
-        exposure = 2 * first.sum(axis=1) / further.sum(axis=1)
+        exposure = 2 * profile.counted(first).sum(axis=1) / profile.counted(further).sum(axis=1)
         start[1] = np.log(exposure * profile.seconds / (profile.failures - profile.seconds))
         held = [0, 1]
     rows = np.arange(len(first))
@@ -65,14 +69,21 @@ def fit_pair_batch(
 class _Profile:
     """The log-likelihood at the best rate, in times scaled so that no unit of time is special."""
 
-    def __init__(self, first: Array, further: Array, failed: tuple[Array, Array] | None) -> None:
+    def __init__(
+        self, first: Array, further: Array, failed: tuple[Array, Array] | None, count: Array | None
+    ) -> None:
+        self.count = count
         self.unit = first.max(axis=1)
         self.first, self.further = first / self.unit[:, None], further / self.unit[:, None]
         self.log_first = np.log(self.first)
-        first_seen, self.second_seen = failed or (np.ones_like(first), np.ones_like(first))
+        first_seen, self.second_seen = map(self.counted, failed or [np.ones_like(first)] * 2)
         self.seconds = self.second_seen.sum(axis=1)
         self.failures = first_seen.sum(axis=1) + self.seconds
         self.first_logs = np.vecdot(first_seen, self.log_first)
+
+    def counted(self, values: Array, part: Any = slice(None)) -> Array:
+        """Studies have no counts, and are spared the product."""
+        return values if self.count is None else values * self.count[part]
 
     def start(self) -> Array:
         """Moment estimates: the shape from the spread of log u, the load from the mean gap."""
@@ -84,7 +95,8 @@ class _Profile:
         shape, load = np.exp(point)[:, :, None]
         log_age = np.log(self.first + load * self.further)
         top = log_age.max(axis=1, keepdims=True)
-        exposure = (np.exp(shape * (self.log_first - top)) + np.exp(shape * (log_age - top))).sum(1)
+        levels = np.exp(shape * (self.log_first - top)) + np.exp(shape * (log_age - top))
+        exposure = self.counted(levels).sum(axis=1)
         return np.exp(np.log(self.failures / exposure) / shape[:, 0] - top[:, 0]) / self.unit
 
     def __call__(self, point: Array, rows: Array) -> Array:
@@ -123,7 +135,9 @@ class _Profile:
         age = self.first[part] + added
         share, log_age = added / age, np.log(age)  # share is d log(age) / d log(load)
         top = log_age.max(axis=1, keepdims=True)
-        first, second = np.exp(shape * (log_first - top)), np.exp(shape * (log_age - top))
+        first, second = (
+            self.counted(np.exp(shape * (x - top)), part) for x in (log_first, log_age)
+        )
         total = (first + second).sum(axis=1)
         pull, seen_share = second * share, seen * share
         first *= log_first

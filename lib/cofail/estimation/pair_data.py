@@ -6,20 +6,24 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cofail.estimation.fit import NO_FAILURES, ONE_RECORD
+from cofail.estimation.failure_data import checked_counts, same_rows
+from cofail.estimation.fit import NO_FAILURES, ONE_RECORD, TIE
+from cofail.estimation.provenance import warn_of_left_out
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
 class PairData:
-    """``times`` and ``failed`` have a row for each of the two units.
+    """``times`` and ``failed`` have a row for each of the two units, and a column for each
+    ``count`` like pairs.
 
     A censored unit is known to have outlived its time, and is taken to have stayed in service.
     """
 
     times: Array
     failed: Array
+    count: Array
 
     @classmethod
     def checked(
@@ -28,6 +32,7 @@ class PairData:
         time2: ArrayLike,
         failed1: ArrayLike | None,
         failed2: ArrayLike | None,
+        count: ArrayLike | None = None,
     ) -> "PairData":
         given = {"time1": time1, "time2": time2, "failed1": failed1, "failed2": failed2}
         columns: list[Array] = []
@@ -44,7 +49,25 @@ class PairData:
             else:
                 checks.every(name, column, (column == 0) | (column == 1), "True or False")
             columns.append(column)
-        return cls(np.array(columns[:2]), np.array(columns[2:]) == 1)
+        counts = checked_counts(count, len(columns[0]))
+        same_rows(**given, count=count)
+        warn_of_left_out(time1, count=count)
+        table = np.array(columns)[:, counts > 0]
+        return cls(table[:2], table[2:] == 1, counts[counts > 0])
+
+    @property
+    def summary(self) -> tuple[float, ...]:
+        """Sums that tell these data from others, however their rows are grouped or ordered."""
+        columns = (1, self.early, self.late, self.early * self.late, *self.failed * self.times)
+        sums = [float(np.sum(self.count * column)) for column in columns]
+        return (*sums[:-2], *sorted(sums[-2:]))
+
+    def pairs_with(self, outcome: Array) -> int:
+        return int(self.count[outcome].sum())
+
+    def by_unit(self, unit: Array, outcome: Array, amounts: Array | float = 1.0) -> Array:
+        """The sum of ``amounts`` over the pairs with an ``outcome``, for each of the two units."""
+        return np.bincount(unit[outcome], (self.count * amounts)[outcome], minlength=2)
 
     @cached_property
     def late_unit(self) -> Array:
@@ -81,8 +104,8 @@ class PairData:
         """Why no model can be fitted, if that is so."""
         if not self.failed.any():
             return NO_FAILURES
-        if len(self.early) == 1:
+        if self.count.sum() == 1:
             return ONE_RECORD
-        if np.ptp(self.times) == 0:
+        if np.ptp(self.times) <= TIE * self.times.max():
             return "All times are equal, so they say nothing of how lives vary."
         return None

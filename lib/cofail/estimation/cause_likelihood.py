@@ -1,0 +1,230 @@
+"""The log-likelihood of independent causes, with its gradient and Hessian.
+
+A cause has a slope b and an offset m, and its standard variable is z = b (log t - centre) - m.
+Without late entry, one cause's likelihood is concave in these two, however steep its law is.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.failure_data import FailureData
+from cofail.estimation.families import Family, Terms
+from cofail.numerics.arrays import Array, blocks
+from cofail.numerics.logspace import log1mexp, logsumexp
+from cofail.numerics.tanh_sinh import tanh_sinh
+
+_CACHE_VALUES = 16_384
+# Widths in log time: below the first, a difference of survivals loses digits; below the second,
+# an integrand is smooth.
+_SLIVER, _NARROW = 1e-4, 0.7
+
+
+class Local(NamedTuple):
+    value: float
+    gradient: Array
+    hessian: Array
+
+
+class Ages(NamedTuple):
+    """Distinct log times, or pairs of them, and the number of units at each."""
+
+    logs: Array
+    weights: Array
+
+    @classmethod
+    def merged(cls, weights: Array, *times: Array) -> "Ages":
+        # A complex number holds a pair, so that one pass of hashing finds the repeats.
+        position, distinct = pd.factorize(times[0] + 1j * times[1] if times[1:] else times[0])
+        logs = np.log([distinct.real, distinct.imag] if times[1:] else distinct)
+        return cls(logs, np.bincount(position, weights, minlength=len(distinct)))
+
+    def where(self, chosen: Array) -> "Ages":
+        return Ages(self.logs[..., chosen], self.weights[chosen])
+
+    def pieces(self, size: int = _CACHE_VALUES) -> Iterator["Ages"]:
+        return (Ages(self.logs[..., p], self.weights[p]) for p in blocks(len(self.weights), size))
+
+
+def exposure(data: FailureData) -> Ages:
+    """The ages that units are known to have outlived; an age at entry counts negatively."""
+    times, weights = np.append(data.after, data.entry), np.append(data.count, -data.count)
+    return Ages.merged(weights[times > 0], times[times > 0])
+
+
+@dataclass(frozen=True, eq=False)
+class Cause:
+    """A cause's failures: at ``exact`` times, and ``found`` between two inspections."""
+
+    family: Family
+    exact: Ages
+    found: Ages
+
+    @classmethod
+    def of(cls, data: FailureData, code: int, family: Family) -> "Cause":
+        exact, found = ((data.code == code) & rows for rows in (~data.inspected, data.inspected))
+        return cls(
+            family,
+            Ages.merged(data.count[exact], data.time[exact]),
+            Ages.merged(data.count[found], data.after[found], data.time[found]),
+        )
+
+    @cached_property
+    def failures(self) -> float:
+        return float(self.exact.weights.sum() + self.found.weights.sum())
+
+    @cached_property
+    def centre(self) -> float:
+        logs = self.exact.weights @ self.exact.logs + self.found.weights @ self.found.logs[1]
+        return float(logs / self.failures) if self.failures else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class CauseLikelihood:
+    """Called with a row of slope and offset for each cause. ``detail`` doubles the nodes."""
+
+    causes: Sequence[Cause]
+    outlived: Ages
+    detail: int = 0
+
+    @cached_property
+    def latest(self) -> float:
+        """The log of the greatest age in the data."""
+        ends = [self.outlived.logs, *(cause.found.logs[1] for cause in self.causes)]
+        return float(np.concatenate(ends).max())
+
+    def __call__(self, theta: Array) -> Local:
+        value, gradient, hessian = 0.0, np.zeros(theta.size), np.zeros((theta.size,) * 2)
+        for index, cause in enumerate(self.causes):
+            own = slice(2 * index, 2 * index + 2)
+            for part in self._own_parts(cause, *theta[index]):
+                value += part.value
+                gradient[own] += part.gradient
+                hessian[own, own] += part.hessian
+            for part in self._integrated_parts(index, theta):
+                value, gradient, hessian = (
+                    value + part.value,
+                    gradient + part.gradient,
+                    hessian + part.hessian,
+                )
+        return Local(value, gradient, hessian)
+
+    def _own_parts(self, cause: Cause, slope: float, offset: float) -> Iterator[Local]:
+        """The terms that hold no other cause's parameters."""
+        family, exact = cause.family, cause.exact
+        for ages, function in ((self.outlived, family.logsf), (exact, family.loghazard)):
+            for logs, weights in ages.pieces():
+                x = logs - cause.centre
+                yield _summed(function(slope * x - offset), x, weights)
+        count = exact.weights.sum()
+        yield _slope_factor(count, slope, -float(exact.weights @ exact.logs))
+        if len(self.causes) == 1:
+            for logs, weights in self._by_rule[0][0].pieces():
+                yield _between(family, logs - cause.centre, weights, slope, offset)
+
+    @cached_property
+    def _by_rule(self) -> list[list[Ages]]:
+        """Each cause's intervals: those with a closed form, the narrow ones, and the wide ones."""
+        groups = []
+        for cause in self.causes:
+            width = cause.found.logs[1] - cause.found.logs[0]
+            is_closed = (width > _SLIVER) & (len(self.causes) == 1)
+            rules = (is_closed, ~is_closed & (width < _NARROW), ~is_closed & (width >= _NARROW))
+            groups.append([cause.found.where(rows) for rows in rules])
+        return groups
+
+    @cached_property
+    def _rules(self) -> list[tuple[Array, Array]]:
+        nodes, weights = np.polynomial.legendre.leggauss(5 * 2**self.detail)
+        wide_nodes, _, wide_weights = tanh_sinh(0.25 / 2**self.detail)
+        return [((nodes + 1) / 2, weights / 2), (wide_nodes, wide_weights)]
+
+    def _integrated_parts(self, index: int, theta: Array) -> Iterator[Local]:
+        for rule, ages in enumerate(self._by_rule[index][1:]):
+            if len(ages.weights):
+                for piece in ages.pieces(_CACHE_VALUES // len(self._rules[rule][0])):
+                    yield self._first_between(index, theta, piece, *self._rules[rule])
+
+    def _first_between(
+        self, index: int, theta: Array, ages: Ages, nodes: Array, node_weights: Array
+    ) -> Local:
+        """log P(this cause strikes first, within the interval | working at its start).
+
+        The nodes are quantiles of the cause's own law within the interval, so they follow it
+        however steep it is. Each is a time at which the failure may have come, and the
+        derivatives are means and covariances over those times (Louis's identity).
+        """
+        cause, (slope, offset) = self.causes[index], theta[index]
+        start, end = -cause.family.logsf(slope * (ages.logs - cause.centre) - offset)[0]
+        chance = -np.expm1(start - end)
+        z = cause.family.at_level(start[:, None] - np.log1p(-chance[:, None] * nodes))
+        logs = (z + offset) / slope + cause.centre
+        log_weights = np.log(chance[:, None] * node_weights)
+        at_nodes, starts, has_start = [], [], np.isfinite(ages.logs[0])
+        for other, (b, m) in zip(self.causes, theta, strict=True):
+            x, x_start = logs - other.centre, np.where(has_start, ages.logs[0] - other.centre, 0)
+            value, first, second = other.family.logsf(b * x - m)
+            before = other.family.logsf(b * x_start - m)
+            starts.append(_summed(before, x_start, -ages.weights * has_start))
+            if other is cause:
+                _, own_first, own_second = other.family.loghazard(z)
+                first, second = first + own_first, second + own_second
+            else:
+                log_weights = log_weights + value - (before[0] * has_start)[:, None]
+            at_nodes.append((x, first, second))
+        log_chance = logsumexp(log_weights, axis=1)
+        shares = np.exp(log_weights - log_chance[:, None])
+        units = (shares * ages.weights[:, None]).ravel()
+
+        scores = np.array([row for x, first, _ in at_nodes for row in (first * x, -first)])
+        scores = (scores - (scores * shares).sum(axis=2, keepdims=True)).reshape(theta.size, -1)
+        gradient, hessian = np.zeros(theta.size), (scores * units) @ scores.T
+        for k, (x, first, second) in enumerate(at_nodes):
+            parts = [
+                starts[k],
+                _summed((x.ravel(), first.ravel(), second.ravel()), x.ravel(), units),
+            ]
+            parts += [_slope_factor(ages.weights.sum(), slope)] * (k == index)
+            gradient[2 * k : 2 * k + 2] = sum(part.gradient for part in parts)
+            hessian[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] += sum(part.hessian for part in parts)
+        return Local(float(ages.weights @ log_chance), gradient, hessian)
+
+
+def _summed(terms: Terms, x: Array, weights: Array) -> Local:
+    """The weighted sum of a function of z = slope x - offset."""
+    value, first, second = terms
+    weighted = weights * x
+    mixed = -weighted @ second
+    return Local(
+        float(weights @ value),
+        np.array([weighted @ first, -weights @ first]),
+        np.array([[(weighted * x) @ second, mixed], [mixed, weights @ second]]),
+    )
+
+
+def _slope_factor(count: float, slope: float, constant: float = 0.0) -> Local:
+    """A density in log time is the slope times that of z."""
+    return Local(
+        count * np.log(slope) + constant,
+        np.array([count / slope, 0]),
+        np.array([[-count / slope**2, 0], [0, 0]]),
+    )
+
+
+def _between(family: Family, x: Array, weights: Array, slope: float, offset: float) -> Local:
+    """log(1 - sf(end) / sf(start)), for the rows start and end of ``x``."""
+    signs = np.where(np.isfinite(x), [[-1.0], [1.0]], 0.0)
+    x = np.where(signs != 0, x, 0.0)
+    value, first, second = (signs * term for term in family.logsf(slope * x - offset))
+    fall = value.sum(axis=0)
+    odds = 1 / np.expm1(-fall)
+    linear = _summed(
+        (value.ravel(), first.ravel(), second.ravel()), x.ravel(), np.tile(-weights * odds, 2)
+    )
+    pull = np.array([(first * x).sum(axis=0), -first.sum(axis=0)])
+    bend = (pull * odds * weights) @ (pull * (1 + odds)).T
+    return Local(float(weights @ log1mexp(fall)), linear.gradient, linear.hessian - bend)

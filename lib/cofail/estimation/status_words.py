@@ -1,0 +1,39 @@
+"""The words that records use for a unit that failed, and for one that still worked."""
+
+import re
+import unicodedata
+from typing import Any
+
+
+def squeezed(text: Any) -> str:
+    """For matching words: letter case, spaces, dashes and stops do not count."""
+    folded = unicodedata.normalize("NFKC", str(text)).casefold().strip()
+    return re.sub(r"[\s_.-]+", "", folded) or folded[:1]
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(map(squeezed, text.split()))
+
+
+YES = words("true yes y t 예 네")
+NO = words("false no n 아니오 아니요")
+FAILED = words("f failed fail failure broken dead exact 고장 파손 고장남 고장발생")
+_CENSORED = words("censored censor cens right-censored suspended susp 중단 중도절단 우측중도절단")
+SUSPENDED = _CENSORED | words(
+    """running still-running working still-working operating still-operating operational
+    functioning in-service still-in-service in-use in-operation survived surviving survivor alive
+    unfailed not-failed non-failed no-failure did-not-fail runout 중도중단 관측중단 가동 가동중
+    운전중 운영중 사용중 작동중 정상 정상가동 정상작동 미고장 무고장 고장없음 생존"""
+)
+# As a status these mean the same, but as a cause they may be a failure mode.
+MAYBE_SUSPENDED = words("s c suspension ok okay good active intact pass passed 양호 절단")
+# A unit may have been taken out while it still worked.
+WITHDRAWN = words(
+    """removed retired withdrawn scrapped sold replaced decommissioned preventive preventative pm
+    preventive-maintenance preventive-replacement planned planned-removal scheduled overhaul upgrade
+    end-of-test end-of-study test-ended stopped lost nff no-fault-found 교체 예방교체 예방정비
+    계획정비 철거 폐기 시험종료"""
+)
+NEVER_A_CAUSE = _CENSORED | words("none false no 아니오 아니요") | {""}
+# "running" is a suspension, unless another mark is: a pump can also fail while running.
+NO_CAUSE = NEVER_A_CAUSE | SUSPENDED | {"없음"}
