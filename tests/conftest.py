@@ -13,3 +13,12 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public data sets are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, encoding="utf-8"):
+        (path := tmp_path / "data.csv").write_bytes(content.encode(encoding))
+        return path
+
+    return save

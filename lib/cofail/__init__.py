@@ -1,13 +1,14 @@
 """Reliability of redundant systems whose units do not fail independently."""
 
-from cofail.estimation.competing_risks import fit_competing_risks
+from cofail.estimation.competing_risks import fit_competing_risks, fit_failures
 from cofail.estimation.correction import RegressionCorrection
 from cofail.estimation.exponential_pairs import fit_freund, fit_marshall_olkin
 from cofail.estimation.fit import Fit, Status, rank_by_aic
 from cofail.estimation.load_sharing import fit_weibull_load_sharing, load_sharing_test
 from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
+from cofail.estimation.provenance import DataWarning
 from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
-from cofail.inputs.records import read_failures, read_pairs, read_shocks
+from cofail.inputs.records import read_failures, read_groups, read_pairs, read_shocks
 from cofail.inputs.systems import build_system, read_system
 from cofail.inputs.text import InputError
 from cofail.models.basic import Exponential, FromHazard, Weibull
@@ -47,6 +48,7 @@ __all__ = [
     "ConvergenceError",
     "CopulaRisks",
     "CumulativeShock",
+    "DataWarning",
     "Exponential",
     "Fit",
     "Freund",
@@ -75,6 +77,7 @@ __all__ = [
     "failure_rates",
     "fit_competing_risks",
     "fit_cumulative_shock",
+    "fit_failures",
     "fit_freund",
     "fit_marshall_olkin",
     "fit_weibull_load_sharing",
@@ -85,6 +88,7 @@ __all__ = [
     "rank_by_aic",
     "rate_floor",
     "read_failures",
+    "read_groups",
     "read_pairs",
     "read_shocks",
     "read_system",

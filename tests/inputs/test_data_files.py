@@ -1,3 +1,5 @@
+import tracemalloc
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -9,15 +11,6 @@ from cofail.inputs import table
 
 CLEAN = "time,cause\n1200.5,베어링\n560,seal\n12345.75,censored\n"
 EXPECTED = {"time": [1200.5, 560, 12345.75], "cause": ["베어링", "seal", None]}
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, encoding="utf-8"):
-        (path := tmp_path / "data.csv").write_bytes(content.encode(encoding))
-        return path
-
-    return save
 
 
 @pytest.mark.parametrize(
@@ -44,9 +37,38 @@ def test_files_as_people_save_them(saved, content, encoding):
     assert cf.read_failures(saved(content, encoding)).to_dict("list") == EXPECTED
 
 
-@pytest.mark.parametrize("name", ["Ärger", "größe", "usure prématurée", "90 °C"])
+@pytest.mark.parametrize("name", ["Ärger", "größe", "usure prématurée", "90 °C", "VEDAÇÃO", "AÇÃO"])
 def test_western_names_are_not_taken_for_korean(saved, name):
     assert cf.read_failures(saved(f"time,cause\n1,{name}\n", "cp1252")).cause[0] == name
+
+
+@pytest.mark.parametrize("name", ["O링", "PCB불량", "축", "A형", "V벨트", "PUMP축"])
+def test_korean_names_are_not_taken_for_western(saved, name):
+    assert cf.read_failures(saved(f"time,cause\n1,{name}\n", "cp949")).cause[0] == name
+
+
+def test_a_note_of_two_lines_is_read_but_ditto_marks_swallow_no_record(saved):
+    note = 'time,cause,note\n100,seal,"leak found\nreplaced seal, gasket, and bolts"\n200,seal,ok\n'
+    assert cf.read_failures(saved(note)).time.tolist() == [100, 200]
+    with pytest.raises(cf.InputError, match="row 3: a quote is not closed"):
+        cf.read_failures(saved('time,cause,note\n1,a,leak\n2,a,"\n3,a,"\n4,a,x\n'))
+
+
+@pytest.mark.parametrize("word", ["Totals", "총계", "Sub-total:", "합 계", "Total (2)", "Mean"])
+def test_a_row_of_totals_is_refused(saved, word):
+    with pytest.raises(cf.InputError, match=r"row 4.*a summary, not a record"):
+        cf.read_pairs(saved(f"id,time1,time2\n1,100,200\n2,200,300\n{word},300,500\n"))
+    with pytest.raises(cf.InputError, match=r"row 4.*a summary, not a record"):
+        cf.read_failures(saved(f"time,cause\n100,a\n200,a\n300,{word}\n"))
+
+
+def test_memory_is_in_proportion_to_the_file(saved):
+    path = saved("time,cause\n" + "100,a\n200,b\n" * 10_000 + f"50,{'x' * 10_000}\n300,\n")
+    tracemalloc.start()
+    cf.fit_failures(cf.read_failures(path))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100 * path.stat().st_size
 
 
 def test_workbook(tmp_path):

@@ -19,6 +19,21 @@ def test_causes(public_data, file, time, expected):
     assert list(fit.params.values()) == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("file", "columns", "expected"),
+    [
+        ("appliance_b.csv", {"time": "days"}, [1.81682, 3692.41, 1.78111, 1647.35]),
+        ("bearing_cage.csv", {"time": "hours"}, [2.03532, 11792.2]),
+        ("heat_exchanger.csv", {"time": "upper", "after": "lower"}, [1.34552, 23.6199]),
+        ("circuit_breakers.csv", None, [3.72675, 81.1473]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*'plant'")
+def test_grouped_inspected_and_late_records(public_data, file, columns, expected):
+    fit = cf.fit_failures(cf.read_failures(public_data / file, columns))
+    assert list(fit.params.values()) == pytest.approx(expected, rel=1e-5)
+
+
 def test_pooled_shock_absorbers_as_weibulltools_reports_them(public_data):
     records = cf.read_failures(
         public_data / "shock_absorber.csv", {"time": "distance_km", "cause": "mode"}

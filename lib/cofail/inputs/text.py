@@ -73,9 +73,23 @@ def _detect_encoding(content: bytes) -> str:
         syllables = re.findall("[가-힣]", content.decode("cp949"))
     except UnicodeDecodeError:
         return "cp1252"
-    # Western accents can pass as CP949, but only as its rare syllables, which EUC-KR lacks.
+    # Western accents can pass as CP949: as its rare syllables, which EUC-KR lacks, or as one
+    # common syllable inside a Latin word, as in VEDAÇÃO.
     common = sum(len(syllable.encode("euc-kr")) == 2 for syllable in syllables)
-    return "cp949" if 2 * common > len(syllables) else "cp1252"
+    is_korean = 2 * common > len(syllables) and not _is_western(content)
+    return "cp949" if is_korean else "cp1252"
+
+
+def _is_western(content: bytes) -> bool:
+    """Whether CP1252 makes every word with an accent look like a word."""
+    found = {word for word in re.findall(b"[A-Za-z\x80-\xff]+", content) if not word.isascii()}
+    words = [word.decode("cp1252", errors="replace") for word in found]
+    return all(
+        re.fullmatch("(?:[À-ÖØ-öø-ÿ]{0,2}[A-Za-z])++[À-ÖØ-öø-ÿ]{0,2}", word)
+        and len(re.findall("[A-Za-z]", word)) > 1
+        and (word.isupper() or word[1:].islower())
+        for word in words
+    )
 
 
 def tidy(value: Any) -> str:

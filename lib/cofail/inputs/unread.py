@@ -1,0 +1,216 @@
+"""Columns without a role: a question where the heading calls for one, or a look at the content."""
+
+import re
+
+import numpy as np
+
+from cofail.estimation.failure_data import MAX_COUNT
+from cofail.estimation.status_words import NEVER_A_CAUSE, SUSPENDED
+from cofail.inputs import dates, headings
+from cofail.inputs.columns import Column
+from cofail.inputs.sheet import Sheet, answer, dismissal
+from cofail.inputs.status import MOST_CODES, STATUS_WORDS, counted, readings, splits_alike
+from cofail.numerics.arrays import Array
+
+_SMALL = 10
+# An age at entry below this share of the time changes no fit enough to matter.
+_TELLING_SHARE = 0.05
+REPEATS_STATUS = "not needed: it repeats which units failed"
+
+
+def read_count(sheet: Sheet, noun: str) -> Array:
+    """How many like records each row stands for."""
+    rows = len(sheet.table.columns[0].rows)
+    plain = [c for c in sheet.plain("count") if _is_plain_count(c)]
+    if (column := sheet.take("count", plain)) is None:
+        for column in sheet.unread:
+            if _is_open_count(column):
+                doubt = f"it may say how many {noun}s each row stands for."
+                raise sheet.question(column, doubt, *_count_readings(column, noun))
+        return np.ones(rows)
+    (count,) = sheet.numbers(column)
+    way_out = "" if "count" in sheet.given else f". {dismissal(column)}"
+    column.require(~column.is_blank, f"the count is missing{way_out}")
+    valid = (count >= 0) & (count <= MAX_COUNT) & (count == np.floor(count))
+    column.require(valid, f"a count must be a whole number, 0 or more, got {{}}{way_out}")
+    if column.is_merged:
+        raise sheet.question(
+            column, "a count merged over rows may be of each or of all; unmerge it."
+        )
+    if not count.any():
+        raise sheet.question(column, "every count is 0, so there are no records.")
+    if empty := np.sum(count == 0):
+        sheet.notes.append(f"A count of 0, in {counted(empty, 'row')}, stands for no {noun}s.")
+    return count
+
+
+def is_age_below(column: Column, time: Array) -> bool:
+    """Whether the column could hold earlier ages of the same units, and they would matter."""
+    if (ages := column.amounts) is None:
+        return suggests_age(column) and dates.clock_hours(column.values[-1]) is not None
+    with np.errstate(all="ignore"):
+        shares = (ages / time)[(time > 0) & ~np.isnan(ages)]
+    is_other_unit = len(shares) > 2 and np.ptp(shares) < 0.01 * shares.max() and np.ptp(time) > 0
+    return bool(len(shares) and shares.min() >= 0 and 0 < shares.max() <= 1 and not is_other_unit)
+
+
+def suggests_age(column: Column) -> bool:
+    return any(kind.is_suggested_by(column.heading) for kind in (headings.ENTRY, headings.AFTER))
+
+
+def age_readings(column: Column) -> list[str]:
+    return [
+        f"If each unit came under observation at that age, {answer('entry', column)}.",
+        f"If it was last seen working then, and failed by its time, {answer('after', column)}.",
+        dismissal(column),
+    ]
+
+
+def look_at_content(
+    sheet: Sheet, count: Array, noun: str, time: Array | None = None, failed: Array | None = None
+) -> None:
+    """Raise a doubt about each unread column that looks as if it could change the fit."""
+    for column in sheet.unread:
+        if failed is not None and splits_alike(column, failed):
+            sheet.accounts[column] = REPEATS_STATUS
+        elif found := _doubt(sheet, column, count, noun, time, failed):
+            sheet.doubt(column, f"it was not read, but {found[0]}", *found[1:], dismissal(column))
+    _look_for_totals(sheet, time)
+
+
+def has_few_labels(column: Column) -> bool:
+    labels = len(column.values)
+    return labels > 1 and len(column.codes) >= 2 * labels - 1
+
+
+def is_in_runs(column: Column) -> bool:
+    runs = 1 + np.count_nonzero(np.diff(column.codes))
+    return has_few_labels(column) and 2 * int(runs) <= 3 * len(column.values)
+
+
+def is_named(column: Column, pattern: re.Pattern[str]) -> bool:
+    return any(
+        map(pattern.search, [headings.key(column.heading), *headings.tokens(column.heading)])
+    )
+
+
+def is_serial(column: Column) -> bool:
+    """Whole numbers that are all different, and rise or leave few gaps."""
+    amounts = column.amounts
+    if amounts is None or len(column.values) < len(amounts) or (amounts != np.floor(amounts)).any():
+        return False
+    return bool(
+        np.ptp(amounts) < 1.5 * len(amounts) or (len(amounts) > 5 and (np.diff(amounts) > 0).all())
+    )
+
+
+def _doubt(
+    sheet: Sheet, column: Column, count: Array, noun: str, time: Array | None, failed: Array | None
+) -> list[str]:
+    roles, is_few = sheet.layout.roles, len(column.values) <= MOST_CODES
+    is_unmarked = failed is not None and bool(failed.all())
+    if is_named(column, headings.REMARK):
+        said = (
+            is_few
+            and is_unmarked
+            and column.holds(SUSPENDED | NEVER_A_CAUSE - {"", "0", "no", "none"}).any()
+        )
+        return ["it says of some units that they had not failed."] if said else []
+    is_number = is_named(column, headings.SERIAL)
+    if len(column.values) == 1 or is_serial(column) or (is_number and not has_few_labels(column)):
+        return []
+    if failed is not None and is_few and not is_number and _is_flag(column, is_unmarked):
+        ways = readings(column, count) if "failed" in roles else ["Map each unit's own status."]
+        return ["it may say which units failed.", *ways]
+    if "count" in roles and not is_number and _is_whole(column):
+        assert column.amounts is not None
+        is_small = np.quantile(column.amounts, 0.25) <= _SMALL and not is_in_runs(column)
+        if is_small or headings.COUNT.is_mentioned_in(column.heading) or column.amounts.min() <= 1:
+            ways = _count_readings(column, noun)[:-1]
+            if "entry" in roles and time is not None and is_age_below(column, time):
+                ways += age_readings(column)[:-1]
+            if "system" in roles and has_few_labels(column):
+                ways.append(f"If it tells the systems apart, {answer('system', column)}.")
+            return [f"its small whole numbers may say how many {noun}s a row stands for.", *ways]
+    if time is not None and not is_number and is_age_below(column, time):
+        shares = np.ones(1) if column.amounts is None else column.amounts[time > 0] / time[time > 0]
+        if np.nanmax(shares) > _TELLING_SHARE:
+            ways = age_readings(column)[:-1] if "entry" in roles else []
+            return ["its numbers never exceed the time, so they may be earlier ages.", *ways]
+    return _doubt_of_labels(sheet, column, failed)
+
+
+def _doubt_of_labels(sheet: Sheet, column: Column, failed: Array | None) -> list[str]:
+    roles = sheet.layout.roles
+    if not has_few_labels(column) or dates.holds_dates(column):
+        return []
+    if "system" in roles and "system" not in sheet.used:
+        way = f"If each has a history of its own, {answer('system', column)}."
+        return ["its labels may name different systems, which were joined into one.", way]
+    if "cause" in roles and "cause" not in sheet.used and column.amounts is None:
+        assert failed is not None
+        if len(np.unique(column.codes[failed])) > 1 and not headings.SYSTEM.is_suggested_by(
+            column.heading
+        ):
+            return ["its labels may be causes.", f"If they are, {answer('cause', column)}."]
+    if is_in_runs(column) or headings.SYSTEM.is_suggested_by(column.heading):
+        labels = len(column.values)
+        return [f"its {labels:,} labels may mark different populations, which were fitted as one."]
+    return []
+
+
+def _is_flag(column: Column, is_unmarked: bool) -> bool:
+    own = set(column.words)
+    if len(own & STATUS_WORDS) > 1 and (own <= STATUS_WORDS | {""} or is_unmarked):
+        return column.amounts is None or len(own) == 2
+    is_pair = len(own) == 2 and len(column.codes) > 2
+    return is_unmarked and (is_pair or bool(own & SUSPENDED))
+
+
+def _is_whole(column: Column) -> bool:
+    amounts = column.amounts
+    return amounts is not None and bool(((amounts >= 0) & (amounts == np.floor(amounts))).all())
+
+
+def _is_plain_count(column: Column) -> bool:
+    """Not "frequency (Hz)", not words, and not the number of the row."""
+    has_unit = headings.bare(column.heading) != headings.key(column.heading)
+    steps = np.diff([] if column.amounts is None else column.amounts)
+    is_numbering = len(steps) > 3 and (steps == 1).all()
+    has_numbers = any(text[:1].isdigit() for text in column.texts)
+    return not has_unit and not is_numbering and has_numbers
+
+
+def _is_open_count(column: Column) -> bool:
+    heading = column.heading
+    spelt_out = re.sub(r"(?i)^(number|num|no|n|#)[ ._]+(?=\w)", "count ", heading)
+    is_count = headings.COUNT.is_suggested_by(spelt_out) and "hz" not in headings.tokens(heading)
+    if not is_count or not _is_whole(column) or column.words == ["1"]:
+        return False
+    assert column.amounts is not None
+    is_label = is_serial(column) or (
+        len(column.values) == len(column.codes) and column.amounts.min() > _SMALL
+    )
+    return headings.COUNT.is_mentioned_in(heading) or not is_label
+
+
+def _count_readings(column: Column, noun: str) -> list[str]:
+    assert column.amounts is not None
+    return [
+        f"If so, there are {counted(column.amounts.sum(), noun)} and not {len(column.codes):,}: "
+        f"{answer('count', column)}.",
+        dismissal(column),
+    ]
+
+
+def _look_for_totals(sheet: Sheet, time: Array | None) -> None:
+    """A last row that is the sum of the others, with no word to say so."""
+    if (
+        time is not None
+        and len(time) > 4
+        and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9, atol=0)
+    ):
+        row = sheet.table.columns[0].rows[-1]
+        sheet.doubts.append(
+            f"row {row}: its time is the sum of all the others. Delete it if it is a total."
+        )

@@ -1,0 +1,335 @@
+"""Files as engineers keep them. The estimates expected come from independent likelihoods."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cofail as cf
+
+pytestmark = pytest.mark.filterwarnings("error::cofail.DataWarning")
+
+COUNTED, SIX, FOUND = (1.32429, 4465.25), (1.53041, 492.337), (0.684971, 171.589)
+GROUPED = "100,wear,1 200,wear,2 300,wear,1 400,censored,96"
+INSPECTED = "0,100,crack 0,100,crack 0,100,crack 100,200,crack 200,400,crack 400,400,censored"
+LATE = "20,22,wear 20,27,wear 25,33,wear 10,30,censored 30,45,wear 30,50,censored"
+DATED = "A1,2022-03-01,2022-06-09,wear A2,2022-03-15,2022-10-01,wear A3,2022-04-01,2023-01-26,wear A4,2022-05-02,, A5,2022-06-01,,"
+
+
+def six(failed, suspended):
+    return " ".join(
+        f"{t},{failed if t < 350 else suspended}" for t in (100, 200, 300, 350, 400, 450)
+    )
+
+
+@pytest.fixture
+def file(saved):
+    """Rows are separated by spaces, and a tilde stands for a space within one."""
+    return lambda heading, rows: saved("\n".join([heading, *rows.split(), ""]).replace("~", " "))
+
+
+def estimates(records):
+    return pytest.approx(tuple(cf.fit_failures(records).params.values()), rel=5e-6)
+
+
+def answers(message):
+    """Each line that a message offers for `columns`, with the number of failures it promises."""
+    found = re.findall(r"there are (\d+) failures? and \d+ suspensions?: add (\{.*?\})", message)
+    return [(json.loads(line), int(failures)) for failures, line in found]
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "expected"),
+    [
+        *[(f"time,cause,{h}", GROUPED, COUNTED) for h in ("count", "Qty.", "No. of units", "수량")],
+        ("Number in State,State F or S,State End Time,Subset ID", "1,F,100,A 2,F,200,A 1,F,300,A 96,S,400,", COUNTED),
+        ("시간,상태,대수", "100,고장,1 200,고장,2 300,고장,1 400,가동~중,96", COUNTED),
+        ("time,cause,quantity", "0,wear,0 100,wear,0 200,wear,2 300,wear,1 400,censored,96", (1.81104, 2729.26)),
+        ("time,state,cause", "100,F,wear 200,F,wear 300,F,wear 400,S,wear 400,S,wear 400,S,wear", (1.54657, 489.558)),
+        *[("time,cause", six(*pair), SIX) for pair in [("F", "C"), ("wear", "running"), ("마모", "정상"), ("Failed", "OK"), ("wear", "In~service")]],
+        ("time,status", six(1, 0), SIX),
+        ("time,Censor", six("F", "C"), SIX),
+        ("time,Suspended?", six("no", "yes"), SIX),
+        ("Time (h),Result", six("fail", "pass"), SIX),
+        ("time,cause,censor", six("wear,0", "censored,1"), SIX),
+        ("time", "100 200 300 350+ >400 450~+", SIX),
+        ("time,cause", "100:00,a 200:00:00,a 300:00,a 350:00+,a 400:00, 450:00,", SIX),
+        *[(f"{h},time,cause", LATE, (1.50948, 28.0071)) for h in ("entry", "Age at entry", "진입 시간")],
+        *[(f"{h},time,cause", INSPECTED, FOUND) for h in ("last inspected", "직전 점검")],
+        ("Start,End,Frequency", "*,100,3 100,200,1 200,400,1 400,*,1", FOUND),
+        ("lower,upper,count", ",100,3 100,200,1 200,400,1 400,,1", FOUND),
+        ("lower,upper,event,count", "100,100,Left,3 100,200,Interval,1 200,400,Interval,1 400,400,Right,1", FOUND),
+        ("time,cause", "100,censored 150,wear 200,censored 300,censored", (2.21018, 382.667)),
+    ],
+)  # fmt: skip
+def test_plain_columns_are_read_unasked(file, heading, rows, expected):
+    assert estimates(cf.read_failures(file(heading, rows))) == expected
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "columns"),
+    [
+        ("Time,Censor", six(0, 1), None),
+        ("Time,Censor", six(1, 0), {"failed": "Censor"}),
+        ("time,status", six(2, 1), None),
+        ("time,status", six(2, 1), {"failed": "status"}),
+        ("time,cause,중도절단", six("a,0", "a,1"), None),
+        ("time,cause,Unit state", six("a,2", "a,1"), None),
+        ("time,status (1 = bad)", six(1, 0), None),
+        ("time,status", six("down", "up"), None),
+        ("time,cause", six("wear", "C"), None),
+        ("time,cause", six("wear", "OK"), None),
+    ],
+)
+def test_an_open_code_is_asked_about_and_each_answer_gives_what_it_promises(
+    file, heading, rows, columns
+):
+    path = file(heading, f"{rows} {rows.split()[-1]}")
+    with pytest.raises(cf.InputError) as question:
+        cf.read_failures(path, columns)
+    offered = answers(str(question.value))
+    assert len(offered) == 2
+    assert not any("cause" in line for line, _ in offered)
+    for line, failures in offered:
+        assert cf.read_failures(path, line).cause.notna().sum() == failures
+    (right,) = (line for line, failures in offered if failures == 3)
+    assert estimates(cf.read_failures(file(heading, rows), right)) == SIX
+
+
+def test_a_suspension_can_be_a_part_of_a_vehicle(file):
+    path = file("time,cause", "100,engine 200,suspension 300,brakes 400,Suspension 500,censored")
+    with pytest.raises(cf.InputError, match="could be a cause or a suspension") as question:
+        cf.read_failures(path)
+    (as_mark, two), (as_part, four) = answers(str(question.value))
+    assert (two, four) == (2, 4)
+    assert set(cf.fit_failures(cf.read_failures(path, as_mark)).causes) == {"engine", "brakes"}
+    assert "suspension" in cf.fit_failures(cf.read_failures(path, as_part)).causes
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "role"),
+    [
+        ("n", "1 2 1 96", "count"),
+        ("Number of failures", "1 2 1 96", "count"),
+        ("Qty returned", "12 20 31 96", "count"),
+        ("start", "20 0 250 10", "entry"),
+        ("start age", "20 0 250 10", "entry"),
+        ("inspection time", "20 0 250 10", "after"),
+        ("점검 시간", "20 0 250 10", "after"),
+    ],
+)
+def test_a_heading_of_a_known_kind_stops_the_run_until_it_is_answered(file, heading, cells, role):
+    rows = [f"{100 * (i + 1)},wear,{cell}" for i, cell in enumerate(cells.split())]
+    path = file(f"time,cause,{heading}", " ".join(rows))
+    with pytest.raises(cf.InputError, match=re.escape(f'{{"{role}": "{heading}"}}')):
+        cf.read_failures(path)
+    assert cf.read_failures(path, {role: heading})[role].tolist() == [*map(int, cells.split())]
+    ignoring = cf.read_failures(path, ignore=[heading])
+    assert list(ignoring) == ["time", "cause"]
+    assert ignoring.attrs["reading"]["columns"][-1] == [heading, "ignored, as asked"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "doubt"),
+    [
+        ("1 1 0 1 0 0", "which units failed"),
+        ("x x y x y y", "which units failed"),
+        ("1 3 1 2 96 1", "how many units"),
+        ("50.5 20 250 110 30 200", "earlier ages"),
+        ("A A B B C C", "different populations"),
+    ],
+)
+def test_content_alone_warns_and_changes_nothing(file, cells, doubt):
+    rows = [f"{100 * (i + 1)},wear,{cell}" for i, cell in enumerate(cells.split())]
+    with pytest.warns(cf.DataWarning, match=f"'xyz'.*{doubt}"):
+        records = cf.read_failures(file("time,cause,xyz", " ".join(rows)))
+    assert records.to_dict("list") == {"time": [*range(100, 700, 100)], "cause": ["wear"] * 6}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("serial", "1007 1003 1012 1001 1005 1020"),
+        ("No.", "1 2 3 4 5 6"),
+        ("", "0 1 2 3 4 5"),
+        ("number", "1 2 3 4 5 6"),
+        ("Entry", "1 2 3 4 5 6"),
+        ("unit", "P-1 P-7 P-3 P-9 P-2 P-4"),
+        ("remark", "ok ok leak ok ok leak"),
+        ("비고", "a a a b b b"),
+        ("state", "TX CA NY TX OH CA"),
+        ("failure date", "2022-01-03 2022-02-03 2022-03-03 2022-04-03 2022-05-03 2022-06-03"),
+        ("days", "4.17 8.33 12.5 16.67 20.83 25"),
+        ("source", "field field field field field field"),
+    ],
+)
+def test_harmless_columns_raise_no_doubt(file, heading, cells):
+    rows = [f"{100 * (i + 1)},wear,{cell}" for i, cell in enumerate(cells.split())]
+    records = cf.read_failures(file(f"time,cause,{heading}", " ".join(rows)))
+    assert list(records) == ["time", "cause"]
+    assert records.attrs["reading"]["columns"][-1][1] == "not read"
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "columns"),
+    [
+        ("time,cause", six("wear", "retired"), None),
+        ("time,status", six(2, 1), {"cause": "status"}),
+        ("time,censor", six(0, 1), {"cause": "censor"}),
+    ],
+)
+def test_causes_that_may_be_a_status_warn_with_both_readings(file, heading, rows, columns):
+    with pytest.warns(cf.DataWarning) as caught:
+        cf.read_failures(file(heading, rows), columns)
+    assert len(answers(str(caught[0].message))) == 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "message"),
+    [
+        ("time,cause", "0,wear 100,wear", "row 2, column 'time'.*dead on arrival"),
+        ("time,cause,count", "1,a,1.5", "row 2, column 'count': a count must be a whole number"),
+        ("time,cause,count", "1,a,2 2,a,", "row 3, column 'count': the count is missing"),
+        ("time,cause,entry", "10,a,5 10,a,12", "row 3, column 'entry'.*before 'time'"),
+        ("time,cause,after", "10,a,12", "row 2, column 'after'"),
+        ("time,status", "10+,1", "has no end, but the status is a failure"),
+        ("time,status", "10,interval", "needs an earlier start"),
+        ("time,cause", "120:30,a 100,a", "row 3.*not hours and minutes"),
+        ("time,cause", "2022-03-01,a", "a date, not an age"),
+        ("time,cause", "10,#REF!", "row 2, column 'cause': '#REF!' is a spreadsheet's error"),
+        ("time (h),entry (days)", "100,2", "its unit is not that of"),
+        ("time,cause", " ".join(f"{i + 1},c{i}" for i in range(101)), "101 causes, and the limit"),
+        ("id,installed,removed,cause", DATED, "row 5, column 'removed'.*set `observed_until`"),
+        ("installed,removed", "01/03/2022,09/06/2022", "2022-03-01 or 2022-01-03; set date_order"),
+        ("installed,removed", "2022-03-01,2021-03-01", "is before 'installed'"),
+        ("installed,removed", "2022-03-01,2022-04-01 2022-03-01,2022-02-30", "row 3.*not a date"),
+    ],
+)
+def test_bad_records_name_their_place(file, heading, rows, message):
+    with pytest.raises(cf.InputError, match=message):
+        cf.read_failures(file(heading, rows))
+
+
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y~00:00", "%d-%b-%Y", "%Y년~%m월~%d일"]
+)
+def test_dates(file, form):
+    rows = re.sub(r"\d{4}-\d\d-\d\d", lambda day: pd.Timestamp(day[0]).strftime(form), DATED)
+    path = file("serial,installed,removed,cause", rows)
+    records = cf.read_failures(path, observed_until="2023-06-30")
+    assert records.time.tolist() == [100, 200, 300, 424, 394]
+    assert estimates(records) == (1.59756, 411.984)
+    hours = cf.read_failures(path, observed_until="2023-06-30", time_unit="h")
+    assert (hours.time == 24 * records.time).all()
+    with pytest.raises(cf.InputError, match="is after observed_until"):
+        cf.read_failures(path, observed_until="2022-12-31")
+
+
+def test_date_order_settles_day_and_month(file):
+    path = file("installed,removed", "01/03/2022,02/03/2022")
+    assert [cf.read_failures(path, date_order=o).time[0] for o in ("dmy", "mdy")] == [1, 31]
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "load"),
+    [
+        ("time1,time2,failed1,failed2,count", "100,180,1,1,1 260,200,1,1,1 300,390,1,1,1 400,400,0,0,50", 24.8491),
+        ("time1,F/S 1,time2,F/S 2", "100,F,180,F 260,F,200,F 300,F,390,F 400,S,400,S 400,S,400,S", 5.47267),
+        ("time1,time2", "100,180 260,200 300,390 400+,400+ 400+,400+", 5.47267),
+    ],
+)  # fmt: skip
+def test_pairs(file, heading, rows, load):
+    fit = cf.fit_weibull_load_sharing(**cf.read_pairs(file(heading, rows)))
+    assert fit.params["load"] == pytest.approx(load, rel=5e-6)
+
+
+@pytest.mark.parametrize("heading", ["entry", "entry 1", "last inspected", "진입시간"])
+def test_pairs_refuse_late_entry_and_inspections_by_name(file, heading):
+    with pytest.raises(cf.InputError, match=f"'{heading}'.*not for pairs"):
+        cf.read_pairs(file(f"time1,time2,{heading}", "100,180,20 260,200,0"))
+
+
+def test_a_histogram_of_shocks(file):
+    records = cf.read_shocks(file("failures,count", "0,80 1,12 2,5 3,2 4,1"))
+    fits = [
+        cf.fit_cumulative_shock(records.failures, count=records["count"], units=4, model=model)
+        for model in ("constant", "1-1")
+    ]
+    assert fits[0].params["p"] == pytest.approx(0.08)
+    assert fits[1].status == "no_estimate"
+
+
+PLANTS = "A,0 A,0 A,1 A,1 A,3 B,0 B,1 B,0 B,2 B,2 C,0 C,0 C,1 C,2 C,3"
+
+
+def test_plants_keep_their_own_histories(file):
+    for heading in ("plant", "호기"):
+        records = cf.read_shocks(file(f"{heading},failures", PLANTS))
+        fit = cf.fit_cumulative_shock(records.failures, system=records.system, units=4, model="1-1")
+        assert list(fit.params.values()) == pytest.approx([1.97689e-5, 1.87361], rel=5e-6)
+    with pytest.raises(cf.InputError, match="3 histories and not one"):
+        cf.read_shocks(file("train,failures", PLANTS))
+    with pytest.warns(cf.DataWarning, match="different systems"):
+        cf.read_shocks(file("xyz,failures", PLANTS))
+    with pytest.warns(cf.DataWarning, match="not in the order of the shocks"):
+        cf.read_shocks(file("date,failures", "2024-03-01,2 2023-03-01,1 2022-03-01,0"))
+
+
+def test_groups(file):
+    path = file("group,time,status", "a,30,F a,10,F b,20,F b,50,S c,60,S")
+    assert cf.read_groups(path, units=3).to_dict("list") == {
+        "group": list("aabbc"),
+        "time": [30, 10, 20, 50, 60],
+        "failed": [True, True, True, False, False],
+        "units": [3] * 5,
+    }
+    for rows, message in [
+        ("a,1,F,1 a,2,F,2 a,3,F,3", "row 4.*one more than its group has units"),
+        ("a,1,S, a,2,F,1", "row 2.*before a later row"),
+        ("a,1,F,1 b,2,F,2", "row 3.*is one missing"),
+    ]:
+        with pytest.raises(cf.InputError, match=message):
+            cf.read_groups(file("group,time,status,order", rows), units=2)
+
+
+@pytest.mark.parametrize("taken", [lambda c: c, np.asarray, list])
+@pytest.mark.parametrize(
+    ("heading", "rows", "column"),
+    [
+        ("time,cause,count", GROUPED, "count"),
+        ("entry,time,cause", LATE, "entry"),
+        ("after,time,cause", INSPECTED, "after"),
+    ],
+)
+def test_a_fit_of_half_a_file_warns(file, heading, rows, column, taken):
+    records = cf.read_failures(file(heading, rows))
+    for function in (cf.fit_competing_risks, cf.aalen_johansen):
+        with pytest.warns(cf.DataWarning, match=f"without '{column}'"):
+            function(taken(records.time), taken(records.cause))
+        function(records.time, records.cause, **{column: records[column]})
+
+
+def test_pairs_and_shocks_warn_of_half_a_file_too(file):
+    pairs = cf.read_pairs(file("time1,time2,count", "1,2,3 4,3,1"))
+    with pytest.warns(cf.DataWarning, match="without 'count'"):
+        cf.fit_freund(pairs.time1, pairs.time2)
+    shocks = cf.read_shocks(file("plant,failures", PLANTS))
+    with pytest.warns(cf.DataWarning, match="without 'system'"):
+        cf.fit_cumulative_shock(shocks.failures, units=4, model="1-1")
+
+
+@pytest.mark.parametrize("mark", [False, "", "censored", "Running", 0, 0.0, "0"])
+def test_marks_of_suspension_need_no_reader(mark, recwarn):
+    time, cause = [100, 200, 300, 150, 250, 350, 400, 450], [1, 1, 1, 2, 2, *[mark] * 3]
+    assert cf.fit_competing_risks(time, cause).model.mean() == pytest.approx(341.55, rel=2e-5)
+    assert list(cf.aalen_johansen(time, cause)) == [1, 2]
+    is_code = mark in (0, "0") and mark is not False
+    assert any("leaves 5 failures" in str(warning.message) for warning in recwarn) == is_code
+
+
+def test_zero_beside_none_stays_a_cause():
+    with pytest.warns(cf.DataWarning, match="taken as a failure"):
+        fit = cf.fit_competing_risks([1, 2, 3, 4, 5], [0, 1, 0, 1, None])
+    assert list(fit.causes) == [0, 1]

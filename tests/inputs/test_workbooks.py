@@ -1,0 +1,152 @@
+import datetime
+import io
+import zipfile
+
+import openpyxl
+import pytest
+import xlwt
+
+import cofail as cf
+
+HEADINGS = ["time", "cause"]
+_NAMESPACES = " ".join(
+    f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+    for name in ("office", "table", "text", "calcext")
+)
+
+
+def xlsx(path, rows, merged):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    if merged:
+        book.active.merge_cells(start_row=2, end_row=1 + merged, start_column=2, end_column=2)
+    book.save(path)
+
+
+def xls(path, rows, merged):
+    book = xlwt.Workbook()
+    page = book.add_sheet("returns")
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            if merged and (r, c) == (1, 1):
+                page.write_merge(1, merged, 1, 1, cell)
+            elif cell == "#REF!":
+                page.row(r).set_cell_error(c, cell)
+            elif isinstance(cell, datetime.timedelta):
+                days = cell / datetime.timedelta(days=1)
+                page.write(r, c, days, xlwt.easyxf(num_format_str="[h]:mm"))
+            elif isinstance(cell, datetime.date):
+                page.write(r, c, cell, xlwt.easyxf(num_format_str="dd/mm/yyyy"))
+            else:
+                page.write(r, c, cell)
+    book.save(path)
+
+
+def ods(path, rows, merged):
+    def attributes(cell):
+        if cell == "#REF!":
+            return '"string" office:string-value="" calcext:value-type="error"'
+        if isinstance(cell, datetime.timedelta):
+            hours, seconds = divmod(int(cell.total_seconds()), 3600)
+            return f'"time" office:time-value="PT{hours:02}H{seconds // 60:02}M00S"'
+        if isinstance(cell, datetime.date):
+            return f'"date" office:date-value="{cell}"'
+        return '"string"' if isinstance(cell, str) else f'"float" office:value="{cell}"'
+
+    body = ""
+    for r, row in enumerate(rows):
+        body += "<table:table-row>"
+        for c, cell in enumerate(row):
+            span = f' table:number-rows-spanned="{merged}"' * bool(merged and (r, c) == (1, 1))
+            body += f"<table:table-cell office:value-type={attributes(cell)}{span}>"
+            body += f"<text:p>{cell}</text:p></table:table-cell>"
+        body += "</table:table-row>"
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {_NAMESPACES}><office:body><office:spreadsheet>"
+            f'<table:table table:name="returns">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+
+
+@pytest.fixture(params=[xlsx, xls, ods])
+def read(request, tmp_path):
+    def written(*rows, merged=0):
+        request.param(path := tmp_path / f"data.{request.param.__name__}", rows, merged)
+        return cf.read_failures(path).to_dict("list")
+
+    return written
+
+
+def test_a_merged_cause_is_that_of_each_of_its_rows(read):
+    records = read(HEADINGS, [100, "seal"], [200], [300], [400], merged=3)
+    assert records["cause"] == ["seal", "seal", "seal", None]
+
+
+def test_an_error_is_refused_by_cell_where_it_is_used(read):
+    with pytest.raises(cf.InputError, match="row 3, column 'cause': '#REF!' is a spreadsheet's"):
+        read(HEADINGS, [100, "seal"], [200, "#REF!"])
+    assert read([*HEADINGS, "note"], [100, "seal", "#REF!"])["time"] == [100]
+
+
+def test_durations_and_dates(read):
+    long, short = datetime.timedelta(hours=1543.5), datetime.timedelta(hours=12)
+    assert read(HEADINGS, [long, "a"], [short, "a"])["time"] == [1543.5, 12]
+    days = [datetime.date(2022, 3, 1), datetime.date(2022, 6, 9)]
+    assert read(["installed", "removed"], days)["time"] == [100]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {
+            b"<fill><patternFill/></fill>": b"<fill/>",
+            b"<patternFill />": b"",
+            b"<patternFill/>": b"",
+        },
+        {
+            b"schemas.openxmlformats.org/spreadsheetml/2006": b"purl.oclc.org/ooxml/spreadsheetml",
+            b"schemas.openxmlformats.org/officeDocument/2006": b"purl.oclc.org/ooxml/officeDocument",
+        },
+    ],
+    ids=["an empty fill", "strict"],
+)
+def test_what_other_exporters_write(tmp_path, changes):
+    xlsx(usual := io.BytesIO(), [HEADINGS, [100, "seal"]], 0)
+    with zipfile.ZipFile(usual) as old, zipfile.ZipFile(tmp_path / "odd.xlsx", "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            for before, after in changes.items():
+                content = content.replace(before, after)
+            new.writestr(name, content)
+    assert cf.read_failures(tmp_path / "odd.xlsx").time.tolist() == [100]
+
+
+def test_a_second_sheet_of_times_is_not_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    for page, rows in [
+        (book.active, [HEADINGS, [1, "a"]]),
+        (book.create_sheet("running"), [["time"], [5]]),
+    ]:
+        for row in rows:
+            page.append(row)
+    book.save(path := tmp_path / "data.xlsx")
+    with pytest.warns(cf.DataWarning, match="'running'.*were not read"):
+        cf.read_failures(path)
+
+
+def test_damaged_and_vast_workbooks_are_refused(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(HEADINGS)
+    book.active["XFD1000000"] = "x"
+    book.save(path := tmp_path / "data.xlsx")
+    with pytest.raises(cf.InputError, match="delete stray cells"):
+        cf.read_failures(path)
+    for content in (path.read_bytes()[:900], b"\xd0\xcf\x11\xe0" + bytes(900)):
+        path.write_bytes(content)
+        with pytest.raises(cf.InputError, match="cannot be read as"):
+            cf.read_failures(path)
