@@ -1,3 +1,4 @@
+import mpmath as mp
 import numpy as np
 import pytest
 from hypothesis import given
@@ -57,10 +58,9 @@ def test_a_density_that_is_infinite_at_a_later_start():
         causes = {"late": stats.weibull_min(shape, loc=1), "other": cf.Exponential(rate=1)}
         return cf.CompetingRisks(causes).probability("late")
 
-    expected = np.exp(-1) * stats.expon.expect(lambda level: np.exp(-(level ** (1 / 0.7))))
-    assert share(0.7) == pytest.approx(expected, rel=1e-8)
-    with pytest.raises(cf.ConvergenceError):  # too much of it lies within rounding of the start
-        share(0.2)
+    for shape in (0.1, 0.2, 0.45, 0.7):
+        later = mp.quad(lambda level, b=shape: mp.exp(-level - level ** (1 / b)), [0, 1, 2, 40])
+        assert share(shape) == pytest.approx(float(later / mp.e), rel=1e-9)
 
 
 def test_a_cause_that_is_never_first():

@@ -3,12 +3,14 @@
 import dataclasses
 import math
 import pickle
+import warnings
 
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
 import cofail as cf
+from cofail.numerics.logspace import State
 
 EXPONENTIAL = cf.Exponential(rate=0.7)
 WEIBULL = cf.Weibull(shape=2.5, scale=1.8)
@@ -20,7 +22,27 @@ RISKS = cf.CompetingRisks(CAUSES)
 SHOCKS = cf.CumulativeShock(model="1-2", p=1e-3, alpha=0.1, units=4)
 GENERAL = cf.GeneralMarshallOlkin(shock1=WEIBULL, shock2=INFANT, shock12=EXPONENTIAL)
 
+
+@dataclasses.dataclass(frozen=True)
+class LogLogistic(cf.Lifetime):
+    """A user's own lifetime, with only the two methods that one must have."""
+
+    shape: float
+
+    def _state(self, t):
+        log_odds = self.shape * np.log(t)
+        logcdf = -np.logaddexp(0, -log_odds)
+        return State(-np.logaddexp(0, log_odds), logcdf, logcdf + np.log(self.shape / t))
+
+    def _landmarks(self):
+        return np.geomspace(0.1, 10, 5)
+
+
 LIFETIMES = {
+    "own subclass": LogLogistic(8),
+    "shifted": cf.as_lifetime(stats.weibull_min(1.7, loc=0.5)),
+    "random variable": cf.as_lifetime(stats.Normal(mu=10.0, sigma=1.0)),
+    "tabulated": cf.Series(*[cf.Weibull(shape=1.1 + i / 100, scale=50) for i in range(110)]),
     "exponential": EXPONENTIAL,
     "weibull": WEIBULL,
     "infant": INFANT,
@@ -83,6 +105,54 @@ def test_mean_is_the_area_under_sf(lifetime):
     edges = np.append(0, lifetime.isf(np.geomspace(0.999, 1e-13, 60)))
     pieces = integrate.tanhsinh(lifetime.sf, edges[:-1], edges[1:], atol=1e-9, maxlevel=5)
     assert lifetime.mean() == pytest.approx(pieces.integral.sum(), rel=1e-6)
+
+
+def test_moments_are_those_of_the_quantiles(lifetime):
+    # E[g(T)] is the integral of g(isf(exp(-H))) exp(-H) over the cumulative hazard H.
+    step = 1 / 8
+    s = np.arange(-3.4, 4, step)
+    level = np.exp(s - np.exp(-s))
+    weight = step * level * (1 + np.exp(-s)) * np.exp(-level)
+    t = np.where(level < 1, lifetime.ppf(-np.expm1(-level)), lifetime.isf(np.exp(-level)))
+    # That rule converges slowly past a kink.
+    rel = 1e-6 if lifetime not in (LIFETIMES["bounded"], LIFETIMES["unequal"]) else 3e-3
+    assert lifetime.moment(3) == pytest.approx(weight @ t**3, rel=rel)
+    assert lifetime.var() == pytest.approx(weight @ (t - weight @ t) ** 2, rel=rel)
+    assert lifetime.std() ** 2 == pytest.approx(lifetime.moment(2) - lifetime.mean() ** 2, rel=1e-7)
+    assert (lifetime.moment(0), lifetime.moment(1)) == (1, lifetime.mean())
+
+
+def test_logpdf_and_interval(lifetime):
+    t = np.append(lifetime.ppf(SHARES), [0, -1, np.inf, np.nan])
+    np.testing.assert_allclose(np.exp(lifetime.logpdf(t)), lifetime.pdf(t), rtol=1e-12)
+    np.testing.assert_allclose(lifetime.cdf(lifetime.interval(0.9)), [0.05, 0.95], rtol=1e-8)
+    assert lifetime.interval(1) == lifetime.support()
+
+
+def test_life_given_an_age(lifetime):
+    early, age, late = lifetime.ppf([0.1, 0.6, 0.9])
+    t = [early, age, late, np.inf]
+    np.testing.assert_allclose(lifetime.sf(t, given=age), [1, 1, 0.25, 0], rtol=1e-7)
+    np.testing.assert_allclose(lifetime.cdf(late, given=[0, age]), [0.9, 0.75], rtol=1e-7)
+    moment_later = age * (1 + 1e-12)
+    assert lifetime.cdf(moment_later, given=age) == pytest.approx(
+        lifetime.hazard(age) * (moment_later - age), rel=1e-6, abs=0
+    )
+    uptime = cf.failure_rates(lifetime, age).mtbf.item() * 0.6
+    assert lifetime.mean(given=[0, age]) == pytest.approx(
+        [lifetime.mean(), age + (lifetime.mean() - uptime) / 0.4], rel=1e-7
+    )
+
+
+def test_stated_limits_are_where_the_hazard_heads(lifetime):
+    def agrees(limit, near, nearer):
+        if limit in (0, np.inf):
+            return nearer == limit or (nearer > near) == (limit > 0)
+        return nearer == pytest.approx(limit, rel=1e-3)
+
+    assert agrees(lifetime.hazard(0), *lifetime.hazard([1e-30, 1e-60]))
+    with warnings.catch_warnings(action="ignore", category=cf.AccuracyWarning):
+        assert agrees(lifetime.hazard(np.inf), *lifetime.hazard([1e9, 1e12]))
 
 
 def test_quantiles_round_trip(lifetime):

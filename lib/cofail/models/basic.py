@@ -1,6 +1,7 @@
 """Lifetimes of single units."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,15 +9,21 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime
+from cofail.models.lifetime import LANDMARK_LEVELS, Smooth
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, call_on_array
+from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integral_to
 
+# Below this a user's formula is near underflow, and its digits are noise.
+_LOG_LEAST_HAZARD = math.log(1e-290)
+_ROUGH_HAZARD_ERROR = 1e-14
+
 
 @dataclass(frozen=True, kw_only=True)
-class Exponential(Lifetime):
+class Exponential(Smooth):
     """A constant hazard: sf(t) = exp(-rate t).
 
     >>> Exponential(rate=0.25).mean()
@@ -42,9 +49,21 @@ class Exponential(Lifetime):
     def _mean(self) -> float:
         return 1 / self.rate
 
+    def _raw_moment(self, order: int) -> float:
+        return np.exp(gammaln(1 + order) - order * math.log(self.rate))
+
+    def _variance(self) -> float:
+        return np.square(1 / self.rate)
+
+    def _limit_at_zero(self) -> Onset:
+        return Onset(1.0, math.log(self.rate))
+
+    def _limit_at_infinity(self) -> Tail:
+        return Tail.exactly(self.rate)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Weibull(Lifetime):
+class Weibull(Smooth):
     """sf(t) = exp(-(t / scale)^shape). The unit wears out if shape > 1.
 
     >>> print(f"{Weibull(shape=2, scale=1000).cdf(1e-3):.6g}")
@@ -78,9 +97,24 @@ class Weibull(Lifetime):
     def _mean(self) -> float:
         return self.scale * np.exp(gammaln(1 + 1 / self.shape))
 
+    def _raw_moment(self, order: int) -> float:
+        return np.exp(order * math.log(self.scale) + gammaln(1 + order / self.shape))
+
+    def _variance(self) -> float:
+        if self.shape > 30:  # the two gamma functions then cancel
+            return super()._variance()
+        excess = gammaln(1 + 2 / self.shape) - 2 * gammaln(1 + 1 / self.shape)
+        return np.square(self._mean()) * np.expm1(excess)
+
+    def _limit_at_zero(self) -> Onset:
+        return Onset(self.shape, -self.shape * math.log(self.scale))
+
+    def _limit_at_infinity(self) -> Tail:
+        return Tail.of_weibull(self.shape, 1 / self.scale)
+
 
 @dataclass(frozen=True)
-class FromHazard(Lifetime):
+class FromHazard(Smooth):
     """The lifetime with a given hazard function: sf(t) = exp(-integral of hazard from 0 to t).
 
     Jumps are found without help. List in ``breakpoints`` the ends of any pulse narrower than
@@ -106,9 +140,33 @@ class FromHazard(Lifetime):
             raise ValueError(f"a hazard must be 0 or more, got {rates[bad]} at t = {t[bad]:.6g}")
         return np.log(rates)
 
+    def _log_sound_hazard(self, t: Array) -> Array:
+        logs = self._log_hazard(t)
+        return np.where(logs < _LOG_LEAST_HAZARD, -np.inf, logs)
+
     def _state(self, t: Array) -> State:
-        log_cumulative = log_integral_to(self._log_hazard, t, self._knots)
-        return State.from_cumulative_hazard(log_cumulative, self._log_hazard(t))
+        try:
+            log_level = log_integral_to(self._log_sound_hazard, t, self._knots)
+        except ConvergenceError:
+            # A formula such as 1 - exp(-t) is all rounding where it is small.
+            floor = math.log(_ROUGH_HAZARD_ERROR)
+            log_level = log_integral_to(self._log_sound_hazard, t, self._knots, floor)
+            warnings.warn(
+                "the hazard function is rough where it is small, so its integral has an absolute "
+                f"error of about {_ROUGH_HAZARD_ERROR:g}",
+                AccuracyWarning,
+                stacklevel=1,
+            )
+        return State.from_cumulative_hazard(log_level, self._log_hazard(t))
+
+    def _limit_at_zero(self) -> Onset:
+        return probe_onset(self._log_sound_hazard)
+
+    def _limit_at_infinity(self) -> Tail:
+        return Tail.estimated(probe_far_hazard(self._log_sound_hazard, self._knots[-1]))
+
+    def _kink_times(self) -> Array:
+        return np.array(self.breakpoints)
 
     def _landmarks(self) -> Array:
         # Scan upward and stop early: the function may overflow long after the unit has failed.
@@ -121,9 +179,12 @@ class FromHazard(Lifetime):
         first = min(
             int(np.argmax(np.cumsum(levels) > 1e-10 * min(levels.sum(), 1))), len(times) - 4
         )
-        if levels[0] > 0 and log_integral_to(self._log_hazard, times[:1], times)[0] == np.inf:
+        if levels[0] > 0 and self._diverges_by(times[:1]):
             raise ValueError("the hazard must be integrable at t = 0, but its integral diverges")
-        return np.append(times[max(first, 0) :], self.breakpoints)
+        return times[max(first, 0) :]
+
+    def _diverges_by(self, t: Array) -> bool:
+        return log_integral_to(self._log_sound_hazard, t, t, log_floor=0.0)[0] == np.inf
 
 
 def log_ratio(t: Array, scale: float) -> Array:

@@ -13,6 +13,8 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
 MAX_GROUP_UNITS = 64
+# Published shares are rounded, and so add up to 1 only this closely.
+_ROUNDING = 1e-3
 
 
 class CommonCauseGroup(ABC):
@@ -110,7 +112,7 @@ class AlphaFactor(BasicEventGroup):
     """``factors`` are the shares of failure events that involve 1, 2, ... units.
 
     They count as shares of a unit's failures under ``staggered`` testing, and of the group's
-    events otherwise.
+    events otherwise. Rounded factors that add up to within 0.001 of 1 are normalised.
     """
 
     total: float
@@ -178,7 +180,7 @@ def _union(first: Array, second: Array) -> Array:
 
 
 def _probabilities(name: str, values: Sequence[float], extra_units: int) -> tuple[float, ...]:
-    listed = checks.sequence(name, values)
+    listed = checks.in_label_order(name, values, first=1 + extra_units)
     checks.whole(
         f"the length of {name}", len(listed), 2 - extra_units, MAX_GROUP_UNITS - extra_units
     )
@@ -187,6 +189,7 @@ def _probabilities(name: str, values: Sequence[float], extra_units: int) -> tupl
 
 def _distribution(name: str, values: Sequence[float], extra_units: int) -> tuple[float, ...]:
     shares = _probabilities(name, values, extra_units)
-    if abs(sum(shares) - 1) > 1e-6:
-        raise ValueError(f"{name} must add up to 1, got {sum(shares):.8g}")
-    return shares
+    if abs(sum(shares) - 1) > _ROUNDING * (1 + 1e-9):
+        raise ValueError(f"{name} must add up to 1, within {_ROUNDING:g}, got {sum(shares):.8g}")
+    total = math.fsum(shares)
+    return shares if abs(total - 1) < 1e-15 else tuple(share / total for share in shares)

@@ -1,7 +1,7 @@
 """Several causes, of which the first to strike ends the system's life."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cofail.models.lifetime import Composed, Lifetime
+from cofail.models.cause_lifetimes import ApparentNet, Crude
+from cofail.models.incidences import Incidences
+from cofail.models.lifetime import Composed, Lifetime, Smooth
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.structures import Series
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
-from cofail.numerics.density_tail import upper_tail
-from cofail.numerics.errors import ConvergenceError
-from cofail.numerics.logspace import LOG_HALF, State, log1mexp
-from cofail.numerics.quadrature import log_integral, log_integral_to
+from cofail.numerics.limits import Onset, Tail
+from cofail.numerics.logspace import State
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Risks(Lifetime):
+class Risks(Smooth):
     """What can be said of competing causes, independent or not. As a lifetime, the system."""
 
     _causes: tuple[tuple[Hashable, Lifetime], ...]
@@ -36,50 +36,112 @@ class Risks(Lifetime):
         checks.store(self, _causes=checked)
 
     @abstractmethod
-    def _log_cause_hazard(self, cause: Any, t: Array) -> tuple[Array, Array]:
-        """log of the cause-specific hazard, and log sf of the system."""
+    def _tie(self, nets: State) -> tuple[Array, Array, Array]:
+        """From the causes' own states, with a row for each, three logarithms.
+
+        They are the system's sf; each cause-specific hazard over the cause's own hazard; and the
+        chance that no other cause has struck, given that this one strikes now.
+        """
+
+    @abstractmethod
+    def _cause_onset(self, row: int) -> Onset:
+        """Of the integral of a cause-specific hazard."""
+
+    @abstractmethod
+    def _cause_tail(self, row: int) -> Tail:
+        """The limit of a cause-specific hazard."""
+
+    @abstractmethod
+    def _keeps_pace(self, row: int) -> bool:
+        """Whether a cause's crude hazard is known to end as the system's does."""
 
     @property
     def causes(self) -> Mapping[Any, Lifetime]:
-        return MappingProxyType(dict(self._causes))
+        return MappingProxyType(self._by_name)
 
     def net(self, cause: Any) -> Lifetime:
         """The lifetime if this were the only cause."""
-        return self.causes[self._known(cause)]
+        return self._nets[self._row(cause)]
 
     def crude(self, cause: Any) -> Lifetime:
         """The system's lifetime, given that this cause is the one that ends it."""
-        return self._crude[self._known(cause)]
+        return self._crude[self._row(cause)]
 
     @quiet
     def probability(self, cause: Any) -> float:
         """The probability that this cause is the one that ends the system's life."""
-        return min(float(np.exp(self._crude[self._known(cause)].log_probability)), 1.0)
+        row = self._row(cause)
+        return min(float(np.exp(self._incidences.log_shares[row])), 1.0)
 
     def incidence(self, cause: Any, t: ArrayLike) -> Any:
         """The probability of having failed from this cause by ``t``."""
-        share = self.probability(cause)
-        return share * (self.crude(cause).cdf(t) if share else self.cdf(t))
+        row, share = self._row(cause), self.probability(cause)
+        return self._evaluate(
+            t, lambda t: np.minimum(np.exp(self._incidences.log_by(t)[row]), share), 0.0, share
+        )
 
     def cause_specific_hazard(self, cause: Any, t: ArrayLike) -> Any:
         """The rate of failure from this cause among all survivors: not the crude hazard."""
-        self._known(cause)
-        return self._rate(t, lambda t: self._log_cause_hazard(cause, t)[0])
+        row = self._row(cause)
+        return self._rate(
+            self._warn_if_unresolved(t),
+            lambda t: self._log_cause_hazard(row, t),
+            lambda: self._cause_onset(row),
+            lambda: self._cause_tail(row),
+        )
 
     def apparent_net(self, cause: Any) -> Lifetime:
         """The net lifetime that field data suggest if the causes are taken to be independent."""
-        return _ApparentNet(self, self._known(cause))
+        return ApparentNet(self, self._row(cause))
 
     def peterson_bounds(self, cause: Any, t: ArrayLike) -> tuple[Any, Any]:
         """The least and greatest net survival that times and causes of failure allow."""
         return self.sf(t), 1 - self.incidence(cause, t)
 
-    def _known(self, cause: Any) -> Any:
-        return checks.one_of("cause", cause, self.causes)
+    def _row(self, cause: Any) -> int:
+        if isinstance(cause, Hashable) and cause in self._rows:
+            return self._rows[cause]
+        return self._rows[checks.one_of("cause", cause, self._rows)]
 
     @cached_property
-    def _crude(self) -> dict[Any, "_Crude"]:
-        return {cause: _Crude(self, cause) for cause in self.causes}
+    def _rows(self) -> dict[Any, int]:
+        return {name: row for row, (name, _) in enumerate(self._causes)}
+
+    @cached_property
+    def _by_name(self) -> dict[Any, Lifetime]:
+        return dict(self._causes)
+
+    @cached_property
+    def _nets(self) -> list[Lifetime]:
+        return [net for _, net in self._causes]
+
+    def _parts(self) -> Sequence[Lifetime]:
+        return self._nets
+
+    def _net_states(self, t: Array) -> State:
+        return State.stack([net._state(t) for net in self._nets])
+
+    def _log_cause_hazard(self, row: int, t: Array) -> Array:
+        nets = self._net_states(t)
+        return nets.loghazard[row] + self._tie(nets)[1][row]
+
+    def _densities(self, t: Array) -> tuple[Array, Array, State]:
+        """Each cause's log density of failures, as `Weighted` takes it."""
+        nets = self._net_states(t)
+        log_weights = self._tie(nets)[2]
+        return (
+            np.where(log_weights == -np.inf, -np.inf, nets.logpdf + log_weights),
+            log_weights,
+            nets,
+        )
+
+    @cached_property
+    def _incidences(self) -> Incidences:
+        return Incidences(self, self._densities)
+
+    @cached_property
+    def _crude(self) -> list[Crude]:
+        return [Crude(self, row) for row in range(len(self._causes))]
 
 
 class CompetingRisks(Risks, Composed):
@@ -96,85 +158,30 @@ class CompetingRisks(Risks, Composed):
 
     def without(self, cause: Any) -> "CompetingRisks":
         """The system with one cause designed out."""
-        self._known(cause)
+        self._row(cause)
         return CompetingRisks({name: net for name, net in self._causes if name != cause})
 
+    def apparent_net(self, cause: Any) -> Lifetime:
+        return self._nets[self._row(cause)]
+
     def _compose(self) -> Lifetime:
-        return Series(*self.causes.values())
+        return Series(*self._nets)
 
-    def _log_cause_hazard(self, cause: Any, t: Array) -> tuple[Array, Array]:
-        states = {name: net._state(t) for name, net in self._causes}
-        return states[cause].loghazard, np.sum([s.logsf for s in states.values()], axis=0)
+    def _tie(self, nets: State) -> tuple[Array, Array, Array]:
+        # Summed from both sides, as taking one term from the total could cancel.
+        others = np.zeros_like(nets.logsf)
+        others[1:] = np.cumsum(nets.logsf[:-1], axis=0)
+        others[:-1] += np.cumsum(nets.logsf[:0:-1], axis=0)[::-1]
+        return others[0] + nets.logsf[0], np.zeros_like(others), others
 
+    def _log_cause_hazard(self, row: int, t: Array) -> Array:
+        return self._nets[row]._state(t).loghazard
 
-@dataclass(frozen=True)
-class _OfCause(Lifetime):
-    risks: Risks
-    cause: Any
+    def _cause_onset(self, row: int) -> Onset:
+        return self._nets[row]._limit_at_zero()
 
-    def _landmarks(self) -> Array:
-        return self.risks._knots
+    def _cause_tail(self, row: int) -> Tail:
+        return self._nets[row]._limit_at_infinity()
 
-
-class _Crude(_OfCause):
-    def __repr__(self) -> str:
-        return f"{self.risks!r}.crude({self.cause!r})"
-
-    def _log_density(self, t: Array) -> Array:
-        loghazard, logsf = self.risks._log_cause_hazard(self.cause, t)
-        return np.where(logsf == -np.inf, -np.inf, loghazard + logsf)
-
-    @cached_property
-    def log_probability(self) -> float:
-        total = log_integral(self._log_density, self._knots)
-        if total > 1e-6:
-            raise ConvergenceError(
-                f"the density of cause {self.cause!r} is too singular to integrate"
-            )
-        return total
-
-    def _logpdf(self, t: Array) -> Array:
-        if self.log_probability == -np.inf:
-            raise ValueError(f"cause {self.cause!r} is never first, so it has no crude lifetime")
-        return self._log_density(t) - self.log_probability
-
-    @cached_property
-    def _upper_from(self) -> float:
-        """A time near the median, past which the upper tail is the one to integrate."""
-        knots = self._knots
-        for _ in range(20):
-            logcdf = log_integral_to(self._logpdf, knots, self._knots)
-            past = int(np.argmax(logcdf > LOG_HALF)) if logcdf[-1] > LOG_HALF else len(knots)
-            if past < len(knots) and logcdf[past] < np.log(0.99):
-                return knots[past]
-            low = knots[past - 1] if past else knots[0] / 1e12
-            knots = np.geomspace(low, knots[past] if past < len(knots) else low * 1e12, 17)
-        raise ConvergenceError(f"the median of the crude lifetime of {self.cause!r} was not found")
-
-    def _state(self, t: Array) -> State:
-        is_sf = t > self._upper_from
-        log_tail, loghazard = np.empty_like(t), np.empty_like(t)
-        if is_sf.any():
-            log_tail[is_sf], loghazard[is_sf] = upper_tail(self._logpdf, t[is_sf], self._knots)
-        if not is_sf.all():
-            log_tail[~is_sf] = log_integral_to(self._logpdf, t[~is_sf], self._knots)
-            loghazard[~is_sf] = self._logpdf(t[~is_sf]) - log1mexp(log_tail[~is_sf])
-        return State.from_tail(log_tail, is_sf, np.where(t < self.support()[1], loghazard, np.inf))
-
-    def _mean(self) -> float:
-        return np.exp(log_integral(lambda t: self._logpdf(t) + np.log(t), self._knots))
-
-    def support(self) -> tuple[float, float]:
-        return self.risks.causes[self.cause].support()[0], self.risks.support()[1]
-
-
-class _ApparentNet(_OfCause):
-    def __repr__(self) -> str:
-        return f"{self.risks!r}.apparent_net({self.cause!r})"
-
-    def _log_hazard(self, t: Array) -> Array:
-        return self.risks._log_cause_hazard(self.cause, t)[0]
-
-    def _state(self, t: Array) -> State:
-        log_cumulative = log_integral_to(self._log_hazard, t, self._knots)
-        return State.from_cumulative_hazard(log_cumulative, self._log_hazard(t))
+    def _keeps_pace(self, row: int) -> bool:
+        return self._cause_tail(row).is_known

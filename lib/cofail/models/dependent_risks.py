@@ -13,6 +13,7 @@ from cofail.models.scipy_block import as_lifetime
 from cofail.models.structures import Series
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
+from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures, probe_far_hazard
 from cofail.numerics.logspace import LOG_NEGLIGIBLE, State, log1mexp, logsumexp
 
 COMMON_SHOCK = "common shock"
@@ -37,6 +38,14 @@ class CommonShockRisks(CompetingRisks):
 
     def __repr__(self) -> str:
         return f"CommonShockRisks({dict(self._causes[:-1])!r}, shock={self.shock!r})"
+
+    def without(self, cause: Any) -> CompetingRisks:
+        """The system with one cause designed out. The shock stays, unless it is that cause."""
+        if cause == COMMON_SHOCK or len(self._causes) == 2:
+            return super().without(cause)
+        self._row(cause)
+        kept = {name: net for name, net in self._causes[:-1] if name != cause}
+        return CommonShockRisks(kept, shock=self.shock)
 
     def net(self, cause: Any) -> Lifetime:
         return self.shock if cause == COMMON_SHOCK else Series(super().net(cause), self.shock)
@@ -68,27 +77,81 @@ class CopulaRisks(Risks):
     def __repr__(self) -> str:
         return f"CopulaRisks({dict(self.causes)!r}, copula={self.copula!r}, tau={self.tau})"
 
-    def _joined(self, t: Array) -> tuple[Array, Array]:
-        """log of the system's cumulative hazard, and of each cause-specific hazard."""
-        nets = State.stack([net._state(t) for net in self.causes.values()])
+    @property
+    def _is_gumbel(self) -> bool:
+        return self.copula == "gumbel" or self.tau == 0
+
+    @property
+    def _theta(self) -> float:
+        return (1 if self._is_gumbel else 2 * self.tau) / (1 - self.tau)
+
+    def _joined(self, nets: State) -> tuple[Array, Array]:
+        """log of the system's cumulative hazard, and of its slope in each cause's own."""
         log_levels = np.clip(nets.log_cumulative_hazard, -1e290, 690)
-        if self.copula == "gumbel" or self.tau == 0:
-            log_level, log_shares = _gumbel(log_levels, 1 / (1 - self.tau))
-        else:
-            log_level, log_shares = _clayton(log_levels, 2 * self.tau / (1 - self.tau))
-        log_level = np.where((nets.logsf == -np.inf).any(axis=0), np.inf, log_level)
-        return log_level, nets.loghazard + log_shares
+        log_level, log_shares = (_gumbel if self._is_gumbel else _clayton)(log_levels, self._theta)
+        log_level = np.where((nets.logcdf == -np.inf).all(axis=0), -np.inf, log_level)
+        return np.where((nets.logsf == -np.inf).any(axis=0), np.inf, log_level), log_shares
 
     def _state(self, t: Array) -> State:
-        log_level, log_hazards = self._joined(t)
-        return State.from_cumulative_hazard(log_level, logsumexp(log_hazards))
+        nets = self._net_states(t)
+        log_level, log_shares = self._joined(nets)
+        return State.from_cumulative_hazard(log_level, logsumexp(nets.loghazard + log_shares))
 
-    def _log_cause_hazard(self, cause: Any, t: Array) -> tuple[Array, Array]:
-        log_level, log_hazards = self._joined(t)
-        return log_hazards[list(self.causes).index(cause)], -np.exp(log_level)
+    def _tie(self, nets: State) -> tuple[Array, Array, Array]:
+        log_level, log_shares = self._joined(nets)
+        logsf = -np.exp(log_level)
+        log_weights = np.where(logsf == -np.inf, -np.inf, log_shares + (logsf - nets.logsf))
+        return logsf, log_shares, log_weights
 
     def _landmarks(self) -> Array:
-        return shared_landmarks(self.causes.values())
+        return shared_landmarks(self._nets)
+
+    def _norm(self, table: Array) -> Array:
+        """How the copula joins cumulative hazards that are large."""
+        if self._is_gumbel:
+            return np.exp(logsumexp(self._theta * np.log(table)) / self._theta)
+        return table.max(axis=0)
+
+    def _limit_at_zero(self) -> Onset:
+        theta = self._theta if self._is_gumbel else 1.0
+        onsets = [net._limit_at_zero() for net in self._nets]
+        raised = onset_of_failures(1, [Onset(power, theta * log) for power, log in onsets])
+        return Onset(raised.power, raised.log_coefficient / theta)
+
+    def _limit_at_infinity(self) -> Tail:
+        return combine_tails([net._limit_at_infinity() for net in self._nets], self._norm)
+
+    def _moment_limit(self) -> float:
+        return float(self._norm(np.array([net._moment_limit() for net in self._nets])))
+
+    def _cause_onset(self, row: int) -> Onset:
+        own = self._nets[row]._limit_at_zero()
+        if not self._is_gumbel or not 0 < own.power < math.inf:
+            return own
+        system, lag = self._limit_at_zero(), self._theta - 1
+        power = own.power + lag * (own.power - system.power)
+        log_share = lag * (own.log_coefficient - system.log_coefficient)
+        return Onset(power, own.log_coefficient + log_share + np.log(own.power / power))
+
+    def _cause_tail(self, row: int) -> Tail:
+        tails = [net._limit_at_infinity() for net in self._nets]
+        own = tails[row]
+        if own.high == 0 or self.tau == 0:
+            return own
+        if all(tail.is_known for tail in tails):
+            system = self._limit_at_infinity().hazard
+            if self._is_gumbel and system < math.inf:
+                return Tail.exactly(own.hazard * (own.hazard / system) ** (self._theta - 1))
+            if own.hazard < system:
+                return Tail.exactly(0.0)
+            if tails.count(own) == 1:
+                return own
+        return Tail.estimated(
+            probe_far_hazard(lambda t: self._log_cause_hazard(row, t), self._knots[-1])
+        )
+
+    def _keeps_pace(self, row: int) -> bool:
+        return self._cause_tail(row).low > 0 or self._limit_at_infinity().low == math.inf
 
     def support(self) -> tuple[float, float]:
         return Series(*self.causes.values()).support()

@@ -12,24 +12,34 @@ from scipy import sparse
 from cofail.models.lifetime import Lifetime
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, blocks, call_on_array, quiet
+from cofail.numerics.arrays import Array, Curve, blocks, call_on_array, quiet
 from cofail.numerics.logspace import log_poisson
-from cofail.numerics.quadrature import LARGEST_TIME, log_integral
+from cofail.numerics.open_ends import LARGEST_TIME, SMALLEST_TIME
+from cofail.numerics.quadrature import log_integral
 
 Efficiency = Callable[[int, Any], Any]
 MAX_EFFICIENCY_UNITS = 2000
 MAX_REPAIRS = 200
 _NEGLIGIBLE = 1e-80
+# The efficiency is sampled closely over this span of log t, on each side of the bulk of lives.
+_SCANNED = np.arange(-24.0, 8.0)
 
 
 @quiet
 def total_efficiency(
-    k_out_of_n: KOutOfN, efficiency: Efficiency, repairs_at: Iterable[int] | None = None
+    k_out_of_n: KOutOfN,
+    efficiency: Efficiency,
+    repairs_at: Iterable[int] | None = None,
+    *,
+    breakpoints: Iterable[float] = (),
 ) -> float:
     """Expected output over the system's life: the integral of E[efficiency(working, t)].
 
     ``repairs_at`` lists the failures that get a minimal repair. Failures count from 1, and
     repaired ones count too: ``[1, 2]`` repairs the first two, so all units work until the third.
+
+    The efficiency may jump, and may be negative. List in ``breakpoints`` the ends of any pulse
+    narrower than about 5% of the age at which it comes, since sampling can miss one.
 
     >>> from cofail import Exponential
     >>> pair = KOutOfN(k=1, n=2, unit=Exponential(rate=1))
@@ -38,21 +48,33 @@ def total_efficiency(
     """
     listed = () if repairs_at is None else checks.sequence("repairs_at", repairs_at)
     failures = [checks.whole("repairs_at", failure) for failure in listed]
-    chain = DeathChain(k_out_of_n, efficiency, len(failures))
-    rate = chain.output_rate(repairs_by_state(failures, len(chain.states)))
+    chain = DeathChain(k_out_of_n, efficiency, len(failures), checked_breakpoints(breakpoints))
+    rates = chain.gain_and_loss(repairs_by_state(failures, len(chain.states)))
     has_losses = False
 
-    def log_part(t: Array, sign: int) -> Array:
+    def gain(t: Array) -> Array:
         nonlocal has_losses
-        output = rate(t)
-        has_losses = has_losses or bool((output < 0).any())
-        return np.log(np.maximum(sign * output, 0))
+        gained, lost = rates(t)
+        has_losses = has_losses or bool(lost.any())
+        return gained
 
-    def part(sign: int) -> float:
-        return np.exp(log_integral(partial(log_part, sign=sign), chain.knots, chain.horizon))
+    def integral(rate: Curve) -> float:
+        return float(np.exp(log_integral(lambda t: np.log(rate(t)), chain.knots, chain.horizon)))
 
-    gains = part(1)
-    return float(gains - part(-1) if has_losses else gains)
+    gains = integral(gain)
+    losses = integral(lambda t: rates(t)[1]) if has_losses else 0.0
+    if gains == losses == math.inf:
+        # One state's endless gain may still outweigh another's endless loss.
+        gains = integral(lambda t: np.maximum(np.subtract(*rates(t)), 0))
+        losses = integral(lambda t: np.maximum(-np.subtract(*rates(t)), 0))
+    if gains == losses == math.inf:
+        raise ValueError("the total efficiency is undefined: gains and losses are both infinite")
+    return gains - losses
+
+
+def checked_breakpoints(breakpoints: Iterable[float]) -> tuple[float, ...]:
+    listed = checks.sequence("breakpoints", breakpoints)
+    return tuple(checks.positive("breakpoints", t) for t in listed)
 
 
 def repairs_by_state(failures: Sequence[int], states: int) -> list[int]:
@@ -82,6 +104,7 @@ class DeathChain:
     system: KOutOfN
     efficiency: Efficiency
     repairs: int
+    breakpoints: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.system, KOutOfN):
@@ -121,8 +144,10 @@ class DeathChain:
     @cached_property
     def knots(self) -> Array:
         levels = np.geomspace(0.01 / self.system.n, self._last_level / 2, 24)
-        times = np.union1d(self.unit._quantile(levels), self.unit._knots)
-        return times[(times > 0) & (times < self.horizon)]
+        quantiles = self.unit._quantile(levels)
+        scanned = quantiles[len(levels) // 2] * np.exp(_SCANNED)
+        times = np.unique(np.concatenate([quantiles, scanned, self.unit._knots, self.breakpoints]))
+        return times[(times > SMALLEST_TIME) & (times < self.horizon)]
 
     def stay(self, arrivals: Array, state: int) -> Array:
         """P(in the stage after each tick), from P(entering it at each tick)."""
@@ -160,7 +185,10 @@ class DeathChain:
         expected = -self.system.n * self.unit._state(t).logsf
         order = np.argsort(expected)
         order = order[expected[order] < self.ticks]
-        for part in blocks(len(order), 64):
+        # Times so early that they need the same few ticks are taken in larger blocks.
+        early = int(np.searchsorted(expected[order], 0.1))
+        late = (slice(early + b.start, early + b.stop) for b in blocks(len(order) - early, 64))
+        for part in [*blocks(early, 1024), *late]:
             means = expected[order[part]]
             span = slice(_tick_range(means[0])[0], min(_tick_range(means[-1])[1], self.ticks))
             counts = np.arange(float(span.start), span.stop)
@@ -182,17 +210,19 @@ class DeathChain:
             (np.concatenate(values), np.concatenate(rows), starts), (self.ticks, len(rows))
         ).tocsr()
 
-    def output_rate(self, plan: Sequence[int]) -> Callable[[Array], Array]:
-        """The expected efficiency as a function of time, given each state's repairs."""
+    def gain_and_loss(self, plan: Sequence[int]) -> Curve:
+        """The expected positive and negative efficiency in time, given each state's repairs."""
         by_tick = self.occupancy(plan)
 
-        def rate(t: Array) -> Array:
-            expected, outputs = np.zeros_like(t), self.outputs(t)
+        def rates(t: Array) -> Array:
+            expected, outputs = np.zeros((2, len(t))), self.outputs(t)
             for index, span, chances in self.tick_chances(t):
-                expected[index] = ((chances @ by_tick[span]) * outputs[index]).sum(axis=1)
+                earned = (chances @ by_tick[span]) * outputs[index]
+                expected[0, index] = np.maximum(earned, 0).sum(axis=1)
+                expected[1, index] = np.maximum(-earned, 0).sum(axis=1)
             return expected
 
-        return rate
+        return rates
 
 
 def _tick_range(mean: float) -> tuple[int, int]:

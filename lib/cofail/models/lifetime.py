@@ -1,33 +1,45 @@
 """The interface shared by everything that fails."""
 
 import html
+import math
+import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cofail.numerics import checks
+from cofail.numerics import checks, moments
 from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.numerics.errors import AccuracyWarning
+from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
 from cofail.numerics.logspace import State
-from cofail.numerics.quadrature import LARGEST_TIME, SMALLEST_TIME, log_integral
+from cofail.numerics.open_ends import LARGEST_TIME, SMALLEST_TIME
 from cofail.numerics.roots import invert_increasing
+from cofail.numerics.thinning import thinned_union
 
 Size = int | tuple[int, ...] | None
 Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
 
 # Cumulative hazards at which a lifetime is sampled to guide integration and root finding.
 LANDMARK_LEVELS = np.array([1e-9, 1e-5, 1e-2, 0.1, 0.4, 1.0, 2.5, 6.0, 15.0, 40.0])
-_MOST_LANDMARKS = 400
+
+
+class Accuracy(NamedTuple):
+    """What a lifetime that is computed on a grid passes on to whatever contains it."""
+
+    error: float = 0.0
+    resolved_until: float = math.inf
 
 
 class Lifetime(ABC):
     """An immutable distribution of a time to failure, vectorised as in SciPy.
 
-    A subclass gives `_state` and `_landmarks`. It may replace `_mean`, `_time_at` and `_sample`
-    where it has a closed form or a physical process.
+    A subclass gives `_state` and `_landmarks`. It may replace `_mean`, `_raw_moment`, `_variance`,
+    `_time_at` and `_sample` where it has a closed form or a physical process. Unless it states
+    `_limit_at_zero` and `_limit_at_infinity`, they are estimated from extreme times.
     """
 
     @abstractmethod
@@ -38,16 +50,31 @@ class Lifetime(ABC):
     def _landmarks(self) -> Array:
         """Sorted times that span the distribution and its features."""
 
-    def sf(self, t: ArrayLike) -> Any:
-        """Reliability: the probability of surviving past ``t``."""
+    def sf(self, t: ArrayLike, given: ArrayLike | None = None) -> Any:
+        """Reliability: the probability of surviving past ``t``.
+
+        With ``given``, it is P(T > t | T > given). Both are ages from new, so the chance that a
+        unit of age 500 lasts 100 more is ``sf(600, given=500)``.
+
+        >>> from cofail import Weibull
+        >>> print(f"{Weibull(shape=2, scale=1000).sf(600, given=500):.6f}")
+        0.895834
+        """
+        if given is not None:
+            return np.exp(-self._hazard_since(given, t))
         return self._evaluate(t, self._sf, before=1.0, at_infinity=0.0)
 
-    def cdf(self, t: ArrayLike) -> Any:
-        """The probability of failing by ``t``; accurate however small it is."""
+    def cdf(self, t: ArrayLike, given: ArrayLike | None = None) -> Any:
+        """The probability of failing by ``t``; accurate however small it is.
+
+        With ``given``, it is P(T ≤ t | T > given). Both are ages from new.
+        """
+        if given is not None:
+            return -np.expm1(-self._hazard_since(given, t))
         return self._evaluate(t, lambda t: np.exp(self._state(t).logcdf), 0.0, 1.0)
 
     def logsf(self, t: ArrayLike) -> Any:
-        return self._evaluate(t, lambda t: self._state(t).logsf, 0.0, -np.inf)
+        return self._evaluate(self._warn_if_unresolved(t), self._logsf, 0.0, -np.inf)
 
     def logcdf(self, t: ArrayLike) -> Any:
         return self._evaluate(t, lambda t: self._state(t).logcdf, -np.inf, 0.0)
@@ -58,11 +85,29 @@ class Lifetime(ABC):
 
     def pdf(self, t: ArrayLike) -> Any:
         """The density. At t = 0 it is the limit from above."""
-        return self._rate(t, lambda t: self._state(t).logpdf, at_infinity=0.0)
+        return self._rate(t, lambda t: self._state(t).logpdf, self._limit_at_zero, _no_rate)
+
+    @quiet
+    def logpdf(self, t: ArrayLike) -> Any:
+        """log pdf, also where the density underflows."""
+        times = self._warn_if_unresolved(t)
+        logs = np.array(self._evaluate(times, lambda t: self._state(t).logpdf, -np.inf, -np.inf))
+        if (times == 0).any():
+            logs[times == 0] = np.log(self.pdf(0.0))
+        return logs[()]
 
     def hazard(self, t: ArrayLike) -> Any:
-        """pdf / sf, also where both underflow. At 0 and at infinity it is the limit."""
-        return self._rate(t, lambda t: self._state(t).loghazard)
+        """pdf / sf, also where both underflow. At 0 and at infinity it is the limit.
+
+        A limit that cannot be known, as for a user's function at infinity, comes with an
+        `AccuracyWarning`. It is then an estimate, or nan if the values show no trend.
+        """
+        return self._rate(
+            self._warn_if_unresolved(t),
+            lambda t: self._state(t).loghazard,
+            self._limit_at_zero,
+            self._limit_at_infinity,
+        )
 
     @quiet
     def ppf(self, q: ArrayLike) -> Any:
@@ -78,9 +123,51 @@ class Lifetime(ABC):
         return float(self.ppf(0.5))
 
     @quiet
-    def mean(self) -> float:
-        """Mean time to failure; ``inf`` where the tail is too heavy to have one."""
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+        """The times that hold the share ``confidence`` between them, with equal tails outside."""
+        share = checks.floats("confidence", confidence)
+        checks.every("confidence", share, ~((share < 0) | (share > 1)), "from 0 to 1")
+        return self.ppf((1 - share) / 2), self.isf((1 - share) / 2)
+
+    @quiet
+    def mean(self, given: ArrayLike | None = None) -> Any:
+        """Mean time to failure; ``inf`` where the tail is too heavy to have one.
+
+        With ``given``, it is E[T | T > given]: the mean age at failure, from new, of the units
+        that reach that age. The life that they have left is `mean_residual_life`.
+        """
+        if given is not None:
+            return self._ages("given", given)[()] + self.mean_residual_life(given)
         return float(self._mean())
+
+    @quiet
+    def mean_residual_life(self, age: ArrayLike) -> Any:
+        """E[T - age | T > age]: the mean life left to a unit that has reached ``age``."""
+        ages = self._warn_if_unresolved(self._ages("age", age))
+        if self._lacks_moment(1):
+            return np.full(ages.shape, np.inf)[()]
+        return self._evaluate(
+            ages,
+            lambda ages: moments.mean_residual(self._state, self._knots, ages),
+            before=self._mean() if (ages == 0).any() else np.nan,
+            at_infinity=np.nan,
+        )
+
+    @quiet
+    def moment(self, order: int) -> float:
+        """E[T^order], for a whole ``order``; ``inf`` where the tail is too heavy."""
+        order = checks.whole("order", order, 0, 1000)
+        if order <= 1:
+            return self.mean() if order else 1.0
+        return float(self._raw_moment(order))
+
+    @quiet
+    def var(self) -> float:
+        """The variance; ``inf`` where the tail is too heavy to have one."""
+        return float(self._variance())
+
+    def std(self) -> float:
+        return math.sqrt(self.var())
 
     @quiet
     def rvs(self, size: Size = None, random_state: Seed = None) -> Any:
@@ -94,15 +181,91 @@ class Lifetime(ABC):
     def _sf(self, t: Array) -> Array:
         return np.exp(self._state(t).logsf)
 
+    def _logsf(self, t: Array) -> Array:
+        return self._state(t).logsf
+
     def _mean(self) -> float:
-        return np.exp(log_integral(lambda t: self._state(t).logsf, self._knots))
+        return self._raw_moment(1)
+
+    def _raw_moment(self, order: int) -> float:
+        if self._lacks_moment(order):
+            return math.inf
+        return moments.raw_moment(self._state, self._knots, order)
+
+    def _variance(self) -> float:
+        if self._lacks_moment(2) or (mean := self._mean()) == math.inf:
+            return math.inf
+        return moments.variance(self._state, self._knots, mean)
+
+    def _lacks_moment(self, order: int) -> bool:
+        return self._moment_limit() <= order * (1 + 1e-12)
+
+    def _moment_limit(self) -> float:
+        """An order from which the moments are surely infinite. Integration may find a lower one."""
+        return math.inf
+
+    def _limit_at_zero(self) -> Onset:
+        return probe_onset(lambda t: self._state(t).loghazard)
+
+    def _limit_at_infinity(self) -> Tail:
+        if self.support()[1] < math.inf:
+            return Tail.exactly(math.inf)
+        return Tail.estimated(probe_far_hazard(lambda t: self._state(t).loghazard, self._knots[-1]))
+
+    def _kink_times(self) -> Array:
+        """Where the density may jump or bend. Any landmark might be such a time."""
+        return np.append(self._hints, self.support())
+
+    def _grid_accuracy(self) -> Accuracy:
+        return Accuracy()
 
     def _sample(self, count: int, rng: np.random.Generator) -> Array:
         return self._quantile(rng.standard_exponential(count))
 
     @cached_property
-    def _knots(self) -> Array:
+    def _hints(self) -> Array:
         return np.unique(np.clip(self._landmarks(), SMALLEST_TIME, LARGEST_TIME))
+
+    @cached_property
+    def _knots(self) -> Array:
+        """The hints, which a larger system may thin, and the kinks, which it may not."""
+        kinks = self._kink_times()
+        return np.union1d(self._hints, kinks[(kinks > SMALLEST_TIME) & (kinks < LARGEST_TIME)])
+
+    def _ages(self, name: str, ages: ArrayLike) -> Array:
+        values, end = checks.floats(name, ages), self.support()[1]
+        allowed = f"an age that can be survived: 0 or more, and below {end:g}"
+        checks.every(name, values, (values >= 0) & (values < end), allowed)
+        return values
+
+    @quiet
+    def _hazard_since(self, given: ArrayLike, t: ArrayLike) -> Any:
+        """The integral of the hazard from each age to its time, or 0 if that is no later."""
+        ages = self._warn_if_unresolved(self._ages("given", given))
+        ages, times = np.broadcast_arrays(ages, checks.floats("t", t))
+        end = self.support()[1]
+        levels = np.select([times <= ages, times >= end], [0.0, np.inf], np.nan)
+        inside = (times > ages) & (times < end)
+        for age in np.unique(ages[inside]):
+            later = inside & (ages == age)
+            if age == 0:
+                levels[later] = -self._logsf(times[later])
+            else:
+                gained = moments.log_hazard_gained(self._state, self._knots, age, times[later])
+                levels[later] = np.exp(gained)
+        return levels[()]
+
+    @quiet
+    def _warn_if_unresolved(self, t: ArrayLike) -> Array:
+        times, end = checks.floats("t", t), self._grid_accuracy().resolved_until
+        if ((times > end) & (times < np.inf)).any():
+            warnings.warn(
+                f"past t = {end:.4g}, where a Weibull load-sharing group has all but surely "
+                "failed, its hazard is extrapolated",
+                AccuracyWarning,
+                stacklevel=4,
+            )
+        return times
 
     def _quantile(self, level: Array) -> Any:
         """The time at which the cumulative hazard reaches ``level``."""
@@ -154,15 +317,22 @@ class Lifetime(ABC):
 
     @quiet
     def _rate(
-        self, t: ArrayLike, log_rate: Callable[[Array], Array], at_infinity: float | None = None
+        self,
+        t: ArrayLike,
+        log_rate: Callable[[Array], Array],
+        onset: Callable[[], Onset],
+        tail: Callable[[], Tail],
     ) -> Any:
         times = checks.floats("t", t)
-        rates = np.array(self._evaluate(times, lambda t: np.exp(log_rate(t)), 0, at_infinity or 0))
+        rates = np.array(self._evaluate(times, lambda t: np.exp(log_rate(t)), 0, 0))
         if (times == 0).any():
-            rates[times == 0] = _limit(log_rate(np.array([1e-200, 1e-250])))
-        if at_infinity is None and (times == np.inf).any():
-            far = np.minimum(self._knots[-1] * np.array([1e14, 1e20]), LARGEST_TIME)
-            rates[times == np.inf] = _limit(log_rate(far))
+            rates[times == 0] = first = onset().hazard
+            if math.isnan(first):
+                _warn_of_unknown_limit("0", first)
+        if (times == np.inf).any():
+            rates[times == np.inf] = (last := tail()).hazard
+            if not last.is_known:
+                _warn_of_unknown_limit("infinity", last.hazard)
         return rates[()]
 
     def _repr_html_(self) -> str:
@@ -171,7 +341,28 @@ class Lifetime(ABC):
         return f"<p><code>{html.escape(repr(self))}</code></p><table>{cells}</table>"
 
 
-class Composed(Lifetime):
+class Smooth(Lifetime):
+    """A lifetime that has no kinks, and no error of a grid, but those of its `_parts`."""
+
+    def _parts(self) -> Sequence[Lifetime]:
+        return ()
+
+    def _kink_times(self) -> Array:
+        return self._inherited[0]
+
+    def _grid_accuracy(self) -> Accuracy:
+        return self._inherited[1]
+
+    @cached_property
+    def _inherited(self) -> tuple[Array, Accuracy]:
+        if not (parts := self._parts()):
+            return np.empty(0), Accuracy()
+        errors, ends = zip(*(part._grid_accuracy() for part in parts), strict=True)
+        kinks = np.unique(np.concatenate([part._kink_times() for part in parts]))
+        return kinks, Accuracy(sum(errors), min(ends))
+
+
+class Composed(Smooth):
     """A lifetime that equals another, built from simpler ones."""
 
     @abstractmethod
@@ -185,10 +376,28 @@ class Composed(Lifetime):
         return self._equivalent._state(t)
 
     def _landmarks(self) -> Array:
-        return self._equivalent._knots
+        return self._equivalent._hints
+
+    def _parts(self) -> Sequence[Lifetime]:
+        return (self._equivalent,)
 
     def _mean(self) -> float:
         return self._equivalent._mean()
+
+    def _raw_moment(self, order: int) -> float:
+        return self._equivalent._raw_moment(order)
+
+    def _variance(self) -> float:
+        return self._equivalent._variance()
+
+    def _moment_limit(self) -> float:
+        return self._equivalent._moment_limit()
+
+    def _limit_at_zero(self) -> Onset:
+        return self._equivalent._limit_at_zero()
+
+    def _limit_at_infinity(self) -> Tail:
+        return self._equivalent._limit_at_infinity()
 
     def _sample(self, count: int, rng: np.random.Generator) -> Array:
         return self._equivalent._sample(count, rng)
@@ -198,11 +407,8 @@ class Composed(Lifetime):
 
 
 def shared_landmarks(parts: Iterable[Lifetime]) -> Array:
-    """The landmarks of several lifetimes together, thinned where there are very many."""
-    times = np.unique(np.concatenate([part._knots for part in parts]))
-    if len(times) <= _MOST_LANDMARKS:
-        return times
-    return times[np.linspace(0, len(times) - 1, _MOST_LANDMARKS // 8).astype(int)]
+    """The hints of several lifetimes together, thinned where they crowd each other."""
+    return thinned_union([part._hints for part in parts])
 
 
 def draw(sample: Callable[[int, np.random.Generator], Array], size: Size, seed: Seed) -> Any:
@@ -215,9 +421,14 @@ def draw(sample: Callable[[int, np.random.Generator], Array], size: Size, seed: 
     return values.reshape(shape + values.shape[1:])[()]
 
 
-def _limit(log_rates: Array) -> float:
-    """The limit of a rate, from two extreme times: a power of t is constant, 0 or infinite."""
-    near, far = log_rates
-    if np.isfinite(far) and abs(far - near) > 1e-9:
-        return np.inf if far > near else 0.0
-    return float(np.exp(far))
+def _no_rate() -> Tail:
+    return Tail.exactly(0.0)
+
+
+def _warn_of_unknown_limit(where: str, estimate: float) -> None:
+    outcome = "show no clear trend" if math.isnan(estimate) else f"suggest {estimate:.6g}"
+    warnings.warn(
+        f"the limit of this rate at {where} cannot be known; its values at extreme times {outcome}",
+        AccuracyWarning,
+        stacklevel=5,
+    )

@@ -1,23 +1,22 @@
 """A k-out-of-n group whose survivors take over the load of the failed units."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 from scipy.special import gammainc, gammaincc, gammaln
 
 from cofail.models.basic import Exponential, Weibull, log_ratio
-from cofail.models.lifetime import LANDMARK_LEVELS, Composed, Lifetime
+from cofail.models.lifetime import LANDMARK_LEVELS, Accuracy, Composed, Lifetime, Smooth
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.stages import ExponentialStages
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks, quiet
-from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
 from cofail.numerics.weibull_stages import log_scale_law
 
@@ -73,30 +72,15 @@ class LoadSharing(Composed):
 
         It is the change between the two finest grids, and 0 where the result is exact.
         """
-        return self._equivalent.error if isinstance(self._equivalent, _WeibullStages) else 0.0
+        return self._grid_accuracy().error
 
     @property
     def resolved_until(self) -> float:
-        """Past this time, deep in the upper tail, sf keeps only its absolute error."""
-        stages = self._equivalent
-        return stages.resolved_until if isinstance(stages, _WeibullStages) else math.inf
+        """Past this time, deep in the upper tail, sf keeps only its absolute error.
 
-    def hazard(self, t: ArrayLike) -> Any:
-        return super().hazard(self._warn_if_unresolved(t))
-
-    def logsf(self, t: ArrayLike) -> Any:
-        return super().logsf(self._warn_if_unresolved(t))
-
-    def _warn_if_unresolved(self, t: ArrayLike) -> Array:
-        times = checks.floats("t", t)
-        if ((times > self.resolved_until) & (times < np.inf)).any():
-            warnings.warn(
-                f"past t = {self.resolved_until:.4g}, where survival is below "
-                f"{self.sf(self.resolved_until):.1e}, the hazard is extrapolated",
-                AccuracyWarning,
-                stacklevel=3,
-            )
-        return times
+        The hazard and log sf warn there, as do those of any system that contains the group.
+        """
+        return self._grid_accuracy().resolved_until
 
     @property
     def _shape(self) -> float:
@@ -124,6 +108,7 @@ class LoadSharing(Composed):
 
 def _stage_loads(loads: Any, survivors: range) -> tuple[float, ...]:
     wanted = f"each number of survivors from {survivors[0]} down to {survivors[-1]}"
+    loads = checks.by_label("loads", loads, survivors)
     if callable(loads):
         loads = {m: loads(m) for m in survivors}
     elif not isinstance(loads, Mapping):
@@ -137,7 +122,7 @@ def _stage_loads(loads: Any, survivors: range) -> tuple[float, ...]:
     return tuple(checks.positive(f"loads[{m}]", factors[m]) for m in survivors)
 
 
-class _WeibullStages(Lifetime):
+class _WeibullStages(Smooth):
     """The lifetime as splines in x, the log cumulative hazard of one unloaded unit."""
 
     def __init__(self, n: int, shape: float, scale: float, loads: Array) -> None:
@@ -201,4 +186,18 @@ class _WeibullStages(Lifetime):
 
     def _landmarks(self) -> Array:
         x = np.interp(np.log(LANDMARK_LEVELS), self._table[:, 0], self._x)
-        return np.append(self.scale * np.exp(x / self.shape), self.resolved_until)
+        return self.scale * np.exp(x / self.shape)
+
+    def _kink_times(self) -> Array:
+        return np.array([self.resolved_until])
+
+    def _grid_accuracy(self) -> Accuracy:
+        return Accuracy(self.error, self.resolved_until)
+
+    def _limit_at_zero(self) -> Onset:
+        power = self.stages * self.shape
+        at_scale = self._table[0, 0] - self.stages * self._x[0]
+        return Onset(power, at_scale - power * math.log(self.scale))
+
+    def _limit_at_infinity(self) -> Tail:
+        return Tail.exactly(math.inf if self.shape > 1 else 0.0)

@@ -1,10 +1,11 @@
 """The best use of a budget of minimal repairs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from cofail.models.efficiency import DeathChain, Efficiency, total_efficiency
+from cofail.models.efficiency import DeathChain, Efficiency, checked_breakpoints, total_efficiency
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
@@ -29,12 +30,18 @@ class RepairPlan:
 
 @quiet
 def best_repairs(
-    k_out_of_n: KOutOfN, efficiency: Efficiency, *, budget: int = 1, cost: float = 0.0
+    k_out_of_n: KOutOfN,
+    efficiency: Efficiency,
+    *,
+    budget: int = 1,
+    cost: float = 0.0,
+    breakpoints: Iterable[float] = (),
 ) -> RepairPlan:
     """The failures to repair, at most ``budget`` of them, for the most efficiency net of cost.
 
     The plan is fixed in advance, and each repair costs ``cost`` units of efficiency. The search
     is exact: branch and bound, where the bound is a planner who may also watch the clock.
+    ``breakpoints`` are as in `total_efficiency`.
 
     >>> from cofail import Exponential
     >>> trio = KOutOfN(k=1, n=3, unit=Exponential(rate=1))
@@ -43,12 +50,12 @@ def best_repairs(
     """
     budget = checks.whole("budget", budget, 0, MAX_BUDGET)
     cost = checks.non_negative("cost", cost)
-    chain = DeathChain(k_out_of_n, efficiency, budget)
+    chain = DeathChain(k_out_of_n, efficiency, budget, checked_breakpoints(breakpoints))
     checks.whole("n", k_out_of_n.n, 1, MAX_PLAN_UNITS)
-    if np.isinf(total_efficiency(k_out_of_n, efficiency)):
+    if np.isinf(total_efficiency(k_out_of_n, efficiency, breakpoints=chain.breakpoints)):
         raise ValueError("the total efficiency is infinite, so no plan is better than another")
     repairs_at = _search(chain, _rewards(chain), cost)
-    total = total_efficiency(k_out_of_n, efficiency, repairs_at)
+    total = total_efficiency(k_out_of_n, efficiency, repairs_at, breakpoints=chain.breakpoints)
     return RepairPlan(repairs_at, total, total - cost * len(repairs_at))
 
 
@@ -64,11 +71,12 @@ def _rewards(chain: DeathChain) -> Array:
     """The output earned by being in each state (rows) after each number of ticks (columns)."""
     spare = [0] * (len(chain.states) - 1)
     extremes = [
-        chain.output_rate(plan) for plan in ([chain.repairs, *spare], [*spare, chain.repairs])
+        chain.gain_and_loss(plan) for plan in ([chain.repairs, *spare], [*spare, chain.repairs])
     ]
 
     def log_size(t: Array) -> Array:
-        return np.log(sum(np.abs(rate(t)) for rate in extremes))
+        # Unequal weights, so that a jump from a gain to a like loss still shows.
+        return np.log(sum(np.array([1, 0.7]) @ rates(t) for rates in extremes))
 
     # The bound reads single ticks, so each tick's Poisson peak must be resolved too.
     peaks = chain.unit._quantile(np.arange(2, np.sqrt(chain.ticks), 2) ** 2 / chain.system.n)

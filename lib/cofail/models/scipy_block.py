@@ -1,5 +1,6 @@
-"""Frozen SciPy distributions as lifetimes."""
+"""SciPy distributions as lifetimes."""
 
+import math
 import reprlib
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,8 +10,11 @@ import numpy as np
 
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime
+from cofail.models.scipy_adapter import RandomVariable, is_random_variable
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.density_tail import upper_tail
+from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integral_to
 
@@ -18,12 +22,20 @@ _MOST_MASS_BELOW_ZERO = 1e-9
 # Many of SciPy's survival functions are 1 - cdf, which has lost five digits at this depth.
 _LOG_UNTRUSTED_SF = -12.0
 _LOG_UNDERFLOW = -650.0
+_LOG_DENORMAL, _LOG_UNREPRESENTABLE = -680.0, -900.0
 
 
 def as_lifetime(block: Any, name: str = "block") -> Lifetime:
-    """``block`` itself if it is a lifetime, or the lifetime of a frozen SciPy distribution."""
+    """``block`` itself if it is a lifetime, or the lifetime of a continuous SciPy distribution."""
     if isinstance(block, Lifetime):
         return block
+    if is_random_variable(block):
+        return SciPyLifetime(block)
+    if isinstance(block, type):
+        raise TypeError(
+            f"{name} must be a lifetime or a distribution with its parameters given, "
+            f"got the class {block.__name__} itself"
+        )
     if not (hasattr(block, "dist") and hasattr(block.dist, "pdf")):
         raise TypeError(
             f"{name} must be a lifetime or a frozen continuous SciPy distribution, "
@@ -40,7 +52,7 @@ def as_lifetime(block: Any, name: str = "block") -> Lifetime:
 
 @dataclass(frozen=True, repr=False)
 class SciPyLifetime(Lifetime):
-    """A frozen SciPy distribution, with its far tails recomputed from its density.
+    """A SciPy distribution, with its far tails recomputed from its density.
 
     A distribution that reaches below zero, such as the normal, is accepted if at most 1e-9 of it
     lies there, and is then conditioned on a positive time.
@@ -59,39 +71,74 @@ class SciPyLifetime(Lifetime):
                 "use a truncated distribution such as truncnorm"
             )
 
+    @cached_property
+    def _law(self) -> Any:
+        is_frozen = hasattr(self.distribution, "dist")
+        return self.distribution if is_frozen else RandomVariable(self.distribution)
+
     @property
     def arguments(self) -> dict[str, Any]:
+        if isinstance(self._law, RandomVariable):
+            return {}
         shapes = (self.distribution.dist.shapes or "").replace(",", " ").split()
         positional = zip([*shapes, "loc", "scale"], self.distribution.args, strict=False)
         return dict(positional) | self.distribution.kwds
 
     def __repr__(self) -> str:
+        if isinstance(self._law, RandomVariable):
+            return " ".join(str(self.distribution).split())
         arguments = ", ".join(f"{name}={value}" for name, value in self.arguments.items())
         return f"{self.distribution.dist.name}({arguments})"
 
     def support(self) -> tuple[float, float]:
-        start, end = self.distribution.support()
+        return self._ends
+
+    @cached_property
+    def _ends(self) -> tuple[float, float]:
+        start, end = self._law.support()
         return max(float(start), 0.0), float(end)
 
+    @cached_property
+    def _after_delay(self) -> Weibull | None:
+        """What follows the start of a three-parameter Weibull, whose tails we have exactly."""
+        given = self.arguments
+        if given.get("loc", 0) > 0 and self.distribution.dist.name in ("weibull_min", "expon"):
+            return Weibull(shape=given.get("c", 1), scale=given.get("scale", 1))
+        return None
+
     def _logpdf(self, t: Array) -> Array:
-        density = self.distribution.logpdf(t)
+        density = self._law.logpdf(t)
         # SciPy's formulas can give inf - inf hundreds of decades from the bulk.
-        far_out = (t < 1e-20 * self._knots[0]) | (t > 1e3 * self._knots[-1])
-        density = np.where(far_out & ~(density < np.inf), -np.inf, density)
+        far_out = (t < 1e-20 * self._hints[0]) | (t > 1e3 * self._hints[-1])
+        is_void = (far_out & ~(density < np.inf)) | (density < self._least_log_density)
+        density = np.where(is_void, -np.inf, density)
         start, height, slope = self._power_tail
         density = np.where(np.log(t) > start, height + slope * (np.log(t) - start), density)
         return density - np.log1p(-self._below_zero)
 
     @cached_property
+    def _least_log_density(self) -> float:
+        """Many families take the log of their pdf, which is noise just before it underflows."""
+        probes = np.append(self._hints[0] * 0.1 ** (2.0 ** np.arange(9)), self._hints[-1] * 1e4)
+        heights = self._law.logpdf(probes) + np.log(self._middle)
+        works_in_logs = ((heights < _LOG_UNREPRESENTABLE) & (heights > -np.inf)).any()
+        return -np.inf if works_in_logs else _LOG_DENORMAL - np.log(self._middle)
+
+    @cached_property
+    def _middle(self) -> float:
+        return float(self._law.ppf(0.5))
+
+    @cached_property
     def _below_zero(self) -> float:
-        return self.distribution.cdf(0)
+        return self._law.cdf(0.0) if self._law.support()[0] < 0 else 0.0
 
     @cached_property
     def _power_tail(self) -> tuple[float, float, float]:
         """log t, log pdf and slope just before a power-law density underflows, to continue it."""
-        x = np.arange(np.log(self._knots[-1]), 700, 2.0)
-        heights = self.distribution.logpdf(np.exp(x))
-        usable = int(np.argmin(np.append(heights > _LOG_UNDERFLOW, False)))
+        x = np.arange(np.log(self._hints[-1]), 700, 2.0)
+        heights = self._law.logpdf(np.exp(x))
+        is_usable = (heights > _LOG_UNDERFLOW - min(np.log(self._middle), 0)) & (heights < np.inf)
+        usable = int(np.argmin(np.append(is_usable, False)))
         if usable >= 3:
             inner, outer = np.diff(heights[usable - 3 : usable]) / 2
             if abs(outer - inner) < 1e-10:
@@ -99,13 +146,21 @@ class SciPyLifetime(Lifetime):
         return np.inf, 0.0, 0.0
 
     def _state(self, t: Array) -> State:
-        start, end = self.support()
-        below_zero = self._below_zero
-        logsf = np.log(self.distribution.sf(t)) - np.log1p(-below_zero)
-        logcdf = np.log(self.distribution.cdf(t) - below_zero) - np.log1p(-below_zero)
-        loghazard = np.where(t < end, self._logpdf(t) - logsf, np.inf)
-        early = t < self._knots[len(self._knots) // 2]
-        late = ~early & ~(logsf > _LOG_UNTRUSTED_SF) & (end == np.inf)
+        start, end = self._ends
+        if self._after_delay:
+            state = self._after_delay._state(np.where(t > start, t - start, 1.0))
+            before = State(*np.array([0.0, -np.inf, -np.inf]))
+            state = State(*(np.where(t > start, *pair) for pair in zip(state, before, strict=True)))
+            state.loghazard[t == start] = np.log(self._after_delay._limit_at_zero().hazard)
+            return state
+        below_zero, density = self._below_zero, self._logpdf(t)
+        logsf = np.log(np.maximum(self._law.sf(t), 0)) - np.log1p(-below_zero)
+        logcdf = np.log(np.maximum(self._law.cdf(t) - below_zero, 0)) - np.log1p(-below_zero)
+        loghazard = np.where(t < end, density - logsf, np.inf)
+        early = t < self._middle
+        # At a finite end, 1 - cdf is as good as the time's own digits unless the density fades.
+        is_fading = ~(density + np.log(t) > -5)
+        late = ~early & ~(logsf > _LOG_UNTRUSTED_SF) & (t < end) & (is_fading | (end == np.inf))
         if late.any():
             logsf[late], loghazard[late] = upper_tail(self._logpdf, t[late], self._knots)
             logcdf[late] = 0.0
@@ -114,18 +169,52 @@ class SciPyLifetime(Lifetime):
             logcdf[early] = log_integral_to(self._logpdf, t[early], self._knots)
         return State.from_both_tails(logsf, logcdf, loghazard)
 
+    @property
+    def _laws(self) -> list[Any]:
+        return [self._law, *getattr(self._law, "components", ())]
+
     def _landmarks(self) -> Array:
         low, high = LANDMARK_LEVELS[LANDMARK_LEVELS < 1], LANDMARK_LEVELS[LANDMARK_LEVELS >= 1]
-        quantiles = self.distribution.ppf(-np.expm1(-low)), self.distribution.isf(np.exp(-high))
-        times = np.concatenate([*quantiles, self.support()])
+        quantiles = [[*law.ppf(-np.expm1(-low)), *law.isf(np.exp(-high))] for law in self._laws]
+        times = np.append(quantiles, self._ends)
         return times[(times > 0) & (times < np.inf)]
 
-    def _mean(self) -> float:
-        stated = self.distribution.mean()
-        return stated if stated > 0 and not self._below_zero else super()._mean()
+    def _kink_times(self) -> Array:
+        return np.ravel([law.support() for law in self._laws]).astype(float)
+
+    def _limit_at_zero(self) -> Onset:
+        return Onset(math.inf) if self._ends[0] > 0 else probe_onset(self._logpdf)
+
+    def _limit_at_infinity(self) -> Tail:
+        if self._after_delay:
+            return self._after_delay._limit_at_infinity()
+        if self._ends[1] < math.inf:
+            return Tail.exactly(math.inf)
+        if self._power_tail[0] < math.inf:
+            return Tail.exactly(0.0)
+        # A family's formula holds no surprises, so a clear trend is its limit.
+        limit = probe_far_hazard(self._log_hazard_if_seen, self._knots[-1])
+        return Tail.estimated(limit) if math.isnan(limit) else Tail.exactly(limit)
+
+    def _log_hazard_if_seen(self, t: Array) -> Array:
+        return np.where(self._logpdf(t) > -np.inf, self._state(t).loghazard, np.nan)
+
+    def _moment_limit(self) -> float:
+        start, _, slope = self._power_tail
+        return round(-1 - slope, 9) if start < math.inf else math.inf
+
+    def _raw_moment(self, order: int) -> float:
+        """From the tail. SciPy applies some formulas where the moment does not exist."""
+        try:
+            return super()._raw_moment(order)
+        except ConvergenceError:
+            is_light = self._power_tail[0] == math.inf and not self._below_zero
+            if is_light and 0 < (stated := self._law.moment(order)) < math.inf:
+                return stated
+            raise
 
     def _sample(self, count: int, rng: np.random.Generator) -> Array:
-        times = self.distribution.rvs(size=count, random_state=rng)
+        times = self._law.rvs(size=count, random_state=rng)
         if (negative := times < 0).any():
             times[negative] = self._sample(int(negative.sum()), rng)
         return times

@@ -9,13 +9,15 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
 from cofail.models.basic import Exponential
-from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime
+from cofail.models.lifetime import LANDMARK_LEVELS, Smooth
 from cofail.models.shocks import ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks
+from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import LOG_HALF, State, log_poisson, logsumexp, poisson_deviance
 from cofail.numerics.quadrature import log_integral_to
 from cofail.numerics.roots import bisect
+from cofail.numerics.tabulated import Tabulated
 
 _TABULATED = 16384
 _LOG_MOST_SHOCKS = 160.0
@@ -25,7 +27,7 @@ _NO_SCATTER = 1e15
 
 
 @dataclass(frozen=True, kw_only=True)
-class ShockLifetime(Lifetime):
+class ShockLifetime(Smooth):
     """Shocks come at ``rate``; the group fails when one leaves fewer than ``needed`` units.
 
     Failed units are restored after each shock that the group survives, but the damage stays.
@@ -65,9 +67,22 @@ class ShockLifetime(Lifetime):
         return self.shocks._system(k, self.needed)
 
     @cached_property
+    def _first_shocks(self) -> State:
+        return self._shock(np.arange(1.0, _TABULATED + 1))
+
+    def _next_shock(self, k: Array) -> State:
+        """`_shock` at k + 1, for whole numbers k."""
+        index = np.minimum(k, _TABULATED - 1).astype(int)
+        state = State(*(field[index] for field in self._first_shocks))
+        if (beyond := k >= _TABULATED).any():
+            for field, values in zip(state, self._shock(k[beyond] + 1), strict=True):
+                field[beyond] = values
+        return state
+
+    @cached_property
     def _table(self) -> Array:
         """log(-log P(k)) for k = 0, 1, ..."""
-        terms = self._shock(np.arange(1.0, _TABULATED + 1)).log_cumulative_hazard
+        terms = self._first_shocks.log_cumulative_hazard
         return np.append(-np.inf, np.logaddexp.accumulate(terms))
 
     @cached_property
@@ -100,12 +115,16 @@ class ShockLifetime(Lifetime):
 
     def _after(self, k: Array) -> State:
         """sf is P(k), and the hazard is the chance that the next shock is fatal."""
-        fatal = self._shock(k.ravel() + 1).logcdf.reshape(k.shape)
-        return State.from_cumulative_hazard(self._log_level(k), fatal)
+        return State.from_cumulative_hazard(self._log_level(k), self._next_shock(k).logcdf)
 
     def _state(self, t: Array) -> State:
-        if self._memoryless:
-            return self._memoryless._state(t)
+        return self._memoryless._state(t) if self._memoryless else self._remembered(t)
+
+    @cached_property
+    def _remembered(self) -> Tabulated:
+        return Tabulated(self._direct_state, self._knots)
+
+    def _direct_state(self, t: Array) -> State:
         expected = np.clip(self.rate * t, 1e-305, 1e305)
         return State.join([self._mix(expected[part]) for part in blocks(len(t), 1024)])
 
@@ -116,7 +135,7 @@ class ShockLifetime(Lifetime):
         def log_failure(k: Array) -> Array:
             return State.from_cumulative_hazard(self._log_level(k), k).logcdf
 
-        k, log_weight = _window(expected, log_survival, lambda k: self._shock(k + 1).logsf)
+        k, log_weight = _window(expected, log_survival, lambda k: self._next_shock(k).logsf)
         after = self._after(k)
         terms = log_weight + after.logsf
         log_tail = logsumexp(terms)
@@ -145,6 +164,16 @@ class ShockLifetime(Lifetime):
             return self._memoryless._knots
         fatal = self._fatal_shock(LANDMARK_LEVELS)
         return np.concatenate([fatal, [1e-6, 1e-2, fatal[-1] + 40]]) / self.rate
+
+    def _limit_at_zero(self) -> Onset:
+        first, second = self._shock(np.array([1.0, 2.0])).logcdf
+        if first > -np.inf:
+            return Onset(1.0, math.log(self.rate) + first)
+        return Onset(2.0, 2 * math.log(self.rate) + second - math.log(2))
+
+    def _limit_at_infinity(self) -> Tail:
+        # Damage that accumulates makes every shock fatal in the end, however slowly.
+        return Tail.exactly(self._memoryless.rate if self._memoryless else self.rate)
 
     def _mean(self) -> float:
         return self._memoryless._mean() if self._memoryless else super()._mean()
@@ -175,7 +204,9 @@ def _window(expected: Array, log_factor: Curve, slope: Curve) -> tuple[Array, Ar
         return np.log(expected) - x + slope(np.floor(np.expm1(x))) < 0
 
     highest = np.log(2 * expected + 1e5)
-    peak = np.floor(np.expm1(bisect(is_past_peak, np.zeros_like(expected), highest, 56)))
+    # Enough halvings to come within a hundredth of a shock, or to run out of digits.
+    steps = min(int(np.log2(highest.max()) + highest.max() / math.log(2)) + 8, 56)
+    peak = np.floor(np.expm1(bisect(is_past_peak, np.zeros_like(expected), highest, steps)))
     step = np.ceil(np.sqrt(peak + 1) / 2)
     centre = np.maximum(peak, step)
     bend = log_factor(centre - step) - 2 * log_factor(centre) + log_factor(centre + step)

@@ -8,20 +8,25 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cofail.models.lifetime import Lifetime, shared_landmarks
+from cofail.models.lifetime import Lifetime, Smooth, shared_landmarks
 from cofail.models.scipy_block import as_lifetime
 from cofail.numerics import checks, counting
 from cofail.numerics.arrays import Array, blocks
+from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures, sum_of_least
 from cofail.numerics.logspace import State
+from cofail.numerics.tabulated import Tabulated
 
 _T = TypeVar("_T")
 _MOST_VALUES_AT_ONCE = 500_000
 # Up to here the binomial sum can be taken directly, with no term leaving the range of a double.
 _DIRECT_SUM_UNITS = 128
+# With more distinct blocks than this, a structure remembers its values in a table.
+_MOST_BLOCKS_UNTABULATED = 100
+_FEWEST_TIMES_AT_ONCE = 512
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class KOutOfN(Lifetime):
+class KOutOfN(Smooth):
     """Works while at least ``k`` of its independent units work.
 
     Give either ``n`` copies of one ``unit``, or a list of ``units``.
@@ -99,7 +104,21 @@ class KOutOfN(Lifetime):
         return results[id(self)]
 
     def _state(self, t: Array) -> State:
-        size = _MOST_VALUES_AT_ONCE // len(self._bottom_up)
+        if len(self._bottom_up) > _MOST_BLOCKS_UNTABULATED and len(self._distinct) <= 2:
+            # Copies of a large system, or one more block beside it, share that system's table.
+            return self._combine(
+                [p._own_state(t) if isinstance(p, KOutOfN) else p._state(t) for p in self._distinct]
+            )
+        return self._own_state(t)
+
+    @cached_property
+    def _own_state(self) -> Callable[[Array], State]:
+        if len(self._bottom_up) > _MOST_BLOCKS_UNTABULATED:
+            return Tabulated(self._direct_state, self._knots)
+        return self._direct_state
+
+    def _direct_state(self, t: Array) -> State:
+        size = max(_MOST_VALUES_AT_ONCE // len(self._bottom_up), _FEWEST_TIMES_AT_ONCE)
         return State.join([self._state_of_block(t[part]) for part in blocks(len(t), size)])
 
     def _state_of_block(self, t: Array) -> State:
@@ -128,7 +147,37 @@ class KOutOfN(Lifetime):
         return np.where(survival > 1 - 1e-13, 1.0, survival)
 
     def _landmarks(self) -> Array:
-        return shared_landmarks(b for b in self._bottom_up if not isinstance(b, KOutOfN))
+        return shared_landmarks(self._parts())
+
+    def _parts(self) -> Sequence[Lifetime]:
+        return [block for block in self._bottom_up if not isinstance(block, KOutOfN)]
+
+    @property
+    def _copies(self) -> int:
+        return self.n // len(self._distinct)
+
+    def _of_survivors(self, table: Array) -> Array:
+        return sum_of_least(table, self.k, self._copies)
+
+    def _limit_at_zero(self) -> Onset:
+        onset = self._fold(
+            lambda leaf: leaf._limit_at_zero(),
+            lambda node, parts: onset_of_failures(node.n - node.k + 1, parts, node._copies),
+        )
+        # A part whose own limit is unclear may be outweighed by the others.
+        return super()._limit_at_zero() if math.isnan(onset.power) else onset
+
+    def _limit_at_infinity(self) -> Tail:
+        return self._fold(
+            lambda leaf: leaf._limit_at_infinity(),
+            lambda node, parts: combine_tails(parts, node._of_survivors),
+        )
+
+    def _moment_limit(self) -> float:
+        return self._fold(
+            lambda leaf: leaf._moment_limit(),
+            lambda node, parts: float(node._of_survivors(np.array(parts))),
+        )
 
     def support(self) -> tuple[float, float]:
         def combine(node: KOutOfN, parts: list[Array]) -> Array:

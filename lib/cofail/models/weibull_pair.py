@@ -9,11 +9,12 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from cofail.models.basic import Weibull, log_ratio
-from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime import Lifetime, Smooth
 from cofail.models.pairs import Pair
 from cofail.models.stages import ExponentialStages, Mixture
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks
+from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import LOG_HALF, LOG_NEGLIGIBLE, State
 from cofail.numerics.quadrature import log_integral_between, log_integral_to
 
@@ -22,7 +23,7 @@ _LOG_ASYMPTOTIC = math.log(1e11)
 
 
 @dataclass(frozen=True, kw_only=True)
-class WeibullLoadSharing(Pair):
+class WeibullLoadSharing(Pair, Smooth):
     """Two Weibull units. The survivor keeps its age, and then ages ``load`` times as fast.
 
     With f and S the Weibull density and survival of scale 1 / ``rate``:
@@ -69,6 +70,16 @@ class WeibullLoadSharing(Pair):
 
     def _landmarks(self) -> Array:
         return np.append(self.unit._knots, self.unit._knots[-5:] / self.load)
+
+    def _limit_at_zero(self) -> Onset:
+        # At first the cdf is a multiple of the square of one unit's.
+        pairs = _rule(self.shape, self.load, 0.0)
+        unit = self.unit._limit_at_zero()
+        log_multiple = math.log(2 * pairs.added @ pairs.weight)
+        return Onset(2 * unit.power, 2 * unit.log_coefficient + log_multiple)
+
+    def _limit_at_infinity(self) -> Tail:
+        return Tail.of_weibull(self.shape, min(self.load, 2) * self.rate)
 
     def _mean(self) -> float:
         first = self._first_failure._mean()

@@ -3,15 +3,19 @@
 import difflib
 import math
 import numbers
+import re
 import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cofail.numerics.arrays import Array
 
 MAX_UNITS = 100_000
+_NESTED = list | tuple | np.ndarray
+_GREEK = ("beta", "β", "gamma", "γ", "delta", "δ", "epsilon", "ε")
 
 
 def real(name: str, value: Any, allowed: str = "a number") -> float:
@@ -60,11 +64,68 @@ def one_of(name: str, value: Any, options: Iterable[Any]) -> Any:
 def sequence(name: str, values: Any) -> tuple[Any, ...]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a list, got {reprlib.repr(values)}")
+    unmasked(name, values)
     return tuple(values)
+
+
+def by_label(name: str, values: Any, labels: Iterable[Any]) -> Any:
+    """A pandas Series as a dict, if its index says what each entry is for; else ``values``.
+
+    The index 0, 1, 2, ... that pandas gives by default says nothing, unless it is ``labels``.
+    """
+    if not isinstance(values, pd.Series):
+        return values
+    index = values.index.tolist()
+    if index == list(range(len(index))) and set(index) != set(labels):
+        return values.tolist()
+    if values.index.has_duplicates:
+        raise ValueError(f"{name} must not repeat a label, got {reprlib.repr(index)}")
+    return dict(zip(index, values.tolist(), strict=True))
+
+
+def in_label_order(name: str, values: Any, first: int) -> tuple[Any, ...]:
+    """`sequence`, for entries that are numbered from ``first``. A Series is read by its labels."""
+    if not isinstance(values, pd.Series):
+        return sequence(name, values)
+    labels = range(first, first + len(values))
+    entries = by_label(name, values, labels)
+    if not isinstance(entries, dict):
+        return tuple(entries)
+    if set(entries) == set(labels):
+        return tuple(entries[label] for label in labels)
+    # Names such as "beta" and "gamma" can only be taken in their order, unless that is upset.
+    if all(isinstance(label, str) for label in entries) and _names_are_in_order(list(entries)):
+        return tuple(entries.values())
+    raise ValueError(
+        f"{name} is a Series, so its labels must be {first} to {labels[-1]}, got "
+        f"{reprlib.repr(list(entries))}; pass a list to have it read by position"
+    )
+
+
+def _names_are_in_order(names: list[str]) -> bool:
+    numbers = [re.findall(r"\d+", name) for name in names]
+    if all(numbers):
+        ranks = [[int(number) for number in found] for found in numbers]
+        return ranks == sorted(ranks)
+    letters = [_GREEK.index(name.lower()) // 2 for name in names if name.lower() in _GREEK]
+    return letters == sorted(letters)
+
+
+def unmasked(name: str, values: Any) -> None:
+    """Refuse masked entries, which NumPy would silently read as the values behind the mask."""
+    if isinstance(values, list | tuple) and values and isinstance(values[0], _NESTED):
+        for row in values:
+            unmasked(name, row)
+    elif np.ma.is_masked(values):
+        raise ValueError(
+            f"{name} has {np.ma.count_masked(values)} masked entries; leave those out, or fill "
+            "them in"
+        )
 
 
 def floats(name: str, values: Any) -> Array:
     """``values`` as a float array of any shape."""
+    unmasked(name, values)
     try:
         array = np.asarray(values)
         if values is None or array.dtype.kind not in "biufO":

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import gammaln
 
 from cofail.numerics.arrays import Array
 
@@ -28,11 +28,14 @@ def logsumexp(x: Array, axis: int = 0) -> Array:
 
 
 def log_poisson(k: Array, mean: Array) -> Array:
-    """log P(K = k). Large k uses the deviance form, in which nothing cancels."""
+    """log P(K = k). A large mean uses the deviance form, in which nothing cancels."""
+    direct = np.where(k == 0, 0.0, k * np.log(mean)) - mean - gammaln(k + 1)
+    if np.max(mean) < 50:
+        return direct
     large = np.maximum(k, 1.0)
     stirling = (1 / 12 - (1 / 360 - 1 / (1260 * large**2)) / large**2) / large
     deviance_form = -poisson_deviance(large, mean) - 0.5 * np.log(2 * np.pi * large) - stirling
-    return np.where(k < 50, xlogy(k, mean) - mean - gammaln(k + 1), deviance_form)
+    return np.where(k < 50, direct, deviance_form)
 
 
 def poisson_deviance(k: Array, mean: Array) -> Array:

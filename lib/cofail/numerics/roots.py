@@ -17,6 +17,22 @@ def bisect(is_past: Curve, low: Array, high: Array, steps: int) -> Array:
     return (low + high) / 2
 
 
+def turning_points(function: Curve, grid: Array, values: Array) -> Array:
+    """Where a function has the dips and peaks that its values on a grid show."""
+    rise = np.diff(values)
+    is_turn = (np.abs(rise[:-1]) > 1e-9) & (rise[:-1] * rise[1:] <= 0)
+    index = np.flatnonzero(is_turn)
+    if not len(index):
+        return np.empty(0)
+    sign, rows = np.sign(rise[index])[:, None], np.arange(len(index))
+    low, best, high = grid[index], grid[index + 1], grid[index + 2]
+    for _ in range(8):
+        points = np.hstack([np.linspace(low, best, 9).T, np.linspace(best, high, 9).T[:, 1:]])
+        found = 1 + (sign * function(points.ravel()).reshape(points.shape))[:, 1:-1].argmax(axis=1)
+        low, best, high = (points[rows, found + step] for step in (-1, 0, 1))
+    return best
+
+
 def invert_increasing(
     value_and_slope: Callable[[Array], tuple[Array, Array]],
     target: Array,

@@ -57,7 +57,7 @@ class Extension:
                 f"{example.rate_text(answer.lowest_rate)}."
             ),
         }[answer.status]
-        return f"{goal}. {outcome}" + " Some shorter intervals miss it." * answer.shorter_can_miss
+        return f"{goal}. {outcome}{answer.caveats(example.time_text)}"
 
     def _with_shocks(self) -> dict[str, Series]:
         systems = {"the system as it is": Series(self.example.system)}
