@@ -170,3 +170,35 @@ def test_paths_resolve_from_the_file(tmp_path, monkeypatch):
 def test_bad_parameters_are_refused_by_name(name, values, message):
     with pytest.raises(InputError, match=message):
         papers.schema(name).checked(values)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("failure_rates", "system: {hazard: [{coefficient: 1e-6, power: -0.99}]}"),
+        ("failure_rates", "system: {hazard: [{coefficient: 1e6, power: -0.99}]}"),
+        ("failure_rates", "system: {hazard: [{coefficient: 1e-6, power: -0.98}]}"),
+        ("failure_rates", "system: {weibull: {shape: 2, scale: 1e308}}"),
+        ("failure_rates", "interval: 1e307 years"),
+        ("failure_rates", "rate: 1e-320"),
+        ("failure_rates", "rate: 1e308"),
+        (
+            "competing_risks",
+            "system: {series: [{weibull: {shape: 0.001, scale: 1}}, {exponential: {rate: 1}}]}",
+        ),
+        ("multistate_efficiency", "unit: {hazard: [{coefficient: 1e-3, power: -0.99}]}"),
+        ("weibull_load_sharing", "rate: 1e305"),
+        ("cumulative_shocks", "shock_rate: 1e-305"),
+    ],
+)
+def test_lives_out_of_range_are_refused_before_the_notebook_starts(name, text):
+    with pytest.raises(InputError, match="beyond the range of a floating-point number"):
+        papers.schema(name).checked(parse_yaml(text, "test"))
+
+
+def test_extreme_lives_are_refused_only_where_they_cannot_be_used():
+    heavy = {"scipy": {"distribution": "pareto", "b": 0.5}}
+    for system in (heavy, {"weibull": {"shape": 0.04, "scale": 1}}):
+        assert papers.schema("failure_rates").checked({"system": system}).system == system
+    with pytest.raises(InputError, match="total efficiency is infinite"):
+        papers.schema("multistate_efficiency").checked({"unit": heavy, "efficiency": {"level": 1}})

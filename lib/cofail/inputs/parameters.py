@@ -1,5 +1,6 @@
 """The schema behind every notebook's parameters, and parameter files."""
 
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from pydantic import (
 from cofail.inputs import quantities
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.numbers import number, whole_number
+from cofail.inputs.ranges import analyse, try_if_extreme
 from cofail.inputs.systems import build_system
 from cofail.inputs.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, keyword, tidy
@@ -50,13 +52,19 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
-def _description(value: Any, time_unit: str) -> Any:
-    """A checked system description. One from a file is copied in, so a record is complete."""
-    if not isinstance(value := structured(value), str):
-        build_system(value, time_unit)
-        return value
-    description = load_yaml(Path(value))
-    build_system(description, time_unit, source=value)
+def _all_digits(value: float) -> float:
+    if value < sys.float_info.min:
+        raise InputError(f"{value:.1g} is beyond the range of a floating-point number")
+    return value
+
+
+def _description(value: Any, time_unit: str, is_system: bool = True) -> Any:
+    """A checked description. One from a file is copied in, so a record is complete."""
+    value = structured(value)
+    description = load_yaml(Path(value)) if isinstance(value, str) else value
+    block = build_system(description, time_unit, source=value if isinstance(value, str) else "")
+    if is_system:
+        try_if_extreme(block, analyse)
     return description
 
 
@@ -65,11 +73,14 @@ Positive = Annotated[Number, Field(gt=0)]
 Share = Annotated[Number, Field(gt=0, lt=1)]
 Whole = Annotated[int, BeforeValidator(whole_number)]
 Rate = Annotated[float, in_time_unit(quantities.rate), Field(ge=0)]
-PositiveRate = Annotated[Rate, Field(gt=0)]
-Duration = Annotated[float, in_time_unit(quantities.duration), Field(gt=0)]
+PositiveRate = Annotated[Rate, Field(gt=0), AfterValidator(_all_digits)]
+Duration = Annotated[
+    float, in_time_unit(quantities.duration), Field(gt=0), AfterValidator(_all_digits)
+]
 Text = Annotated[str, BeforeValidator(lambda v: tidy(v) if isinstance(v, str | int) else v)]
 Word = BeforeValidator(lambda value: tidy(value).casefold() if isinstance(value, str) else value)
 Description = Annotated[dict[Any, Any], in_time_unit(_description)]
+UnitDescription = Annotated[dict[Any, Any], in_time_unit(partial(_description, is_system=False))]
 Listed = Annotated[list[_T], BeforeValidator(as_list), Field(min_length=1, max_length=30)]
 Grid = Annotated[Listed[_T], AfterValidator(_distinct)]
 

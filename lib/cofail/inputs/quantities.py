@@ -1,5 +1,6 @@
 """Times and rates as engineers state them, converted to one unit of time."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -33,7 +34,7 @@ def duration(value: Any, time_unit: str) -> float:
     )
     if not match or not match[2]:
         return number(value)
-    return number(match[1]) * _length(match[2], time_unit)
+    return _finite(number(match[1]) * _length(match[2], time_unit), value)
 
 
 def rate(value: Any, time_unit: str) -> float:
@@ -48,16 +49,22 @@ def rate(value: Any, time_unit: str) -> float:
     if match := re.fullmatch(r"mttf[ :=]*(.+)|(.+?) ?mttf", text):
         if (mttf := duration(match[1] or match[2], time_unit)) <= 0:
             raise InputError(f"an MTTF must be positive, got {value!r}")
-        return 1 / mttf
+        return _finite(1 / mttf, value)
     if match := re.fullmatch(
         rf"{_AMOUNT} ?(?:failures? ?)?(?:per |/ ?){_AMOUNT}? ?([^\W\d].*)", text
     ):
         if (span := number(match[2] or 1) * _length(match[3], time_unit)) <= 0:
             raise InputError(f"a rate must be per a positive time, got {value!r}")
-        return number(match[1]) / span
+        return _finite(number(match[1]) / span, value)
     if not re.fullmatch(_AMOUNT, text):
         raise InputError(f"must be a rate: {_RATE_FORMS}; got {value!r}")
     return number(text)
+
+
+def _finite(converted: float, given: str) -> float:
+    if math.isinf(converted):
+        raise InputError(f"{given!r} is beyond the range of a floating-point number")
+    return converted
 
 
 def _plain(text: str) -> str:

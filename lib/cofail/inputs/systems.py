@@ -27,7 +27,7 @@ from cofail.numerics import checks
 
 MAX_NESTING = 50
 MAX_BLOCKS = 5000
-_OUT_OF_RANGE = "its values give lives beyond the range of a floating-point number"
+OUT_OF_RANGE = "its values give lives beyond the range of a floating-point number"
 KINDS = (
     "exponential",
     "weibull",
@@ -132,7 +132,7 @@ class _Builder:
         except (ValueError, TypeError, ArithmeticError) as error:
             is_range = isinstance(error, OverflowError | ZeroDivisionError)
             place = " > ".join((*trail[-6:], label or "the top block"))
-            raise _PlacedError(f"in {place}: {_OUT_OF_RANGE if is_range else error}") from None
+            raise _PlacedError(f"in {place}: {OUT_OF_RANGE if is_range else error}") from None
         return Block(name or built.name, built.lifetime, built.parts, built.k, built.n, built.note)
 
     def arguments(

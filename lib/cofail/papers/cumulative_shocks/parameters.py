@@ -18,8 +18,12 @@ from cofail.inputs.parameters import (
     Word,
     structured,
 )
+from cofail.inputs.ranges import analyse, try_if_extreme
 from cofail.inputs.records import read_shocks
+from cofail.inputs.systems import Block
 from cofail.inputs.text import InputError
+from cofail.models.shock_lifetime import ShockLifetime
+from cofail.models.shocks import CumulativeShock
 from cofail.studies.runner import MAX_CELLS, MAX_REPLICATES
 
 Model = Annotated[Literal["1-1", "1-2", "1-3", "2-1", "2-2", "2-3"], Word]
@@ -126,6 +130,7 @@ class Schema(StudyParameters):
             )
         if self.needed > self.units:
             raise InputError(f"needed must be at most units = {self.units}, got {self.needed}")
+        self._check_group()
         if self.fixed_p is not None and self.fixed_alpha is not None:
             raise InputError("set fixed_p or fixed_alpha, not both")
         if self.records is None:
@@ -138,3 +143,11 @@ class Schema(StudyParameters):
         if self.zeros_recorded or self.shocks is not None:
             self.refuse_unused("shock_rule", "unless the number of shocks is estimated")
         return self
+
+    def _check_group(self) -> None:
+        shocks = CumulativeShock(model=self.model, p=self.p, alpha=self.alpha, units=self.units)
+        try:
+            group = ShockLifetime(shocks=shocks, rate=self.shock_rate, needed=self.needed)
+        except ArithmeticError as error:
+            raise InputError(f"the group of model, p, alpha and units: {error}") from None
+        try_if_extreme(Block(f"the group with shock_rate {self.shock_rate:g}", group), analyse)

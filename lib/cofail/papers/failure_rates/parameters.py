@@ -13,7 +13,11 @@ from cofail.inputs.parameters import (
     Whole,
     Word,
 )
+from cofail.inputs.ranges import analyse, try_if_extreme
+from cofail.inputs.systems import Block
 from cofail.inputs.text import InputError
+from cofail.models.basic import Exponential
+from cofail.models.structures import KOutOfN
 
 Units = Annotated[Whole, Field(ge=1, le=10_000)]
 
@@ -48,6 +52,9 @@ class Schema(Parameters):
             raise InputError(f"needed must be at most units = {self.units}, got {self.needed}")
         if self.system is not None:
             self.refuse_unused("rate units needed", "when system is given")
+        else:
+            units = KOutOfN(k=self.needed, n=self.units, unit=Exponential(rate=self.rate))
+            try_if_extreme(Block(f"the units of rate {self.rate:g}", units), analyse)
         if self.target_mtbf is not None:
             self.refuse_unused("target_rate target_measure", "when target_mtbf is given")
         return self

@@ -8,20 +8,22 @@ from pydantic import BeforeValidator, Field, model_validator
 from cofail.inputs import quantities
 from cofail.inputs.numbers import number
 from cofail.inputs.parameters import (
-    Description,
     Listed,
     Number,
     Parameters,
     Rate,
     Section,
+    UnitDescription,
     Whole,
     as_list,
     in_time_unit,
 )
+from cofail.inputs.ranges import try_if_extreme
 from cofail.inputs.systems import Block, build_system, by_state
 from cofail.inputs.text import InputError, keyword
-from cofail.models.efficiency import Efficiency, repairs_by_state
-from cofail.models.repair_policy import MAX_BUDGET, MAX_PLAN_UNITS
+from cofail.models.efficiency import Efficiency, repairs_by_state, total_efficiency
+from cofail.models.repair_policy import MAX_BUDGET, MAX_PLAN_UNITS, output_by_state
+from cofail.models.structures import KOutOfN
 
 Units = Annotated[Whole, Field(ge=1, le=MAX_PLAN_UNITS)]
 PAPER_EFFICIENCY: Any = {"decay": 1, "decay_per_failure": 1}
@@ -86,7 +88,7 @@ def _for_states(name: str, value: Any, states: range) -> dict[int, float]:
 class Schema(Parameters):
     k: Listed[Units] = Field([1, 2], description="units that must work, for each system")
     n: Listed[Units] = Field([4, 5], description="units in all, for each system")
-    unit: Listed[Description] = Field(
+    unit: Listed[UnitDescription] = Field(
         PAPER_UNITS, description="a unit's lifetime or its YAML file; a list to compare several"
     )
     efficiency: EfficiencyLaw = Field(
@@ -127,4 +129,17 @@ class Schema(Parameters):
                 raise InputError(f"k must be at most n = {n}, got {k}")
             self.efficiency.function(k, n)
             repairs_by_state(self.repairs_at or [], n - k + 1)
+        for unit in self.unit_blocks:
+            try_if_extreme(unit, self._try_unit)
         return self
+
+    def _try_unit(self, unit: Block) -> None:
+        for k, n in self.sizes:
+            system = KOutOfN(k=k, n=n, unit=unit.lifetime)
+            if np.isinf(total_efficiency(system, self.efficiency.function(k, n))):
+                raise InputError(
+                    f"with units of {unit.name} the {k}-out-of-{n} system's total efficiency is "
+                    "infinite, so no plan is better than another; give the efficiency a decay"
+                )
+        if unit is self.unit_blocks[0]:  # The map is of this one, and starts with no decay.
+            output_by_state(system, lambda working, t: 1)

@@ -11,9 +11,13 @@ from cofail.inputs.parameters import (
     StudyParameters,
     Whole,
 )
+from cofail.inputs.ranges import try_if_extreme
 from cofail.inputs.records import read_pairs
+from cofail.inputs.systems import Block
 from cofail.inputs.text import InputError
+from cofail.models.basic import Weibull
 from cofail.models.load_sharing import MAX_WEIBULL_STAGES
+from cofail.models.structures import KOutOfN
 from cofail.studies.runner import MAX_REPLICATES
 
 Shape = Annotated[Number, Field(ge=0.1, le=20)]
@@ -52,4 +56,10 @@ class Schema(StudyParameters):
             )
         if self.group_loads is not None and len(self.group_loads) != stages:
             raise InputError(f"group_loads must have {stages} factors, got {self.group_loads}")
+        for shape in self.shapes:
+            unit = Weibull(shape=shape, scale=1 / self.rate)
+            try_if_extreme(Block(f"units of rate {self.rate:g}", unit), self._try_group)
         return self
+
+    def _try_group(self, unit: Block) -> None:
+        KOutOfN(k=self.group_k, n=self.group_n, unit=unit.lifetime).mean()
