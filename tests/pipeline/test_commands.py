@@ -94,6 +94,12 @@ def test_a_files_name_is_not_yaml(checked, tmp_path, name):
     assert checked("multistate_efficiency", "-f", "p.yaml").unit == [system]
 
 
+def test_an_empty_parameter_file_does_not_pass_in_silence(checked, tmp_path, capsys):
+    write(tmp_path / "p.yaml", b"# units: 3\n")
+    assert checked("failure_rates", "-f", "p.yaml").changed() == []
+    assert "p.yaml sets no parameter" in capsys.readouterr().err
+
+
 def _papermill(tmp_path, name, *arguments):
     command = [
         sys.executable,

@@ -36,6 +36,7 @@ def analyse(block: Block) -> None:
     for cause in risks.causes:
         risks.incidence(cause, [median, np.inf])
     if np.isfinite(mean := system.mean()):
+        Series(system).mean()  # by integration, where its own may have a formula
         Series(system, Exponential(rate=1e-3 / mean)).mean()
 
 

@@ -137,7 +137,9 @@ def _run(options: argparse.Namespace) -> None:
     (name,) = _known([options.name])
     values: dict[str, Any] = {}
     for file in options.files:
-        values |= read_parameter_file(file)
+        if not (given := read_parameter_file(file)):
+            print(f"cofail: {file} sets no parameter", file=sys.stderr)
+        values |= given
     values |= resolve_paths(
         {key: typed_value(key, text) for key, text in options.pairs}, Path.cwd()
     )
