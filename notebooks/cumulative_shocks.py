@@ -274,7 +274,7 @@ report.table(
 report.table(
     "estimators",
     examples.estimators(with_printed=report.is_paper),
-    "The two estimators on the records without zeros. Each is the higher on its own criterion.",
+    "The two estimators on the records without zeros. Each maximises its own criterion.",
     digits=8,
 )
 

@@ -75,7 +75,7 @@ report.verdicts()
 #   restored to new in no time.
 #
 # Only the last of these is needed here: give `system`, and the results are for your own blocks.
-# The paper's example is a ship's two generators, with figures that the author made up to illustrate.
+# The paper's example is a ship's two generators, with figures that the author offers as hypothetical.
 
 # %%
 example = Example(params)
@@ -158,7 +158,7 @@ report.figure("figure-4", example.mtbf_and_mttf(), "MTBF against the maintenance
 # against it for maintained systems. It proposes the equivalent rate, which gives the right
 # reliability when the block is put in series with others.
 #
-# The author also questions 1/MTTF for a system that is never repaired, where handbooks do recommend
+# The author also questions 1/MTTF for a system that is never repaired, where a handbook does recommend
 # it. A rate is the reciprocal of a mean life only if the life is exponential, and a redundant
 # system's is not. Its hazard starts below 1/MTTF and ends above it, as Figure 5 shows for the
 # paper's system.
