@@ -1,5 +1,6 @@
 """Choosing the number of shocks when nobody counted them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -59,3 +60,44 @@ def plausible_range(table: pd.DataFrame) -> tuple[int, int]:
     """The least and greatest candidates that a 95% likelihood-ratio test does not reject."""
     plausible = table.index[table.loglik >= table.loglik.max() - PLAUSIBLE_FALL]
     return int(plausible[0]), int(plausible[-1])
+
+
+def landmarks(table: pd.DataFrame) -> Array:
+    """A few candidates, from end to end of those that an interval could reach."""
+    plausible = table.index[table.loglik >= table.loglik.max() - 2 * PLAUSIBLE_FALL]
+    spaced = plausible[np.linspace(0, len(plausible) - 1, 8).astype(int)]
+    return np.union1d(spaced, [choose(table, "likelihood")])
+
+
+def climb_shocks(
+    evaluate: Callable[[Array], Array], starts: Array, fewest: int, most: int
+) -> tuple[int, Array]:
+    """The peak above the best of ``starts``, and its row. Rows begin with the log-likelihood.
+
+    This is Newton's method on the whole numbers, kept between the best one's known neighbours.
+    """
+    rows: dict[int, Array] = {}
+    wanted = set(starts.tolist())
+    while True:
+        if new := sorted(n for n in wanted - set(rows) if fewest <= n <= most):
+            rows |= dict(zip(new, evaluate(np.array(new)), strict=True))
+        values = {n: np.nan_to_num(row[0], nan=-np.inf) for n, row in rows.items()}
+        best = max(values, key=values.__getitem__)
+        low = max((n for n in rows if n < best), default=fewest - 1)
+        high = min((n for n in rows if n > best), default=most + 1)
+        if high - low == 2:
+            return best, rows[best]
+        nearest = sorted(rows, key=lambda n: abs(n - best))[:3]
+        if len(nearest) < 3:
+            guess = best
+        elif not low < (guess := _vertex(nearest, [values[n] for n in nearest])) < high:
+            guess = (best + (low if best - low > high - best else high)) // 2
+        wanted = {guess - 1, guess, guess + 1}
+
+
+def _vertex(shocks: list[int], values: list[float]) -> int:
+    """The top of the parabola through three points, or -1 if it has none."""
+    (a, b, c), (at_a, at_b, at_c) = shocks, values
+    slope = (at_b - at_a) / (b - a)
+    bend = ((at_c - at_b) / (c - b) - slope) / (c - a)
+    return round((a + b - slope / bend) / 2) if -np.inf < bend < 0 else -1

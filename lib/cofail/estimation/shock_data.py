@@ -119,6 +119,11 @@ class ShockData:
     def _histories(self) -> Histories:
         return Histories(self._in_order(), self.units)
 
+    @property
+    def is_long(self) -> bool:
+        """Whether there are so many records that a profile needs no search from several starts."""
+        return self._histories.is_long
+
     def _in_order(self) -> list[Array]:
         if self.is_histogram:
             raise ValueError(NO_ORDER)

@@ -13,23 +13,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from cofail.estimation.fit import NO_ESTIMATE
+from cofail.estimation.shock_band import MOST_VALUES_AT_ONCE, banded_e_step
 from cofail.estimation.shock_batch import Regression, ShockEstimates, classify, estimate, solve
 from cofail.models.shocks import binomial_kernel
-from cofail.numerics.arrays import Array, blocks
+from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.logspace import logsumexp
 from cofail.numerics.newton import Maxima, maximize
 
 ESTIMATORS = ("likelihood", "paper")
 _EM_STEPS = 4
 # Where the recorded shocks are first placed, from the end of the history (0) to its start (3).
-_PLACEMENTS = ((1.0, 1.0), (0.5, 1.0), (0.0, 1.0), (0.0, 0.0))
-_MOST_VALUES_AT_ONCE = 4_000_000
+_EVENLY = (0.0, 1.0)
+_PLACEMENTS = ((1.0, 1.0), (0.5, 1.0), _EVENLY, (0.0, 0.0))
+# A band pays from this many records and zeros on. If it proves too narrow, a wider one is tried.
+_LONG, _FEW_ZEROS, _REACHES = 40, 4, (9.0, 25.0)
 # The gradient at g = 0 is 0 × inf, so the search stops just short of that boundary.
 _NEAR_ZERO = 1e-13
 _LOG_CERTAIN = -1e4
 _TEMPERING = 1e-4
 
 
+@quiet
 def e_step(
     recorded: Array, units: int, shocks: Array, log_g: Array, log_rest: Array
 ) -> tuple[Array, Array]:
@@ -38,14 +42,34 @@ def e_step(
     Each row of ``log_g`` and ``log_rest`` is a candidate, with its own number of ``shocks``. A
     forward and a backward pass over the number of zeros so far replace the list of placements.
     """
-    zeros, width = shocks - len(recorded), log_g.shape[1]
     log_rest = np.maximum(log_rest, _LOG_CERTAIN)
-    all_zero = units * np.where(np.arange(width) < shocks[:, None], log_rest, 0.0).sum(axis=1)
-    expected = np.zeros_like(log_g)
+    is_shock = np.arange(log_g.shape[1]) < shocks[:, None]
+    all_zero = units * np.where(is_shock, log_rest, 0.0).sum(axis=1)
+    total, expected = np.zeros(len(shocks)), np.zeros_like(log_g)
     if not len(recorded):
         return all_zero, expected
-    span, log_odds = int(zeros.max()) + 1, log_g - log_rest
-    forward = np.empty((len(recorded), len(shocks), span))
+    is_left = np.ones(len(shocks), dtype=bool)
+    is_long = (len(recorded) >= _LONG) & (shocks - len(recorded) >= _FEW_ZEROS)
+    for reach in _REACHES:
+        if len(rows := np.flatnonzero(is_left & is_long)):
+            total[rows], expected[rows], is_sound = banded_e_step(
+                recorded, units, shocks[rows], log_g[rows], log_rest[rows], reach
+            )
+            is_left[rows] = ~is_sound
+    left = np.flatnonzero(is_left)
+    span = shocks[left].max(initial=len(recorded)) - len(recorded) + 1
+    for part in blocks(len(left), MOST_VALUES_AT_ONCE // ((len(recorded) + 1) * span)):
+        rows = left[part]
+        total[rows], expected[rows] = _full_passes(
+            recorded, shocks[rows] - len(recorded), log_g[rows] - log_rest[rows]
+        )
+    return all_zero + total, expected
+
+
+def _full_passes(recorded: Array, zeros: Array, log_odds: Array) -> tuple[Array, Array]:
+    """In logarithms, and over every place, which serves for any g."""
+    span, expected = int(zeros.max()) + 1, np.zeros_like(log_odds)
+    forward = np.empty((len(recorded), len(zeros), span))
     reach = allowed = np.where(np.arange(span) <= zeros[:, None], 0.0, -np.inf)
     for i, failures in enumerate(recorded):
         forward[i] = failures * log_odds[:, i : i + span] + reach
@@ -56,7 +80,7 @@ def e_step(
         expected[:, i : i + span] += recorded[i] * np.exp(forward[i] + backward)
         backward = (backward + recorded[i] * log_odds[:, i : i + span])[:, ::-1]
         backward = np.logaddexp.accumulate(backward, axis=1)[:, ::-1]
-    return all_zero + total, expected
+    return total, expected
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +90,17 @@ class Histories:
     records: Sequence[Array]
     units: int
 
+    @property
+    def is_long(self) -> bool:
+        return sum(map(len, self.records)) >= _LONG
+
     def expect(self, shocks: Array, log_g: Array, log_rest: Array) -> tuple[Array, Array, Array]:
         """Log-likelihood, and expected failed and spared units at each shock, over all systems."""
         loglik, failed = np.zeros(len(shocks)), np.zeros_like(log_g)
         for recorded, totals in zip(self.records, shocks.T, strict=True):
-            size = _MOST_VALUES_AT_ONCE // (
-                (len(recorded) + 1) * (totals.max() - len(recorded) + 1)
-            )
-            for part in blocks(len(shocks), size):
-                value, expected = e_step(
-                    recorded, self.units, totals[part], log_g[part], log_rest[part]
-                )
-                loglik[part] += value
-                failed[part] += expected
+            value, expected = e_step(recorded, self.units, totals, log_g, log_rest)
+            loglik += value
+            failed += expected
         return loglik, failed, np.maximum(self.trials(shocks, log_g.shape[1]) - failed, 0.0)
 
     def moving_q(self, shocks: Array, log_g: Array, log_rest: Array) -> tuple[Array, Array, Array]:
@@ -102,14 +124,14 @@ class Histories:
     def trials(self, shocks: Array, width: int) -> Array:
         return self.units * (np.arange(width) < shocks[:, :, None]).sum(axis=1)
 
-    def placed(self, shocks: Array, first: float, last: float) -> tuple[Array, Array]:
+    def placed(self, shocks: Array, width: int, first: float, last: float) -> tuple[Array, Array]:
         """Complete data, with these shares of the zeros before the first and the last record."""
-        failed = np.zeros((len(shocks), shocks.max()))
+        failed = np.zeros((len(shocks), width))
         for recorded, totals in zip(self.records, shocks.T, strict=True):
             zeros = np.outer(totals - len(recorded), np.linspace(first, last, len(recorded)))
             position = zeros.astype(int) + np.arange(len(recorded))
             failed[np.arange(len(shocks))[:, None], position] += recorded
-        return failed, self.trials(shocks, shocks.max()) - failed
+        return failed, self.trials(shocks, width) - failed
 
 
 def fit_histories(
@@ -117,43 +139,76 @@ def fit_histories(
 ) -> tuple[ShockEstimates, Array]:
     """The estimate for each row of ``shocks``, and EM's function Q there. Both lack constants."""
     regression = Regression.over(int(shocks.max()), model, **held)
-    lower = np.where(
-        [[regression.held != 0], [False]], regression.lower + _NEAR_ZERO, regression.lower
-    )
-    repeated = np.tile(shocks, (len(_PLACEMENTS), 1))
-    criterion = histories.moving_q if estimator == "paper" else histories.expect
-
-    def chances(theta: Array) -> tuple[Array, Array]:
-        return regression.log_chances(theta.T @ regression.design)
-
-    def objective(theta: Array, rows: Array) -> Array:
-        """The gradient is that of complete data (Fisher's identity); the Hessian, its change."""
-        steps = 1e-6 * (np.abs(theta) + 1e-2 / np.array([[1], [max(regression.clock[-1], 1)]]))
-        points = np.hstack([theta, theta + steps * [[1], [0]], theta + steps * [[0], [1]]])
-        value, failed, spared = criterion(np.tile(repeated[rows], (3, 1)), *chances(points))
-        slope, first, second = np.hsplit(regression.local(points, failed, spared)[1:3], 3)
-        by_first, by_second = (slope - first) / steps[0], (slope - second) / steps[1]
-        return np.array([value[: len(rows)], *slope, by_first[0], by_second[0], by_second[1]])
-
-    placements = [histories.placed(shocks, *shares) for shares in _PLACEMENTS]
-    failed, spared = (np.vstack(side) for side in zip(*placements, strict=True))
-    # A little of both outcomes at every shock gives a start that is finite and off the boundary.
-    padding = 0.1 * (failed + spared > 0) / repeated.max(axis=1, keepdims=True)
-    theta = np.maximum(solve(regression, failed + padding, spared + padding).point, lower)
-    for _ in range(_EM_STEPS if estimator == "likelihood" else 0):
-        _, failed, spared = histories.expect(repeated, *chances(theta))
-        step = solve(regression, failed + 1e-3 * padding, spared + 1e-3 * padding, theta)
-        theta = np.maximum(step.point, lower)
-    point, value, converged = maximize(objective, theta, lower, regression.held, tolerance=1e-10)
-
-    score = np.nan_to_num(value + 1e-7 * converged, nan=-np.inf).reshape(len(_PLACEMENTS), -1)
-    best = score.argmax(axis=0) * len(shocks) + np.arange(len(shocks))
-    point, value, converged = point[:, best], value[best], converged[best]
-    loglik, failed, spared = histories.expect(shocks, *chances(point))
-    q = binomial_kernel(failed, spared, *chances(point)).sum(axis=1)
-    point = np.where(point <= lower, regression.lower, point)
+    search = _Search(histories, regression, estimator)
+    # With a parameter held, the number of records in a long history leaves the other one peak.
+    has_one_peak = histories.is_long and regression.held is not None and estimator == "likelihood"
+    point, value, converged = search.best(shocks, [_EVENLY] if has_one_peak else _PLACEMENTS)
+    if has_one_peak and len(rows := np.flatnonzero(~converged)):
+        point[:, rows], value[rows], converged[rows] = search.best(shocks[rows], _PLACEMENTS)
+    chances = search.chances(point)
+    loglik, failed, spared = histories.expect(shocks, *chances)
+    q = binomial_kernel(failed, spared, *chances).sum(axis=1)
+    point = np.where(point <= search.lower, regression.lower, point)
     # With all zeros first the data may be fitted by a step in g, which no finite estimate gives.
-    limit = estimate(regression, *placements[0])
+    limit = estimate(regression, *histories.placed(shocks, len(regression.clock), *_PLACEMENTS[0]))
     exists = ~((limit.status == NO_ESTIMATE) & (limit.loglik > value - 1e-6))
     maxima = Maxima(point, np.where(exists, loglik, limit.loglik), converged)
     return classify(regression, maxima, exists), np.where(exists, q, limit.loglik)
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    histories: Histories
+    regression: Regression
+    estimator: str
+
+    @property
+    def lower(self) -> Array:
+        lower = self.regression.lower
+        return np.where([[self.regression.held != 0], [False]], lower + _NEAR_ZERO, lower)
+
+    def chances(self, theta: Array) -> tuple[Array, Array]:
+        return self.regression.log_chances(theta.T @ self.regression.design)
+
+    def best(self, shocks: Array, placements: Sequence[tuple[float, float]]) -> Maxima:
+        """For each row of ``shocks``, the highest of the climbs from these placements."""
+        repeated = np.tile(shocks, (len(placements), 1))
+        point, value, converged = maximize(
+            lambda theta, rows: self._local(theta, repeated[rows]),
+            self._starts(shocks, placements),
+            self.lower,
+            self.regression.held,
+            tolerance=1e-10,
+        )
+        score = np.nan_to_num(value + 1e-7 * converged, nan=-np.inf).reshape(len(placements), -1)
+        best = score.argmax(axis=0) * len(shocks) + np.arange(len(shocks))
+        return Maxima(point[:, best], value[best], converged[best])
+
+    def _starts(self, shocks: Array, placements: Sequence[tuple[float, float]]) -> Array:
+        regression, repeated = self.regression, np.tile(shocks, (len(placements), 1))
+        placed = [self.histories.placed(shocks, len(regression.clock), *x) for x in placements]
+        failed, spared = (np.vstack(side) for side in zip(*placed, strict=True))
+        # A little of both outcomes at every shock gives a finite start, off the boundary.
+        padding = 0.1 * (failed + spared > 0) / repeated.max(axis=1, keepdims=True)
+        theta = np.maximum(solve(regression, failed + padding, spared + padding).point, self.lower)
+        # EM steps would draw the paper's starts together, towards another estimator's maximum.
+        for _ in range(_EM_STEPS if self.estimator == "likelihood" and len(placements) > 1 else 0):
+            _, failed, spared = self.histories.expect(repeated, *self.chances(theta))
+            step = solve(regression, failed + 1e-3 * padding, spared + 1e-3 * padding, theta)
+            theta = np.maximum(step.point, self.lower)
+        return theta
+
+    def _local(self, theta: Array, shocks: Array) -> Array:
+        """The gradient is that of complete data (Fisher's identity); the Hessian, its change."""
+        regression, histories = self.regression, self.histories
+        criterion = histories.moving_q if self.estimator == "paper" else histories.expect
+        free = [i for i in range(2) if i != regression.held]
+        steps = 1e-6 * (np.abs(theta) + 1e-2 / np.array([[1], [max(regression.clock[-1], 1)]]))
+        points = np.hstack([theta, *(theta + steps * np.eye(2)[:, [i]] for i in free)])
+        value, failed, spared = criterion(
+            np.tile(shocks, (len(free) + 1, 1)), *self.chances(points)
+        )
+        slope, *moved = np.hsplit(regression.local(points, failed, spared)[1:3], len(free) + 1)
+        bend = np.zeros((2, *theta.shape))
+        bend[free] = (slope - np.array(moved)) / steps[free, None]
+        return np.array([value[: len(shocks)], *slope, bend[0, 0], bend[1, 0], bend[1, 1]])

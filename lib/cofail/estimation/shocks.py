@@ -193,7 +193,7 @@ class _Problem:
             values["alpha"] = float(np.exp(working[1]))
         return values
 
-    def _working(self, log_p: float, alpha: float) -> Array:
+    def _working(self, log_p: Any, alpha: Any) -> Array:
         return np.array([-np.log(-log_p), np.log(alpha)])[self.free]
 
     @quiet
@@ -232,35 +232,57 @@ class _Problem:
         return ShockFit(likelihood=surface, **more)
 
     def _likelihood(self, best: Array, totals: Array, table: pd.DataFrame | None) -> Likelihood:
-        """With a ``table``, profiles also range over its numbers of shocks."""
-        candidates, most = totals[None], None
-        if table is not None:
-            plausible = table.index[
-                table.loglik >= table.loglik.max() - 2 * shock_count.PLAUSIBLE_FALL
-            ]
-            spaced = plausible[np.linspace(0, len(plausible) - 1, 8).astype(int)]
-            candidates = np.outer(np.union1d(spaced, totals[:1]), np.ones_like(totals))
-            most = int(table.index[-1])
+        """With a ``table``, profiles also range over every number of shocks that it spans."""
+        found_at = [{float(z): int(totals[0])} if np.isfinite(z) else {} for z in best]
 
-        def loglik(z: Array, shocks: Array = totals) -> float:
-            return self.data.loglik(self.build(z), shocks)
+        def loglik(z: Array) -> float:
+            return self.data.loglik(self.build(z), totals)
 
         def constrained(index: int, z: float) -> tuple[float, Array]:
-            if self.held.get("alpha") == 0 and most is not None:
-                shocks = self.data.tally.likeliest_shocks(-np.exp(-z), most)
-                return loglik(np.array([z]), shocks), np.array([z])
-            if len(self.free) == 1:
-                return max(loglik(np.array([z]), row) for row in candidates), np.array([z])
-            held = self._values({index: z})
-            found = self.data.fit(self.solved_model, candidates, self.estimator, **held)[0]
-            row = int(np.argmax(found.loglik))
-            point = self._working(found.log_p[row], found.alpha[row])
-            point[index] = z
-            return float(found.loglik[row]), np.where(np.isnan(point), best, point)
+            if table is None:
+                row = self._held_fits(index, z, totals[None])[0]
+            else:
+                row = self._held_fit_over_shocks(index, z, table, found_at[index])
+            return float(row[0]), np.where(np.isnan(row[1:]), best, row[1:])
 
         inner = np.where(np.isinf(best), np.array([0.0, -math.log(totals.max())])[self.free], best)
         names = tuple(("p", "alpha")[i] for i in self.free)
         return Likelihood(names, loglik, self.build, best, inner, constrained=constrained)
+
+    def _held_fits(self, index: int, z: float, shocks: Array) -> Array:
+        """The log-likelihood and the best point with one coordinate at ``z``, for each row."""
+        if len(self.free) == 1:
+            model = self.build(np.array([z]))
+            return np.array([(self.data.loglik(model, row), z) for row in shocks])
+        found = self.data.fit(self.solved_model, shocks, "likelihood", **self._values({index: z}))[
+            0
+        ]
+        points = self._working(found.log_p, found.alpha)
+        points[index] = z
+        return np.vstack([found.loglik, points]).T
+
+    def _held_fit_over_shocks(
+        self, index: int, z: float, table: pd.DataFrame, found_at: dict[float, int]
+    ) -> Array:
+        """The best of `_held_fits`. ``found_at`` keeps each z's best number, to start the next."""
+        fewest, most = int(table.index[0]), int(table.index[-1])
+        if self.held.get("alpha") == 0:
+            shocks = self.data.tally.likeliest_shocks(-np.exp(-z), most)
+            return self._held_fits(index, z, shocks[None])[0]
+        starts = shock_count.landmarks(table)
+        if self.data.is_long and found_at:
+            seen = sorted(found_at)
+            guess = round(np.interp(z, seen, [found_at[x] for x in seen]))
+            ends = [] if seen[0] <= z <= seen[-1] else starts[[0, -1]].tolist()
+            starts = np.array([guess - 1, guess, guess + 1, *ends])
+        systems = np.ones_like(self.data.lengths)
+        found_at[z], row = shock_count.climb_shocks(
+            lambda shocks: self._held_fits(index, z, np.outer(shocks, systems)),
+            starts,
+            fewest,
+            most,
+        )
+        return row
 
     def _describe(self, surface: Likelihood, log_p: float) -> str:
         edges = [name for name, z in zip(surface.names, surface.best, strict=True) if np.isinf(z)]
