@@ -194,6 +194,7 @@ def test_causes_that_may_be_a_status_warn_with_both_readings(file, heading, rows
         ("time,cause,count", "1,a,2 2,a,", "row 3, column 'count': the count is missing"),
         ("time,cause,entry", "10,a,5 10,a,12", "row 3, column 'entry'.*before 'time'"),
         ("time,cause,after", "10,a,12", "row 2, column 'after'"),
+        ("time,failed,suspended", "10,3,0 20,1,40", "rows of their own"),
         ("time,status", "10+,1", "has no end, but the status is a failure"),
         ("time,status", "10,interval", "needs an earlier start"),
         ("time,cause", "120:30,a 100,a", "row 3.*not hours and minutes"),

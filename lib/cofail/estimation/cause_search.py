@@ -11,7 +11,7 @@ from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
 
 # Beyond these slopes, a law is flat or a step to within the rounding of the data.
-_LOG_SLOPES = math.log(1e-6), math.log(1e9)
+_LOG_SLOPES = math.log(1e-4), math.log(1e9)
 _LEAST_INFORMATION = 1e-4
 _MOST_STEPS, _MOST_DETAIL = 500, 6
 _HIGHEST_START = 5.0

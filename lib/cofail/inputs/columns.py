@@ -52,7 +52,7 @@ class Column:
             raise self.error(index, problem.replace("{}", f"{cell!r:.80}"))
 
     def require_readable(self) -> None:
-        for code, value in enumerate(self.values):
+        for code, value in enumerate([] if self._is_plain else self.values):
             if isinstance(value, Unreadable):
                 self.require(self.codes != code, value.problem)
             elif isinstance(value, str) and _SPREADSHEET_ERROR.fullmatch(value):
@@ -105,8 +105,8 @@ class Column:
     @cached_property
     def amounts(self) -> Array | None:
         """The rows as numbers under either mark, with nan for a gap; None if they are not."""
+        gaps = [value in ("", "*", "-") for value in self.values]
         for decimal in ".,":
-            gaps = [value in ("", "*", "-") for value in self.values]
             if all(gaps) or _number(self.values[gaps.index(False)], decimal) is None:
                 continue
             if (np.isfinite(numbers := self.spelled(decimal)) | gaps).all():
@@ -116,11 +116,12 @@ class Column:
 
 def column_of(path: Path, rows: Array, heading: str, cells: Array, is_merged: bool) -> Column:
     codes, raw = pd.factorize(cells, use_na_sentinel=False)
-    tidied = np.array([tidy(cell) if isinstance(cell, str) else cell for cell in raw], dtype=object)
-    if (tidied != raw).any():
-        repeats, tidied = pd.factorize(tidied, use_na_sentinel=False)
+    joined = "|".join(cell for cell in raw.tolist() if isinstance(cell, str))
+    if not joined.isascii() or re.search(r"\s", joined):  # Most long columns need no tidying.
+        tidied = (tidy(cell) if isinstance(cell, str) else cell for cell in raw)
+        repeats, raw = pd.factorize(np.fromiter(tidied, object, len(raw)), use_na_sentinel=False)
         codes = repeats[codes]
-    return Column(path, rows, heading, codes, list(tidied), is_merged=is_merged)
+    return Column(path, rows, heading, codes, raw.tolist(), is_merged=is_merged)
 
 
 def word(text: str) -> str:
@@ -168,6 +169,8 @@ def _number(value: Any, decimal: str) -> float | None:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, Unreadable):
         return ""
     return f"{value:.15g}" if isinstance(value, int | float) else str(value)

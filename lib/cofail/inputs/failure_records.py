@@ -75,6 +75,7 @@ def read_failures(
         raise InputError(f"{path}: observed_until and date_order need `installed` and `removed`")
     else:
         ages = read_ages(found, ["time", "entry", "after"], time_unit)
+    _refuse_life_table(found)
     count = unread.read_count(found, "unit")
     is_open = ages.is_more["time"] | (np.isnan(ages.values["time"]) & ("after" in ages.values))
     failed, cause = _outcomes(found, count, is_open)
@@ -125,6 +126,21 @@ def _holds_ages(column: Column) -> bool:
     is_numbering = column.words[:100] == [str(i + 1) for i in range(len(column.codes))[:100]]
     has_ages = any(text[:1].isdigit() or text == "*" for text in column.texts)
     return has_ages and not (is_numbering and headings.key(column.heading) == "entry")
+
+
+def _refuse_life_table(sheet: Sheet) -> None:
+    """Numbers failed and suspended side by side, which no mapping can read."""
+    tallies = {
+        bool(headings.INVERTED.search(name)): column
+        for column in sheet.table.columns
+        if headings.TALLY.fullmatch(name := headings.key(column.heading))
+        and column not in sheet.ignored
+        and column.amounts is not None
+    }
+    if len(tallies) == 2 and any(len({*c.words} - {"0", "1", ""}) for c in tallies.values()):
+        doubt = f"with {tallies[False].heading!r} it seems to count the units of each row."
+        way = "Give failures and suspensions rows of their own, with a `status` and a `count`."
+        raise sheet.question(tallies[True], doubt, way, dismissal(tallies[True]))
 
 
 def _outcomes(sheet: Sheet, count: Array, is_open: Array) -> tuple[Array, Array]:

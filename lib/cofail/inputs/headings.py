@@ -111,7 +111,11 @@ OUTCOME = words("result outcome type condition 결과 구분 판정")
 CENSORED = Meaning(
     words("censored is-censored right-censored suspended is-suspended suspension 중단여부")
 )
-INVERTED = re.compile("cens|susp|중단|절단|running|working|survived|가동|정상")
+INVERTED = re.compile("cens|susp|중단|절단|running|working|surviv|가동|정상")
+TALLY = re.compile(
+    "(n|no|num|number|units|qty)?(of)?(failed|failures|censored|suspended|suspensions|survivors)"
+    "|(고장|중단|중도절단)(수|대수|수량|건수)"
+)
 COUNT = Meaning(
     words(
         """count counts quantity qty frequency freq number-in-state no-in-state number-of-units

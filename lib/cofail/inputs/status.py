@@ -87,8 +87,10 @@ def counted(number: Any, noun: str) -> str:
 
 def splits_alike(column: Column, failed: Array) -> bool:
     """Whether the column only repeats which records are failures."""
-    sides = [set(np.unique(column.codes[rows]).tolist()) for rows in (failed, ~failed)]
-    return all(sides) and sides[0].isdisjoint(sides[1]) and len({*column.words}) == 2
+    if len(column.values) > MOST_CODES or len(set(column.words)) != 2:
+        return False
+    first = column.holds(column.words[:1])
+    return bool((first == failed).all() or (first != failed).all())
 
 
 def open_status(sheet: Sheet, column: Column, ways: Sequence[str]) -> InputError:

@@ -98,7 +98,7 @@ def read_table(path: Path, judge: Judge, encoding: str | None, sheet: str | None
 
 
 def is_summary(value: Any) -> bool:
-    return isinstance(value, str) and not value[:1].isdigit() and bool(_SUMMARY.fullmatch(value))
+    return isinstance(value, str) and _SUMMARY.fullmatch(value) is not None
 
 
 def _find_header(rows: Rows, judge: Judge) -> _Header:
