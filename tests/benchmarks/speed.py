@@ -5,6 +5,7 @@ import sys
 import time
 import tracemalloc
 
+import large_models
 import numpy as np
 import repyability
 import surpyval
@@ -19,6 +20,7 @@ from cofail.models import weibull_pair
 from support import optimisers
 
 NQUAD_SECONDS = 30
+TIMED_OUT = " (peer timed out: a lower bound)"
 
 
 def seconds(work, budget=0.7):
@@ -132,7 +134,7 @@ def efficiency():
     try:
         assert abs(sum(map(term, range(1, 6))) - ours()) < 1e-5
     except TimeoutError:
-        label += " (peer timed out: a lower bound)"
+        label += TIMED_OUT
     peer = time.perf_counter() - started
     yield label, seconds(ours), peer, 1000
 
@@ -189,11 +191,15 @@ def main():
     print("| Work | cofail | Peer | Ratio | Target |\n|---|---|---|---|---|")
     for suite in [*suites, load_sharing_pair(), efficiency()]:
         for label, ours, peer, target in suite:
-            missed |= peer / ours < target
-            verdict = " MISSED" if peer / ours < target else ""
+            # A lower bound that is short of the target says nothing either way.
+            is_bound, is_short = label.endswith(TIMED_OUT), peer / ours < target
+            missed |= is_short and not is_bound
+            verdict = (" not shown" if is_bound else " MISSED") * is_short
+            ratio = f"{'≥ ' * is_bound}{peer / ours:.1f}×"
             times = f"{ours * 1e3:.3g} ms | {peer * 1e3:.4g} ms"
-            print(f"| {label} | {times} | {peer / ours:.1f}× | {target}×{verdict} |", flush=True)
+            print(f"| {label} | {times} | {ratio} | {target}×{verdict} |", flush=True)
     growth()
+    large_models.main()
     return missed
 
 

@@ -159,3 +159,10 @@ def test_a_mixture_of_random_variables_keeps_each_window():
     risks = cf.CompetingRisks({"a": stats.Mixture(windows, weights=[0.99, 0.01]), "b": E(0.01)})
     shares = [mp.quad(lambda t: mp.exp(-t / 100), w) / (w[1] - w[0]) for w in ([1, 2], [50, 50.01])]
     assert risks.probability("a") == pytest.approx(float(0.99 * shares[0] + 0.01 * shares[1]), 1e-9)
+
+
+def test_two_series_of_times_are_matched_by_label():
+    pair = cf.MarshallOlkin(rate1=1, rate2=2, rate12=0)
+    x, y = pd.Series({"a": 1.0, "b": 2.0}), pd.Series({"b": 0.0, "a": 0.5})
+    np.testing.assert_allclose(pair.joint_sf(x, y), np.exp([-2, -2]))
+    np.testing.assert_allclose(E(1).sf(x, given=y), np.exp([-0.5, -2]))

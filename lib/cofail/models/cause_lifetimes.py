@@ -24,11 +24,11 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class _OfCause(Smooth):
     risks: "Risks"
-    row: int
+    cause: Any
 
     @property
-    def cause(self) -> Any:
-        return self.risks._causes[self.row][0]
+    def row(self) -> int:
+        return self.risks._row(self.cause)
 
     def _landmarks(self) -> Array:
         return self.risks._hints

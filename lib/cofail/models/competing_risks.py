@@ -19,6 +19,10 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
+from cofail.numerics.quadrature import log_integrals
+
+# The names under which stored pickles look for these classes.
+_ApparentNet, _Crude = ApparentNet, Crude
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -65,7 +69,8 @@ class Risks(Smooth):
 
     def crude(self, cause: Any) -> Lifetime:
         """The system's lifetime, given that this cause is the one that ends it."""
-        return self._crude[self._row(cause)]
+        self._row(cause)
+        return self._crude[cause]
 
     @quiet
     def probability(self, cause: Any) -> float:
@@ -92,7 +97,8 @@ class Risks(Smooth):
 
     def apparent_net(self, cause: Any) -> Lifetime:
         """The net lifetime that field data suggest if the causes are taken to be independent."""
-        return ApparentNet(self, self._row(cause))
+        self._row(cause)
+        return ApparentNet(self, cause)
 
     def peterson_bounds(self, cause: Any, t: ArrayLike) -> tuple[Any, Any]:
         """The least and greatest net survival that times and causes of failure allow."""
@@ -140,8 +146,8 @@ class Risks(Smooth):
         return Incidences(self, self._densities)
 
     @cached_property
-    def _crude(self) -> list[Crude]:
-        return [Crude(self, row) for row in range(len(self._causes))]
+    def _crude(self) -> dict[Any, Crude]:
+        return {cause: Crude(self, cause) for cause in self._rows}
 
 
 class CompetingRisks(Risks, Composed):
@@ -160,6 +166,15 @@ class CompetingRisks(Risks, Composed):
         """The system with one cause designed out."""
         self._row(cause)
         return CompetingRisks({name: net for name, net in self._causes if name != cause})
+
+    @quiet
+    def mean_without(self, cause: Any) -> float:
+        """``without(cause).mean()``, at a cost that all causes share; inf for the only cause."""
+        return float(self._means_without[self._row(cause)])
+
+    @cached_property
+    def _means_without(self) -> Array:
+        return np.exp(log_integrals(lambda t: self._tie(self._net_states(t))[2], self._knots))
 
     def apparent_net(self, cause: Any) -> Lifetime:
         return self._nets[self._row(cause)]

@@ -185,26 +185,34 @@ class DeathChain:
         expected = -self.system.n * self.unit._state(t).logsf
         order = np.argsort(expected)
         order = order[expected[order] < self.ticks]
-        # Times so early that they need the same few ticks are taken in larger blocks.
-        early = int(np.searchsorted(expected[order], 0.1))
-        late = (slice(early + b.start, early + b.stop) for b in blocks(len(order) - early, 64))
-        for part in [*blocks(early, 1024), *late]:
-            means = expected[order[part]]
-            span = slice(_tick_range(means[0])[0], min(_tick_range(means[-1])[1], self.ticks))
+        # Times whose ranges of ticks mostly overlap are taken together, the earliest apart.
+        band = np.where(expected[order] < 0.1, -1, np.sqrt(expected[order]) // 4)
+        for index in np.split(order, np.flatnonzero(np.diff(band)) + 1) if len(order) else ():
+            least, most = expected[index[[0, -1]]]
+            span = slice(_tick_range(least)[0], min(_tick_range(most)[1], self.ticks))
             counts = np.arange(float(span.start), span.stop)
-            yield order[part], span, np.exp(log_poisson(counts, means[:, None]))
+            for part in blocks(len(index), 100_000 // len(counts)):
+                yield index[part], span, np.exp(log_poisson(counts, expected[index[part], None]))
 
     def occupancy(self, plan: Sequence[int]) -> sparse.csr_array:
         """P(in each state (columns) after each tick (rows)), given each state's repairs."""
-        arrivals, rows, values = self.start(), [], []
+        # Only the ticks from `first` on at which a stage is not negligible are carried.
+        first, arrivals, rows, values = 0, np.ones(1), [], []
         for state, repairs in zip(self.states, plan, strict=True):
-            in_state = np.zeros(self.ticks)
+            entered, in_state = first, np.empty(0)
+            longest_stay = math.ceil(-math.log(_NEGLIGIBLE) * self.system.n / state)
             for _ in range(repairs + 1):
-                occupied = self.stay(arrivals, state)
-                in_state += occupied
-                arrivals = self.leave(occupied, state)
-            rows.append(np.flatnonzero(in_state > _NEGLIGIBLE))
-            values.append(in_state[rows[-1]])
+                length = min(len(arrivals) + longest_stay, self.ticks - first)
+                occupied = self.stay(_padded(arrivals, length), state)
+                in_state = _padded(in_state, first - entered + length)
+                in_state[first - entered :][:length] += occupied
+                leaving = self.leave(occupied, state)
+                live = np.flatnonzero(leaving)
+                skipped, end = (live[0], live[-1] + 1) if len(live) else (0, 1)
+                first, arrivals = first + skipped, leaving[skipped:end]
+            live = np.flatnonzero(in_state > _NEGLIGIBLE)
+            rows.append(entered + live)
+            values.append(in_state[live])
         starts = np.cumsum([0, *map(len, rows)])
         return sparse.csc_array(
             (np.concatenate(values), np.concatenate(rows), starts), (self.ticks, len(rows))
@@ -223,6 +231,10 @@ class DeathChain:
             return expected
 
         return rates
+
+
+def _padded(values: Array, length: int) -> Array:
+    return np.append(values, np.zeros(max(length - len(values), 0)))
 
 
 def _tick_range(mean: float) -> tuple[int, int]:

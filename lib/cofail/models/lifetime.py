@@ -1,10 +1,12 @@
 """The interface shared by everything that fails."""
 
 import html
+import inspect
 import math
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -41,6 +43,13 @@ class Lifetime(ABC):
     `_time_at` and `_sample` where it has a closed form or a physical process. Unless it states
     `_limit_at_zero` and `_limit_at_infinity`, they are estimated from extreme times.
     """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # A dataclass would take an inherited method as the default of a field of the same name.
+        for name in {"interval", "moment", "std", "var"} & set(inspect.get_annotations(cls)):
+            if name not in vars(cls):
+                setattr(cls, name, field())
 
     @abstractmethod
     def _state(self, t: Array) -> State:
@@ -166,8 +175,9 @@ class Lifetime(ABC):
         """The variance; ``inf`` where the tail is too heavy to have one."""
         return float(self._variance())
 
+    @quiet
     def std(self) -> float:
-        return math.sqrt(self.var())
+        return math.sqrt(self._variance())
 
     @quiet
     def rvs(self, size: Size = None, random_state: Seed = None) -> Any:
@@ -241,7 +251,7 @@ class Lifetime(ABC):
     @quiet
     def _hazard_since(self, given: ArrayLike, t: ArrayLike) -> Any:
         """The integral of the hazard from each age to its time, or 0 if that is no later."""
-        ages = self._warn_if_unresolved(self._ages("given", given))
+        ages = self._warn_if_unresolved(self._ages("given", checks.aligned(given, like=t)))
         ages, times = np.broadcast_arrays(ages, checks.floats("t", t))
         end = self.support()[1]
         levels = np.select([times <= ages, times >= end], [0.0, np.inf], np.nan)

@@ -34,6 +34,7 @@ class Pair(Lifetime):
     @quiet
     def joint_sf(self, x: ArrayLike, y: ArrayLike) -> Any:
         """The probability that unit 1 outlives ``x`` and unit 2 outlives ``y``."""
+        y = checks.aligned(y, like=x)
         first, second = np.broadcast_arrays(checks.floats("x", x), checks.floats("y", y))
         first, second = np.maximum(first, 0), np.maximum(second, 0)
         values = np.where(np.isnan(first + second), np.nan, 0.0)

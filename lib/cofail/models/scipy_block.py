@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,12 +12,12 @@ import numpy as np
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime
 from cofail.models.scipy_adapter import RandomVariable, is_random_variable
-from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.arrays import Array, Curve, quiet
 from cofail.numerics.density_tail import upper_tail
 from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
 from cofail.numerics.logspace import State
-from cofail.numerics.quadrature import log_integral_to
+from cofail.numerics.quadrature import log_integral_to, log_integrals
 
 _MOST_MASS_BELOW_ZERO = 1e-9
 # Many of SciPy's survival functions are 1 - cdf, which has lost five digits at this depth.
@@ -194,7 +195,11 @@ class SciPyLifetime(Lifetime):
             return Tail.exactly(0.0)
         # A family's formula holds no surprises, so a clear trend is its limit.
         limit = probe_far_hazard(self._log_hazard_if_seen, self._knots[-1])
-        return Tail.estimated(limit) if math.isnan(limit) else Tail.exactly(limit)
+        if not math.isnan(limit):
+            return Tail.exactly(limit)
+        # The density may be out of a double's range that far out.
+        nearer = 1.2 ** np.arange(5)
+        return Tail.estimated(probe_far_hazard(self._log_hazard_if_seen, self._knots[-1], nearer))
 
     def _log_hazard_if_seen(self, t: Array) -> Array:
         return np.where(self._logpdf(t) > -np.inf, self._state(t).loghazard, np.nan)
@@ -204,14 +209,33 @@ class SciPyLifetime(Lifetime):
         return round(-1 - slope, 9) if start < math.inf else math.inf
 
     def _raw_moment(self, order: int) -> float:
-        """From the tail. SciPy applies some formulas where the moment does not exist."""
+        """Not SciPy's own, as it applies some formulas where the moment does not exist."""
+        if self._lacks_moment(order):
+            return math.inf
         try:
-            return super()._raw_moment(order)
+            return self._expect(lambda t: order * np.log(t)) or super()._raw_moment(order)
         except ConvergenceError:
             is_light = self._power_tail[0] == math.inf and not self._below_zero
             if is_light and 0 < (stated := self._law.moment(order)) < math.inf:
                 return stated
             raise
+
+    def _variance(self) -> float:
+        if self._lacks_moment(2) or (mean := self._mean()) == math.inf:
+            return math.inf
+        return self._expect(lambda t: 2 * np.log(np.abs(t - mean))) or super()._variance()
+
+    def _expect(self, log_factor: Curve) -> float | None:
+        """From the density, which is quick; None if that does not integrate to 1."""
+
+        def rows(t: Array) -> Array:
+            return self._logpdf(t) + np.array([np.zeros_like(t), log_factor(t)])
+
+        with suppress(ConvergenceError):
+            log_mass, log_total = log_integrals(rows, self._knots)
+            if abs(log_mass) < 1e-11:
+                return np.exp(log_total)
+        return None
 
     def _sample(self, count: int, rng: np.random.Generator) -> Array:
         times = self._law.rvs(size=count, random_state=rng)

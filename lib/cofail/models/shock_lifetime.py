@@ -122,7 +122,7 @@ class ShockLifetime(Smooth):
 
     @cached_property
     def _remembered(self) -> Tabulated:
-        return Tabulated(self._direct_state, self._knots)
+        return Tabulated(self._direct_state, self._knots, self._kink_times())
 
     def _direct_state(self, t: Array) -> State:
         expected = np.clip(self.rate * t, 1e-305, 1e305)

@@ -59,7 +59,7 @@ class ShockModel(ABC):
         """The probability that shock ``k`` fails exactly ``failures`` units."""
         x = checks.floats("failures", failures)
         possible = (x >= 0) & (x <= self.units) & (x == np.floor(x))
-        log_g, log_rest = self._log_chances(_shock_numbers(k))
+        log_g, log_rest = self._log_chances(_shock_numbers(checks.aligned(k, like=failures)))
         logs = log_choose(self.units, x) + binomial_kernel(x, self.units - x, log_g, log_rest)
         return np.where(possible, np.exp(logs), np.where(np.isnan(x), np.nan, 0.0))[()]
 

@@ -30,7 +30,7 @@ class ExponentialStages(Smooth):
     def _state_at(self) -> Callable[[Array], State]:
         direct = partial(stage_sum, np.sort(self.rates))
         is_costly = len(self.rates) > _MOST_STAGES_UNTABULATED
-        return Tabulated(direct, self._knots) if is_costly else direct
+        return Tabulated(direct, self._knots, self._kink_times()) if is_costly else direct
 
     def _landmarks(self) -> Array:
         return np.append(LANDMARK_LEVELS * self._mean(), 1 / max(self.rates))

@@ -114,7 +114,7 @@ class KOutOfN(Smooth):
     @cached_property
     def _own_state(self) -> Callable[[Array], State]:
         if len(self._bottom_up) > _MOST_BLOCKS_UNTABULATED:
-            return Tabulated(self._direct_state, self._knots)
+            return Tabulated(self._direct_state, self._knots, self._kink_times())
         return self._direct_state
 
     def _direct_state(self, t: Array) -> State:

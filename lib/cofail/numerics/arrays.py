@@ -25,7 +25,7 @@ def blocks(length: int, size: int) -> Iterator[slice]:
 def call_on_array(function: Callable[[Any], Any], x: Array) -> Array:
     """Evaluate a user's function, which may accept only scalars or return a constant."""
     try:
-        values = np.asarray(function(x.copy()), dtype=float)
+        values = np.ma.filled(np.asanyarray(function(x.copy()), dtype=float), np.nan)
         if values.shape == x.shape:
             return values
     except (TypeError, ValueError, AttributeError):

@@ -111,6 +111,17 @@ def _names_are_in_order(names: list[str]) -> bool:
     return letters == sorted(letters)
 
 
+def aligned(values: Any, like: Any) -> Any:
+    """``values`` in the order of ``like``, if both are Series that have the same labels."""
+    if not (isinstance(values, pd.Series) and isinstance(like, pd.Series)):
+        return values
+    if values.index.equals(like.index) or set(values.index) != set(like.index):
+        return values
+    if values.index.has_duplicates:
+        raise ValueError("two Series that repeat a label cannot be matched; sort both alike")
+    return values.reindex(like.index)
+
+
 def unmasked(name: str, values: Any) -> None:
     """Refuse masked entries, which NumPy would silently read as the values behind the mask."""
     if isinstance(values, list | tuple) and values and isinstance(values[0], _NESTED):

@@ -88,18 +88,26 @@ def _count_working(k: int, up: Array, down: Array, flows: Array) -> tuple[Array,
     size = min(n, target + _terms_needed(target)) + 1
     counts, flow = np.zeros((size, up.shape[1])), np.zeros((size, up.shape[1]))
     counts[0] = 1
+    low, top = 0, 1
     for i in range(n):
         stay, move = (up[i], down[i]) if counts_failures else (down[i], up[i])
-        top = min(i + 2, size)
-        moved_flow, moved = flow[: top - 1] * move, counts[: top - 1] * move
-        flow[:top] *= stay
-        flow[1:top] += moved_flow
+        top = min(top + 1, size)
+        moved_flow, moved = flow[low : top - 1] * move, counts[low : top - 1] * move
+        flow[low:top] *= stay
+        flow[low + 1 : top] += moved_flow
         if counts_failures:
-            flow[:top] += counts[:top] * flows[i]
+            flow[low:top] += counts[low:top] * flows[i]
         else:
-            flow[1:top] += counts[: top - 1] * flows[i]
-        counts[:top] *= stay
-        counts[1:top] += moved
+            flow[low + 1 : top] += counts[low : top - 1] * flows[i]
+        counts[low:top] *= stay
+        counts[low + 1 : top] += moved
+        if i % 64 == 63:
+            # After the tilt, a count that is this unlikely now can never matter.
+            live = np.flatnonzero(~(counts[low:top] < 1e-40).all(axis=1))
+            first, last = low + max(live[0] - 1, 0), min(low + live[-1] + 2, top)
+            for table in (counts, flow):
+                table[low:first] = table[last:top] = 0
+            low, top = first, last
     return n - np.arange(size) if counts_failures else np.arange(size), counts, flow[target]
 
 

@@ -103,9 +103,9 @@ def probe_onset(log_hazard: Curve) -> Onset:
     return Onset(power, log_rate - math.log(power) - slope * math.log(_NEAR_ZERO[-1]))
 
 
-def probe_far_hazard(log_hazard: Curve, last_landmark: float) -> float:
+def probe_far_hazard(log_hazard: Curve, last_landmark: float, ratios: Array = _FAR_OUT) -> float:
     """What a hazard seems to tend to, from far beyond a lifetime's end; nan if it is unclear."""
-    slope, log_rate = _trend(log_hazard, min(last_landmark, LARGEST_TIME / _FAR_OUT[-1]) * _FAR_OUT)
+    slope, log_rate = _trend(log_hazard, min(last_landmark, LARGEST_TIME / ratios[-1]) * ratios)
     if slope == 0:
         return float(np.exp(log_rate))
     return math.nan if math.isnan(slope) else math.inf if slope > 0 else 0.0

@@ -70,9 +70,9 @@ def power_law_remainder(log_f: Curve, end: float, direction: int) -> tuple[Array
     # A rise that is slowing, or that starts from zero, is no sign of divergence.
     rise, earlier_rise = last - heights[:, 3], heights[:, 3] - heights[:, 4]
     keeps_rising = np.isfinite(earlier_rise) & (rise >= np.maximum(0.99 * earlier_rise, 0) - 1e-10)
-    is_rising = ~(outer <= -1e-10)
-    diverges = is_rising & (is_straight | keeps_rising)
-    remainder = np.where(diverges, np.inf, np.where(is_rising, last, last - np.log(-outer)))
+    diverges = ~(outer <= -1e-10) & (is_straight | keeps_rising)
+    slope = np.where(is_straight, outer, rise / 0.25)
+    remainder = np.where(diverges, np.inf, np.where(slope < 0, last - np.log(-slope), last))
     is_finite = np.isfinite(last)
     return np.where(is_finite, remainder, last), is_straight | diverges | ~is_finite
 

@@ -21,7 +21,7 @@ _AIMED_ERROR, _WORST_FITTED = 1e-14, 1e-12
 # An error that halving a cell does not reduce is the rounding of the values themselves.
 _WORST_NOISE = 1e-9
 _MOST_HALVINGS = 8
-_BELOW, _ABOVE = np.exp(-(4.0 ** np.arange(1, 5))), np.exp(2.0 ** np.arange(5))
+_BELOW, _ABOVE = np.exp(-np.array([4.0, 16, 64, 256, 690])), np.exp(2.0 ** np.arange(5))
 _UNSEEN, _FITTED, _DIRECT = range(3)
 
 
@@ -40,21 +40,21 @@ class _Cells(NamedTuple):
 
 
 class Tabulated:
-    """``state``, to about 1e-13 in its logarithms. No cell reaches across one of the ``knots``."""
+    """``state``, to about 1e-13 in its logarithms. No cell reaches across a knot or a kink."""
 
-    def __init__(self, state: Callable[[Array], State], knots: Array) -> None:
-        self._direct = state
+    def __init__(self, state: Callable[[Array], State], knots: Array, kinks: Array) -> None:
+        self._direct, self._kinks = state, kinks
         edges = np.concatenate([knots[0] * _BELOW, knots, knots[-1] * _ABOVE])
         edges = np.unique(np.clip(edges, 1e-300, 1e300))
         count = len(edges) - 1
         self._cells = _Cells.unseen(edges[:-1], edges[1:], np.zeros(count), np.full(count, np.inf))
 
     def __call__(self, t: Array) -> State:
-        cells = self._cells
+        # The hazard may jump at a kink, which so belongs to neither of its cells.
+        cells, is_smooth = self._cells, ~np.isin(t, self._kinks)
         while True:
             index = np.maximum(np.searchsorted(cells.start, t) - 1, 0)
-            # The ends of a cell are left out, as the hazard may jump there.
-            is_inside = (t > cells.start[index]) & (t < cells.end[index])
+            is_inside = is_smooth & (t >= cells.start[index]) & (t <= cells.end[index])
             status = np.where(is_inside, cells.status[index], _DIRECT)
             if not (status == _UNSEEN).any():
                 break

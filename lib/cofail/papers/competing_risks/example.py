@@ -13,6 +13,7 @@ from cofail.models.lifetime import Lifetime
 from cofail.models.pairs import Freund, MarshallOlkin, Pair
 from cofail.numerics.arrays import Array
 from cofail.papers.competing_risks.parameters import Schema
+from cofail.papers.extrapolation import extrapolation
 from cofail.papers.shared import time_grid
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure
@@ -36,8 +37,9 @@ def _three_views(lifetimes: Sequence[tuple[Line, Lifetime]], unit: str) -> Pictu
     labels = {"sf": "Survival", "pdf": f"Density (per {unit})", "hazard": f"Hazard (per {unit})"}
     panels = []
     for function, label in labels.items():
-        lines = [replace(line, y=getattr(x, function)(line.x)) for line, x in lifetimes]
-        panels.append(Panel(f"Time t ({unit})", label, lines, ylim=(0, None)))
+        with extrapolation() as note:
+            lines = [replace(line, y=getattr(x, function)(line.x)) for line, x in lifetimes]
+        panels.append(Panel(f"Time t ({unit})", label, lines, note.text, ylim=(0, None)))
     return chart(*panels)
 
 
@@ -61,9 +63,7 @@ def cause_table(risks: Risks, unit: str) -> pd.DataFrame:
         rows, columns=["cause", "probability", f"net mean ({unit})", f"crude mean ({unit})"]
     )
     if isinstance(risks, CompetingRisks):
-        means = np.array(
-            [risks.without(c).mean() if len(rows) > 1 else np.inf for c in risks.causes]
-        )
+        means = np.array([risks.mean_without(cause) for cause in risks.causes])
         table[f"MTTF without it ({unit})"] = means
         table["gain (%)"] = (
             100 * (means / risks.mean() - 1) if np.isfinite(risks.mean()) else np.nan

@@ -10,6 +10,7 @@ from cofail.models.basic import Exponential
 from cofail.models.maintenance import failure_rates
 from cofail.models.structures import KOutOfN
 from cofail.papers import published
+from cofail.papers.extrapolation import extrapolation
 from cofail.papers.failure_rates.parameters import Schema
 from cofail.papers.shared import time_grid
 from cofail.reporting.charts import Line, Panel, chart, level
@@ -39,7 +40,8 @@ class Example:
         self.system = self.block.lifetime
         # What is multiplied when redundancy is added: a unit, or else the user's whole system.
         self.unit = self.block.parts[0].lifetime if params.system is None else self.system
-        self.now = failure_rates(self.system, params.interval).iloc[0]
+        with extrapolation() as self.note_on_now:
+            self.now = failure_rates(self.system, params.interval).iloc[0]
         self.t = time_grid(self.system, params.horizon, remaining=1e-3)
         if params.horizon is None and params.interval > self.t[-1]:
             self.t = time_grid(self.system, 1.1 * params.interval)
@@ -62,7 +64,8 @@ class Example:
 
     @cached_property
     def curves(self) -> pd.DataFrame:
-        return self.scaled(failure_rates(self.system, self.t))
+        with extrapolation() as self._note_on_curves:
+            return self.scaled(failure_rates(self.system, self.t))
 
     def scaled(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(**{name: table[name] * self.params.rate_scale for name in RATES})
@@ -94,22 +97,26 @@ class Example:
             f"{name} alone": p for name, p in parts.items()
         }
         survival = [Line(name, self.t, x.sf(self.t)) for name, x in lifetimes.items()]
-        hazards = [
-            Line(name, self.t, x.hazard(self.t) * self.params.rate_scale)
-            for name, x in lifetimes.items()
-        ]
+        with extrapolation() as note:
+            hazards = [
+                Line(name, self.t, x.hazard(self.t) * self.params.rate_scale)
+                for name, x in lifetimes.items()
+            ]
         return chart(
             Panel(self.age_label, "Reliability R(t)", survival, ylim=(0, 1.02)),
-            Panel(self.age_label, f"Hazard ({self.per})", hazards, ylim=(0, None)),
+            Panel(self.age_label, f"Hazard ({self.per})", hazards, note.text, ylim=(0, None)),
         )
 
     def hazard_by_units(self) -> Picture:
         scale = self.params.rate_scale
-        lines = [
-            Line(f"n = {n}", self.t, self.with_units(n).hazard(self.t) * scale)
-            for n in self.unit_counts
-        ]
-        return chart(Panel(self.age_label, f"Hazard ({self.per})", lines, ylim=(0, None)))
+        with extrapolation() as note:
+            lines = [
+                Line(f"n = {n}", self.t, self.with_units(n).hazard(self.t) * scale)
+                for n in self.unit_counts
+            ]
+        return chart(
+            Panel(self.age_label, f"Hazard ({self.per})", lines, note.text, ylim=(0, None))
+        )
 
     def mtbf_and_mttf(self) -> Picture:
         shown = self.curves[self.curves.index >= min(self.t[-1] / 100, self.params.interval)]
@@ -124,17 +131,19 @@ class Example:
 
     def four_rates(self) -> Picture:
         lines = [Line(label, self.t, self.curves[name]) for name, label in RATES.items()]
-        return chart(Panel(self.interval_label, self.rate_label, lines, ylim=(0, None)))
+        note = self._note_on_curves.text
+        return chart(Panel(self.interval_label, self.rate_label, lines, note, ylim=(0, None)))
 
     def close_rates(self) -> Picture:
         t = time_grid(self.system, self.params.interval)
-        table = self.scaled(failure_rates(self.system, t))
+        with extrapolation() as note:
+            table = self.scaled(failure_rates(self.system, t))
         lines = [Line(RATES[name], t, table[name]) for name in ("pre_effective", "equivalent")]
         gap = [
             Line("difference", t, 100 * (table.equivalent / table.pre_effective - 1)),
             level("", 0, t),
         ]
         return chart(
-            Panel(self.interval_label, self.rate_label, lines, ylim=(0, None)),
+            Panel(self.interval_label, self.rate_label, lines, note.text, ylim=(0, None)),
             Panel(self.interval_label, "Equivalent above pre-effective (%)", gap),
         )

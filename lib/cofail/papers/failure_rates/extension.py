@@ -6,6 +6,7 @@ import pandas as pd
 from cofail.models.basic import Exponential
 from cofail.models.maintenance import failure_rates, longest_interval, rate_floor
 from cofail.models.structures import KOutOfN, Series
+from cofail.papers.extrapolation import extrapolation
 from cofail.papers.failure_rates.example import RATES, Example
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.formats import figure, percent, plain
@@ -21,7 +22,8 @@ class Extension:
         self.typical_rate = example.now.effective or 1 / example.system.median()
         half = (example.now[self.measure] or self.typical_rate) / 2
         self.target = from_mtbf or self.params.target_rate or half
-        self.answer = longest_interval(example.system, rate=self.target, measure=self.measure)
+        with extrapolation() as self._note:
+            self.answer = longest_interval(example.system, rate=self.target, measure=self.measure)
         self.risks = example.block.risks()
 
     def error_of_mttf(self) -> Picture:
@@ -41,7 +43,10 @@ class Extension:
 
     def interval_text(self) -> str:
         example, answer = self.example, self.answer
-        goal = f"The target is a {RATES[self.measure]} of **{example.rate_text(self.target)}**"
+        article = "an" if self.measure == "equivalent" else "a"
+        goal = (
+            f"The target is {article} {RATES[self.measure]} of **{example.rate_text(self.target)}**"
+        )
         if self.params.target_mtbf:
             goal += f", that is, an MTBF of {example.time_text(self.params.target_mtbf)}"
         elif not self.params.target_rate and example.now[self.measure]:
@@ -57,7 +62,10 @@ class Extension:
                 f"{example.rate_text(answer.lowest_rate)}."
             ),
         }[answer.status]
-        return f"{goal}. {outcome}{answer.caveats(example.time_text)}"
+        text = f"{goal}. {outcome}{answer.caveats(example.time_text)}"
+        if self._note.text or (example.note_on_now.text and self.measure != "pre_effective"):
+            text += " This draws on the far tail of a load-sharing group, which is extrapolated."
+        return text
 
     def _with_shocks(self) -> dict[str, Series]:
         systems = {"the system as it is": Series(self.example.system)}
@@ -71,23 +79,33 @@ class Extension:
         scale, interval = self.params.rate_scale, self.params.interval
         shortest = np.nanmin([interval, self.answer.interval]) / 3000
         t = np.geomspace(shortest, max(self.example.t[-1], interval), 120)
-        lines = [
-            Line(name, t, failure_rates(x, t)[self.measure] * scale)
-            for name, x in self._with_shocks().items()
-        ]
+        with extrapolation() as note:
+            lines = [
+                Line(name, t, failure_rates(x, t)[self.measure] * scale)
+                for name, x in self._with_shocks().items()
+            ]
         lowest = min(min(np.min(line.y) for line in lines[1:]), self.target * scale)
         lines.append(level("target", self.target * scale, t))
         label = f"{RATES[self.measure][0].upper()}{RATES[self.measure][1:]} ({self.example.per})"
         return chart(
-            Panel(self.example.interval_label, label, lines, log="xy", ylim=(lowest / 5, None))
+            Panel(
+                self.example.interval_label,
+                label,
+                lines,
+                note.text,
+                log="xy",
+                ylim=(lowest / 5, None),
+            )
         )
 
     def intervals(self) -> pd.DataFrame:
         rows = []
         for name, system in self._with_shocks().items():
-            answer = longest_interval(system, rate=self.target, measure=self.measure)
+            with extrapolation() as note:
+                answer = longest_interval(system, rate=self.target, measure=self.measure)
+            case = f"{name} ({note.text.lower()})" if note.text else name
             rows.append(
-                (name, rate_floor(system) * self.params.rate_scale, answer.interval, answer.status)
+                (case, rate_floor(system) * self.params.rate_scale, answer.interval, answer.status)
             )
         headings = [
             "case",
