@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import cofail as cf
 from cofail.estimation.shock_band import banded_e_step
 from cofail.estimation.shock_count import climb_shocks
+from cofail.estimation.shock_data import ShockData
 from cofail.estimation.shock_em import e_step
 from cofail.models.shocks import SHOCK_MODELS
 
@@ -65,19 +66,35 @@ def test_a_band_says_whether_it_was_wide_enough(reach, is_sound):
     assert found[2].tolist() == [is_sound]
 
 
-@pytest.mark.parametrize("held", ["p", "alpha"])
-def test_profile_limits_of_a_long_history(held):
+@pytest.mark.parametrize("alpha", [0.005, 2.0])
+def test_a_held_fit_of_a_long_history_reaches_the_peak_even_if_it_is_low(alpha):
+    recorded = history("2-2", 0.1, 0.002, 45)[0]
+    data = ShockData.checked(recorded, 4, False, None)
+
+    def loss(z):
+        model = cf.CumulativeShock(model="1-2", log_p=-np.exp(z), alpha=alpha, units=4)
+        with np.errstate(all="ignore"):
+            return -data.loglik(model, np.array([60]))
+
+    best = optimize.minimize_scalar(loss, bounds=(-3, 45), options={"xatol": 1e-8})
+    found = cf.fit_cumulative_shock(
+        recorded, units=4, model="1-2", zeros_recorded=False, shocks=60, alpha=alpha
+    )
+    assert found.loglik == pytest.approx(-best.fun, abs=1e-7)
+
+
+def test_profile_limits_of_a_long_history():
     recorded, shocks = history("2-2", 0.1, 0.005, 80)
     options = {"units": 4, "model": "2-2", "zeros_recorded": False, "shocks": shocks}
     found = cf.fit_cumulative_shock(recorded, **options)
-    limit = found.intervals().loc[held, "high"]
-    at_limit = cf.fit_cumulative_shock(recorded, **options, **{held: limit}).model
-    loglik = shock_by_shock(recorded, at_limit.failure_probability(np.arange(1, shocks + 1)))[0]
-    assert 2 * (found.loglik - loglik) == pytest.approx(CRITICAL, rel=1e-4)
+    for held, limit in found.intervals().high.items():
+        at_limit = cf.fit_cumulative_shock(recorded, **options, **{held: limit}).model
+        loglik = shock_by_shock(recorded, at_limit.failure_probability(np.arange(1, shocks + 1)))[0]
+        assert 2 * (found.loglik - loglik) == pytest.approx(CRITICAL, rel=1e-4)
 
 
 @pytest.mark.filterwarnings("ignore::cofail.ShockCountWarning")
-@pytest.mark.parametrize("records", [25, 60])
+@pytest.mark.parametrize("records", [15, 45])
 def test_profile_limits_range_over_every_number_of_shocks(records):
     recorded = history("1-2", 0.2, 0.6 / records, records)[0]
     options = {"units": 4, "model": "1-2", "zeros_recorded": False, "max_shocks": 2 * records}

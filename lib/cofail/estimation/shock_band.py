@@ -14,8 +14,8 @@ from cofail.numerics.logspace import log1mexp
 
 _SPARE_RECORDS = 12
 _EDGE_WEIGHT = 1e-15
-# Together these stay inside the range of a double.
-_LOG_MOST_WEIGHT, _MOST_BACKWARD = 300.0, 1e170
+# The weights and the backward sums share the range of a double.
+_LOG_MOST_WEIGHT, _LOG_RANGE = 300.0, 690.0
 # The values that can be computed in the time that one more loop takes for each record.
 _LOOP_COST = 800
 MOST_VALUES_AT_ONCE = 4_000_000
@@ -82,6 +82,8 @@ def _passes(
     rows, zeros, records = np.arange(len(shocks)), shocks - len(recorded), np.arange(len(recorded))
     values, kinds = np.unique(recorded, return_inverse=True)
     weights = np.exp(np.minimum(values[:, None, None] * log_odds, _LOG_MOST_WEIGHT))
+    log_size = np.abs(recorded * log_odds[rows[:, None], high + records]).max(axis=1)
+    ceiling = np.exp(_LOG_RANGE - log_size)[:, None]
     bottoms, tops = low.min(axis=0), high.max(axis=0) + 1
     windows = list(zip(kinds.tolist(), bottoms.tolist(), tops.tolist(), strict=True))
     ends = np.cumsum(tops - bottoms)
@@ -106,15 +108,14 @@ def _passes(
         placed[kind, :, i + bottom : i + top] += by_record[i]
         sums *= weights[kind, :, i + bottom : i + top]
         np.add.accumulate(sums[:, ::-1], axis=1, out=sums[:, ::-1])
-        np.minimum(sums, _MOST_BACKWARD, out=sums)
+        np.minimum(sums, ceiling, out=sums)
         backward[:, bottoms[max(i - 1, 0)] : bottom] = sums[:, :1]
 
     at_low, at_high = (chances[rows[:, None], starts + edge - bottoms] for edge in (low, high))
     at_edges = at_low * (low > 0) + at_high * (high < zeros[:, None])
-    log_top_weights = recorded * log_odds[rows[:, None], high + records]
     is_sound = (
         (at_edges < _EDGE_WEIGHT).all(axis=1)
-        & (np.abs(log_top_weights) < _LOG_MOST_WEIGHT).all(axis=1)
+        & (log_size < _LOG_MOST_WEIGHT)
         & (np.abs(placed.sum(axis=(0, 2)) / len(recorded) - 1) < 1e-12)
     )
     return np.log(scales).sum(axis=0)[:, 0], np.tensordot(values, placed, 1), is_sound
