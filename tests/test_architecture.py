@@ -7,11 +7,14 @@ import cofail
 
 LAYERS = [
     "numerics",
+    "drawing",
     "models",
+    "systems",
     "estimation",
     "studies",
     "inputs",
     "reporting",
+    "reports",
     "papers",
     "pipeline",
 ]

@@ -4,13 +4,17 @@ from cofail.estimation.competing_risks import fit_competing_risks, fit_failures
 from cofail.estimation.correction import RegressionCorrection
 from cofail.estimation.exponential_pairs import fit_freund, fit_marshall_olkin
 from cofail.estimation.fit import Fit, Status, rank_by_aic
+from cofail.estimation.goodness import goodness_of_fit
 from cofail.estimation.load_sharing import fit_weibull_load_sharing, load_sharing_test
+from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
 from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
 from cofail.estimation.provenance import DataWarning
 from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
+from cofail.inputs.kinds import read_records
 from cofail.inputs.records import read_failures, read_groups, read_pairs, read_shocks
 from cofail.inputs.systems import build_system, read_system
 from cofail.inputs.text import InputError
+from cofail.models.age_replacement import best_renewal_age
 from cofail.models.basic import Exponential, FromHazard, Weibull
 from cofail.models.common_cause import (
     AlphaFactor,
@@ -72,6 +76,7 @@ __all__ = [
     "WeibullLoadSharing",
     "aalen_johansen",
     "as_lifetime",
+    "best_renewal_age",
     "best_repairs",
     "build_system",
     "failure_rates",
@@ -79,8 +84,10 @@ __all__ = [
     "fit_cumulative_shock",
     "fit_failures",
     "fit_freund",
+    "fit_load_sharing_groups",
     "fit_marshall_olkin",
     "fit_weibull_load_sharing",
+    "goodness_of_fit",
     "kaplan_meier",
     "load_sharing_study",
     "load_sharing_test",
@@ -90,6 +97,7 @@ __all__ = [
     "read_failures",
     "read_groups",
     "read_pairs",
+    "read_records",
     "read_shocks",
     "read_system",
     "renewal_cost_rate",

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from cofail.drawing.axes import axes_or_current
 from cofail.estimation.cause_fits import Law, fit_laws
 from cofail.estimation.cause_likelihood import exposure
-from cofail.estimation.failure_data import MAX_CAUSES, ONE_CAUSE, FailureData
+from cofail.estimation.failure_data import MAX_CAUSES, ONE_CAUSE, FailureData, NetData
 from cofail.estimation.families import FAMILIES
 from cofail.estimation.fit import FOUND, NO_FAILURES, Fit, Status
 from cofail.estimation.likelihood import Likelihood
@@ -21,6 +23,9 @@ from cofail.models.competing_risks import CompetingRisks
 from cofail.models.lifetime import Lifetime
 from cofail.numerics import checks
 from cofail.numerics.arrays import quiet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 __all__ = [
     "FAMILIES",
@@ -44,7 +49,19 @@ class CompetingRisksFit(Fit):
     """
 
     causes: Mapping[Any, Fit]
-    data: FailureData | None = field(default=None, repr=False)
+
+    def probability_plot(
+        self, ax: "Axes | None" = None, level: float = 0.95, **style: Any
+    ) -> "Axes":
+        """Each cause's net lifetime on Weibull paper, with its band and the data."""
+        if not (fitted := {name: fit for name, fit in self.causes.items() if fit.model}):
+            return super().probability_plot(ax, level, **style)
+        ax = axes_or_current(ax)
+        for name, fit in fitted.items():
+            fit.probability_plot(ax, level, **{"label": str(name)} | style)
+        if len(fitted) > 1:
+            ax.legend()
+        return ax
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -147,8 +164,10 @@ def fit_data(data: FailureData, family: Families, shape: Shapes = None) -> Compe
         status=failure if lacking else Status.CONVERGED,
         message=" ".join(lacking) or FOUND,
         likelihood=joint or (Likelihood.product(parts, CompetingRisks) if parts else None),
-        data_summary=data.summary,
-        causes=MappingProxyType(fits),
+        refit=partial(fit_data, family=family, shape=shape),
+        causes=MappingProxyType(
+            {name: replace(fit, data=NetData(data, name)) for name, fit in fits.items()}
+        ),
         data=data,
     )
 

@@ -120,6 +120,7 @@ def _fit(
     def parameters(z: Array) -> dict[str, float]:
         return dict(zip(names, np.exp(z), strict=True))
 
+    fit = fit_freund if family is Freund else fit_marshall_olkin
     zeros = " and ".join(name for name, z in zip(names, best, strict=True) if np.isinf(z))
     return Fit(
         model=family(**parameters(best)),
@@ -130,5 +131,6 @@ def _fit(
         if zeros
         else FOUND,
         likelihood=Likelihood(names, loglik, lambda z: family(**parameters(z)), best, inner),
-        data_summary=data.summary,
+        data=data,
+        refit=lambda other: fit(*other.columns),
     )

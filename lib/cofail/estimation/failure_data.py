@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from cofail.estimation.product_limit import incidences, survival
 from cofail.estimation.provenance import DataWarning, reading_of, warn_of_left_out
 from cofail.estimation.status_words import (
     FAILED,
@@ -87,6 +88,41 @@ class FailureData:
         """Sums that tell these data from others, however their rows are grouped or ordered."""
         columns = (1, self.code >= 0, self.time, self.entry, self.after, np.sqrt(self.time))
         return tuple(float(np.sum(self.count * column)) for column in columns)
+
+    @cached_property
+    def incidences(self) -> pd.DataFrame:
+        return incidences(self)
+
+    def observed(self) -> pd.Series:
+        return survival(self.incidences)
+
+
+@dataclass(frozen=True, eq=False)
+class NetData:
+    """The records as they bear on one cause."""
+
+    records: FailureData
+    cause: Any
+
+    @property
+    def entry(self) -> Array:
+        return self.records.entry
+
+    @property
+    def summary(self) -> tuple[float, ...]:
+        own = self.records.code == self.records.names.index(self.cause)
+        return (*self.records.summary, float(self.records.count[own] @ self.records.time[own]))
+
+    def observed(self) -> pd.Series:
+        """The Kaplan-Meier estimate, with the other causes as suspensions."""
+        before = self.records.observed().shift(fill_value=1.0)
+        steps = self.records.incidences[self.cause].diff().fillna(0.0)
+        return (1 - (steps / before).fillna(0.0).clip(0, 1)).cumprod().rename("survival")
+
+
+def observed_lives(time: Array, failed: Array, count: Array, entry: Any = 0.0) -> pd.Series:
+    """The Kaplan-Meier estimate from columns that are checked already."""
+    return FailureData(time, failed - 1, count, entry + 0 * time, time, (ONE_CAUSE,)).observed()
 
 
 def checked_counts(count: Any, rows: int) -> Array:

@@ -5,8 +5,9 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import partial
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cloudpickle
 import numpy as np
@@ -14,9 +15,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from cofail.drawing.axes import axes_or_current
+from cofail.drawing.fits import probability_plot, reliability_plot
+from cofail.estimation.derived import Region
 from cofail.estimation.likelihood import Likelihood
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Status(StrEnum):
@@ -43,7 +50,7 @@ class Fit:
 
     ``params`` go by the names of the model's arguments. ``loglik`` is that of the observed data,
     with all constants. ``message`` says in a sentence what ``status`` means for these data.
-    ``data_summary`` holds sums over the data, which tell whether two fits can be compared.
+    ``data`` are the checked records, and ``refit`` fits the same model to others like them.
     """
 
     model: Any
@@ -52,7 +59,8 @@ class Fit:
     status: Status
     message: str
     likelihood: Likelihood | None = field(default=None, repr=False)
-    data_summary: tuple[float, ...] = field(default=(), repr=False)
+    data: Any = field(default=None, repr=False)
+    refit: Callable[[Any], "Fit"] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         params = MappingProxyType({name: float(value) for name, value in self.params.items()})
@@ -129,6 +137,45 @@ class Fit:
         return band.set_axis(pd.Index(times, name="t"))
 
     @quiet
+    def interval_of(
+        self, figure: Callable[[Any], float], level: float = 0.95
+    ) -> tuple[float, float]:
+        """Profile-likelihood limits of a positive ``figure`` of the model, such as its mean."""
+        if self.model is None or self.likelihood is None:
+            raise ValueError(f"there is no interval without an estimate. {self.message}")
+        return Region(self.likelihood, _normal_quantile(level)).limits(figure)
+
+    def observed(self) -> pd.Series:
+        """The reliability that the data show with no model, to hold against the fitted one."""
+        if self.data is None:
+            raise ValueError(f"this fit keeps no data. {self.message}")
+        return self.data.observed()
+
+    def plot(self, ax: "Axes | None" = None, level: float = 0.95, **style: Any) -> "Axes":
+        """The fitted reliability and its band, over the observed steps. ``style`` is the line's."""
+        return self._drawn(reliability_plot, ax, level, style)
+
+    def probability_plot(
+        self, ax: "Axes | None" = None, level: float = 0.95, **style: Any
+    ) -> "Axes":
+        """The same on Weibull paper, where a Weibull life is a straight line."""
+        return self._drawn(probability_plot, ax, level, style)
+
+    def _drawn(self, draw: Any, ax: "Axes | None", level: float, style: dict[str, Any]) -> "Axes":
+        if self.model is None:
+            raise ValueError(f"there is no plot without an estimate. {self.message}")
+        band = partial(self.reliability_band, level=level)
+        return draw(axes_or_current(ax), band, self._observed_from_new(), **style)
+
+    def _observed_from_new(self) -> pd.Series:
+        """Records that all enter late say nothing of earlier ages, so the fit stands in there."""
+        observed = self.observed()
+        if not (start := np.min(getattr(self.data, "entry", 0))):
+            return observed
+        later = observed[observed.index > start]
+        return pd.concat([pd.Series([1.0], [start]), later]) * self.model.sf(start)
+
+    @quiet
     def _band(
         self, name: str, cumulative_hazard: Callable[[Any], Array], level: float
     ) -> pd.DataFrame:
@@ -166,7 +213,7 @@ def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
 
 
 def require_same_data(fits: Mapping[str, Fit]) -> None:
-    known = [(name, fit.data_summary) for name, fit in fits.items() if fit.data_summary]
+    known = [(name, fit.data.summary) for name, fit in fits.items() if fit.data is not None]
     for name, summary in known[1:]:
         first, usual = known[0]
         if len(summary) != len(usual) or not np.allclose(summary, usual, rtol=1e-11, atol=0):

@@ -98,7 +98,8 @@ def fit_weibull_load_sharing(
         status=Status.CONVERGED,
         message=message,
         likelihood=surface,
-        data_summary=data.summary,
+        data=data,
+        refit=lambda other: fit_weibull_load_sharing(*other.columns, shape=shape, load=load),
     )
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation.failure_data import checked_counts, same_rows
+from cofail.estimation.failure_data import checked_counts, observed_lives, same_rows
 from cofail.estimation.fit import NO_FAILURES, ONE_RECORD, TIE
 from cofail.estimation.provenance import warn_of_left_out
 from cofail.numerics import checks
@@ -61,6 +62,19 @@ class PairData:
         columns = (1, self.early, self.late, self.early * self.late, *self.failed * self.times)
         sums = [float(np.sum(self.count * column)) for column in columns]
         return (*sums[:-2], *sorted(sums[-2:]))
+
+    @property
+    def columns(self) -> tuple[Array, ...]:
+        """As the fits take them."""
+        return (*self.times, *self.failed, self.count)
+
+    @cached_property
+    def followed_until(self) -> Array:
+        """A pair is followed until its first suspension; any longer would favour survivors."""
+        return np.where(self.early_failed, self.late, self.early)
+
+    def observed(self) -> pd.Series:
+        return observed_lives(self.followed_until, self.failed[0] & self.failed[1], self.count)
 
     def pairs_with(self, outcome: Array) -> int:
         return int(self.count[outcome].sum())

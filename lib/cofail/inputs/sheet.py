@@ -13,7 +13,7 @@ import pandas as pd
 from cofail.estimation.provenance import DataWarning, remember
 from cofail.inputs import headings
 from cofail.inputs.columns import Column, numbers, word
-from cofail.inputs.table import Table, Verdict, read_table
+from cofail.inputs.table import Judge, Table, Verdict, read_table
 from cofail.inputs.text import InputError, keyword, tidy
 from cofail.inputs.yaml_text import known_keys
 from cofail.numerics import checks
@@ -151,30 +151,8 @@ def open_sheet(
 ) -> Sheet:
     """Find the table, and give the roles that the user named and those of our own headings."""
     checks.one_of("decimal", decimal, (None, ".", ","))
-    named = {
-        k: tidy(v) for k, v in known_keys(columns or {}, layout.roles, "name in columns").items()
-    }
-    listed = checks.sequence("ignore", [ignore] if isinstance(ignore, str) else ignore or [])
-    ignored = {keyword(heading): str(heading) for heading in listed}
-    taken = {keyword(text) for text in named.values()} | set(ignored)
-
-    def judge(cells: Sequence[str]) -> Verdict:
-        present = set(map(keyword, cells))
-        free = {headings.bare(cell) for cell in cells if keyword(cell) not in taken}
-        exact = {
-            role
-            for role, text in named.items()
-            if keyword(_split(role, text, present)[0]) in present
-        }
-        exact |= {
-            k for k, r in layout.roles.items() if k not in named and (present - taken) & {*r.own}
-        }
-        found = exact | {k for k, r in layout.roles.items() if k not in named and free & {*r.plain}}
-        missing = [text for role, text in named.items() if role not in exact]
-        missing += [roles[0] for roles in layout.required if (found | set(named)).isdisjoint(roles)]
-        return Verdict(missing, len(found), not missing and exact >= set(layout.complete))
-
-    table = read_table(Path(path), judge, encoding, sheet)
+    named, ignored = _named(layout, columns), _ignored(ignore)
+    table = read_table(Path(path), judge_of(layout, columns, ignore), encoding, sheet)
     present = {keyword(column.heading) for column in table.columns}
     if unknown := [heading for name, heading in ignored.items() if name not in present]:
         raise InputError(
@@ -203,6 +181,40 @@ def open_sheet(
         matches = [c for c in free if keyword(c.heading) in kind.own]
         found.take(role, [c for c in matches if keyword(c.heading) == kind.own[0]] or matches)
     return found
+
+
+def judge_of(layout: Layout, columns: Columns, ignore: Ignored) -> Judge:
+    """How well a row would do as the headings of this layout."""
+    named = _named(layout, columns)
+    taken = {keyword(text) for text in named.values()} | set(_ignored(ignore))
+
+    def judge(cells: Sequence[str]) -> Verdict:
+        present = set(map(keyword, cells))
+        free = {headings.bare(cell) for cell in cells if keyword(cell) not in taken}
+        exact = {
+            role
+            for role, text in named.items()
+            if keyword(_split(role, text, present)[0]) in present
+        }
+        exact |= {
+            k for k, r in layout.roles.items() if k not in named and (present - taken) & {*r.own}
+        }
+        found = exact | {k for k, r in layout.roles.items() if k not in named and free & {*r.plain}}
+        missing = [text for role, text in named.items() if role not in exact]
+        missing += [roles[0] for roles in layout.required if (found | set(named)).isdisjoint(roles)]
+        return Verdict(missing, len(found), not missing and exact >= set(layout.complete))
+
+    return judge
+
+
+def _named(layout: Layout, columns: Columns) -> dict[str, str]:
+    given = known_keys(columns or {}, layout.roles, "name in columns")
+    return {role: tidy(text) for role, text in given.items()}
+
+
+def _ignored(ignore: Ignored) -> dict[str, str]:
+    listed = checks.sequence("ignore", [ignore] if isinstance(ignore, str) else ignore or [])
+    return {keyword(heading): str(heading) for heading in listed}
 
 
 def _split(role: str, text: str, present: Collection[Any]) -> tuple[str, str | None]:

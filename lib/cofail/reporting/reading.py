@@ -17,7 +17,9 @@ def show_reading(report: Report, records: pd.DataFrame, name: str = "data-readin
     reading = records.attrs[READING]
     report.say(_with_code(" ".join([reading["contents"], *reading["notes"]])))
     columns = pd.DataFrame(reading["columns"], columns=["column", "read as"])
-    report.table(name, columns, f"How each column of {plain(reading['file'])} was read.", whole=True)
+    report.table(
+        name, columns, f"How each column of {plain(reading['file'])} was read.", whole=True
+    )
 
 
 def _with_code(message: str) -> str:

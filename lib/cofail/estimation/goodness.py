@@ -1,0 +1,62 @@
+"""Whether a model fits its data at all, by a parametric bootstrap."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cofail.estimation.fit import Fit
+from cofail.estimation.resampling import RESAMPLERS
+from cofail.numerics import checks
+from cofail.numerics.arrays import quiet
+
+_FEWEST_FAILURES = 5
+# Besag and Clifford's rule: after this many worse samples, the p-value is known well enough.
+_ENOUGH_WORSE = 10
+
+
+@dataclass(frozen=True)
+class Goodness:
+    """``p_value`` is nan if the test cannot be made. ``unfitted`` samples had no estimate."""
+
+    p_value: float
+    replicates: int
+    unfitted: int
+    message: str
+
+    @property
+    def is_poor(self) -> bool:
+        return self.p_value < 0.05
+
+
+@quiet
+def goodness_of_fit(fit: Fit, *, replicates: int = 199, seed: int = 0) -> Goodness:
+    """The share of samples drawn from the fit, and fitted again, that fit as badly as the data.
+
+    The measure is the gap between the failures seen and those expected, summed over age.
+    Sampling stops early once the fit is plainly adequate.
+    """
+    replicates = checks.whole("replicates", replicates, 19)
+    if fit.likelihood is None or fit.refit is None or math.isnan(fit.loglik):
+        return Goodness(math.nan, 0, 0, "Without an estimate there is no fit to test.")
+    resampler = RESAMPLERS[type(fit.data)](fit, np.random.default_rng(seed))
+    tested = fit if resampler.data is fit.data else fit.refit(resampler.data)
+    if resampler.failures < _FEWEST_FAILURES or math.isnan(tested.loglik):
+        return Goodness(math.nan, 0, 0, "There are too few failures to test how well it fits.")
+    observed, worse, fitted, drawn = resampler.distance(tested), 0, 0, 0
+    while drawn < replicates and worse < _ENOUGH_WORSE:
+        again, drawn = fit.refit(resampler.draw(tested)), drawn + 1
+        if not math.isnan(again.loglik) and again.params.keys() == tested.params.keys():
+            fitted += 1
+            worse += resampler.distance(again) >= observed * (1 - 1e-9)
+    if fitted < 19 and worse < _ENOUGH_WORSE:
+        message = "Too few samples drawn from the fit have an estimate to test how well it fits."
+        return Goodness(math.nan, drawn, drawn - fitted, message)
+    p_value = worse / fitted if worse == _ENOUGH_WORSE else (worse + 1) / (fitted + 1)
+    message = (
+        f"Of {fitted} samples drawn from the fit, {worse or 'none'} fitted as badly as the data "
+        f"(p = {p_value:.2g})."
+    )
+    message += f" Another {drawn - fitted} had no estimate." * (drawn > fitted)
+    message += " The test used a random part of the records." * resampler.is_thinned
+    return Goodness(p_value, drawn, drawn - fitted, message)

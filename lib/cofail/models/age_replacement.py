@@ -1,0 +1,70 @@
+"""When to renew a unit that has not failed, for the least cost in the long run."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from cofail.models.maintenance import failure_rates
+from cofail.models.scipy_block import as_lifetime
+from cofail.numerics import checks
+from cofail.numerics.arrays import quiet
+
+# A smaller saving is not worth a planned renewal, and may be no more than rounding.
+_LEAST_SAVING = 1e-4
+
+
+@dataclass(frozen=True)
+class AgeReplacement:
+    """``age`` is inf where running to failure is cheapest. ``saving`` is a share of that cost."""
+
+    age: float
+    cost_rate: float
+    saving: float
+
+
+@quiet
+def best_renewal_age(system: Any, *, renewal_cost: float, failure_cost: float) -> AgeReplacement:
+    """Renew at this age, or at failure if that comes first. ``failure_cost`` includes the renewal.
+
+    >>> from cofail import Weibull
+    >>> plan = best_renewal_age(Weibull(shape=2, scale=1000), renewal_cost=1, failure_cost=10)
+    >>> print(f"{plan.age:.0f} {plan.saving:.2f}")
+    336 0.46
+    """
+    lifetime = as_lifetime(system, "system")
+    planned = checks.positive("renewal_cost", renewal_cost)
+    extra = checks.positive("failure_cost", failure_cost) - planned
+    never = AgeReplacement(math.inf, (planned + extra) / lifetime.mean(), 0.0)
+    if extra <= 0:
+        return never
+
+    def cost_rate(ages: ArrayLike) -> Any:
+        failed = lifetime.cdf(ages)
+        service = failure_rates(lifetime, ages).mtbf.to_numpy() * failed
+        return (planned + extra * failed) / np.where(failed > 0, service, ages)
+
+    # No renewal can pay before the age at which its own cost equals that of running to failure.
+    earliest, latest = (
+        planned / never.cost_rate if never.cost_rate else math.inf,
+        lifetime.isf(1e-6),
+    )
+    if not earliest < latest:
+        return never
+    ages = np.union1d(np.geomspace(earliest, latest, 200), lifetime._knots.clip(earliest, latest))
+    rates = cost_rate(ages)
+    best = int(np.argmin(rates))
+    if rates[best] > never.cost_rate * (1 - _LEAST_SAVING):
+        return never
+
+    def slope(age: float) -> float:
+        return extra * lifetime.hazard(age) - cost_rate([age])[0]
+
+    age, (low, high) = ages[best], ages[[max(best - 1, 0), min(best + 1, len(ages) - 1)]]
+    if slope(low) < 0 < slope(high):
+        age = brentq(slope, low, high, rtol=1e-9, xtol=1e-300)
+    rate = float(cost_rate([age])[0])
+    return AgeReplacement(float(age), rate, 1 - rate / never.cost_rate)

@@ -1,0 +1,1 @@
+"""Whole systems: shared parts, networks, importance, tests and repairs."""
