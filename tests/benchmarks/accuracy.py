@@ -2,7 +2,9 @@
 
 import sys
 
+import mpmath as mp
 import numpy as np
+from scipy import stats
 
 import cofail as cf
 from cofail.estimation.load_sharing_batch import fit_pair_batch
@@ -40,6 +42,30 @@ def group_error(seed):
     return max(abs(group.mean() / (np.diff(means) @ (1 / loads)) - 1), group.error)
 
 
+def cause_error(seed):
+    """Of a shifted or bounded cause's incidence beside a constant rate, against closed forms."""
+    rng = np.random.default_rng(seed)
+    scale = exact.log_uniform(rng, 1e-9, 1e9)
+    start, rate = scale * exact.log_uniform(rng, 0.01, 3), rng.uniform(0.1, 3) / scale
+    a, b = (exact.log_uniform(rng, 0.2, 5) for _ in range(2))
+    law = [stats.gamma(a, start, scale), stats.beta(a, b, start, scale)][seed % 2]
+    risks = cf.CompetingRisks({"law": law, "other": cf.Exponential(rate=rate)})
+    errors = []
+    with mp.workdps(40):
+        for t in law.ppf([0.2, 0.5, 0.8]):
+            x, s = (mp.mpf(t) - start) / scale, mp.mpf(rate) * scale
+            if seed % 2:
+                terms = (
+                    (-s) ** j / mp.factorial(j) * mp.betainc(a + j, b, 0, x) for j in range(40)
+                )
+                after_start = mp.fsum(terms) / mp.beta(a, b)
+            else:
+                after_start = mp.gammainc(a, 0, (1 + s) * x, regularized=True) / (1 + s) ** a
+            expected = after_start * mp.exp(-mp.mpf(rate) * start)
+            errors.append(exact.relative_error(risks.incidence("law", t), expected))
+    return max(errors)
+
+
 def main():
     run, seeds = cf.Runner().map, [(seed,) for seed in range(CASES)]
     rows = [
@@ -47,6 +73,7 @@ def main():
         for family, (_, bound) in exact.FAMILIES.items()
     ]
     rows += [
+        ("incidence of a shifted or bounded cause", run(cause_error, seeds), 1e-8),
         ("Weibull load-sharing group, up to 6 units", run(group_error, seeds), 1e-6),
         (
             "Shock fits: log-likelihood short by",

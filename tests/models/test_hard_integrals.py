@@ -37,6 +37,13 @@ def test_bounded_and_shifted_causes(law):
     np.testing.assert_allclose(crude.cdf(t) * exact, risks.incidence("a", t), rtol=1e-8)
 
 
+@pytest.mark.parametrize("start", [0.1, 0.7, 2.3])
+def test_a_singular_end_that_rounding_moves(start):
+    risks = cf.CompetingRisks({"a": stats.beta(2, 0.2, start, 0.1), "b": cf.Exponential(rate=1)})
+    exact = math.exp(-start) * float(mp.hyp1f1(2, 2.2, -0.1))
+    assert risks.probability("a") == pytest.approx(exact, rel=1e-10)
+
+
 def test_two_causes_that_are_singular_at_the_same_start():
     causes = {i: stats.weibull_min(0.4, 300, scale) for i, scale in enumerate((1000, 3000))}
     assert cf.CompetingRisks(causes).probability(0) == pytest.approx(1 / (1 + 3**-0.4), rel=1e-9)

@@ -239,7 +239,8 @@ class Lifetime(ABC):
     @cached_property
     def _knots(self) -> Array:
         """The hints, which a larger system may thin, and the kinks, which it may not."""
-        kinks = self._kink_times()
+        if not len(kinks := self._kink_times()):
+            return self._hints
         return np.union1d(self._hints, kinks[(kinks > SMALLEST_TIME) & (kinks < LARGEST_TIME)])
 
     def _ages(self, name: str, ages: ArrayLike) -> Array:
@@ -367,6 +368,8 @@ class Smooth(Lifetime):
     def _inherited(self) -> tuple[Array, Accuracy]:
         if not (parts := self._parts()):
             return np.empty(0), Accuracy()
+        if len(parts) == 1:
+            return parts[0]._kink_times(), parts[0]._grid_accuracy()
         errors, ends = zip(*(part._grid_accuracy() for part in parts), strict=True)
         kinks = np.unique(np.concatenate([part._kink_times() for part in parts]))
         return kinks, Accuracy(sum(errors), min(ends))

@@ -157,6 +157,8 @@ class SciPyLifetime(Lifetime):
         below_zero, density = self._below_zero, self._logpdf(t)
         logsf = np.log(np.maximum(self._law.sf(t), 0)) - np.log1p(-below_zero)
         logcdf = np.log(np.maximum(self._law.cdf(t) - below_zero, 0)) - np.log1p(-below_zero)
+        # Rounding in loc + scale can leave mass outside the ends, much of it if they are singular.
+        logsf[t >= end] = logcdf[t <= start] = -np.inf
         loghazard = np.where(t < end, density - logsf, np.inf)
         early = t < self._middle
         # At a finite end, 1 - cdf is as good as the time's own digits unless the density fades.

@@ -21,7 +21,10 @@ _DEEP = 1e3
 
 
 def raw_moment(state: StateAt, knots: Array, order: int) -> float:
-    return order * np.exp(log_integral(lambda t: state(t).logsf + (order - 1) * np.log(t), knots))
+    def log_f(t: Array) -> Array:
+        return state(t).logsf + (order - 1) * np.log(t) if order > 1 else state(t).logsf
+
+    return order * np.exp(log_integral(log_f, knots))
 
 
 def variance(state: StateAt, knots: Array, mean: float) -> float:

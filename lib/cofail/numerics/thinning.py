@@ -11,6 +11,8 @@ _FEW = 64
 
 def thinned_union(landmarks: Sequence[Array]) -> Array:
     """The fewest of the times that leave one between any two neighbours of any sorted list."""
+    if len(landmarks) == 1:
+        return landmarks[0]
     times = np.unique(np.concatenate(landmarks))
     if len(times) <= _FEW:
         return times
