@@ -185,6 +185,18 @@ def test_a_default_edited_in_the_notebook_cannot_part_the_record_from_the_run(
     assert " s, in code cell " in told and "under “What held and what did not”" in told
 
 
+def test_a_slip_in_a_copied_notebook_is_bad_input(tmp_path, capsys):
+    source = (ROOT / "notebooks/failure_rates.py").read_text(encoding="utf-8")
+    edited = source.replace("\nunits = 2\n", "\nunits = 2\nintervl = 24 * 7\n")
+    write(tmp_path / "notebooks/failure_rates.py", edited.encode())
+    assert (
+        main(["run", "failure_rates", "--source", str(tmp_path), "--out", str(tmp_path / "x")]) == 2
+    )
+    told = capsys.readouterr().err
+    assert "is edited; only -f and -p count" in told and "nearest valid name is 'interval'" in told
+    assert contents(tmp_path / "x") == {}
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_loses_nothing_and_leaves_no_kernel(earlier_run, stop):

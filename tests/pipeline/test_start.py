@@ -11,7 +11,7 @@ from papermill.translators import PythonTranslator
 
 from cofail import InputError, paths
 from cofail.inputs.parameters import read_parameter_file
-from cofail.pipeline import papermill_files
+from cofail.pipeline import papermill_files, record
 from cofail.pipeline.notebook import finish, start
 from cofail.pipeline.publishing import write
 from cofail.reporting import report
@@ -55,6 +55,17 @@ def test_the_record_holds_what_the_kernel_used(tmp_path, monkeypatch):
     assert read_parameter_file(tmp_path / "record.yaml")["units"] == 5
     finish(params.model_copy(update={"units": 6}), kernel.names["report"], list)
     assert read_parameter_file(tmp_path / "record.yaml")["units"] == 6
+
+
+def test_a_record_too_large_to_open_when_indented_is_written_compactly(tmp_path, monkeypatch):
+    system = {"series": [{"name": f"{i:03}", "exponential": {"rate": 1}} for i in range(50)]}
+    for _ in range(20):
+        system = {"series": [system]}
+    params = Kernel().inject({"system": system}).start()
+    monkeypatch.setattr(record, "MAX_YAML_BYTES", 4000)
+    write(file := tmp_path / "record.yaml", record.record_file("failure_rates", params, tmp_path))
+    assert file.stat().st_size <= 4000
+    assert read_parameter_file(file)["system"] == system
 
 
 def test_the_record_finds_its_data_from_where_it_will_lie(tmp_path, monkeypatch):

@@ -22,6 +22,7 @@ from jupyter_client.manager import KernelManager
 from jupyter_client.provisioning import LocalProvisioner
 from nbformat import NotebookNode
 
+from cofail.inputs.text import InputError
 from cofail.pipeline.progress import Progress, tell
 from cofail.reporting.protocol import HOME_VARIABLE, OUTPUT_VARIABLE, PROGRESS_MARK
 from cofail.studies.progress import PROGRESS_VARIABLE
@@ -137,7 +138,8 @@ def _execute(job: Job, kernels: _Kernels) -> NotebookNode:
                 on_cell_start=progress.enter_cell,
             )
     except papermill.PapermillExecutionError as error:
-        raise NotebookError(
+        kind = InputError if error.ename == InputError.__name__ else NotebookError
+        raise kind(
             f"{job.name} failed in code cell {error.exec_count}: {error.ename}: {error.evalue}"
         ) from error
     except RuntimeError as error:

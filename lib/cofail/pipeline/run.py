@@ -1,7 +1,6 @@
 """A run from end to end: checked parameters in, figures, notebooks and site out."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -61,13 +60,23 @@ def _overrides(name: str, file: Path, params: Parameters) -> dict[str, Any]:
     cells = [c for c in jupytext.read(file).cells if "parameters" in c.metadata.get("tags", [])]
     if not cells:
         tell(f'{name}: no cell is tagged "parameters", so {file.name} may overrule -f and -p')
-    elif (literals := Cell.parse(cells[0].source).literals()) is not None:
-        with suppress(InputError):
-            if not (edited := params.checked(literals).non_defaults()):
-                return params.non_defaults()
-            if ignored := [key for key in edited if key not in params.model_fields_set]:
-                tell(f"{name}: {file.name} has its own {', '.join(ignored)}; only -f and -p count")
+    elif (edited := _edited_defaults(Cell.parse(cells[0].source), params)) is None:
+        tell(f"{name}: the parameter cell of {file.name} is edited; only -f and -p count")
+    elif not edited:
+        return params.non_defaults()
+    elif ignored := [key for key in edited if key not in params.model_fields_set]:
+        tell(f"{name}: {file.name} has its own {', '.join(ignored)}; only -f and -p count")
     return params.model_dump()
+
+
+def _edited_defaults(cell: Cell, params: Parameters) -> list[str] | None:
+    """None if only running the cell could tell."""
+    if (literals := cell.literals()) is None:
+        return None
+    try:
+        return list(params.checked(literals).non_defaults())
+    except InputError:
+        return None
 
 
 def _join_ledgers(homes: Mapping[str, Path], new: Path) -> None:
