@@ -18,7 +18,7 @@ from cofail.paths import ROOT
 from cofail.pipeline import cli, progress, publishing
 from cofail.pipeline.cli import main
 from cofail.pipeline.publishing import Publication, write
-from support.running import COFAIL, cofail, contents, prose, succeed
+from support.running import COFAIL, cofail, contents, outputs, prose, succeed
 
 OVERFLOW = "{hazard: [{coefficient: 1e-6, power: -0.99}]}"
 HUGE_STUDY = [
@@ -172,6 +172,7 @@ def test_a_default_edited_in_the_notebook_cannot_part_the_record_from_the_run(
     )
     # A later cell has the last word, and the record must follow it.
     edited = edited.replace("params, report = start(", "rate = 1e-3\nparams, report = start(")
+    edited += "\n# %%\nimport warnings\nwarnings.warn('a doubt')\n"
     write(tmp_path / "notebooks/failure_rates.py", edited.encode())
     monkeypatch.setattr(progress, "_LONGEST_SILENCE", 0.1)
     options = ["-p", "needed", "1", "--source", str(tmp_path), "--out", str(tmp_path / "out")]
@@ -181,6 +182,7 @@ def test_a_default_edited_in_the_notebook_cannot_part_the_record_from_the_run(
     assert (record["units"], record["needed"], record["rate"]) == (2, 1, 1e-3)
     assert table.computed["MTTF"] == pytest.approx(1500)
     told = capsys.readouterr().err
+    assert outputs(tmp_path / "out", "failure_rates")[-1].text == "UserWarning: a doubt\n"
     assert "has its own units; only -f and -p count" in told
     assert " s, in code cell " in told and "under “What held and what did not”" in told
 

@@ -34,6 +34,8 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
 )
 _LONGEST_SOCKET_PATH = 80
+# Python prints a warning between the local path that raised it and a line of that file.
+_WARNING = re.compile(r"(?m)^\S.*?:\d+: (\w*Warning: .*)\n(?:  \S.*\n)?")
 
 
 class NotebookError(RuntimeError):
@@ -161,5 +163,6 @@ def _steady(notebook: NotebookNode, metadata: NotebookNode) -> NotebookNode:
         if cell.cell_type == "code":
             for output in (o for o in cell.outputs if o.output_type == "stream"):
                 output.text = re.sub(f"{PROGRESS_MARK}.*? cells", "", output.text)
+                output.text = _WARNING.sub(r"\1\n", output.text)
             cell.outputs = [output for output in cell.outputs if output.get("text") != ""]
     return notebook

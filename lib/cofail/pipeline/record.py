@@ -54,6 +54,6 @@ def _yaml(values: dict[str, Any], compact: bool) -> bytes:
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
     writer.representer.sort_base_mapping_type_on_output = False
     if compact:
-        writer.default_flow_style, writer.width = True, MAX_YAML_BYTES
+        writer.representer.default_flow_style, writer.width = True, MAX_YAML_BYTES
     writer.dump(values, text)
     return text.getvalue().encode()

@@ -1,4 +1,3 @@
-import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -121,8 +120,8 @@ class Schema(StudyParameters):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        grids = (self.study_units, self.study_p, self.study_shocks)
-        cells = sum(map(len, self.study_alphas.values())) * math.prod(map(len, grids))
+        each = len(self.study_units) * len(self.study_p) * len(self.study_shocks)
+        cells = sum(map(len, self.study_alphas.values())) * each
         if cells > MAX_CELLS:
             raise InputError(
                 f"study_alphas, study_units, study_p and study_shocks make {cells:,} cells, "
