@@ -1,27 +1,5 @@
-"""A warning of lost accuracy, turned into a note that a figure or a sentence can carry."""
+"""Moved to `cofail.reporting.extrapolation`."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from cofail.reporting.extrapolation import extrapolation
 
-from cofail.numerics.errors import AccuracyWarning
-
-
-@dataclass
-class Note:
-    text: str = ""
-
-
-@contextmanager
-def extrapolation() -> Iterator[Note]:
-    """Afterwards the note has a text if an `AccuracyWarning` came. Other warnings pass on."""
-    note = Note()
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", AccuracyWarning)
-        yield note
-    for warning in caught:
-        if issubclass(warning.category, AccuracyWarning):
-            note.text = "Far tail extrapolated"
-        else:
-            warnings.warn(warning.message, stacklevel=3)
+__all__ = ["extrapolation"]

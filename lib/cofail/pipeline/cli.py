@@ -8,17 +8,22 @@ import re
 import signal
 import sys
 import textwrap
+import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from cofail import papers, paths
+from cofail import paths
+from cofail.estimation.provenance import DataWarning
 from cofail.inputs.parameters import Parameters, read_parameter_file
-from cofail.inputs.text import InputError
+from cofail.inputs.text import InputError, decode, read_bytes
 from cofail.inputs.values import resolve_paths, typed_value
+from cofail.inputs.yaml_text import MAX_YAML_BYTES
 from cofail.numerics.checks import nearest
+from cofail.pipeline import catalogue
 from cofail.pipeline.publishing import write
+from cofail.reports import REPORTS
 
 _QUICK_OUT = Path("build", "quick")
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
@@ -68,29 +73,16 @@ def _parser() -> argparse.ArgumentParser:
 
     run = commands.add_parser("run", help="run one notebook with other parameters")
     run.add_argument("name", metavar="NAME")
-    run.add_argument(
-        "-f",
-        dest="files",
-        action="append",
-        default=[],
-        type=Path,
-        metavar="FILE.yaml",
-        help="a parameter file",
-    )
-    run.add_argument(
-        "-p",
-        dest="pairs",
-        action="append",
-        default=[],
-        nargs=2,
-        metavar=("KEY", "VALUE"),
-        help="one parameter, in YAML; overrides -f",
-    )
-    run.add_argument("--out", type=Path, required=True, metavar="DIR")
-    run.set_defaults(command=_run)
-    # Without this, argparse takes the -1e-4 in "-p rate -1e-4" for an option.
-    run._negative_number_matcher = re.compile(r"-\.?\d")
-    for command in (reproduce, run):
+    run.set_defaults(command=_run, file=None)
+    fit = commands.add_parser("fit", help="report what a file of failure records shows")
+    fit.add_argument("file", metavar="FILE", help="the records: CSV, TSV, xlsx, xls or ods")
+    fit.set_defaults(command=_run, name="field_data", file_parameter="data")
+    assess = commands.add_parser("assess", help="report whether a system meets its target")
+    assess.add_argument("file", metavar="FILE", help="the system's description")
+    assess.set_defaults(command=_run, name="assessment", file_parameter="system")
+    for command in (run, fit, assess):
+        _add_parameter_options(command)
+    for command in (reproduce, run, fit, assess):
         command.add_argument(
             "--source",
             type=Path,
@@ -111,23 +103,52 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_parameter_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "-f",
+        dest="files",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE.yaml",
+        help="a parameter file",
+    )
+    command.add_argument(
+        "-p",
+        dest="pairs",
+        action="append",
+        default=[],
+        nargs=2,
+        metavar=("KEY", "VALUE"),
+        help="one parameter, in YAML; overrides -f",
+    )
+    command.add_argument("--out", type=Path, required=True, metavar="DIR")
+    # Without this, argparse takes the -1e-4 in "-p rate -1e-4" for an option.
+    command._negative_number_matcher = re.compile(r"-\.?\d")
+
+
 def _known(names: Sequence[str]) -> list[str]:
     for name in names:
-        if name not in papers.PAPERS:
+        if name not in catalogue.NOTEBOOKS:
             raise InputError(
                 f"unknown notebook {name!r}; the nearest valid name is "
-                f"{nearest(name, papers.PAPERS)!r}"
+                f"{nearest(name, catalogue.NOTEBOOKS)!r}"
             )
-    return list(names or papers.PAPERS)
+    return list(names or catalogue.NOTEBOOKS)
 
 
 def _reproduce(options: argparse.Namespace) -> None:
     runs = {}
     for name in _known(options.names):
-        schema, file = papers.schema(name), paths.paper_parameters(name, options.source)
+        file = paths.paper_parameters(name, options.source)
+        # A copy may have been made without the worked case, and a quick run is of the papers.
+        if name in REPORTS and not options.names and (options.quick or not file.is_file()):
+            continue
+        schema = catalogue.schema(name)
         quick = {"quick": True} if options.quick and "quick" in schema.model_fields else {}
-        runs[name] = schema.checked(read_parameter_file(file) | quick, str(file))
-    is_full = not options.quick and not any(params.changed() for params in runs.values())
+        runs[name] = _checked(name, read_parameter_file(file) | quick, str(file))
+    is_changed = any(params.changed() for name, params in runs.items() if name not in REPORTS)
+    is_full = not options.quick and not is_changed
     _execute(
         runs, options.out or (_QUICK_OUT if options.quick else Path()), options.source, is_full
     )
@@ -136,23 +157,43 @@ def _reproduce(options: argparse.Namespace) -> None:
 def _run(options: argparse.Namespace) -> None:
     (name,) = _known([options.name])
     values: dict[str, Any] = {}
-    for file in options.files:
+    files, own = options.files, {}
+    if options.file is not None:
+        own = resolve_paths({options.file_parameter: options.file}, Path.cwd())
+        if _holds_parameters(Path(options.file), options.file_parameter):
+            files, own = [Path(options.file), *files], {}
+    for file in files:
         if not (given := read_parameter_file(file)):
             print(f"cofail: {file} sets no parameter", file=sys.stderr)
         values |= given
     values |= resolve_paths(
         {key: typed_value(key, text) for key, text in options.pairs}, Path.cwd()
     )
+    values |= own
     recorded = values.get("record")
     if isinstance(recorded, dict) and recorded.get("notebook", name) != name:
         raise InputError(f"this is a record of {recorded['notebook']}, not of {name}")
-    source = " and ".join([*map(str, options.files), *["-p"] * bool(options.pairs)])
-    _execute(
-        {name: papers.schema(name).checked(values, source)},
-        options.out,
-        options.source,
-        is_full=False,
+    source = " and ".join([*map(str, files), *["-p"] * bool(options.pairs)]) or name
+    _execute({name: _checked(name, values, source)}, options.out, options.source, is_full=False)
+
+
+def _holds_parameters(file: Path, main_parameter: str) -> bool:
+    """Whether the FILE of a report is a parameter file that names the real one."""
+    if file.suffix.casefold() not in (".yaml", ".yml") or not file.is_file():
+        return False
+    name = f"{main_parameter}[\"']?[ \t]*:"
+    return (
+        re.search(f"(?im)^[\"']?{name}", decode(read_bytes(file, MAX_YAML_BYTES), file)) is not None
     )
+
+
+def _checked(name: str, values: dict[str, Any], source: str) -> Parameters:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        params = catalogue.schema(name).checked(values, source)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        print(f"cofail: warning: {message}", file=sys.stderr)
+    return params
 
 
 def _execute(runs: dict[str, Parameters], out: Path, source: Path, is_full: bool) -> None:
@@ -171,8 +212,8 @@ def _execute(runs: dict[str, Parameters], out: Path, source: Path, is_full: bool
 
 def _list(options: argparse.Namespace) -> None:
     for name in _known(options.names):
-        schema, paper = papers.schema(name), papers.PAPERS[name]
-        print(f"{name}: {paper.title}. {paper.authors}")
+        schema = catalogue.schema(name)
+        print(f"{name}: {catalogue.description(name)}")
         defaults = schema.checked({}).model_dump()
         for key, meaning in schema.meanings().items():
             default = textwrap.shorten(
@@ -190,7 +231,7 @@ def _copy(options: argparse.Namespace) -> None:
         for p in sorted((paths.ROOT / "params").rglob("*.*"))
         if paths.PUBLISHED not in p.parents
     }
-    for source in map(paths.notebook_source, papers.PAPERS):
+    for source in map(paths.notebook_source, catalogue.NOTEBOOKS):
         files[source.relative_to(paths.ROOT)] = source.read_bytes()
         files[source.relative_to(paths.ROOT).with_suffix(".ipynb")] = jupytext.writes(
             jupytext.read(source), "ipynb"

@@ -1,15 +1,19 @@
 """The first and last calls of a notebook, however it is run."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cofail import papers
-from cofail.inputs.parameters import Parameters
+from cofail.estimation.provenance import DataWarning
+from cofail.inputs.parameters import DataParameters, Parameters
+from cofail.pipeline import catalogue
 from cofail.pipeline.namespace import given_parameters
 from cofail.pipeline.record import keep_record, run_record
 from cofail.reporting.fonts import undrawable
 from cofail.reporting.formats import plain, series
 from cofail.reporting.ledger import Claim, not_checkable
+from cofail.reporting.reading import show_doubts
 from cofail.reporting.report import Report
 
 Claims = Callable[[], Sequence[Claim]]
@@ -18,11 +22,15 @@ _TOO_FEW = "A quick run has too few replicates to judge this."
 
 def start(name: str, namespace: Mapping[str, Any]) -> tuple[Any, Report]:
     """Check the notebook's parameters before anything is computed, and open its report."""
-    schema = papers.schema(name)
+    schema = catalogue.schema(name)
     given = given_parameters(schema, namespace)
-    params = schema.checked(given.values)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # The report says it, without our paths.
+        params = schema.checked(given.values)
     keep_record(name, params)
     report = Report(name, params.changed())
+    if isinstance(params, DataParameters) and params.records is not None:
+        show_doubts(report, params.records)
     if given.unused:
         names = series(f"`{variable}`" for variable in given.unused)
         report.say(f"The parameter cell also sets {names}, which no parameter depends on.")
@@ -49,6 +57,11 @@ def finish(params: Parameters, report: Report, claims: Claims, study_claims: Cla
         )
     else:
         report.say("There is no ledger, since the parameters are not the paper's.")
+    close(params, report)
+
+
+def close(params: Parameters, report: Report) -> None:
+    """Show the record of the run. A report, which has no ledger, ends with this."""
     keep_record(report.name, params)
     record = run_record(report.name, params)
     versions = ", ".join(f"{package} {version}" for package, version in record["versions"].items())

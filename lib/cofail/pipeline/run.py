@@ -1,20 +1,23 @@
 """A run from end to end: checked parameters in, figures, notebooks and site out."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import jupytext
 import nbformat
+import pandas as pd
 
 from cofail import paths
 from cofail.inputs.parameters import Parameters, StudyParameters
 from cofail.inputs.text import InputError
-from cofail.papers import PAPERS
+from cofail.pipeline.catalogue import NOTEBOOKS
 from cofail.pipeline.cells import Cell
 from cofail.pipeline.execution import Job, execute_all, tell
 from cofail.pipeline.publishing import Publication, write
 from cofail.pipeline.site import build_site
+from cofail.reporting.ledger import COLUMNS
 
 
 def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = paths.ROOT) -> None:
@@ -23,34 +26,48 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
     overrides = {name: _overrides(name, files[name], params) for name, params in runs.items()}
     with Publication.open(out, tell) as publication:
         new = publication.new
-        publication.refuse_to_overwrite(
-            ["site/index.html", *(f"notebooks/{name}.ipynb" for name in runs)]
-        )
+        publication.refuse_to_overwrite(["site/index.html", *map(_notebook_file, runs)])
         jobs = []
         for name, params in runs.items():
             (folder := new / "figures" / name).mkdir(parents=True)
             has_study, home = isinstance(params, StudyParameters), out / "figures" / name
             jobs.append(Job(name, files[name], overrides[name], folder, has_study, home))
         for name, notebook in execute_all(jobs).items():
-            write(new / "notebooks" / f"{name}.ipynb", f"{nbformat.writes(notebook)}\n".encode())
+            _shorten_paths(notebook, files[name], source)
+            write(new / _notebook_file(name), f"{nbformat.writes(notebook)}\n".encode())
 
         earlier = {file for file in publication.written() if (out / file).is_file()}
         others = [
-            name for name in PAPERS if name not in runs and f"notebooks/{name}.ipynb" in earlier
+            name for name in NOTEBOOKS if name not in runs and _notebook_file(name) in earlier
         ]
         homes = {
-            name: new if name in runs else out for name in PAPERS if name in runs or name in others
+            name: new if name in runs else out
+            for name in NOTEBOOKS
+            if name in runs or name in others
         }
         _join_ledgers(homes, new)
         build_site(homes, new)
         owned = tuple(
             prefix
-            for name in PAPERS
+            for name in NOTEBOOKS
             if name not in runs
-            for prefix in (f"figures/{name}/", f"notebooks/{name}.")
+            for prefix in (f"figures/{name}/", f"{paths.notebook_stem(name)}.")
         )
         publication.commit(kept={file for file in earlier if file.startswith(owned)})
     tell(f"Open {out / 'site' / 'index.html'}")
+
+
+def _notebook_file(name: str) -> str:
+    return f"{paths.notebook_stem(name)}.ipynb"
+
+
+def _shorten_paths(notebook: nbformat.NotebookNode, file: Path, source: Path) -> None:
+    """The files in params/ as the notebook's source sees them, which is so on any machine."""
+    relative = Path(os.path.relpath(source / "params", file.parent)).as_posix()
+    for cell in notebook.cells:
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            absolute = str(source / "params").encode("unicode_escape").decode()
+            cell.source = cell.source.replace(absolute, relative)
 
 
 def _overrides(name: str, file: Path, params: Parameters) -> dict[str, Any]:
@@ -81,8 +98,9 @@ def _edited_defaults(cell: Cell, params: Parameters) -> list[str] | None:
 
 def _join_ledgers(homes: Mapping[str, Path], new: Path) -> None:
     files = [home / "figures" / name / "ledger.csv" for name, home in homes.items()]
-    if parts := [file.read_bytes().split(b"\n", 1) for file in files if file.is_file()]:
+    # By name, since an earlier release may have left a ledger with fewer columns.
+    if parts := [pd.read_csv(f, dtype=str, keep_default_na=False) for f in files if f.is_file()]:
+        joined = pd.concat(parts).reindex(columns=COLUMNS)
         write(
-            new / "figures" / "ledger.csv",
-            parts[0][0] + b"\n" + b"".join(rows for _, rows in parts),
+            new / "figures" / "ledger.csv", joined.to_csv(index=False, lineterminator="\n").encode()
         )

@@ -5,16 +5,20 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import jupytext
 import nbformat
 import pandas as pd
 from pygments.formatters import HtmlFormatter
 
+from cofail import paths
 from cofail.papers import PAPERS
 from cofail.pipeline.math_font import embedded_font
 from cofail.pipeline.publishing import write
 from cofail.pipeline.rendering import Page, download
 from cofail.reporting import findings, ledger
 from cofail.reporting.formats import table_html
+from cofail.reports import REPORTS
+from cofail.reports.theory import LINK
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("cofail.pipeline"),
@@ -41,35 +45,37 @@ def build_site(homes: Mapping[str, Path], out: Path) -> None:
             _TEMPLATES.get_template(template).render(shared | context).encode(),
         )
 
-    entries = []
+    entries, reports, linked = [], [], set()
     for name, home in homes.items():
-        files, notebook = (
-            home / "figures" / name,
-            nbformat.read(home / "notebooks" / f"{name}.ipynb", 4),
-        )
+        files = home / "figures" / name
+        notebook = nbformat.read(home / f"{paths.notebook_stem(name)}.ipynb", 4)
         rendered = Page(files)
-        body = rendered.body(notebook)
+        linked.update(LINK.findall(body := rendered.body(notebook)))
+        body = LINK.sub(r'href="\1.html"', body)
         record = (
             download(files / "record.yaml", "record.yaml")
             if (files / "record.yaml").is_file()
             else ""
         )
-        page(
-            name,
-            "notebook.html",
-            body=body,
-            title=rendered.title,
-            headings=rendered.headings,
-            record=record,
-        )
+        content = {"body": body, "title": rendered.title, "headings": rendered.headings}
+        if name in REPORTS:
+            for page_name in [name, *["index"] * (len(homes) == 1)]:
+                page(page_name, "report.html", record=record, is_alone=len(homes) == 1, **content)
+            reports.append({"name": name, "title": rendered.title, "purpose": REPORTS[name]})
+            continue
+        page(name, "notebook.html", record=record, **content)
         own = ["data-fit"] * ('href="#Your-own-data"' in body) + ["system"]
         picture = _picture(notebook, [*own, PAPERS[name].picture])
         entry = {"name": name, "paper": PAPERS[name], "picture": picture}
         entries.append(entry | _verdicts(files))
+    for name in sorted(linked - set(homes)):
+        page(name, "notebook.html", record="", **_theory(name))
+    if reports and len(homes) == 1:
+        return
     judged = [entry for entry in entries if entry["rows"] is not None]
     rows = pd.concat([entry["rows"] for entry in judged]) if judged else None
     summary = {"judged": judged, "tally": "" if rows is None else findings.tally(rows)}
-    page("index", "index.html", title="cofail", entries=entries, **summary)
+    page("index", "index.html", title="cofail", entries=entries, reports=reports, **summary)
     if has_ledger:
         page(
             "differences",
@@ -80,6 +86,18 @@ def build_site(homes: Mapping[str, Path], out: Path) -> None:
             rules=table_html(ledger.rules_table(), ledger.SHOWN_DIGITS),
             **summary,
         )
+
+
+def _theory(name: str) -> dict[str, Any]:
+    """A paper's notebook that was not run here: its text and formulas, for a report to link to."""
+    notebook, rendered = jupytext.read(paths.notebook_source(name)), Page(Path())
+    note = (
+        f"*This is the notebook's text alone. `cofail reproduce {name} --out DIR` adds its "
+        "figures and results.*"
+    )
+    notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+    notebook.cells.insert(1, nbformat.v4.new_markdown_cell(note))
+    return {"body": rendered.body(notebook), "title": rendered.title, "headings": rendered.headings}
 
 
 def _verdicts(files: Path) -> dict[str, Any]:

@@ -1,0 +1,61 @@
+"""Competing causes as a figure and a table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cofail.models.competing_risks import CompetingRisks, Risks
+from cofail.models.lifetime import Lifetime
+from cofail.numerics.arrays import Array
+from cofail.reporting.charts import Line, Panel, chart
+from cofail.reporting.extrapolation import extrapolation
+from cofail.reporting.style import Picture
+
+_MOST_CAUSES_DRAWN = 7
+
+
+def likeliest_causes(risks: Risks) -> list:
+    """As many causes as a figure can tell apart, in their own order."""
+    kept = sorted(risks.causes, key=risks.probability)[-_MOST_CAUSES_DRAWN:]
+    return [cause for cause in risks.causes if cause in kept and risks.probability(cause) > 0]
+
+
+def three_views(lifetimes: Sequence[tuple[Line, Lifetime]], unit: str) -> Picture:
+    """Survival, density and hazard. Each line brings its label, times and look."""
+    labels = {"sf": "Survival", "pdf": f"Density (per {unit})", "hazard": f"Hazard (per {unit})"}
+    panels = []
+    for function, label in labels.items():
+        with extrapolation() as note:
+            lines = [replace(line, y=getattr(x, function)(line.x)) for line, x in lifetimes]
+        panels.append(Panel(f"Time t ({unit})", label, lines, note.text, ylim=(0, None)))
+    return chart(*panels)
+
+
+def net_and_crude(risks: Risks, t: Array, unit: str) -> Picture:
+    lifetimes = [
+        (Line(f"{cause}, {kind}", t, (), colour=cause, dash=dash), getattr(risks, kind)(cause))
+        for cause in likeliest_causes(risks)
+        for dash, kind in enumerate(("net", "crude"))
+    ]
+    return three_views(lifetimes, unit)
+
+
+def cause_table(risks: Risks, unit: str) -> pd.DataFrame:
+    rows = []
+    for cause in risks.causes:
+        share = risks.probability(cause)
+        rows.append(
+            (cause, share, risks.net(cause).mean(), risks.crude(cause).mean() if share else np.nan)
+        )
+    table = pd.DataFrame(
+        rows, columns=["cause", "probability", f"net mean ({unit})", f"crude mean ({unit})"]
+    )
+    if isinstance(risks, CompetingRisks):
+        means = np.array([risks.mean_without(cause) for cause in risks.causes])
+        table[f"MTTF without it ({unit})"] = means
+        table["gain (%)"] = (
+            100 * (means / risks.mean() - 1) if np.isfinite(risks.mean()) else np.nan
+        )
+    return table

@@ -1,0 +1,27 @@
+"""A warning of lost accuracy, turned into a note that a figure or a sentence can carry."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from cofail.numerics.errors import AccuracyWarning
+
+
+@dataclass
+class Note:
+    text: str = ""
+
+
+@contextmanager
+def extrapolation() -> Iterator[Note]:
+    """Afterwards the note has a text if an `AccuracyWarning` came. Other warnings pass on."""
+    note = Note()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        yield note
+    for warning in caught:
+        if issubclass(warning.category, AccuracyWarning):
+            note.text = "Far tail extrapolated"
+        else:
+            warnings.warn(warning.message, stacklevel=3)
