@@ -52,10 +52,8 @@ class Crude(_OfCause):
         return self.log_probability
 
     def _factors(self, t: Array) -> tuple[Array, Array, State]:
-        densities, weights, nets = self.risks._densities(t)
-        row, log_share = self.row, self._log_share
-        net = State(*(field[row] for field in nets))
-        return densities[row] - log_share, weights[row] - log_share, net
+        density, weight, net = self.risks._density(self.row, t)
+        return density - self._log_share, weight - self._log_share, net
 
     @property
     def _logpdf(self) -> Weighted:

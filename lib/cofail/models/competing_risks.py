@@ -134,12 +134,11 @@ class Risks(Smooth):
     def _densities(self, t: Array) -> tuple[Array, Array, State]:
         """Each cause's log density of failures, as `Weighted` takes it."""
         nets = self._net_states(t)
-        log_weights = self._tie(nets)[2]
-        return (
-            np.where(log_weights == -np.inf, -np.inf, nets.logpdf + log_weights),
-            log_weights,
-            nets,
-        )
+        return _weighted(nets, self._tie(nets)[2])
+
+    def _density(self, row: int, t: Array) -> tuple[Array, Array, State]:
+        densities, weights, nets = self._densities(t)
+        return densities[row], weights[row], State(*(field[row] for field in nets))
 
     @cached_property
     def _incidences(self) -> Incidences:
@@ -189,6 +188,18 @@ class CompetingRisks(Risks, Composed):
         others[:-1] += np.cumsum(nets.logsf[:0:-1], axis=0)[::-1]
         return others[0] + nets.logsf[0], np.zeros_like(others), others
 
+    def _density(self, row: int, t: Array) -> tuple[Array, Array, State]:
+        if len(self._nets) == 1:
+            return super()._density(row, t)
+        # As one structure, which remembers its values if the causes are many.
+        if row not in self._others:
+            self._others[row] = Series(*self._nets[:row], *self._nets[row + 1 :])
+        return _weighted(self._nets[row]._state(t), self._others[row]._state(t).logsf)
+
+    @cached_property
+    def _others(self) -> dict[int, Lifetime]:
+        return {}
+
     def _log_cause_hazard(self, row: int, t: Array) -> Array:
         return self._nets[row]._state(t).loghazard
 
@@ -200,3 +211,7 @@ class CompetingRisks(Risks, Composed):
 
     def _keeps_pace(self, row: int) -> bool:
         return self._cause_tail(row).is_known
+
+
+def _weighted(net: State, log_weight: Array) -> tuple[Array, Array, State]:
+    return np.where(log_weight == -np.inf, -np.inf, net.logpdf + log_weight), log_weight, net

@@ -1,9 +1,10 @@
 """The best use of a budget of minimal repairs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from cofail.models.efficiency import DeathChain, Efficiency, checked_breakpoints, total_efficiency
 from cofail.models.structures import KOutOfN
@@ -59,14 +60,28 @@ def best_repairs(
     return RepairPlan(repairs_at, total, total - cost * len(repairs_at))
 
 
-@quiet
 def output_by_state(k_out_of_n: KOutOfN, efficiency: Efficiency) -> Array:
     """The output earned in each state (columns), for one repair at each failure (rows)."""
-    chain = DeathChain(k_out_of_n, efficiency, 1)
-    rewards, plans = _rewards(chain), np.eye(len(chain.states), dtype=int).tolist()
-    return np.array([(chain.occupancy(plan) * rewards.T).sum(axis=0) for plan in plans])
+    return next(outputs_by_state(k_out_of_n, [efficiency]))
 
 
+def outputs_by_state(k_out_of_n: KOutOfN, efficiencies: Iterable[Efficiency]) -> Iterator[Array]:
+    """`output_by_state` for several efficiencies, which share the chances of the states."""
+    occupancies: list[sparse.csc_array] = []
+    for efficiency in efficiencies:
+        chain = DeathChain(k_out_of_n, efficiency, 1)
+        plans = np.eye(len(chain.states), dtype=int).tolist()
+        occupancies = occupancies or [chain.occupancy(plan).tocsc() for plan in plans]
+        rewards = _rewards(chain)
+        yield np.array([_earned_by_state(occupancy, rewards) for occupancy in occupancies])
+
+
+def _earned_by_state(occupancy: sparse.csc_array, rewards: Array) -> Array:
+    state = np.repeat(np.arange(len(rewards)), np.diff(occupancy.indptr))
+    return np.bincount(state, occupancy.data * rewards[state, occupancy.indices], len(rewards))
+
+
+@quiet
 def _rewards(chain: DeathChain) -> Array:
     """The output earned by being in each state (rows) after each number of ticks (columns)."""
     spare = [0] * (len(chain.states) - 1)

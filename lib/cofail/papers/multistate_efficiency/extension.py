@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.models.efficiency import total_efficiency
-from cofail.models.repair_policy import best_repairs, output_by_state
+from cofail.models.repair_policy import best_repairs, outputs_by_state
 from cofail.papers.multistate_efficiency.example import Example
 from cofail.reporting.charts import category_map
 from cofail.reporting.formats import percent
@@ -51,8 +51,8 @@ class Extension:
         system = self.example.shown.system
         levels = (1 - _LOSSES) ** np.arange(len(self.example.shown.states))[:, None]
         life, rows = system.median(), []
-        for decay in _DECAYS:
-            totals = output_by_state(system, partial(_fading, decay / life)) @ levels
+        for outputs in outputs_by_state(system, [partial(_fading, d / life) for d in _DECAYS]):
+            totals = outputs @ levels
             rows.append(1 + np.argmax(totals >= totals.max(axis=0) * (1 - 1e-9), axis=0))
         return np.array(rows)
 
