@@ -146,8 +146,9 @@ def growth():
 
     def survival(n, unequal):
         scales = np.linspace(1, 2 if unequal else 1, n)
-        system = cf.KOutOfN(k=n // 2, units=[cf.Weibull(shape=2, scale=s) for s in scales])
-        return lambda: system.sf(np.linspace(0.1, 2, 1000))
+        units = [cf.Weibull(shape=2, scale=s) for s in scales]
+        # Built each time, as a large system remembers its values.
+        return lambda: cf.KOutOfN(k=n // 2, units=units).sf(np.linspace(0.1, 2, 1000))
 
     def pair_fit(n):
         lives = cf.WeibullLoadSharing(rate=1, shape=2, load=3).rvs_pairs(n, 1)

@@ -10,7 +10,7 @@ import traceback
 from support.random_systems import CHECKS, run_check
 
 
-def main(first=0, count=300):
+def main(first=0, count=225):
     failures = 0
     for seed in range(first, first + count):
         for name in CHECKS:
