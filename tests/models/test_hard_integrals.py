@@ -44,6 +44,13 @@ def test_a_singular_end_that_rounding_moves(start):
     assert risks.probability("a") == pytest.approx(exact, rel=1e-10)
 
 
+def test_the_hazard_of_a_redundant_system_at_a_singular_start():
+    late = stats.weibull_min(0.6, 300, 1000)
+    assert cf.KOutOfN(k=1, n=3, unit=late).hazard(300) == 0
+    voted = cf.KOutOfN(k=2, units=[late, SHOCK, SHOCK])
+    assert voted.hazard(300) == pytest.approx(cf.Parallel(SHOCK, SHOCK).hazard(300))
+
+
 def test_two_causes_that_are_singular_at_the_same_start():
     causes = {i: stats.weibull_min(0.4, 300, scale) for i, scale in enumerate((1000, 3000))}
     assert cf.CompetingRisks(causes).probability(0) == pytest.approx(1 / (1 + 3**-0.4), rel=1e-9)

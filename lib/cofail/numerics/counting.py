@@ -46,7 +46,7 @@ def at_least_identical(k: int, n: int, unit: State) -> State:
     last = np.where(is_sf, unit.logsf - math.log(k), unit.logcdf - math.log(n - k + 1))
     state = State.from_tail(critical + last + log_series, is_sf, unit.loghazard)
     factor = np.where(is_sf, math.log(k) - log_series, critical + unit.logsf - state.logsf)
-    return state._replace(loghazard=unit.loghazard + factor)
+    return state._replace(loghazard=np.where(factor == -np.inf, -np.inf, unit.loghazard + factor))
 
 
 def at_least(k: int, units: State) -> State:
@@ -66,7 +66,9 @@ def at_least(k: int, units: State) -> State:
     # True over tilted probability, the same for every way in which exactly k units work.
     log_ratio = (logsf - log_up)[:k].sum(axis=0) + (logcdf - log_down)[k:].sum(axis=0)
 
-    log_flow = _weighted(loghazard, log_up)
+    # At the very start of a unit whose density is infinite there, take its hazard from just before.
+    is_starting = (loghazard == np.inf) & (logcdf == LOG_FLOOR)
+    log_flow = _weighted(np.where(is_starting, -np.inf, loghazard), log_up)
     flow_scale = np.maximum(log_flow.max(axis=0), LOG_FLOOR)
     working, counts, flow = _count_working(
         k, np.exp(log_up), np.exp(log_down), np.exp(log_flow - flow_scale)
