@@ -9,6 +9,7 @@ from cofail.estimation.load_sharing import fit_weibull_load_sharing, load_sharin
 from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
 from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
 from cofail.estimation.provenance import DataWarning
+from cofail.estimation.rivals import rival_fits
 from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
 from cofail.inputs.kinds import read_records
 from cofail.inputs.records import read_failures, read_groups, read_pairs, read_shocks
@@ -28,6 +29,7 @@ from cofail.models.dependent_risks import CommonShockRisks, CopulaRisks
 from cofail.models.efficiency import total_efficiency
 from cofail.models.lifetime import Lifetime
 from cofail.models.load_sharing import LoadSharing
+from cofail.models.lognormal import Lognormal
 from cofail.models.maintenance import failure_rates, longest_interval, rate_floor
 from cofail.models.pairs import Freund, GeneralMarshallOlkin, MarshallOlkin
 from cofail.models.renewal import renewal_cost_rate, renewal_for_cap, renewal_for_cost
@@ -62,6 +64,7 @@ __all__ = [
     "KOutOfN",
     "Lifetime",
     "LoadSharing",
+    "Lognormal",
     "MarshallOlkin",
     "MultinomialFailureRate",
     "MultipleGreekLetter",
@@ -103,6 +106,7 @@ __all__ = [
     "renewal_cost_rate",
     "renewal_for_cap",
     "renewal_for_cost",
+    "rival_fits",
     "shock_study",
     "total_efficiency",
     "trains_failure_probability",

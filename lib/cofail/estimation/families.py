@@ -4,16 +4,15 @@ The standard variable is z = slope (log t - log scale). A family gives its log s
 log hazard, each with two derivatives in z.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import erfcx, log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp
 
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.lognormal import Lognormal, normal_loghazard
 from cofail.numerics.arrays import Array
 
 Terms = tuple[Array, Array, Array]
@@ -40,35 +39,24 @@ def _extreme_loghazard(z: Array) -> Terms:
     return z, np.ones_like(z), np.zeros_like(z)
 
 
-def _normal_hazard(z: Array) -> Array:
-    return math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
-
-
 def _normal_logsf(z: Array) -> Terms:
-    hazard = _normal_hazard(z)
+    hazard = np.exp(normal_loghazard(z))
     return log_ndtr(-z), -hazard, -hazard * (hazard - z)
 
 
 def _normal_loghazard(z: Array) -> Terms:
-    hazard = _normal_hazard(z)
-    early = -(z**2 + math.log(2 * math.pi)) / 2
-    return np.where(z < -30, early, np.log(hazard)), hazard - z, hazard * (hazard - z) - 1
+    hazard = np.exp(value := normal_loghazard(z))
+    return value, hazard - z, hazard * (hazard - z) - 1
 
 
 def _normal_at_level(level: Array) -> Array:
     return -ndtri_exp(-level)
 
 
-def _lognormal(shape: float, scale: float) -> Lifetime:
-    from scipy.stats import lognorm  # slow to import
-
-    return as_lifetime(lognorm(shape, scale=scale))
-
-
 FAMILIES = {
     "weibull": Family(("shape", "scale"), Weibull, _extreme_logsf, _extreme_loghazard, np.log),
     "lognormal": Family(
-        ("shape", "scale"), _lognormal, _normal_logsf, _normal_loghazard, _normal_at_level, -1
+        ("shape", "scale"), Lognormal, _normal_logsf, _normal_loghazard, _normal_at_level, -1
     ),
     "exponential": Family(("rate",), Exponential, _extreme_logsf, _extreme_loghazard, np.log),
 }

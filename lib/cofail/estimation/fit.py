@@ -138,12 +138,15 @@ class Fit:
 
     @quiet
     def interval_of(
-        self, figure: Callable[[Any], float], level: float = 0.95
+        self, figure: Callable[[Any], float], level: float = 0.95, *, search: bool = True
     ) -> tuple[float, float]:
-        """Profile-likelihood limits of a positive ``figure`` of the model, such as its mean."""
+        """Profile-likelihood limits of a positive ``figure`` of the model, such as its mean.
+
+        Without ``search`` they need few models, and are right to first order.
+        """
         if self.model is None or self.likelihood is None:
             raise ValueError(f"there is no interval without an estimate. {self.message}")
-        return Region(self.likelihood, _normal_quantile(level)).limits(figure)
+        return Region(self.likelihood, _normal_quantile(level)).limits(figure, search)
 
     def observed(self) -> pd.Series:
         """The reliability that the data show with no model, to hold against the fitted one."""
@@ -165,12 +168,12 @@ class Fit:
         if self.model is None:
             raise ValueError(f"there is no plot without an estimate. {self.message}")
         band = partial(self.reliability_band, level=level)
-        return draw(axes_or_current(ax), band, self._observed_from_new(), **style)
+        return draw(axes_or_current(ax), band, self.observed_from_new(), **style)
 
-    def _observed_from_new(self) -> pd.Series:
+    def observed_from_new(self) -> pd.Series:
         """Records that all enter late say nothing of earlier ages, so the fit stands in there."""
         observed = self.observed()
-        if not (start := np.min(getattr(self.data, "entry", 0))):
+        if not (start := np.min(getattr(self.data, "entry", 0))) or self.model is None:
             return observed
         later = observed[observed.index > start]
         return pd.concat([pd.Series([1.0], [start]), later]) * self.model.sf(start)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from cofail.estimation.failure_data import observed_lives
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
@@ -73,6 +74,24 @@ class GroupData:
                 raise ValueError(
                     f"group {self.group[i]} {fault}; see time[{self.row[i]}] = {self.time[i]:g}"
                 )
+
+    @property
+    def summary(self) -> tuple[float, ...]:
+        """Sums that tell these data from others, however their rows are ordered."""
+        return (
+            self.failed.sum(),
+            self.units[self.is_last].sum(),
+            self.time @ self.leaving,
+            self.gap @ self.gap,
+        )
+
+    def observed(self, units: int, needed: int) -> pd.Series:
+        """The Kaplan-Meier estimate for the groups of ``units`` that need ``needed``."""
+        is_end = (self.units == units) & (
+            (self.survivors == needed) | (self.is_last & (self.survivors > needed))
+        )
+        failed = (self.failed & (self.survivors == needed))[is_end]
+        return observed_lives(self.time[is_end], failed, np.ones(is_end.sum()))
 
     @cached_property
     def is_last(self) -> Array:

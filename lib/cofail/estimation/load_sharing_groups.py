@@ -67,6 +67,11 @@ class GroupFit(Fit):
             raise ValueError(f"there is no band without a model of the group. {self.message}")
         return super().reliability_band(t, level)
 
+    def observed(self) -> pd.Series:
+        if self.model is None:
+            raise ValueError(f"this needs a model of the group. {self.message}")
+        return self.data.observed(self.model.n, self.model.k)
+
     def unit_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
         """The reliability of `unit`, with pointwise limits ``low`` and ``high``."""
         return self.for_group(1).reliability_band(t, level)
@@ -140,13 +145,19 @@ def fit_load_sharing_groups(
     converged 0.250 1.000
     """
     data = GroupData.checked(group, time, failed, units)
-    sizes = np.unique(data.units)
-    needed = checks.whole("needed", needed, 1, int(max(sizes, default=checks.MAX_UNITS)))
+    needed = checks.whole("needed", needed, 1, int(max(data.units, default=checks.MAX_UNITS)))
     held = {} if shape is None else {"shape": checks.positive("shape", shape)}
     if power is not None:
         held["power"] = checks.real("power", power)
         if not math.isfinite(power):
             raise ValueError(f"power must be a finite number, got {power}")
+    return _fit(data, held, needed)
+
+
+@quiet
+def _fit(data: GroupData, held: dict[str, float], needed: int | None) -> GroupFit:
+    """With ``needed`` None the fit has no model of a group, which takes time to build."""
+    sizes, shape, power = np.unique(data.units), held.get("shape"), held.get("power")
     if obstacle := _obstacle(data, held):
         return GroupFit.without_estimate(_NAMES, obstacle)
 
@@ -157,7 +168,7 @@ def fit_load_sharing_groups(
     peaks = [top for top, status in climbs if status == Status.CONVERGED and _is_peak(top, free)]
     if peaks:
         problem = _Problem(likelihood, held, free, max(peaks, key=lambda top: top.value))
-        return problem.fit(int(sizes[0]) if len(sizes) == 1 else None, needed)
+        return problem.fit(int(sizes[0]) if len(sizes) == 1 and needed else None, needed or 1)
     if all(status == Status.NOT_CONVERGED for _, status in climbs):
         return GroupFit.without_estimate(_NAMES, GAVE_UP, Status.NOT_CONVERGED)
     return GroupFit.without_estimate(_NAMES, _UNBOUNDED)
@@ -272,6 +283,8 @@ class _Problem:
             status=Status.CONVERGED,
             message=message,
             likelihood=surface,
+            data=self.likelihood.data,
+            refit=lambda other: _fit(other, self.held, None),
             problem=self,
         )
 

@@ -63,7 +63,7 @@ class CauseResampler(Resampler):
         return FailureData(time, code, weights, entry, time, data.names)
 
     def _struck(self, system: Lifetime, net: Lifetime, start: Array, end: Array) -> Array:
-        """Of several times drawn from the cause's law, one by the chance that no other came first."""
+        """Of several times from the cause's law, one by the chance that no other came sooner."""
         tries = np.array([_between(net, start, end, self.rng) for _ in range(20)])
         others = system.logsf(tries) - net.logsf(tries) + self.rng.gumbel(size=tries.shape)
         return tries[others.argmax(axis=0), np.arange(len(start))]
@@ -76,7 +76,10 @@ class CauseResampler(Resampler):
         data = fit.data
         return sum(
             _martingale_distance(
-                *net.cumulative_hazard([data.entry, data.time]), data.code == i, data.count
+                net.cumulative_hazard(data.entry),
+                net.cumulative_hazard(data.time),
+                data.code == i,
+                data.count,
             )
             for i, net in enumerate(fit.model.causes.values())
         )
@@ -175,11 +178,8 @@ class ShockResampler(Resampler):
     def distance(self, fit: Any) -> float:
         """In how often units fail together, and in when they fail if that is recorded."""
         data, units = fit.data, fit.data.units
-        if data.is_histogram:
-            g, shocks = fit.model.failure_probability([1]), fit.totals.sum(keepdims=True)
-        else:
-            g = fit.model.failure_probability(np.arange(1, fit.totals.max() + 1))
-            shocks = np.cumsum(np.bincount(fit.totals)[::-1])[::-1][1:]
+        numbers, shocks = fit.shocks_by_number
+        g = fit.model.failure_probability(numbers)
         expected = units * (units - 1) * shocks @ g**2
         together = (data.count @ (data.counts * (data.counts - 1)) - expected) ** 2 / (
             2 * expected + 1

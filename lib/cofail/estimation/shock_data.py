@@ -76,6 +76,11 @@ class ShockData:
         return self.frequencies is not None
 
     @property
+    def summary(self) -> tuple[float, ...]:
+        """Sums that tell these data from others, however their rows are grouped."""
+        return (self.units, self.zeros_recorded, *(self.count @ self.counts**k for k in range(3)))
+
+    @property
     def most_shocks(self) -> int:
         """The most that one system can be said to have had."""
         if self.is_histogram:

@@ -2,19 +2,21 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from cofail.estimation import shock_count
-from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, STATUSES, Fit, Status
+from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, STATUSES, Status
 from cofail.estimation.likelihood import Likelihood
+from cofail.estimation.provenance import warn_of_left_out
 from cofail.estimation.shock_data import NO_ORDER, ShockData
 from cofail.estimation.shock_em import ESTIMATORS
+from cofail.estimation.shock_fit import PaperShockFit, ShockFit
 from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
@@ -32,54 +34,6 @@ _NOT_LIKELIHOOD = (
 
 class ShockCountWarning(UserWarning):
     """The data cannot tell how many shocks there were."""
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class ShockFit(Fit):
-    """``shocks`` is the number of shocks (of the longest history), as given or as estimated.
-
-    If it was estimated, ``shocks_profile`` has the best fit at each candidate number. Times in
-    `reliability_band` count shocks, and the group there needs one unit to survive each. ``q`` is
-    Q(θ|θ), the expected log-likelihood of the complete data; with zeros recorded it is ``loglik``.
-    """
-
-    shocks: int | None = None
-    shocks_profile: pd.DataFrame | None = field(default=None, repr=False)
-    q: float = math.nan
-
-    @property
-    def free_parameters(self) -> int:
-        estimated_shocks = self.model is not None and self.shocks_profile is not None
-        return super().free_parameters + estimated_shocks
-
-    def failure_probability_band(self, k: ArrayLike, level: float = 0.95) -> pd.DataFrame:
-        """The fitted g at each shock, with pointwise limits ``low`` and ``high``."""
-        numbers = checks.floats("k", k).ravel()
-        band = self._band("probability", lambda m: -np.log(m.failure_probability(numbers)), level)
-        return band.set_axis(pd.Index(numbers, name="k"))
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class PaperShockFit(ShockFit):
-    """The maximum of Q(θ|θ). It is not the peak of ``loglik``, whose intervals do not apply."""
-
-    estimated: tuple[str, ...]
-
-    @property
-    def free_parameters(self) -> int:
-        return super().free_parameters + len(self.estimated)
-
-    @property
-    def aic(self) -> float:
-        return math.nan
-
-    def _band(
-        self, name: str, cumulative_hazard: Callable[[Any], Array], level: float
-    ) -> pd.DataFrame:
-        raise ValueError(
-            "the paper's estimator is not maximum likelihood, and has no band: take the curve from "
-            "the fit's model, or fit with estimator='likelihood'"
-        )
 
 
 def fit_cumulative_shock(
@@ -115,18 +69,15 @@ def fit_cumulative_shock(
     converged 1.4193 -10.863683
     """
     data = ShockData.checked(counts, units, zeros_recorded, system, count)
+    warn_of_left_out(counts, count=count, system=system)
     checks.one_of("estimator", estimator, ESTIMATORS)
     rule = checks.one_of("rule", estimator if rule is None else rule, shock_count.RULES)
     checks.one_of("model", model, FITTED_MODELS)
     estimator = "likelihood" if zeros_recorded else estimator
     problem = _Problem(data, model, _held(model, p, alpha), estimator)
     totals = data.lengths if shocks is None else data.checked_shocks(shocks)
-    if not data.tally.failures:
-        return ShockFit.without_estimate(problem.names, NO_FAILURES)
-    if data.lengths.sum() == 1:
-        return ShockFit.without_estimate(problem.names, ONE_RECORD)
-    if data.is_histogram and model != "constant":
-        return ShockFit.without_estimate(problem.names, NO_ORDER)
+    if obstacle := problem.obstacle():
+        return ShockFit.without_estimate(problem.names, obstacle, data=data)
     if zeros_recorded or shocks is not None:
         return problem.fit(totals)
 
@@ -179,6 +130,19 @@ class _Problem:
     def free(self) -> list[int]:
         return [i for i, key in enumerate(("log_p", "alpha")) if key not in self.held]
 
+    def obstacle(self) -> str | None:
+        if not self.data.tally.failures:
+            return NO_FAILURES
+        if self.data.lengths.sum() == 1:
+            return ONE_RECORD
+        return NO_ORDER if self.data.is_histogram and self.model != "constant" else None
+
+    def _refit(self, totals: Array, data: ShockData) -> ShockFit:
+        problem = replace(self, data=data)
+        if obstacle := problem.obstacle():
+            return ShockFit.without_estimate(self.names, obstacle)
+        return problem.fit(totals)
+
     def build(self, z: Array) -> ShockModel:
         values = self._values(dict(zip(self.free, z, strict=True)))
         if self.model == "constant":
@@ -214,6 +178,7 @@ class _Problem:
             log_p, alpha, code, q = table.loc[totals[0], ["log_p", "alpha", "status", "q"]]
         status = STATUSES[int(code)]
         more: dict[str, Any] = {"shocks": int(totals.max()), "shocks_profile": table}
+        more |= {"data": self.data, "totals": totals, "refit": partial(self._refit, totals)}
         if np.isnan(log_p):
             reason = GAVE_UP if status == Status.NOT_CONVERGED else self._why_none()
             return ShockFit.without_estimate(self.names, reason + note, status, **more)

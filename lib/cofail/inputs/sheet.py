@@ -99,7 +99,7 @@ class Sheet:
         self.accounts.setdefault(column, UNREAD)
         self.doubts.append(_asked(column, doubt, readings))
 
-    def finish(self, records: pd.DataFrame, contents: str) -> pd.DataFrame:
+    def finish(self, records: pd.DataFrame, contents: str, **more: Any) -> pd.DataFrame:
         """Warn of the doubts, and mark the records with how they were read."""
         if rivals := self.table.rival_sheets:
             self.doubts.append(
@@ -115,8 +115,9 @@ class Sheet:
             "notes": self.notes,
             "doubts": self.doubts,
             "time_unit": self.time_unit,
+            "is_synthetic": "synthetic" in self.table.title.casefold(),
         }
-        return remember(records, reading)
+        return remember(records, reading | more)
 
     def _account(self, column: Column) -> str:
         roles = [self.layout.roles[role].meaning for role, c in self.used.items() if c is column]

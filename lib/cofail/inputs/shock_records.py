@@ -85,7 +85,7 @@ def read_shocks(
         f"{counted(len(count), 'row')}: {counted(failures @ count, 'unit failure')}, and "
         f"{counted(count[failures == 0].sum(), 'shock')} that failed nothing."
     )
-    return found.finish(records, contents)
+    return found.finish(records, contents, units=size)
 
 
 def _present(sheet: Sheet, column: Column) -> Array:

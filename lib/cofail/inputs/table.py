@@ -40,13 +40,14 @@ Judge = Callable[[Sequence[str]], Verdict]
 
 @dataclass(frozen=True)
 class Table:
-    """``rival_sheets`` also seem to hold records."""
+    """``rival_sheets`` also seem to hold records, and ``title`` is the text above the headings."""
 
     path: Path
     header_row: int
     columns: list[Column]
     delimiter: str | None
     rival_sheets: list[str]
+    title: str
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class _Header:
     cells: list[str]
     verdict: Verdict
     below: Rows
+    title: str = ""
 
     @property
     def rank(self) -> tuple[int, int, int]:
@@ -89,12 +91,21 @@ def read_table(path: Path, judge: Judge, encoding: str | None, sheet: str | None
         )
     if not is_workbook:
         mark = max(usable, key=lambda name: (found[name].rank, len(found[name].cells)))
-        return Table(path, found[mark].row, _columns(path, found[mark], mark, []), mark, [])
+        return Table(
+            path,
+            found[mark].row,
+            _columns(path, found[mark], mark, []),
+            mark,
+            [],
+            found[mark].title,
+        )
     name, *others = [name for name in usable if found[name].verdict.is_exact] or usable
     if others:
         raise InputError(f"{path}: the sheets {usable} all have these columns; choose with `sheet`")
     columns = _columns(path, found[name], None, sources[name][1].merged)
-    return Table(path, found[name].row, columns, None, [n for n in usable if n != name])
+    return Table(
+        path, found[name].row, columns, None, [n for n in usable if n != name], found[name].title
+    )
 
 
 def is_summary(value: Any) -> bool:
@@ -114,8 +125,11 @@ def _find_header(rows: Rows, judge: Judge) -> _Header:
         rows = then_fail(error)
     headers = [_Header(0, [], judge([]), rows)]
     for position, (number, row) in enumerate(top, start=1):
+        title = " ".join([headers[-1].title, *headers[-1].cells]).strip()[:1000]
         cells = ["" if isinstance(cell, Unreadable) else tidy(cell) for cell in row]
-        headers.append(_Header(number, cells, judge(cells), itertools.chain(top[position:], rows)))
+        headers.append(
+            _Header(number, cells, judge(cells), itertools.chain(top[position:], rows), title)
+        )
         # A title may say "Time", but no record follows it; a second table must not hide the first.
         is_record = any(cell[:1].isdigit() for cell in cells) and headers[-1].verdict.missing
         before = headers[-2]

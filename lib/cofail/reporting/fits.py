@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cofail.drawing.axes import thinned
 from cofail.estimation.fit import Fit
 from cofail.reporting.charts import Line
 from cofail.reporting.formats import percent, plain
 from cofail.reporting.report import Report
-
-_MOST_STEPS = 2000
 
 
 def show_parameters(
@@ -44,5 +43,5 @@ def fitted_line(label: str, fit: Fit, t: np.ndarray, level: float, **options: An
 
 def step_line(label: str, estimate: pd.Series, **options: Any) -> Line:
     """A non-parametric estimate, with no more steps than a figure can show."""
-    shown = estimate.iloc[np.unique(np.linspace(0, len(estimate) - 1, _MOST_STEPS).astype(int))]
+    shown = thinned(estimate)
     return Line(label, shown.index, shown, "steps", **options)

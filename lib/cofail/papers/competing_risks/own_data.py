@@ -2,48 +2,49 @@
 
 import pandas as pd
 
-from cofail import paths
-from cofail.estimation.competing_risks import fit_competing_risks
-from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
-from cofail.inputs.records import read_failures
-from cofail.papers.competing_risks.example import cause_table, net_and_crude
+from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
+from cofail.estimation.rivals import AS_GIVEN, WEIBULL
 from cofail.papers.competing_risks.parameters import Schema
-from cofail.papers.shared import data_source, observed_span
-from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.fits import fitted_line, show_parameters, status_list, step_line
+from cofail.papers.own_data import OwnRecords, lead
+from cofail.reporting.causes import cause_table, net_and_crude
+from cofail.reporting.fits import show_parameters, status_list
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.report import Report
-from cofail.reporting.style import Picture
+from cofail.reports.field_data.figures import causes_over_data, observed_span
+from cofail.reports.field_data.kinds import records_of
+
+__all__ = ["OwnData", "example_or_own", "lead"]
 
 
-class OwnData:
-    def __init__(self, params: Schema) -> None:
-        self.params, self.unit = params, params.time_unit
-        self.records = (
-            read_failures(paths.EXAMPLES / "synthetic_failures.csv")
-            if params.data is None
-            else params.records
-        )
-        self.fit = fit_competing_risks(self.records.time, self.records.cause, family=params.family)
-        self.t = observed_span(self.records.time.max())
+def example_or_own(params: Schema) -> pd.DataFrame:
+    return records_of(params, "failures")
+
+
+class OwnData(OwnRecords):
+    def __init__(self, params: Schema, fits: CompetingRisksFit | None = None) -> None:
+        records = example_or_own(params)
+        self.fit = fits or fit_failures(records, params.family, params.shape)
+        is_weibull = all(f.params.keys() == {"shape", "scale"} for f in self.fit.causes.values())
+        name = WEIBULL if is_weibull and params.family == "weibull" else AS_GIVEN
+        # Whether units wear out is told by the Weibull shape, whichever law is reported.
+        rivals = {name: self.fit} | ({} if name == WEIBULL else {WEIBULL: fit_failures(records)})
+        super().__init__(params, records, rivals, family="weibull" if name == WEIBULL else {})
+        self.t = observed_span(self.fit.data.time.max())
 
     def overview(self) -> str:
-        failures = self.records.cause.notna().sum()
         return (
-            f"The data are {data_source(self.params.data)}: {len(self.records):,} records, of "
-            f"which {failures:,} are failures and {len(self.records) - failures:,} suspensions. "
-            "Each cause's net lifetime is fitted on the assumption that the causes are "
-            "independent.\n\n" + status_list(self.fit.causes or {"all causes": self.fit})
+            f"The data are {self.found.case.source}. Each cause's net lifetime is fitted on the "
+            "assumption that the causes are independent.\n\n"
+            + status_list(self.fit.causes or {"all causes": self.fit})
         )
 
     def show_fit(self, report: Report) -> None:
-        level = percent(self.params.level)
+        level = self.params.level
+        self.introduce(report)
         if self.fit.causes:
-            show_parameters(report, self.fit.causes, self.params.level, of="cause")
-        caption = (
-            f"Fits with {level} bands, over the Kaplan-Meier and Aalen-Johansen estimates (steps)."
-        )
-        report.figure("data-fit", self._fit_over_data(), caption)
+            show_parameters(report, self.fit.causes, level, of="cause")
+        caption = f"Fits with {percent(level)} bands, over the steps that assume no model."
+        report.figure("data-fit", causes_over_data(self.fit, self.unit, level), caption)
 
     def show_consequences(self, report: Report) -> None:
         if self.fit.model is None:
@@ -70,27 +71,3 @@ class OwnData:
             f"**{plain(best.cause)}** would gain the most. Means rest on the fitted tails beyond "
             f"the last record, at {figure(self.t[-1])} {plain(self.unit)}."
         )
-
-    def _fit_over_data(self) -> Picture:
-        time, cause, level, t = self.records.time, self.records.cause, self.params.level, self.t
-        whole = [step_line("", kaplan_meier(time, cause.notna()), colour=0)]
-        net, incidence, observed = [], [], aalen_johansen(time, cause)
-        if self.fit.model:
-            whole.append(fitted_line("system", self.fit, t, level, colour=0, dash=0))
-        for name in pd.Series(cause).value_counts().index[:6]:
-            net.append(step_line("", kaplan_meier(time, cause == name), colour=name))
-            incidence.append(
-                step_line("" if self.fit.causes[name].model else name, observed[name], colour=name)
-            )
-            if self.fit.causes[name].model:
-                net.append(fitted_line(name, self.fit.causes[name], t, level, colour=name))
-            if self.fit.model:
-                incidence.append(Line(name, t, self.fit.model.incidence(name, t)))
-        label = f"Time t ({self.unit})"
-        panels = [Panel(label, "Reliability", whole, "System", ylim=(0, 1.02))]
-        if net:
-            panels.append(Panel(label, "Net survival", net, "Each cause alone", ylim=(0, 1.02)))
-            panels.append(
-                Panel(label, "Cumulative incidence", incidence, "Causes competing", ylim=(0, None))
-            )
-        return chart(*panels)

@@ -1,7 +1,8 @@
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
+from cofail.inputs.fit_options import Families, Shapes, check_laws
 from cofail.inputs.parameters import (
     DataParameters,
     Description,
@@ -12,15 +13,9 @@ from cofail.inputs.parameters import (
     PositiveRate,
     Rate,
     Share,
-    Text,
     Whole,
-    Word,
-    structured,
 )
 from cofail.inputs.records import read_failures
-from cofail.inputs.text import InputError
-
-Family = Annotated[Literal["weibull", "lognormal", "exponential"], Word]
 
 
 class Schema(DataParameters):
@@ -45,11 +40,11 @@ class Schema(DataParameters):
     system: Description | None = Field(
         None, description="your system, or its YAML file; its blocks in series are the causes"
     )
-    family: Annotated[Family | dict[Text, Family], BeforeValidator(structured)] = Field(
+    family: Families = Field(
         "weibull",
         description="law fitted to all causes, or by cause: weibull, lognormal or exponential",
     )
-    shape: Annotated[Positive | dict[Text, Positive] | None, BeforeValidator(structured)] = Field(
+    shape: Shapes = Field(
         None, description="hold the fitted shape at this known value, for all causes or by cause"
     )
     wear_shape: Positive = Field(2, description="Weibull shape of the units that wear out")
@@ -59,14 +54,9 @@ class Schema(DataParameters):
     )
 
     def _read(self, path: str, **options: Any) -> Any:
-        return read_failures(path, **options)
+        return read_failures(path, time_unit=self.time_unit, **options)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if isinstance(self.family, dict):
-            causes = [] if self.records is None else sorted(set(self.records.cause.dropna()))
-            if unknown := [cause for cause in self.family if cause not in causes]:
-                raise InputError(
-                    f"family names {unknown[0]!r}, but the causes in data are {causes}"
-                )
+        check_laws(self.records, self.family, self.shape)
         return self

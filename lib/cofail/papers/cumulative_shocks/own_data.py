@@ -1,79 +1,65 @@
 """Failures per shock: the seven models ranked, and the best one over the data."""
 
-import numpy as np
+from collections.abc import Mapping
+from typing import Any
 
-from cofail import paths
-from cofail.estimation.fit import rank_by_aic
-from cofail.estimation.shock_data import ShockData
-from cofail.estimation.shocks import FITTED_MODELS
-from cofail.inputs.records import read_shocks
-from cofail.papers.cumulative_shocks.examples import fit_quietly, profile_panel
+import pandas as pd
+
+from cofail.estimation.provenance import READING
+from cofail.estimation.rivals import rival_fits
+from cofail.papers.cumulative_shocks.examples import profile_panel
 from cofail.papers.cumulative_shocks.parameters import Schema
-from cofail.papers.shared import data_source
-from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.fits import fitted_line, show_parameters, status_list
-from cofail.reporting.formats import percent, series
+from cofail.papers.own_data import OwnRecords, lead
+from cofail.reporting.charts import chart
+from cofail.reporting.fits import show_parameters, status_list
+from cofail.reporting.formats import percent
 from cofail.reporting.report import Report
-from cofail.reporting.style import Picture
+from cofail.reports.field_data.figures import shocks_over_data
+from cofail.reports.field_data.kinds import records_of
 
-_EXAMPLE_UNITS = 4
-_AS_GOOD = 2.0
+__all__ = ["OwnData", "example_or_own", "fit_options", "lead"]
 
 
-class OwnData:
-    def __init__(self, params: Schema) -> None:
-        self.params = params
-        records, self.units = params.records, params.units
-        if records is None:
-            records, self.units = (
-                read_shocks(paths.EXAMPLES / "synthetic_shocks.csv"),
-                _EXAMPLE_UNITS,
-            )
-        common = {
-            "units": self.units,
-            "zeros_recorded": params.zeros_recorded,
-            "system": records.get("system"),
-        }
-        self.data = ShockData.checked(records.failures, **common)
-        common |= {"shocks": params.shocks, "rule": params.shock_rule}
-        held = {"p": params.fixed_p, "alpha": params.fixed_alpha}
-        self.fits = {
-            model: fit_quietly(
-                records.failures, model=model, **common, **(held if model != "constant" else {})
-            )
-            for model in FITTED_MODELS
-        }
-        self.ranking = rank_by_aic(self.fits)
-        self.name = self.ranking.index[0]
+def example_or_own(params: Schema) -> pd.DataFrame:
+    return records_of(params, "shocks")
+
+
+def fit_options(params: Schema, records: pd.DataFrame) -> dict[str, Any]:
+    """The notebook's parameters as `rival_fits` takes them."""
+    return {
+        "units": records.attrs[READING]["units"],
+        "zeros_recorded": params.zeros_recorded,
+        "shocks": params.shocks,
+        "rule": params.shock_rule,
+        "p": params.fixed_p,
+        "alpha": params.fixed_alpha,
+    }
+
+
+class OwnData(OwnRecords):
+    def __init__(self, params: Schema, fits: Mapping[str, Any] | None = None) -> None:
+        records = example_or_own(params)
+        self.fits: Mapping[str, Any] = fits or rival_fits(records, **fit_options(params, records))
+        self.data = self.fits["constant"].data
+        self.units = self.data.units
+        super().__init__(params, records, self.fits, needed=min(params.needed, self.units))
+        self.ranking, self.name = self.found.ranking, self.found.name
         self.best = self.fits[self.name]
 
     def overview(self) -> str:
-        data, p = self.data, self.params
+        p = self.params
         text = (
-            f"The data are {data_source(p.data)}: {len(data.counts):,} recorded shocks to "
-            f"{len(data.records):,} system{'s' * (len(data.records) > 1)} of {self.units} units, "
-            f"with {data.counts.sum():,.0f} unit failures. Shocks that failed nothing are "
-            f"{'listed' if data.zeros_recorded else 'missing'}."
+            f"The data are {self.found.case.source}, from systems of {self.units} units. Shocks "
+            f"that failed nothing are {'listed' if self.data.zeros_recorded else 'missing'}."
         )
         for name, value in (("p", p.fixed_p), ("α", p.fixed_alpha)):
-            text += (
-                f" In the six cumulative models {name} is held at {value:g}."
-                if value is not None
-                else ""
-            )
-        text += f"\n\n{status_list(self.fits)}"
-        if self.best.model:
-            close = self.ranking.index[1:][self.ranking.delta_aic[1:] < _AS_GOOD]
-            rivals = (
-                f"The data do not separate it from {series(close)}."
-                if len(close)
-                else "No other is within 2 of it."
-            )
-            text += f"\n\nThe best model by AIC is **{self.name}**. {rivals}"
-        return text
+            if value is not None:
+                text += f" In the six cumulative models {name} is held at {value:g}."
+        return f"{text}\n\n{status_list(self.fits)}\n\n{self.found.choice()}"
 
     def show_fits(self, report: Report) -> None:
         level = self.params.level
+        self.introduce(report)
         report.table(
             "data-ranking",
             self.ranking.reset_index(),
@@ -91,7 +77,7 @@ class OwnData:
             )
             report.figure(
                 "data-fit",
-                self._fit_over_data(),
+                shocks_over_data(self.best, self.name, level),
                 f"The best fit, with its {percent(level)} band, over the fractions of units that "
                 f"failed.{placed}",
             )
@@ -101,35 +87,3 @@ class OwnData:
                 chart(profile_panel(self.best, f"Model {self.name}")),
                 "How well the data tell the number of shocks.",
             )
-
-    def _fit_over_data(self) -> Picture:
-        data, best, level = self.data, self.best, self.params.level
-        if data.zeros_recorded:
-            failed, spared = data.totals
-        else:
-            shocks = data.checked_shocks(self.params.shocks or best.shocks)
-            failed, spared = (side[0] for side in data.expected(best.model, shocks)[1:])
-        k = np.arange(1, len(failed) + 1)
-        shown = np.unique(np.linspace(0, len(k) - 1, 400).astype(int))
-        starts = shown[:-1] if len(k) > len(shown) else shown  # long histories are pooled in bins
-        fractions = np.add.reduceat(failed, starts) / np.add.reduceat(failed + spared, starts)
-        lines = [Line("observed", k[starts], fractions, "points")]
-        if best.model is None:
-            return chart(
-                Panel(
-                    "Shock number k",
-                    "Fraction of units failed",
-                    lines,
-                    "No estimate",
-                    ylim=(-0.02, 1.02),
-                )
-            )
-        band, label = best.failure_probability_band(k[shown], level), f"model {self.name}"
-        lines.append(Line(label, band.index, band.probability, dash=0, band=(band.low, band.high)))
-        survival = fitted_line(label, best, np.append(0, k[shown]), level, dash=0)
-        return chart(
-            Panel("Shock number k", "Fraction of units failed", lines),
-            Panel(
-                "Shock number k", "Probability that no shock so far failed every unit", [survival]
-            ),
-        )

@@ -136,7 +136,11 @@ class Schema(StudyParameters):
             self.refuse_unused("zeros_recorded shocks", "without data")
         elif self.shocks is not None:
             data = ShockData.checked(
-                self.records.failures, self.units, self.zeros_recorded, self.records.get("system")
+                self.records.failures,
+                self.units,
+                self.zeros_recorded,
+                self.records.get("system"),
+                self.records.get("count"),
             )
             data.checked_shocks(self.shocks)
         if self.zeros_recorded or self.shocks is not None:

@@ -44,7 +44,7 @@ class Schema(StudyParameters):
     )
 
     def _read(self, path: str, **options: Any) -> Any:
-        return read_pairs(path, **options)
+        return read_pairs(path, time_unit=self.time_unit, **options)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,0 +1,116 @@
+"""The rival models of each kind of records, fitted."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from cofail.estimation.competing_risks import (
+    CompetingRisksFit,
+    Families,
+    Shapes,
+    fit_data,
+    fit_failures,
+)
+from cofail.estimation.exponential_pairs import fit_freund, fit_marshall_olkin
+from cofail.estimation.fit import Fit
+from cofail.estimation.load_sharing import fit_weibull_load_sharing
+from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
+from cofail.estimation.shocks import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
+
+WEIBULL, MIXED, AS_GIVEN = "Weibull", "mixed", "as given"
+SHARING, INDEPENDENT, COMMON_SHOCK = "Weibull load sharing", "independent Weibull", "Marshall-Olkin"
+# Models within this much AIC of each other fit as well as the data can tell.
+AS_GOOD = 2.0
+
+
+def kind_of(records: pd.DataFrame) -> str:
+    """``"causes"``, ``"pairs"``, ``"groups"`` or ``"shocks"``, for the table of a reader."""
+    marks = {"time1": "pairs", "group": "groups", "failures": "shocks", "time": "causes"}
+    for column, kind in marks.items():
+        if isinstance(records, pd.DataFrame) and column in records:
+            return kind
+    raise TypeError("records must be a table as read_records gives")
+
+
+def rival_fits(records: pd.DataFrame, **options: Any) -> dict[str, Fit]:
+    """Every model that cofail has for these records, by name, for `rank_by_aic`.
+
+    ``options`` are those of `fit_failures`, `fit_load_sharing_groups` or `fit_cumulative_shock`;
+    pairs take a ``shape``. Marshall-Olkin's AIC is not comparable with the other pairs'.
+    """
+    rivals: dict[str, Any] = {
+        "causes": _causes,
+        "pairs": _pairs,
+        "groups": _groups,
+        "shocks": _shocks,
+    }
+    return rivals[kind_of(records)](records, **options)
+
+
+def _causes(
+    records: pd.DataFrame, family: Families | None = None, shape: Shapes = None
+) -> Mapping[str, Fit]:
+    """Also "mixed", if another law suits some causes better, or ``family`` "as given"."""
+    is_lognormal = family == "lognormal"
+    weibull = fit_failures(records, "weibull", None if is_lognormal else shape)
+    fits = {
+        WEIBULL: weibull,
+        "lognormal": fit_data(weibull.data, "lognormal", shape if is_lognormal else None),
+        "exponential": fit_data(weibull.data, "exponential"),
+    }
+    if isinstance(family, Mapping):
+        fits[AS_GIVEN] = fit_data(weibull.data, family, shape)
+    elif family is None and len(set((best := _best_families(fits)).values())) > 1:
+        shapes = shape if isinstance(shape, Mapping) else dict.fromkeys(best, shape)
+        held = {cause: value for cause, value in shapes.items() if best[cause] == "weibull"}
+        fits[MIXED] = fit_data(weibull.data, best, held)
+    return fits
+
+
+def _best_families(fits: Mapping[str, CompetingRisksFit]) -> dict[Any, str]:
+    """Weibull, unless it has no estimate or the lognormal is clearly better."""
+    best, is_joint = {}, fits[WEIBULL].data.inspected.any()
+    for cause, weibull in fits[WEIBULL].causes.items():
+        is_beaten = not is_joint and fits["lognormal"].causes[cause].aic < weibull.aic - AS_GOOD
+        best[cause] = "lognormal" if is_beaten else "weibull" if weibull.model else "exponential"
+    return best
+
+
+def _pairs(records: pd.DataFrame, shape: float | None = None) -> Mapping[str, Fit]:
+    return {
+        SHARING: fit_weibull_load_sharing(**records, shape=shape),
+        INDEPENDENT: fit_weibull_load_sharing(**records, shape=shape, load=1),
+        "Freund": fit_freund(**records),
+        COMMON_SHOCK: fit_marshall_olkin(**records),
+    }
+
+
+def _groups(
+    records: pd.DataFrame, shape: float | None = None, needed: int = 1
+) -> Mapping[str, Fit]:
+    held: dict[str, dict[str, Any]] = {
+        SHARING: {"shape": shape},
+        INDEPENDENT: {"shape": shape, "power": 0},
+        "exponential load sharing": {"shape": 1},
+        "independent exponential": {"shape": 1, "power": 0},
+    }
+    return {k: fit_load_sharing_groups(**records, needed=needed, **v) for k, v in held.items()}
+
+
+def _shocks(
+    records: pd.DataFrame, p: float | None = None, alpha: float | None = None, **options: Any
+) -> Mapping[str, Fit]:
+    options |= {"system": records.get("system"), "count": records.get("count")}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ShockCountWarning)  # Each fit's message says it.
+        return {
+            model: fit_cumulative_shock(
+                records.failures,
+                model=model,
+                **options,
+                **({} if model == "constant" else {"p": p, "alpha": alpha}),
+            )
+            for model in FITTED_MODELS
+        }

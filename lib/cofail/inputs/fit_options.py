@@ -1,0 +1,27 @@
+"""The laws to fit to causes, as a parameter file gives them."""
+
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import BeforeValidator
+
+from cofail.estimation.competing_risks import chosen_laws
+from cofail.estimation.failure_data import ONE_CAUSE
+from cofail.inputs.parameters import Positive, Text, Word
+from cofail.inputs.text import InputError
+from cofail.inputs.values import structured
+
+Family = Annotated[Literal["weibull", "lognormal", "exponential"], Word]
+Families = Annotated[Family | dict[Text, Family], BeforeValidator(structured)]
+Shapes = Annotated[Positive | dict[Text, Positive] | None, BeforeValidator(structured)]
+
+
+def check_laws(records: pd.DataFrame | None, family: Any, shape: Any) -> None:
+    """Refuse now what the fit would refuse later."""
+    causes = []
+    if records is not None:
+        causes = sorted(set(records.cause[records.get("count", records.time) > 0].dropna()))
+    for name, given in (("family", family), ("shape", shape)):
+        if isinstance(given, dict) and (unknown := [c for c in given if c not in causes]):
+            raise InputError(f"{name} names {unknown[0]!r}, but the causes in data are {causes}")
+    chosen_laws(tuple(causes or [ONE_CAUSE]), family, shape)

@@ -1,0 +1,1 @@
+"""`cofail fit`: what a file of records shows."""

@@ -1,0 +1,109 @@
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from cofail.estimation.provenance import READING
+from cofail.estimation.rivals import kind_of
+from cofail.estimation.shock_data import ShockData
+from cofail.inputs import quantities
+from cofail.inputs.fit_options import Families, Shapes, check_laws
+from cofail.inputs.kinds import read_records
+from cofail.inputs.parameters import DataParameters, Listed, Number, Text, Whole, Word
+from cofail.inputs.text import InputError
+from cofail.inputs.values import structured
+from cofail.numerics.checks import MAX_UNITS
+
+_OF_KIND = {
+    "causes": "family shape",
+    "pairs": "shape",
+    "groups": "shape units needed",
+    "shocks": "units needed zeros_recorded shocks shock_rate",
+}
+
+
+class Schema(DataParameters):
+    time_unit: Text | None = Field(  # type: ignore[assignment]
+        None, min_length=1, description="unit of the times; from the file if null"
+    )
+    kind: Annotated[Literal["causes", "pairs", "groups", "shocks"], Word] | None = Field(
+        None, description="causes, pairs, groups or shocks; from the columns if null"
+    )
+    family: Families | None = Field(
+        None, description="causes: the law to report, for all or by cause; chosen by AIC if null"
+    )
+    shape: Shapes = Field(None, description="hold the shape at this known value")
+    units: Annotated[Whole, Field(ge=1, le=MAX_UNITS)] | None = Field(
+        None, description="groups and shocks: units in a group, unless the file says"
+    )
+    needed: Whole = Field(1, ge=1, description="groups and shocks: how many must work")
+    zeros_recorded: bool = Field(
+        True, description="shocks: whether the file lists the shocks that failed nothing"
+    )
+    shocks: Annotated[Whole | dict[Text, Whole] | None, BeforeValidator(structured)] = Field(
+        None, description="shocks: their true number if zeros are missing; estimated if null"
+    )
+    shock_rate: float | Text | None = Field(
+        None, description="shocks: their rate, such as 12 per year; lives count shocks if null"
+    )
+    cost_ratios: Listed[Annotated[Number, Field(gt=0, le=1e12)]] = Field(
+        [2, 5, 10, 20, 100], description="costs of a failure, in planned renewals"
+    )
+    seed: Whole = Field(0, ge=0, lt=2**63, description="seed of the test of fit")
+
+    def _read(self, path: str, **options: Any) -> Any:
+        zeros = None if self.zeros_recorded else False
+        more = {"time_unit": self.time_unit, "units": self.units, "zeros_recorded": zeros}
+        return read_records(path, kind=self.kind, **options, **more)
+
+    @property
+    def rate(self) -> float | None:
+        """Of shocks, per `time_unit` or per hour."""
+        return (
+            None
+            if self.shock_rate is None
+            else quantities.rate(self.shock_rate, self.time_unit or "h")
+        )
+
+    @property
+    def fit_options(self) -> dict[str, Any]:
+        """For `rival_fits`."""
+        kind = "causes" if self.records is None else kind_of(self.records)
+        if kind == "shocks":
+            units = self.records.attrs[READING]["units"]
+            return {"units": units, "zeros_recorded": self.zeros_recorded, "shocks": self.shocks}
+        return self.model_dump(include=set(_OF_KIND[kind].split()) - {"units"})
+
+    @property
+    def case_options(self) -> dict[str, Any]:
+        return {"family": self.family, "needed": self.needed, "shock_rate": self.rate}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        records = self.records
+        kind = "causes" if records is None else kind_of(records)
+        others = {*" ".join(_OF_KIND.values()).split()} - {*_OF_KIND[kind].split()}
+        self.refuse_unused(" ".join(sorted(others)), f"on records of {kind}")
+        if records is None:
+            self.refuse_unused("kind time_unit", "without data")
+        if kind == "causes":
+            check_laws(records, self.family or "weibull", self.shape)
+        elif isinstance(self.shape, dict):
+            raise InputError(f"shape must be one number for records of {kind}")
+        if kind == "groups" and self.needed > records.units.max():
+            raise InputError(f"needed must be at most the {records.units.max()} units of a group")
+        if kind == "shocks":
+            self._check_shocks()
+        return self
+
+    def _check_shocks(self) -> None:
+        records = self.records
+        if (units := records.attrs[READING]["units"]) is None:
+            raise InputError("how many units can a shock fail? Set `units`, as in -p units 4")
+        if self.needed > units:
+            raise InputError(f"needed must be at most units = {units}, got {self.needed}")
+        if self.rate is not None and not self.rate > 0:
+            raise InputError(f"shock_rate must be positive, got {self.shock_rate!r}")
+        more = (records.get("system"), records.get("count"))
+        data = ShockData.checked(records.failures, units, self.zeros_recorded, *more)
+        if self.shocks is not None:
+            data.checked_shocks(self.shocks)

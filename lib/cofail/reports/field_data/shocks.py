@@ -1,0 +1,162 @@
+"""What failures per shock show."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from cofail.estimation.fit import Fit
+from cofail.estimation.shocks import ShockFit
+from cofail.models.renewal import renewal_for_cost
+from cofail.models.shock_lifetime import ShockLifetime
+from cofail.models.shocks import MAX_SHOCKS
+from cofail.reporting.charts import chart
+from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.report import Report
+from cofail.reports.field_data import figures
+from cofail.reports.field_data.findings import Case, Findings, between, rounded
+
+_B10_LEVEL = -math.log(0.9)
+
+
+class ShockFindings(Findings):
+    theory = "cumulative_shocks"
+    assumptions = (
+        "The systems are alike, and each history starts at its system's first shock. A shock fails "
+        "each unit independently, with a probability that depends only on the shock's number. "
+        "Failed units are restored before the next shock, but the damage stays."
+    )
+
+    def __init__(self, case: Case, fits: Mapping[str, Fit]) -> None:
+        super().__init__(case, fits)
+        self.rate = case.shock_rate or 1.0
+        self.unit = (case.unit or "h") if case.shock_rate else "shocks"
+        self.subject = f"the groups that need {case.needed} of their {self.fit.data.units} units"
+
+    @property
+    def fit(self) -> ShockFit:
+        fit = self.fits[self.name]
+        assert isinstance(fit, ShockFit)
+        return fit
+
+    @property
+    def last_seen(self) -> float:
+        return (self.fit.shocks or math.nan) / self.rate
+
+    def _group(self, model: Any) -> ShockLifetime:
+        return ShockLifetime(shocks=model, rate=self.rate, needed=self.case.needed)
+
+    def lives(self) -> dict[str, Callable[[Any], float]]:
+        def early(model: Any) -> float:
+            return self._group(model).ppf(0.1) if self.case.shock_rate else self._tenth_shock(model)
+
+        return {"B10 life": early, "MTTF": lambda model: self._group(model).mean()}
+
+    def _tenth_shock(self, model: Any) -> float:
+        """Between whole shocks the cumulative hazard is taken as straight."""
+        if model.is_constant:
+            return _B10_LEVEL / model.cumulative_hazard(1, self.case.needed)
+
+        def excess(k: float) -> float:
+            whole = np.array([math.floor(k), math.floor(k) + 1])
+            return (
+                np.interp(k, whole, model.cumulative_hazard(whole, self.case.needed).clip(0, 1e3))
+                - _B10_LEVEL
+            )
+
+        most = next((k for k in (100, 10_000, MAX_SHOCKS - 2) if excess(k) > 0), None)
+        return self._group(model).ppf(0.1) if most is None else brentq(excess, 0, most)
+
+    def outliving_the_data(self) -> float:
+        return self._group(self.fit.model).sf(self.last_seen)
+
+    def intervals_of(self, name: str) -> pd.DataFrame:
+        # Profiles over the places of missing zeros are slow, so then only two models get them.
+        if self.fit.data.zeros_recorded or name in (self.name, self._cumulative):
+            return super().intervals_of(name)
+        return pd.DataFrame(
+            np.nan, pd.Index(self.fits[name].params, name="parameter"), ["low", "high"]
+        )
+
+    @property
+    def _cumulative(self) -> str:
+        return self.ranking.index.drop("constant")[0]
+
+    def verdicts(self) -> list[str]:
+        points, fit = [self._accumulation()], self.fit
+        if fit.shocks_profile is not None:
+            points.append(
+                f"**The number of shocks is estimated,** as {fit.shocks:,}, and the lives below "
+                "take it as known."
+                + " The records cannot tell it."
+                * ("cannot tell" in fit.message)
+            )
+        return points
+
+    def _accumulation(self) -> str:
+        name, unknown = self._cumulative, "**The records cannot tell whether damage accumulates.**"
+        if (fit := self.fits[name]).model is None:
+            p = self.estimates.loc["constant", "p"]
+            return (
+                f"{unknown} {plain(fit.message)} A shock fails a unit with probability "
+                f"{figure(p.estimate, 3)} {between(p.low, p.high)}."
+            )
+        assert isinstance(fit, ShockFit) and fit.shocks
+        alpha = self.estimates.loc[name, "alpha"]
+        first, last = (figure(g, 3) for g in fit.model.failure_probability([1, fit.shocks]))
+        evidence = (
+            f"In model {name}, α is {figure(alpha.estimate, 3)} {between(alpha.low, alpha.high)}, "
+            f"and a shock fails a unit with probability {first} at first and {last} at shock {fit.shocks:,}."
+        )
+        return f"{'**Damage accumulates.**' if alpha.low > 0 else unknown} {evidence}"
+
+    def show_plots(self, report: Report) -> None:
+        fit, level = self.fit, percent(self.level)
+        if not fit.data.is_histogram:
+            placed = " The fractions are those expected once the fit has placed the zeros."
+            report.figure(
+                "fit",
+                figures.shocks_over_data(fit, self.name, self.level),
+                f"The fit, with its {level} band, over the fractions of units that failed."
+                + placed * (not fit.data.zeros_recorded),
+            )
+        caption = "How many units one shock failed: the records, and what the fit expects."
+        report.figure("sizes", chart(figures.shock_sizes(fit, self.name)), caption)
+
+    def show_own_consequences(self, report: Report) -> None:
+        fit, constant, needed = self.fit, self.fits["constant"].model, self.case.needed
+        if fit.model.is_constant or constant is None or not fit.shocks:
+            return
+        risk, assumed = (m.unavailability(fit.shocks + 1, needed) for m in (fit.model, constant))
+        report.say(
+            f"**What a constant model would miss.** The next shock, number {fit.shocks + 1:,}, "
+            f"fails the group with probability {figure(risk, 3)}. A constant model of the same "
+            f"records gives {figure(assumed, 3)}."
+        )
+
+    def renewal(self, ratio: float) -> tuple[float, float]:
+        group = self._group(self.fit.model)
+        plan = renewal_for_cost(group, renewal_cost=1, failure_cost=ratio)
+        saving = 0.0 if math.isinf(plan.shocks) else 1 - plan.value * group.mean() / ratio
+        return plan.shocks / self.rate, 100 * saving
+
+    def show_block(self, report: Report) -> None:
+        if self.has_estimate and not self.fit.params["p"]:
+            report.say("A block needs a p above 0. Use a `fitted:` block, or p's upper limit.")
+            return
+        super().show_block(report)
+        if self.has_estimate and not self.case.shock_rate:
+            report.say(
+                "The records do not say how often shocks come. Fill in `rate`, or set `shock_rate`."
+            )
+
+    def block(self) -> dict[str, Any]:
+        values: dict[str, Any] = {name: rounded(value) for name, value in self.fit.params.items()}
+        rate = f"{self.rate:.6g} per {self.unit}" if self.case.shock_rate else None
+        values |= {"units": self.fit.data.units, "needed": self.case.needed, "rate": rate}
+        if self.name == "constant":
+            return {"binomial_failure_rate": values}
+        return {"cumulative_shock": {"model": self.name} | values}
