@@ -42,7 +42,12 @@ def draw_points(ax: "Axes", points: pd.Series, **style: Any) -> None:
     """Of very many, the first are kept closer together: Weibull paper spreads them out."""
     if len(points) > _MOST_POINTS:
         points = points.iloc[np.unique(np.geomspace(1, len(points), _MOST_POINTS).astype(int)) - 1]
-    look = {"linestyle": "none", "marker": "o", "markersize": 3.5, "markerfacecolor": "none"}
+    look: dict[str, Any] = {
+        "linestyle": "none",
+        "marker": "o",
+        "markersize": 3.5,
+        "markerfacecolor": "none",
+    }
     ax.plot(points.index, points, **look | style)
 
 

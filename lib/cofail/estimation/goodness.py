@@ -48,7 +48,7 @@ def goodness_of_fit(fit: Fit, *, replicates: int = 199, seed: int = 0) -> Goodne
         again, drawn = fit.refit(resampler.draw(tested)), drawn + 1
         if not math.isnan(again.loglik) and again.params.keys() == tested.params.keys():
             fitted += 1
-            worse += resampler.distance(again) >= observed * (1 - 1e-9)
+            worse += bool(resampler.distance(again) >= observed * (1 - 1e-9))
     if fitted < 19 and worse < _ENOUGH_WORSE:
         message = "Too few samples drawn from the fit have an estimate to test how well it fits."
         return Goodness(math.nan, drawn, drawn - fitted, message)

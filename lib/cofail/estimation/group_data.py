@@ -76,7 +76,7 @@ class GroupData:
                 )
 
     @property
-    def summary(self) -> tuple[float, ...]:
+    def summary(self) -> tuple[Any, ...]:
         """Sums that tell these data from others, however their rows are ordered."""
         return (
             self.failed.sum(),

@@ -42,7 +42,7 @@ class Resampler(ABC):
     def draw(self, fit: Any) -> Any: ...
 
     def _thinned(self, count: Array, share: float) -> Array:
-        self.is_thinned = share < 1
+        self.is_thinned = bool(share < 1)
         return self.rng.binomial(count.astype(np.int64), share) if share < 1 else count
 
 

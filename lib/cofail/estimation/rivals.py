@@ -64,7 +64,7 @@ def _causes(
         fits[AS_GIVEN] = fit_data(weibull.data, family, shape)
     elif family is None and len(set((best := _best_families(fits)).values())) > 1:
         shapes = shape if isinstance(shape, Mapping) else dict.fromkeys(best, shape)
-        held = {cause: value for cause, value in shapes.items() if best[cause] == "weibull"}
+        held: Any = {cause: value for cause, value in shapes.items() if best[cause] == "weibull"}
         fits[MIXED] = fit_data(weibull.data, best, held)
     return fits
 
@@ -103,6 +103,7 @@ def _shocks(
     records: pd.DataFrame, p: float | None = None, alpha: float | None = None, **options: Any
 ) -> Mapping[str, Fit]:
     options |= {"system": records.get("system"), "count": records.get("count")}
+    held: dict[str, Any] = {"p": p, "alpha": alpha}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ShockCountWarning)  # Each fit's message says it.
         return {
@@ -110,7 +111,7 @@ def _shocks(
                 records.failures,
                 model=model,
                 **options,
-                **({} if model == "constant" else {"p": p, "alpha": alpha}),
+                **({} if model == "constant" else held),
             )
             for model in FITTED_MODELS
         }

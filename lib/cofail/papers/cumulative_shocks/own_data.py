@@ -44,7 +44,7 @@ class OwnData(OwnRecords):
         self.units = self.data.units
         super().__init__(params, records, self.fits, needed=min(params.needed, self.units))
         self.ranking, self.name = self.found.ranking, self.found.name
-        self.best = self.fits[self.name]
+        self.best: Any = self.fits[self.name]
 
     def overview(self) -> str:
         p = self.params

@@ -137,7 +137,8 @@ class CauseFindings(Findings):
         report.figure(
             "probability-plot",
             figures.probability_paper(nets, self.unit, self.level),
-            f"The data and {each}, with {level} bands. On this paper a Weibull life is a straight line.",
+            f"The data and {each}, with {level} bands. On this paper a Weibull life is a straight "
+            "line.",
         )
         steps = (
             "Turnbull"

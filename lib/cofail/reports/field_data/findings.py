@@ -154,7 +154,10 @@ class Findings(ABC):
     def _life_points(self) -> list[str]:
         (early, *early_limits), (mean, *mean_limits) = self.life_table.to_numpy()
         oldest = f"the records, which end at {self.time(self.last_seen)}"
-        first = f"**B10 life {self.time(early)}** {between(*early_limits)}: by then a tenth of {self.subject} have failed."
+        first = (
+            f"**B10 life {self.time(early)}** {between(*early_limits)}: by then a tenth of "
+            f"{self.subject} have failed."
+        )
         first += f" That lies beyond {oldest}." * bool(early > self.last_seen)
         second = f"**MTTF {self.time(mean)}** {between(*mean_limits)}."
         if (share := self.outliving_the_data()) > _BEYOND_THE_DATA:
@@ -168,7 +171,10 @@ class Findings(ABC):
         rivals = close[mean][(close[mean] < limits[0]) | (close[mean] > limits[1])]
         if rivals.empty:
             return ""
-        return f" The {plain(rivals.index[0])} model fits as well, and gives {self.time(rivals.iloc[0])}."
+        return (
+            f" The {plain(rivals.index[0])} model fits as well, and gives "
+            f"{self.time(rivals.iloc[0])}."
+        )
 
     @cached_property
     def model_table(self) -> pd.DataFrame:
@@ -302,6 +308,8 @@ def wear_verdict(shape: pd.Series) -> str:
         "wears": f"**Units wear out:** {value}, above 1.",
         "improves": f"**Units do not wear out,** but fail less as they age: {value}, below 1.",
         "open": f"**The records cannot tell whether units wear out:** {value} may be 1.",
-        "assumed": f"**Wear is assumed, not shown:** the shape is held at {figure(shape.estimate, 3)}.",
+        "assumed": (
+            f"**Wear is assumed, not shown:** the shape is held at {figure(shape.estimate, 3)}."
+        ),
         "unknown": "**The records cannot tell whether units wear out:** no shape can be fitted.",
     }[ageing(shape)]

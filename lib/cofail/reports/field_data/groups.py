@@ -64,7 +64,10 @@ class GroupFindings(Findings):
         sharing = self.fits[SHARING]
         assert isinstance(sharing, GroupFit)
         if sharing.problem is None:
-            survivors = f"**The records cannot tell whether the survivors suffer.** {plain(sharing.message)}"
+            survivors = (
+                "**The records cannot tell whether the survivors suffer.** "
+                f"{plain(sharing.message)}"
+            )
         else:
             power = self.estimates.loc[SHARING, "power"]
             headline = (
@@ -85,7 +88,8 @@ class GroupFindings(Findings):
         ]
         return points + [
             f"The lives below are to a group's **first failure**: one that outlasts "
-            f"{self.size - self.case.needed} failures is too large to compute. Set `needed` nearer to {self.size}."
+            f"{self.size - self.case.needed} failures is too large to compute. Set `needed` nearer "
+            f"to {self.size}."
         ] * (self.needed != self.case.needed)
 
     def show_plots(self, report: Report) -> None:
@@ -94,7 +98,8 @@ class GroupFindings(Findings):
             report.figure(
                 "probability-plot",
                 figures.probability_paper({self.name: fit}, self.unit, self.level),
-                f"The life of {self.subject} on Weibull paper: the data, and the fit with its {level} band.",
+                f"The life of {self.subject} on Weibull paper: the data, and the fit with its "
+                f"{level} band.",
             )
         report.figure(
             "fit",
@@ -113,7 +118,8 @@ class GroupFindings(Findings):
         report.figure(
             "residuals",
             chart(Panel("Fitted cumulative hazard of a gap", "Observed cumulative hazard", lines)),
-            "Every gap between two failures of a group, held against the fit (Cox-Snell residuals).",
+            "Every gap between two failures of a group, held against the fit (Cox-Snell "
+            "residuals).",
         )
 
     def show_own_consequences(self, report: Report) -> None:
@@ -123,7 +129,8 @@ class GroupFindings(Findings):
             model, promised = self.life_fit.model, independent(self.life_fit.model)
             report.say(
                 f"**What dependence costs.** If the survivors went on as before, the B10 life "
-                f"would be {self.time(promised.ppf(0.1))} and the MTTF {self.time(promised.mean())}, "
+                f"would be {self.time(promised.ppf(0.1))} and the MTTF "
+                f"{self.time(promised.mean())}, "
                 f"in place of {self.time(model.ppf(0.1))} and {self.time(model.mean())}."
             )
 

@@ -25,7 +25,7 @@ EXAMPLE_UNITS = 4
 
 
 def records_of(params: Any, example: str = "failures") -> pd.DataFrame:
-    """The user's records, or else a synthetic example, which is in hours whatever the run's unit."""
+    """The user's records, or else a synthetic example, in hours whatever the run's unit."""
     if params.data is not None:
         return params.records
     units = EXAMPLE_UNITS if example == "shocks" else None

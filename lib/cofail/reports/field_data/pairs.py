@@ -50,7 +50,10 @@ class PairFindings(Findings):
 
     def _survivor(self) -> str:
         if self.fits[SHARING].model is None:
-            return f"**The records cannot tell whether the survivor suffers.** {self.fits[SHARING].message}"
+            return (
+                "**The records cannot tell whether the survivor suffers.** "
+                f"{self.fits[SHARING].message}"
+            )
         if self.name == "Freund":
             return self._freund_survivors()
         load = self.estimates.loc[SHARING, "load"]
@@ -93,7 +96,8 @@ class PairFindings(Findings):
             report.figure(
                 "probability-plot",
                 figures.probability_paper({self.name: self.fit}, self.unit, self.level),
-                f"The life of a pair on Weibull paper: the data, and the fit with its {level} band.",
+                f"The life of a pair on Weibull paper: the data, and the fit with its {level} "
+                "band.",
             )
         report.figure(
             "fit",

@@ -52,7 +52,11 @@ class Schema(DataParameters):
 
     def _read(self, path: str, **options: Any) -> Any:
         zeros = None if self.zeros_recorded else False
-        more = {"time_unit": self.time_unit, "units": self.units, "zeros_recorded": zeros}
+        more: dict[str, Any] = {
+            "time_unit": self.time_unit,
+            "units": self.units,
+            "zeros_recorded": zeros,
+        }
         return read_records(path, kind=self.kind, **options, **more)
 
     @property

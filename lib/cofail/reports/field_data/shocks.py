@@ -109,7 +109,8 @@ class ShockFindings(Findings):
         first, last = (figure(g, 3) for g in fit.model.failure_probability([1, fit.shocks]))
         evidence = (
             f"In model {name}, α is {figure(alpha.estimate, 3)} {between(alpha.low, alpha.high)}, "
-            f"and a shock fails a unit with probability {first} at first and {last} at shock {fit.shocks:,}."
+            f"and a shock fails a unit with probability {first} at first and {last} at shock "
+            f"{fit.shocks:,}."
         )
         return f"{'**Damage accumulates.**' if alpha.low > 0 else unknown} {evidence}"
 
