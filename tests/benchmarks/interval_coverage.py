@@ -120,7 +120,7 @@ def measure(name, n):
 
 
 def measure_lives(n):
-    """The intervals of B10 life and MTTF that `cofail fit` gives, and its false alarms of misfit."""
+    """The intervals of B10 life and MTTF that `cofail fit` gives, and its false alarms."""
     sample, rng, hits = field({"a": WEAR}, late=True)[0], cell_generator(0, "lives", n), []
     for seed in range(REPLICATES):
         fit, figures = sample(n, rng), (lambda model: model.ppf(0.1), lambda model: model.mean())
