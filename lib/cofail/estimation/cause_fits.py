@@ -12,7 +12,7 @@ from cofail.estimation.cause_likelihood import Ages, Cause, CauseLikelihood, exp
 from cofail.estimation.cause_search import Point, Search
 from cofail.estimation.failure_data import FailureData
 from cofail.estimation.families import Family
-from cofail.estimation.fit import FOUND, GAVE_UP, ONE_RECORD, TIE, Fit, Status
+from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, TIE, Fit, Status
 from cofail.estimation.likelihood import Likelihood
 from cofail.models.competing_risks import CompetingRisks
 from cofail.models.lifetime import Lifetime
@@ -89,6 +89,8 @@ def _maximum(
         }
 
     for i, (law, cause) in enumerate(zip(laws.values(), causes, strict=True)):
+        if not cause.failures:  # as in a sample drawn from a fit
+            return none(i, NO_FAILURES)
         if "shape" in law.free and (reason := _obstacle(cause, outlived, units)):
             return none(i, reason)
     held = np.array([[law.log_slope, np.nan] for law in laws.values()])

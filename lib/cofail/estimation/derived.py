@@ -12,6 +12,7 @@ from scipy.optimize import brentq, minimize
 
 from cofail.estimation.likelihood import Likelihood
 from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import ConvergenceError
 
 # The region is taken to be endless where it reaches this many standard errors.
 _FARTHEST = 300.0
@@ -75,12 +76,14 @@ class Region:
 
         def height(x: Array) -> float:
             try:
-                model = self.surface.build(self.point(x))
-            except ValueError:  # The parameters have left the range of a double.
+                value = figure(self.surface.build(self.point(x)))
+            except (ValueError, ConvergenceError):  # beyond the range of a double: an open limit
                 return np.nan
-            return float(np.clip(np.log(figure(model)), -_LOG_HUGE - 1, _LOG_HUGE + 1))
+            return float(np.clip(np.log(value), -_LOG_HUGE - 1, _LOG_HUGE + 1))
 
         slope = np.array([height(step) - np.log(centre) for step in _STEP * np.eye(len(origin))])
+        if np.isnan(slope).any():
+            return np.nan, np.nan
         is_searched = search and len(origin) <= _MOST_SEARCHED
         low, high = (self._extreme(height, slope / _STEP, sign, is_searched) for sign in (-1, 1))
         return min(low, centre), max(high, centre)
@@ -100,12 +103,12 @@ class Region:
                 method="SLSQP",
                 bounds=[(-_FARTHEST * inside, _FARTHEST) for inside in self.inside],
                 constraints={"type": "ineq", "fun": self.room},
-                options={"ftol": 1e-5, "eps": 1e-5, "maxiter": 60},
+                options={"ftol": 3e-4, "eps": 1e-5, "maxiter": 60},
             )
             if np.abs(found.x).max() > 0.99 * _FARTHEST and self.room(found.x) > -1e-3:
                 ends.append(None)
             elif found.x.any():
-                ends.append(found.x if abs(self.room(found.x)) < 1e-4 else self.edge(found.x))
+                ends.append(found.x if abs(self.room(found.x)) < 5e-4 else self.edge(found.x))
         heights = [_LOG_HUGE + 1 if x is None else sign * height(x) for x in ends]
         most = np.max(np.nan_to_num(heights, nan=_LOG_HUGE + 1))
         return float(np.exp(sign * (np.inf if most > _LOG_HUGE else most)))

@@ -25,6 +25,7 @@ from cofail.numerics.errors import ConvergenceError
 
 _NAMES = ("rate", "shape", "power")
 _UNBOUNDED = "The likelihood of these data has no maximum, so no estimate exists."
+NO_MODEL = " The estimates hold, but the fit has no model of a whole group"
 _STARTING_LOG_LOADS = (0.0, -3.0, 3.0)
 # Less curvature than this is a likelihood that levels off for ever, and no peak.
 _FLAT = 1e-6
@@ -264,10 +265,7 @@ class _Problem:
         try:
             model = build(best)
         except ValueError as limit:
-            message += (
-                f" The estimates hold, but there is no model of a whole group: {limit}. "
-                "The fit's for_group(units, needed) gives the model of another group."
-            )
+            message += f"{NO_MODEL}: {limit}. Its for_group(units, needed) gives another group's."
         surface = _Surface(
             self.names,
             lambda z: self.likelihood.at(self.point(z)),

@@ -101,3 +101,9 @@ def _vertex(shocks: list[int], values: list[float]) -> int:
     slope = (at_b - at_a) / (b - a)
     bend = ((at_c - at_b) / (c - b) - slope) / (c - a)
     return round((a + b - slope / bend) / 2) if -np.inf < bend < 0 else -1
+
+
+def is_open(table: pd.DataFrame) -> bool:
+    """Whether the plausible numbers of shocks span a factor of two, or reach the search's end."""
+    low, high = plausible_range(table)
+    return bool(high == table.index[-1] or high > 2 * low)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from cofail.drawing.axes import axes_or_current, draw_band, draw_points
 from cofail.estimation.failure_data import observed_lives
 from cofail.estimation.fit import Fit
+from cofail.estimation.shock_count import is_open
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
@@ -32,6 +33,11 @@ class ShockFit(Fit):
     shocks_profile: pd.DataFrame | None = field(default=None, repr=False)
     q: float = math.nan
     totals: Array = field(default_factory=lambda: np.zeros(0, dtype=int), repr=False)
+
+    @property
+    def is_count_open(self) -> bool:
+        """Whether the number of shocks was estimated, and the data cannot tell it."""
+        return self.shocks_profile is not None and is_open(self.shocks_profile)
 
     @property
     def shocks_by_number(self) -> tuple[Array, Array]:

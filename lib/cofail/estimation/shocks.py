@@ -91,7 +91,7 @@ def fit_cumulative_shock(
     chosen = shock_count.choose(table, rule)
     low, high = shock_count.plausible_range(likeliest)
     note = f" The number of shocks is estimated as {chosen}{caveat}."
-    if high == most or high > 2 * low:
+    if shock_count.is_open(likeliest):
         upper = f"the search limit of {most}" if high == most else str(high)
         doubt = f"The data cannot tell the number of shocks: any from {low} to {upper} fits."
         warnings.warn(doubt, ShockCountWarning, stacklevel=2)

@@ -9,7 +9,8 @@ import pandas as pd
 
 from cofail.estimation.competing_risks import CompetingRisksFit, NoFailuresFit
 from cofail.estimation.failure_data import ONE_CAUSE
-from cofail.estimation.rivals import AS_GIVEN, AS_GOOD, MIXED, WEIBULL
+from cofail.estimation.fit import Fit
+from cofail.estimation.rivals import AS_GIVEN, MIXED, WEIBULL
 from cofail.models.basic import Exponential
 from cofail.reporting.causes import cause_table
 from cofail.reporting.formats import figure, percent, plain, series
@@ -17,6 +18,8 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
 from cofail.reports.field_data.findings import Findings, ageing, between, rounded, wear_verdict
 
+# A lognormal's long tail can multiply the MTTF on slight evidence, so it must win by this much AIC.
+_DECISIVE = 10.0
 _AGEING = {
     "wears": "**Wear-out** (Weibull shape above 1)",
     "improves": "**Failing less with age** (Weibull shape below 1)",
@@ -36,7 +39,7 @@ class CauseFindings(Findings):
 
     @cached_property
     def name(self) -> str:
-        """Weibull, the law that engineers expect, unless another is clearly better."""
+        """Weibull, the law that engineers expect, unless another is decisively better."""
         if (family := self.case.family) is not None:
             return (
                 AS_GIVEN if isinstance(family, dict) else {"weibull": WEIBULL}.get(family, family)
@@ -47,13 +50,18 @@ class CauseFindings(Findings):
                 (k for k in (MIXED, "exponential") if np.isfinite(aic.get(k, np.nan))), WEIBULL
             )
         rivals = aic.drop("exponential")  # It is a Weibull whose shape is taken as known.
-        return rivals.idxmin() if rivals.min() < aic[WEIBULL] - AS_GOOD else WEIBULL
+        return rivals.idxmin() if rivals.min() < aic[WEIBULL] - _DECISIVE else WEIBULL
 
     @property
     def fit(self) -> CompetingRisksFit:
         fit = self.fits[self.name]
         assert isinstance(fit, CompetingRisksFit)
         return fit
+
+    @property
+    def life_fit(self) -> Fit:
+        """A lone cause has closed forms."""
+        return self.fit if len(self.fit.causes) > 1 else next(iter(self.fit.causes.values()))
 
     @property
     def last_seen(self) -> float:
@@ -68,14 +76,18 @@ class CauseFindings(Findings):
         detail = f" It is {laws}." * (self.name in (MIXED, AS_GIVEN))
         if self.name == self.ranking.index[0]:
             return super().choice() + detail
-        reason = "as you asked" if self.case.family is not None else "since it is not clearly worse"
+        reason = (
+            "as you asked"
+            if self.case.family is not None
+            else f"the usual law, since no other beats it by {_DECISIVE:g} in AIC"
+        )
         if not self.case.family and self.ranking.index[0] == "exponential":
             reason = (
                 "since the exponential is its case of shape 1, and would hide the doubt about wear"
             )
         return (
             f"The report uses the **{plain(self.name)}** model, {reason}.{detail} The best by AIC "
-            f"is {plain(self.ranking.index[0])}."
+            f"is {plain(self.ranking.index[0])}; set `family` to report another."
         )
 
     def answer(self) -> str:

@@ -5,7 +5,7 @@ import math
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from ruamel.yaml import YAML
 
 from cofail.estimation.fit import FOUND, Fit, Status, rank_by_aic
 from cofail.estimation.goodness import Goodness
+from cofail.estimation.load_sharing_groups import NO_MODEL
 from cofail.estimation.provenance import READING
 from cofail.estimation.rivals import AS_GOOD
 from cofail.models.age_replacement import best_renewal_age
@@ -102,6 +103,10 @@ class Findings(ABC):
         return self.fit.status in (Status.CONVERGED, Status.BOUNDARY)
 
     @property
+    def has_lives(self) -> bool:
+        return self.has_estimate
+
+    @property
     def life_fit(self) -> Fit:
         """The fit whose model has the life of the ``subject``."""
         return self.fit
@@ -152,6 +157,8 @@ class Findings(ABC):
         return f"{opening}\n\n{points}\n\n{closing}"
 
     def _life_points(self) -> list[str]:
+        if not self.has_lives:
+            return []
         (early, *early_limits), (mean, *mean_limits) = self.life_table.to_numpy()
         oldest = f"the records, which end at {self.time(self.last_seen)}"
         first = (
@@ -161,25 +168,28 @@ class Findings(ABC):
         first += f" That lies beyond {oldest}." * bool(early > self.last_seen)
         second = f"**MTTF {self.time(mean)}** {between(*mean_limits)}."
         if (share := self.outliving_the_data()) > _BEYOND_THE_DATA:
-            second += f" This is an extrapolation: by the fit, {percent(share)} outlive {oldest}."
+            second += " This is an extrapolation" if share > 0.5 else " It rests partly on the tail"
+            second += f": by the fit, {percent(share)} outlive {oldest}."
         return [first, second + self._disagreement(mean_limits)]
 
     def _disagreement(self, limits: Sequence[float]) -> str:
-        """A rival that fits as well, but whose mean lies outside the interval."""
+        """The best rival that fits as well, but whose mean lies outside the interval."""
         table, mean = self.model_table, self.with_unit("MTTF")
         close = table[table.aic < table.aic[self.name] + AS_GOOD]
         rivals = close[mean][(close[mean] < limits[0]) | (close[mean] > limits[1])]
         if rivals.empty:
             return ""
-        return (
-            f" The {plain(rivals.index[0])} model fits as well, and gives "
-            f"{self.time(rivals.iloc[0])}."
+        name, value = plain(rivals.index[0]), self.time(rivals.iloc[0])
+        fits = (
+            "better" if table.aic[rivals.index[0]] < table.aic[self.name] - AS_GOOD else "as well"
         )
+        return f" **The choice of model matters:** the {name} model fits {fits}, and gives {value}."
 
     @cached_property
     def model_table(self) -> pd.DataFrame:
         def life_of(name: str, life: Callable[[Any], float]) -> float:
-            return math.nan if (model := self.model_of(name)) is None else life(model)
+            model = self.model_of(name) if self.has_lives else None
+            return math.nan if model is None else life(model)
 
         return self.ranking.assign(
             **{
@@ -205,7 +215,9 @@ class Findings(ABC):
         shown = self.model_table.reset_index()
         shown["status"] = shown.status.str.replace("_", " ")
         report.table("ranking", shown, "The rival models by AIC, best first.")
-        notable = {k: fit for k, fit in self.fits.items() if fit.message != FOUND}
+        # Where a group is too large to compute, the answer has said so.
+        said = {k: replace(f, message=f.message.split(NO_MODEL)[0]) for k, f in self.fits.items()}
+        notable = {name: fit for name, fit in said.items() if fit.message != FOUND}
         if notable:
             report.say(status_list(notable))
         if self.has_estimate:
@@ -231,13 +243,13 @@ class Findings(ABC):
         table = self.estimates.reset_index()
         shown = table.assign(**{k: table[k].map(figure) for k in ("estimate", "low", "high")})
         report.table("estimates", table, caption, whole=True, layout=shown)
-        if self.has_estimate:
+        if self.has_lives:
             lives = self.life_table.rename_axis("quantity").reset_index().assign(unit=self.unit)
             report.table("lives", lives, f"The life of {self.subject}, under the reported model.")
 
     def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:
-        if not self.has_estimate:
-            report.say("Nothing follows without an estimate.")
+        if not self.has_lives:
+            report.say("Nothing follows without an estimate of life.")
             return
         self.show_own_consequences(report)
         plans = [self.renewal(ratio) for ratio in cost_ratios]
@@ -266,12 +278,12 @@ class Findings(ABC):
         return plan.age, 100 * plan.saving
 
     def show_block(self, report: Report) -> None:
-        if not self.has_estimate:
-            report.say("There is no block without an estimate.")
+        if not self.has_lives:
+            report.say("There is no block without an estimate of life.")
             return
         writer, text = YAML(typ="safe", pure=True), io.StringIO()
         writer.representer.sort_base_mapping_type_on_output = False
-        writer.width = 90
+        writer.width = 1000
         writer.dump({"name": Path(self.case.reading["file"]).stem} | self.block(), text)
         # Indented, so that no name can close the block of code.
         report.say(textwrap.indent(text.getvalue(), "    "))

@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from cofail.estimation.fit import Fit
-from cofail.estimation.shocks import ShockFit
+from cofail.estimation.shock_count import plausible_range
+from cofail.estimation.shock_fit import ShockFit
 from cofail.models.renewal import renewal_for_cost
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import MAX_SHOCKS
@@ -71,7 +72,7 @@ class ShockFindings(Findings):
         return self._group(model).ppf(0.1) if most is None else brentq(excess, 0, most)
 
     def outliving_the_data(self) -> float:
-        return self._group(self.fit.model).sf(self.last_seen)
+        return math.exp(-self.fit.model.cumulative_hazard(self.fit.shocks, self.case.needed))
 
     def intervals_of(self, name: str) -> pd.DataFrame:
         # Profiles over the places of missing zeros are slow, so then only two models get them.
@@ -87,14 +88,23 @@ class ShockFindings(Findings):
 
     def verdicts(self) -> list[str]:
         points, fit = [self._accumulation()], self.fit
-        if fit.shocks_profile is not None:
+        if fit.is_count_open:
+            low, high = plausible_range(fit.shocks_profile)
             points.append(
-                f"**The number of shocks is estimated,** as {fit.shocks:,}, and the lives below "
-                "take it as known."
-                + " The records cannot tell it."
-                * ("cannot tell" in fit.message)
+                "**The records cannot tell B10 life or MTTF,** because they cannot tell how many "
+                f"shocks failed nothing: any number of shocks from {low:,} to at least {high:,} "
+                "fits. Set `shocks` to the true number."
+            )
+        elif fit.shocks_profile is not None:
+            points.append(
+                f"**The number of shocks is estimated,** as {fit.shocks:,}. The intervals below "
+                "take it as known, and so are too narrow."
             )
         return points
+
+    @property
+    def has_lives(self) -> bool:
+        return self.has_estimate and not self.fit.is_count_open
 
     def _accumulation(self) -> str:
         name, unknown = self._cumulative, "**The records cannot tell whether damage accumulates.**"
@@ -108,10 +118,13 @@ class ShockFindings(Findings):
         alpha = self.estimates.loc[name, "alpha"]
         first, last = (figure(g, 3) for g in fit.model.failure_probability([1, fit.shocks]))
         evidence = (
-            f"In model {name}, α is {figure(alpha.estimate, 3)} {between(alpha.low, alpha.high)}, "
-            f"and a shock fails a unit with probability {first} at first and {last} at shock "
-            f"{fit.shocks:,}."
+            f"In model {name}, α is {figure(alpha.estimate, 3)} {between(alpha.low, alpha.high)}."
         )
+        if not fit.is_count_open:
+            evidence += (
+                f" A shock fails a unit with probability {first} at first, and {last} at shock "
+                f"{fit.shocks:,}."
+            )
         return f"{'**Damage accumulates.**' if alpha.low > 0 else unknown} {evidence}"
 
     def show_plots(self, report: Report) -> None:
@@ -145,11 +158,11 @@ class ShockFindings(Findings):
         return plan.shocks / self.rate, 100 * saving
 
     def show_block(self, report: Report) -> None:
-        if self.has_estimate and not self.fit.params["p"]:
+        if self.has_lives and not self.fit.params["p"]:
             report.say("A block needs a p above 0. Use a `fitted:` block, or p's upper limit.")
             return
         super().show_block(report)
-        if self.has_estimate and not self.case.shock_rate:
+        if self.has_lives and not self.case.shock_rate:
             report.say(
                 "The records do not say how often shocks come. Fill in `rate`, or set `shock_rate`."
             )
