@@ -65,11 +65,11 @@ def weibull_paper(ax: "Axes", low: float, high: float) -> None:
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.6g}%")
     ax.yaxis.set_minor_locator(ticker.NullLocator())
     start, end = ax.get_xlim()
-    if end > 4 * start:
+    if end > 12 * start:
         ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1,) if end > 100 * start else (1, 2, 5)))
     else:
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(4))
-    ax.xaxis.set_major_formatter(lambda t, _: f"{t:,.0f}" if 1e3 <= t < 1e6 else f"{t:.5g}")
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter(lambda t, _: f"{t:,.0f}" if 1e3 <= t < 1e9 else f"{t:.5g}")
     ax.xaxis.set_minor_locator(ticker.NullLocator())
 
 

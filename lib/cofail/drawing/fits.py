@@ -24,10 +24,14 @@ def reliability_plot(ax: "Axes", band: Band, observed: pd.Series, **style: Any) 
     return ax
 
 
-def probability_plot(ax: "Axes", band: Band, observed: pd.Series, **style: Any) -> "Axes":
-    """Each point stands halfway up a step of the observed curve."""
+def probability_plot(
+    ax: "Axes", band: Band, observed: pd.Series, *, is_inspected: bool = False, **style: Any
+) -> "Axes":
+    """Each point stands halfway up a step of the observed curve, or on top after an inspection."""
     failed = 1 - observed
-    points = ((failed + failed.shift()) / 2)[failed.diff() > 1e-9]
+    points = (failed if is_inspected else (failed + failed.shift()) / 2)[failed.diff() > 1e-9]
+    if points.empty:
+        raise ValueError("a probability plot needs a failure of what the fit describes")
     t = np.geomspace(points.index[0] / 1.3, observed.index[-1] * 1.1, 80)
     fitted, high, low = 1 - band(t).to_numpy().T
     # Several fits may share the axes, which must then show them all.

@@ -109,6 +109,10 @@ class NetData:
         return self.records.entry
 
     @property
+    def inspected(self) -> Array:
+        return self.records.inspected
+
+    @property
     def summary(self) -> tuple[float, ...]:
         own = self.records.code == self.records.names.index(self.cause)
         return (*self.records.summary, float(self.records.count[own] @ self.records.time[own]))

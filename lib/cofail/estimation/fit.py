@@ -162,7 +162,8 @@ class Fit:
         self, ax: "Axes | None" = None, level: float = 0.95, **style: Any
     ) -> "Axes":
         """The same on Weibull paper, where a Weibull life is a straight line."""
-        return self._drawn(probability_plot, ax, level, style)
+        is_inspected = bool(np.any(getattr(self.data, "inspected", False)))
+        return self._drawn(partial(probability_plot, is_inspected=is_inspected), ax, level, style)
 
     def _drawn(self, draw: Any, ax: "Axes | None", level: float, style: dict[str, Any]) -> "Axes":
         if self.model is None:

@@ -35,8 +35,10 @@ def commonest_causes(fit: CompetingRisksFit) -> list[Any]:
 def probability_paper(fits: Mapping[str, Fit], unit: str, level: float) -> Picture:
     with styled():
         axes = (canvas := Figure(figsize=(PAGE_WIDTH, 3.7))).add_subplot()
-        for i, fit in enumerate(fits.values()):
-            fit.probability_plot(axes, level, color=COLOURS[i], linestyle=DASHES[i], label="x")
+        # Beside several causes the first colour is the system's, as in `causes_over_data`.
+        for i, fit in enumerate(fits.values(), start=len(fits) > 1):
+            look = {"color": COLOURS[i], "linestyle": DASHES[i % len(DASHES)], "label": "x"}
+            fit.probability_plot(axes, level, **look)
         axes.set_xlabel(time_label(unit))
         # Set afterwards, as Matplotlib would drop a name that starts with an underscore.
         for text, name in zip(axes.legend(loc="upper left").get_texts(), fits, strict=True):
