@@ -7,6 +7,7 @@ import warnings
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import integrate, stats
 
 import cofail as cf
@@ -50,6 +51,7 @@ LIFETIMES = {
     "singular hazard": cf.FromHazard(lambda t: 0.8 * t**-0.2),
     "scalar hazard": cf.FromHazard(lambda t: math.exp(t) / 10),
     "lognormal": cf.as_lifetime(stats.lognorm(0.5, scale=2)),
+    "own lognormal": cf.Lognormal(shape=0.5, scale=2),
     "normal": cf.as_lifetime(stats.norm(10, 1)),
     "series": cf.Series(EXPONENTIAL, WEIBULL, stats.gamma(2)),
     "parallel": cf.Parallel(EXPONENTIAL, WEIBULL, INFANT),
@@ -200,6 +202,14 @@ def test_immutable_and_displayable(lifetime):
     with pytest.raises(dataclasses.FrozenInstanceError):
         setattr(lifetime, dataclasses.fields(lifetime)[0].name, 1)
     assert "median" in lifetime._repr_html_()
+
+
+def test_plot_draws_on_the_axes_given(lifetime):
+    axes = Figure().add_subplot()
+    assert lifetime.plot("cdf", ax=axes) is axes
+    t, failed = axes.lines[0].get_xydata().T
+    assert failed[-1] > 0.5
+    assert failed[100] == pytest.approx(1 - lifetime.sf(t[100]))
 
 
 def test_pickles():

@@ -8,11 +8,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cofail.drawing.lifetimes import plot_lifetime
 from cofail.numerics import checks, moments
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.errors import AccuracyWarning
@@ -21,6 +22,9 @@ from cofail.numerics.logspace import State
 from cofail.numerics.open_ends import LARGEST_TIME, SMALLEST_TIME
 from cofail.numerics.roots import invert_increasing
 from cofail.numerics.thinning import thinned_union
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Size = int | tuple[int, ...] | None
 Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
@@ -187,6 +191,14 @@ class Lifetime(ABC):
     def support(self) -> tuple[float, float]:
         """The earliest and the latest possible time of failure."""
         return 0.0, np.inf
+
+    def plot(
+        self, what: str = "sf", t: ArrayLike | None = None, ax: "Axes | None" = None, **style: Any
+    ) -> "Axes":
+        """Draw ``sf``, ``cdf``, ``pdf``, ``hazard`` or ``cumulative_hazard`` in a line's style."""
+        if not isinstance(what, str) and ax is None and hasattr(what, "plot"):
+            what, ax = "sf", what  # as a fit's plot is called
+        return plot_lifetime(self, what, t, ax, style)
 
     def _sf(self, t: Array) -> Array:
         return np.exp(self._state(t).logsf)
