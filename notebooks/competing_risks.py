@@ -84,20 +84,23 @@ level = 0.95
 # identical units, and need their limit where the survivor's rate is exactly doubled.
 
 # %%
+import numpy as np
+
 import cofail as cf
 from cofail.papers.competing_risks.claims import claims
-from cofail.papers.competing_risks.example import Example, cause_table, system_curves
-from cofail.papers.competing_risks.extension import Extension
-from cofail.papers.competing_risks.own_data import OwnData
+from cofail.papers.competing_risks.example import Example, outline, own_unit, sweep, system_curves
+from cofail.papers.competing_risks.extension import Extension, causes_to_tie
+from cofail.papers.competing_risks.own_data import OwnData, example_or_own
 from cofail.papers.competing_risks.simulation import comparison
+from cofail.papers.shared import lead_with_system, time_grid
 from cofail.pipeline.notebook import finish, start
+from cofail.reporting.causes import cause_table, net_and_crude
 from cofail.reporting.diagrams import block_diagram
 from cofail.reporting.formats import figure, percent, plain
 
 params, report = start("competing_risks", globals())
+lead_with_system(params, report)
 report.verdicts()
-if params.system:
-    report.say("Your system is analysed under [Rerun it on your system](#Rerun-it-on-your-system).")
 
 # %% [markdown]
 # ## Assumptions
@@ -111,8 +114,7 @@ if params.system:
 # first, are our choice. Equations are shown in their right form, under the paper's numbers.
 
 # %%
-example = Example(params)
-report.figure("figure-1", block_diagram(example.block), "The system and its two causes of failure.")
+report.figure("figure-1", block_diagram(outline()), "The system and its two causes of failure.")
 
 # %% [markdown]
 # ## Net and crude lifetimes
@@ -151,18 +153,39 @@ report.figure("figure-1", block_diagram(example.block), "The system and its two 
 #
 # Equations 13 and 14 are their hazards, $-S'/S$. Crude lives are the shorter: among the systems that a
 # cause ends, the long lives are missing, because the other cause took those first.
+#
+# The cells below use the library as `import cofail as cf`, and `params` holds the values at the top.
+# Put a number of your own in any of them, and run on.
+
+# %% tags=["lesson"]
+shocked = cf.MarshallOlkin(rate1=params.rate1, rate2=params.rate2, rate12=params.rate12)
+unit3 = cf.Exponential(rate=params.series_rate)
+with_shock = cf.CompetingRisks({"A": shocked, "B": unit3})
+
+net, crude = with_shock.net("A"), with_shock.crude("A")
+print(f"A ends {with_shock.probability('A'):.1%} of lives.")
+print(f"Its mean life is {net.mean():.4g} net, and {crude.mean():.4g} crude.")
 
 # %%
-pair = example.pairs["Marshall-Olkin"]
-caption = f"Marshall-Olkin pair, whose units have a correlation of {figure(pair.correlation, 3)}."
-report.figure("net-and-crude-marshall-olkin", example.net_and_crude("Marshall-Olkin"), caption)
+t, label = time_grid(with_shock, params.horizon), own_unit(params)
+caption = (
+    f"Marshall-Olkin pair, whose units have a correlation of {figure(shocked.correlation, 3)}."
+)
+report.figure("net-and-crude-marshall-olkin", net_and_crude(with_shock, t, label), caption)
 
 # %% [markdown]
 # The correlation is $\lambda_{12} / r_3$. To see what it does, we raise the common shock while
 # keeping each unit's total rate. The pair's hazard then starts at $\lambda_{12}$ instead of 0.
 
+# %% tags=["lesson"]
+total1, total2 = shocked.rate1 + shocked.rate12, shocked.rate2 + shocked.rate12
+commons = min(total1, total2) * np.array(params.common_shares)
+more_shock = [cf.MarshallOlkin(rate1=total1 - c, rate2=total2 - c, rate12=c) for c in commons]
+
 # %%
-report.figure("sweep-common-shock", example.shock_sweep(), "Hazards as the common shock grows.")
+report.figure(
+    "sweep-common-shock", sweep(more_shock, unit3, t, label), "Hazards as the common shock grows."
+)
 
 # %% [markdown]
 # ## A shared load: the Freund pair
@@ -177,7 +200,17 @@ report.figure("sweep-common-shock", example.shock_sweep(), "Hazards as the commo
 #
 # $$ f_{X_1}(t) = \frac{(\lambda_1 - \lambda_1') \Lambda e^{-\Lambda t} + \lambda_1' \lambda_2 e^{-\lambda_1' t}}{\Lambda - \lambda_1'} \tag{16, 17} $$
 
+# %% tags=["lesson"]
+both, alone = params.shared_rate, params.alone_rate
+sharing = cf.Freund(rate1=both, rate2=both, rate1_alone=alone, rate2_alone=alone)
+with_load = cf.CompetingRisks({"A": sharing, "B": unit3})
+
+ax = sharing.marginal(1).plot("hazard", label="one unit")
+ax = sharing.plot("hazard", ax=ax, label="the pair")
+
 # %%
+example = Example(params, {"Marshall-Olkin": with_shock, "Freund": with_load})
+report.note_edit("the pairs", example.is_edited)
 report.figure(
     "unit-marginals", example.marginals(), "The life of each unit, as it runs within its pair."
 )
@@ -198,7 +231,7 @@ report.figure(
 # Equations 30 and 32 are their densities, and 33 and 34 their hazards.
 
 # %%
-caption = f"Freund pair, with λ′ = {figure(params.alone_rate / params.shared_rate, 3)}λ."
+caption = f"Freund pair, with λ′ = {figure(sharing.rate1_alone / sharing.rate1, 3)}λ."
 report.figure("net-and-crude-freund", example.net_and_crude("Freund"), caption)
 
 # %% [markdown]
@@ -206,13 +239,23 @@ report.figure("net-and-crude-freund", example.net_and_crude("Freund"), caption)
 # where the survivor takes the whole load. The printed forms for the pair and for both crude lifetimes
 # are 0/0 there. The library uses forms that pass through it smoothly.
 
+# %% tags=["lesson"]
+alones = both * np.array(params.load_factors)
+more_load = [cf.Freund(rate1=both, rate2=both, rate1_alone=a, rate2_alone=a) for a in alones]
+
 # %%
-report.figure("sweep-load", example.load_sweep(), "Hazards as the survivor's load grows.")
+report.figure(
+    "sweep-load", sweep(more_load, unit3, t, label), "Hazards as the survivor's load grows."
+)
 
 # %% [markdown]
 # ## Results
 #
 # The crude mean is what the field would show. The net lives tell what a redesign would gain.
+
+# %% tags=["lesson"]
+print(f"With the shared load the MTTF is {with_load.mean():.4g}.")
+print(f"With cause B designed out it would be {with_load.without('B').mean():.4g}.")
 
 # %%
 report.table(
@@ -226,6 +269,11 @@ report.table(
 # survivors *that this cause will end*. The **cause-specific hazard** of biostatistics is the rate of
 # failure from this cause among *all* survivors. Cause-specific hazards add up to the system's hazard,
 # and equal the net hazards if the causes are independent. Crude hazards do neither.
+
+# %% tags=["lesson"]
+age = with_load.median()
+print(f"Crude hazard of A at the median life: {with_load.crude('A').hazard(age):.4g}")
+print(f"Cause-specific hazard of A: {with_load.cause_specific_hazard('A', age):.4g}")
 
 # %%
 report.figure(
@@ -263,19 +311,26 @@ finish(params, report, lambda: claims(example))
 # The second gives a `system` in YAML. The blocks in series at its top level are the causes.
 # `cofail list competing_risks` explains every parameter.
 
+# %% tags=["lesson"]
+yours = cf.build_system(params.system, params.time_unit) if params.system else None
+
 # %%
-system = cf.build_system(params.system, params.time_unit) if params.system else example.block
-if params.system:
-    report.figure("system", block_diagram(system), "Your system.")
+if yours:
+    report.figure("system", block_diagram(yours), "Your system.")
     report.figure(
-        "system-net-and-crude",
-        system_curves(system, params),
-        "Its likeliest causes, net and crude.",
+        "system-net-and-crude", system_curves(yours, params), "Its likeliest causes, net and crude."
     )
-    causes = cause_table(system.risks(), params.time_unit)
+    causes = cause_table(yours.risks(), params.time_unit)
     report.table("system-causes", causes, "Its causes of failure.")
     worst = causes.loc[causes.probability.idxmax()]
-    report.say(f"**{plain(worst.cause)}** ends {percent(worst.probability)} of the system's lives.")
+    text = f"**{plain(worst.cause)}** ends {percent(worst.probability)} of the system's lives."
+    report.say(text)
+    mttf = f"Its MTTF is {figure(yours.lifetime.mean())} {plain(params.time_unit)}."
+    lead_with_system(
+        params,
+        report,
+        f"{mttf} {text} More under [Rerun it on your system](#Rerun-it-on-your-system).",
+    )
 
 # %% [markdown]
 # ## Your own data
@@ -284,10 +339,20 @@ if params.system:
 # cofail run competing_risks -p data returns.csv -p columns "{time: hours, cause: mode}" --out my-run
 # ```
 #
-# The file has a row for each system: its age, and the cause of its failure or "censored".
+# The file has a row for each system: its age, and the cause of its failure or "censored". It may also
+# have counts, ages at entry, inspections or dates. In Python, `cf.read_failures(path)` reads it.
+# For a report on your records alone, use `cofail fit`.
 
 # %%
-own = OwnData(params)
+records = example_or_own(params)
+
+# %% tags=["lesson"]
+fit = cf.fit_failures(records, family=params.family, shape=params.shape)
+if fit.model:
+    ax = fit.probability_plot(level=params.level)
+
+# %%
+own = OwnData(params, fit)
 report.say(own.overview())
 own.show_fit(report)
 
@@ -305,10 +370,24 @@ own.show_consequences(report)
 # The integral for the crude lifetime holds for any units. Here the shocks to unit 1, unit 2 and
 # unit 3 come after Weibull times with the same means as before. The common shock stays random.
 
+# %% tags=["lesson"]
+rates = shocked.rate1, shocked.rate2, unit3.rate
+one, two, three = (cf.Weibull.with_mean(1 / r, shape=params.wear_shape) for r in rates)
+pair = cf.Parallel(one, two)
+if shocked.rate12:
+    pair = cf.GeneralMarshallOlkin(
+        shock1=one, shock2=two, shock12=cf.Exponential(rate=shocked.rate12)
+    )
+wearing = cf.CompetingRisks({"A": pair, "B": three})
+
 # %%
-ours = Extension(params, system)
-caption = f"Net and crude lifetimes with Weibull units of shape {params.wear_shape:g}."
-report.figure("net-and-crude-wearing", ours.wearing_units(), caption)
+caption = f"Net and crude lifetimes with Weibull units of shape {one.shape:g}."
+report.figure(
+    "net-and-crude-wearing",
+    net_and_crude(wearing, time_grid(wearing, params.horizon), label),
+    caption,
+)
+apart = causes_to_tie(wearing, yours)  # your system's causes, if it has several
 
 # %% [markdown]
 # Dependence between *causes* is a harder matter, because field data cannot reveal it. Times and causes
@@ -323,7 +402,16 @@ report.figure("net-and-crude-wearing", ours.wearing_units(), caption)
 # failures, and a Gumbel copula their early ones; Kendall's $\tau$ sets the strength. A common shock
 # sets off all causes at once, and its failures are booked to none of them.
 
+# %% tags=["lesson"]
+nets, median = apart.causes, apart.median()
+clayton = {tau: cf.CopulaRisks(nets, copula="clayton", tau=tau) for tau in params.taus}
+gumbel = {tau: cf.CopulaRisks(nets, copula="gumbel", tau=tau) for tau in params.taus}
+shocks = {s: cf.Exponential(rate=-np.log1p(-s) / median) for s in params.shock_shares}
+common = {s: cf.CommonShockRisks(nets, shock=shock) for s, shock in shocks.items()}
+
 # %%
+tied = {"Clayton": clayton, "Gumbel": gumbel, "Common shock": common}
+ours = Extension(params, yours, wearing, tied)
 which = "your system" if ours.independent is not ours.wearing else "the wearing system"
 caption = f"True and apparent net survival of cause {plain(ours.cause)} of {which}."
 report.figure("false-independence", ours.false_independence(), caption)

@@ -124,16 +124,25 @@ scheduler = None
 # warns, rightly, that the first shock's failure probability is hard to estimate.
 
 # %%
+import warnings
+from functools import partial
+
+import numpy as np
+
+import cofail as cf
 from cofail.papers.cumulative_shocks.claims import claims, study_claims
 from cofail.papers.cumulative_shocks.examples import Examples
 from cofail.papers.cumulative_shocks.extension import Extension, reference_cases
-from cofail.papers.cumulative_shocks.own_data import OwnData
+from cofail.papers.cumulative_shocks.own_data import OwnData, example_or_own, fit_options
 from cofail.papers.cumulative_shocks.study import Study, growth_curves, outline
 from cofail.papers.cumulative_shocks.trends import Trends
+from cofail.papers.shared import runner
 from cofail.pipeline.notebook import finish, start
 
 params, report = start("cumulative_shocks", globals())
 report.verdicts()
+where = runner(params, report.progress)  # a cf.Runner, which says where the study runs
+warnings.simplefilter("ignore", cf.ShockCountWarning)  # The text says it where it applies.
 
 # %% [markdown]
 # ## Assumptions
@@ -142,6 +151,9 @@ report.verdicts()
 # - Shock number $k$ fails each unit with probability $g(k)$, independently of the others.
 # - All $m$ units are back in service before the next shock, but the damage stays.
 # - $g$ starts at $p$, and rises towards 1.
+#
+# The cells below use the library as `import cofail as cf`, and `params` holds the values at the top.
+# Put a number of your own in any of them, and run on.
 
 # %%
 report.figure("figure-1", outline(), "The course of the paper.")
@@ -162,10 +174,20 @@ report.figure("figure-1", outline(), "The course of the paper.")
 #
 # **Type 1** is $g = p^u$, and **type 2** is $g = 1 - (1-p)\,u$. "Model 1-2" is type 1 with $u_2$.
 
+# %% tags=["lesson"]
+middle = float(np.median(params.study_p))
+models = [
+    cf.CumulativeShock(model=name, p=middle, alpha=pace, units=4)
+    for name, paces in params.study_alphas.items()
+    for pace in paces
+]
+print("g at shocks 1, 10 and 100:", models[0].failure_probability([1, 10, 100]).round(4))
+print("One history:", *models[0].simulate(20, random_state=params.seed))
+
 # %%
 report.figure(
     "growth",
-    growth_curves(params),
+    growth_curves(params, models),
     "The models of the study, at its middle value of p. Higher curves have the higher α.",
 )
 
@@ -188,8 +210,19 @@ report.figure(
 # **no estimate** may exist, because nothing failed or because a sudden step fits best. The paper does
 # not mention such samples. We repeat its study (section 4.1), and count them.
 
+# %% tags=["lesson"]
+cells = cf.shock_study(
+    alphas=params.study_alphas,
+    units=params.study_units,
+    probabilities=params.study_p,
+    shocks=sorted(params.study_shocks),
+    replicates=params.replicates_run,
+    seed=params.seed,
+    runner=where,
+)
+
 # %%
-study = Study(params, report)
+study = Study(params, report, cells)
 report.say(study.overview())
 report.table(
     "fit-outcomes",
@@ -218,7 +251,15 @@ report.figure("figure-2", study.estimates("p_mean", "Mean estimate of p"), capti
 #
 # We fit it to the mean estimates of the cells.
 
+# %% tags=["lesson"]
+means, correction = study.usable, None  # the cells of the first model that have estimates
+if study.can_correct:
+    correction = cf.RegressionCorrection.fit(
+        means.p, units=means.units, shocks=means.shocks, alpha=means.alpha_mean, p=means.p_mean
+    )
+
 # %%
+study.use_correction(correction)
 report.table(
     "regression", study.coefficients(), f"The correction for model {study.model}.", digits=3
 )
@@ -248,12 +289,32 @@ report.figure("figure-4", study.series(), "True, estimated and corrected p, cell
 # observed likelihood. The data of its examples (section 4.2) are the commonest of many simulated samples,
 # and are not printed. The expected counts $m\,g(k)$, rounded, reproduce its fits, so we use those:
 
+
+# %% tags=["lesson"]
+def five_fits(truth, n):
+    counts = np.round(truth.units * truth.failure_probability(np.arange(1, n + 1)))
+    fit = partial(cf.fit_cumulative_shock, units=truth.units, model=truth.model)
+    without_zeros = partial(fit, counts[counts > 0], zeros_recorded=False)
+    return {
+        "complete": fit(counts),
+        "no zeros, n known": without_zeros(shocks=n),
+        "no zeros, n by Q": without_zeros(rule="paper"),
+        "no zeros, n by likelihood": without_zeros(),
+        "no zeros, the paper's estimator": without_zeros(estimator="paper"),
+    }
+
+
+cases = params.examples
+truths = [cf.CumulativeShock(model=c.model, p=c.p, alpha=c.alpha, units=c.units) for c in cases]
+fitted = [five_fits(truth, c.shocks) for truth, c in zip(truths, cases, strict=True)]
+
 # %%
-examples = Examples(params)
-report.say(examples.data_text())
+histories = Examples(params, truths, fitted)
+report.note_edit("the examples", histories.is_edited)
+report.say(histories.data_text())
 report.table(
     "examples",
-    examples.table(with_printed=report.is_paper),
+    histories.table(with_printed=report.is_paper),
     "The examples, fitted in five ways. Without zeros, what the paper prints as the log-likelihood is Q.",
     digits=8,
 )
@@ -273,7 +334,7 @@ report.table(
 # %%
 report.table(
     "estimators",
-    examples.estimators(with_printed=report.is_paper),
+    histories.estimators(with_printed=report.is_paper),
     "The two estimators on the records without zeros. Each maximises its own criterion.",
     digits=8,
 )
@@ -284,8 +345,10 @@ report.table(
 # charges for doubt about where the zeros lie, and so favours few of them.
 
 # %%
-report.figure("number-of-shocks", examples.profiles(), "The two criteria for the number of shocks.")
-report.say(examples.profiles_text())
+report.figure(
+    "number-of-shocks", histories.profiles(), "The two criteria for the number of shocks."
+)
+report.say(histories.profiles_text())
 
 # %% [markdown]
 # ## What a constant model misses
@@ -306,8 +369,22 @@ report.say(examples.profiles_text())
 # The figures show the paper's formula beside the exact value. It prints no formula for other numbers of
 # units, so for those only the exact value is drawn.
 
+# %% tags=["lesson"]
+groups = [
+    cf.CumulativeShock(model=name, p=params.trend_p, alpha=pace, units=m)
+    for name, paces in params.trend_alphas.items()
+    for pace in paces
+    for m in params.trend_units
+]
+first, last = groups[0], max(params.trend_shocks)
+constant = cf.BinomialFailureRate(p=first.mean_failure_probability(last), units=first.units)
+print(
+    f"At shock {last}: {first.unavailability(last):.3g}; constant: {constant.unavailability(1):.3g}"
+)
+
 # %%
-trends = Trends(params)
+trends = Trends(params, groups)
+report.note_edit("the groups", trends.is_edited)
 trends.show_figures(report)
 
 # %% [markdown]
@@ -328,7 +405,7 @@ report.say(trends.text())
 # Our copy is a text extraction, so a slip in a formula may be the copy's.
 
 # %%
-finish(params, report, lambda: claims(examples, trends), lambda: study_claims(study))
+finish(params, report, lambda: claims(histories, trends), lambda: study_claims(study))
 
 # %% [markdown]
 # ## Rerun it
@@ -346,10 +423,19 @@ finish(params, report, lambda: claims(examples, trends), lambda: study_claims(st
 # ```
 #
 # A data file has a row for each shock, in order, with the number of units that failed. A `system` column
-# pools several like groups.
+# pools several like groups. In Python, `cf.read_shocks(path)` reads it. For a report on your records
+# alone, use `cofail fit`.
 
 # %%
-own = OwnData(params)
+records = example_or_own(params)
+options = fit_options(params, records)  # units, zeros_recorded and the like
+
+# %% tags=["lesson"]
+fits = cf.rival_fits(records, **options)  # cf.fit_cumulative_shock, for each of the seven models
+print("Best by AIC:", cf.rank_by_aic(fits).index[0])
+
+# %%
+own = OwnData(params, fits)
 report.say(own.overview())
 own.show_fits(report)
 
@@ -366,8 +452,13 @@ own.show_fits(report)
 #
 # The group is now a lifetime, and can be a block of any system in the other notebooks.
 
+# %% tags=["lesson"]
+damage = cf.CumulativeShock(model=params.model, p=params.p, alpha=params.alpha, units=params.units)
+group = cf.ShockLifetime(shocks=damage, rate=params.shock_rate, needed=params.needed)
+ax = group.plot("pdf")
+
 # %%
-ours = Extension(params)
+ours = Extension(params, group)
 report.figure("calendar-time", ours.lifetime(), "The group in calendar time.")
 
 # %% [markdown]
@@ -379,7 +470,14 @@ report.figure("calendar-time", ours.lifetime(), "The group in calendar time.")
 #
 # Never renewing is best if damage does not accumulate, or if a failure costs little more than a renewal.
 
+# %% tags=["lesson"]
+highest = params.cap
+costs = {"renewal_cost": params.renewal_cost, "failure_cost": params.failure_cost}
+for_cap = cf.renewal_for_cap(damage, cap=highest, needed=group.needed)
+for_cost = cf.renewal_for_cost(group, **costs)
+
 # %%
+ours.use_renewals(highest, for_cap, costs, for_cost)
 report.say(ours.renewal_text())
 report.figure(
     "renewal", ours.renewal(), "When to renew: for a cap on unavailability, and for least cost."
@@ -398,7 +496,18 @@ ours.show_static_models(report)
 # These probabilities are exact, with no rare-event approximation. As a check, here is a case from the tests
 # of the open-source tool SCRAM: three trains, each a pump and a valve, with one common-cause group of each.
 
+# %% tags=["lesson"]
+static = {
+    "beta factor": cf.BetaFactor(total=0.1, beta=0.2, units=3),
+    "multiple Greek letter": cf.MultipleGreekLetter(total=0.1, factors=[0.2, 0.1]),
+    "alpha factor": cf.AlphaFactor(total=0.1, factors=[0.7, 0.2, 0.1]),
+}
+exact = {name: cf.trains_failure_probability([g, g]) for name, g in static.items()}
+
 # %%
 report.table(
-    "common-cause-check", reference_cases(), "Probability that all three trains fail.", digits=7
+    "common-cause-check",
+    reference_cases(exact),
+    "Probability that all three trains fail.",
+    digits=7,
 )

@@ -55,15 +55,19 @@ time_unit = "h"
 # reliability at the end of the interval. At short intervals 1/MTBF is a good approximation of it.
 
 # %%
+import numpy as np
+
 import cofail as cf
 from cofail.papers.failure_rates.claims import claims
-from cofail.papers.failure_rates.example import Example
-from cofail.papers.failure_rates.extension import Extension
+from cofail.papers.failure_rates.example import Example, as_block
+from cofail.papers.failure_rates.extension import Extension, error_of_mttf, stated_target
+from cofail.papers.shared import lead_with_system
 from cofail.pipeline.notebook import finish, start
 from cofail.reporting.diagrams import block_diagram
 from cofail.reporting.formats import figure, percent
 
 params, report = start("failure_rates", globals())
+lead_with_system(params, report)
 report.verdicts()
 
 # %% [markdown]
@@ -76,10 +80,22 @@ report.verdicts()
 #
 # Only the last of these is needed here: give `system`, and the results are for your own blocks.
 # The paper's example is a ship's two generators, with figures that the author offers as hypothetical.
+#
+# The cells below use the library as `import cofail as cf`, and `params` holds the values at the top.
+# Put a number of your own in any of them, and run on.
+
+# %% tags=["lesson"]
+generator = cf.Exponential(rate=params.rate)
+plant = cf.KOutOfN(k=params.needed, n=params.units, unit=generator)
+if params.system:
+    described = cf.build_system(params.system, params.time_unit)
+    plant = described.lifetime
+
+ax = plant.plot("sf")
 
 # %%
-example = Example(params)
-report.figure("figure-1", block_diagram(example.block), "The system analysed.")
+block = described if params.system else as_block(plant)
+report.figure("figure-1", block_diagram(block), "The system analysed.")
 
 # %% [markdown]
 # ## Four rates for one system
@@ -118,14 +134,21 @@ report.figure("figure-1", block_diagram(example.block), "The system analysed.")
 #
 # One call gives all of these, for any lifetime.
 
+# %% tags=["lesson"]
+today = cf.failure_rates(plant, interval=params.interval)
+now = today.iloc[0]
+print(f"MTTF {now.mttf:.6g}, MTBF {now.mtbf:.6g}")
+
 # %%
-now = cf.failure_rates(example.system, interval=params.interval).iloc[0]
-caption = f"The system at T = {example.time_text(params.interval)}."
+example = Example(params, block, today)
+report.note_edit("the system", example.is_edited)
+caption = f"The system at T = {example.time_text(now.name)}."
 report.table("example", example.results(with_printed=report.is_paper), caption, digits=7)
-report.say(
+long_run = (
     f"With this interval the system fails at {example.rate_text(now.pre_effective)} in the long run, "
     f"where 1/MTTF gives {example.rate_text(now.effective)}."
 )
+report.say(long_run)
 if now.pre_effective:
     report.say(f"That is **{figure(now.effective / now.pre_effective, 3)} times** the true rate.")
 
@@ -142,15 +165,28 @@ report.figure(
 # grown old is running on the fewest units that it can.
 
 # %%
-counted = "units" if params.system is None else "copies of the whole system"
-caption = f"The hazard with n {counted}, of which {params.needed} must work."
-report.figure("figure-3", example.hazard_by_units(), caption)
+one, k, counts = example.unit, example.needed, example.unit_counts
+
+# %% tags=["lesson"]
+larger = [cf.KOutOfN(k=k, n=n, unit=one) for n in counts]
+print("Hazards today:", ", ".join(f"{s.hazard(now.name):.3g}" for s in larger))
+
+# %%
+counted = "units" if example.is_set else "copies of the whole system"
+caption = f"The hazard with n {counted}, of which {k} must work."
+report.figure("figure-3", example.hazard_by_units(larger), caption)
+end = example.t[-1]
 
 # %% [markdown]
 # Maintenance sends the system back to the start of its hazard curve. The longer the interval, the
 # less that matters, and MTBF approaches MTTF.
 
+# %% tags=["lesson"]
+by_interval = cf.failure_rates(plant, interval=np.linspace(end / 2000, end, 240))
+
 # %%
+example.use_curves(by_interval)
+report.note_edit("the system", example.is_edited)
 report.figure("figure-4", example.mtbf_and_mttf(), "MTBF against the maintenance interval.")
 
 # %% [markdown]
@@ -192,7 +228,8 @@ finish(params, report, lambda: claims(example))
 # ```
 #
 # The second runs a system described in YAML: load-sharing generators, a group under cumulative
-# shocks, and a switchboard. `cofail list failure_rates` explains every parameter.
+# shocks, and a switchboard. `cofail list failure_rates` explains every parameter. For a report on
+# your system alone, use `cofail assess`.
 #
 # ## Beyond the paper: why two rates agree, and which interval to choose
 #
@@ -212,41 +249,51 @@ finish(params, report, lambda: claims(example))
 # sound there. If the hazard rises, the weights favour its low, early part, and it errs a little low:
 # $\lambda_T \le \lambda_E \le \lambda(T)$.
 
+# %% tags=["lesson"]
+print(f"The chance of failing within an interval is {plant.cdf(now.name):.3g}.")
+print(f"The two rates are {now.pre_effective:.4g} and {now.equivalent:.4g}.")
+
 # %%
-ours = Extension(example)
 gap = abs(now.pre_effective / now.equivalent - 1) if now.equivalent else 0
-report.say(
-    f"Here the chance of failing within an interval is {percent(example.system.cdf(params.interval))}, "
-    f"and the two rates differ by {percent(gap)}."
-)
+report.say(f"Here they differ by {percent(gap)}.")
 
 # %% [markdown]
 # For like units at a constant rate, the error of 1/MTTF depends only on $\lambda T$ and the numbers
 # of units. It errs on the safe side, but by enough to hide most of what redundancy gains.
 
 # %%
-caption = (
-    f"How many times 1/MTTF overstates the rate of n units, of which {params.needed} must work."
-)
-report.figure("error-of-mttf", ours.error_of_mttf(), caption)
+caption = f"How many times 1/MTTF overstates the rate of n units, of which {k} must work."
+report.figure("error-of-mttf", error_of_mttf(k, counts), caption)
+target = stated_target(example)  # yours, or half of today's rate
 
 # %% [markdown]
 # The practical question runs the other way: given a target, how long may the interval be?
 
+# %% tags=["lesson"]
+answer = cf.longest_interval(plant, rate=target, measure=params.target_measure)
+
 # %%
+ours = Extension(example, target, answer)
 report.say(ours.interval_text())
+lead_with_system(params, report, f"{long_run} {ours.interval_text()}")
+typical = ours.typical_rate  # 1/MTTF
 
 # %% [markdown]
 # As the interval shrinks, every one of these rates but 1/MTTF tends to the hazard of a new system.
 # For the paper's redundant units that is zero, so any target can be met. A shock that fails all
 # units at once needs no earlier failure, and no overhaul prevents it. Its rate is a floor.
 
+# %% tags=["lesson"]
+shock_rates = typical * np.array(params.shock_shares)
+shocked = {r: cf.Series(plant, cf.Exponential(rate=r)) for r in shock_rates}
+print("Floors:", ", ".join(f"{cf.rate_floor(s):.3g}" for s in shocked.values()))
+
 # %%
 caption = (
     "The rate against the interval, with common shocks added. Their rates are in the axis's unit."
 )
-report.figure("common-shock-floor", ours.floors(), caption)
-report.table("intervals", ours.intervals(), "The longest interval that meets the target.")
+report.figure("common-shock-floor", ours.floors(shocked), caption)
+report.table("intervals", ours.intervals(shocked), "The longest interval that meets the target.")
 
 # %% [markdown]
 # Blocks in series compete to fail the system. Maintenance changes which of them wins, since it

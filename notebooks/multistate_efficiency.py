@@ -52,6 +52,7 @@ time_unit = "h"
 # failure to repair.
 
 # %%
+import cofail as cf
 from cofail.papers.multistate_efficiency.claims import claims
 from cofail.papers.multistate_efficiency.example import Example
 from cofail.papers.multistate_efficiency.extension import Extension
@@ -70,9 +71,24 @@ report.verdicts()
 #
 # The paper has $\phi_m$ fall with age and with each failure. The computation needs neither.
 # Its examples have no unit of time; the axes here use `time_unit`.
+#
+# The cells below use the library as `import cofail as cf`, and `params` holds the values at the top.
+# Put a number of your own in any of them, and run on.
+# A unit can be any lifetime, such as `cf.Weibull(shape=2, scale=1)` or `cf.FromHazard(lambda t: t + 1)`.
+# An efficiency is any function of the working units and the time, such as
+# `lambda working, t: np.exp(-(6 - working) * t)`.
+
+# %% tags=["lesson"]
+lives = [block.lifetime for block in params.unit_blocks]
+systems = [cf.KOutOfN(k=k, n=n, unit=life) for k, n in params.sizes for life in lives]
+outputs = [params.efficiency.function(s.k, s.n) for s in systems]
+
+ax = systems[0].plot("sf", label=f"{systems[0].k} out of {systems[0].n}")
+ax = lives[0].plot("sf", ax=ax, label="one unit")
 
 # %%
-example = Example(params)
+example = Example(params, systems, outputs)
+report.note_edit("the systems", example.is_edited)
 picture = example.efficiency_functions(as_in_paper=report.is_paper)
 report.figure("figure-2.1", picture, "The efficiency in each state.")
 
@@ -122,7 +138,16 @@ report.figure(
 # efficiencies only for 2-out-of-5: $\phi_m(t) = e^{-(6-m)t}$. Its 1-out-of-4 tables follow from
 # $\phi_m(t) = e^{-(5-m)t}$, so that both systems start at $e^{-t}$. These are the defaults.
 
+# %% tags=["lesson"]
+cases = list(zip(systems, outputs, strict=True))
+unrepaired = [cf.total_efficiency(s, output) for s, output in cases]
+repaired = [
+    [cf.total_efficiency(s, output, repairs_at=[failure]) for failure in range(1, s.n - s.k + 2)]
+    for s, output in cases
+]
+
 # %%
+example.use_totals(unrepaired, repaired)
 example.show_tables(report)
 report.say(example.best_text())
 
@@ -154,10 +179,17 @@ finish(params, report, lambda: claims(example))
 # working until the third failure. With a budget of $r$ repairs there are $\binom{n-k+1+r}{r}$ plans.
 # We find the best exactly, by branch and bound, for up to 100 units and 20 repairs.
 
+# %% tags=["lesson"]
+cost = params.repair_cost
+best = {
+    budget: [cf.best_repairs(s, output, budget=budget, cost=cost) for s, output in cases]
+    for budget in range(1, params.repair_budget + 1)
+}
+
 # %%
 ours = Extension(example)
-caption = f"The best plan for each budget, when a repair costs {params.repair_cost:g}."
-report.table("repair-plans", ours.plans(), caption, digits=6)
+caption = f"The best plan for each budget, when a repair costs {cost:g}."
+report.table("repair-plans", ours.plans(best), caption, digits=6)
 
 # %% [markdown]
 # Why should an early repair win? A repair buys one more stay in the state where it is made. A stay

@@ -75,15 +75,18 @@ scheduler = None
 # samples.
 
 # %%
+import cofail as cf
+from cofail.papers.shared import runner
 from cofail.papers.weibull_load_sharing.claims import claims, study_claims
 from cofail.papers.weibull_load_sharing.extension import Extension
-from cofail.papers.weibull_load_sharing.own_data import OwnData
+from cofail.papers.weibull_load_sharing.own_data import OwnData, example_or_own
 from cofail.papers.weibull_load_sharing.study import Study, pair_curves
 from cofail.pipeline.notebook import finish, start
 from cofail.reporting.ledger import ASSUMED_REPLICATES
 
 params, report = start("weibull_load_sharing", globals())
 report.verdicts()
+where = runner(params, report.progress)  # a cf.Runner, which says where the study runs
 
 # %% [markdown]
 # ## Assumptions
@@ -93,6 +96,9 @@ report.verdicts()
 # - The survivor **keeps its age**, and from then on ages $\phi$ times as fast. It lasts a further $W$.
 #
 # A load factor $\phi > 1$ means that the survivor suffers, and $\phi = 1$ that the units are independent.
+#
+# The cells below use the library as `import cofail as cf`, and `params` holds the values at the top.
+# Put a number of your own in any of them, and run on.
 #
 # ## The model
 #
@@ -107,9 +113,21 @@ report.verdicts()
 #
 # $$ R(t) = S(t)^2 + 2 \int_0^t f(u)\,S(u + \phi (t - u))\,du $$
 
+# %% tags=["lesson"]
+pairs = [
+    cf.WeibullLoadSharing(rate=params.rate, shape=shape, load=load)
+    for shape in params.shapes
+    for load in params.loads
+]
+pair = pairs[-1]
+print(f"At β = {pair.shape:g} and φ = {pair.load:g} the MTTF is {pair.mean():.4g}.")
+ax = pair.plot("hazard")
+
 # %%
 report.figure(
-    "reliability", pair_curves(params), "Reliability of the pair, for the shapes and loads studied."
+    "reliability",
+    pair_curves(params, pairs),
+    "Reliability of the pair, for the shapes and loads studied.",
 )
 
 # %% [markdown]
@@ -137,15 +155,36 @@ report.figure(
 #
 # $$ \hat{\lambda} = \frac{n}{2 \sum u_i}, \quad \hat{\phi} = \frac{2 \sum u_i}{\sum w_i} \tag{9} $$
 #
-# Our copy has lost the labels 4 to 7; they are placed here as the text refers to them.
-#
+# Our copy has lost the labels 4 to 7; they are placed here as the text refers to them. Here is one
+# sample from the pair above, and its fit:
+
+# %% tags=["lesson"]
+lives = pair.rvs_pairs(50, random_state=params.seed)
+fit = cf.fit_weibull_load_sharing(lives[:, 0], lives[:, 1])
+print(fit.status, ", ".join(f"{name} {value:.3g}" for name, value in fit.params.items()))
+
+# %% [markdown]
 # ## Results
 #
 # The paper draws many samples, fits each, and compares $\hat{R}(t)$ with the truth at the times where
 # $R(t)$ takes set values. At $\beta = 1$ it takes the shape as known. We do the same.
 
+# %% tags=["lesson"]
+grid = {
+    "shapes": params.shapes,
+    "loads": params.loads,
+    "sizes": params.sizes,
+    "reliabilities": sorted(params.reliabilities),
+}
+options = {"rate": params.rate, "seed": params.seed, "runner": where}
+cells = cf.load_sharing_study(**grid, **options, replicates=params.replicates_run)
+
+# The same on samples drawn in a wrong way, for the hypothesis further down.
+fewer = max(params.replicates_run // 5, 2)
+mismatched = cf.load_sharing_study(**grid, **options, replicates=fewer, survivor="new")
+
 # %%
-study = Study(params, report)
+study = Study(params, report, cells, mismatched)
 report.say(study.overview())
 
 # %% [markdown]
@@ -211,14 +250,26 @@ finish(params, report, claims, lambda: study_claims(study))
 # cofail run weibull_load_sharing -f params/weibull_load_sharing/own_data.yaml --out my-run
 # ```
 #
-# A data file has a row for each pair: both units' times, and whether each had failed by then.
+# A data file has a row for each pair: both units' times, and whether each had failed by then. In
+# Python, `cf.read_pairs(path)` reads it. For a report on your records alone, use `cofail fit`.
 #
 # The paper's model is fitted with $\phi$ free and with $\phi = 1$, and a likelihood-ratio test compares
 # the two. Two rivals are fitted as well. Freund's lets the units differ but not wear, and Marshall and
 # Olkin's has a common shock in place of a shared load.
 
 # %%
-own = OwnData(params)
+records = example_or_own(params)
+
+# %% tags=["lesson"]
+fits = {
+    "Weibull load sharing": cf.fit_weibull_load_sharing(**records),
+    "independent Weibull": cf.fit_weibull_load_sharing(**records, load=1),
+    "Freund": cf.fit_freund(**records),
+    "Marshall-Olkin": cf.fit_marshall_olkin(**records),
+}
+
+# %%
+own = OwnData(params, fits)
 report.say(own.overview())
 own.show_fits(report)
 
@@ -236,8 +287,15 @@ own.show_fits(report)
 # With exponential units this is a sum of exponential stages, which we evaluate exactly. With Weibull
 # units its law is computed on a grid, with an estimate of the error.
 
+# %% tags=["lesson"]
+k, n = params.group_k, params.group_n
+paces = params.group_loads or [n / m for m in range(n, k - 1, -1)]
+units = [cf.Weibull(shape=shape, scale=1 / params.rate) for shape in params.shapes]
+sharing = [cf.LoadSharing(k=k, n=n, unit=unit, loads=paces) for unit in units]
+apart = [cf.KOutOfN(k=k, n=n, unit=unit) for unit in units]
+
 # %%
-ours = Extension(params)
+ours = Extension(params, sharing, apart)
 report.say(ours.text())
 report.figure(
     "overstatement",

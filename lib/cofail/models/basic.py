@@ -80,6 +80,12 @@ class Weibull(Smooth):
             scale=checks.positive("scale", self.scale),
         )
 
+    @classmethod
+    def with_mean(cls, mean: float, *, shape: float) -> "Weibull":
+        """The Weibull of this shape whose mean life is ``mean``."""
+        factor = math.exp(gammaln(1 + 1 / checks.positive("shape", shape)))
+        return cls(shape=shape, scale=checks.positive("mean", mean) / factor)
+
     def _state(self, t: Array) -> State:
         log_age = log_ratio(t, self.scale)
         loghazard = math.log(self.shape / self.scale) + (self.shape - 1) * log_age

@@ -12,14 +12,6 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data.findings import Findings
 from cofail.reports.field_data.kinds import findings_of
 
-_PLACE = "your-data"
-
-
-def lead(params: Any, report: Report) -> None:
-    """Keep the top of the page for the user's result, which is computed further down."""
-    if params.data is not None:
-        report.answer("The result for your data appears here once they are fitted.", place=_PLACE)
-
 
 class OwnRecords:
     """The records of a run, and the report's findings on them."""
@@ -39,4 +31,4 @@ class OwnRecords:
         more = (
             "More under [Your own data](#Your-own-data). `cofail fit` gives a report on them alone."
         )
-        report.answer(f"{poor}{self.found.answer()}\n\n{more}", place=_PLACE, update=True)
+        report.answer(f"{poor}{self.found.answer()}\n\n{more}", place="data", update=True)

@@ -1,14 +1,14 @@
 """Small things that several papers need."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from cofail.inputs.parameters import StudyParameters
 from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
-from cofail.reporting.formats import plain
+from cofail.reporting.report import Report
 from cofail.studies.runner import Progress, Runner
 
 
@@ -22,11 +22,22 @@ def runner(params: StudyParameters, progress: Progress) -> Runner:
     return Runner(workers=params.workers, scheduler=params.scheduler, progress=progress)
 
 
-def data_source(path: str | None) -> str:
-    """Markdown: whose data a section analyses."""
-    if path is None:
-        return "a **synthetic example** that comes with cofail (set `data` to use your own file)"
-    return f"**{plain(Path(path).name)}**"
+def example_unit(params: Any, own_rates: str) -> str:
+    """Our invented example keeps its hours beside a user's case, unless they changed it."""
+    is_beside = {"data", "system"} & set(params.changed())
+    return (
+        "h"
+        if is_beside and not set(own_rates.split()) & set(params.changed())
+        else params.time_unit
+    )
+
+
+def lead_with_system(params: Any, report: Report, text: str | None = None) -> None:
+    """Keep the top of the page for the result of a user's system; with ``text``, fill it."""
+    if params.system is not None:
+        more = "`cofail assess` gives a report on this system alone."
+        shown = f"**Your system.** {text} {more}" if text else "Your system's result appears here."
+        report.answer(shown, place="system", update=text is not None)
 
 
 def gradient(function: Callable[[Array], float], point: Sequence[float]) -> Array:
@@ -37,8 +48,3 @@ def gradient(function: Callable[[Array], float], point: Sequence[float]) -> Arra
         for step in np.diag(1e-3 * x)
     ]
     return np.array(slopes)
-
-
-def observed_span(last: float) -> Array:
-    """Times from 0 to the last record."""
-    return np.linspace(0, last or 1.0, 201)

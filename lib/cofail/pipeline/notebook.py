@@ -15,6 +15,7 @@ from cofail.reporting.formats import plain, series
 from cofail.reporting.ledger import Claim, not_checkable
 from cofail.reporting.reading import show_doubts
 from cofail.reporting.report import Report
+from cofail.reporting.style import use_house_style
 
 Claims = Callable[[], Sequence[Claim]]
 _TOO_FEW = "A quick run has too few replicates to judge this."
@@ -28,9 +29,12 @@ def start(name: str, namespace: Mapping[str, Any]) -> tuple[Any, Report]:
         warnings.simplefilter("ignore", DataWarning)  # The report says it, without our paths.
         params = schema.checked(given.values)
     keep_record(name, params)
+    use_house_style()
     report = Report(name, params.changed())
     if isinstance(params, DataParameters) and params.records is not None:
         show_doubts(report, params.records)
+    if name in papers.PAPERS and getattr(params, "data", None):
+        report.answer("The result for your data appears here once they are fitted.", place="data")
     if given.unused:
         names = series(f"`{variable}`" for variable in given.unused)
         report.say(f"The parameter cell also sets {names}, which no parameter depends on.")
@@ -56,7 +60,7 @@ def finish(params: Parameters, report: Report, claims: Claims, study_claims: Cla
             [*claims(), *simulated], papers.published("known_differences")[report.name], skipped
         )
     else:
-        report.say("There is no ledger, since the parameters are not the paper's.")
+        report.no_ledger()
     close(params, report)
 
 

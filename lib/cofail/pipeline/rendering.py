@@ -84,10 +84,11 @@ class Page:
                 if "parameters" in tags
                 else "Parameters of this run"
                 if "injected-parameters" in tags
-                else "Code"
+                else "Bookkeeping"
             )
             code = highlight(cell.source, PythonLexer(), HtmlFormatter())
-            yield f"<details><summary>{label}</summary>{code}</details>"
+            is_shown = "lesson" in tags
+            yield code if is_shown else f"<details><summary>{label}</summary>{code}</details>"
             marks = [output.get("metadata", {}).get("cofail", {}) for output in cell.outputs]
             captions = {
                 m["caption"]: o.data["text/markdown"]
@@ -98,6 +99,8 @@ class Page:
                 if name := mark.get("figure") or mark.get("table"):
                     caption = _MARKDOWN.renderInline(captions[name])
                     yield self._exhibit(name, output, caption, mark.get("folded", False))
+                elif style := mark.get("style"):
+                    yield f'<div class="{style}">{self._markdown(output.data["text/plain"])}</div>'
                 elif not mark:
                     yield self._output(output)
 
@@ -121,7 +124,7 @@ class Page:
         if "image/png" in data:
             look = output.metadata.get("image/png", {})
             size = f' width="{int(look["width"])}"' if "width" in look else ""
-            alt = html.escape(look.get("alt", "Figure"))
+            alt = html.escape(look.get("alt", "The plot that the code above draws."))
             return (
                 f'<img src="data:image/png;base64,{data["image/png"].strip()}"{size} alt="{alt}">'
             )
@@ -129,7 +132,10 @@ class Page:
             return f'<div class="scroll" tabindex="0">{data["text/html"]}</div>'
         if "text/markdown" in data:
             return self._markdown(data["text/markdown"])
-        return f"<pre>{html.escape(data.get('text/plain', output.get('text', '')))}</pre>"
+        return (
+            "<pre "
+            f"class='printed'>{html.escape(data.get('text/plain', output.get('text', '')))}</pre>"
+        )
 
     def _markdown(self, text: str) -> str:
         tokens = _MARKDOWN.parse(text)

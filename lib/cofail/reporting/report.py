@@ -3,9 +3,11 @@
 import base64
 import os
 import sys
+import textwrap
 import time
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from IPython.display import display
@@ -24,8 +26,28 @@ class Report:
     """``changed`` names the parameters that differ from the paper's."""
 
     def __init__(self, name: str, changed: Sequence[str]) -> None:
-        self.name, self.changed, self.is_paper = name, changed, not changed
+        self.name, self.changed = name, changed
+        self._edited: dict[str, bool] = {}
         self._last_progress = 0.0
+
+    @property
+    def is_paper(self) -> bool:
+        return not self.changed and not any(self._edited.values())
+
+    def note_edit(self, what: str, is_edited: bool) -> None:
+        """A reader has changed a model in its cell, so the paper is not to be judged by it."""
+        self._edited[what] = is_edited
+
+    def answer(self, text: str, *, place: str | None = None, update: bool = False) -> None:
+        """Markdown that stands out. With a ``place`` it can be filled in from a later cell."""
+        self._set_off(text, "answer", display_id=place, update=update)
+
+    def warn(self, text: str) -> None:
+        self._set_off(text, "warning")
+
+    def _set_off(self, text: str, style: str, **where: Any) -> None:
+        shown = {"text/markdown": textwrap.indent(text, "> ", lambda _: True), "text/plain": text}
+        display(shown, metadata={"cofail": {"style": style}}, raw=True, **where)
 
     def say(self, text: str) -> None:
         """Show Markdown. Pass any text of a user's through `plain` first."""
@@ -52,6 +74,7 @@ class Report:
         whole: bool = False,
         *,
         layout: pd.DataFrame | None = None,
+        folded: bool = False,
     ) -> None:
         """A long table is shown only in part, unless ``whole``; its CSV file has every row.
 
@@ -62,7 +85,7 @@ class Report:
         if len(shown) > _ROWS_SHOWN and not whole:
             caption += f" The first 10 of {len(shown):,} rows; the CSV file has all."
             shown = shown.head(10)
-        self._show_table(name, table_html(shown, digits), caption)
+        self._show_table(name, table_html(shown, digits), caption, folded)
 
     def progress(self, done: int, total: int) -> None:
         if done == total or time.monotonic() - self._last_progress > 2:
@@ -72,7 +95,7 @@ class Report:
     def verdicts(self) -> None:
         """Keep a place near the top for what held; `compare` fills it once that is known."""
         text = "The findings appear here when the notebook has run to its ledger."
-        if not self.is_paper:
+        if self.changed:
             names = series(f"`{name}`" for name in self.changed)
             text = f"This run changes {names}, so it makes **no claims about the paper**."
         if "data" in self.changed:
@@ -103,6 +126,13 @@ class Report:
         self._fold("verdicts", counts.reset_index(), "Rows of the ledger, by topic and verdict.")
         rules = table_html(ledger.rules_table(), ledger.SHOWN_DIGITS)
         self._show_table("rules", rules, "The rules that give each row its verdict.", folded=True)
+
+    def no_ledger(self) -> None:
+        text = "There is no ledger, since the parameters are not the paper's."
+        if not self.changed:
+            text = "There is no ledger, since a cell has been changed from the paper's values."
+            display({"text/markdown": text}, raw=True, display_id=self.name, update=True)
+        self.say(text)
 
     def _fold(
         self, name: str, table: pd.DataFrame, caption: str, layout: pd.DataFrame | None = None

@@ -10,6 +10,7 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 
 from cofail.reporting.fonts import add_own_fonts, drawable, other_families
@@ -27,13 +28,22 @@ DASHES = (
 MARKERS = "os^Dv<>P"
 GREY, PALE = "#555555", "#e8f1f8"
 PAGE_WIDTH = 7.2
+_STYLE = Path(__file__).with_name("cofail.mplstyle")
 
 
 @contextmanager
 def styled() -> Iterator[None]:
     add_own_fonts()
-    with matplotlib.style.context(["default", Path(__file__).with_name("cofail.mplstyle")]):
+    with matplotlib.style.context(["default", _STYLE]):
         yield
+
+
+def use_house_style() -> None:
+    """For the plots that a notebook's own cells draw."""
+    add_own_fonts()
+    size = {"figure.figsize": (PAGE_WIDTH, 2.8), "figure.dpi": 110}
+    cycle = cycler(color=COLOURS[: len(DASHES)], linestyle=DASHES)
+    matplotlib.style.use([_STYLE, size | {"axes.prop_cycle": cycle}])
 
 
 def wrap(text: str, width: int, lines: int = 3) -> str:

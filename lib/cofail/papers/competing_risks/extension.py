@@ -1,6 +1,7 @@
 """Ours: units that wear out, and causes that depend on each other."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 
 import pandas as pd
@@ -11,60 +12,58 @@ from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.dependent_risks import COMMON_SHOCK, CommonShockRisks, CopulaRisks
 from cofail.models.pairs import GeneralMarshallOlkin
 from cofail.models.structures import Parallel
-from cofail.papers.competing_risks.example import net_and_crude
+from cofail.papers.competing_risks.example import net_and_crude, own_unit
 from cofail.papers.competing_risks.parameters import Schema
 from cofail.papers.shared import time_grid
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.style import Picture
 
-_ERROR = "apparent / true"
+_ERROR, _SHOCK = "apparent / true", "Common shock"
+
+
+def causes_to_tie(wearing: CompetingRisks, system: Block | None) -> CompetingRisks:
+    """Dependence is studied on the user's ``system`` if it has several causes."""
+    if system is None or len(own := system.risks().causes) < 2:
+        return wearing
+    return CompetingRisks({f"{k} (own)" if k == COMMON_SHOCK else k: v for k, v in own.items()})
 
 
 class Extension:
-    """Dependence is studied on the user's ``system`` if it has several causes."""
+    """The notebook's ``wearing`` system and ``tied`` causes, or else those of the parameters."""
 
-    def __init__(self, params: Schema, system: Block) -> None:
-        self.params, self.unit = params, params.time_unit
-        mean_of_unit_scale = math.gamma(1 + 1 / params.wear_shape)
-        first, second, third = (
-            Weibull(shape=params.wear_shape, scale=1 / rate / mean_of_unit_scale)
-            for rate in (params.rate1, params.rate2, params.series_rate)
-        )
-        pair = Parallel(first, second)
-        shocked = params.rate12 and GeneralMarshallOlkin(
-            shock1=first, shock2=second, shock12=Exponential(rate=params.rate12)
-        )
-        self.wearing = CompetingRisks({"A": shocked or pair, "B": third})
-        own = system.risks()
-        has_own = params.system is not None and len(own.causes) > 1
-        causes = {f"{k} (own)" if k == COMMON_SHOCK else k: v for k, v in own.causes.items()}
-        self.independent = CompetingRisks(causes) if has_own else self.wearing
+    def __init__(
+        self,
+        params: Schema,
+        system: Block | None,
+        wearing: CompetingRisks | None = None,
+        tied: Mapping[str, Mapping[float, Risks]] | None = None,
+    ) -> None:
+        self.params, self.wearing = params, wearing or _wearing(params)
+        self.independent = causes_to_tie(self.wearing, system if params.system else None)
+        self.unit = own_unit(params) if self.independent is self.wearing else params.time_unit
         self.cause = max(self.independent.causes, key=self.independent.probability)
         self.when = self.independent.median()
+        self.dependent = {
+            kind: {
+                percent(strength) if kind == _SHOCK else f"τ = {strength:g}": models[strength]
+                for strength in sorted(models)
+            }
+            for kind, models in (tied or self._tied()).items()
+        }
 
     def wearing_units(self) -> Picture:
-        return net_and_crude(self.wearing, time_grid(self.wearing, self.params.horizon), self.unit)
+        t = time_grid(self.wearing, self.params.horizon)
+        return net_and_crude(self.wearing, t, own_unit(self.params))
 
-    @cached_property
-    def dependent(self) -> dict[str, dict[str, Risks]]:
-        causes = self.independent.causes
-        shocks = {
-            share: Exponential(rate=-math.log1p(-share) / self.when)
-            for share in sorted(self.params.shock_shares)
-        }
-        tied: dict[str, dict[str, Risks]] = {
-            copula.title(): {
-                f"τ = {tau:g}": CopulaRisks(causes, copula=copula, tau=tau)
-                for tau in sorted(self.params.taus)
-            }
+    def _tied(self) -> Mapping[str, Mapping[float, Risks]]:
+        causes, p = self.independent.causes, self.params
+        tied: dict[str, Mapping[float, Risks]] = {
+            copula.title(): {tau: CopulaRisks(causes, copula=copula, tau=tau) for tau in p.taus}
             for copula in ("clayton", "gumbel")
         }
-        return tied | {
-            "Common shock": {
-                percent(s): CommonShockRisks(causes, shock=x) for s, x in shocks.items()
-            }
-        }
+        shocks = {s: Exponential(rate=-math.log1p(-s) / self.when) for s in p.shock_shares}
+        return tied | {_SHOCK: {s: CommonShockRisks(causes, shock=x) for s, x in shocks.items()}}
 
     def false_independence(self) -> Picture:
         """For each kind of tie, its strongest setting."""
@@ -114,3 +113,15 @@ class Extension:
             f"{plain(self.cause)}. The data alone place it only between "
             f"{figure(worst['lower bound'], 3)} and {figure(worst['upper bound'], 3)}."
         )
+
+
+def _wearing(params: Schema) -> CompetingRisks:
+    first, second, third = (
+        Weibull.with_mean(1 / rate, shape=params.wear_shape)
+        for rate in (params.rate1, params.rate2, params.series_rate)
+    )
+    pair = Parallel(first, second)
+    shocked = params.rate12 and GeneralMarshallOlkin(
+        shock1=first, shock2=second, shock12=Exponential(rate=params.rate12)
+    )
+    return CompetingRisks({"A": shocked or pair, "B": third})

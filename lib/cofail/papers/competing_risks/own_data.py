@@ -5,7 +5,7 @@ import pandas as pd
 from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
 from cofail.estimation.rivals import AS_GIVEN, WEIBULL
 from cofail.papers.competing_risks.parameters import Schema
-from cofail.papers.own_data import OwnRecords, lead
+from cofail.papers.own_data import OwnRecords
 from cofail.reporting.causes import cause_table, net_and_crude
 from cofail.reporting.fits import show_parameters, status_list
 from cofail.reporting.formats import figure, percent, plain
@@ -13,7 +13,7 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import causes_over_data, observed_span
 from cofail.reports.field_data.kinds import records_of
 
-__all__ = ["OwnData", "example_or_own", "lead"]
+__all__ = ["OwnData", "example_or_own"]
 
 
 def example_or_own(params: Schema) -> pd.DataFrame:

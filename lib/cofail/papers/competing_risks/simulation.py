@@ -24,7 +24,13 @@ def lifetimes(example: Example, pair: Pair) -> dict[str, Lifetime]:
 
 
 def simulate(example: Example, pair: Pair) -> dict[str, tuple[Lifetime, Array]]:
-    """Each lifetime in the paper, with a sample of it."""
+    """Each lifetime in the paper, with a sample of it. The table and the ledger share them."""
+    if pair not in example.samples:
+        example.samples[pair] = _simulated(example, pair)
+    return example.samples[pair]
+
+
+def _simulated(example: Example, pair: Pair) -> dict[str, tuple[Lifetime, Array]]:
     rng, count = cell_generator(example.params.seed, repr(pair)), example.params.samples
     units, b = pair.rvs_pairs(count, rng), example.single.rvs(count, rng)
     a = units.max(axis=1)

@@ -1,17 +1,19 @@
 """Ours: the group in calendar time, when to renew it, and the static models beside it."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cofail.models import common_cause
-from cofail.models.renewal import renewal_cost_rate, renewal_for_cap, renewal_for_cost
+from cofail.models.renewal import Renewal, renewal_cost_rate, renewal_for_cap, renewal_for_cost
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import MAX_SHOCKS, BinomialFailureRate, CumulativeShock
 from cofail.papers import published
 from cofail.papers.cumulative_shocks.parameters import Schema
-from cofail.papers.shared import time_grid
+from cofail.papers.shared import example_unit, time_grid
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.formats import figure, plain
 from cofail.reporting.report import Report
@@ -19,16 +21,31 @@ from cofail.reporting.style import Picture
 
 
 class Extension:
-    def __init__(self, params: Schema) -> None:
-        self.params, self.unit = params, params.time_unit
-        self.shocks = CumulativeShock(
+    """The notebook's ``group``, or else that of the parameters with its two ages of renewal."""
+
+    def __init__(self, params: Schema, group: ShockLifetime | None = None) -> None:
+        self.params, self.unit = params, example_unit(params, "shock_rate")
+        stated = CumulativeShock(
             model=params.model, p=params.p, alpha=params.alpha, units=params.units
         )
-        self.group = ShockLifetime(shocks=self.shocks, rate=params.shock_rate, needed=params.needed)
-        self.costs = {"renewal_cost": params.renewal_cost, "failure_cost": params.failure_cost}
-        self.for_cap = renewal_for_cap(self.shocks, cap=params.cap, needed=params.needed)
-        self.for_cost = renewal_for_cost(self.group, **self.costs)
-        self.typical_shock = max(math.ceil(self.group.median() * params.shock_rate), 1)
+        self.group = group or ShockLifetime(
+            shocks=stated, rate=params.shock_rate, needed=params.needed
+        )
+        self.shocks: Any = self.group.shocks
+        own = {name: getattr(self.shocks, name) for name in ("model", "p", "alpha", "units")}
+        own |= {"needed": self.group.needed, "shock_rate": self.group.rate}
+        self.params = params.model_copy(update=own)
+        self.typical_shock = max(math.ceil(self.group.median() * self.group.rate), 1)
+        if group is None:
+            costs = {"renewal_cost": params.renewal_cost, "failure_cost": params.failure_cost}
+            for_cap = renewal_for_cap(stated, cap=params.cap, needed=params.needed)
+            self.use_renewals(params.cap, for_cap, costs, renewal_for_cost(self.group, **costs))
+
+    def use_renewals(
+        self, cap: float, for_cap: Renewal, costs: dict[str, float], for_cost: Renewal
+    ) -> None:
+        self.for_cap, self.costs, self.for_cost = for_cap, costs, for_cost
+        self.params = self.params.model_copy(update={"cap": cap, **costs})
 
     def lifetime(self) -> Picture:
         t, label = time_grid(self.group), f"Time t ({self.unit})"
@@ -130,16 +147,17 @@ class Extension:
         }
 
 
-def reference_cases() -> pd.DataFrame:
+def reference_cases(exact: Mapping[str, float] | None = None) -> pd.DataFrame:
     """Three trains of a pump and a valve, from the test suite of SCRAM."""
-    groups = {
-        "beta factor": common_cause.BetaFactor(total=0.1, beta=0.2, units=3),
-        "multiple Greek letter": common_cause.MultipleGreekLetter(total=0.1, factors=[0.2, 0.1]),
-        "alpha factor": common_cause.AlphaFactor(total=0.1, factors=[0.7, 0.2, 0.1]),
-    }
+    if exact is None:
+        groups = {
+            "beta factor": common_cause.BetaFactor(total=0.1, beta=0.2, units=3),
+            "multiple Greek letter": common_cause.MultipleGreekLetter(
+                total=0.1, factors=[0.2, 0.1]
+            ),
+            "alpha factor": common_cause.AlphaFactor(total=0.1, factors=[0.7, 0.2, 0.1]),
+        }
+        exact = {k: common_cause.trains_failure_probability([g, g]) for k, g in groups.items()}
     theirs = published("common_cause")
-    rows = [
-        (name, common_cause.trains_failure_probability([group, group]), theirs[name])
-        for name, group in groups.items()
-    ]
+    rows = [(name, value, theirs.get(name, "")) for name, value in exact.items()]
     return pd.DataFrame(rows, columns=["model", "exact", "SCRAM"])

@@ -9,7 +9,7 @@ from cofail.estimation.provenance import READING
 from cofail.estimation.rivals import rival_fits
 from cofail.papers.cumulative_shocks.examples import profile_panel
 from cofail.papers.cumulative_shocks.parameters import Schema
-from cofail.papers.own_data import OwnRecords, lead
+from cofail.papers.own_data import OwnRecords
 from cofail.reporting.charts import chart
 from cofail.reporting.fits import show_parameters, status_list
 from cofail.reporting.formats import percent
@@ -17,7 +17,7 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import shocks_over_data
 from cofail.reports.field_data.kinds import records_of
 
-__all__ = ["OwnData", "example_or_own", "fit_options", "lead"]
+__all__ = ["OwnData", "example_or_own", "fit_options"]
 
 
 def example_or_own(params: Schema) -> pd.DataFrame:

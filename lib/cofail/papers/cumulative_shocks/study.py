@@ -1,6 +1,8 @@
 """Section 4.1: the simulation study and the regression correction."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,19 +55,17 @@ def outline() -> Picture:
     )
 
 
-def growth_curves(params: Schema) -> Picture:
-    k, p, panels = np.arange(1, max(params.study_shocks) + 1), float(np.median(params.study_p)), []
-    for model, alphas in params.study_alphas.items():
-        lines = [
-            Line(
-                "",
-                k,
-                CumulativeShock(model=model, p=p, alpha=alpha, units=1).failure_probability(k),
-                colour=i,
-            )
-            for i, alpha in enumerate(sorted(alphas))
-        ]
-        title = f"{model}: α = {', '.join(f'{alpha:g}' for alpha in sorted(alphas))}"
+def growth_curves(params: Schema, models: Sequence[CumulativeShock] | None = None) -> Picture:
+    models = models or [
+        CumulativeShock(model=name, p=float(np.median(params.study_p)), alpha=alpha, units=1)
+        for name, alphas in params.study_alphas.items()
+        for alpha in alphas
+    ]
+    k, panels = np.arange(1, max(params.study_shocks) + 1), []
+    for name in dict.fromkeys(model.model for model in models):
+        alike = sorted((model for model in models if model.model == name), key=lambda m: m.alpha)
+        lines = [Line("", k, m.failure_probability(k), colour=i) for i, m in enumerate(alike)]
+        title = f"{name}: α = {', '.join(f'{model.alpha:g}' for model in alike)}"
         panels.append(
             Panel("Shock number k", "Failure probability g(k)", lines, title, ylim=(0, 1.02))
         )
@@ -82,34 +82,46 @@ def _predictors(cells: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 class Study:
-    def __init__(self, params: Schema, report: Report) -> None:
+    """The notebook's ``cells``, or else those of the parameters, with their correction."""
+
+    def __init__(self, params: Schema, report: Report, cells: pd.DataFrame | None = None) -> None:
         self.params, self.report = params, report
-        cells = shock_study(
-            alphas=params.study_alphas,
-            units=params.study_units,
-            probabilities=params.study_p,
-            shocks=sorted(params.study_shocks),
-            replicates=params.replicates_run,
-            seed=params.seed,
-            runner=runner(params, report.progress),
-        )
-        self.cells = with_headings(cells, _HEADINGS)
-        self.model = next(iter(params.study_alphas))
+        if cells is None:
+            cells = shock_study(
+                alphas=params.study_alphas,
+                units=params.study_units,
+                probabilities=params.study_p,
+                shocks=sorted(params.study_shocks),
+                replicates=params.replicates_run,
+                seed=params.seed,
+                runner=runner(params, report.progress),
+            )
+        self.cells, self.model = with_headings(cells, _HEADINGS), cells.model.iloc[0]
+        self.replicates = int(cells[list(STATUSES)].iloc[0].sum())
+        report.note_edit("the study", not self._is_as_stated())
         self.shown = self.cells[self.cells.model == self.model].reset_index(drop=True)
         self.usable = self.shown.dropna(subset=["p_se", "alpha_se"])
-        try:
-            self.correction: RegressionCorrection | None = RegressionCorrection.fit(
-                self.usable.p, **_predictors(self.usable)
-            )
+        try:  # Figure 2 comes before the notebook's own correction, but shares its scale.
+            fitted = RegressionCorrection.fit(self.usable.p, **_predictors(self.usable))
         except ValueError:
-            self.correction = None
-        if (
-            self.usable.p.nunique() < 2
-        ):  # with one true p the regression returns it, and says nothing
-            self.correction = None
-        self.shown["corrected"] = (
-            self.correction(**_predictors(self.shown)) if self.correction else np.nan
+            fitted = None
+        # With one true p the regression returns it, and says nothing.
+        self.can_correct = fitted is not None and self.usable.p.nunique() > 1
+        self.use_correction(fitted if self.can_correct else None)
+
+    def _is_as_stated(self) -> bool:
+        p, cells = self.params, self.cells
+        grids: dict[str, Any] = {"units": p.study_units, "p": p.study_p, "shocks": p.study_shocks}
+        alphas = {(model, alpha) for model, values in p.study_alphas.items() for alpha in values}
+        return (
+            all(set(cells[name]) == set(values) for name, values in grids.items())
+            and set(zip(cells.model, cells.alpha, strict=True)) == alphas
+            and (self.model, self.replicates) == (next(iter(p.study_alphas)), p.replicates_run)
         )
+
+    def use_correction(self, correction: RegressionCorrection | None) -> None:
+        self.correction = correction
+        self.shown["corrected"] = correction(**_predictors(self.shown)) if correction else np.nan
 
     def outcomes(self) -> pd.DataFrame:
         table = (
@@ -124,7 +136,7 @@ class Study:
         )
         emptiest = (
             f" In model {worst.model} at m = {worst.units}, p = {worst.p:g}, α = {worst.alpha:g} "
-            f"and n = {worst.shocks}, {percent(worst.no_failure / self.params.replicates_run)} of "
+            f"and n = {worst.shocks}, {percent(worst.no_failure / self.replicates)} of "
             "the samples hold no failure at all."
         )
         return (
@@ -152,7 +164,7 @@ class Study:
             panels.append(
                 Panel("Number of shocks n", label, lines, f"p = {p:g}, α = {alpha:g}", ylim=limits)
             )
-        return chart(*panels, columns=min(len(self.params.study_p), 3))
+        return chart(*panels, columns=min(self.shown.p.nunique(), 3))
 
     def series(self) -> Picture:
         rows = self.shown.sort_values(["p", "units", "alpha", "shocks"])

@@ -1,5 +1,7 @@
 """Section 4.3: unavailability shock by shock, against that of a constant model."""
 
+import itertools
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -28,26 +30,31 @@ _HEADINGS = {
 
 
 class Trends:
-    def __init__(self, params: Schema) -> None:
-        self.params = params
-        self.last = max(params.trend_shocks)
+    """The notebook's ``groups``, or else those of the parameters."""
+
+    def __init__(self, params: Schema, groups: Sequence[CumulativeShock] | None = None) -> None:
+        stated = [
+            CumulativeShock(model=model, p=params.trend_p, alpha=alpha, units=m)
+            for model, alphas in params.trend_alphas.items()
+            for alpha in alphas
+            for m in params.trend_units
+        ]
+        self.params, self.groups, self.last = params, groups or stated, max(params.trend_shocks)
+        self.is_edited = list(self.groups) != stated
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """The paper's formula exists only for four units."""
-        p, rows = self.params, []
-        for model, alphas in p.trend_alphas.items():
-            for alpha, m, n in (
-                (a, m, n) for a in alphas for m in p.trend_units for n in p.trend_shocks
-            ):
-                shocks = CumulativeShock(model=model, p=p.trend_p, alpha=alpha, units=m)
-                mean, g = shocks.mean_failure_probability(n), shocks.failure_probability(n)
-                exact = (
-                    BinomialFailureRate(p=mean, units=m).unavailability(1),
-                    shocks.unavailability(n),
-                )
-                papers = paper_unavailability(np.array([mean, g])) if m == 4 else [np.nan] * 2
-                rows.append((model, alpha, m, n, mean, *exact, *papers))
+        rows = []
+        for shocks, n in itertools.product(self.groups, self.params.trend_shocks):
+            mean, g, m = (
+                shocks.mean_failure_probability(n),
+                shocks.failure_probability(n),
+                shocks.units,
+            )
+            exact = BinomialFailureRate(p=mean, units=m).unavailability(1), shocks.unavailability(n)
+            papers = paper_unavailability(np.array([mean, g])) if m == 4 else [np.nan] * 2
+            rows.append((shocks.model, shocks.alpha, m, n, mean, *exact, *papers))
         names = [
             "model",
             "alpha",
@@ -63,11 +70,11 @@ class Trends:
 
     def at_last_shock(self) -> pd.DataFrame:
         return self.table[
-            (self.table.n == self.last) & (self.table.m == self.params.trend_units[0])
+            (self.table.n == self.last) & (self.table.m == self.groups[0].units)
         ].dropna(axis=1)
 
     def show_figures(self, report: Report) -> None:
-        for model in self.params.trend_alphas:
+        for model in dict.fromkeys(group.model for group in self.groups):
             caption = (
                 f"Model {model}: unavailability at each shock (lines), and what a constant model "
                 "fitted up to that shock gives (markers)."
@@ -79,7 +86,9 @@ class Trends:
     def _chart(self, model: str) -> Picture:
         k, exact, papers = np.arange(1, self.last + 1), [], []
         for (m, alpha), rows in self.table[self.table.model == model].groupby(["m", "alpha"]):
-            shocks = CumulativeShock(model=model, p=self.params.trend_p, alpha=alpha, units=m)
+            shocks = next(
+                g for g in self.groups if (g.model, g.units, g.alpha) == (model, m, alpha)
+            )
             label = f"m = {m}, α = {alpha:g}"
             exact += [
                 Line(label, k, shocks.unavailability(k)),

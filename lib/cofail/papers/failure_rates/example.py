@@ -1,5 +1,6 @@
 """The paper's example and its six figures, for any system."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -7,13 +8,14 @@ import pandas as pd
 
 from cofail.inputs.systems import Block, build_system
 from cofail.models.basic import Exponential
+from cofail.models.lifetime import Lifetime
 from cofail.models.maintenance import failure_rates
 from cofail.models.structures import KOutOfN
 from cofail.papers import published
-from cofail.papers.extrapolation import extrapolation
 from cofail.papers.failure_rates.parameters import Schema
 from cofail.papers.shared import time_grid
 from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.extrapolation import extrapolation
 from cofail.reporting.formats import figure, plain, power_of_ten
 from cofail.reporting.style import Picture
 
@@ -26,22 +28,41 @@ RATES = {
 QUANTITIES = {"reliability": "reliability R(T)", "mttf": "MTTF", "mtbf": "MTBF"} | RATES
 
 
+def as_block(system: Block | Lifetime) -> Block:
+    if isinstance(system, Block):
+        return system
+    if isinstance(system, KOutOfN) and system.unit is not None:
+        name = f"{system.k}-out-of-{system.n} set"
+        return Block(name, system, (Block("unit", system.unit),), system.k, system.n)
+    return Block("system", system)
+
+
 class Example:
-    def __init__(self, params: Schema) -> None:
-        self.params = params
-        if params.system is None:
-            unit = Block("unit", Exponential(rate=params.rate))
-            k, n = params.needed, params.units
-            self.block = Block(
-                f"{k}-out-of-{n} set", KOutOfN(k=k, n=n, unit=unit.lifetime), (unit,), k, n
-            )
-        else:
-            self.block = build_system(params.system, params.time_unit)
-        self.system = self.block.lifetime
-        # What is multiplied when redundancy is added: a unit, or else the user's whole system.
-        self.unit = self.block.parts[0].lifetime if params.system is None else self.system
+    """The notebook's ``system`` and its rates ``now``, or else those of the parameters."""
+
+    def __init__(
+        self,
+        params: Schema,
+        system: Block | Lifetime | None = None,
+        now: pd.DataFrame | None = None,
+    ) -> None:
+        stated = KOutOfN(k=params.needed, n=params.units, unit=Exponential(rate=params.rate))
+        if system is None:
+            system = build_system(params.system, params.time_unit) if params.system else stated
+        self.block = as_block(system)
+        self.system, self.is_set = (
+            self.block.lifetime,
+            params.system is None and len(self.block.parts) == 1,
+        )
+        # What is multiplied when redundancy is added: a unit, or else the whole system.
+        self.unit = self.block.parts[0].lifetime if self.is_set else self.system
+        self.needed = self.block.k if self.is_set else params.needed
         with extrapolation() as self.note_on_now:
-            self.now = failure_rates(self.system, params.interval).iloc[0]
+            self.now = (failure_rates(self.system, params.interval) if now is None else now).iloc[0]
+        self.is_edited = self.system != stated or self.now.name != params.interval
+        self.params = params = params.model_copy(
+            update={"interval": self.now.name, "needed": self.needed}
+        )
         self.t = time_grid(self.system, params.horizon, remaining=1e-3)
         if params.horizon is None and params.interval > self.t[-1]:
             self.t = time_grid(self.system, 1.1 * params.interval)
@@ -67,6 +88,13 @@ class Example:
         with extrapolation() as self._note_on_curves:
             return self.scaled(failure_rates(self.system, self.t))
 
+    def use_curves(self, by_interval: pd.DataFrame) -> None:
+        """Draw the notebook's own table of rates."""
+        self.is_edited |= not np.array_equal(by_interval.index, self.t)
+        self.curves, self.t = self.scaled(by_interval), by_interval.index.to_numpy()
+        with extrapolation() as self._note_on_curves:
+            self.system.hazard(self.t[-1])
+
     def scaled(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(**{name: table[name] * self.params.rate_scale for name in RATES})
 
@@ -88,7 +116,7 @@ class Example:
     def unit_counts(self) -> list[int]:
         return sorted(
             {n for n in self.params.unit_counts if n >= self.params.needed}
-            | {self.block.n if self.params.system is None else 1}
+            | {self.block.n if self.is_set else 1}
         )
 
     def system_and_parts(self) -> Picture:
@@ -107,12 +135,11 @@ class Example:
             Panel(self.age_label, f"Hazard ({self.per})", hazards, note.text, ylim=(0, None)),
         )
 
-    def hazard_by_units(self) -> Picture:
-        scale = self.params.rate_scale
+    def hazard_by_units(self, sets: Sequence[KOutOfN] | None = None) -> Picture:
+        sets = sets or [self.with_units(n) for n in self.unit_counts]
         with extrapolation() as note:
             lines = [
-                Line(f"n = {n}", self.t, self.with_units(n).hazard(self.t) * scale)
-                for n in self.unit_counts
+                Line(f"n = {x.n}", self.t, x.hazard(self.t) * self.params.rate_scale) for x in sets
             ]
         return chart(
             Panel(self.age_label, f"Hazard ({self.per})", lines, note.text, ylim=(0, None))

@@ -1,45 +1,69 @@
 """Ours: the error of 1/MTTF, the interval for a target, and the floor under the rate."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
 from cofail.models.basic import Exponential
-from cofail.models.maintenance import failure_rates, longest_interval, rate_floor
+from cofail.models.maintenance import (
+    MaintenanceInterval,
+    failure_rates,
+    longest_interval,
+    rate_floor,
+)
 from cofail.models.structures import KOutOfN, Series
-from cofail.papers.extrapolation import extrapolation
 from cofail.papers.failure_rates.example import RATES, Example
 from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.extrapolation import extrapolation
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.style import Picture
 
 
+def error_of_mttf(needed: int, unit_counts: Sequence[int]) -> Picture:
+    ages, lines = np.geomspace(0.01, 10, 120), []
+    for n in unit_counts:
+        table = failure_rates(KOutOfN(k=needed, n=n, unit=Exponential(rate=1)), ages)
+        lines.append(Line(f"n = {n}", ages, table.effective / table.pre_effective))
+    axes = "λT (unit failures per interval)", "1/MTTF over the true long-run rate"
+    return chart(Panel(*axes, lines, log="xy"))
+
+
+def typical_rate(example: Example) -> float:
+    return example.now.effective or 1 / example.system.median()
+
+
+def stated_target(example: Example) -> float:
+    """The user's, or half of today's rate. One that cannot fail so soon gets a typical rate."""
+    p = example.params
+    from_mtbf = p.target_mtbf and 1 / p.target_mtbf
+    return (
+        from_mtbf or p.target_rate or (example.now[p.target_measure] or typical_rate(example)) / 2
+    )
+
+
 class Extension:
-    def __init__(self, example: Example) -> None:
+    """The notebook's ``target`` rate and its ``answer``, or else those of the parameters."""
+
+    def __init__(
+        self,
+        example: Example,
+        target: float | None = None,
+        answer: MaintenanceInterval | None = None,
+    ) -> None:
         self.example, self.params = example, example.params
-        self.measure = self.params.target_measure
-        from_mtbf = self.params.target_mtbf and 1 / self.params.target_mtbf
-        # A system that cannot fail within today's interval is held to its typical rate instead.
-        self.typical_rate = example.now.effective or 1 / example.system.median()
-        half = (example.now[self.measure] or self.typical_rate) / 2
-        self.target = from_mtbf or self.params.target_rate or half
+        self.measure, self.typical_rate = self.params.target_measure, typical_rate(example)
+        self.target = target or stated_target(example)
         with extrapolation() as self._note:
-            self.answer = longest_interval(example.system, rate=self.target, measure=self.measure)
+            self.answer = answer or longest_interval(
+                example.system, rate=self.target, measure=self.measure
+            )
+            if answer and answer.status == "found":
+                example.system.hazard(answer.interval)
         self.risks = example.block.risks()
 
     def error_of_mttf(self) -> Picture:
-        ages, lines = np.geomspace(0.01, 10, 120), []
-        for n in self.example.unit_counts:
-            units = KOutOfN(k=self.params.needed, n=n, unit=Exponential(rate=1))
-            table = failure_rates(units, ages)
-            lines.append(Line(f"n = {n}", ages, table.effective / table.pre_effective))
-        return chart(
-            Panel(
-                "λT (unit failures per interval)",
-                "1/MTTF over the true long-run rate",
-                lines,
-                log="xy",
-            )
-        )
+        return error_of_mttf(self.params.needed, self.example.unit_counts)
 
     def interval_text(self) -> str:
         example, answer = self.example, self.answer
@@ -47,9 +71,10 @@ class Extension:
         goal = (
             f"The target is {article} {RATES[self.measure]} of **{example.rate_text(self.target)}**"
         )
-        if self.params.target_mtbf:
+        is_stated = self.target == stated_target(example)
+        if is_stated and self.params.target_mtbf:
             goal += f", that is, an MTBF of {example.time_text(self.params.target_mtbf)}"
-        elif not self.params.target_rate and example.now[self.measure]:
+        elif is_stated and not self.params.target_rate and example.now[self.measure]:
             goal += ", half of today's"
         outcome = {
             "found": (
@@ -67,22 +92,23 @@ class Extension:
             text += " This draws on the far tail of a load-sharing group, which is extrapolated."
         return text
 
-    def _with_shocks(self) -> dict[str, Series]:
-        systems = {"the system as it is": Series(self.example.system)}
-        for share in self.params.shock_shares:
-            shock = Exponential(rate=share * self.typical_rate)
-            label = f"with a common shock at {figure(shock.rate * self.params.rate_scale, 3)}"
-            systems[label] = Series(self.example.system, shock)
-        return systems
+    def _with_shocks(self, shocked: Mapping[float, Series] | None) -> dict[str, Series]:
+        """``shocked`` goes by the rate of the shock."""
+        system, rates = self.example.system, self.typical_rate * np.array(self.params.shock_shares)
+        shocked = shocked or {rate: Series(system, Exponential(rate=rate)) for rate in rates}
+        return {"the system as it is": Series(system)} | {
+            f"with a common shock at {figure(rate * self.params.rate_scale, 3)}": model
+            for rate, model in shocked.items()
+        }
 
-    def floors(self) -> Picture:
+    def floors(self, shocked: Mapping[float, Series] | None = None) -> Picture:
         scale, interval = self.params.rate_scale, self.params.interval
         shortest = np.nanmin([interval, self.answer.interval]) / 3000
         t = np.geomspace(shortest, max(self.example.t[-1], interval), 120)
         with extrapolation() as note:
             lines = [
                 Line(name, t, failure_rates(x, t)[self.measure] * scale)
-                for name, x in self._with_shocks().items()
+                for name, x in self._with_shocks(shocked).items()
             ]
         lowest = min(min(np.min(line.y) for line in lines[1:]), self.target * scale)
         lines.append(level("target", self.target * scale, t))
@@ -98,9 +124,9 @@ class Extension:
             )
         )
 
-    def intervals(self) -> pd.DataFrame:
+    def intervals(self, shocked: Mapping[float, Series] | None = None) -> pd.DataFrame:
         rows = []
-        for name, system in self._with_shocks().items():
+        for name, system in self._with_shocks(shocked).items():
             with extrapolation() as note:
                 answer = longest_interval(system, rate=self.target, measure=self.measure)
             case = f"{name} ({note.text.lower()})" if note.text else name

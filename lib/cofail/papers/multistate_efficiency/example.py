@@ -1,5 +1,6 @@
 """The paper's figures and tables, for any systems and units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,26 +56,42 @@ class Case:
 
 
 class Example:
-    def __init__(self, params: Schema) -> None:
-        self.params = params
-        pairs = [(size, unit) for size in params.sizes for unit in params.unit_blocks]
-        self.cases = [
-            Case(
-                f"4.{i}",
-                unit,
-                KOutOfN(k=k, n=n, unit=unit.lifetime),
-                params.efficiency.function(k, n),
-            )
-            for i, ((k, n), unit) in enumerate(pairs, start=1)
-        ]
+    """The notebook's ``systems`` with their ``outputs``, or else those of the parameters."""
+
+    def __init__(
+        self,
+        params: Schema,
+        systems: Sequence[KOutOfN] | None = None,
+        outputs: Sequence[Efficiency] | None = None,
+    ) -> None:
+        self.params, blocks = params, params.unit_blocks
+        stated = [KOutOfN(k=k, n=n, unit=b.lifetime) for k, n in params.sizes for b in blocks]
+        systems = systems or stated
+        laws = [params.efficiency.function(system.k, system.n) for system in systems]
+        self.cases = []
+        for i, (system, output) in enumerate(zip(systems, outputs or laws, strict=True), start=1):
+            life = system.units[0]
+            unit = next((b for b in blocks if b.lifetime is life), Block(repr(life), life))
+            self.cases.append(Case(f"4.{i}", unit, system, output))
+        t = np.geomspace(1e-3, 10, 9)
+        self.is_edited = list(systems) != stated or any(
+            np.any(case.efficiency(m, t) != law(m, t))
+            for case, law in zip(self.cases, laws, strict=True)
+            for m in case.states
+        )
         # The sketches and the map show the last system, with the first kind of unit.
-        self.shown = self.cases[-len(params.unit)]
+        self.shown = next(case for case in self.cases if case.size == self.cases[-1].size)
+
+    def use_totals(self, unrepaired: Sequence[float], repaired: Sequence[Sequence[float]]) -> None:
+        """Show and judge the notebook's own results."""
+        for case, plain_total, others in zip(self.cases, unrepaired, repaired, strict=True):
+            vars(case)["totals"] = np.array([plain_total, *others])
 
     def efficiency_functions(self, as_in_paper: bool) -> Picture:
         """The paper draws a 3-out-of-5 system, which is none of its examples."""
         case, t = self.shown, time_grid(self.shown.system)
         states = case.states[:3] if as_in_paper else case.states[:: -(-len(case.states) // 7)]
-        lines = [Line(f"{m} working", t, case.efficiency(m, t)) for m in states]
+        lines = [Line(f"{m} working", t, case.efficiency(m, t) + 0 * t) for m in states]
         lines.append(Line("failed", t, 0 * t, "guide"))
         unit, title = self.params.time_unit, "3-out-of-5" if as_in_paper else case.size
         return chart(Panel(f"Time t ({unit})", f"Efficiency φ (output per {unit})", lines, title))

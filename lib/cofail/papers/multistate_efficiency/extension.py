@@ -1,12 +1,13 @@
 """Ours: budgets of several repairs, and where the first failure stops being the one to repair."""
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from cofail.models.efficiency import total_efficiency
-from cofail.models.repair_policy import best_repairs, outputs_by_state
+from cofail.models.repair_policy import RepairPlan, best_repairs, outputs_by_state
 from cofail.papers.multistate_efficiency.example import Example
 from cofail.reporting.charts import category_map
 from cofail.reporting.formats import percent
@@ -23,23 +24,21 @@ class Extension:
     def __init__(self, example: Example) -> None:
         self.example, self.params = example, example.params
 
-    def plans(self) -> pd.DataFrame:
-        rows, cost = [], self.params.repair_cost
-        for case in self.example.cases:
-            plans = {
-                f"best of at most {budget}": best_repairs(
-                    case.system, case.efficiency, budget=budget, cost=cost
-                ).repairs_at
-                for budget in range(1, self.params.repair_budget + 1)
-            }
-            if self.params.repairs_at is not None:
-                plans["yours"] = tuple(self.params.repairs_at)
+    def plans(self, best: Mapping[int, Sequence[RepairPlan]] | None = None) -> pd.DataFrame:
+        """``best`` has, for each budget, the best plan of each system."""
+        rows, cost, cases = [], self.params.repair_cost, self.example.cases
+        best = best or {
+            budget: [best_repairs(c.system, c.efficiency, budget=budget, cost=cost) for c in cases]
+            for budget in range(1, self.params.repair_budget + 1)
+        }
+        for i, case in enumerate(cases):
+            plans = {f"best of at most {budget}": found[i] for budget, found in best.items()}
+            if (own := self.params.repairs_at) is not None:
+                total = total_efficiency(case.system, case.efficiency, own)
+                plans["yours"] = RepairPlan(tuple(own), total, total - cost * len(own))
             for name, plan in plans.items():
-                total = total_efficiency(case.system, case.efficiency, plan)
-                listed = ", ".join(map(str, plan)) or "none"
-                rows.append(
-                    (case.size, case.unit.name, name, listed, total, total - cost * len(plan))
-                )
+                listed = ", ".join(map(str, plan.repairs_at)) or "none"
+                rows.append((case.size, case.unit.name, name, listed, plan.efficiency, plan.net))
         return pd.DataFrame(
             rows,
             columns=["system", "unit", "plan", "repairs at", "total efficiency", "net of cost"],

@@ -1,11 +1,14 @@
 """Ours: load sharing among more than two units, and the cost of ignoring it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from cofail.models.basic import Weibull
 from cofail.models.load_sharing import LoadSharing
 from cofail.models.structures import KOutOfN
+from cofail.papers.shared import example_unit
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure, series
@@ -15,16 +18,23 @@ _CLAIMED = 1e-3
 
 
 class Extension:
-    def __init__(self, params: Schema) -> None:
+    """The notebook's groups, ``sharing`` and ``independent``, or else those of the parameters."""
+
+    def __init__(
+        self,
+        params: Schema,
+        sharing: Sequence[LoadSharing] | None = None,
+        independent: Sequence[KOutOfN] | None = None,
+    ) -> None:
         self.params, k, n = params, params.group_k, params.group_n
-        self.loads = params.group_loads or [n / m for m in range(n, k - 1, -1)]
-        units = {shape: Weibull(shape=shape, scale=1 / params.rate) for shape in params.shapes}
+        loads = params.group_loads or [n / m for m in range(n, k - 1, -1)]
+        units = [Weibull(shape=shape, scale=1 / params.rate) for shape in params.shapes]
+        sharing = sharing or [LoadSharing(k=k, n=n, unit=unit, loads=loads) for unit in units]
+        independent = independent or [KOutOfN(k=k, n=n, unit=unit) for unit in units]
+        self.first = sharing[0]
         self.groups = {
-            shape: (
-                LoadSharing(k=k, n=n, unit=unit, loads=self.loads),
-                KOutOfN(k=k, n=n, unit=unit),
-            )
-            for shape, unit in units.items()
+            getattr(group.unit, "shape", 1.0): (group, apart)
+            for group, apart in zip(sharing, independent, strict=True)
         }
 
     def overstatement(self) -> Picture:
@@ -50,7 +60,7 @@ class Extension:
         )
 
     def table(self) -> pd.DataFrame:
-        unit = self.params.time_unit
+        unit = example_unit(self.params, "rate")
         rows = [
             (
                 shape,
@@ -71,13 +81,13 @@ class Extension:
         return pd.DataFrame(rows, columns=headings)
 
     def text(self) -> str:
-        p, factors = self.params, self.table().iloc[:, 3] / _CLAIMED
+        group, factors = self.first, self.table().iloc[:, 3] / _CLAIMED
         results = (
             f"{figure(factor, 3)} times that at β = {shape:g}"
-            for shape, factor in zip(p.shapes, factors, strict=True)
+            for shape, factor in zip(self.groups, factors, strict=True)
         )
         return (
-            f"Take a {p.group_k}-out-of-{p.group_n} group whose load factors are "
-            f"{series(figure(x, 3) for x in self.loads)} as its units fail. Where independence "
+            f"Take a {group.k}-out-of-{group.n} group whose load factors are "
+            f"{series(figure(x, 3) for x in group.loads)} as its units fail. Where independence "
             f"promises a failure probability of {_CLAIMED:g}, the truth is **{series(results)}**."
         )

@@ -8,7 +8,7 @@ from cofail.estimation.fit import Fit
 from cofail.estimation.load_sharing import load_sharing_test
 from cofail.estimation.pair_data import PairData
 from cofail.estimation.rivals import INDEPENDENT, SHARING, rival_fits
-from cofail.papers.own_data import OwnRecords, lead
+from cofail.papers.own_data import OwnRecords
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.reporting.fits import show_parameters, status_list
 from cofail.reporting.formats import percent
@@ -16,7 +16,7 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import fits_over_data, observed_span
 from cofail.reports.field_data.kinds import records_of
 
-__all__ = ["OwnData", "example_or_own", "lead"]
+__all__ = ["OwnData", "example_or_own"]
 
 
 def example_or_own(params: Schema) -> pd.DataFrame:

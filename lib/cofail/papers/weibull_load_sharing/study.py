@@ -1,5 +1,7 @@
 """The paper's simulation study, its three tables and its figure."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 from cofail.estimation.fit import STATUSES
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.papers import published
-from cofail.papers.shared import runner, time_grid
+from cofail.papers.shared import example_unit, runner, time_grid
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.formats import figure, series
@@ -52,25 +54,43 @@ def as_in_paper(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def pair_curves(params: Schema) -> Picture:
-    panels, unit = [], params.time_unit
-    for shape in params.shapes:
-        t = time_grid(WeibullLoadSharing(rate=params.rate, shape=shape, load=1), remaining=0.1)
-        pairs = {
-            load: WeibullLoadSharing(rate=params.rate, shape=shape, load=load)
-            for load in params.loads
-        }
-        lines = [Line(f"φ = {load:g}", t, pair.sf(t)) for load, pair in pairs.items()]
-        panels.append(
-            Panel(f"Time t ({unit})", "Reliability R(t)", lines, f"β = {shape:g}", ylim=(0, 1.02))
-        )
+def pair_curves(params: Schema, pairs: Sequence[WeibullLoadSharing] | None = None) -> Picture:
+    pairs = pairs or [
+        WeibullLoadSharing(rate=params.rate, shape=shape, load=load)
+        for shape in params.shapes
+        for load in params.loads
+    ]
+    panels, label = [], f"Time t ({example_unit(params, 'rate')})"
+    for shape in dict.fromkeys(pair.shape for pair in pairs):
+        alike = [pair for pair in pairs if pair.shape == shape]
+        t = time_grid(replace(alike[0], load=1), remaining=0.1)
+        lines = [Line(f"φ = {pair.load:g}", t, pair.sf(t)) for pair in alike]
+        panels.append(Panel(label, "Reliability R(t)", lines, f"β = {shape:g}", ylim=(0, 1.02)))
     return chart(*panels)
 
 
 class Study:
-    def __init__(self, params: Schema, report: Report) -> None:
+    """The notebook's ``cells`` and ``mismatched`` ones, or else those of the parameters."""
+
+    def __init__(
+        self,
+        params: Schema,
+        report: Report,
+        cells: pd.DataFrame | None = None,
+        mismatched: pd.DataFrame | None = None,
+    ) -> None:
         self.params, self.report = params, report
-        self.cells = self._run("aged", params.shapes, params.replicates_run)
+        self.cells = (
+            self._run("aged", params.shapes, params.replicates_run) if cells is None else cells
+        )
+        if mismatched is not None:
+            self.mismatched = mismatched
+        names = ("shapes", "loads", "sizes", "reliabilities")
+        grid = {name: self.cells[c].unique().tolist() for name, c in zip(names, CELL, strict=True)}
+        self.replicates = int(self.cells[list(STATUSES)].iloc[0].sum())
+        is_edited = any(sorted(grid[name]) != sorted(getattr(params, name)) for name in names)
+        report.note_edit("the study", is_edited or self.replicates != params.replicates_run)
+        self.params = params.model_copy(update=grid)
         if report.is_paper:
             self.cells = self.cells.merge(printed_tables(), on=CELL)
 
@@ -101,7 +121,7 @@ class Study:
         )
         worst = self.cells.loc[self.cells.bias.abs().idxmax()]
         return (
-            f"We fitted **{counts.sum():,} samples**, {self.params.replicates_run:,} in each "
+            f"We fitted **{counts.sum():,} samples**, {self.replicates:,} in each "
             f"cell. {outcome} The largest bias is {figure(worst.bias, 2)} (standard error "
             f"{figure(worst.bias_se, 1)}), at β = {worst['shape']:g}, φ = {worst.load:g}, n = "
             f"{worst.n:g} and R = {worst.reliability:g}."

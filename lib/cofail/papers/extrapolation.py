@@ -1,5 +1,0 @@
-"""Moved to `cofail.reporting.extrapolation`."""
-
-from cofail.reporting.extrapolation import extrapolation
-
-__all__ = ["extrapolation"]
