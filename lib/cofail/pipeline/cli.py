@@ -1,6 +1,7 @@
 """The ``cofail`` command."""
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -37,6 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # The console may lack Greek or Hangul.
+    if arguments is None:  # The process is ours, and what it has loaded is no garbage.
+        gc.freeze()
+        gc.set_threshold(100_000, 20, 100)
     options = _parser().parse_args(arguments)
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

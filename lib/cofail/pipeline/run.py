@@ -1,5 +1,6 @@
 """A run from end to end: checked parameters in, figures, notebooks and site out."""
 
+import importlib
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,7 +17,6 @@ from cofail.pipeline.catalogue import NOTEBOOKS
 from cofail.pipeline.cells import Cell
 from cofail.pipeline.execution import Job, execute_all, tell
 from cofail.pipeline.publishing import Publication, write
-from cofail.pipeline.site import build_site
 from cofail.reporting.ledger import COLUMNS
 
 
@@ -32,7 +32,7 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
             (folder := new / "figures" / name).mkdir(parents=True)
             has_study, home = isinstance(params, StudyParameters), out / "figures" / name
             jobs.append(Job(name, files[name], overrides[name], folder, has_study, home))
-        for name, notebook in execute_all(jobs).items():
+        for name, notebook in execute_all(jobs, meanwhile=_site).items():
             _shorten_paths(notebook, files[name], source)
             write(new / _notebook_file(name), f"{nbformat.writes(notebook)}\n".encode())
 
@@ -46,7 +46,7 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
             if name in runs or name in others
         }
         _join_ledgers(homes, new)
-        build_site(homes, new)
+        _site().build_site(homes, new)
         owned = tuple(
             prefix
             for name in NOTEBOOKS
@@ -55,6 +55,11 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
         )
         publication.commit(kept={file for file in earlier if file.startswith(owned)})
     tell(f"Open {out / 'site' / 'index.html'}")
+
+
+def _site() -> Any:
+    """Slow to import, so that is done while the notebooks run."""
+    return importlib.import_module("cofail.pipeline.site")
 
 
 def _notebook_file(name: str) -> str:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -164,6 +165,7 @@ def _place_ticks(axis: Axis) -> None:
     axis.set_major_formatter(lambda value, _: _tick_label(value, high - low))
 
 
+@lru_cache(maxsize=1024)
 def _tick_label(value: float, span: float) -> str:
     return figure(round(value, 12 - int(math.log10(span))), 6)
 
@@ -175,12 +177,18 @@ class _RoomyTicks(ticker.Locator):
         assert isinstance(self.axis, Axis)
         low, high = self.axis.get_view_interval()
         characters = 5 * self.axis.get_tick_space()  # Matplotlib allows five for each tick.
-        for most in range(7, 0, -1):
-            ticks = ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
-            longest = max(len(_tick_label(tick, high - low)) for tick in ticks if tick <= high)
-            if (
-                self.axis is self.axis.axes.yaxis
-                or characters * np.diff(ticks)[0] / (high - low) > longest + 1
-            ):
-                break
-        return ticks
+        return _round_ticks(
+            low, high, math.inf if self.axis is self.axis.axes.yaxis else characters
+        )
+
+
+@lru_cache(maxsize=256)  # Matplotlib asks an axis for its ticks a dozen times.
+def _round_ticks(low: float, high: float, characters: float) -> Any:
+    for most in range(7, 0, -1):
+        ticks = ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+        longest = max(len(_tick_label(tick, high - low)) for tick in ticks if tick <= high)
+        if characters * np.diff(ticks)[0] / (high - low) > longest + 1:
+            break
+    # Matplotlib would make a tick and its label for those outside the axis too.
+    slack = 1e-9 * (high - low)
+    return [tick for tick in ticks if low - slack <= tick <= high + slack]
