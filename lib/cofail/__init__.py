@@ -11,6 +11,7 @@ from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
 from cofail.estimation.provenance import DataWarning
 from cofail.estimation.rivals import rival_fits
 from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
+from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.kinds import read_records
 from cofail.inputs.records import read_failures, read_groups, read_pairs, read_shocks
 from cofail.inputs.systems import build_system, read_system
@@ -43,6 +44,7 @@ from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shocks import shock_study
+from cofail.systems.independence import independent
 
 __all__ = [
     "AccuracyWarning",
@@ -75,6 +77,7 @@ __all__ = [
     "ShockCountWarning",
     "ShockLifetime",
     "Status",
+    "Uncertainty",
     "Weibull",
     "WeibullLoadSharing",
     "aalen_johansen",
@@ -91,6 +94,7 @@ __all__ = [
     "fit_marshall_olkin",
     "fit_weibull_load_sharing",
     "goodness_of_fit",
+    "independent",
     "kaplan_meier",
     "load_sharing_study",
     "load_sharing_test",

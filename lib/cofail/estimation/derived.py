@@ -19,6 +19,7 @@ _FARTHEST = 300.0
 _MOST_SEARCHED = 12
 _STEP = 1e-4
 _LOG_HUGE = 690.0
+Figure = Callable[[Any], float]
 
 
 class Region:
@@ -43,7 +44,7 @@ class Region:
             value = max(x[i], 0) * limit / self.quantile
             z[i] = (
                 -np.log(-np.log(min(value, 1 - 1e-12)))
-                if self.surface.names[i] == "p"
+                if self.surface.is_probability(i)
                 else np.log(value)
             )
         return z
@@ -66,39 +67,61 @@ class Region:
         return unit * brentq(lambda reach: self.room(reach * unit), near, far, xtol=1e-7)
 
     @quiet
-    def limits(self, figure: Callable[[Any], float], search: bool = True) -> tuple[float, float]:
+    def limits(self, figure: Figure, search: bool = True) -> tuple[float, float]:
         """Without ``search``, or with many parameters, each limit is sought only in the direction
         in which the figure changes fastest at the peak. That is right to first order."""
+        if (points := self._points(figure, search, (0, 1))) is None:
+            return np.nan, np.nan
+        centre = self._height(figure, np.zeros(len(self.inside)))
+        low, high = (
+            sign * np.inf if x is None else self._height(figure, x)
+            for sign, x in zip((-1, 1), points, strict=True)
+        )
+        return float(np.exp(min(low, centre))), float(np.exp(max(high, centre)))
+
+    @quiet
+    def extremes(self, figure: Figure, search: bool, sides: tuple[int, ...]) -> list[Any] | None:
+        """The models at the low (0) or high (1) limit; None for a limit that is open."""
+        if (points := self._points(figure, search, sides)) is None:
+            return None
+        return [None if x is None else self.surface.build(self.point(x)) for x in points]
+
+    @quiet
+    def slope(self, figure: Figure) -> Array:
+        """Of the figure's logarithm at the peak; nan where there is none."""
         origin = np.zeros(len(self.inside))
-        centre = float(figure(self.surface.build(self.surface.best)))
-        if not (self.is_known and 0 < centre < np.inf):
-            return np.nan, np.nan
+        centre = self._height(figure, origin) if self.is_known else np.nan
+        if not abs(centre) < _LOG_HUGE:
+            return origin * np.nan
+        steps = _STEP * np.eye(len(origin))
+        return np.array([self._height(figure, step) - centre for step in steps]) / _STEP
 
-        def height(x: Array) -> float:
-            try:
-                value = figure(self.surface.build(self.point(x)))
-            except (ValueError, ConvergenceError):  # beyond the range of a double: an open limit
-                return np.nan
-            return float(np.clip(np.log(value), -_LOG_HUGE - 1, _LOG_HUGE + 1))
+    def _height(self, figure: Figure, x: Array) -> float:
+        try:
+            value = figure(self.surface.build(self.point(x)))
+        except (ValueError, ConvergenceError):
+            if not x.any():
+                raise
+            return np.nan  # beyond the range of a double: an open limit
+        return float(np.clip(np.log(value), -_LOG_HUGE - 1, _LOG_HUGE + 1))
 
-        slope = np.array([height(step) - np.log(centre) for step in _STEP * np.eye(len(origin))])
-        if np.isnan(slope).any():
-            return np.nan, np.nan
-        is_searched = search and len(origin) <= _MOST_SEARCHED
-        low, high = (self._extreme(height, slope / _STEP, sign, is_searched) for sign in (-1, 1))
-        return min(low, centre), max(high, centre)
+    def _points(
+        self, figure: Figure, search: bool, sides: tuple[int, ...]
+    ) -> list[Array | None] | None:
+        if np.isnan(slope := self.slope(figure)).any():
+            return None
+        is_searched = search and 1 < len(slope) <= _MOST_SEARCHED
+        return [self._extreme(figure, slope, 2 * side - 1, is_searched) for side in sides]
 
-    def _extreme(
-        self, height: Callable[[Array], float], slope: Array, sign: int, is_searched: bool
-    ) -> float:
+    def _extreme(self, figure: Figure, slope: Array, sign: int, is_searched: bool) -> Array | None:
         direction = np.where(self.inside, sign * slope, np.maximum(sign * slope, 0))
         if not direction.any():
-            return float(np.exp(height(direction)))
+            return direction
         ends = [self.edge(direction)]
-        if is_searched and ends[0] is not None and len(slope) > 1:
+        if is_searched and ends[0] is not None:
             scale = sign / np.linalg.norm(direction)
             found = minimize(
-                lambda x: -scale * np.nan_to_num(height(x)),
+                lambda x: -scale * np.nan_to_num(self._height(figure, x)),
                 ends[0],
                 method="SLSQP",
                 bounds=[(-_FARTHEST * inside, _FARTHEST) for inside in self.inside],
@@ -109,6 +132,5 @@ class Region:
                 ends.append(None)
             elif found.x.any():
                 ends.append(found.x if abs(self.room(found.x)) < 5e-4 else self.edge(found.x))
-        heights = [_LOG_HUGE + 1 if x is None else sign * height(x) for x in ends]
-        most = np.max(np.nan_to_num(heights, nan=_LOG_HUGE + 1))
-        return float(np.exp(sign * (np.inf if most > _LOG_HUGE else most)))
+        heights = np.array([np.nan if x is None else sign * self._height(figure, x) for x in ends])
+        return ends[int(np.argmax(heights))] if (heights < _LOG_HUGE).all() else None

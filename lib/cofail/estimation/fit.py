@@ -107,7 +107,7 @@ class Fit:
         ``"wald"`` is symmetric in the parameter's logarithm (for p, in log(-log p)), and is nan on
         a boundary. ``"profile"`` holds the values that a likelihood-ratio test does not reject.
         """
-        quantile = _normal_quantile(level)
+        quantile = normal_quantile(level)
         checks.one_of("method", method, ("profile", "wald"))
         limits = pd.DataFrame(np.nan, pd.Index(self.params, name="parameter"), ["low", "high"])
         if surface := self.likelihood:
@@ -146,7 +146,7 @@ class Fit:
         """
         if self.model is None or self.likelihood is None:
             raise ValueError(f"there is no interval without an estimate. {self.message}")
-        return Region(self.likelihood, _normal_quantile(level)).limits(figure, search)
+        return Region(self.likelihood, normal_quantile(level)).limits(figure, search)
 
     def observed(self) -> pd.Series:
         """The reliability that the data show with no model, to hold against the fitted one."""
@@ -184,7 +184,7 @@ class Fit:
         self, name: str, cumulative_hazard: Callable[[Any], Array], level: float
     ) -> pd.DataFrame:
         """exp(-H) and its limits, by the delta method on the log of the cumulative hazard H."""
-        quantile, surface = _normal_quantile(level), self.likelihood
+        quantile, surface = normal_quantile(level), self.likelihood
         if self.model is None or surface is None:
             raise ValueError(f"there is no band without an estimate. {self.message}")
         centre = cumulative_hazard(self.model)
@@ -226,5 +226,5 @@ def require_same_data(fits: Mapping[str, Fit]) -> None:
             )
 
 
-def _normal_quantile(level: float) -> float:
+def normal_quantile(level: float) -> float:
     return float(ndtri((1 + checks.probability("level", level, ends=False)) / 2))

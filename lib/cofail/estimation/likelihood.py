@@ -56,10 +56,14 @@ class Likelihood:
 
         names = tuple(f"{key}.{name}" for key, part in parts.items() for name in part.names)
         covariance = block_diag(*(part.covariance for part in listed))
-        return cls(names, at, build, best, None, tuple(groups), constrained, covariance)
+        inner = np.concatenate([part._start for part in listed])
+        return cls(names, at, build, best, inner, tuple(groups), constrained, covariance)
 
     def natural(self, index: int, z: Any) -> Any:
-        return np.exp(-np.exp(-z)) if self.names[index] == "p" else np.exp(z)
+        return np.exp(-np.exp(-z)) if self.is_probability(index) else np.exp(z)
+
+    def is_probability(self, index: int) -> bool:
+        return self.names[index].rpartition(".")[2] == "p"
 
     @cached_property
     def peak(self) -> float:

@@ -21,6 +21,11 @@ from cofail.estimation.shocks import FITTED_MODELS, ShockCountWarning, fit_cumul
 
 WEIBULL, MIXED, AS_GIVEN = "Weibull", "mixed", "as given"
 SHARING, INDEPENDENT, COMMON_SHOCK = "Weibull load sharing", "independent Weibull", "Marshall-Olkin"
+PAIR_MODELS: dict[str, Any] = {
+    "weibull_load_sharing": fit_weibull_load_sharing,
+    "freund": fit_freund,
+    "marshall_olkin": fit_marshall_olkin,
+}
 # Models within this much AIC of each other fit as well as the data can tell.
 AS_GOOD = 2.0
 

@@ -1,5 +1,6 @@
 """The schema behind every notebook's parameters, and parameter files."""
 
+import hashlib
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
@@ -21,15 +22,19 @@ from cofail.inputs import quantities
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.numbers import number, whole_number
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.systems import build_system
+from cofail.inputs.systems import build_system, load_description
 from cofail.inputs.table import MAX_DATA_BYTES
-from cofail.inputs.text import InputError, keyword, tidy
-from cofail.inputs.values import plain_data, resolve_paths, structured, texts
+from cofail.inputs.text import InputError, keyword, read_bytes, tidy
+from cofail.inputs.values import plain_data, resolve_paths, structured, texts, with_data_files
 from cofail.inputs.yaml_text import BY_NAME, known_keys, load_yaml
 from cofail.studies.runner import MAX_REPLICATES
 
 FORMAT = 1
 _READER_OPTIONS = "columns ignore observed_until date_order decimal encoding sheet"
+_CHANGED = (
+    "{} has changed since this record was made; "
+    "delete the `record` entry to use the file as it is now"
+)
 _QUICK_SHARE = 20
 _T = TypeVar("_T")
 
@@ -61,7 +66,7 @@ def _all_digits(value: float) -> float:
 def _description(value: Any, time_unit: str, is_system: bool = True) -> Any:
     """A checked description. One from a file is copied in, so a record is complete."""
     value = structured(value)
-    description = load_yaml(Path(value)) if isinstance(value, str) else value
+    description = load_description(Path(value)) if isinstance(value, str) else value
     block = build_system(description, time_unit, source=value if isinstance(value, str) else "")
     if is_system:
         try_if_extreme(block, analyse)
@@ -113,10 +118,12 @@ class Parameters(Section):
         """Validate, with every fault in one message."""
         units = [tidy(value) for key, value in values.items() if keyword(key) == "time_unit"]
         try:
-            return cls.model_validate(plain_data(values), context={"time_unit": [*units, "h"][0]})
+            params = cls.model_validate(plain_data(values), context={"time_unit": [*units, "h"][0]})
         except ValidationError as error:
             faults = "; ".join(map(_explain, error.errors()[:10]))
             raise InputError(f"{source}: {faults}") from None
+        params.refuse_changed_files()
+        return params
 
     @classmethod
     def meanings(cls) -> dict[str, str]:
@@ -134,6 +141,28 @@ class Parameters(Section):
     def labels(self) -> Iterator[str]:
         """The user's text that a figure may show."""
         return texts(self.model_dump(exclude={"data", *_READER_OPTIONS.split()}))
+
+    def files(self) -> dict[str, str]:
+        """The SHA-256 of each file behind a system, by its path."""
+        found: dict[str, str] = {}
+
+        def note(path: str) -> str:
+            found[path] = hashlib.sha256(read_bytes(Path(path), MAX_DATA_BYTES)).hexdigest()
+            return path
+
+        with_data_files(self.model_dump(include={"system", "unit"}), note)
+        return found
+
+    def refuse_changed_files(self) -> None:
+        recorded = (self.record or {}).get("files") or []
+        was = {
+            (entry.get("name"), entry.get("sha256"))
+            for entry in recorded
+            if isinstance(entry, dict)
+        }
+        for path, checksum in self.files().items() if was else ():
+            if Path(path).name in dict(was) and (Path(path).name, checksum) not in was:
+                raise InputError(_CHANGED.format(path))
 
     def refuse_unused(self, names: str, because: str) -> None:
         """A value that would be ignored is more likely a mistake than a wish."""
@@ -196,10 +225,7 @@ class DataParameters(Parameters):
         recorded = self.record or {}
         is_same_file = self.data and Path(self.data).name == recorded.get("data_name")
         if is_same_file and recorded.get("data_sha256") != self.checksum:
-            raise InputError(
-                f"{self.data} has changed since this record was made; "
-                "delete the `record` entry to use the file as it is now"
-            )
+            raise InputError(_CHANGED.format(self.data))
         if self.records is None:
             self.refuse_unused(_READER_OPTIONS, "without data")
         return self

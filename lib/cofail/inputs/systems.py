@@ -3,20 +3,26 @@
 import math
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cofail.drawing.display import outline
 from cofail.inputs import quantities
+from cofail.inputs.block import Block, Value, by_name
+from cofail.inputs.files import locate
+from cofail.inputs.fitted import READER_OPTIONS, Fitted, Source, fitted, same_fit
 from cofail.inputs.numbers import number, whole_number
 from cofail.inputs.records import FilePath
 from cofail.inputs.text import InputError, keyword, tidy
+from cofail.inputs.values import plain_data, with_data_files
 from cofail.inputs.yaml_text import known_keys, load_yaml
 from cofail.models.basic import Exponential, Weibull
-from cofail.models.competing_risks import CompetingRisks, Risks
+from cofail.models.competing_risks import CompetingRisks
 from cofail.models.dependent_risks import CommonShockRisks, CopulaRisks
 from cofail.models.lifetime import Lifetime
 from cofail.models.load_sharing import LoadSharing
+from cofail.models.lognormal import Lognormal
 from cofail.models.pairs import Freund, GeneralMarshallOlkin, MarshallOlkin
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.shock_lifetime import ShockLifetime
@@ -31,6 +37,8 @@ OUT_OF_RANGE = "its values give lives beyond the range of a floating-point numbe
 KINDS = (
     "exponential",
     "weibull",
+    "lognormal",
+    "fitted",
     "hazard",
     "scipy",
     "series",
@@ -47,33 +55,14 @@ KINDS = (
 )
 
 
-@dataclass(frozen=True)
-class Block:
-    """A named lifetime, with what a diagram needs: ``k`` of ``n`` ``parts`` must work.
-
-    Identical parts are listed once. ``note`` says how the parts depend on each other.
-    """
-
-    name: str
-    lifetime: Lifetime
-    parts: tuple["Block", ...] = ()
-    k: int = 1
-    n: int = 1
-    note: str = ""
-
-    def risks(self) -> Risks:
-        """The system's competing causes: the blocks in series at its top level, or else itself."""
-        if isinstance(self.lifetime, Risks):
-            return self.lifetime
-        if len(self.parts) == 1 == self.n and not self.note:
-            return self.parts[0].risks()
-        is_series = self.k == self.n == len(self.parts) and not self.note
-        return CompetingRisks(_by_name(self.parts if is_series else (self,)))
-
-
 def read_system(path: FilePath, time_unit: str = "h") -> Block:
     """The system in a YAML file. Its bare numbers, and all results, are in ``time_unit``."""
-    return build_system(load_yaml(Path(path)), time_unit, source=str(path))
+    return build_system(load_description(Path(path)), time_unit, source=str(path))
+
+
+def load_description(path: Path) -> Any:
+    """With the data files that it names found from its own folder."""
+    return with_data_files(load_yaml(path), lambda name: str(locate(name, path.parent)))
 
 
 def build_system(description: Any, time_unit: str = "h", *, source: str = "") -> Block:
@@ -84,19 +73,14 @@ def build_system(description: Any, time_unit: str = "h", *, source: str = "") ->
     3000000
     """
     try:
-        return _Builder(time_unit).block(description, ())
+        top = (first := _Builder(time_unit)).block(description, ())
     except InputError as error:
         raise InputError(f"{source}: {error}" if source else str(error)) from None
 
+    def rebuild(models: Mapping[Any, Any]) -> Lifetime:
+        return _Builder(time_unit, first, models).block(description, ()).lifetime
 
-def _by_name(parts: tuple[Block, ...]) -> dict[str, Lifetime]:
-    named: dict[str, Lifetime] = {}
-    for position, part in enumerate(parts, start=1):
-        name = part.name
-        while name in named:
-            name = f"{name} ({position})"
-        named[name] = part.lifetime
-    return named
+    return replace(top, rebuild=rebuild) if top.sources else top
 
 
 class _PlacedError(InputError):
@@ -109,13 +93,28 @@ _Trail = tuple[str, ...]
 class _Builder:
     """Each kind of block has a method of its name, which returns the block without its own name."""
 
-    def __init__(self, time_unit: str) -> None:
+    def __init__(
+        self,
+        time_unit: str,
+        first: "_Builder | None" = None,
+        models: Mapping[Any, Any] | None = None,
+    ) -> None:
+        """With ``models`` for the fits, it builds again only the blocks of ``first`` that use one."""
+        self.time_unit, self.first, self.models = time_unit, first, models
+        self.built: dict[int, Block] = {}
+        self.fits: dict[int, Fitted] = {}
+        self.sources: dict[Any, Source] = {}
+        self.values: list[Value] = []
+        self.inner: list[Block] = []
         self.rate = lambda value: quantities.rate(value, time_unit)
         self.duration = lambda value: quantities.duration(value, time_unit)
         self.blocks = 0
 
     def block(self, description: Any, trail: _Trail, position: str = "") -> Block:
-        label = position
+        if self.first and not (known := self.first.built[id(description)]).sources:
+            return known
+        label, outer = position, (self.values, self.inner)
+        self.values, self.inner = [], []
         try:
             if (blocks := self.blocks + 1) > MAX_BLOCKS or len(trail) > MAX_NESTING:
                 raise InputError(f"the limits are {MAX_BLOCKS:,} blocks and {MAX_NESTING} levels")
@@ -133,7 +132,13 @@ class _Builder:
             is_range = isinstance(error, OverflowError | ZeroDivisionError)
             place = " > ".join((*trail[-6:], label or "the top block"))
             raise _PlacedError(f"in {place}: {OUT_OF_RANGE if is_range else error}") from None
-        return Block(name or built.name, built.lifetime, built.parts, built.k, built.n, built.note)
+        sources = {k: v for part in (built, *self.inner) for k, v in part.sources.items()}
+        own = {"kind": kind, "values": tuple(self.values), "inner": tuple(self.inner)}
+        built = replace(built, name=name or built.name, sources=sources, **own)  # type: ignore[arg-type]
+        self.values, self.inner = outer
+        self.inner.append(built)
+        self.built[id(description)] = built
+        return built
 
     def arguments(
         self, given: Any, optional: str = "", **readers: Callable[[Any], Any]
@@ -150,6 +155,9 @@ class _Builder:
                 raise
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
+            if not isinstance(values[name], Block | Lifetime | tuple):
+                measure = {self.rate: "rate", self.duration: "time"}.get(readers[name], "")
+                self.values.append(Value(name, value, values[name], measure))
         return values
 
     def listed(self, descriptions: Any, trail: _Trail) -> tuple[Block, ...]:
@@ -171,6 +179,42 @@ class _Builder:
 
     def weibull(self, given: Any, trail: _Trail) -> Block:
         return Block("Weibull", Weibull(**self.arguments(given, shape=number, scale=self.duration)))
+
+    def lognormal(self, given: Any, trail: _Trail) -> Block:
+        values = self.arguments(given, shape=number, scale=self.duration)
+        return Block("lognormal", Lognormal(**values))
+
+    def fitted(self, given: Any, trail: _Trail) -> Block:
+        found = self.first.fits[id(given)] if self.first else self._fit(given)
+        lifetime = found.lifetime(
+            self.models or {k: self.sources[k].fit.model for k in found.sources}
+        )
+        drawn = outline(lifetime)
+        parts = tuple(Block(part.name, lifetime) for part in drawn.parts)
+        if isinstance(lifetime, CompetingRisks):
+            parts = tuple(Block(str(cause), net) for cause, net in lifetime.causes.items())
+        name = next(iter(found.sources.values())).data.path.stem
+        return Block(name, lifetime, parts, drawn.k, drawn.n, drawn.note, sources=found.sources)
+
+    def _fit(self, given: Any) -> Fitted:
+        def by_cause(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+            return lambda v: (
+                {tidy(k): read(x) for k, x in v.items()} if isinstance(v, Mapping) else read(v)
+            )
+
+        readers: dict[str, Any] = dict.fromkeys([*READER_OPTIONS.split(), "data"], plain_data)
+        readers |= dict.fromkeys(("cause", "model", "time_unit", "sheet"), tidy)
+        readers |= {"family": by_cause(keyword), "shape": by_cause(number), "rate": self.rate}
+        readers |= {"units": whole_number, "needed": whole_number, "shocks": by_cause(whole_number)}
+        options = self.arguments(given, " ".join(readers.keys() - {"data"}), **readers)
+        self.fits[id(given)] = found = fitted(options, self.time_unit)
+        for key, source in found.sources.items():
+            if not same_fit(self.sources.setdefault(key, source), source):
+                raise InputError(
+                    f"{source.data.path.name} is fitted in two ways, whose uncertainties cannot "
+                    "be combined; give its blocks the same options"
+                )
+        return found
 
     def hazard(self, given: Any, trail: _Trail) -> Block:
         """A sum of terms coefficient × t^power, each of which is a Weibull hazard."""
@@ -297,13 +341,13 @@ class _Builder:
         if (chosen := options.get(tuple(sorted(values)))) is None:
             raise InputError("causes can be tied by a shock, or by a copula and tau together")
         return Block(
-            "causes", chosen[0](_by_name(parts), **values), parts, len(parts), len(parts), chosen[1]
+            "causes", chosen[0](by_name(parts), **values), parts, len(parts), len(parts), chosen[1]
         )
 
 
 def by_state(value: Any, read: Callable[[Any], float]) -> list[float] | dict[int, float]:
     """Values for each number of working units: a mapping, or a list from all working downward."""
-    if isinstance(value, Mapping):
+    if isinstance(value := plain_data(value), Mapping):
         return {whole_number(working): read(item) for working, item in value.items()}
     return [read(item) for item in checks.sequence("the values", value)]
 

@@ -3,7 +3,7 @@
 import datetime
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -80,10 +80,26 @@ def resolve_paths(values: Mapping[Any, Any], folder: Path) -> dict[str, Any]:
             value = structured(value, key=key)
         if isinstance(value, list):
             return [resolved(key, item) for item in value]
+        if isinstance(value, dict):
+            return with_data_files(value, lambda name: str(locate(name, folder)))
         return str(locate(value, folder)) if isinstance(value, str) else value
 
     plain = {keyword(key): plain_data(value) for key, value in values.items()}
     return {k: resolved(k, v) if k in PATH_PARAMETERS else v for k, v in plain.items()}
+
+
+def with_data_files(description: Any, change: Callable[[str], str], is_fitted: bool = False) -> Any:
+    """A copy of a description, with the path of each fitted block's data changed."""
+    if isinstance(description, list):
+        return [with_data_files(item, change) for item in description]
+    if not isinstance(description, dict):
+        return description
+    return {
+        key: change(item)
+        if is_fitted and keyword(key) == "data" and isinstance(item, str)
+        else with_data_files(item, change, keyword(key) == "fitted")
+        for key, item in description.items()
+    }
 
 
 def named_files(key: str, value: Any) -> list[str]:

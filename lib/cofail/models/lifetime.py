@@ -3,6 +3,7 @@
 import html
 import inspect
 import math
+import textwrap
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cofail.drawing.display import diagram_html, outline
 from cofail.drawing.lifetimes import plot_lifetime
 from cofail.numerics import checks, moments
 from cofail.numerics.arrays import Array, blocks, quiet
@@ -361,7 +363,9 @@ class Lifetime(ABC):
     def _repr_html_(self) -> str:
         figures = {"B10 life": self.ppf(0.1), "median": self.median(), "mean": self.mean()}
         cells = "".join(f"<tr><th>{k}</th><td>{v:.6g}</td></tr>" for k, v in figures.items())
-        return f"<p><code>{html.escape(repr(self))}</code></p><table>{cells}</table>"
+        top, code = outline(self), html.escape(textwrap.shorten(repr(self), 400, placeholder=" …"))
+        diagram = diagram_html(top) if top.parts else ""
+        return f"<p><code>{code}</code></p>{diagram}<table>{cells}</table>"
 
 
 class Smooth(Lifetime):

@@ -74,4 +74,6 @@ def close(params: Parameters, report: Report) -> None:
         if "data_name" in record
         else ""
     )
+    for file in record.get("files", []):
+        data += f" {plain(file['name'])} has SHA-256 `{file['sha256']}`."
     report.say(f"Computed with {versions}.{data}")

@@ -11,6 +11,7 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from cofail.inputs.parameters import FORMAT, DataParameters, Parameters
+from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
 from cofail.reporting.protocol import HOME_VARIABLE, OUTPUT_VARIABLE
 
@@ -27,6 +28,10 @@ def run_record(name: str, params: Parameters) -> dict[str, Any]:
     }
     if isinstance(params, DataParameters) and params.data:
         record |= {"data_name": Path(params.data).name, "data_sha256": params.checksum}
+    if files := params.files():
+        record["files"] = [
+            {"name": Path(p).name, "sha256": checksum} for p, checksum in files.items()
+        ]
     return record
 
 
@@ -39,10 +44,14 @@ def keep_record(name: str, params: Parameters) -> None:
 
 def record_file(name: str, params: Parameters, folder: Path) -> bytes:
     """The contents of ``record.yaml``, for a copy that will lie in ``folder``."""
-    values = params.model_dump(exclude=_PLACE)
-    if values.get("data"):
+
+    def relative(path: str) -> str:
         with suppress(ValueError):  # On another Windows drive there is no relative path.
-            values["data"] = Path(os.path.relpath(values["data"], folder)).as_posix()
+            return Path(os.path.relpath(path, folder)).as_posix()
+        return path
+
+    values = with_data_files(params.model_dump(exclude=_PLACE), relative)
+    values |= {k: relative(values[k]) for k in ("data", "system") if isinstance(values.get(k), str)}
     heading = f"# To repeat this run: cofail run {name} -f record.yaml --out DIR\n".encode()
     values = {"format": FORMAT, **values, "record": run_record(name, params)}
     if len(content := heading + _yaml(values, compact=False)) > MAX_YAML_BYTES:

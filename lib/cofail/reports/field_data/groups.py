@@ -13,6 +13,7 @@ from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
 from cofail.reports.field_data.findings import Findings, between, rounded, wear_verdict
+from cofail.systems.independence import independent
 
 
 class GroupFindings(Findings):
@@ -123,8 +124,6 @@ class GroupFindings(Findings):
         )
 
     def show_own_consequences(self, report: Report) -> None:
-        from cofail.systems.independence import independent
-
         if self.fit.params["power"] and self.needed < self.size:
             model, promised = self.life_fit.model, independent(self.life_fit.model)
             report.say(

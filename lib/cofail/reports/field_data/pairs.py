@@ -14,6 +14,7 @@ from cofail.reporting.formats import figure, percent
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
 from cofail.reports.field_data.findings import Findings, between, rounded, wear_verdict
+from cofail.systems.independence import independent
 
 
 class PairFindings(Findings):
@@ -108,8 +109,6 @@ class PairFindings(Findings):
         )
 
     def show_own_consequences(self, report: Report) -> None:
-        from cofail.systems.independence import independent
-
         if self.name != INDEPENDENT:
             model, promised = self.fit.model, independent(self.fit.model)
             report.say(

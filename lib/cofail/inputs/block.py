@@ -1,0 +1,83 @@
+"""What a system description becomes: a tree of named lifetimes."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from cofail.drawing.display import diagram_html
+from cofail.estimation.uncertainty import Uncertainty
+from cofail.inputs.fitted import Source
+from cofail.models.competing_risks import CompetingRisks, Risks
+from cofail.models.lifetime import Lifetime
+
+# Past this many blocks, a system takes too long to build for a search over its parameters.
+_MOST_SEARCHED = 100
+
+
+class Value(NamedTuple):
+    """``measure`` is "time", "rate" or empty."""
+
+    name: str
+    typed: Any
+    understood: Any
+    measure: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """A named lifetime, with what a diagram needs: ``k`` of ``n`` ``parts`` must work.
+
+    Identical parts are listed once. ``note`` says how the parts depend on each other. ``kind``
+    and ``values`` are the description's own, and ``sources`` the fits that the block rests on.
+    """
+
+    name: str
+    lifetime: Lifetime
+    parts: tuple["Block", ...] = ()
+    k: int = 1
+    n: int = 1
+    note: str = ""
+    kind: str = field(default="", compare=False)
+    values: tuple[Value, ...] = field(default=(), compare=False, repr=False)
+    inner: tuple["Block", ...] = field(default=(), compare=False, repr=False)
+    sources: Mapping[Any, Source] = field(default_factory=dict, compare=False, repr=False)
+    rebuild: Callable[[Mapping[Any, Any]], Lifetime] | None = field(
+        default=None, compare=False, repr=False
+    )
+
+    def risks(self) -> Risks:
+        """The system's competing causes: the blocks in series at its top level, or else itself."""
+        if isinstance(self.lifetime, Risks):
+            return self.lifetime
+        if len(self.parts) == 1 == self.n and not self.note:
+            return self.parts[0].risks()
+        is_series = self.k == self.n == len(self.parts) and not self.note
+        return CompetingRisks(by_name(self.parts if is_series else (self,)))
+
+    def walk(self, depth: int = 0) -> Iterator[tuple[int, "Block"]]:
+        """Every block of the description, with its depth."""
+        yield depth, self
+        for block in self.inner:
+            yield from block.walk(depth + 1)
+
+    def uncertainty(self, level: float = 0.95) -> Uncertainty:
+        """Of a whole description's figures, from the sampling error of its fitted blocks."""
+        if not self.sources or self.rebuild is None:
+            raise ValueError("this needs the top block of a description with a `fitted` block")
+        fits = {key: source.fit for key, source in self.sources.items()}
+        has_grids = any(hasattr(fit, "for_group") for fit in fits.values())
+        is_small = sum(1 for _ in self.walk()) <= _MOST_SEARCHED and not has_grids
+        return Uncertainty(self.rebuild, fits, level, search=is_small)
+
+    def _repr_html_(self) -> str:
+        return diagram_html(self)
+
+
+def by_name(parts: tuple[Block, ...]) -> dict[str, Lifetime]:
+    named: dict[str, Lifetime] = {}
+    for position, part in enumerate(parts, start=1):
+        name = part.name
+        while name in named:
+            name = f"{name} ({position})"
+        named[name] = part.lifetime
+    return named
