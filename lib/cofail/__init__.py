@@ -44,7 +44,7 @@ from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shocks import shock_study
-from cofail.systems.independence import independent
+from cofail.systems.independence import counterparts, independent
 
 __all__ = [
     "AccuracyWarning",
@@ -85,6 +85,7 @@ __all__ = [
     "best_renewal_age",
     "best_repairs",
     "build_system",
+    "counterparts",
     "failure_rates",
     "fit_competing_risks",
     "fit_cumulative_shock",

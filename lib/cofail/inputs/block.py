@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from cofail.drawing.display import diagram_html
 from cofail.estimation.uncertainty import Uncertainty
-from cofail.inputs.fitted import Source
+from cofail.inputs.fitted import DataSet, Source
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.lifetime import Lifetime
 
@@ -59,6 +59,11 @@ class Block:
         yield depth, self
         for block in self.inner:
             yield from block.walk(depth + 1)
+
+    def data_sets(self) -> list[DataSet]:
+        return list(
+            {source.data.identity: source.data for source in self.sources.values()}.values()
+        )
 
     def uncertainty(self, level: float = 0.95) -> Uncertainty:
         """Of a whole description's figures, from the sampling error of its fitted blocks."""

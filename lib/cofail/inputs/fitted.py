@@ -52,6 +52,11 @@ class DataSet:
     def reading(self) -> dict[str, Any]:
         return self.records.attrs[READING]
 
+    @property
+    def identity(self) -> tuple[str, str]:
+        """One file can hold several sets, on other sheets or in other columns."""
+        return self.checksum, repr([self.reading["columns"], self.reading["contents"]])
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -60,6 +65,7 @@ class Source:
     data: DataSet
     fit: Fit
     law: str
+    failures: int
 
 
 @dataclass(frozen=True)
@@ -129,10 +135,15 @@ def _read(options: Mapping[str, Any], time_unit: str) -> DataSet:
     )
 
 
-def _source(data: DataSet, fit: Fit, law: str) -> Source:
+def _source(data: DataSet, fit: Fit, law: str, cause: Any = None) -> Source:
     if fit.model is None:
         raise InputError(f"{data.path.name} gives no model. {fit.message}")
-    return Source(data, fit, law)
+    records = data.records
+    if "cause" in records:
+        failed = records.cause.notna() if cause is None else records.cause == cause
+    else:
+        failed = records.filter(regex="^fail").sum(axis=1)
+    return Source(data, fit, law, int((failed * records.get("count", 1)).sum()))
 
 
 def _whole(data: DataSet, fit: Fit, law: str, lifetime: Callable[[Any], Lifetime]) -> Fitted:
@@ -155,7 +166,7 @@ def _causes(data: DataSet, options: Mapping[str, Any]) -> Fitted:
     # The likelihood splits by cause, so a block that takes one cause leaves the others alone.
     keys = {cause: (fit.data.summary, cause) for cause in chosen}
     sources = {
-        key: _source(data, net := fit.causes[cause], f"{cause}: {type(net.model).__name__}")
+        key: _source(data, net := fit.causes[cause], f"{cause}: {type(net.model).__name__}", cause)
         for cause, key in keys.items()
     }
     return Fitted(sources, lambda models: lifetime({c: models[key] for c, key in keys.items()}))

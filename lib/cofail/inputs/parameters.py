@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from pathlib import Path
@@ -18,7 +19,9 @@ from pydantic import (
     model_validator,
 )
 
+from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
+from cofail.inputs.block import Block
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.numbers import number, whole_number
 from cofail.inputs.ranges import analyse, try_if_extreme
@@ -152,6 +155,20 @@ class Parameters(Section):
 
         with_data_files(self.model_dump(include={"system", "unit"}), note)
         return found
+
+    def fitted_records(self) -> list[Any]:
+        """The records behind the fitted blocks of its descriptions."""
+        if not self.files():
+            return []
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)  # Their reading holds the doubts.
+            return [data.records for block in self._blocks() for data in block.data_sets()]
+
+    def _blocks(self) -> list[Block]:
+        described = [getattr(self, "system", None), *getattr(self, "unit", [])]
+        return [
+            build_system(description, self.time_unit) for description in described if description
+        ]
 
     def refuse_changed_files(self) -> None:
         recorded = (self.record or {}).get("files") or []

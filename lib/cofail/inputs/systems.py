@@ -60,9 +60,9 @@ def read_system(path: FilePath, time_unit: str = "h") -> Block:
     return build_system(load_description(Path(path)), time_unit, source=str(path))
 
 
-def load_description(path: Path) -> Any:
-    """With the data files that it names found from its own folder."""
-    return with_data_files(load_yaml(path), lambda name: str(locate(name, path.parent)))
+def load_description(path: Path, folder: Path | None = None) -> Any:
+    """With the data files that it names found from its own folder, or from ``folder``."""
+    return with_data_files(load_yaml(path), lambda name: str(locate(name, folder or path.parent)))
 
 
 def build_system(description: Any, time_unit: str = "h", *, source: str = "") -> Block:
@@ -99,7 +99,7 @@ class _Builder:
         first: "_Builder | None" = None,
         models: Mapping[Any, Any] | None = None,
     ) -> None:
-        """With ``models`` for the fits, it builds again only the blocks of ``first`` that use one."""
+        """With ``models`` for the fits, it builds anew only the blocks that use one."""
         self.time_unit, self.first, self.models = time_unit, first, models
         self.built: dict[int, Block] = {}
         self.fits: dict[int, Fitted] = {}
@@ -133,8 +133,12 @@ class _Builder:
             place = " > ".join((*trail[-6:], label or "the top block"))
             raise _PlacedError(f"in {place}: {OUT_OF_RANGE if is_range else error}") from None
         sources = {k: v for part in (built, *self.inner) for k, v in part.sources.items()}
-        own = {"kind": kind, "values": tuple(self.values), "inner": tuple(self.inner)}
-        built = replace(built, name=name or built.name, sources=sources, **own)  # type: ignore[arg-type]
+        own: dict[str, Any] = {
+            "kind": kind,
+            "values": tuple(self.values),
+            "inner": tuple(self.inner),
+        }
+        built = replace(built, name=name or built.name, sources=sources, **own)
         self.values, self.inner = outer
         self.inner.append(built)
         self.built[id(description)] = built

@@ -33,6 +33,8 @@ def start(name: str, namespace: Mapping[str, Any]) -> tuple[Any, Report]:
     report = Report(name, params.changed())
     if isinstance(params, DataParameters) and params.records is not None:
         show_doubts(report, params.records)
+    for records in params.fitted_records():
+        show_doubts(report, records)
     if name in papers.PAPERS and getattr(params, "data", None):
         report.answer("The result for your data appears here once they are fitted.", place="data")
     if given.unused:

@@ -13,12 +13,18 @@ def show_doubts(report: Report, records: pd.DataFrame) -> None:
         report.warn(f"**Check how {plain(reading['file'])} was read.** In {_with_code(doubt)}")
 
 
-def show_reading(report: Report, records: pd.DataFrame, name: str = "data-reading") -> None:
+def show_reading(
+    report: Report, records: pd.DataFrame, name: str = "data-reading", folded: bool = False
+) -> None:
     reading = records.attrs[READING]
     report.say(_with_code(" ".join([reading["contents"], *reading["notes"]])))
     columns = pd.DataFrame(reading["columns"], columns=["column", "read as"])
     report.table(
-        name, columns, f"How each column of {plain(reading['file'])} was read.", whole=True
+        name,
+        columns,
+        f"How each column of {plain(reading['file'])} was read.",
+        whole=True,
+        folded=folded,
     )
 
 

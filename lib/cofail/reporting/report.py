@@ -53,6 +53,9 @@ class Report:
         """Show Markdown. Pass any text of a user's through `plain` first."""
         display({"text/markdown": text, "text/plain": text}, raw=True)
 
+    def html(self, content: str, description: str) -> None:
+        display({"text/html": content, "text/plain": description}, raw=True)
+
     def figure(self, name: str, picture: Picture, caption: str) -> None:
         files = picture.render()
         for extension, content in files.items():

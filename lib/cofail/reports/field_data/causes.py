@@ -16,7 +16,8 @@ from cofail.reporting.causes import cause_table
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
-from cofail.reports.field_data.findings import Findings, ageing, between, rounded, wear_verdict
+from cofail.reports.field_data.findings import Findings
+from cofail.reports.sentences import ageing, between, rounded, wear_verdict
 
 # A lognormal's long tail can multiply the MTTF on slight evidence, so it must win by this much AIC.
 _DECISIVE = 10.0

@@ -22,6 +22,7 @@ from cofail.models.age_replacement import best_renewal_age
 from cofail.reporting.fits import status_list
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.report import Report
+from cofail.reports.sentences import between, rounded
 
 # A mean rests on the fitted tail if more than this share outlives the records.
 _BEYOND_THE_DATA = 0.1
@@ -291,37 +292,3 @@ class Findings(ABC):
     def written(self, value: float, per: bool = False) -> float | str:
         """A time or a rate for YAML, with its unit if that is known."""
         return f"{value:.6g} {'per ' * per}{self.unit}" if self.unit else rounded(value)
-
-
-def rounded(value: float) -> float:
-    return float(f"{value:.6g}")
-
-
-def between(low: float, high: float, show: Callable[[float], str] = lambda x: figure(x, 3)) -> str:
-    if math.isnan(low) or math.isnan(high):
-        return "(no interval can be given)"
-    if math.isinf(high):
-        return f"(at least {show(low)}; the records set no upper limit)"
-    return f"({show(low)} to {show(high)})"
-
-
-def ageing(shape: pd.Series) -> str:
-    """What a Weibull shape's estimate and limits say."""
-    if math.isnan(shape.estimate):
-        return "unknown"
-    if math.isnan(shape.low):
-        return "assumed"
-    return "wears" if shape.low > 1 else "improves" if shape.high < 1 else "open"
-
-
-def wear_verdict(shape: pd.Series) -> str:
-    value = f"Weibull shape {figure(shape.estimate, 3)} {between(shape.low, shape.high)}"
-    return {
-        "wears": f"**Units wear out:** {value}, above 1.",
-        "improves": f"**Units do not wear out,** but fail less as they age: {value}, below 1.",
-        "open": f"**The records cannot tell whether units wear out:** {value} may be 1.",
-        "assumed": (
-            f"**Wear is assumed, not shown:** the shape is held at {figure(shape.estimate, 3)}."
-        ),
-        "unknown": "**The records cannot tell whether units wear out:** no shape can be fitted.",
-    }[ageing(shape)]

@@ -12,7 +12,8 @@ from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
-from cofail.reports.field_data.findings import Findings, between, rounded, wear_verdict
+from cofail.reports.field_data.findings import Findings
+from cofail.reports.sentences import between, rounded, wear_verdict
 from cofail.systems.independence import independent
 
 

@@ -13,7 +13,8 @@ from cofail.models.pairs import Freund
 from cofail.reporting.formats import figure, percent
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
-from cofail.reports.field_data.findings import Findings, between, rounded, wear_verdict
+from cofail.reports.field_data.findings import Findings
+from cofail.reports.sentences import between, rounded, wear_verdict
 from cofail.systems.independence import independent
 
 

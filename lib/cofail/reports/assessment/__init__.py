@@ -1,0 +1,1 @@
+"""`cofail assess`: whether a system meets its target."""
