@@ -9,6 +9,9 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from cofail.models.part_groups import MOST_UNITS_BY_SUBSET, CountGroup, EventGroup, subset_events
+from cofail.models.parts import Member, PartGroup, member_names
+from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
@@ -30,6 +33,13 @@ class CommonCauseGroup(ABC):
         """The exact probability that fewer than ``needed`` units work."""
         return trains_failure_probability([self], needed)
 
+    def parts(self, *names: str) -> tuple[Member, ...]:
+        """The units as named parts that fail on demand, and can stand anywhere in a structure."""
+        return self._group(member_names(names, self.units)).members
+
+    def _group(self, names: tuple[str, ...]) -> PartGroup:
+        return CountGroup(names, self)
+
 
 class BasicEventGroup(CommonCauseGroup):
     """Every subset of the units has an independent basic event that fails just that subset."""
@@ -44,6 +54,13 @@ class BasicEventGroup(CommonCauseGroup):
         """Q_1, ..., Q_m: the probability of the event that fails one given set of j units."""
         sets_with_a_unit = [float(math.comb(self.units - 1, j)) for j in range(self.units)]
         return self.total * self._shares() / sets_with_a_unit
+
+    def _group(self, names: tuple[str, ...]) -> PartGroup:
+        chances = self.basic_event_probabilities()
+        if self.units > MOST_UNITS_BY_SUBSET and chances[1:-1].any():
+            return super()._group(names)
+        events = subset_events(chances.tolist(), lambda chance, _: OnDemand(probability=chance))
+        return EventGroup(names, self, events, OnDemand(probability=self.total))
 
     def failed_units_pmf(self) -> Array:
         return self._pmf.copy()

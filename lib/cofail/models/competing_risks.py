@@ -14,6 +14,7 @@ from cofail.models.cause_lifetimes import ApparentNet, Crude
 from cofail.models.incidences import Incidences
 from cofail.models.lifetime import Composed, Lifetime, Smooth
 from cofail.models.scipy_block import as_lifetime
+from cofail.models.sharing import require_independent
 from cofail.models.structures import Series
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
@@ -37,6 +38,7 @@ class Risks(Smooth):
         if not causes:
             raise ValueError("causes must name at least one cause, got none")
         checked = tuple((k, as_lifetime(v, f"causes[{k!r}]")) for k, v in causes.items())
+        require_independent("the blocks of the causes", (block for _, block in checked))
         checks.store(self, _causes=checked)
 
     @abstractmethod

@@ -10,6 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from cofail.models.lifetime import Lifetime
+from cofail.models.scipy_block import as_lifetime
+from cofail.models.sharing import require_independent
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks, call_on_array, quiet
@@ -109,6 +111,8 @@ class DeathChain:
     def __post_init__(self) -> None:
         if not isinstance(self.system, KOutOfN):
             raise TypeError(f"k_out_of_n must be a KOutOfN, got {self.system!r}")
+        as_lifetime(self.system, "k_out_of_n")
+        require_independent("the units of k_out_of_n", self.system.units)
         if not callable(self.efficiency):
             raise TypeError(
                 f"efficiency must be a function of (working, t), got {self.efficiency!r}"

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,18 @@ from scipy.special import exprel
 
 from cofail.models.basic import Exponential
 from cofail.models.lifetime import Composed, Lifetime, Seed, Size, draw
+from cofail.models.part_groups import CommonEvent, EventGroup, LoadGroup
+from cofail.models.parts import Member, PartGroup, member_names
 from cofail.models.scipy_block import as_lifetime
+from cofail.models.sharing import contents, require_independent
 from cofail.models.stages import ExponentialStages, Mixture
 from cofail.models.structures import Parallel, Series
+from cofail.models.survivor import Handover, Survivor, exponential_one_left
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
+
+# The units that each of the three shocks of a Marshall-Olkin pair fails.
+_STRUCK = ((0,), (1,), (0, 1))
 
 
 class Pair(Lifetime):
@@ -45,6 +53,17 @@ class Pair(Lifetime):
     def marginal(self, unit: int) -> Lifetime:
         """The lifetime of unit 1 or 2, as it runs within the pair."""
         return self._marginal(checks.one_of("unit", unit, (1, 2)))
+
+    def parts(self, *names: str) -> tuple[Member, ...]:
+        """The two units as named parts, which can stand anywhere in a structure.
+
+        A unit's load changes when its partner fails, and not when something else in that train
+        does. It also goes on running, and can fail, when its own train is down.
+        """
+        return self._group(member_names(names, 2)).members
+
+    def _group(self, names: tuple[str, ...]) -> PartGroup:
+        raise TypeError(f"the units of a {type(self).__name__} cannot be taken apart")
 
     @quiet
     def rvs_pairs(self, size: Size = None, random_state: Seed = None) -> Array:
@@ -91,6 +110,11 @@ class MarshallOlkin(Pair, Composed):
     def _marginal(self, unit: int) -> Lifetime:
         return Exponential(rate=(self.rate1 if unit == 1 else self.rate2) + self.rate12)
 
+    def _group(self, names: tuple[str, ...]) -> PartGroup:
+        rates = zip(_STRUCK, (self.rate1, self.rate2, self.rate12), strict=True)
+        events = (CommonEvent(units, Exponential(rate=rate)) for units, rate in rates if rate)
+        return EventGroup(names, self, tuple(events))
+
     def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array:
         shocks = rng.standard_exponential((count, 3)) / [self.rate1, self.rate2, self.rate12]
         return np.minimum(shocks[:, :2], shocks[:, 2:])
@@ -109,6 +133,13 @@ class GeneralMarshallOlkin(Pair, Composed):
 
     def __post_init__(self) -> None:
         _check_fields(self, lambda name, b: as_lifetime(b, name), "shock1", "shock2", "shock12")
+        require_independent("the shocks", (self.shock1, self.shock2, self.shock12))
+
+    def _group(self, names: tuple[str, ...]) -> PartGroup:
+        if inner := list(contents(self).names):
+            raise ValueError(f"the shocks of a pair of parts cannot hold the part {inner[0]!r}")
+        shocks = (self.shock1, self.shock2, self.shock12)
+        return EventGroup(names, self, tuple(map(CommonEvent, _STRUCK, shocks)))
 
     def _compose(self) -> Lifetime:
         return Series(Parallel(self.shock1, self.shock2), self.shock12)
@@ -147,6 +178,17 @@ class Freund(Pair, Composed):
     def _outliving(self, unit: int) -> Lifetime:
         """The life of a unit, given that the other fails first."""
         return ExponentialStages((self._both, self.rate1_alone if unit == 1 else self.rate2_alone))
+
+    def _group(self, names: tuple[str, ...]) -> PartGroup:
+        return LoadGroup(names, self)
+
+    def _handover(self) -> Handover:
+        first = Exponential(rate=self._both)
+        one, two = (
+            Survivor(first, self._outliving(unit), partial(exponential_one_left, self._both, rate))
+            for unit, rate in ((1, self.rate1_alone), (2, self.rate2_alone))
+        )
+        return Handover(first, (self.rate1, self.rate2), (one, two))
 
     def _compose(self) -> Lifetime:
         return Mixture((self.rate2, self.rate1), (self._outliving(1), self._outliving(2)))

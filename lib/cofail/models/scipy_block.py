@@ -12,6 +12,8 @@ import numpy as np
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime
 from cofail.models.scipy_adapter import RandomVariable, is_random_variable
+from cofail.models.sharing import Structure, no_lifetime
+from cofail.models.unavailable import Unavailable
 from cofail.numerics.arrays import Array, Curve, quiet
 from cofail.numerics.density_tail import upper_tail
 from cofail.numerics.errors import ConvergenceError
@@ -26,8 +28,17 @@ _LOG_UNDERFLOW = -650.0
 _LOG_DENORMAL, _LOG_UNREPRESENTABLE = -680.0, -900.0
 
 
+def as_block(block: Any, name: str = "block") -> Any:
+    """Whatever can stand in a structure: a lifetime, or a block with only an unavailability."""
+    return block if isinstance(block, Lifetime | Unavailable) else as_lifetime(block, name)
+
+
 def as_lifetime(block: Any, name: str = "block") -> Lifetime:
     """``block`` itself if it is a lifetime, or the lifetime of a continuous SciPy distribution."""
+    if isinstance(block, Unavailable):
+        raise TypeError(no_lifetime(name, repr(block)))
+    if isinstance(block, Structure) and block._contents.lifeless:
+        raise TypeError(no_lifetime(name, block._contents.lifeless))
     if isinstance(block, Lifetime):
         return block
     if is_random_variable(block):

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
+from cofail.models.common_cause import MAX_GROUP_UNITS, MultinomialFailureRate
 from cofail.models.lifetime import Seed, Size, draw
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
@@ -62,6 +63,17 @@ class ShockModel(ABC):
         log_g, log_rest = self._log_chances(_shock_numbers(checks.aligned(k, like=failures)))
         logs = log_choose(self.units, x) + binomial_kernel(x, self.units - x, log_g, log_rest)
         return np.where(possible, np.exp(logs), np.where(np.isnan(x), np.nan, 0.0))[()]
+
+    def group(self, k: int, shock: float = 1.0, independent: float = 0.0) -> MultinomialFailureRate:
+        """The units at shock ``k``, which is present with probability ``shock``.
+
+        Each unit also fails by itself with probability ``independent``.
+        """
+        checks.whole("the number of units in a group", self.units, 2, MAX_GROUP_UNITS)
+        fractions = self.pmf(np.arange(self.units + 1), checks.whole("k", k, 1, 10**15))
+        return MultinomialFailureRate(
+            shock=shock, fractions=fractions.tolist(), independent=independent
+        )
 
     def simulate(self, shocks: int, size: Size = None, random_state: Seed = None) -> Array:
         """Random numbers of failed units; the last axis runs over the ``shocks`` shocks."""

@@ -1,4 +1,4 @@
-"""Series, parallel and k-out-of-n structures of independent blocks."""
+"""Series, parallel and k-out-of-n structures."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cofail.models.lifetime import Lifetime, Smooth, shared_landmarks
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.lifetime import Lifetime, shared_landmarks
+from cofail.models.scipy_block import as_block
+from cofail.models.sharing import Structure, gather
 from cofail.numerics import checks, counting
 from cofail.numerics.arrays import Array, blocks
 from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures, sum_of_least
@@ -26,10 +27,11 @@ _FEWEST_TIMES_AT_ONCE = 512
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class KOutOfN(Smooth):
-    """Works while at least ``k`` of its independent units work.
+class KOutOfN(Structure):
+    """Works while at least ``k`` of its units work.
 
-    Give either ``n`` copies of one ``unit``, or a list of ``units``.
+    Give either ``n`` copies of one ``unit``, or a list of ``units``. The units are independent,
+    but for any `Part` that they share.
 
     >>> from cofail import Exponential
     >>> print(f"{KOutOfN(k=1, n=4, unit=Exponential(rate=1)).cdf(1e-6):.5e}")
@@ -45,14 +47,24 @@ class KOutOfN(Smooth):
         if (unit is None) == (units is None) or (units is None and n is None):
             raise TypeError("give either n and unit, or units")
         if units is None:
-            members = (as_lifetime(unit, "unit"),) * checks.whole("n", n)
+            members = (as_block(unit, "unit"),) * checks.whole("n", n)
         else:
             listed = enumerate(checks.sequence("units", units))
-            members = tuple(as_lifetime(block, f"units[{i}]") for i, block in listed)
+            members = tuple(as_block(block, f"units[{i}]") for i, block in listed)
             checks.whole("the number of units", len(members))
             if n not in (None, len(members)):
                 raise ValueError(f"n must equal the {len(members)} units listed, got {n}")
         checks.store(self, k=checks.whole("k", k, 1, len(members)), units=members)
+        # At once, so that a clash of names is refused here, and deep nesting needs no recursion.
+        checks.store(self, _contents=gather(members))
+
+    def _inputs(self) -> Sequence[Any]:
+        return self.units
+
+    @property
+    def _is_linked(self) -> bool:
+        """Whether the rules for independent lifetimes do not apply."""
+        return bool(self._contents.shared or self._contents.lifeless)
 
     @property
     def n(self) -> int:
@@ -104,6 +116,8 @@ class KOutOfN(Smooth):
         return results[id(self)]
 
     def _state(self, t: Array) -> State:
+        if self._is_linked:
+            return self._solved._state(t)
         if len(self._bottom_up) > _MOST_BLOCKS_UNTABULATED and len(self._distinct) <= 2:
             # Copies of a large system, or one more block beside it, share that system's table.
             return self._combine(
@@ -134,6 +148,8 @@ class KOutOfN(Smooth):
         return counting.at_least(self.k, State.stack(parts))
 
     def _sf(self, t: Array) -> Array:
+        if self._is_linked:
+            return self._solved._sf(t)
         if self.unit is None or isinstance(self.unit, KOutOfN) or self.n > _DIRECT_SUM_UNITS:
             return super()._sf(t)
         up = self.unit._sf(t)
@@ -147,9 +163,11 @@ class KOutOfN(Smooth):
         return np.where(survival > 1 - 1e-13, 1.0, survival)
 
     def _landmarks(self) -> Array:
-        return shared_landmarks(self._parts())
+        return self._solved._hints if self._is_linked else shared_landmarks(self._parts())
 
     def _parts(self) -> Sequence[Lifetime]:
+        if self._is_linked:
+            return (self._solved,)
         return [block for block in self._bottom_up if not isinstance(block, KOutOfN)]
 
     @property
@@ -160,6 +178,8 @@ class KOutOfN(Smooth):
         return sum_of_least(table, self.k, self._copies)
 
     def _limit_at_zero(self) -> Onset:
+        if self._is_linked:
+            return self._solved._limit_at_zero()
         onset = self._fold(
             lambda leaf: leaf._limit_at_zero(),
             lambda node, parts: onset_of_failures(node.n - node.k + 1, parts, node._copies),
@@ -168,18 +188,25 @@ class KOutOfN(Smooth):
         return super()._limit_at_zero() if math.isnan(onset.power) else onset
 
     def _limit_at_infinity(self) -> Tail:
+        if self._is_linked:
+            return self._solved._limit_at_infinity()
         return self._fold(
             lambda leaf: leaf._limit_at_infinity(),
             lambda node, parts: combine_tails(parts, node._of_survivors),
         )
 
     def _moment_limit(self) -> float:
+        if self._is_linked:
+            return self._solved._moment_limit()
         return self._fold(
             lambda leaf: leaf._moment_limit(),
             lambda node, parts: float(node._of_survivors(np.array(parts))),
         )
 
     def support(self) -> tuple[float, float]:
+        if self._is_linked:
+            return self._solved.support()
+
         def combine(node: KOutOfN, parts: list[Array]) -> Array:
             return parts[0] if len(parts) == 1 else np.sort(parts, axis=0)[node.n - node.k]
 
@@ -187,6 +214,8 @@ class KOutOfN(Smooth):
         return float(start), float(end)
 
     def _sample(self, count: int, rng: np.random.Generator) -> Array:
+        if self._is_linked:
+            return self._solved._sample(count, rng)
         times = np.empty(count)
         for part in blocks(count, 8 * _MOST_VALUES_AT_ONCE // self.n):
             times[part] = self._sample_block(part.stop - part.start, rng)
@@ -209,7 +238,7 @@ class KOutOfN(Smooth):
 
 
 class Series(KOutOfN):
-    """Works while every one of its independent blocks works."""
+    """Works while every one of its blocks works."""
 
     def __init__(self, *units: Any) -> None:
         super().__init__(k=len(units), units=units)
@@ -219,7 +248,7 @@ class Series(KOutOfN):
 
 
 class Parallel(KOutOfN):
-    """Works while any of its independent blocks works."""
+    """Works while any of its blocks works."""
 
     def __init__(self, *units: Any) -> None:
         super().__init__(k=1, units=units)

@@ -1,6 +1,7 @@
 """Two Weibull units that share a load."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -11,7 +12,10 @@ from scipy.special import expit, log_expit
 from cofail.models.basic import Weibull, log_ratio
 from cofail.models.lifetime import Lifetime, Smooth
 from cofail.models.pairs import Pair
+from cofail.models.part_groups import LoadGroup
+from cofail.models.parts import PartGroup
 from cofail.models.stages import ExponentialStages, Mixture
+from cofail.models.survivor import Handover, OneLeft, Survivor, exponential_one_left
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks
 from cofail.numerics.limits import Onset, Tail
@@ -55,6 +59,14 @@ class WeibullLoadSharing(Pair, Smooth):
         state = State.from_cumulative_hazard(
             log_level + math.log(least), np.full_like(t, math.log(least))
         )
+        for rule, index in self._rules(log_level, least):
+            for field, values in zip(state, _integrate(rule, least, log_level[index]), strict=True):
+                field[index] = values
+        log_unit_hazard = math.log(self.shape) + log_level - np.log(t)
+        return state._replace(loghazard=state.loghazard + log_unit_hazard)
+
+    def _rules(self, log_level: Array, least: float) -> Iterator[tuple["_Rule", Array]]:
+        """Each rule with the levels that it serves. The asymptotic levels get none."""
         # The larger the level, the thinner the layers that the rule must resolve.
         depth = np.ceil(np.maximum(log_level + self.shape * max(math.log(self.load), 0), 0) / 4)
         depth[log_level + math.log(least) > _LOG_ASYMPTOTIC] = -1
@@ -62,11 +74,31 @@ class WeibullLoadSharing(Pair, Smooth):
             rule = _rule(self.shape, self.load, 4 * value)
             index = np.flatnonzero(depth == value)
             for part in blocks(len(index), 50_000 // len(rule.weight)):
-                integrated = _integrate(rule, least, log_level[index[part]])
-                for field, values in zip(state, integrated, strict=True):
-                    field[index[part]] = values
-        log_unit_hazard = math.log(self.shape) + log_level - np.log(t)
-        return state._replace(loghazard=state.loghazard + log_unit_hazard)
+                yield rule, index[part]
+
+    def _group(self, names: tuple[str, ...]) -> PartGroup:
+        return LoadGroup(names, self)
+
+    def _handover(self) -> Handover:
+        survivor = Survivor(self._first_failure, self, self._one_left)
+        return Handover(self._first_failure, (1.0, 1.0), (survivor, survivor))
+
+    def _one_left(self, t: Array) -> OneLeft:
+        if self.shape == 1:
+            return exponential_one_left(2 * self.rate, self.load * self.rate, t)
+        log_level = self.shape * log_ratio(t, 1 / self.rate)
+        level, least = np.exp(log_level), _least_exposure(self.shape, self.load)[0]
+        log_odds, speed = np.full_like(t, np.inf), np.full_like(t, least)
+        log_probability = -least * level
+        for rule, index in self._rules(log_level, least):
+            decay = np.exp(np.multiply.outer(-level[index], rule.excess))
+            log_scaled = np.log(2 * (total := decay @ rule.weight)) + log_level[index]
+            log_probability[index] += log_scaled
+            log_odds[index] = log_scaled + (2 - least) * level[index]
+            speed[index] = decay @ (rule.weight * rule.speed) / total
+        return OneLeft(
+            log_probability, log_odds, np.log(speed * self.shape) + log_level - np.log(t)
+        )
 
     def _landmarks(self) -> Array:
         return np.append(self.unit._knots, self.unit._knots[-5:] / self.load)

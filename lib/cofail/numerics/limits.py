@@ -10,7 +10,7 @@ from cofail.numerics.arrays import Array, Curve
 from cofail.numerics.open_ends import LARGEST_TIME
 
 # Powers this close are equal: three shapes of 1/3 must add up to 1.
-_SAME_POWER = 1e-13
+SAME_POWER = 1e-13
 _NEAR_ZERO = 10.0 ** np.arange(-130, -251, -30)
 _FAR_OUT = 10.0 ** np.arange(4, 21, 4)
 
@@ -26,7 +26,7 @@ class Onset(NamedTuple):
 
     @property
     def hazard(self) -> float:
-        if abs(self.power - 1) <= _SAME_POWER:
+        if abs(self.power - 1) <= SAME_POWER:
             return float(np.exp(self.log_coefficient))
         return math.nan if math.isnan(self.power) else math.inf if self.power < 1 else 0.0
 
@@ -72,10 +72,10 @@ def onset_of_failures(needed: int, parts: Sequence[Onset], copies: int = 1) -> O
     last = np.sort(powers)[needed - 1]
     if last == np.inf:
         return Onset(math.inf)
-    sure = powers < last - _SAME_POWER
+    sure = powers < last - SAME_POWER
     # The elementary symmetric polynomial of the parts that tie for the last places.
     ways = np.append(0.0, np.full(needed - sure.sum(), -np.inf))
-    for log_coefficient in logs[np.abs(powers - last) <= _SAME_POWER]:
+    for log_coefficient in logs[np.abs(powers - last) <= SAME_POWER]:
         ways[1:] = np.logaddexp(ways[1:], ways[:-1] + log_coefficient)
     return Onset(math.fsum(np.sort(powers)[:needed]), logs[sure].sum() + ways[-1])
 

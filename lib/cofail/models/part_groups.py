@@ -1,0 +1,69 @@
+"""The three ways in which the members of a group depend on each other."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cofail.models.parts import PartGroup
+from cofail.models.structures import Series
+from cofail.models.unavailable import OnDemand
+
+# Each subset of a larger group has too many events to list.
+MOST_UNITS_BY_SUBSET = 10
+
+
+class CommonEvent(NamedTuple):
+    """While ``block`` is down, so are the members at these positions."""
+
+    members: tuple[int, ...]
+    block: Any
+
+
+@dataclass(frozen=True)
+class EventGroup(PartGroup):
+    """Independent ``events`` each fail a subset. ``unit`` is what was split among them, if any."""
+
+    events: tuple[CommonEvent, ...] = field(repr=False)
+    unit: Any = None
+
+    def marginal(self, position: int) -> Any:
+        causes = [event.block for event in self.events if position in event.members]
+        return Series(*causes) if causes else OnDemand(probability=0)
+
+
+@dataclass(frozen=True)
+class LoadGroup(PartGroup):
+    """A pair in which the survivor's load changes when its partner fails, and only then."""
+
+    def marginal(self, position: int) -> Any:
+        return self.model.marginal(position + 1)
+
+
+@dataclass(frozen=True)
+class CountGroup(PartGroup):
+    """On a demand, the model gives how many members are down; any set of so many is as likely."""
+
+    def marginal(self, position: int) -> Any:
+        shares = np.linspace(0, 1, len(self.names) + 1)
+        return OnDemand(probability=min(float(self.model.failed_units_pmf() @ shares), 1.0))
+
+
+def subset_events(
+    shares: Sequence[float], block_of: Callable[[float, tuple[int, ...]], Any]
+) -> tuple[CommonEvent, ...]:
+    """An event for each subset of j members, unless ``shares[j - 1]`` is 0."""
+    units = len(shares)
+    if units > MOST_UNITS_BY_SUBSET and any(shares[1:-1]):
+        raise ValueError(
+            f"a group with an event for each subset can have {MOST_UNITS_BY_SUBSET} members at "
+            f"most, got {units}; a beta factor has no such limit"
+        )
+    return tuple(
+        CommonEvent(members, block_of(float(share), members))
+        for size, share in enumerate(shares, start=1)
+        if share > 0
+        for members in itertools.combinations(range(units), size)
+    )

@@ -1,0 +1,103 @@
+"""Named parts, alone or as the members of a group that fails dependently."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cofail.models.lifetime import Composed, Lifetime
+from cofail.models.scipy_block import as_block
+from cofail.models.sharing import Contents, Named, Structure, contents
+from cofail.numerics import checks
+
+
+@dataclass(frozen=True, repr=False)
+class Part(Structure, Composed):
+    """One physical thing, wherever it appears. A block with no name is a separate copy each time.
+
+    >>> from cofail import Exponential, Parallel
+    >>> bus = Part("bus", Exponential(rate=0.5))
+    >>> print(f"{Parallel(bus, bus).mean():.6f}")
+    2.000000
+    """
+
+    name: str
+    block: Any
+
+    def __post_init__(self) -> None:
+        checks.store(self, name=checked_name(self.name), block=as_block(self.block, "block"))
+        if self.name in contents(self.block).names:
+            raise ValueError(
+                f"two different blocks have the name {self.name!r}: one holds the other"
+            )
+
+    def __repr__(self) -> str:
+        return f"Part({self.name!r}, {self.block!r})"
+
+    @cached_property
+    def _contents(self) -> Contents:
+        inner = contents(self.block)
+        # Whatever a model hides is the same thing wherever this part stands.
+        names = {
+            name: Named(self) if named.hidden_in else named for name, named in inner.names.items()
+        }
+        lifeless = inner.lifeless and f"the part {self.name!r}"
+        return Contents(names | {self.name: Named(self)}, inner.shared, lifeless)
+
+    def _compose(self) -> Lifetime:
+        self._require_lifetime()
+        return self.block
+
+
+@dataclass(frozen=True)
+class PartGroup(ABC):
+    """Named parts whose failures depend on each other, as ``model`` says."""
+
+    names: tuple[str, ...]
+    model: Any
+
+    @abstractmethod
+    def marginal(self, position: int) -> Any:
+        """A block that is down as often as one member is."""
+
+    @property
+    def members(self) -> tuple["Member", ...]:
+        return tuple(Member(self, position) for position in range(len(self.names)))
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Member(Part):
+    """A part of a ``group``. Its ``block`` is what it would be if seen alone."""
+
+    group: PartGroup
+    position: int
+
+    def __init__(self, group: PartGroup, position: int) -> None:
+        name, block = group.names[position], group.marginal(position)
+        checks.store(self, name=name, block=block, group=group, position=position)
+
+    def __repr__(self) -> str:
+        return f"<part {self.name!r} of the group {', '.join(self.group.names)}>"
+
+    @cached_property
+    def _contents(self) -> Contents:
+        lifeless = contents(self.block).lifeless and f"the part {self.name!r}"
+        return Contents(dict.fromkeys(self.group.names, Named(self.group)), lifeless=lifeless)
+
+
+def checked_name(name: Any) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"a part's name must be text, got {name!r}")
+    if not name.strip():
+        raise ValueError("a part's name must not be empty")
+    return str(name)
+
+
+def member_names(names: Iterable[Any], count: int | None = None) -> tuple[str, ...]:
+    listed = tuple(map(checked_name, checks.sequence("names", names)))
+    if count not in (None, len(listed)):
+        raise ValueError(f"give a name for each of the {count} units, got {list(listed)}")
+    if len(set(listed)) < len(listed):
+        raise ValueError(f"each member of a group needs a name of its own, got {list(listed)}")
+    return listed

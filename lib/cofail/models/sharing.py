@@ -1,0 +1,157 @@
+"""What lets one named part stand in several places of a structure."""
+
+import dataclasses
+import html
+import reprlib
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from cofail.models.lifetime import Lifetime, Smooth
+from cofail.models.unavailable import Unavailable
+from cofail.numerics.arrays import Array
+
+
+class Named(NamedTuple):
+    """What a name stands for, and the model, if any, that hides it from the structure around."""
+
+    owner: Any
+    hidden_in: str | None = None
+
+
+class Contents(NamedTuple):
+    """What a block holds, at any depth."""
+
+    names: dict[str, Named]
+    shared: str | None = None  # a part that it holds twice, or whose group it does
+    lifeless: str | None = None  # a block that has no lifetime, in words
+
+
+_NOTHING = Contents({})
+
+
+class Structure(Smooth):
+    """A block made of others. It is a lifetime if they all are, and otherwise refuses to be one."""
+
+    # Decision diagrams lie in the layer above, which sets this when it is imported.
+    _solver: ClassVar[Callable[[Any], Lifetime]]
+
+    @cached_property
+    def _contents(self) -> Contents:
+        return gather(self._inputs())
+
+    def _inputs(self) -> Iterable[Any]:
+        """The blocks directly inside, each as often as it stands there."""
+        return self._parts()
+
+    @cached_property
+    def _solved(self) -> Lifetime:
+        """The lifetime, with no assumption that the blocks are independent."""
+        self._require_lifetime()
+        return Structure._solver(self)
+
+    def _require_lifetime(self) -> None:
+        if lifeless := self._contents.lifeless:
+            raise TypeError(no_lifetime("this system", lifeless))
+
+    def _evaluate(
+        self, t: ArrayLike, inner: Callable[[Array], Array], before: float, at_infinity: float
+    ) -> Any:
+        self._require_lifetime()
+        return super()._evaluate(t, inner, before, at_infinity)
+
+    def _quantile(self, level: Array) -> Any:
+        self._require_lifetime()
+        return super()._quantile(level)
+
+    def _repr_html_(self) -> str:
+        if self._contents.lifeless:
+            return f"<p><code>{html.escape(repr(self))}</code></p>"
+        return super()._repr_html_()
+
+
+def no_lifetime(name: str, lifeless: str) -> str:
+    return (
+        f"{name} has no lifetime, because {lifeless} has only an unavailability; "
+        "use unavailability(system, t)"
+    )
+
+
+def contents(block: Any) -> Contents:
+    if isinstance(block, Structure):
+        return block._contents
+    kind = type(block).__name__
+    hidden = {
+        name: Named(named.owner, kind)
+        for inner in _held(block)
+        for name, named in contents(inner).names.items()
+    }
+    if isinstance(block, Unavailable):
+        return Contents(hidden, lifeless=repr(block))
+    return Contents(hidden) if hidden else _NOTHING
+
+
+def gather(blocks: Iterable[Any]) -> Contents:
+    """The contents of blocks that stand side by side. Refuses what cannot be evaluated."""
+    names: dict[str, Named] = {}
+    shared = lifeless = previous = None
+    inner = _NOTHING
+    for block in blocks:
+        if block is not previous:
+            previous, inner = block, contents(block)
+        shared, lifeless = shared or inner.shared, lifeless or inner.lifeless
+        for name, named in inner.names.items():
+            if name in names:
+                check_same(name, names[name], named)
+                shared = shared or name
+            names[name] = named
+    return Contents(names, shared, lifeless)
+
+
+def check_same(name: str, first: Named, second: Named) -> None:
+    if first.owner is not second.owner and first.owner != second.owner:
+        raise ValueError(
+            f"two different blocks have the name {name!r}: {_brief(first.owner)} and "
+            f"{_brief(second.owner)}; rename one, or use the same part in both places"
+        )
+    if model := first.hidden_in or second.hidden_in:
+        raise ValueError(
+            f"the part {name!r} is inside a {model}, and so cannot be shared with anything outside "
+            f"it; give the {model} a name with Part, or take {name!r} out of it"
+        )
+
+
+def require_independent(what: str, blocks: Iterable[Any]) -> None:
+    """Refuse blocks that have a part, or a group of parts, in common."""
+    seen: set[str] = set()
+    for block in blocks:
+        names = contents(block).names
+        if common := [name for name in names if name in seen]:
+            raise ValueError(
+                f"{what} must be independent, but they share the part {common[0]!r} or its group"
+            )
+        seen.update(names)
+
+
+def _held(block: Any) -> Iterator[Any]:
+    """The blocks among a model's fields, so that no model can hide a named part unnoticed."""
+    fields = dataclasses.fields(block) if dataclasses.is_dataclass(block) else None
+    if fields is None:
+        values = list(getattr(block, "__dict__", {}).values())
+    else:
+        values = [getattr(block, field.name, None) for field in fields]
+    while values:
+        if type(value := values.pop()) is float:
+            continue
+        if isinstance(value, tuple | list):
+            values.extend(value)
+        elif isinstance(value, Lifetime | Unavailable) and value is not block:
+            yield value
+
+
+def _brief(owner: Any) -> str:
+    shortened = reprlib.Repr()
+    shortened.maxother = 160
+    return shortened.repr(owner)

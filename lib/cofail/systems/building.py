@@ -1,0 +1,133 @@
+"""From a formula to a decision diagram, within a budget of nodes."""
+
+import operator
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
+from cofail.systems.formula import Formula, Term
+
+# The order of the events decides the size, so each is tried on a small budget first.
+_SHARES_OF_BUDGET = (1 / 1024, 1 / 64, 1 / 12, 1)
+_ORDERS_ON_FULL_BUDGET = 2
+
+
+def build(formula: Formula, top: int, budget: int = NODE_BUDGET) -> Diagram:
+    walks = _walks(formula.terms, top)
+    for share in _SHARES_OF_BUDGET:
+        progress = []
+        for walk in walks[: _ORDERS_ON_FULL_BUDGET if share == 1 else None]:
+            outcome = _attempt(formula.terms, walk, max(int(share * budget), 64))
+            if isinstance(outcome, Diagram):
+                return outcome
+            progress.append(-outcome)
+        walks = [walks[i] for i in np.argsort(progress, kind="stable")]
+    raise TooLargeError(f"its decision diagram needs more than {budget:,} nodes")
+
+
+def _walks(terms: list[Term], top: int) -> list[list[int]]:
+    """Depth-first walks: the largest input first, the smallest first, and as they were written."""
+    sizes: list[float] = []
+    for term in terms:
+        sizes.append(sum(sizes[i] for i in term.inputs) or 1.0)
+    walks: list[list[int]] = []
+    for key in (lambda i: -sizes[i], sizes.__getitem__, lambda i: 0):
+        if (walk := _walk(terms, top, key)) not in walks:
+            walks.append(walk)
+    return walks
+
+
+def _walk(terms: list[Term], top: int, key: Callable[[int], float]) -> list[int]:
+    """The terms that ``top`` needs, each after its inputs."""
+    done: dict[int, None] = {}
+    stack = [(top, False)]
+    while stack:
+        position, is_opened = stack.pop()
+        if is_opened:
+            done[position] = None
+        elif position not in done:
+            term = terms[position]
+            inputs = term.inputs if term.kind == "network" else sorted(term.inputs, key=key)
+            stack += [(position, True), *((i, False) for i in reversed(inputs))]
+    return list(done)
+
+
+def _attempt(terms: list[Term], walk: list[int], capacity: int) -> Diagram | int:
+    """The diagram with the events in the order of the walk, or else how many terms were built."""
+    from oxidd.bdd import BDDManager
+    from oxidd.util import DDMemoryError
+
+    events = [terms[i].detail for i in walk if terms[i].kind == "event"]
+    levels = {event: level for level, event in enumerate(events)}
+    manager = BDDManager(capacity, max(capacity // 4, 1024), 1)
+    manager.add_vars(len(events))
+    uses = Counter(i for position in walk for i in terms[position].inputs)
+    built: dict[int, Any] = {}
+    for count, position in enumerate(walk):
+        term = terms[position]
+        for is_retry in (False, True):
+            try:
+                if term.kind == "event":
+                    built[position] = manager.var(levels[term.detail])
+                else:
+                    built[position] = _combine(manager, term, [built[i] for i in term.inputs])
+                break
+            except DDMemoryError:
+                manager.gc()
+                if is_retry or manager.num_inner_nodes() > capacity // 2:
+                    return count
+        for i in term.inputs:
+            uses[i] -= 1
+            if not uses[i]:
+                del built[i]
+    return _export(manager, built[walk[-1]], events)
+
+
+def _combine(manager: Any, term: Term, inputs: list[Any]) -> Any:
+    up, down = manager.false(), manager.true()
+    if term.kind == "constant":
+        return down if term.detail else up
+    if term.kind == "not":
+        return ~inputs[0]
+    if term.kind == "network":
+        below = [up, down]
+        for link, rows in zip(reversed(inputs), reversed(term.detail.steps), strict=True):
+            below = [up, down, *(link.ite(below[broken], below[whole]) for whole, broken in rows)]
+        return below[2]
+    # From the bottom up, each step only adds to the top of what is there.
+    inputs.sort(key=lambda function: -(function.node_level() or 0))
+    if term.kind == "xor":
+        return reduce(operator.xor, inputs)
+    least, count = term.detail, len(inputs)
+    if least in (1, count):
+        return reduce(operator.or_ if least == 1 else operator.and_, inputs)
+    reached = [down] + [up] * least
+    for seen, function in enumerate(inputs, start=1):
+        for j in range(min(seen, least), max(least - (count - seen), 1) - 1, -1):
+            reached[j] = function.ite(reached[j - 1], reached[j])
+    return reached[least]
+
+
+def _export(manager: Any, top: Any, events: list[int]) -> Diagram:
+    """As arrays, which unlike the library's objects can be pickled and evaluated in bulk."""
+    if top.node_level() is None:
+        return Diagram.constant(top.valid())
+    with tempfile.TemporaryDirectory() as folder:
+        manager.export_dddmp(path := Path(folder, "diagram"), [top], ascii=True)
+        with path.open(encoding="ascii") as file:
+            lines = iter(file.readline, ".nodes\n")
+            header = {key: values for key, *values in map(str.split, lines)}
+            ends = [file.readline().split()[1] for _ in range(2)]
+            table = np.loadtxt(file, dtype=np.int32, comments=".", usecols=(1, 2, 3), ndmin=2)
+    # The file counts from 1, lists the deepest level first, and numbers only the levels in use.
+    children = table[:, 1:] - 1
+    if ends == ["T", "F"]:
+        children = np.where(children < 2, 1 - children, children)
+    tested = np.array(events)[np.array(header[".ids"], dtype=int)]
+    return Diagram.from_nodes(tested[table[:, 0]], children[:, 1], children[:, 0])

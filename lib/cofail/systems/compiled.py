@@ -1,0 +1,138 @@
+"""The probability that a system is down, and how often it goes down."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cofail.models.part_groups import EventGroup
+from cofail.models.scipy_block import as_block
+from cofail.models.sharing import Structure, contents
+from cofail.models.unavailable import DownState, Unavailable
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.systems.building import build
+from cofail.systems.fault_tree import FaultTree
+from cofail.systems.logic import Logic, Purpose
+
+_MOST_VALUES_AT_ONCE = 2_000_000
+
+
+class CompiledSystem:
+    """A system as a decision ``diagram`` over independent ``events``, with its ``groups``.
+
+    Times are flat arrays of finite numbers, 0 or more.
+    """
+
+    def __init__(self, system: Any, purpose: Purpose) -> None:
+        logic = Logic(system, purpose)
+        self.events, self.groups, self.switches = logic.events, logic.groups, logic.switches
+        self.diagram = build(logic.formula, logic.top)
+        self.negating_gate = logic.negating_gate
+        # Copies of a block are evaluated once.
+        self.blocks = list({id(event.block): event.block for event in self.events}.values())
+        rows = {id(block): row for row, block in enumerate(self.blocks)}
+        self.rows = np.array([rows[id(event.block)] for event in self.events], dtype=int)
+
+    @quiet
+    def event_states(self, t: Array) -> DownState:
+        """The probabilities and frequencies of the events, in logarithms, with a row for each."""
+        states = np.array([down_state(block, t) for block in self.blocks]).reshape(-1, 3, len(t))
+        return DownState(*states[self.rows].swapaxes(0, 1))
+
+    def unavailability(self, t: Array) -> Array:
+        return self._probability(t, of_down=True)
+
+    def availability(self, t: Array) -> Array:
+        return self._probability(t, of_down=False)
+
+    def _probability(self, t: Array, of_down: bool) -> Array:
+        result = np.empty(len(t))
+        for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
+            down, up = np.exp(self.event_states(t[part])[:2])
+            result[part] = self.diagram.probability(down, up, of_down)
+        return result
+
+    @quiet
+    def frequency(self, t: Array) -> Array:
+        """System failures per unit of time: each event's, times the chance that it is critical."""
+        if self.negating_gate:
+            raise ValueError(
+                f"with the gate {self.negating_gate!r} a repair can fail the system, so its "
+                "failure frequency does not follow from those of its parts"
+            )
+        result = np.empty(len(t))
+        for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
+            down, up, rates = np.exp(self.event_states(t[part]))
+            critical = self.diagram.sensitivity(down, up, rates).birnbaum
+            result[part] = np.where(rates > 0, rates * critical, 0.0).sum(axis=0)
+        return result
+
+    def break_times(self, horizon: float) -> Array:
+        """The sorted times between 0 and ``horizon`` at which some event jumps or bends."""
+        found = [_break_times(block, horizon) for block in self.blocks]
+        times = np.unique(np.concatenate([np.empty(0), *found]))
+        return times[(times > 0) & (times < horizon)]
+
+
+def compile_system(system: Any, purpose: Purpose = "probability") -> CompiledSystem:
+    """A structure keeps the result, so that it is compiled once for each purpose."""
+    block = as_block(system, "system")
+    if not isinstance(block, Structure):
+        return CompiledSystem(block, purpose)
+    if isinstance(block, FaultTree) and all(
+        isinstance(group, EventGroup) for group in block.groups.values()
+    ):
+        purpose = "probability"  # the three are then the same
+    known = vars(block).setdefault("_compiled", {})
+    if purpose not in known:
+        known[purpose] = CompiledSystem(block, purpose)
+    return known[purpose]
+
+
+def unavailability(system: Any, t: ArrayLike) -> Any:
+    """The exact probability that ``system`` is down at ``t``. For a lifetime, that is its cdf.
+
+    >>> from cofail import OnDemand, Parallel, Part, Series
+    >>> bus, pump = Part("bus", OnDemand(probability=0.01)), OnDemand(probability=0.1)
+    >>> print(f"{unavailability(Parallel(Series(bus, pump), Series(bus, pump)), 0):.4f}")
+    0.0199
+    """
+    block, times = as_block(system, "system"), checks.floats("t", t)
+    if not isinstance(block, FaultTree) and not contents(block).lifeless:
+        return block.cdf(times)
+    flat = checked_times(times).ravel()
+    return compile_system(block).unavailability(flat).reshape(times.shape)[()]
+
+
+def checked_times(t: ArrayLike) -> Array:
+    times = checks.floats("t", t)
+    checks.every("t", times, (times >= 0) & (times < np.inf), "a finite time, 0 or more")
+    return times
+
+
+@quiet
+def down_state(block: Any, t: Array) -> DownState:
+    """Of any block, lifetime or not."""
+    if isinstance(block, Unavailable):
+        return block._down_state(t)
+    if contents(block).lifeless:
+        inner = compile_system(block)
+        return DownState(
+            *np.log([inner.unavailability(t), inner.availability(t), inner.frequency(t)])
+        )
+    logs = np.zeros((3, len(t)))
+    if (started := t > 0).any():
+        state = block._state(t[started])
+        logs[:, started] = state.logcdf, state.logsf, state.logpdf
+    if not started.all():
+        logs[:, ~started] = [[-np.inf], [0.0], [np.log(block._limit_at_zero().hazard)]]
+    return DownState(*logs)
+
+
+def _break_times(block: Any, horizon: float) -> Array:
+    if isinstance(block, Unavailable):
+        return block._break_times(horizon)
+    if contents(block).lifeless:
+        return compile_system(block).break_times(horizon)
+    return block._kink_times()

@@ -1,0 +1,62 @@
+"""A system given as gates over named parts, as analysts' files give it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from cofail.models.lifetime import Composed, Lifetime
+from cofail.models.parts import Part, PartGroup
+from cofail.models.sharing import Contents, Structure, gather
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """One event wherever it appears. Its ``inputs`` are gates, parts, and True or False.
+
+    ``kind`` is and, or, not, xor, or atleast, which occurs when ``least`` of its inputs do.
+    """
+
+    name: str
+    kind: str
+    inputs: tuple[Any, ...] = field(repr=False)
+    least: int | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FaultTree(Structure, Composed):
+    """Is down while its ``top`` gate occurs. ``notes`` say what was assumed in reading it."""
+
+    top: Gate
+    groups: Mapping[str, PartGroup] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<fault tree {self.top.name!r}: {len(self.gates)} gates, {len(self.events)} events>"
+
+    @cached_property
+    def gates(self) -> tuple[Gate, ...]:
+        """The top gate and all below it, each after its inputs."""
+        done: dict[Gate, None] = {}
+        stack = [(self.top, False)]
+        while stack:
+            gate, is_opened = stack.pop()
+            if is_opened:
+                done[gate] = None
+            elif gate not in done:
+                stack += [(gate, True), *((x, False) for x in gate.inputs if isinstance(x, Gate))]
+        return tuple(done)
+
+    @cached_property
+    def events(self) -> dict[str, Part]:
+        """The basic events by name. The ``block`` of each has its value."""
+        return {x.name: x for gate in self.gates for x in gate.inputs if isinstance(x, Part)}
+
+    @cached_property
+    def _contents(self) -> Contents:
+        held = gather(self.events.values())
+        negating = (f"the {g.kind} gate {g.name!r}" for g in self.gates if g.kind in ("not", "xor"))
+        return held._replace(lifeless=held.lifeless or next(negating, None))
+
+    def _compose(self) -> Lifetime:
+        return self._solved
