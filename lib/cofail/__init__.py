@@ -33,18 +33,24 @@ from cofail.models.load_sharing import LoadSharing
 from cofail.models.lognormal import Lognormal
 from cofail.models.maintenance import failure_rates, longest_interval, rate_floor
 from cofail.models.pairs import Freund, GeneralMarshallOlkin, MarshallOlkin
+from cofail.models.parts import Part
 from cofail.models.renewal import renewal_cost_rate, renewal_for_cap, renewal_for_cost
 from cofail.models.repair_policy import best_repairs
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import BinomialFailureRate, CumulativeShock
 from cofail.models.structures import KOutOfN, Parallel, Series
+from cofail.models.unavailable import OnDemand
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shocks import shock_study
+from cofail.systems.common_cause import common_cause_parts
+from cofail.systems.compiled import unavailability
+from cofail.systems.diagram import TooLargeError
 from cofail.systems.independence import counterparts, independent
+from cofail.systems.network import Network
 
 __all__ = [
     "AccuracyWarning",
@@ -70,13 +76,17 @@ __all__ = [
     "MarshallOlkin",
     "MultinomialFailureRate",
     "MultipleGreekLetter",
+    "Network",
+    "OnDemand",
     "Parallel",
+    "Part",
     "RegressionCorrection",
     "Runner",
     "Series",
     "ShockCountWarning",
     "ShockLifetime",
     "Status",
+    "TooLargeError",
     "Uncertainty",
     "Weibull",
     "WeibullLoadSharing",
@@ -85,6 +95,7 @@ __all__ = [
     "best_renewal_age",
     "best_repairs",
     "build_system",
+    "common_cause_parts",
     "counterparts",
     "failure_rates",
     "fit_competing_risks",
@@ -115,4 +126,5 @@ __all__ = [
     "shock_study",
     "total_efficiency",
     "trains_failure_probability",
+    "unavailability",
 ]
