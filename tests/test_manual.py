@@ -8,10 +8,9 @@ import shutil
 import pytest
 
 import cofail as cf
-from cofail import papers
 from cofail.inputs.parameters import read_parameter_file
 from cofail.paths import EXAMPLES, ROOT
-from cofail.pipeline import cli
+from cofail.pipeline import catalogue, cli
 from cofail.reporting.ledger import RULES
 from support.running import succeed
 
@@ -25,7 +24,7 @@ def blocks(page, language):
 
 def commands(page):
     lines = re.findall(
-        r"^(?:# )?cofail ((?:run|reproduce|list) (?!NAME|\[).*)",
+        r"^(?:# )?cofail ((?:run|reproduce|list|fit|assess) (?!NAME|FILE|\[).*)",
         page.read_text(encoding="utf-8"),
         re.M,
     )
@@ -57,7 +56,7 @@ def test_yaml_examples(tmp_path):
     for text in examples:
         (file := tmp_path / "example.yaml").write_text(text, encoding="utf-8")
         if name := re.match(r"# for (\w+)", text):
-            assert papers.schema(name[1]).checked(read_parameter_file(file)).changed()
+            assert catalogue.schema(name[1]).checked(read_parameter_file(file)).changed()
         else:
             assert cf.read_system(file).lifetime.mean() > 0
 

@@ -157,6 +157,7 @@ def test_content_alone_warns_and_changes_nothing(file, cells, doubt):
         ("number", "1 2 3 4 5 6"),
         ("Entry", "1 2 3 4 5 6"),
         ("unit", "P-1 P-7 P-3 P-9 P-2 P-4"),
+        ("Serial No.", "11 11 15 15 17 17"),
         ("remark", "ok ok leak ok ok leak"),
         ("비고", "a a a b b b"),
         ("state", "TX CA NY TX OH CA"),
@@ -175,7 +176,8 @@ def test_harmless_columns_raise_no_doubt(file, heading, cells):
 @pytest.mark.parametrize(
     ("heading", "rows", "columns"),
     [
-        ("time,cause", six("wear", "retired"), None),
+        *[("time,cause", six("wear", w), None) for w in ("retired", "Not~yet~failed", "이상없음")],
+        ("time,remark", six("leak", "test~ended"), None),
         ("time,status", six(2, 1), {"cause": "status"}),
         ("time,censor", six(0, 1), {"cause": "censor"}),
     ],
@@ -195,6 +197,12 @@ def test_causes_that_may_be_a_status_warn_with_both_readings(file, heading, rows
         ("time,cause,entry", "10,a,5 10,a,12", "row 3, column 'entry'.*before 'time'"),
         ("time,cause,after", "10,a,12", "row 2, column 'after'"),
         ("time,failed,suspended", "10,3,0 20,1,40", "rows of their own"),
+        ("time,n.risk,n.event,n.censor", "100,20,1,0 200,19,2,3", "rows of their own"),
+        ("time,Failures", "100,2 200,5 300,1", "8 units and not 3"),
+        ("time,time2,event", "10,100,1 50,200,1", "'time2': it may be the age by which"),
+        ("Date,Time,Hours", "2021-01-04,08:30,1000", "may not be the unit's age"),
+        ("installed,removed", "2020-01-02,9999-12-31", "still running"),
+        ("time,cause", "10,a 20,*", "a suspension or an unknown cause"),
         ("time,status", "10+,1", "has no end, but the status is a failure"),
         ("time,status", "10,interval", "needs an earlier start"),
         ("time,cause", "120:30,a 100,a", "row 3.*not hours and minutes"),
@@ -249,7 +257,7 @@ def test_pairs(file, heading, rows, load):
 @pytest.mark.parametrize("heading", ["entry", "entry 1", "last inspected", "진입시간"])
 def test_pairs_refuse_late_entry_and_inspections_by_name(file, heading):
     with pytest.raises(cf.InputError, match=f"'{heading}'.*not for pairs"):
-        cf.read_pairs(file(f"time1,time2,{heading}", "100,180,20 260,200,0"))
+        cf.read_pairs(file(f"time1,time2,{heading}", "100,180,5 260,200,3"))
 
 
 def test_a_histogram_of_shocks(file):

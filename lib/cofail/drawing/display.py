@@ -52,7 +52,9 @@ def outline(system: Any, name: str = "", depth: int = 12) -> Node:
     if hasattr(system, "shocks") and hasattr(system, "needed"):
         return Node(name, (Node("unit"),), system.needed, system.shocks.units, "common shocks")
     if hasattr(system, "rvs_pairs"):
-        return Node(name, (Node("unit"),), 1, 2, f"{kind} pair")
+        return Node(
+            name, (Node("unit"),), 1, 2, "common shock" if "Olkin" in kind else "shared load"
+        )
     return Node(name or str(getattr(system, "name", kind)))
 
 
@@ -95,5 +97,5 @@ def _drawn(node: Any, depth: int) -> str:
     # The title stands twice, once unseen, so that the wire still meets the middle of the body.
     label = '<div style="padding:.15em .4em;color:#484848;contain:inline-size;{}">{}</div>'
     above, below = (label.format(style, title) for style in ("", "visibility:hidden"))
-    frame = "outline:1px dashed #aaa;outline-offset:-1px;min-width:8em;"
+    frame = "outline:1px dashed #aaa;outline-offset:-1px;min-width:12em;"
     return f'<div style="{_GROUP}{frame}">{above}{body}{below}</div>'

@@ -34,6 +34,11 @@ WITHDRAWN = words(
     end-of-test end-of-study test-ended stopped lost nff no-fault-found 교체 예방교체 예방정비
     계획정비 철거 폐기 시험종료"""
 )
+# Within a longer text, squeezed, these suggest the same.
+SAYS_SUSPENDED = re.compile(
+    "censor|suspended|notyet|notfail|nofail|unfailed|still(ok|run|work|inserv|oper)|runningok|^dnf$"
+    r"|test(stopped|ended)|endoftest|^\*$|중단|중도절단|이상없|정상|해당없|미고장|가동중|작동중|사용중"
+)
 NEVER_A_CAUSE = _CENSORED | words("none false no 아니오 아니요") | {""}
 # "running" is a suspension, unless another mark is: a pump can also fail while running.
 NO_CAUSE = NEVER_A_CAUSE | SUSPENDED | {"없음"}

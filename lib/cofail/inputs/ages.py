@@ -13,7 +13,9 @@ from cofail.inputs.sheet import Sheet
 from cofail.inputs.text import InputError
 from cofail.numerics.arrays import Array
 
-OPEN_ENDS = {"*", "inf", "Inf", "INF", "∞", "-inf", "-Inf", "-"}
+OPEN_ENDS = {"*", "inf", "Inf", "INF", "∞", "-inf", "-Inf", "-", "NA", "."}
+# Databases write 9999-12-31 or 2099-12-31 for "not yet". In days since 1970:
+_FAR_FUTURE = 365.25 * (2090 - 1970)
 _AT_LEAST = re.compile(r"(.*\d) ?\+|[>≥]=? ?(\d.*)")
 
 
@@ -69,6 +71,8 @@ def ages_from_dates(
     days, (installed, removed) = dict(zip(roles, found, strict=True)), columns[:2]
     installed.require(~installed.is_blank, "the date is missing")
     running = removed.is_blank
+    problem = "{} is no day of service; empty the cell if the unit is still running"
+    removed.require(~(days["removed"] > _FAR_FUTURE), problem)
     if observed_until is None:
         problem = (
             "this unit has no date, so it is still in service; set `observed_until` to the day on "

@@ -10,6 +10,7 @@ from cofail.estimation.status_words import (
     MAYBE_SUSPENDED,
     NEVER_A_CAUSE,
     NO_CAUSE,
+    SAYS_SUSPENDED,
     WITHDRAWN,
     words,
 )
@@ -20,7 +21,7 @@ from cofail.inputs.status import FOUND_AT_FIRST, FOUND_BETWEEN, outcome, reading
 from cofail.inputs.table import is_summary
 from cofail.numerics.arrays import Array
 
-_PLACEHOLDERS = words("na n/a #n/a nan null _ - – — ? .")
+_PLACEHOLDERS = words("na n/a #n/a nan null _ - – — ? . *")
 _OF_A_VEHICLE = words(
     "engine brake brakes steering transmission gearbox clutch tyre tyres tire tires"
 )
@@ -95,7 +96,11 @@ def failed_by_cause(sheet: Sheet, column: Column, count: Array, known_suspended:
     if marks - {""}:
         problem = "the cause is missing, while suspensions are marked by a word"
         column.require(known_suspended | ~column.is_blank, problem)
-    if doubted := (maybe - lettered) | (own & WITHDRAWN):
+    if (
+        doubted := (maybe - lettered)
+        | (own & WITHDRAWN)
+        | set(filter(SAYS_SUSPENDED.search, own - marks))
+    ):
         doubt = f"{named(doubted)} was read as a cause, but may mean that the unit still worked."
         sheet.doubt(column, doubt, *both_readings(doubted, marks))
     elif _is_coded_status(column, marks):

@@ -105,7 +105,7 @@ class Column:
     @cached_property
     def amounts(self) -> Array | None:
         """The rows as numbers under either mark, with nan for a gap; None if they are not."""
-        gaps = [value in ("", "*", "-") for value in self.values]
+        gaps = [value in ("", "*", "-", "NA", ".") for value in self.values]
         for decimal in ".,":
             if all(gaps) or _number(self.values[gaps.index(False)], decimal) is None:
                 continue

@@ -82,6 +82,7 @@ def read_failures(
     spans = _spans(found, ages, failed, count)
     cause[spans["time"] == 0] = None  # a row of no units, at the head of a life table
     _ask_about_ages(found, spans["time"])
+    _ask_about_rival_time(found)
     unread.look_at_content(found, count, "unit", spans["time"], failed)
     records = {"time": spans.pop("time"), "cause": pd.Series(cause, dtype=object)}
     records |= {"count": count.astype(np.int64)} if "count" in found.used else {}
@@ -123,7 +124,7 @@ def _choose_times(sheet: Sheet) -> bool:
 
 def _holds_ages(column: Column) -> bool:
     """Not words, and not the rows numbered under "Entry"."""
-    is_numbering = column.words[:100] == [str(i + 1) for i in range(len(column.codes))[:100]]
+    is_numbering = unread.numbers_the_rows(column)
     has_ages = any(text[:1].isdigit() or text == "*" for text in column.texts)
     return has_ages and not (is_numbering and headings.key(column.heading) == "entry")
 
@@ -140,7 +141,7 @@ def _refuse_life_table(sheet: Sheet) -> None:
     if len(tallies) == 2 and any(len({*c.words} - {"0", "1", ""}) for c in tallies.values()):
         doubt = f"with {tallies[False].heading!r} it seems to count the units of each row."
         way = "Give failures and suspensions rows of their own, with a `status` and a `count`."
-        raise sheet.question(tallies[True], doubt, way, dismissal(tallies[True]))
+        raise sheet.question(tallies[True], doubt, way)
 
 
 def _outcomes(sheet: Sheet, count: Array, is_open: Array) -> tuple[Array, Array]:
@@ -173,6 +174,10 @@ def _outcomes(sheet: Sheet, count: Array, is_open: Array) -> tuple[Array, Array]
         problem = "the date is missing, though the row has a cause of failure"
         end.require(~is_open | causes.holds(status.CAUSE_MARKS) | is_stated, problem)
     check_causes(sheet, causes, failed)
+    if is_named and is_stated and not failed.any() and not causes.holds(status.CAUSE_MARKS).any():
+        stated = sheet.used.get("failed") or sheet.used["censored"]
+        doubt = "by it no unit failed, though every row names a cause of failure."
+        sheet.doubt(stated, doubt, dismissal(stated))
     if not is_named and (~failed & ~causes.holds(status.CAUSE_MARKS | {"-"})).any():
         doubt = "it was read as the cause, but suspensions have one too, so it may name a subset."
         sheet.doubt(
@@ -274,7 +279,7 @@ def _ask_about_ages(sheet: Sheet, time: Array) -> None:
     for column in sheet.unread:
         ways = unread.age_readings(column)
         if not unread.suggests_age(column):
-            is_end = headings.bare(column.heading) in headings.INTERVAL_END
+            is_end = headings.bare(column.heading) in headings.INTERVAL_END | {"time2"}
             ends = column.amounts if is_end else None
             if ends is not None and not (ends < time).any() and (ends != time).any():
                 way = f"If so, {answer('time', column)}, and name the earlier age as `after`."
@@ -282,11 +287,24 @@ def _ask_about_ages(sheet: Sheet, time: Array) -> None:
                 raise sheet.question(column, doubt, way, dismissal(column))
         elif is_dated and dates.holds_dates(column):
             raise sheet.question(column, "it may be a date within each unit's service.", *ways)
-        elif not unread.is_serial(column) and unread.is_age_below(column, time):
+        elif not unread.numbers_the_rows(column) and unread.is_age_below(column, time):
             raise sheet.question(column, "it may be an earlier age of each unit.", *ways)
         elif column in sheet.plain("entry") + sheet.plain("after") and column.amounts is None:
             doubt = "it was not read, since it holds no ages in the unit of the time."
             sheet.doubt(column, doubt, dismissal(column))
+
+
+def _ask_about_rival_time(sheet: Sheet) -> None:
+    """A time of day or a repair's duration is no age, where another column has the running time."""
+    if (taken := sheet.used.get("time")) is None or "time" in sheet.given:
+        return
+    is_clock = taken.amounts is None and dates.clock_hours(taken.values[0]) is not None
+    for column in sheet.unread if is_clock or headings.key(taken.heading) == "duration" else []:
+        is_usage = headings.unit_of(column.heading) or "odometer" in headings.key(column.heading)
+        if (is_usage and column.amounts is not None) or (is_clock and dates.holds_dates(column)):
+            doubt = f"beside {column.heading!r} it may not be the unit's age."
+            ways = [f"If it is, {answer('time', taken)}.", "If not, name the age as `time`."]
+            raise sheet.question(taken, doubt, *ways)
 
 
 def _contents(records: pd.DataFrame, count: Array) -> str:

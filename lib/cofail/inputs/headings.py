@@ -93,7 +93,7 @@ INTERVAL_END = words("end end-time stop upper upper-bound upper-limit right 종�
 CAUSE = Meaning(
     words(
         """cause mode failure-mode failure-cause cause-of-failure mode-of-failure fail-mode
-        subset-id 원인 모드 고장원인 고장모드 고장유형 고장형태"""
+        subset-id 원인 모드 고장원인 고장모드 고장유형 고장형태 고장내용"""
     )
 )
 STATUS = Meaning(
@@ -113,7 +113,7 @@ CENSORED = Meaning(
 )
 INVERTED = re.compile("cens|susp|중단|절단|running|working|surviv|가동|정상")
 TALLY = re.compile(
-    "(n|no|num|number|units|qty)?(of)?(failed|failures|censored|suspended|suspensions|survivors)"
+    "(n|no|num|number|units|qty)?(of)?(failed|failures|events?|censor|censored|suspended|suspensions|survivors)"
     "|(고장|중단|중도절단)(수|대수|수량|건수)"
 )
 COUNT = Meaning(
@@ -176,5 +176,9 @@ SHOCK = Meaning(words("shock shock-no shock-number shock-id 충격 충격번호 
 GROUP = Meaning(words("group group-id 그룹") | SYSTEM.plain)
 UNITS = Meaning(words("units group-size size n-units number-of-units 유닛수"))
 ORDER = Meaning(words("order failure-number failure-no break-number 순번 고장순번"))
-SERIAL = re.compile(r"^(id|serial|sn|s/n|tag|index|row|no|nr|#|ref|record)$|번호|순번|연번")
-REMARK = re.compile(r"^(notes?|remarks?|comments?|description|memo|details?)$|비고|메모|설명|내용")
+SERIAL = re.compile(
+    r"^(id|serial|specimen|sample|wo|order|sn|s/n|tag|index|row|no|nr|#|ref|record)$|번호|순번|연번"
+)
+REMARK = re.compile(
+    r"^(notes?|remarks?|comments?|description|memo|details?)$|비고|메모|설명|내용|특이사항"
+)

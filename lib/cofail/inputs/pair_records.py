@@ -72,7 +72,7 @@ def read_pairs(
     count, late = unread.read_count(found, "pair"), np.maximum(*ages.values.values())
     for column in found.unread:
         is_age = unread.suggests_age(column) and unread.is_age_below(column, late)
-        if is_age and not unread.is_serial(column):
+        if is_age and not unread.numbers_the_rows(column):
             raise found.question(
                 column, f"it seems to hold earlier ages; {_NO_SUCH_AGES}", dismissal(column)
             )
@@ -95,9 +95,10 @@ def _failed(sheet: Sheet, count: Array, is_more: list[Array]) -> Array:
     lacking = [unit for unit in "12" if flags[unit] is None]
     for column in sheet.unread if lacking else []:
         if _may_be_status(column):
-            unit = next((u for u in lacking if u in column.heading), lacking[0])
-            hint = "Each unit needs a status of its own, as failed1 and failed2."
-            raise status.open_status(sheet, column, [hint, *status.readings(column, count, unit)])
+            unit = next((u for u in lacking if u in column.heading), None)
+            hint = "Each unit needs a status column of its own, headed failed1 and failed2."
+            ways = status.readings(column, count, unit) if unit else []
+            raise status.open_status(sheet, column, [hint, *ways])
     if len(lacking) == 1:
         raise InputError(
             f"{sheet.table.path}: one unit has a status column, but 'failed{lacking[0]}' is missing"

@@ -122,7 +122,9 @@ def _of_role(sheet: Sheet, role: str, count: Array, suffix: str) -> Array:
             f"{answer('cause', column)}."
         ] * bool(marked.any())
     known = "1/0, true/false, yes/no, F/S or failed/censored"
-    problem = f"{{}} is not a status that is plain, such as {known}. {' '.join(ways)}"
+    problem = (
+        f"{{}} is not a status that is plain, such as {known}. {' '.join(ways)} {dismissal(column)}"
+    )
     column.require(column.holds(STATUS_WORDS), problem)
     raise open_status(sheet, column, ways)
 

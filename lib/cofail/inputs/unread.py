@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from cofail.estimation.failure_data import MAX_COUNT
-from cofail.estimation.status_words import NEVER_A_CAUSE, SUSPENDED
+from cofail.estimation.status_words import SAYS_SUSPENDED, SUSPENDED
 from cofail.inputs import dates, headings
 from cofail.inputs.columns import Column
 from cofail.inputs.sheet import Sheet, answer, dismissal
@@ -52,6 +52,10 @@ def is_age_below(column: Column, time: Array) -> bool:
         shares = (ages / time)[(time > 0) & ~np.isnan(ages)]
     is_other_unit = len(shares) > 2 and np.ptp(shares) < 0.01 * shares.max() and np.ptp(time) > 0
     return bool(len(shares) and shares.min() >= 0 and 0 < shares.max() <= 1 and not is_other_unit)
+
+
+def numbers_the_rows(column: Column) -> bool:
+    return column.words[:100] == [str(i + 1) for i in range(len(column.codes))[:100]]
 
 
 def suggests_age(column: Column) -> bool:
@@ -110,13 +114,13 @@ def _doubt(
     roles, is_few = sheet.layout.roles, len(column.values) <= MOST_CODES
     is_unmarked = failed is not None and bool(failed.all())
     if is_named(column, headings.REMARK):
-        said = (
-            is_few
-            and is_unmarked
-            and column.holds(SUSPENDED | NEVER_A_CAUSE - {"", "0", "no", "none"}).any()
-        )
-        return ["it says of some units that they had not failed."] if said else []
+        return _doubt_of_remarks(sheet, column, count) if is_unmarked else []
+    # "No." may number the rows, or count their units; a serial number counts nothing.
     is_number = is_named(column, headings.SERIAL)
+    if headings.key(column.heading) in ("no", "#") and _is_whole(column) and not is_serial(column):
+        is_number = len(column.values) == len(column.codes) and _all_alike_in_size(column)
+    elif is_number and "system" not in roles:
+        return []
     if len(column.values) == 1 or is_serial(column) or (is_number and not has_few_labels(column)):
         return []
     if failed is not None and is_few and not is_number and _is_flag(column, is_unmarked):
@@ -138,6 +142,14 @@ def _doubt(
             ways = age_readings(column)[:-1] if "entry" in roles else []
             return ["its numbers never exceed the time, so they may be earlier ages.", *ways]
     return _doubt_of_labels(sheet, column, failed)
+
+
+def _doubt_of_remarks(sheet: Sheet, column: Column, count: Array) -> list[str]:
+    """In a file that marks no suspension otherwise."""
+    if not any(word in SUSPENDED or SAYS_SUSPENDED.search(word) for word in column.words):
+        return []
+    ways = readings(column, count) if "time" in sheet.layout.roles else ["Give each unit a status."]
+    return ["it says of some units that they had not failed.", *ways]
 
 
 def _doubt_of_labels(sheet: Sheet, column: Column, failed: Array | None) -> list[str]:
@@ -167,6 +179,11 @@ def _is_flag(column: Column, is_unmarked: bool) -> bool:
     return is_unmarked and (is_pair or bool(own & SUSPENDED))
 
 
+def _all_alike_in_size(column: Column) -> bool:
+    assert column.amounts is not None
+    return bool(column.amounts.max() < 20 * max(column.amounts.min(), len(column.codes) / 2))
+
+
 def _is_whole(column: Column) -> bool:
     amounts = column.amounts
     return amounts is not None and bool(((amounts >= 0) & (amounts == np.floor(amounts))).all())
@@ -184,14 +201,17 @@ def _is_plain_count(column: Column) -> bool:
 def _is_open_count(column: Column) -> bool:
     heading = column.heading
     spelt_out = re.sub(r"(?i)^(number|num|no|n|#)[ ._]+(?=\w)", "count ", heading)
-    is_count = headings.COUNT.is_suggested_by(spelt_out) and "hz" not in headings.tokens(heading)
+    is_tally = headings.key(heading) in headings.FAILURES.plain
+    is_count = (
+        is_tally or headings.COUNT.is_suggested_by(spelt_out)
+    ) and "hz" not in headings.tokens(heading)
     if not is_count or not _is_whole(column) or column.words == ["1"]:
         return False
     assert column.amounts is not None
     is_label = is_serial(column) or (
         len(column.values) == len(column.codes) and column.amounts.min() > _SMALL
     )
-    return headings.COUNT.is_mentioned_in(heading) or not is_label
+    return is_tally or headings.COUNT.is_mentioned_in(heading) or not is_label
 
 
 def _count_readings(column: Column, noun: str) -> list[str]:

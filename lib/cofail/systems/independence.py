@@ -21,6 +21,7 @@ from cofail.models.weibull_pair import WeibullLoadSharing
 Inner = Callable[[Any], Any]
 _NO_LOAD = "Survivors take over no load: every load factor is 1."
 _OWN_SHOCKS = "Each unit keeps its total rate, but no shock fails two at once."
+_STILL_SHOCKED = "A shock still meets all units of its group, and fails each independently"
 
 
 def independent(system: Any) -> Any:
@@ -34,7 +35,7 @@ def independent(system: Any) -> Any:
 
 
 def counterparts(system: Any) -> tuple[Any, list[str]]:
-    """The independent system, and a sentence on each kind of change. It is itself if none."""
+    """The independent system, and a sentence on each kind of change. With no change it is itself."""
     known: dict[int, tuple[Any, Any]] = {}
     sentences: dict[str, None] = {}
 
@@ -117,14 +118,12 @@ def _sharing_group(block: LoadSharing, inner: Inner) -> tuple[Any, str]:
 
 @counterpart.register
 def _shocked_group(block: ShockLifetime, inner: Inner) -> tuple[Any, str]:
-    shocks: Any = block.shocks
-    if isinstance(shocks, CumulativeShock):
-        alone = CumulativeShock(model=shocks.model, log_p=shocks.log_p, alpha=shocks.alpha, units=1)
-    else:
-        alone = replace(shocks, units=1)
-    unit = ShockLifetime(shocks=alone, rate=block.rate)
-    return KOutOfN(k=block.needed, n=shocks.units, unit=unit), (
-        "Each unit of a shocked group meets shocks of its own, as often and as harmful. Like any "
-        "independent unit it then stays failed, where the shock model restores it before the next "
-        "shock; that alone can make independence look worse."
+    """Failed units are restored between shocks, so with shocks of their own none would meet."""
+    shocks = block.shocks
+    if not isinstance(shocks, CumulativeShock) or shocks.is_constant:
+        return block, f"{_STILL_SHOCKED}."
+    undamaged = CumulativeShock(model=shocks.model, log_p=shocks.log_p, alpha=0, units=shocks.units)
+    return replace(block, shocks=undamaged), (
+        f"{_STILL_SHOCKED}, but no shock depends on the earlier ones: each is as harmful as the "
+        "first."
     )

@@ -33,28 +33,23 @@ class Answer:
         p, figures = self.params, self.figures
         name = plain(p.block.name) + " (an invented example)" * (p.system is None)
         if p.target is None:
-            return (
-                f"**{name}.** No target is set; give `target_mtbf` or `target_rate` for a verdict."
-            )
-        goal = (
-            f"an MTBF of at least {self.time(p.target_mtbf)}"
-            if p.target_mtbf
-            else f"a {RATE_WORDS[p.target_measure]} of at most {figure(p.target)} per {plain(p.time_unit)}"
-        ).replace("a equivalent", "an equivalent")
-        regime = (
-            f"with an overhaul every {self.time(p.interval)}" if p.interval else "with no overhauls"
-        )
+            return f"**No target is set** for {name}; give `target_mtbf` or `target_rate`."
+        if p.target_mtbf:
+            goal = f"an MTBF of at least {self.time(p.target_mtbf)}"
+        else:
+            rate = f"{figure(p.target)} per {plain(p.time_unit)}"
+            goal = f"at most {rate} for the {RATE_WORDS[p.target_measure]}"
+        regime = "with no overhauls"
+        if p.interval:
+            regime = f"with an overhaul every {self.time(p.interval)}"
         if not p.interval and figures.judged == "failure_rate":
             regime += ", over the mission"
-        verdict = "meets" if figures.meets("value") else "does not meet"
-        text = f"**{name} {verdict} its target** of {goal}, {regime}."
+        verdict = "met" if figures.meets("value") else "not met"
+        text = f"**The target is {verdict}** by {name} {regime}. It is {goal}."
         if p.target_rate:
-            rate = (
-                1 / self.table.value.mtbf
-                if figures.judged == "mtbf"
-                else self.table.value.failure_rate
-            )
-            text += f" Its rate is {figure(rate)} per {plain(p.time_unit)}."
+            value = self.table.value[figures.judged]
+            own = 1 / value if figures.judged == "mtbf" else value
+            text += f" The system's is {figure(own)}."
         if figures.uncertainty:
             limits = {figures.meets("low"), figures.meets("high")}
             is_sure = limits == {figures.meets("value")}
@@ -114,7 +109,8 @@ class Answer:
             self.table.loc["failure_probability", ["value", "independent"]],
         )
         if figures.apart is figures.system:
-            return "**Dependence costs nothing here,** since the description states none."
+            reason = " ".join(figures.changes) or "The description states none."
+            return f"**What dependence costs:** nothing can be taken out here. {reason}"
         text = (
             "**What dependence costs:** independent units would fail in the mission with "
             f"probability {figure(assumed, 3)}"

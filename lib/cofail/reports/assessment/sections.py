@@ -84,7 +84,9 @@ def _curves(figures: Figures) -> Any:
     ages = [age for age in marked if age and math.isfinite(age)]
     t = np.geomspace(min(ages) / 30, max(ages) * 3, 60)
     systems = {"the system": figures.system}
-    systems |= {"with independent units": figures.apart} if figures.changes else {}
+    systems |= (
+        {"with independent units": figures.apart} if figures.apart is not figures.system else {}
+    )
     failed = [Line(name, t, system.cdf(t)) for name, system in systems.items()]
     rates = [Line(name, t, failure_rates(s, t)[p.target_measure]) for name, s in systems.items()]
     failed.append(Line("mission", [p.mission_time], [figures.table.value.iloc[0]], "points"))
@@ -149,9 +151,8 @@ def _understood(block: Block, time_unit: str) -> str:
         value for value in block.values if value.name not in ("k", "n", "units", "needed")
     ):
         is_number = isinstance(value.understood, float)
-        parts.append(
-            f"{value.name} {figure(value.understood, 6) if is_number else value.understood}{units[value.measure]}"
-        )
+        amount = figure(value.understood, 6) if is_number else value.understood
+        parts.append(f"{value.name} {amount}{units[value.measure]}")
     return "; ".join(parts)
 
 

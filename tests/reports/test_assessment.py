@@ -1,0 +1,196 @@
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import cofail as cf
+from cofail.paths import EXAMPLES
+from cofail.reports.assessment.answer import Answer
+from cofail.reports.assessment.figures import Figures
+from cofail.reports.assessment.parameters import Schema
+from support.browser import assert_sound, chromium
+from support.running import cofail, succeed
+
+E, W = cf.Exponential(rate=1), cf.Weibull(shape=2, scale=1)
+T = np.array([0.01, 0.4, 2])
+
+
+def both_failed(one, other):
+    return -np.expm1(-one) * -np.expm1(-other)
+
+
+@pytest.mark.parametrize(
+    ("system", "cdf"),
+    [
+        (cf.MarshallOlkin(rate1=1, rate2=2, rate12=0.5), both_failed(1.5 * T, 2.5 * T)),
+        (cf.GeneralMarshallOlkin(shock1=W, shock2=W, shock12=E), both_failed(T**2 + T, T**2 + T)),
+        (cf.Freund(rate1=1, rate2=2, rate1_alone=5, rate2_alone=7), both_failed(T, 2 * T)),
+        (cf.WeibullLoadSharing(rate=1, shape=2, load=3), both_failed(T**2, T**2)),
+        (cf.LoadSharing(k=1, n=2, unit=E, loads=[1, 4]), both_failed(T, T)),
+        (cf.CopulaRisks({"a": E, "b": W}, copula="gumbel", tau=0.5), -np.expm1(-T - T**2)),
+        (cf.CommonShockRisks({"a": W, "b": W}, shock=E), -np.expm1(-2 * T**2 - 2 * T)),
+        (
+            cf.ShockLifetime(
+                shocks=cf.CumulativeShock(model="1-1", p=0.1, alpha=1, units=2), rate=5
+            ),
+            -np.expm1(-0.05 * T),
+        ),
+    ],
+)
+def test_independent_counterparts_at_any_depth(system, cdf):
+    nested = cf.Parallel(cf.CompetingRisks({"only": system}), cf.KOutOfN(k=1, n=2, unit=system))
+    np.testing.assert_allclose(cf.independent(nested).cdf(T), cdf**3, rtol=1e-9)
+
+
+def test_what_is_independent_already_stays_as_it_is():
+    system = cf.Series(E, cf.Parallel(W, stats.gamma(2)))
+    assert cf.counterparts(system) == (system, [])
+
+
+@pytest.fixture
+def pump(saved):
+    """Ten failures in 1,000 days, as an exponential block."""
+    path = saved("days,count\n100,10\n")
+    return {"fitted": {"data": str(path), "columns": {"time": "days"}, "family": "exponential"}}
+
+
+def rate_limits():
+    """Per hour, from the profile likelihood of the ten failures."""
+    fall = stats.chi2.ppf(0.95, 1) / 2
+    ends = [
+        optimize.brentq(lambda x: 10 * (x - 1 - np.log(x)) - fall, *b) for b in ((0.1, 1), (1, 9))
+    ]
+    return np.array(ends) * 10 / 24_000
+
+
+def test_blocks_of_one_file_share_their_uncertainty(pump, tmp_path):
+    shutil.copy(pump["fitted"]["data"], copy := tmp_path / "copy.csv")
+    block = cf.build_system({"parallel": [pump, {"fitted": pump["fitted"] | {"data": str(copy)}}]})
+    assert block.lifetime.mean() == pytest.approx(1.5 * 2400)
+    limits = block.uncertainty().interval(lambda system: system.cdf(100))
+    assert limits == pytest.approx(np.expm1(-100 * rate_limits()) ** 2, rel=1e-4)
+
+
+def test_the_longest_interval_has_the_limits_of_the_rate(pump):
+    uncertainty = cf.build_system({"parallel": [pump, pump]}).uncertainty()
+    pairs = [cf.KOutOfN(k=1, n=2, unit=cf.Exponential(rate=rate)) for rate in rate_limits()[::-1]]
+    expected = [cf.longest_interval(pair, mtbf=1e5).interval for pair in pairs]
+    assert uncertainty.longest_interval(mtbf=1e5) == pytest.approx(expected, rel=1e-3)
+    single = cf.build_system(pump).uncertainty()
+    assert single.longest_interval(mtbf=2500) == single.longest_interval(mtbf=2000) == (0, np.inf)
+
+
+def test_shares_of_the_variance_are_as_one_over_the_failures():
+    fits = {n: cf.fit_competing_risks([1], ["a"], [n], family="exponential") for n in (5, 20)}
+    uncertainty = cf.Uncertainty(lambda models: cf.Series(*models.values()), fits)
+    assert uncertainty.shares(lambda s: s.mean()).tolist() == pytest.approx([0.8, 0.2], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("failures", {"cause": "seal", "family": "lognormal"}),
+        ("pairs", {"model": "marshall_olkin"}),
+        ("shocks", {"units": 4, "needed": 2, "model": "1-2", "rate": "12 per year"}),
+    ],
+)
+def test_each_kind_of_records_is_a_block(name, options):
+    block = cf.build_system(
+        {"fitted": {"data": str(EXAMPLES / f"synthetic_{name}.csv"), **options}}
+    )
+    low, high = block.uncertainty().interval(lambda system: system.median())
+    assert low < block.lifetime.median() < high < 10 * low
+
+
+def test_fitted_blocks_that_cannot_be_right_are_refused(pump):
+    def changed(**options):
+        return {"fitted": pump["fitted"] | options}
+
+    for description, message in [
+        ({"series": [pump, changed(family="weibull", shape=2)]}, "fitted in two ways"),
+        (changed(family="weibull"), "gives no model"),
+        (changed(needed=2), "needed has no effect on records of causes"),
+        (changed(time_unit="h"), "the heading in data.csv says days"),
+    ]:
+        with pytest.raises(cf.InputError, match=message):
+            cf.build_system(description)
+
+
+def assessed(**values):
+    params = Schema.checked(values)
+    block = params.block
+    uncertainty = block.uncertainty() if block.sources else None
+    figures = Figures(params, block.lifetime, *cf.counterparts(block.lifetime), uncertainty)
+    return figures.summary().set_index("quantity").value, str(Answer(figures))
+
+
+def test_figures_against_closed_forms():
+    pair = {"marshall_olkin": {"rate1": 1e-4, "rate2": 1e-4, "rate12": 1e-5}}
+    values, answer = assessed(system=pair, mission=250, interval=100, target_mtbf=3e5)
+
+    def sf(t):
+        return 2 * np.exp(-1.1e-4 * t) - np.exp(-2.1e-4 * t)
+
+    uptime = -2 * np.expm1(-0.011) / 1.1e-4 + np.expm1(-0.021) / 2.1e-4
+    expected = {
+        "failure_probability": 1 - sf(250),
+        "failure_probability_with_overhauls": 1 - sf(100) ** 2 * sf(50),
+        "failure_probability_if_independent": np.expm1(-0.0275) ** 2,
+        "mttf": 2 / 1.1e-4 - 1 / 2.1e-4,
+        "mtbf": uptime / (1 - sf(100)),
+    }
+    assert values[list(expected)].to_dict() == pytest.approx(expected)
+    for words in ("target is not met", "No interval meets", "would seem to meet the target"):
+        assert words in answer
+
+
+@pytest.mark.parametrize(
+    ("mtbf", "words"), [(500, "holds over the whole"), (2000, "cannot settle")]
+)
+def test_a_verdict_says_whether_the_data_settle_it(pump, mtbf, words):
+    answer = assessed(system=pump, target_mtbf=mtbf)[1]
+    assert "target is met" in answer and words in answer and "fewer than 30 failures" in answer
+
+
+def test_a_system_displays_as_its_diagram():
+    shown = cf.CompetingRisks({"<i>": cf.KOutOfN(k=2, n=3, unit=W), "b": E})._repr_html_()
+    assert "&lt;i&gt;</b> · 2 of 3" in shown and len(re.findall(">Weibull</div>", shown)) == 3
+
+
+def test_the_command_and_its_record(tmp_path):
+    (plant := tmp_path / "plant").mkdir()
+    (data := plant / "pumps.csv").write_text(
+        "time,count,xyz\n900,4,A\n1500,6,A\n700,2,B\n2000,3,B\n"
+    )
+    valves = "".join(f"  - {{name: <b>{i}, exponential: {{rate: 5 FIT}}}}\n" for i in range(100))
+    (file := plant / "system.yaml").write_text(
+        f"series:\n  - fitted: {{data: pumps.csv}}\n{valves}"
+    )
+    succeed(
+        "assess",
+        file,
+        "-p",
+        "interval",
+        "1 week",
+        "-p",
+        "target_mtbf",
+        "2e4",
+        "--out",
+        out := tmp_path / "out",
+    )
+    summary = pd.read_csv(out / "figures" / "assessment" / "summary.csv").set_index("quantity")
+    assert list(summary) == ["value", "low", "high", "unit"]
+    longest = summary.loc["longest_interval"]
+    assert longest.low < longest.value < longest.high
+    record = out / "figures" / "assessment" / "record.yaml"
+    assert record.read_text().count("sha256") == 2 and str(tmp_path) not in record.read_text()
+    data.write_text(data.read_text() + "100,1,B\n")
+    again = cofail("assess", record, "--out", tmp_path / "again")
+    assert again.returncode == 2 and "pumps.csv has changed since" in again.stderr
+    with chromium() as page:
+        assert_sound(page, out / "site" / "index.html")
+        assert page.locator(".diagram").inner_text().count("<b>") == 100
+        assert "pumps.csv was read" in page.locator(".warning").inner_text()
