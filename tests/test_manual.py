@@ -74,7 +74,7 @@ def test_every_command_is_accepted(monkeypatch):
 
 
 def test_the_readme_rerun(tmp_path):
-    command = commands(PAGES[0])[0]
+    command = commands(PAGES[0])[-1]
     succeed(*command)
     assert (tmp_path / command[-1] / "site" / "index.html").is_file()
 

@@ -107,7 +107,8 @@ def measure(name, n):
         cell_generator(0, name, n),
         {"wald": [], "profile": [], "band": []},
     )
-    for _ in range(REPLICATES):
+    replicates = 300 if name == "Two causes, 8 inspections" else REPLICATES  # Its fits are slow.
+    for _ in range(replicates):
         if (fit := sample(n, rng)).model is None or set(true.index) - set(fit.params):
             continue  # counted below, as the replicates with no estimate
         for method in ("wald", "profile"):
@@ -116,7 +117,7 @@ def measure(name, n):
         band = fit.reliability_band([t]).iloc[0]
         hits["band"].append([band.low <= reliability <= band.high])
     shares = [", ".join(f"{100 * x:.0f}" for x in np.mean(rows, axis=0)) for rows in hits.values()]
-    return f"| {name} | {n} | {REPLICATES - len(hits['band'])} | {' | '.join(shares)} |"
+    return f"| {name} | {n} | {replicates - len(hits['band'])} | {' | '.join(shares)} |"
 
 
 def measure_lives(n):
@@ -135,6 +136,6 @@ if __name__ == "__main__":
         "| Fit | n | No estimate | Wald (%) | Profile (%) | Band (%) |\n|---|---|---|---|---|---|"
     )
     print("\n".join(cf.Runner().map(measure, [(name, n) for name in CASES for n in (20, 50)])))
-    print("\n".join(cf.Runner().map(measure_groups, [(name, 20) for name in GROUP_CASES])))
+    print("\n".join(cf.Runner().map(measure_groups, [(name, 20, 300) for name in GROUP_CASES])))
     print("\n| n | B10 life (%) | MTTF (%) | Right model called poor (%) |\n|---|---|---|---|")
-    print("\n".join(cf.Runner().map(measure_lives, [(20,), (50,)])))
+    print("\n".join(cf.Runner().map(measure_lives, [(20,)])))

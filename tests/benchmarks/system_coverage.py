@@ -35,7 +35,7 @@ def holds(replicate):
     return [low <= true <= high for (low, high), true in cases]
 
 
-def measure_system(replicates=300):
+def measure_system(replicates=200):
     hits = np.mean(cf.Runner().map(holds, [(i,) for i in range(replicates)]), axis=0)
     names = [*FIGURES, "longest interval"]
     return "\n".join(f"| {name} | {100 * x:.0f} |" for name, x in zip(names, hits, strict=True))

@@ -12,26 +12,28 @@ from cofail import InputError, papers, paths
 from cofail.inputs.parameters import DataParameters, read_parameter_file
 from cofail.inputs.values import plain_data, typed_value
 from cofail.inputs.yaml_text import parse_yaml
+from cofail.pipeline import catalogue
 
 
 def load(name, path):
     return papers.schema(name).checked(read_parameter_file(path))
 
 
-@pytest.mark.parametrize("name", papers.PAPERS)
+@pytest.mark.parametrize("name", catalogue.NOTEBOOKS)
 def test_notebook_schema_and_paper_file_have_the_same_defaults(name):
     (cell,) = (
-        c for c in jupytext.read(paths.notebook_source(name)).cells if c.metadata.get("tags")
+        c
+        for c in jupytext.read(paths.notebook_source(name)).cells
+        if "parameters" in c.metadata.get("tags", [])
     )
     defaults = {
         line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cell.source).body
     }
-    schema = papers.schema(name)
+    schema = catalogue.schema(name)
     assert set(defaults) == set(schema.meanings())
-    assert (
-        schema.checked(defaults).model_dump()
-        == load(name, paths.paper_parameters(name)).model_dump()
-    )
+    if name in papers.PAPERS:
+        paper = load(name, paths.paper_parameters(name))
+        assert schema.checked(defaults).model_dump() == paper.model_dump()
     assert schema.checked(defaults).changed() == []
 
 

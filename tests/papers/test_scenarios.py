@@ -146,3 +146,15 @@ def test_names_stay_text_and_the_record_repeats_the_run(tmp_path):
     with browser.chromium() as page:
         browser.assert_sound(page, out / "site/competing_risks.html")
         assert all(name in page.inner_text("main") for name in names)
+
+
+def test_a_changed_cell_changes_what_follows_and_judges_no_paper(tmp_path):
+    succeed("copy", copy := tmp_path / "copy")
+    file = copy / "notebooks" / "failure_rates.py"
+    source = file.read_text(encoding="utf-8").replace("n=params.units", "n=3")
+    file.write_text(source, encoding="utf-8")
+    succeed("run", "failure_rates", "--source", copy, "--out", out := tmp_path / "out")
+    table = pd.read_csv(out / "figures" / "failure_rates" / "example.csv", index_col=0)
+    assert table.computed["MTTF"] == pytest.approx((1 + 1 / 2 + 1 / 3) / 390e-6)
+    assert "a cell has been changed" in prose(out, "failure_rates")
+    assert not (out / "figures" / "ledger.csv").exists()

@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from cofail.papers import PAPERS
-from cofail.paths import ROOT, notebook_source
+from cofail.paths import ROOT, notebook_source, notebook_stem
+from cofail.pipeline.catalogue import NOTEBOOKS
 from cofail.reporting import findings
 from support import audit, browser
 from support.running import contents, outputs, prose, succeed
@@ -65,9 +66,9 @@ def test_committed_tables_are_current(fresh):
         assert_same_text(*(table.drop(columns=numeric).to_csv() for table in (old, new)))
 
 
-@pytest.mark.parametrize("name", PAPERS)
+@pytest.mark.parametrize("name", NOTEBOOKS)
 def test_committed_notebooks_are_current_and_clean(fresh, name):
-    path = ROOT / "notebooks" / f"{name}.ipynb"
+    path = ROOT / f"{notebook_stem(name)}.ipynb"
     sources = (
         [cell.source for cell in nb.cells]
         for nb in (nbformat.read(path, 4), jupytext.read(notebook_source(name)))
@@ -177,7 +178,7 @@ def test_a_second_run_is_byte_identical(fresh, tmp_path):
 
 def test_site_in_a_browser(fresh):
     with browser.chromium() as page:
-        for name in ["index", "differences", *PAPERS]:
+        for name in ["index", "differences", *NOTEBOOKS]:
             browser.assert_sound(page, fresh / "site" / f"{name}.html")
         assert page.locator("math[display=block]").count() > 5
         with page.expect_download() as download:

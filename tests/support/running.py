@@ -5,6 +5,8 @@ import sys
 
 import nbformat
 
+from cofail.paths import notebook_stem
+
 COFAIL = [sys.executable, "-m", "cofail"]
 
 
@@ -26,7 +28,7 @@ def contents(folder):
 
 
 def outputs(folder, name):
-    notebook = nbformat.read(folder / "notebooks" / f"{name}.ipynb", 4)
+    notebook = nbformat.read(folder / f"{notebook_stem(name)}.ipynb", 4)
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 

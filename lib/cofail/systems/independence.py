@@ -35,7 +35,7 @@ def independent(system: Any) -> Any:
 
 
 def counterparts(system: Any) -> tuple[Any, list[str]]:
-    """The independent system, and a sentence on each kind of change. With no change it is itself."""
+    """The independent system, and a sentence on each kind of change. Unchanged, it is itself."""
     known: dict[int, tuple[Any, Any]] = {}
     sentences: dict[str, None] = {}
 

@@ -53,10 +53,11 @@ class Answer:
         if figures.uncertainty:
             limits = {figures.meets("low"), figures.meets("high")}
             is_sure = limits == {figures.meets("value")}
+            interval = f"{percent(p.level)} interval"
             text += (
-                f" That holds over the whole {percent(p.level)} interval."
+                f" That holds over the whole {interval}."
                 if is_sure
-                else f" **The data cannot settle this:** the {percent(p.level)} interval allows either verdict."
+                else f" **The data cannot settle this:** the {interval} allows either verdict."
             )
         return text
 
