@@ -1,0 +1,197 @@
+"""A unit with cold spares."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from scipy.special import comb, gammaln
+
+from cofail.models.basic import Exponential
+from cofail.models.lifetime import LANDMARK_LEVELS, Composed, Lifetime, Smooth
+from cofail.models.scipy_block import as_lifetime
+from cofail.models.sharing import require_independent
+from cofail.models.stages import ExponentialStages, Mixture
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array
+from cofail.numerics.convolution import Law, state_of_sum
+from cofail.numerics.kink_table import KinkTable
+from cofail.numerics.limits import Onset, Tail, combine_tails
+from cofail.numerics.logspace import State
+
+MAX_SPARES = 30
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Standby(Composed):
+    """Units that are used one after another. A spare neither ages nor fails while it waits.
+
+    Each changeover takes no time, and succeeds with probability ``switch``. One that fails ends
+    the life of the whole, whatever spares are left.
+
+    >>> from cofail import Weibull
+    >>> pump = Weibull(shape=1.5, scale=1000)
+    >>> print(f"{Standby(pump, pump).sf(1000):.7f}")
+    0.8211857
+    """
+
+    first: Lifetime
+    spares: tuple[Lifetime, ...]
+    switch: float
+
+    def __init__(self, first: Any, *spares: Any, switch: float = 1.0) -> None:
+        checks.whole("the number of spares", len(spares), 0, MAX_SPARES)
+        checks.store(
+            self,
+            first=as_lifetime(first, "first"),
+            spares=tuple(as_lifetime(unit, f"spares[{i}]") for i, unit in enumerate(spares)),
+            switch=checks.probability("switch", switch),
+        )
+        require_independent("the units of a Standby", self._units)
+
+    @property
+    def _units(self) -> tuple[Lifetime, ...]:
+        return self.first, *self.spares
+
+    def __repr__(self) -> str:
+        switch = "" if self.switch == 1 else f", switch={self.switch}"
+        return f"Standby({', '.join(map(repr, self._units))}{switch})"
+
+    @cached_property
+    def _routes(self) -> list[tuple[float, Lifetime]]:
+        """For each number of units that may come to be used, its probability and the life."""
+        reached = self.switch ** np.arange(len(self._units))
+        chances = np.append(reached[:-1] * (1 - self.switch), reached[-1]).tolist()
+        lives = accumulate(self._units, one_after_another)
+        return [(chance, life) for chance, life in zip(chances, lives, strict=True) if chance > 0]
+
+    def _compose(self) -> Lifetime:
+        chances, lives = zip(*self._routes, strict=True)
+        return lives[0] if len(lives) == 1 else Mixture(chances, lives)
+
+    def _raw_moment(self, order: int) -> float:
+        return sum(chance * life._raw_moment(order) for chance, life in self._routes)
+
+    def _variance(self) -> float:
+        if (mean := self._mean()) == math.inf:
+            return math.inf
+        return sum(p * (life._variance() + (life._mean() - mean) ** 2) for p, life in self._routes)
+
+    def _moment_limit(self) -> float:
+        return self._routes[-1][1]._moment_limit()
+
+    def support(self) -> tuple[float, float]:
+        return self._routes[0][1].support()[0], self._routes[-1][1].support()[1]
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Array:
+        times, is_running = np.zeros(count), np.ones(count, bool)
+        for unit in self._units:
+            times += np.where(is_running, unit._sample(count, rng), 0.0)
+            is_running &= rng.random(count) < self.switch
+        return times
+
+
+def one_after_another(first: Lifetime, second: Lifetime) -> Lifetime:
+    """The sum of two independent lives."""
+    if isinstance(second, Exponential):
+        if isinstance(first, Exponential):
+            return ExponentialStages((first.rate, second.rate))
+        if isinstance(first, ExponentialStages):
+            return ExponentialStages((*first.rates, second.rate))
+    return _Sum(first, second)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sum(Smooth):
+    first: Lifetime
+    second: Lifetime
+
+    def _parts(self) -> Sequence[Lifetime]:
+        return self.first, self.second
+
+    def _state(self, t: Array) -> State:
+        start, end = self.support()
+        if (inside := (t > start) & (t < end)).all():
+            return self._table(t)
+        state = np.where(t <= start, [[0.0], [-np.inf], [-np.inf]], [[-np.inf], [0.0], [np.inf]])
+        if inside.any():
+            state[:, inside] = self._table(t[inside])
+        return State(*state)
+
+    @cached_property
+    def _table(self) -> KinkTable:
+        one, other = (Law(part._state, *part.support(), part._knots) for part in self._parts())
+        start, end = self.support()
+        edges = np.unique([start, *self._kinks, end])
+        scale = float(np.median(self._hints - start))
+        return KinkTable(partial(state_of_sum, one, other), edges, scale)
+
+    def support(self) -> tuple[float, float]:
+        return self._support
+
+    @cached_property
+    def _support(self) -> tuple[float, float]:
+        start, end = np.add(self.first.support(), self.second.support()).tolist()
+        return start, end
+
+    def _kink_times(self) -> Array:
+        return self._kinks
+
+    @cached_property
+    def _kinks(self) -> Array:
+        """Each kink of one life, delayed by each of the other's."""
+        own = [np.append(part._kink_times(), part.support()) for part in self._parts()]
+        start, end = self.support()
+        sums = np.unique(np.add.outer(*own))
+        sums = sums[(sums > start * (1 + 1e-13)) & (sums < end * (1 - 1e-13))]
+        sums = sums[np.diff(sums, prepend=0) > 1e-13 * sums]
+        return np.array([time for time in (start, *sums, end) if 0 < time < math.inf])
+
+    def _landmarks(self) -> Array:
+        return self._quantile_sums
+
+    @cached_property
+    def _quantile_sums(self) -> Array:
+        """Sums of the units' quantiles, which lie outside those of the sum at either end."""
+        one, other = (
+            part._quantile_sums if isinstance(part, _Sum) else part._quantile(LANDMARK_LEVELS)
+            for part in self._parts()
+        )
+        return one + other
+
+    def _mean(self) -> float:
+        return self.first._mean() + self.second._mean()
+
+    def _variance(self) -> float:
+        return self.first._variance() + self.second._variance()
+
+    def _raw_moment(self, order: int) -> float:
+        return float(self._moments(order)[-1])
+
+    def _moments(self, order: int) -> Array:
+        """All those up to ``order``, by the binomial theorem."""
+        one, other = (
+            part._moments(order)
+            if isinstance(part, _Sum)
+            else np.array([part.moment(k) for k in range(order + 1)])
+            for part in self._parts()
+        )
+        terms = (comb(n, range(n + 1)) * one[: n + 1] * other[n::-1] for n in range(order + 1))
+        return np.array([row.sum() for row in terms])
+
+    def _moment_limit(self) -> float:
+        return min(part._moment_limit() for part in self._parts())
+
+    def _limit_at_zero(self) -> Onset:
+        powers, logs = np.array([part._limit_at_zero() for part in self._parts()]).T
+        if np.isinf(powers).any():
+            return Onset(math.inf)
+        beta_function = gammaln(powers + 1).sum() - gammaln(powers.sum() + 1)
+        return Onset(float(powers.sum()), float(logs.sum() + beta_function))
+
+    def _limit_at_infinity(self) -> Tail:
+        tails = [part._limit_at_infinity() for part in self._parts()]
+        return combine_tails(tails, partial(np.min, axis=0))

@@ -1,0 +1,87 @@
+"""The integral of a function that jumps at many known times, and may change fast after each.
+
+`quadrature` spaces its panels by the time since 0. Here they are spaced by the time since the last
+jump, and start with few nodes, since there may be thousands of short pieces.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cofail.numerics.arrays import Array, Curve
+from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.panels import EPSILON, _clenshaw_curtis
+
+# Times that differ by this share differ by rounding only.
+SAME_TIME = 8 * EPSILON
+# The nodes of each rule are every other node of the next.
+_RULES = [_clenshaw_curtis(degree) for degree in (8, 16, 32)]
+_MOST_HALVINGS, _MOST_PANELS_A_PIECE = 200, 64
+
+
+class Pieces(NamedTuple):
+    """Stretches of time, in each of which a position runs from 0 to 1.
+
+    Positions are even in time up to about ``quickest`` after the start, and then in its logarithm.
+    """
+
+    start: Array
+    end: Array
+    quickest: float
+
+    @classmethod
+    def between(cls, edges: Array, quickest: float) -> "Pieces":
+        is_real = np.diff(edges) > 8 * SAME_TIME * edges[1:]
+        longest = edges[-1] - edges[0]
+        scale = float(np.clip(quickest, 1e-15 * longest, 1e3 * longest))
+        return cls(edges[:-1][is_real], edges[1:][is_real], scale)
+
+    def at(self, piece: Array, position: Array) -> tuple[Array, Array]:
+        """The times, kept clear of the jump at the start, and their slopes by position."""
+        start, end = self.start[piece, None], self.end[piece, None]
+        reach = np.log1p((end - start) / self.quickest)
+        since = self.quickest * np.expm1(reach * position)
+        earliest = np.maximum(start * (1 + 4 * SAME_TIME), 1e-40 * end)
+        times = np.where(position < 1, np.clip(start + since, earliest, end), end)
+        return times, reach * (since + self.quickest)
+
+
+def integral(f: Curve, pieces: Pieces, tolerance: float) -> float:
+    """Of an f that is 0 or more, to a relative ``tolerance``."""
+    total, error = _integrate(f, pieces, tolerance / 4, ceiling=np.inf)
+    if not error <= tolerance * total:
+        # A spike may have made the first estimate of the total, and so the error allowed, too high.
+        total, error = _integrate(f, pieces, tolerance / 40, ceiling=total)
+    if not error <= tolerance * total + 1e-300:
+        raise ConvergenceError(
+            f"the mean did not converge to {tolerance:g}: the curve is singular or too rough"
+        )
+    return total
+
+
+def _integrate(f: Curve, pieces: Pieces, tolerance: float, ceiling: float) -> tuple[float, float]:
+    count = len(pieces.start)
+    piece, low, width = np.arange(count), np.zeros(count), np.ones(count)
+    total = error = 0.0
+    for _ in range(_MOST_HALVINGS):
+        values = np.empty((len(piece), 0))
+        for nodes, weights, trailing in _RULES:
+            new = slice(1, None, 2) if values.size else slice(None)
+            times, slope = pieces.at(piece, low[:, None] + width[:, None] * nodes[new])
+            known, values = values, np.empty((len(piece), len(nodes)))
+            values[:, new] = f(times.ravel()).reshape(times.shape) * slope * width[:, None]
+            if known.size:
+                values[:, ::2] = known
+            areas, errors = values @ weights, np.abs(values @ trailing[:, 1:]).sum(axis=1)
+            fair_share = min(total + areas.sum(), ceiling) / count
+            is_done = errors <= tolerance * (areas + fair_share / 4) + 1e-305
+            is_done |= np.ptp(times, axis=1) <= SAME_TIME * times[:, -1]
+            total, error = total + areas[is_done].sum(), error + errors[is_done].sum()
+            if is_done.all():
+                return float(total), float(error)
+            piece, low, width, values = (x[~is_done] for x in (piece, low, width, values))
+        if len(piece) > _MOST_PANELS_A_PIECE * count + 1000:
+            break
+        piece, width = np.repeat(piece, 2), np.repeat(width / 2, 2)
+        low = np.repeat(low, 2) + width * (np.arange(len(piece)) % 2)
+    return float(total + areas[~is_done].sum()), float(error + errors[~is_done].sum())

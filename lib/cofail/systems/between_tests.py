@@ -1,0 +1,62 @@
+"""What becomes of a unit between one test and the next."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cofail.models.basic import Exponential
+from cofail.models.lifetime import Lifetime
+from cofail.models.standby import one_after_another
+from cofail.numerics.arrays import Array
+from cofail.systems.compiled import down_state
+
+
+class Chances(NamedTuple):
+    """P(down), P(up) and failures per unit of time, each with its own relative accuracy."""
+
+    down: Array
+    up: Array
+    frequency: Array
+
+
+def unrepaired(life: Lifetime, age: Array) -> Chances:
+    """Of a unit that is new at age 0."""
+    if isinstance(life, Exponential):
+        up = np.exp(exponent := -life.rate * age)
+        return Chances(-np.expm1(exponent), up, life.rate * up)
+    return Chances(*np.exp(down_state(life, age)))
+
+
+@dataclass(frozen=True)
+class AfterRepair:
+    """A unit that is under repair at age 0. It then lives a new ``life``, and stays failed."""
+
+    life: Lifetime
+    repair: float
+
+    def __call__(self, age: Array) -> Chances:
+        if isinstance(self.life, Exponential):
+            slow, fast = sorted([self.life.rate, 1 / self.repair])
+            waited = -np.expm1((slow - fast) * age) / (fast - slow) if slow < fast else age
+            up = np.exp(-slow * age) * waited / self.repair
+            return Chances(1 - up, up, self.life.rate * up)
+        in_repair, again = np.exp(-age / self.repair), unrepaired(self._repair_and_life, age)
+        return Chances(in_repair + again.down, np.maximum(again.up - in_repair, 0), again.frequency)
+
+    @cached_property
+    def _repair_and_life(self) -> Lifetime:
+        return one_after_another(Exponential(rate=1 / self.repair), self.life)
+
+    def at_tests(self, gaps: Array) -> Array:
+        """P(under repair) and P(new) just after time 0 and each test, which are ``gaps`` apart."""
+        steps = np.transpose([*unrepaired(self.life, gaps)[:2], *self(gaps)[:2]]).tolist()
+        found, new = 0.0, 1.0
+        history = [(found, new)]
+        for fails, lasts, is_down, is_back in steps:
+            found, new = new * fails + found * is_down, new * lasts + found * is_back
+            # Otherwise rounding would build up over many tests.
+            found, new = found / (found + new), new / (found + new)
+            history.append((found, new))
+        return np.ascontiguousarray(np.transpose(history))

@@ -1,0 +1,28 @@
+"""What `independent` makes of tested and repaired units, and of spares."""
+
+from dataclasses import replace
+from typing import Any
+
+from cofail.models.standby import Standby
+from cofail.systems.independence import Inner, counterpart
+from cofail.systems.repaired import Repaired
+from cofail.systems.tested import Tested
+
+
+@counterpart.register
+def _tested(block: Tested, inner: Inner) -> tuple[Any, str]:
+    unit = inner(block.unit)
+    return block if unit is block.unit else replace(block, unit=unit), ""
+
+
+@counterpart.register
+def _repaired(block: Repaired, inner: Inner) -> tuple[Any, str]:
+    return block, ""
+
+
+@counterpart.register
+def _standby(block: Standby, inner: Inner) -> tuple[Any, str]:
+    """A spare that waits is a design, not a dependence, so it still waits."""
+    units = list(map(inner, block._units))
+    is_same = all(new is old for new, old in zip(units, block._units, strict=True))
+    return block if is_same else Standby(*units, switch=block.switch), ""

@@ -1,0 +1,121 @@
+"""A system's unavailability and failure frequency over a mission."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from cofail.models.basic import Exponential
+from cofail.models.part_groups import EventGroup
+from cofail.models.unavailable import OnDemand, Unavailable
+from cofail.numerics import checks
+from cofail.numerics.piecewise import Pieces, integral
+from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
+from cofail.systems.independence import counterparts
+from cofail.systems.logic import Event
+from cofail.systems.tested import Tested
+from cofail.systems.variants import changed, leaves
+
+_TOLERANCE, _FREQUENCY_TOLERANCE = 1e-8, 1e-6
+# The means below which the bands of SIL 1 to 4 lie, for a function in low demand.
+_SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)
+
+
+def average_unavailability(system: Any, mission: float) -> float:
+    """The mean of `unavailability` from 0 to ``mission``, to a relative 1e-8: the PFDavg.
+
+    >>> from cofail import Parallel
+    >>> valve = Tested(Exponential(rate=1e-6), interval=1000)
+    >>> print(f"{average_unavailability(Parallel(valve, valve), 5000):.4e}")
+    3.3308e-07
+    """
+    mission = checks.positive("mission", mission)
+    return mean_down(compile_system(system), mission)
+
+
+def mean_down(system: CompiledSystem, mission: float) -> float:
+    area = integral(system.unavailability, _pieces(system, mission), _TOLERANCE)
+    return min(area / mission, 1.0)
+
+
+def failure_frequency(system: Any, t: ArrayLike) -> Any:
+    """The system's failures per unit of time at ``t``. For a lifetime, that is its density.
+
+    A block that fails on demand adds none of its own, since it does not change with time.
+    """
+    times = checked_times(t)
+    return compile_system(system).frequency(times.ravel()).reshape(times.shape)[()]
+
+
+def average_failure_frequency(system: Any, mission: float) -> float:
+    """The expected number of system failures by ``mission``, divided by it; to a relative 1e-6."""
+    mission, compiled = checks.positive("mission", mission), compile_system(system)
+    return integral(compiled.frequency, _pieces(compiled, mission), _FREQUENCY_TOLERANCE) / mission
+
+
+def sawtooth(system: Any, mission: float, points: int = 2000) -> pd.DataFrame:
+    """``time`` and ``unavailability`` for a figure, with a row just before and after each test.
+
+    There are about ``points`` rows, or more where it takes more to show every tooth.
+    """
+    mission, compiled = checks.positive("mission", mission), compile_system(system)
+    pieces = _pieces(compiled, mission)
+    each = max(checks.whole("points", points, 2, 10**7) // len(pieces.start), 6)
+    times = pieces.at(np.arange(len(pieces.start)), np.linspace(0, 1, each))[0].ravel()
+    times[0] = 0.0
+    return pd.DataFrame({"time": times, "unavailability": compiled.unavailability(times)})
+
+
+def common_cause_share(system: Any, mission: float) -> float:
+    """The share of the mean unavailability that would go if no event failed several members.
+
+    The events are those of groups, such as `common_cause_parts` makes. Dependence that is no such
+    event is refused. The share is nan for a system that is never down.
+    """
+    mission, compiled = checks.positive("mission", mission), compile_system(system)
+    never = OnDemand(probability=0)
+
+    def without_common(event: Event) -> Any:
+        is_own = isinstance(event.block, Unavailable) and not isinstance(event.block, Tested)
+        if not isinstance(event.group, EventGroup | None):
+            raise _no_share(event.group.model)
+        if not is_own and counterparts(event.block)[1]:
+            raise _no_share(event.block)
+        return never if len(event.members) > 1 else event.block
+
+    rest, whole = (
+        mean_down(changed(compiled, without_common), mission),
+        mean_down(compiled, mission),
+    )
+    return 1 - rest / whole if whole else math.nan
+
+
+def _no_share(model: Any) -> ValueError:
+    return ValueError(
+        f"the dependence in {model!r} is not a common event that could be taken out; compare the "
+        "mean with that of independent(system)"
+    )
+
+
+def sil_band(average: float) -> int:
+    """The SIL, 1 to 4, in whose low-demand band a mean unavailability falls; 0 from 0.1 up.
+
+    A mean below 1e-5 gives 4, the highest there is. This figure alone does not establish a SIL,
+    which also depends on the architecture and on systematic capability.
+
+    >>> sil_band(2.7e-3), sil_band(1e-3), sil_band(0.1)
+    (2, 2, 0)
+    """
+    average = checks.probability("average", average)
+    return sum(average < limit for limit in _SIL_LIMITS)
+
+
+def _pieces(system: CompiledSystem, mission: float) -> Pieces:
+    tested = [leaf.block for leaf in leaves(system) if isinstance(leaf.block, Tested)]
+    # After a test a repair dies away, and the cdf of a wearing unit starts as a power of its age.
+    quick = [block.repair for block in tested if block.repair]
+    quick += [block.interval / 300 for block in tested if not isinstance(block.unit, Exponential)]
+    edges = np.concatenate([[0.0], system.break_times(mission), [mission]])
+    return Pieces.between(edges, min(quick, default=math.inf))

@@ -1,0 +1,147 @@
+"""The longest interval between proof tests that meets a target."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from scipy.optimize import brentq, minimize_scalar
+
+from cofail.models.basic import Exponential
+from cofail.models.hazard_share import hazard_share
+from cofail.models.structures import Series
+from cofail.models.unavailable import OnDemand
+from cofail.numerics import checks
+from cofail.numerics.errors import ConvergenceError
+from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.systems.logic import Event
+from cofail.systems.mission import mean_down
+from cofail.systems.repaired import Repaired
+from cofail.systems.tested import Tested
+from cofail.systems.variants import changed, leaves, part_names
+
+_MOST_TESTS_TRIED = 50_000
+_STEP = math.sqrt(2)
+
+
+@dataclass(frozen=True)
+class ProofInterval:
+    """The answer of `longest_test_interval`.
+
+    ``status`` is ``"found"``, ``"unlimited"`` (``interval`` is inf) or ``"unreachable"`` (nan).
+    ``average`` is the mean unavailability at that interval; if there is none, it is a value that
+    no interval gets below.
+    """
+
+    interval: float
+    status: str
+    average: float
+
+    @property
+    def message(self) -> str:
+        return {
+            "found": f"The longest test interval that meets the target is {self.interval:.6g}.",
+            "unlimited": "The target is met with no tests at all.",
+            "unreachable": (
+                "No test interval meets the target: the mean unavailability cannot get below "
+                f"{self.average:.6g}."
+            ),
+        }[self.status]
+
+
+def longest_test_interval(
+    system: Any, mission: float, target: float, parts: Sequence[str] | None = None
+) -> ProofInterval:
+    """The longest interval at which `average_unavailability` is at most ``target``.
+
+    Every tested block gets that one interval, or only those of the named ``parts``. Each first
+    test keeps its share of the interval, so staggered tests stay staggered.
+
+    >>> valve = Tested(Exponential(rate=5e-6), interval=8760)
+    >>> round(longest_test_interval(valve, mission=87600, target=1e-2).interval)
+    4057
+    """
+    mission, compiled = checks.positive("mission", mission), compile_system(system)
+    target = checks.probability("target", target, ends=False)
+    if compiled.negating_gate:
+        raise ValueError(
+            f"with the gate {compiled.negating_gate!r} a test can make the system worse, so there "
+            "is no longest interval to search for"
+        )
+    is_chosen = _chooser(compiled, parts)
+    chosen = [leaf.block for leaf in leaves(compiled) if is_chosen(leaf)]
+
+    def mean_with(change: Callable[[Tested], Any]) -> float:
+        new = {key: change(block) for key, block in {id(b): b for b in chosen}.items()}
+        variant = changed(compiled, lambda e: new[id(e.block)] if is_chosen(e) else e.block)
+        return mean_down(variant, mission)
+
+    @cache
+    def mean_at(interval: float) -> float:
+        return mean_with(lambda b: b.rescheduled(interval, [interval * x for x in _phases(b)]))
+
+    if (untested := mean_with(lambda block: block.unit)) <= target:
+        return ProofInterval(math.inf, "unlimited", untested)
+    if (floor := mean_with(_at_best)) >= target:
+        return ProofInterval(math.nan, "unreachable", floor)
+    longest = mission / min(min(_phases(block)) for block in chosen)
+    return _search(mean_at, target, longest, mission / _MOST_TESTS_TRIED)
+
+
+def _search(
+    mean_at: Callable[[float], float], target: float, longest: float, shortest: float
+) -> ProofInterval:
+    """From long to short, since with early failures and repairs the mean can rise again."""
+
+    def crossing(meets: float, misses: float) -> ProofInterval:
+        root = brentq(lambda x: mean_at(x) - target, meets, misses, xtol=1e-9 * meets)
+        while mean_at(root) > target:
+            root = max(root * (1 - 2e-9), meets)
+        return ProofInterval(root, "found", mean_at(root))
+
+    tried = [longest]
+    while tried[-1] > shortest:
+        tried.append(tried[-1] / _STEP)
+        if mean_at(tried[-1]) <= target:
+            return crossing(tried[-1], tried[-2])
+    best = min(range(len(tried)), key=lambda i: mean_at(tried[i]))
+    if best == len(tried) - 1:
+        raise ConvergenceError(
+            f"no test interval down to {tried[-1]:.3g} meets the target, and shorter ones were "
+            f"not tried; the mean unavailability there is {mean_at(tried[-1]):.6g}"
+        )
+    bounds = tried[best + 1], tried[max(best - 1, 0)]
+    dip = minimize_scalar(mean_at, bounds=bounds, options={"xatol": 1e-5 * bounds[0]})
+    if dip.fun <= target:
+        return crossing(float(dip.x), bounds[1])
+    return ProofInterval(math.nan, "unreachable", min(float(dip.fun), mean_at(tried[best])))
+
+
+def _chooser(system: CompiledSystem, parts: Sequence[str] | None) -> Callable[[Event], bool]:
+    tested = [set(part_names(leaf)) for leaf in leaves(system) if isinstance(leaf.block, Tested)]
+    if not (known := set().union(*tested)):
+        raise ValueError("the system has no Tested block, and so no test interval")
+    wanted = known if parts is None else set(checks.sequence("parts", parts))
+    if not wanted or wanted - known:
+        raise ValueError(
+            f"parts must name some of the tested parts ({', '.join(sorted(known))}), got {parts}"
+        )
+    if split := next((names for names in tested if names & wanted and names - wanted), None):
+        raise ValueError(f"{', '.join(sorted(split))} share one test interval: name all or none")
+    return lambda event: isinstance(event.block, Tested) and part_names(event)[0] in wanted
+
+
+def _phases(block: Tested) -> list[float]:
+    # A test at time 0 finds nothing, so the first that counts is an interval later.
+    return [first / block.interval or 1.0 for first in block.first_tests]
+
+
+def _at_best(block: Tested) -> Any:
+    """A block that is down no more often than this one is with any interval."""
+    left: list[Any] = [OnDemand(probability=0)]
+    if block.coverage < 1:
+        left.append(hazard_share(block.unit, 1 - block.coverage))
+    if isinstance(block.unit, Exponential):
+        left.append(Repaired(rate=block.coverage * block.unit.rate, repair=block.repair))
+    return Series(*left)

@@ -1,0 +1,63 @@
+"""A unit whose failures show at once."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cofail.models.unavailable import DownState, Unavailable, refuse_options
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repaired(Unavailable):
+    """Fails at a constant ``rate``, and is repaired in an exponential time of mean ``repair``.
+
+    It is down at time 0 with probability ``down_at_start``, and is then repaired like any other
+    failure. Open-PSA's ``GLM(γ, λ, μ, t)`` is ``Repaired(rate=λ, repair=1/μ, down_at_start=γ)``;
+    for μ = 0, ``repair`` is inf.
+
+    >>> from cofail import unavailability
+    >>> print(f"{unavailability(Repaired(rate=1e-3, repair=10), 1000):.6f}")
+    0.009901
+    """
+
+    rate: float
+    repair: float
+    down_at_start: float = 0.0
+
+    def __post_init__(self) -> None:
+        allowed = "a mean time, 0 or more, or inf for no repair"
+        if not checks.real("repair", self.repair, allowed) >= 0:
+            raise ValueError(f"repair must be {allowed}, got {self.repair}")
+        checks.store(
+            self,
+            rate=checks.non_negative("rate", self.rate),
+            repair=float(self.repair),
+            down_at_start=checks.probability("down_at_start", self.down_at_start),
+        )
+
+    def __repr__(self) -> str:
+        start = f", down_at_start={self.down_at_start}" if self.down_at_start else ""
+        return f"Repaired(rate={self.rate}, repair={self.repair}{start})"
+
+    @quiet
+    def _down_state(self, t: Array) -> DownState:
+        if self.repair == 0:
+            speed, final_down, final_up = math.inf, 0.0, 1.0
+        else:
+            speed = self.rate + 1 / self.repair
+            final_down, final_up = np.array([self.rate, 1 / self.repair]) / (speed or 1.0)
+        exposure = np.where(t > 0, speed * t, 0.0)
+        unsettled, settled = np.exp(-exposure), -np.expm1(-exposure)
+        logup = np.log((1 - self.down_at_start) * unsettled + final_up * settled)
+        logdown = np.log(self.down_at_start * unsettled + final_down * settled)
+        return DownState(logdown, logup, logup + np.log(self.rate))
+
+    def _common_event(
+        self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
+    ) -> "Repaired":
+        refuse_options(self, options)
+        return replace(self, rate=share * self.rate, down_at_start=share * self.down_at_start)

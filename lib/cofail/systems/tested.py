@@ -1,0 +1,175 @@
+"""A unit whose failures stay hidden until a proof test."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cofail.models.hazard_share import hazard_share
+from cofail.models.lifetime import Lifetime
+from cofail.models.scipy_block import as_lifetime
+from cofail.models.unavailable import DownState, Unavailable, refuse_options
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.piecewise import SAME_TIME
+from cofail.systems.between_tests import AfterRepair, Chances, unrepaired
+
+MOST_TESTS = 1_000_000
+
+
+@dataclass(frozen=True, repr=False)
+class Tested(Unavailable):
+    """``unit`` is tested at ``first``, by default ``interval``, and every ``interval`` after that.
+
+    The share ``coverage`` of its hazard is covered. A test takes no time, and sets the age of that
+    share back to 0, failed or not. If it had failed, the unit is first down for an exponential
+    time of mean ``repair``, which further tests do not change. The rest of the hazard goes by the
+    time since 0, and its failures are never found. At the very time of a test, values are those
+    just before it.
+
+    Open-PSA's ``periodic-test(λ, τ, θ, t)`` is ``Tested(Exponential(rate=λ), interval=τ,
+    first=θ)``, and ``periodic-test(λ, μ, τ, θ, t)`` adds ``repair=1/μ``. Its form with eleven
+    arguments has tests that last, fail the unit or miss at random, and has no counterpart.
+
+    >>> from cofail import Exponential, average_unavailability
+    >>> valve = Tested(Exponential(rate=5e-6), interval=8760)
+    >>> print(f"{average_unavailability(valve, 87600):.6f}")
+    0.021584
+    """
+
+    __test__ = False  # or pytest would collect it, in a user's tests too
+
+    unit: Lifetime
+    _: KW_ONLY
+    interval: float
+    first: float | None = None
+    repair: float = 0.0
+    coverage: float = 1.0
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            unit=as_lifetime(self.unit, "unit"),
+            interval=checks.positive("interval", self.interval),
+            first=checks.non_negative("first", self.interval if self.first is None else self.first),
+            repair=checks.non_negative("repair", self.repair),
+            coverage=checks.probability("coverage", self.coverage),
+        )
+
+    def __repr__(self) -> str:
+        usual = {"first": self.interval, "repair": 0, "coverage": 1}
+        shown = {name: getattr(self, name) for name in usual}
+        if len(self.first_tests) > 1:
+            shown["first"] = self.first_tests
+        rest = "".join(f", {name}={x}" for name, x in shown.items() if x != usual[name])
+        return f"Tested({self.unit!r}, interval={self.interval}{rest})"
+
+    @property
+    def first_tests(self) -> tuple[float, ...]:
+        """One for a unit, and for a common event one for each part that it fails."""
+        return (self.first or 0.0,)
+
+    def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "Tested":
+        """The same unit with other tests."""
+        kept = {"interval": interval, "repair": self.repair, "coverage": self.coverage}
+        if len(first_tests) == 1:
+            return Tested(self.unit, first=first_tests[0], **kept)
+        return _CommonEvent(self.unit, first=first_tests[0], others=tuple(first_tests[1:]), **kept)
+
+    @cached_property
+    def _covered(self) -> Lifetime:
+        return hazard_share(self.unit, self.coverage)
+
+    @cached_property
+    def _uncovered(self) -> Lifetime:
+        return hazard_share(self.unit, 1 - self.coverage)
+
+    @cached_property
+    def _after_repair(self) -> AfterRepair:
+        return AfterRepair(self._covered, self.repair)
+
+    def _renewals(self, horizon: float) -> Array:
+        """Time 0, and the tests up to ``horizon``."""
+        if horizon / self.interval * len(set(self.first_tests)) > MOST_TESTS:
+            raise ValueError(
+                f"{self!r} has more than {MOST_TESTS:,} tests by t = {horizon:g}; are the interval "
+                "and the time in the same unit?"
+            )
+        steps = self.interval * np.arange(math.floor(horizon / self.interval) + 2)
+        times = np.unique(np.append(0.0, np.add.outer(self.first_tests, steps)))
+        return times[times <= horizon]
+
+    def _history(self, horizon: float) -> tuple[Array, Array]:
+        """The renewals to ``horizon`` or beyond, and the chances of repair and of none at each."""
+        known = vars(self).get("_known_history")
+        if known is None or known[0] < horizon:
+            starts, shares = self._renewals(horizon), np.empty((2, 0))
+            if self.repair and len(starts) > 1:
+                shares = self._after_repair.at_tests(np.diff(starts))
+            known = vars(self)["_known_history"] = horizon, starts, shares
+        return known[1:]
+
+    def _covered_chances(self, t: Array) -> Chances:
+        starts, shares = self._history(float(t.max()))
+        last = np.searchsorted(starts[1:] * (1 + SAME_TIME), t)
+        age = t - starts[last]
+        fresh = unrepaired(self._covered, age)
+        if not shares.size:
+            return fresh
+        found, new = shares[0][last], shares[1][last]
+        pairs = zip(fresh, self._after_repair(age), strict=True)
+        return Chances(*(new * a + np.where(found > 0, found * b, 0.0) for a, b in pairs))
+
+    @quiet
+    def _down_state(self, t: Array) -> DownState:
+        if self.coverage == 0:
+            return DownState(*np.log(unrepaired(self.unit, t)))
+        down, up, frequency = self._covered_chances(t)
+        if self.coverage < 1:
+            never = unrepaired(self._uncovered, t)
+            down, frequency = down + up * never.down, frequency * never.up + up * never.frequency
+            up = up * never.up
+        return DownState(np.log(down), np.log(up), np.log(frequency))
+
+    @quiet
+    def _break_times(self, horizon: float) -> Array:
+        kinks = self.unit._kink_times()
+        if self.coverage == 0:
+            return kinks
+        starts = self._history(horizon)[0]
+        gaps = np.diff(starts, append=max(horizon, starts[-1]))
+        repeated = [starts[gaps > kink] + kink for kink in kinks[kinks > 0]]
+        return np.concatenate([starts, *repeated, kinks if self.coverage < 1 else []])
+
+    def _common_event(
+        self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
+    ) -> "Tested":
+        given = options.pop("first", None)
+        refuse_options(self, options)
+        firsts = self.first_tests * len(names) if given is None else _first_tests(given, names)
+        event = replace(self, unit=hazard_share(self.unit, share))
+        return event.rescheduled(self.interval, [firsts[i] for i in members])
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class _CommonEvent(Tested):
+    """Is found by the next test of any part that it failed. ``others`` are their first tests."""
+
+    others: tuple[float, ...]
+
+    @property
+    def first_tests(self) -> tuple[float, ...]:
+        return (*super().first_tests, *self.others)
+
+
+def _first_tests(given: Any, names: tuple[str, ...]) -> tuple[float, ...]:
+    given = checks.by_label("first", given, names)
+    if not isinstance(given, Mapping):
+        listed = checks.sequence("first", given)
+        given = dict(zip(names, listed, strict=True)) if len(listed) == len(names) else listed
+    if not isinstance(given, Mapping) or set(given) != set(names):
+        raise ValueError(f"first must have a time for each of {', '.join(names)}, got {given}")
+    return tuple(checks.non_negative(f"first[{name!r}]", given[name]) for name in names)

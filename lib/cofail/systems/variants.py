@@ -1,0 +1,78 @@
+"""A compiled system with other blocks at its events, so that its diagram is built only once."""
+
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cofail.models.sharing import contents
+from cofail.models.unavailable import DownState, Unavailable
+from cofail.numerics.arrays import Array, quiet
+from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.systems.logic import Event
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Subsystem(Unavailable):
+    """A compiled ``system`` as one event of a larger one."""
+
+    system: CompiledSystem
+
+    @quiet
+    def _down_state(self, t: Array) -> DownState:
+        system = self.system
+        return DownState(
+            *np.log([system.unavailability(t), system.availability(t), system.frequency(t)])
+        )
+
+    def _break_times(self, horizon: float) -> Array:
+        return self.system.break_times(horizon)
+
+
+def subsystem_of(block: Any) -> CompiledSystem | None:
+    """The inside of an event that is a structure with no lifetime, such as a named train."""
+    if isinstance(block, Subsystem):
+        return block.system
+    if isinstance(block, Unavailable) or not contents(block).lifeless:
+        return None
+    return compile_system(block)
+
+
+def leaves(system: CompiledSystem) -> Iterator[Event]:
+    """The events, with those inside a subsystem in its place and under its name."""
+    for event in system.events:
+        if (inner := subsystem_of(event.block)) is None:
+            yield event
+        else:
+            yield from (leaf._replace(name=event.name) for leaf in leaves(inner))
+
+
+def with_blocks(system: CompiledSystem, blocks: list[Any]) -> CompiledSystem:
+    """``blocks`` has one for each event."""
+    variant = copy.copy(system)
+    pairs = zip(system.events, blocks, strict=True)
+    variant.events = [event._replace(block=block) for event, block in pairs]
+    variant.blocks = list({id(block): block for block in blocks}.values())
+    rows = {id(block): row for row, block in enumerate(variant.blocks)}
+    variant.rows = np.array([rows[id(block)] for block in blocks], dtype=int)
+    return variant
+
+
+def changed(system: CompiledSystem, change: Callable[[Event], Any]) -> CompiledSystem:
+    """With the block that ``change`` gives for each of the `leaves`."""
+
+    def block_of(event: Event) -> Any:
+        if (inner := subsystem_of(event.block)) is None:
+            return change(event)
+        return Subsystem(changed(inner, lambda leaf: change(leaf._replace(name=event.name))))
+
+    return with_blocks(system, list(map(block_of, system.events)))
+
+
+def part_names(event: Event) -> tuple[str, ...]:
+    """The parts that an event fails."""
+    if event.group is not None and event.members:
+        return tuple(event.group.names[i] for i in event.members)
+    return (event.name or "",)
