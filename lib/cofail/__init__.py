@@ -39,6 +39,7 @@ from cofail.models.repair_policy import best_repairs
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import BinomialFailureRate, CumulativeShock
+from cofail.models.standby import Standby
 from cofail.models.structures import KOutOfN, Parallel, Series
 from cofail.models.unavailable import OnDemand
 from cofail.models.weibull_pair import WeibullLoadSharing
@@ -46,11 +47,24 @@ from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shocks import shock_study
+from cofail.systems import hidden_independence  # noqa: F401 (registers its kinds)
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.compiled import unavailability
 from cofail.systems.diagram import TooLargeError
 from cofail.systems.independence import counterparts, independent
+from cofail.systems.mission import (
+    average_failure_frequency,
+    average_unavailability,
+    common_cause_share,
+    failure_frequency,
+    sawtooth,
+    sil_band,
+)
 from cofail.systems.network import Network
+from cofail.systems.proof_interval import longest_test_interval
+from cofail.systems.repaired import Repaired
+from cofail.systems.staggering import staggering_gain
+from cofail.systems.tested import Tested
 
 __all__ = [
     "AccuracyWarning",
@@ -81,22 +95,29 @@ __all__ = [
     "Parallel",
     "Part",
     "RegressionCorrection",
+    "Repaired",
     "Runner",
     "Series",
     "ShockCountWarning",
     "ShockLifetime",
+    "Standby",
     "Status",
+    "Tested",
     "TooLargeError",
     "Uncertainty",
     "Weibull",
     "WeibullLoadSharing",
     "aalen_johansen",
     "as_lifetime",
+    "average_failure_frequency",
+    "average_unavailability",
     "best_renewal_age",
     "best_repairs",
     "build_system",
     "common_cause_parts",
+    "common_cause_share",
     "counterparts",
+    "failure_frequency",
     "failure_rates",
     "fit_competing_risks",
     "fit_cumulative_shock",
@@ -111,6 +132,7 @@ __all__ = [
     "load_sharing_study",
     "load_sharing_test",
     "longest_interval",
+    "longest_test_interval",
     "rank_by_aic",
     "rate_floor",
     "read_failures",
@@ -123,7 +145,10 @@ __all__ = [
     "renewal_for_cap",
     "renewal_for_cost",
     "rival_fits",
+    "sawtooth",
     "shock_study",
+    "sil_band",
+    "staggering_gain",
     "total_efficiency",
     "trains_failure_probability",
     "unavailability",
