@@ -24,10 +24,17 @@ class CommonEvent(NamedTuple):
 
 @dataclass(frozen=True)
 class EventGroup(PartGroup):
-    """Independent ``events`` each fail a subset. ``unit`` is what was split among them, if any."""
+    """Independent ``events`` each fail a subset. They may come from splitting a ``unit``."""
 
     events: tuple[CommonEvent, ...] = field(repr=False)
     unit: Any = None
+    options: tuple[tuple[str, Any], ...] = field(default=(), repr=False, compare=False)
+
+    def whole_unit(self, position: int) -> Any:
+        """A member with all of its failures to itself."""
+        if self.options:
+            return self.unit._common_event(1.0, (position,), self.names, **dict(self.options))
+        return self.marginal(position) if self.unit is None else self.unit
 
     def marginal(self, position: int) -> Any:
         causes = [event.block for event in self.events if position in event.members]

@@ -50,7 +50,7 @@ def common_cause_parts(
         return hazard_share(as_lifetime(block, "unit"), share)
 
     events = subset_events(model.basic_event_probabilities().tolist(), event)
-    return EventGroup(listed, model, events, block).members
+    return EventGroup(listed, model, events, block, tuple(options.items())).members
 
 
 def _factor_model(units: int, beta: Any, mgl: Any, alpha: Any, staggered: bool) -> BasicEventGroup:

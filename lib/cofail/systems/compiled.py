@@ -1,5 +1,6 @@
 """The probability that a system is down, and how often it goes down."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.systems.building import build
 from cofail.systems.fault_tree import FaultTree
 from cofail.systems.logic import Logic, Purpose
+from cofail.systems.set_family import SetFamily
 
 _MOST_VALUES_AT_ONCE = 2_000_000
 
@@ -33,6 +35,10 @@ class CompiledSystem:
         self.blocks = list({id(event.block): event.block for event in self.events}.values())
         rows = {id(block): row for row, block in enumerate(self.blocks)}
         self.rows = np.array([rows[id(event.block)] for event in self.events], dtype=int)
+
+    @cached_property
+    def minimal_sets(self) -> SetFamily:
+        return SetFamily(self.diagram)
 
     @quiet
     def event_states(self, t: Array) -> DownState:
@@ -70,7 +76,7 @@ class CompiledSystem:
 
     def break_times(self, horizon: float) -> Array:
         """The sorted times between 0 and ``horizon`` at which some event jumps or bends."""
-        found = [_break_times(block, horizon) for block in self.blocks]
+        found = [break_times(block, horizon) for block in self.blocks]
         times = np.unique(np.concatenate([np.empty(0), *found]))
         return times[(times > 0) & (times < horizon)]
 
@@ -130,7 +136,8 @@ def down_state(block: Any, t: Array) -> DownState:
     return DownState(*logs)
 
 
-def _break_times(block: Any, horizon: float) -> Array:
+def break_times(block: Any, horizon: float) -> Array:
+    """Of any block, lifetime or not."""
     if isinstance(block, Unavailable):
         return block._break_times(horizon)
     if contents(block).lifeless:

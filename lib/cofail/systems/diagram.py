@@ -126,7 +126,9 @@ class Diagram:
 
     def _precisely(self, down: Array, up: Array, digits: int) -> Array:
         with decimal.localcontext(decimal.Context(prec=digits)) as context:
-            smaller = np.frompyfunc(context.create_decimal_from_float, 1, 1)(np.minimum(down, up))
+            smaller: Any = np.frompyfunc(context.create_decimal_from_float, 1, 1)(
+                np.minimum(down, up)
+            )
             exact = (
                 np.where(down < up, smaller, 1 - smaller),
                 np.where(down < up, 1 - smaller, smaller),

@@ -1,0 +1,98 @@
+"""The likeliest minimal cut sets, and how many there are, without listing them all."""
+
+import heapq
+import math
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cofail.models.part_groups import CountGroup, LoadGroup
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, quiet
+from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
+from cofail.systems.diagram import TooLargeError
+from cofail.systems.logic import pattern_probabilities
+
+MOST_LISTED = 1_000_000
+_MOST_PASSED_OVER = 300_000
+# Stands in for -log 0, so that sets that cannot occur still come in an order.
+_IMPOSSIBLE = 1e6
+
+
+def count_cut_sets(system: Any) -> int:
+    """The exact number of minimal cut sets."""
+    return compile_system(system, "cut sets").minimal_sets.count()
+
+
+@quiet
+def cut_sets(system: Any, t: float, most: int = 100) -> pd.DataFrame:
+    """The ``most`` likeliest minimal cut sets at ``t``. ``attrs["count"]`` is the number of all.
+
+    ``parts`` are named as in `importance`, and ``probability`` is the chance that they are all
+    down. Under not and xor gates, a set leaves out the parts that have to work.
+
+    >>> from cofail import KOutOfN, OnDemand
+    >>> cut_sets(KOutOfN(k=20, n=40, unit=OnDemand(probability=0.1)), 0).attrs["count"]
+    131282408400
+    """
+    time = checked_times(checks.real("t", t)).reshape(1)
+    most = checks.whole("most", most, 1, MOST_LISTED)
+    compiled = compile_system(system, "cut sets")
+    rows = [
+        (tuple(sorted(str(compiled.events[i].name) for i in events)), len(events), math.exp(-cost))
+        for cost, events in _likeliest(compiled, _Costs(compiled, time), most)
+    ]
+    rows.sort(key=lambda row: (-float(f"{row[2]:.12e}"), row[1], row[0]))
+    table = pd.DataFrame(rows, columns=["parts", "order", "probability"])
+    table.attrs["count"] = compiled.minimal_sets.count()
+    return table
+
+
+class _Costs:
+    """-log P(all of a set are down). The ``bounds`` of its events never add up to more."""
+
+    def __init__(self, compiled: CompiledSystem, t: Array) -> None:
+        self._alone = np.minimum(-compiled.event_states(t).logdown[:, 0], _IMPOSSIBLE).tolist()
+        self._group_of = [id(event.group) for event in compiled.events]
+        # By group, the cost of 2, 3, ... given members together.
+        self._together: dict[int, Array] = {}
+        for group in compiled.groups:
+            if isinstance(group, LoadGroup):
+                logs = group.model.logcdf(t)
+            elif isinstance(group, CountGroup):
+                logs = np.log([patterns[-1] for patterns in pattern_probabilities(group)[2:]])
+            else:
+                continue
+            self._together[id(group)] = np.minimum(-logs, _IMPOSSIBLE)
+        self.bounds = [
+            min([cost, *(x / j for j, x in enumerate(self._together.get(group, ()), start=2))])
+            for cost, group in zip(self._alone, self._group_of, strict=True)
+        ]
+
+    def exact(self, events: tuple[int, ...]) -> float:
+        by_group = defaultdict(list)
+        for event in events:
+            by_group[self._group_of[event]].append(self._alone[event])
+        return math.fsum(
+            self._together[group][len(costs) - 2]
+            if group in self._together and len(costs) > 1
+            else math.fsum(costs)
+            for group, costs in by_group.items()
+        )
+
+
+def _likeliest(
+    compiled: CompiledSystem, costs: _Costs, most: int
+) -> list[tuple[float, tuple[int, ...]]]:
+    kept: list[tuple[float, tuple[int, ...]]] = []
+    for seen, (bound, events) in enumerate(compiled.minimal_sets.cheapest_first(costs.bounds)):
+        if seen >= most and min(bound, _IMPOSSIBLE) >= min(-kept[0][0], _IMPOSSIBLE) - 1e-11:
+            break
+        if seen > most + _MOST_PASSED_OVER:
+            raise TooLargeError(
+                "too many of its cut sets, through its groups, could be the likeliest"
+            )
+        (heapq.heappush if seen < most else heapq.heappushpop)(kept, (-costs.exact(events), events))
+    return [(-log, events) for log, events in kept]
