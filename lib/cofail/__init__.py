@@ -13,6 +13,7 @@ from cofail.estimation.rivals import rival_fits
 from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.kinds import read_records
+from cofail.inputs.open_psa import read_open_psa
 from cofail.inputs.records import read_failures, read_groups, read_pairs, read_shocks
 from cofail.inputs.systems import build_system, read_system
 from cofail.inputs.text import InputError
@@ -50,7 +51,9 @@ from cofail.studies.shocks import shock_study
 from cofail.systems import hidden_independence  # noqa: F401 (registers its kinds)
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.compiled import unavailability
+from cofail.systems.cut_sets import count_cut_sets, cut_sets
 from cofail.systems.diagram import TooLargeError
+from cofail.systems.importance import importance
 from cofail.systems.independence import counterparts, independent
 from cofail.systems.mission import (
     average_failure_frequency,
@@ -116,7 +119,9 @@ __all__ = [
     "build_system",
     "common_cause_parts",
     "common_cause_share",
+    "count_cut_sets",
     "counterparts",
+    "cut_sets",
     "failure_frequency",
     "failure_rates",
     "fit_competing_risks",
@@ -127,6 +132,7 @@ __all__ = [
     "fit_marshall_olkin",
     "fit_weibull_load_sharing",
     "goodness_of_fit",
+    "importance",
     "independent",
     "kaplan_meier",
     "load_sharing_study",
@@ -137,6 +143,7 @@ __all__ = [
     "rate_floor",
     "read_failures",
     "read_groups",
+    "read_open_psa",
     "read_pairs",
     "read_records",
     "read_shocks",
