@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from scipy.optimize import brentq, minimize_scalar
@@ -22,7 +23,7 @@ from cofail.systems.tested import Tested
 from cofail.systems.variants import changed, leaves, part_names
 
 _MOST_TESTS_TRIED = 50_000
-_STEP = math.sqrt(2)
+_STEP, _RISES_TO_STOP = math.sqrt(2), 6
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,12 @@ def longest_test_interval(
     """The longest interval at which `average_unavailability` is at most ``target``.
 
     Every tested block gets that one interval, or only those of the named ``parts``. Each first
-    test keeps its share of the interval, so staggered tests stay staggered.
+    test keeps its share of the interval, so staggered tests stay staggered. If units fail
+    early in life and take time to repair, a much shorter interval can miss the target again.
 
     >>> valve = Tested(Exponential(rate=5e-6), interval=8760)
     >>> round(longest_test_interval(valve, mission=87600, target=1e-2).interval)
-    4057
+    4074
     """
     mission, compiled = checks.positive("mission", mission), compile_system(system)
     target = checks.probability("target", target, ends=False)
@@ -101,7 +103,7 @@ def _search(
         return ProofInterval(root, "found", mean_at(root))
 
     tried = [longest]
-    while tried[-1] > shortest:
+    while tried[-1] > shortest and not _keeps_rising([mean_at(x) for x in tried]):
         tried.append(tried[-1] / _STEP)
         if mean_at(tried[-1]) <= target:
             return crossing(tried[-1], tried[-2])
@@ -116,6 +118,12 @@ def _search(
     if dip.fun <= target:
         return crossing(float(dip.x), bounds[1])
     return ProofInterval(math.nan, "unreachable", min(float(dip.fun), mean_at(tried[best])))
+
+
+def _keeps_rising(means: list[float]) -> bool:
+    """Whether repairs have taken over, so that shorter intervals only make matters worse."""
+    last = means[-_RISES_TO_STOP - 1 :]
+    return len(last) > _RISES_TO_STOP and all(b > a * (1 + 1e-6) for a, b in pairwise(last))
 
 
 def _chooser(system: CompiledSystem, parts: Sequence[str] | None) -> Callable[[Event], bool]:

@@ -51,6 +51,9 @@ def staggering_gain(system: Any, mission: float) -> Staggering:
     back each other up or share a common cause take turns: of n turns, the i-th comes after i/n of
     the interval. That is the usual plan, and need not be the best one.
 
+    The gain counts on a common failure being put right in all its parts once one test finds it.
+    If only the tested part is, a two-out-of-three group gains nothing on its common cause.
+
     >>> from cofail import Exponential, Parallel
     >>> valve = Tested(Exponential(rate=1e-6), interval=1000)
     >>> plan = staggering_gain(Parallel(valve, valve), mission=100_000)

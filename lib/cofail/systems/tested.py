@@ -121,7 +121,7 @@ class Tested(Unavailable):
             return fresh
         found, new = shares[0][last], shares[1][last]
         pairs = zip(fresh, self._after_repair(age), strict=True)
-        return Chances(*(new * a + np.where(found > 0, found * b, 0.0) for a, b in pairs))
+        return Chances(*(new * a + found * b for a, b in pairs))
 
     @quiet
     def _down_state(self, t: Array) -> DownState:

@@ -1,0 +1,142 @@
+"""What is asked of a mission: intervals, staggering, shares, bands and the sawtooth."""
+
+import math
+
+import numpy as np
+import pytest
+
+import cofail as cf
+
+RARE = cf.Exponential(rate=1e-9)
+VALVE = cf.Tested(cf.Exponential(rate=1e-4), interval=100)
+
+
+def plant(interval, other=50):
+    unit = cf.Tested(cf.Weibull(shape=1.5, scale=4000), interval=interval, coverage=0.99)
+    pair = cf.common_cause_parts(["A", "B"], unit=unit, beta=0.1, first=[interval / 2, interval])
+    solver = cf.Series(cf.Tested(VALVE.unit, interval=other), cf.Repaired(rate=1e-5, repair=8))
+    return cf.Series(cf.Parallel(*pair), cf.Part("solver", solver))
+
+
+def test_the_longest_interval_just_meets_the_target():
+    every = cf.longest_test_interval(plant(100), 2000, 0.01)
+    some = cf.longest_test_interval(plant(100), 2000, 0.01, parts=["A", "B"])
+    for found, build in ((every, lambda x: plant(x, x)), (some, plant)):
+        assert found.status == "found"
+        assert found.average <= 0.01
+        assert cf.average_unavailability(build(found.interval), 2000) == pytest.approx(0.01, 1e-7)
+        assert cf.average_unavailability(build(1.001 * found.interval), 2000) > 0.01
+
+
+def test_any_interval_or_none():
+    easy = cf.longest_test_interval(VALVE, 1000, 0.05)
+    assert (easy.status, easy.interval) == ("unlimited", math.inf)
+    assert easy.average == pytest.approx(1 + math.expm1(-0.1) / 0.1)
+    partly = cf.Tested(VALVE.unit, interval=100, coverage=0.9)
+    hard = cf.longest_test_interval(partly, 1000, 1e-3)
+    assert (hard.status, math.isnan(hard.interval)) == ("unreachable", True)
+    assert hard.average == pytest.approx(1 + math.expm1(-0.01) / 0.01)
+    assert "No test interval" in hard.message
+
+
+def test_testing_too_often_can_miss_the_target():
+    def unit(interval):
+        return cf.Tested(cf.Weibull(shape=0.5, scale=1e6), interval=interval, repair=10)
+
+    least = min(cf.average_unavailability(unit(x), 1000) for x in np.linspace(12, 18, 7))
+    assert cf.average_unavailability(unit(1), 1000) > 1.5 * least
+    assert cf.longest_test_interval(unit(1), 1000, 1.0001 * least).interval > 12
+    none = cf.longest_test_interval(unit(1), 1000, 0.9 * least)
+    assert (none.status, none.average) == ("unreachable", pytest.approx(least, rel=1e-3))
+
+
+def test_a_search_that_gives_up_says_so():
+    with pytest.raises(cf.ConvergenceError, match="shorter ones were not tried"):
+        cf.longest_test_interval(VALVE, 1000, 1e-12)
+
+
+@pytest.mark.parametrize(("k", "n", "ratio"), [(1, 2, 5 / 8), (2, 3, 2 / 3), (1, 3, 1 / 3)])
+def test_staggering_gains_the_known_ratios(k, n, ratio):
+    group = cf.KOutOfN(k=k, n=n, unit=cf.Tested(RARE, interval=1))
+    for system in (group, cf.Series(cf.Part("first", group), group)):
+        result = cf.staggering_gain(system, 500)
+        assert result.staggered / result.together == pytest.approx(ratio, rel=3e-3)
+        assert result.gain == pytest.approx(1 - ratio, abs=3e-3)
+
+
+def test_a_train_is_tested_as_one():
+    parts = {name: cf.Part(name, VALVE) for name in ("p1", "v1", "p2", "v2", "solver")}
+    p1, v1, p2, v2, solver = parts.values()
+    system = cf.Series(cf.Parallel(cf.Series(p1, v1), cf.Series(p2, v2)), solver)
+    plan = cf.staggering_gain(system, 1000).first_tests
+    assert plan == {"p1": 50, "v1": 50, "p2": 100, "v2": 100, "solver": 100}
+
+
+def test_a_staggered_group_has_nothing_more_to_gain():
+    result = cf.staggering_gain(plant(100), 2000)
+    assert result.staggered == pytest.approx(cf.average_unavailability(plant(100), 2000))
+    assert result.together > result.as_given
+    assert result.gain == pytest.approx(0, abs=1e-9)
+
+
+def test_share_of_common_cause():
+    pair = cf.Parallel(*cf.common_cause_parts(["A", "B"], unit=VALVE, beta=0.1))
+    own = cf.Tested(cf.Exponential(rate=0.9e-4), interval=100)
+    without, whole = (cf.average_unavailability(s, 500) for s in (cf.Parallel(own, own), pair))
+    assert cf.common_cause_share(pair, 500) == pytest.approx(1 - without / whole)
+    assert cf.common_cause_share(cf.Parallel(own, own), 500) == 0
+    shocked = cf.MarshallOlkin(rate1=1, rate2=1, rate12=1)
+    for block in (shocked, cf.Tested(shocked, interval=1)):
+        with pytest.raises(ValueError, match="not a common event"):
+            cf.common_cause_share(cf.Series(block, VALVE), 5)
+
+
+def test_sil_bands():
+    means = [1, 0.1, 0.099, 1e-2, 9e-3, 1e-3, 1e-4, 9e-5, 1e-7]
+    assert [cf.sil_band(mean) for mean in means] == [0, 0, 1, 1, 2, 2, 3, 4, 4]
+
+
+def test_sawtooth_has_both_sides_of_every_test():
+    time, down = cf.sawtooth(VALVE, 1050).to_numpy().T
+    assert (time[0], time[-1]) == (0, 1050)
+    drops = np.flatnonzero(np.diff(down) < 0)
+    assert time[drops].tolist() == list(range(100, 1001, 100))
+    assert down[drops] == pytest.approx(VALVE.unit.cdf(100))
+    assert down[drops + 1] == pytest.approx(0)
+    mean = cf.average_unavailability(VALVE, 1050)
+    assert np.trapezoid(down, time) / 1050 == pytest.approx(mean, rel=1e-6)
+
+
+def test_a_lifetime_has_a_mean_and_a_frequency_too():
+    life = cf.Parallel(cf.Weibull(shape=0.7, scale=3), cf.Exponential(rate=1))
+    assert cf.average_unavailability(life, 1e3) == pytest.approx(1 - life.mean() / 1e3, rel=1e-8)
+    assert cf.failure_frequency(life, [0.5, 2]) == pytest.approx(life.pdf([0.5, 2]))
+
+
+def test_the_frequency_of_early_failures():
+    life = cf.Weibull(shape=0.6, scale=1000)
+    mean = cf.average_failure_frequency(cf.Tested(life, interval=100), 1000)
+    assert mean == pytest.approx(life.cdf(100) / 100, rel=1e-6)
+
+
+def test_independent_keeps_the_tests():
+    shocked = cf.MarshallOlkin(rate1=1, rate2=2, rate12=0.5)
+    options = {"interval": 3, "first": 1, "repair": 0.1, "coverage": 0.9}
+    alone = cf.independent(cf.Tested(shocked, **options))
+    assert alone == cf.Tested(cf.independent(shocked), **options)
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda: cf.longest_test_interval(RARE, 10, 0.1), "no Tested block"),
+        (lambda: cf.staggering_gain(RARE, 10), "no Tested block"),
+        (lambda: cf.longest_test_interval(VALVE, 10, 0), "target must be"),
+        (lambda: cf.longest_test_interval(plant(5), 10, 0.1, ["pump"]), "A, B, solver"),
+        (lambda: cf.longest_test_interval(plant(5), 10, 0.1, ["A"]), "name all or none"),
+        (lambda: cf.sil_band(math.nan), "average must be"),
+    ],
+)
+def test_refusals(ask, message):
+    with pytest.raises(ValueError, match=message):
+        ask()
