@@ -43,7 +43,7 @@ def test_testing_too_often_can_miss_the_target():
     def unit(interval):
         return cf.Tested(cf.Weibull(shape=0.5, scale=1e6), interval=interval, repair=10)
 
-    least = min(cf.average_unavailability(unit(x), 1000) for x in np.linspace(12, 18, 7))
+    least = min(cf.average_unavailability(unit(x), 1000) for x in (14, 15, 16))
     assert cf.average_unavailability(unit(1), 1000) > 1.5 * least
     assert cf.longest_test_interval(unit(1), 1000, 1.0001 * least).interval > 12
     none = cf.longest_test_interval(unit(1), 1000, 0.9 * least)

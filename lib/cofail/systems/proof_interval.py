@@ -72,10 +72,10 @@ def longest_test_interval(
             "is no longest interval to search for"
         )
     is_chosen = _chooser(compiled, parts)
-    chosen = [leaf.block for leaf in leaves(compiled) if is_chosen(leaf)]
+    chosen = {id(leaf.block): leaf.block for leaf in leaves(compiled) if is_chosen(leaf)}
 
     def mean_with(change: Callable[[Tested], Any]) -> float:
-        new = {key: change(block) for key, block in {id(b): b for b in chosen}.items()}
+        new = {key: change(block) for key, block in chosen.items()}
         variant = changed(compiled, lambda e: new[id(e.block)] if is_chosen(e) else e.block)
         return mean_down(variant, mission)
 
@@ -87,7 +87,7 @@ def longest_test_interval(
         return ProofInterval(math.inf, "unlimited", untested)
     if (floor := mean_with(_at_best)) >= target:
         return ProofInterval(math.nan, "unreachable", floor)
-    longest = mission / min(min(_phases(block)) for block in chosen)
+    longest = mission / min(min(_phases(block)) for block in chosen.values())
     return _search(mean_at, target, longest, mission / _MOST_TESTS_TRIED)
 
 

@@ -75,9 +75,15 @@ class Tested(Unavailable):
     def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "Tested":
         """The same unit with other tests."""
         kept = {"interval": interval, "repair": self.repair, "coverage": self.coverage}
-        if len(first_tests) == 1:
-            return Tested(self.unit, first=first_tests[0], **kept)
-        return _CommonEvent(self.unit, first=first_tests[0], others=tuple(first_tests[1:]), **kept)
+        first, *others = first_tests
+        if others:
+            block: Tested = _CommonEvent(self.unit, first=first, others=tuple(others), **kept)
+        else:
+            block = Tested(self.unit, first=first, **kept)
+        if self.coverage:
+            # It is costly for a wearing unit, and does not depend on the schedule.
+            vars(block)["_after_repair"] = self._after_repair
+        return block
 
     @cached_property
     def _covered(self) -> Lifetime:
