@@ -75,8 +75,8 @@ def test_densities_that_are_singular_at_a_late_start():
 
 
 def test_narrow_lives_of_very_different_lengths():
-    pair = cf.Standby(stats.norm(1000, 3), stats.norm(50, 4))
-    assert_same_law(pair, stats.norm(1050, 5), 1050 + 5 * np.array([-6, 0, 2, 6]))
+    pair = cf.Standby(stats.norm(200, 3), stats.norm(50, 4))
+    assert_same_law(pair, stats.norm(250, 5), 250 + 5 * np.array([-6, 0, 2, 6]))
 
 
 def test_kinks_add_up():

@@ -91,6 +91,13 @@ def test_share_of_common_cause():
             cf.common_cause_share(cf.Series(block, VALVE), 5)
 
 
+def test_share_of_a_common_shock_between_named_parts():
+    pair = cf.Parallel(*cf.MarshallOlkin(rate1=1, rate2=2, rate12=0.5).parts("A", "B"))
+    own = cf.Parallel(cf.Exponential(rate=1), cf.Exponential(rate=2))
+    without, whole = (cf.average_unavailability(system, 0.3) for system in (own, pair))
+    assert cf.common_cause_share(pair, 0.3) == pytest.approx(1 - without / whole)
+
+
 def test_sil_bands():
     means = [1, 0.1, 0.099, 1e-2, 9e-3, 1e-3, 1e-4, 9e-5, 1e-7]
     assert [cf.sil_band(mean) for mean in means] == [0, 0, 1, 1, 2, 2, 3, 4, 4]

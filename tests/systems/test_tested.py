@@ -179,6 +179,32 @@ def test_hipps():
     assert cf.unavailability(system, YEAR) == close(1.620906025582e-03, 1e-10)
 
 
+def test_hipps_from_its_file(public_data):
+    tree = cf.read_open_psa(public_data / "fault_trees" / "scram" / "HIPPS.xml")
+    assert cf.average_unavailability(tree, YEAR) == close(0.01236603, 1e-6)
+    found = cf.longest_test_interval(tree, YEAR, 0.005)
+    assert (found.status, found.average) == ("found", close(0.005, 1e-6))
+    assert cf.staggering_gain(tree, YEAR).gain > 0
+
+
+def test_importance_with_a_shared_repaired_part():
+    bus = cf.Part("bus", cf.Repaired(rate=1e-3, repair=10))
+    a, b = group(cf.Tested(STEADY, interval=100), first=[50, 100])
+    table = cf.importance(cf.Parallel(cf.Series(bus, a), cf.Series(bus, b)), 1070)
+    own_a, own_b, common = STEADY.cdf([0.9 * 20, 0.9 * 70, 0.1 * 20])
+    assert table.probability[["A", "B", "A+B"]].tolist() == close([own_a, own_b, common])
+    assert table.birnbaum["A"] == close(own_b * (1 - common) / 1.01)
+
+
+def test_independent_members_keep_their_own_first_tests():
+    a, b = group(cf.Tested(WEARING, interval=100, repair=3), first=[50, 100])
+    alone = [cf.Tested(WEARING, interval=100, repair=3, first=first) for first in (50, 100)]
+    t = [40, 170, 230]
+    assert cf.unavailability(cf.independent(cf.Parallel(a, b)), t) == close(
+        cf.unavailability(cf.Parallel(*alone), t)
+    )
+
+
 def test_a_system_of_them_has_no_lifetime():
     system = cf.Series(STEADY, cf.Tested(STEADY, interval=5, first=2))
     with pytest.raises(TypeError, match=r"Tested\(Exponential\(rate=0.001\), interval=5.0, first"):

@@ -1,11 +1,10 @@
-"""What `independent` makes of tested and repaired units, and of spares."""
+"""What `independent` makes of tested units and of spares."""
 
 from dataclasses import replace
 from typing import Any
 
 from cofail.models.standby import Standby
 from cofail.systems.independence import Inner, counterpart
-from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Tested
 
 
@@ -13,11 +12,6 @@ from cofail.systems.tested import Tested
 def _tested(block: Tested, inner: Inner) -> tuple[Any, str]:
     unit = inner(block.unit)
     return block if unit is block.unit else replace(block, unit=unit), ""
-
-
-@counterpart.register
-def _repaired(block: Repaired, inner: Inner) -> tuple[Any, str]:
-    return block, ""
 
 
 @counterpart.register
