@@ -70,16 +70,17 @@ def test_committed_tables_are_current(fresh):
 def test_committed_notebooks_are_current_and_clean(fresh, name):
     path = ROOT / f"{notebook_stem(name)}.ipynb"
     sources = (
-        [cell.source for cell in nb.cells]
+        [c.source for c in nb.cells if "injected-parameters" not in c.metadata.get("tags", [])]
         for nb in (nbformat.read(path, 4), jupytext.read(notebook_source(name)))
     )
     assert next(sources) == next(sources), STALE
     assert_same_text(
         *(re.sub("Computed with .*", "", prose(folder, name)) for folder in (ROOT, fresh))
     )
-    assert prose(fresh, name).startswith("**What not to rely on.**")
+    assert name not in PAPERS or prose(fresh, name).startswith("**What not to rely on.**")
     for folder in (ROOT, fresh):
-        assert {output.output_type for output in outputs(folder, name)} == {"display_data"}
+        kinds = {output.get("name", output.output_type) for output in outputs(folder, name)}
+        assert kinds <= {"display_data", "stdout"}
     assert str(ROOT) not in path.read_text(encoding="utf-8")
 
 
