@@ -28,6 +28,27 @@ def test_the_longest_interval_just_meets_the_target():
         assert cf.average_unavailability(build(1.001 * found.interval), 2000) > 0.01
 
 
+def test_an_open_psa_group_takes_the_new_interval(tmp_path):
+    def tree(interval):
+        values = "".join(f'<float value="{x}"/>' for x in (1e-4, interval, interval))
+        events = '<basic-event name="A"/><basic-event name="B"/>'
+        (file := tmp_path / "pair.xml").write_text(
+            f"""<opsa-mef><define-fault-tree name="pair">
+            <define-gate name="top"><and>{events}</and></define-gate></define-fault-tree>
+            <define-CCF-group name="valves" model="beta-factor"><members>{events}</members>
+            <distribution><periodic-test>{values}<system-mission-time/></periodic-test>
+            </distribution><factor level="2"><float value="0.1"/></factor>
+            </define-CCF-group></opsa-mef>"""
+        )
+        return cf.read_open_psa(file)
+
+    found = cf.longest_test_interval(tree(100), 2000, 1e-3)
+    assert cf.average_unavailability(tree(found.interval), 2000) == pytest.approx(1e-3, rel=1e-7)
+    assert cf.common_cause_share(tree(1), 10) == pytest.approx(1, abs=1e-3)
+    with pytest.raises(ValueError, match="one schedule of tests"):
+        cf.staggering_gain(tree(100), 2000)
+
+
 def test_any_interval_or_none():
     easy = cf.longest_test_interval(VALVE, 1000, 0.05)
     assert (easy.status, easy.interval) == ("unlimited", math.inf)

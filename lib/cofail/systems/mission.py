@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cofail.models.basic import Exponential
 from cofail.models.part_groups import EventGroup
-from cofail.models.unavailable import OnDemand, Unavailable
+from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.piecewise import Pieces, integral
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
@@ -71,17 +71,17 @@ def sawtooth(system: Any, mission: float, points: int = 2000) -> pd.DataFrame:
 def common_cause_share(system: Any, mission: float) -> float:
     """The share of the mean unavailability that would go if no event failed several members.
 
-    The events are those of groups, such as `common_cause_parts` makes. Dependence that is no such
-    event is refused. The share is nan for a system that is never down.
+    The events are those of groups, such as `common_cause_parts` makes; a common cause that is
+    written as an ordinary part is not known to be one. Other kinds of dependence are refused. The
+    share is nan for a system that is never down.
     """
     mission, compiled = checks.positive("mission", mission), compile_system(system)
     never = OnDemand(probability=0)
 
     def without_common(event: Event) -> Any:
-        is_own = isinstance(event.block, Unavailable) and not isinstance(event.block, Tested)
         if not isinstance(event.group, EventGroup | None):
             raise _no_share(event.group.model)
-        if not is_own and counterparts(event.block)[1]:
+        if counterparts(event.block)[1]:
             raise _no_share(event.block)
         return never if len(event.members) > 1 else event.block
 

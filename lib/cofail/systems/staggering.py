@@ -10,6 +10,7 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.systems.compiled import CompiledSystem, compile_system
 from cofail.systems.mission import mean_down
+from cofail.systems.probability_share import ProbabilityShare
 from cofail.systems.tested import Tested
 from cofail.systems.variants import (
     Subsystem,
@@ -63,6 +64,12 @@ def staggering_gain(system: Any, mission: float) -> Staggering:
     mission, given = checks.positive("mission", mission), compile_system(system)
     if not _has_tests(given):
         raise ValueError("the system has no Tested block, and so no tests to stagger")
+    for event in given.events:
+        if isinstance(event.block, ProbabilityShare) and isinstance(event.block.unit, Tested):
+            raise ValueError(
+                f"{event.name!r} is in an Open-PSA common-cause group, whose members have one "
+                "schedule of tests; build the group with common_cause_parts to stagger them"
+            )
     together = changed(given, lambda event: _at_phases(event.block, None))
     staggered, first_tests = _staggered(together, mission, lead=0.0)
     means = (mean_down(variant, mission) for variant in (given, together, staggered))

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics.arrays import Array, quiet
 from cofail.systems.compiled import CompiledSystem, compile_system
 from cofail.systems.logic import Event
+from cofail.systems.probability_share import ProbabilityShare
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,9 +42,14 @@ def subsystem_of(block: Any) -> CompiledSystem | None:
 
 
 def leaves(system: CompiledSystem) -> Iterator[Event]:
-    """The events, with those inside a subsystem in its place and under its name."""
+    """The events, with those inside a subsystem in its place and under its name.
+
+    An event that is a share of a unit's probability comes with the whole unit.
+    """
     for event in system.events:
-        if (inner := subsystem_of(event.block)) is None:
+        if isinstance(event.block, ProbabilityShare):
+            yield event._replace(block=event.block.unit)
+        elif (inner := subsystem_of(event.block)) is None:
             yield event
         else:
             yield from (leaf._replace(name=event.name) for leaf in leaves(inner))
@@ -64,6 +70,8 @@ def changed(system: CompiledSystem, change: Callable[[Event], Any]) -> CompiledS
     """With the block that ``change`` gives for each of the `leaves`."""
 
     def block_of(event: Event) -> Any:
+        if isinstance(event.block, ProbabilityShare):
+            return replace(event.block, unit=change(event._replace(block=event.block.unit)))
         if (inner := subsystem_of(event.block)) is None:
             return change(event)
         return Subsystem(changed(inner, lambda leaf: change(leaf._replace(name=event.name))))
