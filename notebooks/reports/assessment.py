@@ -12,7 +12,7 @@
 # # Assessment of a system
 
 # %% tags=["parameters"]
-# your system, or its YAML file; an invented example if null
+# your system, its YAML file or its Open-PSA files; an example if null
 system = None
 # the time that it must last; the interval, or else a year, if null
 mission = None
@@ -24,6 +24,12 @@ target_rate = None
 target_mtbf = None
 # which rate target_rate applies to; by default 1/MTBF
 target_measure = "pre_effective"
+# with tests, repairs or demands: the highest mean unavailability
+target_unavailability = None
+# Open-PSA: the top gate, if several could be
+top = None
+# Open-PSA: groups to replace by name, each as an at_shock group
+shock_groups = None
 # confidence level of intervals
 level = 0.95
 # unit of all times, and of bare rates
@@ -33,8 +39,8 @@ time_unit = "h"
 import cofail as cf
 from cofail.pipeline.notebook import close, start
 from cofail.reports.assessment import sections
-from cofail.reports.assessment.answer import Answer
-from cofail.reports.assessment.figures import Figures
+from cofail.reports.assessment.assumptions import assumptions
+from cofail.reports.assessment.kinds import assess
 
 params, report = start("assessment", globals())
 
@@ -42,8 +48,8 @@ params, report = start("assessment", globals())
 block = params.block  # as cf.read_system gives it
 apart, changes = cf.counterparts(block.lifetime)  # cf.independent, with what it changed
 uncertainty = block.uncertainty(params.level) if block.sources else None
-figures = Figures(params, block.lifetime, apart, changes, uncertainty)
-report.answer(str(Answer(figures)))
+figures, answer = assess(params, apart, changes, uncertainty)
+report.answer(answer)
 
 # %% [markdown]
 # ## Figures, and what dependence costs
@@ -52,7 +58,7 @@ report.answer(str(Answer(figures)))
 sections.show_figures(report, figures)
 
 # %% [markdown]
-# ## Which causes dominate
+# ## What to improve first
 
 # %%
 sections.show_causes(report, figures)
@@ -73,5 +79,5 @@ sections.show_data(report, figures)
 # ## Assumptions
 
 # %%
-report.say(sections.assumptions(figures))
+report.say(assumptions(params))
 close(params, report)

@@ -8,8 +8,7 @@ from scipy import optimize, stats
 
 import cofail as cf
 from cofail.paths import EXAMPLES
-from cofail.reports.assessment.answer import Answer
-from cofail.reports.assessment.figures import Figures
+from cofail.reports.assessment.kinds import assess
 from cofail.reports.assessment.parameters import Schema
 from support.browser import assert_sound, chromium
 from support.running import cofail, succeed
@@ -123,8 +122,8 @@ def assessed(**values):
     params = Schema.checked(values)
     block = params.block
     uncertainty = block.uncertainty() if block.sources else None
-    figures = Figures(params, block.lifetime, *cf.counterparts(block.lifetime), uncertainty)
-    return figures.summary().set_index("quantity").value, str(Answer(figures))
+    figures, answer = assess(params, *cf.counterparts(block.lifetime), uncertainty)
+    return figures.summary().set_index("quantity").value, answer
 
 
 def test_figures_against_closed_forms():

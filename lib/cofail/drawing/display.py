@@ -14,7 +14,7 @@ _GROUP = "display:flex;flex-direction:column;min-width:0;margin:.15em 0;"
 
 @dataclass(frozen=True)
 class Node:
-    """``k`` of ``n`` ``parts`` must work. Like parts are listed once."""
+    """``k`` of ``n`` ``parts`` must work; 0 means that ``note`` says. Like parts stand once."""
 
     name: str
     parts: tuple["Node", ...] = ()
@@ -40,11 +40,14 @@ def outline(system: Any, name: str = "", depth: int = 12) -> Node:
     kind = type(system).__name__
     if not depth:
         return Node(name or kind)
+    if hasattr(system, "links"):
+        links = tuple(Node(f"{a} – {b}", (outline(x, "", depth - 1),)) for a, b, x in system.links)
+        return Node(name, links, 0, len(links), f"links from {system.source} to {system.sink}")
     if hasattr(system, "causes"):
         causes = tuple(outline(net, str(k), depth - 1) for k, net in system.causes.items())
         note = "dependent causes" * (kind != "CompetingRisks")
         return Node(name, causes, len(causes), len(causes), note)
-    if isinstance(units := getattr(system, "units", None), tuple):
+    if isinstance(units := getattr(system, "units", None), tuple) and hasattr(system, "k"):
         listed = units[:1] if getattr(system, "unit", None) else units[: _MOST_BOXES + 1]
         return Node(name, tuple(outline(u, "", depth - 1) for u in listed), system.k, system.n)
     if hasattr(system, "loads"):
@@ -84,7 +87,9 @@ def _drawn(node: Any, depth: int) -> str:
         closed = " …" * bool(node.parts)
         return f'<div style="{_BOX}background:#e8f1f8;overflow-wrap:anywhere">{text}{closed}</div>'
     parts = [_drawn(part, depth - 1) for part in _shown(node)]
-    if node.k == node.n:
+    if not node.k:  # The links of a network, which no wires could join legibly.
+        body, rule = f'<div style="{_ROW}flex-wrap:wrap;gap:.3em">{"".join(parts)}</div>', ""
+    elif node.k == node.n:
         items = "".join(f'<div style="{_ROW}min-width:0">{_WIRE}{p}{_WIRE}</div>' for p in parts)
         body = f'<div style="{_ROW}flex-wrap:wrap;row-gap:.4em">{items}</div>'
         rule = "all in series" * (len(parts) > 4)

@@ -9,6 +9,7 @@ from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.fitted import DataSet, Source
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.lifetime import Lifetime
+from cofail.models.sharing import contents
 
 # Past this many blocks, a system takes too long to build for a search over its parameters.
 _MOST_SEARCHED = 100
@@ -32,7 +33,7 @@ class Block:
     """
 
     name: str
-    lifetime: Lifetime
+    lifetime: Any
     parts: tuple["Block", ...] = ()
     k: int = 1
     n: int = 1
@@ -49,10 +50,20 @@ class Block:
         """The system's competing causes: the blocks in series at its top level, or else itself."""
         if isinstance(self.lifetime, Risks):
             return self.lifetime
+        if self.kind == "fault tree":
+            return CompetingRisks({self.name: self.lifetime})
         if len(self.parts) == 1 == self.n and not self.note:
             return self.parts[0].risks()
         is_series = self.k == self.n == len(self.parts) and not self.note
-        return CompetingRisks(by_name(self.parts if is_series else (self,)))
+        # Blocks that have a part in common are no independent causes.
+        names = [name for part in self.parts for name in contents(part.lifetime).names]
+        is_apart = is_series and len(set(names)) == len(names)
+        return CompetingRisks(by_name(self.parts if is_apart else (self,)))
+
+    @property
+    def lifeless(self) -> str | None:
+        """In words, a block within that has an unavailability but no lifetime."""
+        return contents(self.lifetime).lifeless
 
     def walk(self, depth: int = 0) -> Iterator[tuple[int, "Block"]]:
         """Every block of the description, with its depth."""

@@ -71,6 +71,8 @@ def _description(value: Any, time_unit: str, is_system: bool = True) -> Any:
     value = structured(value)
     description = load_description(Path(value)) if isinstance(value, str) else value
     block = build_system(description, time_unit, source=value if isinstance(value, str) else "")
+    if block.lifeless:
+        raise InputError(f"{block.lifeless} has no lifetime; use `cofail assess` for this system")
     if is_system:
         try_if_extreme(block, analyse)
     return description

@@ -82,7 +82,8 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("file", metavar="FILE", help="the records: CSV, TSV, xlsx, xls or ods")
     fit.set_defaults(command=_run, name="field_data", file_parameter="data")
     assess = commands.add_parser("assess", help="report whether a system meets its target")
-    assess.add_argument("file", metavar="FILE", help="the system's description")
+    assess.add_argument("file", metavar="FILE", help="a description in YAML, or Open-PSA XML")
+    assess.add_argument("more", nargs="*", metavar="XML", help="more files of the same model")
     assess.set_defaults(command=_run, name="assessment", file_parameter="system")
     for command in (run, fit, assess):
         _add_parameter_options(command)
@@ -163,7 +164,8 @@ def _run(options: argparse.Namespace) -> None:
     values: dict[str, Any] = {}
     files, own = options.files, {}
     if options.file is not None:
-        own = resolve_paths({options.file_parameter: options.file}, Path.cwd())
+        named = [options.file, *options.more] if getattr(options, "more", None) else options.file
+        own = resolve_paths({options.file_parameter: named}, Path.cwd())
         if _holds_parameters(Path(options.file), options.file_parameter):
             files, own = [Path(options.file), *files], {}
     for file in files:

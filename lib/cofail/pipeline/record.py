@@ -52,6 +52,8 @@ def record_file(name: str, params: Parameters, folder: Path) -> bytes:
 
     values = with_data_files(params.model_dump(exclude=_PLACE), relative)
     values |= {k: relative(values[k]) for k in ("data", "system") if isinstance(values.get(k), str)}
+    if isinstance(values.get("system"), list):
+        values["system"] = list(map(relative, values["system"]))
     heading = f"# To repeat this run: cofail run {name} -f record.yaml --out DIR\n".encode()
     values = {"format": FORMAT, **values, "record": run_record(name, params)}
     if len(content := heading + _yaml(values, compact=False)) > MAX_YAML_BYTES:

@@ -15,9 +15,11 @@ class Answer:
         self.figures, self.params, self.table = figures, figures.params, figures.table
 
     def __str__(self) -> str:
+        return f"{self._verdict()}\n\n" + "\n".join(f"- {point}" for point in self._points())
+
+    def _points(self) -> list[str]:
         points = [self._mission(), self._means(), *self._longest(), self._dependence()]
-        listed = "\n".join(f"- {point}" for point in [*points, *self._causes(), *self._data()])
-        return f"{self._verdict()}\n\n{listed}"
+        return [*points, *self._causes(), *self._data()]
 
     def time(self, value: float) -> str:
         return f"{figure(value)} {plain(self.params.time_unit)}"
@@ -32,24 +34,12 @@ class Answer:
     def _verdict(self) -> str:
         p, figures = self.params, self.figures
         name = plain(p.block.name) + " (an invented example)" * (p.system is None)
-        if p.target is None:
-            return f"**No target is set** for {name}; give `target_mtbf` or `target_rate`."
-        if p.target_mtbf:
-            goal = f"an MTBF of at least {self.time(p.target_mtbf)}"
-        else:
-            rate = f"{figure(p.target)} per {plain(p.time_unit)}"
-            goal = f"at most {rate} for the {RATE_WORDS[p.target_measure]}"
-        regime = "with no overhauls"
-        if p.interval:
-            regime = f"with an overhaul every {self.time(p.interval)}"
-        if not p.interval and figures.judged == "failure_rate":
-            regime += ", over the mission"
+        if figures.limit is None:
+            wanted = "`target_unavailability`" if p.block.lifeless else "`target_mtbf`"
+            return f"**No target is set** for {name}; give {wanted} or `target_rate`."
+        regime, goal = self._goal()
         verdict = "met" if figures.meets("value") else "not met"
-        text = f"**The target is {verdict}** by {name} {regime}. It is {goal}."
-        if p.target_rate:
-            value = self.table.value[figures.judged]
-            own = 1 / value if figures.judged == "mtbf" else value
-            text += f" The system's is {figure(own)}."
+        text = f"**The target is {verdict}** by {name}{regime}. It is {goal}."
         if figures.uncertainty:
             limits = {figures.meets("low"), figures.meets("high")}
             is_sure = limits == {figures.meets("value")}
@@ -60,6 +50,21 @@ class Answer:
                 else f" **The data cannot settle this:** the {interval} allows either verdict."
             )
         return text
+
+    def _goal(self) -> tuple[str, str]:
+        """The regime under which the system is judged, and the target."""
+        p, value = self.params, self.table.value[self.figures.judged]
+        regime = " with no overhauls" + ", over the mission" * (self.figures.judged != "mtbf")
+        if p.interval:
+            regime = f" with an overhaul every {self.time(p.interval)}"
+        if p.target_mtbf:
+            return regime, f"an MTBF of at least {self.time(p.target_mtbf)}"
+        rate = f"{figure(p.target or math.nan)} per {plain(p.time_unit)}"
+        own = figure(1 / value if self.figures.judged == "mtbf" else value)
+        return regime, f"at most {rate} for the {RATE_WORDS[p.target_measure]}, which is {own}"
+
+    def _compared(self) -> tuple[str, str]:
+        return "failure_probability", "fail in the mission with probability"
 
     def _mission(self) -> str:
         text = (
@@ -105,19 +110,14 @@ class Answer:
         return [text + found.caveats(self.time)]
 
     def _dependence(self) -> str:
-        figures, (true, assumed) = (
-            self.figures,
-            self.table.loc["failure_probability", ["value", "independent"]],
-        )
+        figures, (name, words) = self.figures, self._compared()
+        true, assumed = self.table.loc[name, ["value", "independent"]]
         if figures.apart is figures.system:
-            reason = " ".join(figures.changes) or "The description states none."
+            reason = " ".join(figures.changes) or "No block states any; shared parts stay shared."
             return f"**What dependence costs:** nothing can be taken out here. {reason}"
-        text = (
-            "**What dependence costs:** independent units would fail in the mission with "
-            f"probability {figure(assumed, 3)}"
-        )
+        text = f"**What dependence costs:** independent units would {words} {figure(assumed, 3)}"
         if 0 < assumed < true:
-            text += f", so dependence makes that **{figure(true / assumed, 3)} times** as likely"
+            text += f", so dependence makes that **{figure(true / assumed, 3)} times** as high"
         elif assumed > true:
             text += ", so assuming independence errs on the safe side here"
         if figures.meets("independent") and not figures.meets("value"):

@@ -11,8 +11,11 @@ import pandas as pd
 
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.models.lifetime import Lifetime
-from cofail.models.maintenance import MaintenanceInterval, failure_rates, longest_interval
+from cofail.models.maintenance import failure_rates, longest_interval
+from cofail.reports.assessment.importance import labelled
 from cofail.reports.assessment.parameters import Schema
+from cofail.systems.diagram import TooLargeError
+from cofail.systems.importance import importance
 
 WORDS = {
     "failure_probability": "probability of failing in the mission",
@@ -20,6 +23,8 @@ WORDS = {
     "mttf": "MTTF, with no overhauls",
     "mtbf": "MTBF",
     "failure_rate": "failure rate",
+    "average_unavailability": "mean unavailability",
+    "failure_frequency": "mean failure frequency",
     "longest_interval": "longest interval that meets the target",
 }
 RATE_WORDS = {"pre_effective": "long-run rate", "equivalent": "equivalent rate", "hazard": "hazard"}
@@ -30,8 +35,8 @@ class Figures:
     """``apart`` is the system's independent counterpart, and ``changes`` says how it differs."""
 
     params: Schema
-    system: Lifetime
-    apart: Lifetime
+    system: Any
+    apart: Any
     changes: list[str]
     uncertainty: Uncertainty | None
 
@@ -59,14 +64,14 @@ class Figures:
         span = self.params.interval or self.params.mission_time
         return failure_rates(system, span)[self.params.target_measure].item()
 
-    def _longest(self, system: Lifetime) -> MaintenanceInterval | None:
+    def _longest(self, system: Lifetime) -> Any:
         p = self.params
         return (
             longest_interval(system, rate=p.target, measure=p.target_measure) if p.target else None
         )
 
     @cached_property
-    def longest(self) -> MaintenanceInterval | None:
+    def longest(self) -> Any:
         return self._longest(self.system)
 
     @cached_property
@@ -81,19 +86,39 @@ class Figures:
             unit = (
                 p.time_unit
                 if name in ("mttf", "mtbf")
-                else f"per {p.time_unit}" * (name == "failure_rate")
+                else f"per {p.time_unit}" * (name in ("failure_rate", "failure_frequency"))
             )
             rows[name] = (value, *limits.get(figure, (math.nan, math.nan)), apart, unit)
         if self.longest:
             other = self.longest if self.apart is self.system else self._longest(self.apart)
-            ends = (math.nan, math.nan)
-            if self.uncertainty:
-                ends = self.uncertainty.longest_interval(rate=p.target, measure=p.target_measure)
-            assert other
+            ends = self._longest_limits() if self.uncertainty else (math.nan, math.nan)
             rows["longest_interval"] = (self.longest.interval, *ends, other.interval, p.time_unit)
         return pd.DataFrame.from_dict(
             rows, "index", columns=["value", "low", "high", "independent", "unit"]
         )
+
+    def _longest_limits(self) -> tuple[float, float]:
+        assert self.uncertainty
+        return self.uncertainty.longest_interval(
+            rate=self.params.target, measure=self.params.target_measure
+        )
+
+    @cached_property
+    def labelled(self) -> Any:
+        return labelled(self.params.block)
+
+    @cached_property
+    def importance(self) -> pd.DataFrame | str:
+        """At the end of the mission, or why there is none."""
+        try:
+            return importance(self.labelled, self.params.mission_time)
+        except TooLargeError as error:
+            return str(error)
+
+    @property
+    def limit(self) -> float | None:
+        """The target, as the most that is allowed."""
+        return self.params.target
 
     @property
     def judged(self) -> str:
@@ -102,7 +127,7 @@ class Figures:
 
     def meets(self, column: str) -> bool | None:
         """Whether the value, a limit or the independent system meets the target, if it is known."""
-        value, target = self.table.loc[self.judged, column], self.params.target
+        value, target = self.table.loc[self.judged, column], self.limit
         if target is None or math.isnan(value):
             return None
         slack = 1 + 1e-12
@@ -142,7 +167,7 @@ class Figures:
         """Each file's failures, and its share of the variance of the figure that is judged."""
         sources, name = (
             self.params.block.sources,
-            self.judged if self.params.target else "failure_probability",
+            self.judged if self.limit else "failure_probability",
         )
         assert self.uncertainty
         shares = self.uncertainty.shares(self.quantities[name])

@@ -16,44 +16,24 @@ from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.reading import show_reading
 from cofail.reporting.report import Report
 from cofail.reports.assessment.figures import RATE_WORDS, WORDS, Figures
-from cofail.reports.theory import link
+from cofail.reports.assessment.importance import show_importance
+from cofail.reports.assessment.protection import ProtectionFigures
 
 _MOST_ROWS_OPEN, _MOST_CAUSES = 150, 12
-_PAIR = "A pair has failed once both of its units have."
-_SHOCKS = (
-    "Shocks come at random, and fail each unit of their group independently. Failed units are "
-    "restored before the next shock, and the group fails when one shock leaves too few."
-)
-_SHARING = (
-    "A survivor keeps its age, and then ages faster by its load factor. A load changes only when "
-    "a unit of the same group fails."
-)
-_ASSUMED = {
-    "exponential": ("An exponential block does not age, so no overhaul helps it by itself.", ""),
-    "marshall_olkin": (
-        f"A common shock fails both units of its pair at once. {_PAIR}",
-        "competing_risks",
-    ),
-    "general_marshall_olkin": (
-        f"A common shock fails both units of its pair at once. {_PAIR}",
-        "competing_risks",
-    ),
-    "freund": (f"A Freund survivor changes to its other rate at once. {_PAIR}", "competing_risks"),
-    "weibull_load_sharing": (_SHARING, "weibull_load_sharing"),
-    "load_sharing": (_SHARING, "weibull_load_sharing"),
-    "cumulative_shock": (f"{_SHOCKS} The damage stays until an overhaul.", "cumulative_shocks"),
-    "binomial_failure_rate": (_SHOCKS, "cumulative_shocks"),
-    "fitted": (
-        "A fitted block's law is taken as right, also beyond its records, and this system's units "
-        "as like the recorded ones. `cofail fit` tests the law against the records.",
-        "",
-    ),
+_DOWN = {
+    "failure_probability": "probability of being down at the end of the mission",
+    "longest_interval": "longest test interval that meets the target",
 }
 
 
 def show_figures(report: Report, figures: Figures) -> None:
     table, p = figures.table, figures.params
-    shown = pd.DataFrame({"quantity": table.index.map(WORDS), "value": table.value})
+    shown = pd.DataFrame(
+        {
+            "quantity": table.index.map(WORDS | (_DOWN if p.block.lifeless else {})),
+            "value": table.value,
+        }
+    )
     if figures.uncertainty:
         shown[["low", "high"]] = table[["low", "high"]]
     shown["if independent"] = table.independent
@@ -72,6 +52,10 @@ def show_figures(report: Report, figures: Figures) -> None:
     report.table("summary", figures.summary(), caption, layout=shown.assign(unit=table.unit))
     if figures.changes:
         report.say(f"**The independent system.** {' '.join(figures.changes)}")
+    if isinstance(figures, ProtectionFigures):
+        if not figures.is_static:
+            report.figure("sawtooth", figures.sawtooth(), "The unavailability through the mission.")
+        return
     caption = (
         "The chance of failing with no overhauls, and the rate against the interval between them."
     )
@@ -102,9 +86,15 @@ def _curves(figures: Figures) -> Any:
 
 
 def show_causes(report: Report, figures: Figures) -> None:
+    p = figures.params
+    if not p.block.lifeless:
+        _show_shares(report, figures)
+    show_importance(report, figures.importance, figures.labelled, p.mission_time, p.time_unit)
+
+
+def _show_shares(report: Report, figures: Figures) -> None:
     causes = figures.causes.add_prefix("share ").reset_index()
     if len(causes) == 1:
-        report.say("The system has one block at its top level, and so one cause.")
         return
     caption = "Each block at the top level, and its share of the system's failures."
     caption += f" The first {_MOST_CAUSES} of {len(causes):,}; the CSV file has all." * (
@@ -135,7 +125,7 @@ def _typed(block: Block) -> str:
         is_plain = isinstance(value.typed, str)
         return value.typed if is_plain else json.dumps(value.typed, ensure_ascii=False, default=str)
 
-    return "; ".join(f"{value.name}: {text(value)}" for value in block.values)
+    return "; ".join(f"{value.name}: {text(value)}" for value in block.values if value.name)
 
 
 def _understood(block: Block, time_unit: str) -> str:
@@ -146,13 +136,18 @@ def _understood(block: Block, time_unit: str) -> str:
             for source in block.sources.values()
         )
         return f"{'; '.join(laws)}; in {time_unit}"
-    parts = [f"{block.k} of {block.n} must work"] * (block.n > 1)
+    parts = [f"{block.k} of {block.n} must work"] * (
+        block.n > 1 and block.k > 0 and block.kind != "fault tree"
+    )
+    parts += [block.note] * (block.k == 0 or block.note.startswith("members"))
     for value in (
-        value for value in block.values if value.name not in ("k", "n", "units", "needed")
+        value
+        for value in block.values
+        if value.name not in ("n", "units", "needed", "k" * (block.n > 1) or "n")
     ):
         is_number = isinstance(value.understood, float)
         amount = figure(value.understood, 6) if is_number else value.understood
-        parts.append(f"{value.name} {amount}{units[value.measure]}")
+        parts.append(f"{value.name} {amount}{units[value.measure]}".lstrip())
     return "; ".join(parts)
 
 
@@ -162,7 +157,7 @@ def show_data(report: Report, figures: Figures) -> None:
             "No block is fitted to data. All values are taken as exact, so there are no intervals."
         )
         return
-    judged = WORDS[figures.judged if figures.params.target else "failure_probability"]
+    judged = WORDS[figures.judged if figures.limit else "failure_probability"]
     table = figures.data_sets
     caption = (
         f"Each data set's share of the variance of the {judged}. More data help most where it is "
@@ -173,27 +168,3 @@ def show_data(report: Report, figures: Figures) -> None:
         synthetic = " These data are synthetic." * data.reading["is_synthetic"]
         report.say(f"**{plain(data.path.name)}.**{synthetic} {plain(data.unit)}")
         show_reading(report, data.records, f"reading-{i}", folded=True)
-
-
-def assumptions(figures: Figures) -> str:
-    p, kinds = figures.params, {block.kind for _, block in figures.params.block.walk()}
-    points = [
-        "Everything is new at time 0, and all units run from then on; none is a spare.",
-        "Blocks fail independently of each other. Dependence lies only inside the blocks that "
-        "state it, and a block that is written twice is two separate copies.",
-        "Nothing is repaired between overhauls. An overhaul, and the repair that follows a failure "
-        "of the whole system, make everything new in no time.",
-        "MTBF is running time over failures: the integral of the reliability over one interval, "
-        "divided by the chance of failing in it.",
-        f"Bare numbers are in {plain(p.time_unit)}, and a year has 8,760 hours.",
-    ]
-    if not p.mission:
-        points.append(
-            f"No mission was given, so it is {'one interval' if p.interval else 'a year'}."
-        )
-    points += dict.fromkeys(text for kind, (text, _) in _ASSUMED.items() if kind in kinds)
-    papers = dict.fromkeys(
-        ["failure_rates", *(n for kind, (_, n) in _ASSUMED.items() if n and kind in kinds)]
-    )
-    listed = "\n".join(f"- {point}" for point in points)
-    return f"{listed}\n\nFor the theory, see {', '.join(map(link, papers))}."

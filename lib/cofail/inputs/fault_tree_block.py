@@ -1,0 +1,66 @@
+"""A fault tree of Open-PSA files as a `Block`, for a report."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from cofail.inputs.block import Block, Value
+from cofail.inputs.open_psa import read_open_psa
+from cofail.inputs.plant_blocks import PlantBuilder
+from cofail.inputs.text import InputError
+from cofail.models.parts import Member
+from cofail.numerics.checks import nearest
+from cofail.systems.fault_tree import FaultTree, Gate
+
+
+def fault_tree_block(
+    files: Sequence[Path], top: str | None, shocked: Mapping[str, Any] | None
+) -> Block:
+    """``shocked`` replaces groups by name, each with the arguments of an ``at_shock`` group."""
+    tree, builder = read_open_psa(files, top), PlantBuilder("h")
+    models, typed = {}, {}
+    for name, given in (shocked or {}).items():
+        if name not in tree.groups:
+            near = f"; the nearest is {nearest(name, tree.groups)!r}" if tree.groups else ""
+            raise InputError(f"the tree has no common-cause group {name!r}{near}")
+        builder.values = []
+        models[name] = builder.shocked_group(given, len(tree.groups[name].names))
+        typed[name] = tuple(builder.values)
+    tree = read_open_psa(files, top, models) if models else tree
+    groups = [
+        Block(
+            name,
+            None,
+            note=f"members {', '.join(group.names)}",
+            kind="at_shock" if name in typed else "common_cause",
+            values=typed.get(name) or _values(group.model, getattr(group, "unit", None)),
+        )
+        for name, group in tree.groups.items()
+    ]
+    events = [
+        Block(name, part, kind="basic event", values=_values(part.block))
+        for name, part in tree.events.items()
+        if not isinstance(part, Member)
+    ]
+    return dataclasses.replace(
+        _drawn(tree), lifetime=tree, kind="fault tree", inner=(*groups, *events)
+    )
+
+
+def _values(*models: Any) -> tuple[Value, ...]:
+    return tuple(Value("", "", repr(model)) for model in models if model is not None)
+
+
+def _drawn(tree: FaultTree) -> Block:
+    """A gate fails when so many inputs do, so its block needs all the others and one more."""
+    blocks: dict[Gate, Block] = {}
+    for gate in tree.gates:
+        parts = tuple(
+            blocks[x] if isinstance(x, Gate) else Block(getattr(x, "name", f"house event: {x}"), x)
+            for x in gate.inputs
+        )
+        n = len(parts)
+        needed = {"or": n, "and": 1, "atleast": n + 1 - (gate.least or 0)}.get(gate.kind, 0)
+        blocks[gate] = Block(gate.name, None, parts, needed, n, f"{gate.kind} gate" * (not needed))
+    return blocks[tree.top]
