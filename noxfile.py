@@ -67,6 +67,7 @@ def bench(session: nox.Session) -> None:
     session.install(*PINS, "-e", ".", "repyability==0.15")
     benchmark(session, "pipeline")
     benchmark(session, "speed")
+    benchmark(session, "plant")
 
 
 @nox.session

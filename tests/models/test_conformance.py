@@ -12,6 +12,7 @@ from scipy import integrate, stats
 
 import cofail as cf
 from cofail.numerics.logspace import State
+from support.plants import bridge
 
 EXPONENTIAL = cf.Exponential(rate=0.7)
 WEIBULL = cf.Weibull(shape=2.5, scale=1.8)
@@ -80,6 +81,13 @@ LIFETIMES = {
     "apparent net": cf.CopulaRisks(CAUSES, copula="clayton", tau=0.4).apparent_net("B"),
     "shocks": cf.ShockLifetime(shocks=SHOCKS, rate=3, needed=2),
     "constant shocks": cf.ShockLifetime(shocks=cf.BinomialFailureRate(p=0.3, units=3), rate=2),
+    "shared part": cf.KOutOfN(k=2, n=3, unit=cf.Series(cf.Part("bus", INFANT), WEIBULL)),
+    "bridge": bridge([EXPONENTIAL, WEIBULL, INFANT, EXPONENTIAL, EXPONENTIAL]),
+    "freund across trains": bridge([EXPONENTIAL, *FREUND.parts("A", "B"), INFANT, EXPONENTIAL]),
+    "pair across trains": cf.Parallel(*map(cf.Series, SHARING.parts("A", "B"), [INFANT, WEIBULL])),
+    "common cause": cf.KOutOfN(
+        k=2, units=cf.common_cause_parts(list("ABC"), unit=LogLogistic(30), mgl=[0.4, 0.5])
+    ),
 }
 SHARES = np.array([1e-6, 0.01, 0.2, 0.5, 0.8, 0.999])
 

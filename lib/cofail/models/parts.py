@@ -10,6 +10,7 @@ from cofail.models.lifetime import Composed, Lifetime
 from cofail.models.scipy_block import as_block
 from cofail.models.sharing import Contents, Named, Structure, contents
 from cofail.numerics import checks
+from cofail.numerics.arrays import Array
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,6 +49,9 @@ class Part(Structure, Composed):
     def _compose(self) -> Lifetime:
         self._require_lifetime()
         return self.block
+
+    def _sf(self, t: Array) -> Array:
+        return self._equivalent._sf(t)
 
 
 @dataclass(frozen=True)

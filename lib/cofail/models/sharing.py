@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from cofail.models.lifetime import Lifetime, Smooth
+from cofail.models.lifetime import Composed, Lifetime, Smooth
 from cofail.models.unavailable import Unavailable
 from cofail.numerics.arrays import Array
 
@@ -70,6 +70,16 @@ class Structure(Smooth):
         if self._contents.lifeless:
             return f"<p><code>{html.escape(repr(self))}</code></p>"
         return super()._repr_html_()
+
+
+class Solved(Structure, Composed):
+    """A structure that has no rules of its own, and always takes a decision diagram."""
+
+    def _compose(self) -> Lifetime:
+        return self._solved
+
+    def _sf(self, t: Array) -> Array:
+        return self._solved._sf(t)
 
 
 def no_lifetime(name: str, lifeless: str) -> str:

@@ -1,5 +1,6 @@
 """From a formula to a decision diagram, within a budget of nodes."""
 
+import itertools
 import operator
 import tempfile
 from collections import Counter
@@ -13,22 +14,42 @@ import numpy as np
 from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
 from cofail.systems.formula import Formula, Term
 
-# The order of the events decides the size, so each is tried on a small budget first.
-_SHARES_OF_BUDGET = (1 / 1024, 1 / 64, 1 / 12, 1)
-_ORDERS_ON_FULL_BUDGET = 2
+# The order of the events decides the size, so each is tried on these shares of the budget first.
+_TRIAL_SHARES = (1 / 240, 1 / 8)
+# Merging without end would take quadratic time on a long chain of gates.
+_MOST_MERGED = 200
 
 
 def build(formula: Formula, top: int, budget: int = NODE_BUDGET) -> Diagram:
-    walks = _walks(formula.terms, top)
-    for share in _SHARES_OF_BUDGET:
-        progress = []
-        for walk in walks[: _ORDERS_ON_FULL_BUDGET if share == 1 else None]:
-            outcome = _attempt(formula.terms, walk, max(int(share * budget), 64))
-            if isinstance(outcome, Diagram):
+    terms = _flattened(formula.terms)
+    walks = _walks(terms, top)
+    progress = [0] * len(walks)
+    for share in _TRIAL_SHARES:
+        for i, walk in enumerate(walks):
+            if isinstance(outcome := _attempt(terms, walk, int(share * budget)), Diagram):
                 return outcome
-            progress.append(-outcome)
-        walks = [walks[i] for i in np.argsort(progress, kind="stable")]
-    raise TooLargeError(f"its decision diagram needs more than {budget:,} nodes")
+            progress[i] = outcome
+    if isinstance(outcome := _attempt(terms, walks[np.argmax(progress)], budget), Diagram):
+        return outcome
+    raise TooLargeError(f"building its decision diagram takes more than {budget:,} nodes")
+
+
+def _flattened(terms: list[Term]) -> list[Term]:
+    """An "or" takes over the inputs of an "or" that only it uses, and so does an "and"."""
+    uses = Counter(i for term in terms for i in term.inputs)
+    flat: list[Term] = []
+    for term in terms:
+        if gate := term.gate:
+            merged = (
+                flat[i].inputs
+                if uses[i] == 1 and flat[i].gate == gate and len(flat[i].inputs) < _MOST_MERGED
+                else (i,)
+                for i in term.inputs
+            )
+            inputs = tuple(dict.fromkeys(itertools.chain(*merged)))
+            term = Term("atleast", inputs, 1 if gate == "or" else len(inputs))
+        flat.append(term)
+    return flat
 
 
 def _walks(terms: list[Term], top: int) -> list[list[int]]:
@@ -58,30 +79,30 @@ def _walk(terms: list[Term], top: int, key: Callable[[int], float]) -> list[int]
     return list(done)
 
 
-def _attempt(terms: list[Term], walk: list[int], capacity: int) -> Diagram | int:
+def _attempt(terms: list[Term], walk: list[int], limit: int) -> Diagram | int:
     """The diagram with the events in the order of the walk, or else how many terms were built."""
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
     events = [terms[i].detail for i in walk if terms[i].kind == "event"]
     levels = {event: level for level, event in enumerate(events)}
-    manager = BDDManager(capacity, max(capacity // 4, 1024), 1)
+    # The library labours when it is nearly full, so it gets room, and we stop short of that.
+    capacity = limit + limit // 4 + 64
+    manager = BDDManager(capacity, max(limit // 3, 1024), 1)
     manager.add_vars(len(events))
     uses = Counter(i for position in walk for i in terms[position].inputs)
     built: dict[int, Any] = {}
     for count, position in enumerate(walk):
+        if manager.approx_num_inner_nodes() > limit:
+            return count
         term = terms[position]
-        for is_retry in (False, True):
-            try:
-                if term.kind == "event":
-                    built[position] = manager.var(levels[term.detail])
-                else:
-                    built[position] = _combine(manager, term, [built[i] for i in term.inputs])
-                break
-            except DDMemoryError:
-                manager.gc()
-                if is_retry or manager.num_inner_nodes() > capacity // 2:
-                    return count
+        try:
+            if term.kind == "event":
+                built[position] = manager.var(levels[term.detail])
+            else:
+                built[position] = _combine(manager, term, [built[i] for i in term.inputs])
+        except DDMemoryError:
+            return count
         for i in term.inputs:
             uses[i] -= 1
             if not uses[i]:
@@ -98,15 +119,22 @@ def _combine(manager: Any, term: Term, inputs: list[Any]) -> Any:
     if term.kind == "network":
         below = [up, down]
         for link, rows in zip(reversed(inputs), reversed(term.detail.steps), strict=True):
-            below = [up, down, *(link.ite(below[broken], below[whole]) for whole, broken in rows)]
+            below = [
+                up,
+                down,
+                *(
+                    link.ite(below[broken], below[whole])
+                    for whole, broken in zip(*rows, strict=True)
+                ),
+            ]
         return below[2]
     # From the bottom up, each step only adds to the top of what is there.
     inputs.sort(key=lambda function: -(function.node_level() or 0))
     if term.kind == "xor":
         return reduce(operator.xor, inputs)
+    if term.gate:
+        return reduce(operator.or_ if term.gate == "or" else operator.and_, inputs)
     least, count = term.detail, len(inputs)
-    if least in (1, count):
-        return reduce(operator.or_ if least == 1 else operator.and_, inputs)
     reached = [down] + [up] * least
     for seen, function in enumerate(inputs, start=1):
         for j in range(min(seen, least), max(least - (count - seen), 1) - 1, -1):

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from cofail.models.lifetime import Composed, Lifetime
 from cofail.models.parts import Part, PartGroup
-from cofail.models.sharing import Contents, Structure, gather
+from cofail.models.sharing import Contents, Solved, gather
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +23,7 @@ class Gate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FaultTree(Structure, Composed):
+class FaultTree(Solved):
     """Is down while its ``top`` gate occurs. ``notes`` say what was assumed in reading it."""
 
     top: Gate
@@ -57,6 +56,3 @@ class FaultTree(Structure, Composed):
         held = gather(self.events.values())
         negating = (f"the {g.kind} gate {g.name!r}" for g in self.gates if g.kind in ("not", "xor"))
         return held._replace(lifeless=held.lifeless or next(negating, None))
-
-    def _compose(self) -> Lifetime:
-        return self._solved

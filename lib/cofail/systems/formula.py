@@ -11,6 +11,13 @@ class Term(NamedTuple):
     inputs: tuple[int, ...] = ()
     detail: Any = None  # the constant, the event's number, how many inputs, or a network's table
 
+    @property
+    def gate(self) -> str | None:
+        """Whether an "atleast" amounts to an "or" or an "and"."""
+        if self.kind != "atleast":
+            return None
+        return "or" if self.detail == 1 else "and" if self.detail == len(self.inputs) else None
+
 
 class Formula:
     """Terms, each after its inputs, and known by their positions. Equal terms are kept once."""

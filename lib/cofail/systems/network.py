@@ -5,14 +5,17 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from cofail.models.lifetime import Composed, Lifetime
+import numpy as np
+
 from cofail.models.scipy_block import as_block
-from cofail.models.sharing import Structure, gather
+from cofail.models.sharing import Solved, gather
 from cofail.numerics import checks
+from cofail.numerics.arrays import Array
 from cofail.systems.diagram import TooLargeError
 from cofail.systems.formula import DOWN, UP
 
 MOST_STATES = 2_000_000
+_MOST_OPEN_NODES = 250  # so that a label fits in a byte
 
 
 class Link(NamedTuple):
@@ -22,7 +25,7 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True, init=False)
-class Network(Structure, Composed):
+class Network(Solved):
     """``links`` are (node, node, block), and work both ways. The nodes themselves never fail.
 
     >>> from cofail import OnDemand, unavailability
@@ -49,9 +52,6 @@ class Network(Structure, Composed):
             raise ValueError(f"no path of links joins the source {source!r} to {apart[0]!r}")
         held = gather(link.block for link in checked)
         checks.store(self, links=checked, source=source, sink=sink, _contents=held)
-
-    def _compose(self) -> Lifetime:
-        return self._solved
 
 
 def _checked_link(name: str, link: Any) -> Link:
@@ -83,7 +83,7 @@ def _ranks(links: Sequence[Link], first: Hashable) -> dict[Hashable, int]:
 class Frontier:
     """A network's logic, link by link. A state says which of the open nodes are joined so far.
 
-    ``order`` lists the links. ``steps`` has for each a row for each state: the next state if the
+    ``order`` lists the links. ``steps`` has two lists for each: where each state leads if the
     link works, and if it does not. States 0 and 1 are the network up and down.
     """
 
@@ -92,45 +92,40 @@ class Frontier:
         rim = list(_ranks(network.links, network.source))[-1]
         sweeps = [_sweep(network.links, first) for first in (network.source, rim)]
         self.order, last = min(sweeps, key=lambda sweep: _breadth(network.links, *sweep))
-        self.steps: list[list[tuple[int, int]]] = []
-        nodes, states, total = [network.source, network.sink], ["\0\1"], 0
+        self.steps: list[list[list[int]]] = []
+        # A column for each open node, after two that stand for the source and the sink.
+        nodes, total = [network.source, network.sink], 0
+        states = np.array([[0, 1, 0, 1]], dtype=np.uint8)
         for step, index in enumerate(self.order):
             start, end, _ = network.links[index]
-            added = [node for node in (start, end) if node not in nodes]
-            fresh = "".join(chr(len(nodes) + i + 2) for i in range(len(added)))
-            nodes += added
-            closed = [i for i, node in enumerate(nodes) if last[node] == step]
-            states = self._advance(states, fresh, nodes.index(start), nodes.index(end), closed)
-            nodes = [node for node in nodes if last[node] != step]
-            if (total := total + len(states)) > MOST_STATES:
+            for node in (start, end):
+                if node not in nodes:
+                    nodes.append(node)
+                    alone = np.full((len(states), 1), states.shape[1], dtype=np.uint8)
+                    states = np.hstack([states, alone])
+            kept = [i for i, node in enumerate(nodes) if last[node] != step]
+            states, rows = _advance(states, nodes.index(start) + 2, nodes.index(end) + 2, kept)
+            self.steps.append(rows)
+            nodes = [nodes[i] for i in kept]
+            if (total := total + len(states)) > MOST_STATES or len(nodes) > _MOST_OPEN_NODES:
                 raise TooLargeError(f"its network has more than {MOST_STATES:,} states")
 
-    def _advance(
-        self, states: list[str], fresh: str, start: int, end: int, closed: list[int]
-    ) -> list[str]:
-        """A state has a label for each open node: 0 if joined to the source, and 1 to the sink."""
-        following: dict[str, int] = {}
-        known: dict[str, int] = {}
 
-        def number(labels: str) -> int:
-            for i in reversed(closed):
-                labels = labels[:i] + labels[i + 1 :]
-            if labels not in known:
-                if "\0" not in labels or "\1" not in labels:
-                    return DOWN
-                seen = "".join(dict.fromkeys("\0\1" + labels))
-                plain = labels.translate({ord(label): i for i, label in enumerate(seen)})
-                known[labels] = following.setdefault(plain, len(following) + 2)
-            return known[labels]
-
-        rows = []
-        for state in states:
-            labels = state + fresh
-            low, high = sorted((labels[start], labels[end]))
-            joined = UP if low + high == "\0\1" else number(labels.replace(high, low))
-            rows.append((joined, number(labels)))
-        self.steps.append(rows)
-        return list(following)
+def _advance(states: Array, start: int, end: int, kept: list[int]) -> tuple[Array, list[list[int]]]:
+    """The states after one more link. Nodes that are joined have the same label."""
+    joined = np.where(states == states[:, end, None], states[:, start, None], states)
+    labels = np.vstack([joined, states])[:, [0, 1, *(i + 2 for i in kept)]]
+    # Label each node by the first column that it is joined to, so that like states are equal.
+    plain = np.empty_like(labels)
+    for column in reversed(range(labels.shape[1])):
+        plain[labels == labels[:, column, None]] = column
+    is_up = plain[:, 1] == 0
+    is_open = ~is_up & (plain[:, 2:] == 0).any(axis=1) & (plain[:, 2:] == 1).any(axis=1)
+    keys = np.ascontiguousarray(plain[is_open]).view(f"V{plain.shape[1]}").ravel()
+    following, numbers = np.unique(keys, return_inverse=True)
+    targets = np.where(is_up, UP, DOWN)
+    targets[is_open] = numbers + 2
+    return following.view(np.uint8).reshape(-1, plain.shape[1]), targets.reshape(2, -1).tolist()
 
 
 def _sweep(links: Sequence[Link], first: Hashable) -> tuple[list[int], dict[Hashable, int]]:
