@@ -134,6 +134,7 @@ from cofail.papers.cumulative_shocks.claims import claims, study_claims
 from cofail.papers.cumulative_shocks.examples import Examples
 from cofail.papers.cumulative_shocks.extension import Extension, reference_cases
 from cofail.papers.cumulative_shocks.own_data import OwnData, example_or_own, fit_options
+from cofail.papers.cumulative_shocks.plant import show_ageing
 from cofail.papers.cumulative_shocks.study import Study, growth_curves, outline
 from cofail.papers.cumulative_shocks.trends import Trends
 from cofail.papers.shared import runner
@@ -511,3 +512,27 @@ report.table(
     "Probability that all three trains fail.",
     digits=7,
 )
+
+# %% [markdown]
+# ## Beyond the paper: the same question for a plant
+#
+# *This section is ours, and its plant is invented.* Any one of three trains can cool it from a tank. Two
+# share a bus, and the third has a diesel. Their pumps stand in different trains, but meet the same shocks.
+# A part's criticality is the share of the risk that would go if it were perfect.
+
+# %% tags=["lesson"]
+pumps = cf.CumulativeShock(model="1-2", p=0.01, alpha=0.03, units=3)
+tank = cf.Part("tank", cf.OnDemand(probability=1e-4))
+bus = cf.Part("bus", cf.OnDemand(probability=1e-3))
+diesel = cf.Part("diesel", cf.OnDemand(probability=0.02))
+
+
+def cooling(shock):
+    a, b, c = pumps.group(shock).parts("pump A", "pump B", "pump C")
+    return cf.Series(tank, cf.Parallel(cf.Series(bus, a), cf.Series(bus, b), cf.Series(diesel, c)))
+
+
+plants = {shock: cooling(shock) for shock in (1, 10, 20, 30, 40)}
+
+# %%
+show_ageing(report, plants)

@@ -61,6 +61,7 @@ import cofail as cf
 from cofail.papers.failure_rates.claims import claims
 from cofail.papers.failure_rates.example import Example, as_block
 from cofail.papers.failure_rates.extension import Extension, error_of_mttf, stated_target
+from cofail.papers.failure_rates.hidden import show_simplified_formulas, teeth
 from cofail.papers.shared import lead_with_system
 from cofail.pipeline.notebook import finish, start
 from cofail.reporting.diagrams import block_diagram
@@ -302,3 +303,28 @@ report.table("intervals", ours.intervals(shocked), "The longest interval that me
 # %%
 report.table("causes", ours.causes(), "Each cause's share of the system's failures.")
 report.say(ours.causes_text())
+
+# %% [markdown]
+# ## Beyond the paper: when failures are hidden
+#
+# *This section is ours, and its values are invented.* In a protection system nobody sees a failure until a
+# proof test. What counts is then the share of time that the system is down, and not how often it fails.
+# A test that misses some failures leaves a part of each tooth standing. Time is counted in test intervals.
+
+# %% tags=["lesson"]
+valve = cf.Tested(cf.Exponential(rate=0.03), interval=1, repair=0.001, coverage=0.9)
+valves = cf.Parallel(*cf.common_cause_parts(["A", "B"], unit=valve, beta=0.1))
+mission = 10
+print(f"Mean unavailability: {cf.average_unavailability(valves, mission):.3g}")
+print(f"Due to common cause: {cf.common_cause_share(valves, mission):.0%}")
+
+# %%
+report.figure("hidden-failures", teeth(valves, mission), "The unavailability of the tested valves.")
+
+# %% [markdown]
+# The usual formulas take $\lambda T$ to be small, tests to be perfect and repairs to be instant. One unit
+# is then down for the share $\lambda T / 2$ of the time. With $x = (1 - \beta)\lambda T$, one of two is down
+# for $x^2/3 + \beta\lambda T/2$, and two of three for $x^2 + \beta\lambda T/2$.
+
+# %%
+show_simplified_formulas(report)

@@ -38,6 +38,8 @@ EQUIVALENTS = {
         shocks=SHOCKS, rate=5, needed=2
     ),
     "binomial_failure_rate: {p: 0.5, units: 2, rate: 8}": UNIT,
+    f"standby: {{units: [{E}, {E}]}}": cf.as_lifetime(stats.gamma(2, scale=0.5)),
+    f"network: {{source: a, sink: b, links: [[a, b, {E}], [b, a, {W}]]}}": cf.Parallel(UNIT, WORN),
     f"competing_risks: {{causes: [{E}, {E}], copula: Gumbel, tau: 0.5}}": cf.Exponential(
         rate=8**0.5
     ),
@@ -54,7 +56,8 @@ def test_each_kind_of_block(text):
 
 
 def test_every_kind_is_tested():
-    assert set(KINDS) - {"fitted"} <= {text.split(":")[0] for text in EQUIVALENTS}
+    elsewhere = {"fitted", "part", "on_demand", "tested", "repaired"}
+    assert set(KINDS) - elsewhere <= {text.split(":")[0] for text in EQUIVALENTS}
 
 
 @pytest.mark.parametrize(

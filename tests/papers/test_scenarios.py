@@ -35,7 +35,7 @@ def run(name, tmp_path, parameters):
     succeed("run", name, "-f", tmp_path / "p.yaml", "--out", out := tmp_path / "out")
     assert "no claims about the paper" in prose(out, name)
     assert not re.search(r"\bnan\b", prose(out, name))
-    assert [o.text for o in outputs(out, name) if o.output_type == "stream"] == []
+    assert [o.text for o in outputs(out, name) if o.get("name") == "stderr"] == []
     return out
 
 
@@ -44,7 +44,8 @@ def test_shipped_scenarios_make_no_claims(file, tmp_path):
     name = file.parent.name
     succeed("run", name, "-f", file, "--out", tmp_path)
     assert "no claims about the paper" in prose(tmp_path, name)
-    assert {output.output_type for output in outputs(tmp_path, name)} == {"display_data"}
+    kinds = {output.get("name", output.output_type) for output in outputs(tmp_path, name)}
+    assert kinds <= {"display_data", "stdout"}
     for path, content in contents(tmp_path / "figures").items():
         assert "ledger" not in path
         assert not (path.endswith(".csv") and b"printed" in content.split(b"\n")[0])

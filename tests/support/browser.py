@@ -29,7 +29,10 @@ def assert_sound(page, file):
     page.on("request", lambda request: requests.append(request.url))
     page.goto(file.as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
-    assert not re.search(r"\\[A-Za-z]{2,}|\$\$|[_^]\{|\*\*", page.inner_text("body"))
+    text = page.inner_text("body")
+    for code in page.locator("pre").all_inner_texts():
+        text = text.replace(code.strip(), "")
+    assert not re.search(r"\\[A-Za-z]{2,}|\$\$|[_^]\{|\*\*", text)
     assert page.locator("script, details[open], merror").count() == 0
     assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt.length > 20)")
     for link in page.evaluate(

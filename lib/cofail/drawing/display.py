@@ -50,6 +50,9 @@ def outline(system: Any, name: str = "", depth: int = 12) -> Node:
     if isinstance(units := getattr(system, "units", None), tuple) and hasattr(system, "k"):
         listed = units[:1] if getattr(system, "unit", None) else units[: _MOST_BOXES + 1]
         return Node(name, tuple(outline(u, "", depth - 1) for u in listed), system.k, system.n)
+    if hasattr(system, "spares"):
+        spares = tuple(outline(u, "", depth - 1) for u in (system.first, *system.spares))
+        return Node(name, spares, 1, len(spares), "cold spares")
     if hasattr(system, "loads"):
         return Node(name, (outline(system.unit),), system.k, system.n, "shared load")
     if hasattr(system, "shocks") and hasattr(system, "needed"):

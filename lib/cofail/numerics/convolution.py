@@ -12,9 +12,9 @@ import numpy as np
 from cofail.numerics.arrays import Array, blocks
 from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.logspace import LOG_FLOOR, State, log1mexp
-from cofail.numerics.panels import EPSILON, _clenshaw_curtis, log_width
+from cofail.numerics.panels import EPSILON, clenshaw_curtis, log_width
 
-_NODES, _WEIGHTS, _TRAILING = _clenshaw_curtis(32)
+_NODES, _WEIGHTS, _TRAILING = clenshaw_curtis(32)
 _AIMED_ERROR, _WORST_ERROR = 1e-11, 1e-8
 _MOST_PANELS, _PANELS_AT_ONCE, _TIMES_AT_ONCE = 600, 1024, 256
 _FIRST_CUTS = np.exp(-np.array([0.0, 1.5, 6.0, 18.0]))

@@ -23,7 +23,7 @@ _NARROW = 1e-9
 _TAIL_ERROR, _LOG_UNDERFLOW = 1e-12, -700.0
 
 
-def _clenshaw_curtis(degree: int) -> tuple[Array, Array, Array]:
+def clenshaw_curtis(degree: int) -> tuple[Array, Array, Array]:
     """Nodes and weights on [0, 1], and the map from values to the last Chebyshev coefficients."""
     x = -np.cos(np.pi * np.arange(degree + 1) / degree)
     to_coefficients = np.linalg.inv(np.polynomial.chebyshev.chebvander(x, degree))
@@ -32,7 +32,7 @@ def _clenshaw_curtis(degree: int) -> tuple[Array, Array, Array]:
     return (x + 1) / 2, moments @ to_coefficients, to_coefficients[-3:].T
 
 
-_NODES, WEIGHTS, _TRAILING = _clenshaw_curtis(32)
+_NODES, WEIGHTS, _TRAILING = clenshaw_curtis(32)
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ import numpy as np
 
 from cofail.numerics.arrays import Array, Curve
 from cofail.numerics.errors import ConvergenceError
-from cofail.numerics.panels import EPSILON, _clenshaw_curtis
+from cofail.numerics.panels import EPSILON, clenshaw_curtis
 
 # Times that differ by this share differ by rounding only.
 SAME_TIME = 8 * EPSILON
 # The nodes of each rule are every other node of the next.
-_RULES = [_clenshaw_curtis(degree) for degree in (8, 16, 32)]
+_RULES = [clenshaw_curtis(degree) for degree in (8, 16, 32)]
 _MOST_HALVINGS, _MOST_PANELS_A_PIECE = 200, 64
 
 

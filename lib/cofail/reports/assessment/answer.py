@@ -39,7 +39,7 @@ class Answer:
             return f"**No target is set** for {name}; give {wanted} or `target_rate`."
         regime, goal = self._goal()
         verdict = "met" if figures.meets("value") else "not met"
-        text = f"**The target is {verdict}** by {name}{regime}. It is {goal}."
+        text = f"**The target is {verdict}** by {name}{regime}. The target is {goal}."
         if figures.uncertainty:
             limits = {figures.meets("low"), figures.meets("high")}
             is_sure = limits == {figures.meets("value")}
@@ -117,7 +117,7 @@ class Answer:
             return f"**What dependence costs:** nothing can be taken out here. {reason}"
         text = f"**What dependence costs:** independent units would {words} {figure(assumed, 3)}"
         if 0 < assumed < true:
-            text += f", so dependence makes that **{figure(true / assumed, 3)} times** as high"
+            text += f", so dependence multiplies the risk by **{figure(true / assumed, 3)}**"
         elif assumed > true:
             text += ", so assuming independence errs on the safe side here"
         if figures.meets("independent") and not figures.meets("value"):

@@ -108,10 +108,15 @@ class Figures:
         return labelled(self.params.block)
 
     @cached_property
+    def worst_time(self) -> float:
+        """When in the mission the system is likeliest to be down."""
+        return self.params.mission_time
+
+    @cached_property
     def importance(self) -> pd.DataFrame | str:
-        """At the end of the mission, or why there is none."""
+        """At the worst time, or why there is none."""
         try:
-            return importance(self.labelled, self.params.mission_time)
+            return importance(self.labelled, self.worst_time)
         except TooLargeError as error:
             return str(error)
 

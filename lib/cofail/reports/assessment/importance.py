@@ -62,10 +62,9 @@ def labelled(top: Block) -> Any:
 
 
 def show_importance(
-    report: Report, table: pd.DataFrame | str, system: Any, t: float, unit: str
+    report: Report, table: pd.DataFrame | str, system: Any, t: float, when: str
 ) -> None:
     """``table`` is the importances, or why there are none."""
-    when = f"at {figure(t)} {plain(unit)}, the end of the mission"
     if isinstance(table, str):
         report.say(f"No importance can be given: {plain(table)}.")
     elif len(table) == 1:
@@ -82,7 +81,7 @@ def show_importance(
         report.table(
             "importance",
             rows,
-            f"Importance of the parts.{more}",
+            f"Importance of the parts, {when}.{more}",
             layout=with_headings(shown, _WORDS),
         )
         report.say(_DEFINITIONS)
@@ -92,10 +91,8 @@ def show_importance(
         report.say(f"No cut sets can be given: {plain(error)}.")
         return
     sets["parts"] = sets.parts.map(", ".join)
-    caption = (
-        f"The likeliest of the system's {sets.attrs['count']:,} minimal cut sets, {when}. The CSV "
-        f"file has {len(sets):,}."
-    )
+    caption = f"The likeliest of the system's {sets.attrs['count']:,} minimal cut sets, {when}."
+    caption += f" The CSV file has {len(sets):,}." * (len(sets) > _MOST_SHOWN)
     report.table("cut-sets", sets, caption, digits=3, layout=sets.head(_MOST_SHOWN))
 
 

@@ -101,12 +101,18 @@ class ProtectionFigures(Figures):
             return str(error)
 
     @cached_property
-    def staggering(self) -> Staggering | None:
-        return staggering_gain(self.labelled, self.params.mission_time) if self.is_tested else None
+    def staggering(self) -> Staggering | str | None:
+        """Or why the gain is not known."""
+        if not self.is_tested:
+            return None
+        try:
+            return staggering_gain(self.labelled, self.params.mission_time)
+        except ValueError as error:
+            return str(error)
 
     def summary(self) -> pd.DataFrame:
         more = {"common_cause_share": self.common_share}
-        if self.staggering:
+        if isinstance(self.staggering, Staggering):
             more["average_unavailability_if_staggered"] = self.staggering.staggered
         rows = [
             {"quantity": k, "value": v, "unit": ""}
@@ -115,8 +121,19 @@ class ProtectionFigures(Figures):
         ]
         return pd.concat([super().summary(), pd.DataFrame(rows)], ignore_index=True)
 
+    @cached_property
+    def _teeth(self) -> pd.DataFrame:
+        return sawtooth(self.system, self.params.mission_time)
+
+    @cached_property
+    def worst_time(self) -> float:
+        if self.is_static:
+            return self.params.mission_time
+        down = self._teeth.unavailability
+        return float(self._teeth.time[down >= down.max() * (1 - 1e-9)].max())
+
     def sawtooth(self) -> Picture:
-        p, teeth = self.params, sawtooth(self.system, self.params.mission_time)
+        p, teeth = self.params, self._teeth
         lines = [
             Line("unavailability", teeth.time, teeth.unavailability),
             level("its mean", self.table.value.average_unavailability, teeth.time, dash=1),
@@ -159,7 +176,7 @@ class ProtectionAnswer(Answer):
             + (
                 f"No failure frequency can be given: {plain(frequency)}."
                 if isinstance(frequency, str)
-                else f"On average it fails {self._shown('failure_frequency')}."
+                else f"Its mean failure frequency is {self._shown('failure_frequency')}."
             ),
         ]
 
@@ -179,15 +196,26 @@ class ProtectionAnswer(Answer):
                     ),
                 }[found.status]
             )
+        if isinstance(plan, str):
+            return [*points, f"No gain from staggered tests can be given: {plain(plan)}."]
         if plan and plan.gain > 0.005:
             points.append(
                 "Testing redundant parts in turn would bring the mean to "
-                f"**{figure(plan.staggered, 3)}**, "
-                f"{percent(plan.gain)} less, but only if a failure found in one is then put right "
-                "in all."
+                f"**{figure(plan.staggered, 3)}**, {percent(plan.gain)} less."
             )
         elif plan:
             points.append("Staggering the tests any further would gain nothing.")
+        share = self.figures.common_share
+        if plan and plan.staggered < 0.995 * plan.together and (isinstance(share, str) or share):
+            points[-1] += (
+                " Credit for staggered tests holds **only if a failure found in one unit leads "
+                "to a check of its whole group**."
+            )
+            if plan.as_given < 0.995 * plan.together:
+                points[-1] += (
+                    " The figures above take that credit. With tests together the mean is "
+                    f"{figure(plan.together, 3)}."
+                )
         return points
 
     def _dependence(self) -> str:
@@ -214,4 +242,4 @@ class ProtectionAnswer(Answer):
             if (first > 0).any()
             else ""
         )
-        return [f"Making one part perfect would remove the most risk for {listed}."] * bool(listed)
+        return [f"The parts to improve first, by criticality, are {listed}."] * bool(listed)

@@ -86,10 +86,14 @@ def _curves(figures: Figures) -> Any:
 
 
 def show_causes(report: Report, figures: Figures) -> None:
-    p = figures.params
+    p, t = figures.params, figures.worst_time
     if not p.block.lifeless:
         _show_shares(report, figures)
-    show_importance(report, figures.importance, figures.labelled, p.mission_time, p.time_unit)
+    moment = "the end of the mission" if t == p.mission_time else "the mission's worst moment"
+    when = f"at {figure(t)} {plain(p.time_unit)}, {moment}"
+    if isinstance(figures, ProtectionFigures) and figures.is_static:
+        when = "on a demand"
+    show_importance(report, figures.importance, figures.labelled, t, when)
 
 
 def _show_shares(report: Report, figures: Figures) -> None:

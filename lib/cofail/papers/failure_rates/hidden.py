@@ -1,0 +1,72 @@
+"""Ours: failures that stay hidden until a test, and the usual simplified formulas."""
+
+from typing import Any
+
+import pandas as pd
+
+from cofail.models.basic import Exponential
+from cofail.models.structures import KOutOfN
+from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.formats import figure, percent
+from cofail.reporting.report import Report
+from cofail.reporting.style import Picture
+from cofail.systems.common_cause import common_cause_parts
+from cofail.systems.mission import average_unavailability, sawtooth
+from cofail.systems.tested import Tested
+
+_EXPOSURES = (0.001, 0.01, 0.1, 0.3, 1.0)
+_BETA, _TESTS, _CLOSE = 0.1, 10, 0.1
+_PERFECT = {"1 of 1": (1, 1, {}), "1 of 2": (1, 2, {}), "2 of 3": (2, 3, {})}
+_CASES: dict[str, tuple[int, int, dict[str, float]]] = _PERFECT | {
+    "1 of 2, repairs of 0.01 T": (1, 2, {"repair": 0.01}),
+    "1 of 2, tests find 90%": (1, 2, {"coverage": 0.9}),
+}
+
+
+def teeth(system: Any, mission: float) -> Picture:
+    curve, mean = sawtooth(system, mission), average_unavailability(system, mission)
+    lines = [
+        Line("unavailability", curve.time, curve.unavailability),
+        level("its mean", mean, curve.time, dash=1),
+    ]
+    return chart(Panel("Time (test intervals)", "Unavailability", lines, ylim=(0, None)))
+
+
+def _simplified(k: int, n: int, exposure: float) -> float:
+    if n == 1:
+        return exposure / 2
+    return ((1 - _BETA) * exposure) ** 2 / (3 if k == 1 else 1) + _BETA * exposure / 2
+
+
+def _exact(k: int, n: int, exposure: float, options: dict[str, float]) -> float:
+    unit: Any = Tested(Exponential(rate=exposure), interval=1, **options)
+    if n > 1:
+        unit = KOutOfN(k=k, units=common_cause_parts(list("ABC"[:n]), unit=unit, beta=_BETA))
+    return average_unavailability(unit, _TESTS)
+
+
+def simplified_over_exact() -> pd.DataFrame:
+    rows = {
+        name: [_simplified(k, n, x) / _exact(k, n, x, options) for x in _EXPOSURES]
+        for name, (k, n, options) in _CASES.items()
+    }
+    return pd.DataFrame.from_dict(rows, "index", columns=_EXPOSURES)
+
+
+def show_simplified_formulas(report: Report) -> None:
+    ratios = simplified_over_exact()
+    report.table(
+        "simplified-formulas",
+        ratios.rename(columns=lambda x: f"λT = {x:g}").rename_axis("group").reset_index(),
+        f"The simplified formula over the exact mean, for β = {percent(_BETA)} and {_TESTS} tests.",
+        digits=3,
+    )
+    errors = (ratios.loc[list(_PERFECT)] - 1).abs().max()
+    report.say(
+        f"With perfect tests the formulas are within {percent(_CLOSE)} up to "
+        f"λT = {errors.index[errors <= _CLOSE].max():g}. Beyond that they overstate, by up to "
+        f"{figure(ratios.max(axis=None), 2)} times here. What they leave out matters more, and "
+        "errs "
+        "on the unsafe side: with tests that find 90% of failures, they give as little as "
+        f"{percent(ratios.iloc[-1].min())} of the true mean."
+    )
