@@ -79,5 +79,5 @@ sections.show_data(report, figures)
 # ## Assumptions
 
 # %%
-report.say(assumptions(params))
+report.say(assumptions(figures))
 close(params, report)

@@ -68,7 +68,8 @@ def fault_trees():
     yield f"Top probability of {len(counted)} Aralia trees", ours, "scram", peer, 1
     for row in table[table.cut_set_count.isna()].itertuples():
         print(
-            f"| Top probability of {Path(row.file).stem} | {top_probability(row):.3g} s | | | solved |"
+            f"| Top probability of {Path(row.file).stem} | {top_probability(row):.3g} s | | | "
+            "solved |"
         )
 
 

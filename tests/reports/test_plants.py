@@ -67,7 +67,8 @@ def test_each_kind_against_a_closed_form(text):
         (f"groups: {{g: {{members: [A, B], exponential: {{rate: 1}}}}}}\n{BOTH}", "a group is"),
         (f"groups: {{g: {{common_cause: {{beta: 0.1, unit: {E}}}}}}}\n{BOTH}", "members must list"),
         (
-            f"parts: {{A: {E}}}\ngroups: {{g: {{members: [A, B], common_cause: {{beta: 0.1, unit: {E}}}}}}}\n{BOTH}",
+            f"parts: {{A: {E}}}\ngroups: "
+            f"{{g: {{members: [A, B], common_cause: {{beta: 0.1, unit: {E}}}}}}}\n{BOTH}",
             "two different blocks have the name 'A'",
         ),
         (f"network: {{source: a, sink: b, links: [[a, {E}]]}}", "link 1 must be"),

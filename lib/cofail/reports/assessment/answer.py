@@ -36,7 +36,8 @@ class Answer:
         name = plain(p.block.name) + " (an invented example)" * (p.system is None)
         if figures.limit is None:
             wanted = "`target_unavailability`" if p.block.lifeless else "`target_mtbf`"
-            return f"**No target is set** for {name}; give {wanted} or `target_rate`."
+            wanted += " or `target_rate`" * (not figures.is_static)
+            return f"**No target is set** for {name}; give {wanted}."
         regime, goal = self._goal()
         verdict = "met" if figures.meets("value") else "not met"
         text = f"**The target is {verdict}** by {name}{regime}. The target is {goal}."

@@ -1,7 +1,7 @@
 """What an assessment takes for granted, by the kinds of block in its system."""
 
 from cofail.reporting.formats import plain
-from cofail.reports.assessment.parameters import Schema
+from cofail.reports.assessment.figures import Figures
 from cofail.reports.theory import link
 
 _PAIR = "A pair has failed once both of its units have."
@@ -41,8 +41,8 @@ _ASSUMED = {
     "network": ("A network's links work both ways, and its nodes never fail.", ""),
     "common_cause": (
         "A common-cause group has an independent event for each subset that can fail together. "
-        "Such an event is found by the next test of any part that it failed, and one repair "
-        "restores them all. A full Markov model can give much more for staggered tests.",
+        "Under tests, such an event is found by the next test of any part that it failed, and one "
+        "repair restores them all. A full Markov model can give much more for staggered tests.",
         "",
     ),
     "at_shock": (
@@ -51,6 +51,14 @@ _ASSUMED = {
     ),
     "standby": ("A spare does not age while it waits, and is not repaired.", ""),
 }
+_OF_DESCRIPTIONS = (
+    "Blocks fail independently of each other, unless the description says otherwise. A block that "
+    "is written twice is two separate copies, unless it is a named part."
+)
+_OF_TREES = (
+    "Basic events are independent, except within a common-cause group. An event is one thing "
+    "under every gate that names it, and the tree is solved exactly."
+)
 _OF_LIFETIMES = [
     "Nothing is repaired between overhauls. An overhaul, and the repair that follows a failure "
     "of the whole system, make everything new in no time.",
@@ -65,20 +73,22 @@ _OF_PROTECTION = [
 ]
 
 
-def assumptions(params: Schema) -> str:
-    top, kinds = params.block, {block.kind for _, block in params.block.walk()}
-    points = [
-        "Everything is new at time 0, and all units but spares run from then on.",
-        "Blocks fail independently of each other, unless the description says otherwise. A block "
-        "that is written twice is two separate copies, unless it is a named part.",
-        *(_OF_PROTECTION if top.lifeless else _OF_LIFETIMES),
-        f"Bare numbers are in {plain(params.time_unit)}, and a year has 8,760 hours.",
-        *map(plain, getattr(top.lifetime, "notes", ())),
-    ]
-    if not params.mission:
-        points.append(
-            f"No mission was given, so it is {'one interval' if params.interval else 'a year'}."
-        )
+def assumptions(figures: Figures) -> str:
+    params, top = figures.params, figures.params.block
+    kinds = {block.kind for _, block in top.walk()}
+    points = [_OF_TREES if top.kind == "fault tree" else _OF_DESCRIPTIONS]
+    if not figures.is_static:
+        points += [
+            "Everything is new at time 0, and all units but spares run from then on.",
+            *(_OF_PROTECTION if top.lifeless else _OF_LIFETIMES),
+            f"Bare numbers are in {plain(params.time_unit)}, and a year has 8,760 hours.",
+        ]
+        if not params.mission:
+            span = "one interval" if params.interval else "a year"
+            points.append(f"No mission was given, so it is {span}.")
+    points += map(plain, getattr(top.lifetime, "notes", ()))
+    if any(gate.kind in ("not", "xor") for gate in getattr(top.lifetime, "gates", ())):
+        points.append("Under not and xor gates, a cut set leaves out the parts that have to work.")
     points += dict.fromkeys(text for kind, (text, _) in _ASSUMED.items() if kind in kinds)
     papers = dict.fromkeys(
         ["failure_rates", *(n for kind, (_, n) in _ASSUMED.items() if n and kind in kinds)]

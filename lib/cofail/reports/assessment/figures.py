@@ -121,6 +121,11 @@ class Figures:
             return str(error)
 
     @property
+    def is_static(self) -> bool:
+        """Whether time plays no part."""
+        return False
+
+    @property
     def limit(self) -> float | None:
         """The target, as the most that is allowed."""
         return self.params.target

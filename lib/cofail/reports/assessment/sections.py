@@ -49,7 +49,10 @@ def show_figures(report: Report, figures: Figures) -> None:
         shown.loc["longest_interval", known] = shown.loc["longest_interval", known].replace(words)
     limits = f", with {percent(p.level)} limits" * bool(figures.uncertainty)
     caption = f"The system{limits}, beside the same system with independent units."
-    report.table("summary", figures.summary(), caption, layout=shown.assign(unit=table.unit))
+    layout = shown.assign(unit=table.unit)
+    if figures.is_static:
+        layout = shown.head(1).assign(quantity="probability of being down on a demand")
+    report.table("summary", figures.summary(), caption, layout=layout)
     if figures.changes:
         report.say(f"**The independent system.** {' '.join(figures.changes)}")
     if isinstance(figures, ProtectionFigures):
@@ -91,7 +94,7 @@ def show_causes(report: Report, figures: Figures) -> None:
         _show_shares(report, figures)
     moment = "the end of the mission" if t == p.mission_time else "the mission's worst moment"
     when = f"at {figure(t)} {plain(p.time_unit)}, {moment}"
-    if isinstance(figures, ProtectionFigures) and figures.is_static:
+    if figures.is_static:
         when = "on a demand"
     show_importance(report, figures.importance, figures.labelled, t, when)
 
