@@ -85,7 +85,7 @@ def mean_of_tested(rate, interval):
 
 
 def test_a_tested_unit_is_ranked_at_its_worst_and_gets_its_longest_interval():
-    figures, summary, answer = assessed(TESTED, mission=0.8, target_unavailability=0.1)
+    _, summary, answer = assessed(TESTED, mission=0.8, target_unavailability=0.1)
     assert summary.value.average_unavailability == pytest.approx(mean_of_tested(1, 0.4))
     assert "target is not met" in answer and "does not establish a SIL" in answer
     longest = cf.Tested(cf.Exponential(rate=1), interval=summary.value.longest_interval)
