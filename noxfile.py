@@ -68,6 +68,7 @@ def bench(session: nox.Session) -> None:
     benchmark(session, "pipeline")
     benchmark(session, "speed")
     benchmark(session, "plant")
+    benchmark(session, "hidden_failures")
 
 
 @nox.session
@@ -82,6 +83,7 @@ def coverage(session: nox.Session) -> None:
     """Measure how often confidence intervals and bands hold the truth."""
     session.install(*PINS, "-e", ".")
     benchmark(session, "interval_coverage")
+    benchmark(session, "system_coverage")
 
 
 @nox.session
