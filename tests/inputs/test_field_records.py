@@ -200,6 +200,7 @@ def test_causes_that_may_be_a_status_warn_with_both_readings(file, heading, rows
         ("time,n.risk,n.event,n.censor", "100,20,1,0 200,19,2,3", "rows of their own"),
         ("time,Failures", "100,2 200,5 300,1", "8 units and not 3"),
         ("time,time2,event", "10,100,1 50,200,1", "'time2': it may be the age by which"),
+        ("left_months,right_months,age", "20,31,54", "Two lives in a row"),
         ("Date,Time,Hours", "2021-01-04,08:30,1000", "may not be the unit's age"),
         ("installed,removed", "2020-01-02,9999-12-31", "still running"),
         ("time,cause", "10,a 20,*", "a suspension or an unknown cause"),

@@ -295,15 +295,18 @@ def _ask_about_ages(sheet: Sheet, time: Array) -> None:
 
 
 def _ask_about_rival_time(sheet: Sheet) -> None:
-    """A time of day or a repair's duration is no age, where another column has the running time."""
+    """A time of day, a repair's duration or a person's age, where another column has the life."""
     if (taken := sheet.used.get("time")) is None or "time" in sheet.given:
         return
     is_clock = taken.amounts is None and dates.clock_hours(taken.values[0]) is not None
-    for column in sheet.unread if is_clock or headings.key(taken.heading) == "duration" else []:
+    timed = [column for column in sheet.unread if headings.unit_of(column.heading)]
+    is_loose = is_clock or headings.key(taken.heading) in ("duration", "age")
+    for column in sheet.unread if is_loose else []:
         is_usage = headings.unit_of(column.heading) or "odometer" in headings.key(column.heading)
         if (is_usage and column.amounts is not None) or (is_clock and dates.holds_dates(column)):
             doubt = f"beside {column.heading!r} it may not be the unit's age."
             ways = [f"If it is, {answer('time', taken)}.", "If not, name the age as `time`."]
+            ways += ["Two lives in a row are `time1` and `time2`."] * (len(timed) > 1)
             raise sheet.question(taken, doubt, *ways)
 
 

@@ -26,6 +26,12 @@ from cofail.reports.sentences import between, rounded
 
 # A mean rests on the fitted tail if more than this share outlives the records.
 _BEYOND_THE_DATA = 0.1
+# A test of fit with a p-value below this is no reassurance.
+_DOUBTFUL = 0.1
+
+
+def _one_decimal(value: float) -> str:
+    return f"{value:.1f}".replace("-", "−") if math.isfinite(value) else "–"
 
 
 @dataclass(frozen=True)
@@ -215,7 +221,10 @@ class Findings(ABC):
         report.say(self.choice())
         shown = self.model_table.reset_index()
         shown["status"] = shown.status.str.replace("_", " ")
-        report.table("ranking", shown, "The rival models by AIC, best first.")
+        layout = shown.copy()
+        for name in ("loglik", "aic", "delta_aic"):  # Only differences matter, to about 0.1.
+            layout[name] = shown[name].map(_one_decimal)
+        report.table("ranking", shown, "The rival models by AIC, best first.", layout=layout)
         # Where a group is too large to compute, the answer has said so.
         said = {k: replace(f, message=f.message.split(NO_MODEL)[0]) for k, f in self.fits.items()}
         notable = {name: fit for name, fit in said.items() if fit.message != FOUND}
@@ -224,6 +233,8 @@ class Findings(ABC):
         if self.has_estimate:
             self.show_plots(report)
             verdict = "**It fits badly.**" if goodness.is_poor else "No misfit is shown."
+            if not goodness.is_poor and goodness.p_value < _DOUBTFUL:
+                verdict = "**It is in doubt,** so look at the plots."
             is_tested = not math.isnan(goodness.p_value)
             report.say(f"**Does the model fit at all?** {verdict * is_tested} {goodness.message}")
 
