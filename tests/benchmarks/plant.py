@@ -67,10 +67,8 @@ def fault_trees():
     peer = sum(map(scram, counted)) if shutil.which("scram") else None
     yield f"Top probability of {len(counted)} Aralia trees", ours, "scram", peer, 1
     for row in table[table.cut_set_count.isna()].itertuples():
-        print(
-            f"| Top probability of {Path(row.file).stem} | {top_probability(row):.3g} s | | | "
-            "solved |"
-        )
+        name, seconds = Path(row.file).stem, top_probability(row)
+        print(f"| Top probability of {name} | {seconds:.3g} s | | | solved |")
 
 
 def our_network(rows, columns):

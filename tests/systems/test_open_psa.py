@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import cofail as cf
+from support.plants import chance, subsets
 
 A, B, C = (f'<event name="{name}"/>' for name in "abc")
 TIME = "<system-mission-time/>"
@@ -39,7 +40,8 @@ EVENTS = event("a", floats(0.1)) + event("b", floats(0.2)) + event("c", floats(0
 @pytest.fixture
 def read(tmp_path):
     def read(body, prolog="", encoding="utf-8", **options):
-        text = f'{prolog}<opsa-mef>\n<define-fault-tree name="t">\n{body}</define-fault-tree></opsa-mef>'
+        tree = f'<define-fault-tree name="t">\n{body}</define-fault-tree>'
+        text = f"{prolog}<opsa-mef>\n{tree}</opsa-mef>"
         (path := tmp_path / "tree.xml").write_text(text, encoding=encoding)
         return cf.read_open_psa(path, **options)
 
@@ -176,3 +178,25 @@ def test_public_importances(public_data):
         events = [folder / "scram/chinese-basic-events.xml"] * ("chinese" in name)
         ours = cf.importance(cf.read_open_psa([folder / name, *events]), 8760)
         np.testing.assert_allclose(ours.loc[rows.part].iloc[:, 1:], rows.iloc[:, 2:], rtol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_random_trees_that_negate_against_enumeration(read, seed):
+    rng = np.random.default_rng(seed)
+    chances = dict(zip("abcdef", rng.random(6).tolist(), strict=True))
+    rules = {"and": all, "or": any, "xor": lambda x: sum(x) % 2, "not": lambda x: not x[0]}
+    formulas = [(f'<event name="{x}"/>', lambda down, x=x: x in down) for x in chances]
+    for kind in ["not", *rng.choice(list(rules), 8), "and", "or"]:
+        chosen = rng.choice(len(formulas), 1 if kind == "not" else 3, replace=False)
+        texts, inputs = zip(*(formulas[i] for i in chosen), strict=True)
+
+        def occurs(down, rule=rules[kind], inputs=inputs):
+            return rule([x(down) for x in inputs])
+
+        formulas.append((f"<{kind}>{''.join(texts)}</{kind}>", occurs))
+    tree = read(gate(formulas[-1][0]) + "".join(event(x, floats(q)) for x, q in chances.items()))
+    failed = list(filter(occurs, subsets(chances)))
+    assert cf.unavailability(tree, 0) == pytest.approx(sum(chance(x, chances) for x in failed))
+    minimal = {x for x in failed if not any(other < x for other in failed)}
+    assert set(map(frozenset, cf.cut_sets(tree, 0).parts)) == minimal
+    assert cf.count_cut_sets(tree) == len(minimal)

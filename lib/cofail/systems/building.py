@@ -16,6 +16,8 @@ from cofail.systems.formula import Formula, Term
 
 # The order of the events decides the size, so each is tried on these shares of the budget first.
 _TRIAL_SHARES = (1 / 240, 1 / 8)
+# Sweeping out the nodes that are no longer needed pays only in a small diagram.
+_MOST_NODES_SWEPT = 200_000
 # Merging without end would take quadratic time on a long chain of gates.
 _MOST_MERGED = 200
 
@@ -91,23 +93,29 @@ def _attempt(terms: list[Term], walk: list[int], limit: int) -> Diagram | int:
     manager = BDDManager(capacity, max(limit // 3, 1024), 1)
     manager.add_vars(len(events))
     uses = Counter(i for position in walk for i in terms[position].inputs)
+    latest = {position: -count for count, position in enumerate(walk)}
     built: dict[int, Any] = {}
     for count, position in enumerate(walk):
         if manager.approx_num_inner_nodes() > limit:
-            return count
+            if limit <= _MOST_NODES_SWEPT:
+                manager.gc()
+            if manager.approx_num_inner_nodes() > limit // 2:
+                return count
         term = terms[position]
         try:
             if term.kind == "event":
                 built[position] = manager.var(levels[term.detail])
             else:
-                built[position] = _combine(manager, term, [built[i] for i in term.inputs])
+                is_ordered = term.kind == "network"
+                inputs = term.inputs if is_ordered else sorted(term.inputs, key=latest.__getitem__)
+                built[position] = _combine(manager, term, [built[i] for i in inputs])
         except DDMemoryError:
             return count
         for i in term.inputs:
             uses[i] -= 1
             if not uses[i]:
                 del built[i]
-    return _export(manager, built[walk[-1]], events)
+    return exported(manager, built[walk[-1]], events)
 
 
 def _combine(manager: Any, term: Term, inputs: list[Any]) -> Any:
@@ -142,10 +150,10 @@ def _combine(manager: Any, term: Term, inputs: list[Any]) -> Any:
     return reached[least]
 
 
-def _export(manager: Any, top: Any, events: list[int]) -> Diagram:
+def exported(manager: Any, top: Any, events: list[int]) -> Diagram:
     """As arrays, which unlike the library's objects can be pickled and evaluated in bulk."""
     if top.node_level() is None:
-        return Diagram.constant(top.valid())
+        return Diagram.constant(top.satisfiable())
     with tempfile.TemporaryDirectory() as folder:
         manager.export_dddmp(path := Path(folder, "diagram"), [top], ascii=True)
         with path.open(encoding="ascii") as file:
@@ -155,7 +163,7 @@ def _export(manager: Any, top: Any, events: list[int]) -> Diagram:
             table = np.loadtxt(file, dtype=np.int32, comments=".", usecols=(1, 2, 3), ndmin=2)
     # The file counts from 1, lists the deepest level first, and numbers only the levels in use.
     children = table[:, 1:] - 1
-    if ends == ["T", "F"]:
+    if ends[0] in ("T", "B"):  # true, or the family of the empty set
         children = np.where(children < 2, 1 - children, children)
     tested = np.array(events)[np.array(header[".ids"], dtype=int)]
     return Diagram.from_nodes(tested[table[:, 0]], children[:, 1], children[:, 0])

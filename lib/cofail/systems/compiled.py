@@ -1,5 +1,6 @@
 """The probability that a system is down, and how often it goes down."""
 
+import warnings
 from functools import cached_property
 from typing import Any
 
@@ -8,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from cofail.models.part_groups import EventGroup
 from cofail.models.scipy_block import as_block
-from cofail.models.sharing import Structure, contents
+from cofail.models.sharing import Solved, Structure, contents
 from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.numerics.errors import AccuracyWarning
 from cofail.systems.building import build
 from cofail.systems.fault_tree import FaultTree
 from cofail.systems.logic import Logic, Purpose
@@ -38,7 +40,7 @@ class CompiledSystem:
 
     @cached_property
     def minimal_sets(self) -> SetFamily:
-        return SetFamily(self.diagram)
+        return SetFamily(self.diagram, is_coherent=not self.negating_gate)
 
     @quiet
     def event_states(self, t: Array) -> DownState:
@@ -70,8 +72,15 @@ class CompiledSystem:
         result = np.empty(len(t))
         for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
             down, up, rates = np.exp(self.event_states(t[part]))
-            critical = self.diagram.sensitivity(down, up, rates).birnbaum
+            critical = self.diagram.sensitivity(down, up, weights=rates).birnbaum
             result[part] = np.where(rates > 0, rates * critical, 0.0).sum(axis=0)
+        if np.isnan(result).any():
+            warnings.warn(
+                f"at t = {t[np.isnan(result)][0]:g} a part's failure rate is infinite or unknown, "
+                "and the system's is only a limit; ask for it a moment later",
+                AccuracyWarning,
+                stacklevel=1,
+            )
         return result
 
     def break_times(self, horizon: float) -> Array:
@@ -105,7 +114,10 @@ def unavailability(system: Any, t: ArrayLike) -> Any:
     0.0199
     """
     block, times = as_block(system, "system"), checks.floats("t", t)
-    if not isinstance(block, FaultTree) and not contents(block).lifeless:
+    held = contents(block)
+    # A large diagram is quicker without the logarithms and the hazard that a cdf brings along.
+    has_diagram = isinstance(block, Solved) or held.shared
+    if not held.lifeless and not (has_diagram and ((times >= 0) & (times < np.inf)).all()):
         return block.cdf(times)
     flat = checked_times(times).ravel()
     return compile_system(block).unavailability(flat).reshape(times.shape)[()]

@@ -2,7 +2,7 @@
 
 import decimal
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -71,13 +71,13 @@ class Diagram:
 
     @property
     def size(self) -> int:
-        return max(self.root + 1, 2)
+        return self.levels[-1].nodes.stop if self.levels else 2
 
     def columns(self, count: int) -> Iterator[slice]:
         """As many columns at a time as fit in memory."""
         return blocks(count, _MOST_VALUES_AT_ONCE // self.size)
 
-    def fold(self, ends: Sequence[Any], step: Callable[[int, Array, Array], Any]) -> Array:
+    def fold(self, ends: Any, step: Callable[[int, Array, Array], Any]) -> Array:
         """Each node's value, from ``step(event, the values if up, the values if down)``."""
         first = np.asarray(ends)
         values = np.empty((self.size, *first.shape[1:]), first.dtype)
@@ -101,12 +101,15 @@ class Diagram:
 
         ends = np.zeros((2, down.shape[1]), down.dtype)
         ends[int(of_down)] = 1
-        return self.fold(list(ends), step)
+        return self.fold(ends, step)
 
-    def sensitivity(self, down: Array, up: Array, weights: Array | None = None) -> Sensitivity:
+    def sensitivity(
+        self, down: Array, up: Array, wanted: Any = ..., weights: Array | None = None
+    ) -> Sensitivity:
         """For all events in one pass. Columns in which digits cancel are redone with more digits.
 
-        With ``weights``, only the weighted sum of the differences has to be accurate.
+        Only the differences in the ``wanted`` rows have to be accurate, or with ``weights`` their
+        weighted sum.
         """
         result = np.empty((3, *down.shape))
         for part in self.columns(down.shape[1]):
@@ -116,7 +119,7 @@ class Diagram:
                 kept, lost = np.abs(result[2][:, columns]), scale * gained
                 if weights is not None:
                     kept, lost = ((x * weights[:, columns]).sum(0)[None] for x in (kept, lost))
-                is_rough = (lost > _MOST_CANCELLED * kept).any(axis=0)
+                is_rough = (lost > _MOST_CANCELLED * kept)[wanted].any(axis=0)
                 if not is_rough.any():
                     break
                 columns, scale = columns[is_rough], scale[:, is_rough]

@@ -64,7 +64,9 @@ def _measures(compiled: CompiledSystem, t: Array) -> tuple[list[str], Array]:
             AccuracyWarning,
             stacklevel=4,
         )
-    held_down, held_up, birnbaum = compiled.diagram.sensitivity(down, up)
+    wanted = [row for row, event in enumerate(compiled.events) if event.name]
+    wanted += [row for x in compiled.switches for row in (x.force_down, x.force_up)]
+    held_down, held_up, birnbaum = compiled.diagram.sensitivity(down, up, wanted)
     # For each part: P(down), Birnbaum, Q - Q0, P(it and the system are down), Q1 and Q0.
     table = np.stack(
         [down, birnbaum, down * birnbaum, down * held_down, held_down, held_up], axis=1

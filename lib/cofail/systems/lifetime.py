@@ -71,7 +71,7 @@ class SystemLifetime(Smooth):
             return np.stack(_branch(State(*events[event]), *states), axis=1)
 
         ends = np.array([[0, -np.inf, -np.inf], [-np.inf, 0, -np.inf]])[:, :, None]
-        values = self._diagram.fold(list(ends.repeat(len(t), axis=2)), step)
+        values = self._diagram.fold(ends.repeat(len(t), axis=2), step)
         state = State.from_both_tails(*values[self._diagram.root])
         return state._replace(loghazard=np.where(state.logsf == -np.inf, np.inf, state.loghazard))
 

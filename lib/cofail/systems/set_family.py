@@ -2,110 +2,67 @@
 
 import heapq
 import math
-import sys
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
-from cofail.systems.diagram import Diagram, TooLargeError
+import numpy as np
 
-MOST_NODES = 6_000_000
-_MOST_REMEMBERED, _MOST_STEPS = 12_000_000, 120_000_000
-_NONE, _EMPTY_SET = 0, 1
+from cofail.systems.absorption import EMPTY_SET, NO_SETS, unabsorbed_sets
+from cofail.systems.building import exported
+from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
 
 
 class SetFamily:
-    """A node holds the sets ``without`` its event, and those that are ``with_it`` added to it."""
+    """A node holds the sets of its "up" branch, and those of its "down" branch with its event."""
 
-    def __init__(self, diagram: Diagram) -> None:
-        self.events = [-1, *(level.event for level in diagram.levels)]
-        self.height, self.without, self.with_it = [0, 0], [0, 0], [0, 0]
-        limit = sys.getrecursionlimit()
-        sys.setrecursionlimit(limit + 2 * len(self.events))
-        try:
-            self.root = self._minimal(diagram)
-        finally:
-            sys.setrecursionlimit(limit)
-
-    def _minimal(self, diagram: Diagram) -> int:
-        """Rauzy's recursion: a set needs an event only if it holds no set that does without."""
-        height, without, with_it = self.height, self.without, self.with_it
-        unique: list[dict[int, int]] = [{} for _ in self.events]
-        known: dict[int, int] = {}
-        forgotten = 0
-
-        def node(level: int, low: int, high: int) -> int:
-            if high == _NONE:
-                return low
-            found = unique[level].setdefault(low << 32 | high, len(height))
-            if found == len(height):
-                if found > MOST_NODES:
-                    raise TooLargeError(f"its cut sets need more than {MOST_NODES:,} nodes")
-                height.append(level)
-                without.append(low)
-                with_it.append(high)
-            return found
-
-        def unabsorbed(sets: int, others: int) -> int:
-            """The ``sets`` that contain none of the ``others``."""
-            nonlocal forgotten
-            level = height[sets]
-            while height[others] > level:
-                others = without[others]
-            if others == _NONE:
-                return sets
-            if others in (_EMPTY_SET, sets):
-                return _NONE
-            if (found := known.get(key := sets << 32 | others)) is not None:
-                return found
-            if height[others] < level:
-                low, high = unabsorbed(without[sets], others), unabsorbed(with_it[sets], others)
-            else:
-                low = unabsorbed(without[sets], without[others])
-                high = unabsorbed(unabsorbed(with_it[sets], with_it[others]), without[others])
-            if len(known) > _MOST_REMEMBERED:
-                if (forgotten := forgotten + len(known)) > _MOST_STEPS:
-                    raise TooLargeError(f"its cut sets take more than {_MOST_STEPS:,} steps")
-                known.clear()
-            known[key] = found = node(level, low, high)
-            return found
-
-        minimal = [_NONE, _EMPTY_SET]
-        for level, (_, _, if_up, if_down) in enumerate(diagram.levels, start=1):
-            for up, down in zip(if_up.tolist(), if_down.tolist(), strict=True):
-                minimal.append(node(level, minimal[up], unabsorbed(minimal[down], minimal[up])))
-        result = minimal[diagram.root]
-        known.clear()  # the recursive function holds these in a cycle
-        unique.clear()
-        return result
+    def __init__(self, diagram: Diagram, is_coherent: bool) -> None:
+        minimal = _of_coherent if is_coherent else unabsorbed_sets
+        self._sets = minimal(diagram) if diagram.levels else diagram
 
     def count(self) -> int:
-        counts = [0, 1]
-        for low, high in zip(self.without[2:], self.with_it[2:], strict=True):
-            counts.append(counts[low] + counts[high])
-        return counts[self.root]
+        counts = self._sets.fold(np.array([0, 1], dtype=object), lambda _, low, high: low + high)
+        return int(counts[self._sets.root])
 
     def cheapest_first(self, costs: Sequence[float]) -> Iterator[tuple[float, tuple[int, ...]]]:
         """Each set with the sum of its events' finite ``costs``."""
-        least = [math.inf, 0.0]
-        for level, low, high in zip(
-            self.height[2:], self.without[2:], self.with_it[2:], strict=True
-        ):
-            least.append(min(least[low], costs[self.events[level]] + least[high]))
+        sets = self._sets
+        least = sets.fold([math.inf, 0.0], lambda i, low, high: np.minimum(low, costs[i] + high))
+        branches = np.zeros((sets.size, 3), dtype=int)
+        for level in sets.levels:
+            branches[level.nodes] = np.transpose(np.broadcast_arrays(level.event, *level[2:]))
         waiting: list[tuple[float, float, int, tuple[int, ...]]] = []
-        if self.root != _NONE:
-            waiting.append((least[self.root], 0.0, self.root, ()))
+        if sets.root != NO_SETS:
+            waiting.append((least[sets.root], 0.0, sets.root, ()))
         while waiting:
             _, spent, node, chosen = heapq.heappop(waiting)
             # Follow the best branch to its end, and leave each other branch for later.
-            while node != _EMPTY_SET:
-                event = self.events[self.height[node]]
-                low, high, more = self.without[node], self.with_it[node], spent + costs[event]
+            while node != EMPTY_SET:
+                event, low, high = branches[node].tolist()
+                more = spent + costs[event]
+                without = (spent + least.item(low), spent, low, chosen)
                 best, other = sorted(
-                    [
-                        (spent + least[low], spent, low, chosen),
-                        (more + least[high], more, high, (*chosen, event)),
-                    ]
+                    [without, (more + least.item(high), more, high, (*chosen, event))]
                 )
-                if other[2] != _NONE:
+                if other[2] != NO_SETS:
                     heapq.heappush(waiting, other)
                 _, spent, node, chosen = best
             yield spent, chosen
+
+
+def _of_coherent(diagram: Diagram) -> Diagram:
+    """In a coherent system, a minimal set needs an event unless it is minimal without it too."""
+    from oxidd.util import DDMemoryError
+    from oxidd.zbdd import ZBDDManager
+
+    events = [level.event for level in reversed(diagram.levels)]
+    for capacity in sorted({min(20 * diagram.size + 100_000, NODE_BUDGET), NODE_BUDGET}):
+        manager = ZBDDManager(capacity, capacity // 3, 1)
+        manager.add_vars(len(events))
+        with suppress(DDMemoryError):
+            built = [manager.empty(), manager.base()]
+            for height, level in enumerate(diagram.levels, start=1):
+                event = manager.singleton(len(events) - height)
+                for up, down in zip(level.if_up.tolist(), level.if_down.tolist(), strict=True):
+                    built.append(event.make_node(built[down] - built[up], built[up]))
+            return exported(manager, built[diagram.root], events)
+    raise TooLargeError(f"its cut sets take more than {NODE_BUDGET:,} nodes")
