@@ -1,6 +1,5 @@
 """From a formula to a decision diagram, within a budget of nodes."""
 
-import itertools
 import operator
 import tempfile
 from collections import Counter
@@ -13,17 +12,24 @@ import numpy as np
 
 from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
 from cofail.systems.formula import Formula, Term
+from cofail.systems.simplifying import bundled, flattened, unbundled, unbundled_size
 
 # The order of the events decides the size, so each is tried on these shares of the budget first.
 _TRIAL_SHARES = (1 / 240, 1 / 8)
 # Sweeping out the nodes that are no longer needed pays only in a small diagram.
 _MOST_NODES_SWEPT = 200_000
-# Merging without end would take quadratic time on a long chain of gates.
-_MOST_MERGED = 200
 
 
 def build(formula: Formula, top: int, budget: int = NODE_BUDGET) -> Diagram:
-    terms = _flattened(formula.terms)
+    terms = flattened(formula.terms)
+    terms, bundles = bundled(terms, _walk(terms, top, lambda i: 0))
+    diagram = _in_some_order(terms, top, budget)
+    if diagram is None or unbundled_size(diagram, bundles) > budget:
+        raise TooLargeError(f"building its decision diagram takes more than {budget:,} nodes")
+    return unbundled(diagram, bundles)
+
+
+def _in_some_order(terms: list[Term], top: int, budget: int) -> Diagram | None:
     walks = _walks(terms, top)
     progress = [0] * len(walks)
     for share in _TRIAL_SHARES:
@@ -31,27 +37,8 @@ def build(formula: Formula, top: int, budget: int = NODE_BUDGET) -> Diagram:
             if isinstance(outcome := _attempt(terms, walk, int(share * budget)), Diagram):
                 return outcome
             progress[i] = outcome
-    if isinstance(outcome := _attempt(terms, walks[np.argmax(progress)], budget), Diagram):
-        return outcome
-    raise TooLargeError(f"building its decision diagram takes more than {budget:,} nodes")
-
-
-def _flattened(terms: list[Term]) -> list[Term]:
-    """An "or" takes over the inputs of an "or" that only it uses, and so does an "and"."""
-    uses = Counter(i for term in terms for i in term.inputs)
-    flat: list[Term] = []
-    for term in terms:
-        if gate := term.gate:
-            merged = (
-                flat[i].inputs
-                if uses[i] == 1 and flat[i].gate == gate and len(flat[i].inputs) < _MOST_MERGED
-                else (i,)
-                for i in term.inputs
-            )
-            inputs = tuple(dict.fromkeys(itertools.chain(*merged)))
-            term = Term("atleast", inputs, 1 if gate == "or" else len(inputs))
-        flat.append(term)
-    return flat
+    outcome = _attempt(terms, walks[np.argmax(progress)], budget)
+    return outcome if isinstance(outcome, Diagram) else None
 
 
 def _walks(terms: list[Term], top: int) -> list[list[int]]:
