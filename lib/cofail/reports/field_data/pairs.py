@@ -73,7 +73,10 @@ class PairFindings(Findings):
             for r, x in zip(ratios, limits, strict=True)
         )
         headline = _headline(max(low for low, _ in limits), min(high for _, high in limits))
-        return f"{headline} once alone, unit 1 fails {one} times as often, and unit 2 {two} times."
+        return (
+            f"{headline} once alone, unit 1 fails {one} times as often, and the other unit {two} "
+            "times."
+        )
 
     def _unlike(self) -> list[str]:
         if (freund := self.fits["Freund"]).model is None:
