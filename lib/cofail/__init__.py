@@ -48,7 +48,6 @@ from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shocks import shock_study
-from cofail.systems import hidden_independence  # noqa: F401 (registers its kinds)
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.compiled import unavailability
 from cofail.systems.cut_sets import count_cut_sets, cut_sets

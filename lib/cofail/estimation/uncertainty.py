@@ -11,7 +11,7 @@ import pandas as pd
 from cofail.estimation.derived import Figure, Region
 from cofail.estimation.fit import Fit, normal_quantile
 from cofail.estimation.likelihood import Likelihood
-from cofail.models.maintenance import failure_rates, longest_interval
+from cofail.models.maintenance import longest_interval, one_rate
 
 
 class Uncertainty:
@@ -97,4 +97,4 @@ class Uncertainty:
 
 
 def _rate(interval: float, measure: str, system: Any) -> float:
-    return failure_rates(system, interval)[measure].item()
+    return one_rate(system, interval, measure)

@@ -215,6 +215,12 @@ def _scan(lifetime: Lifetime, excess: Curve, final_excess: float) -> tuple[Array
     return grid, np.append(values, excess(turns))[first]
 
 
+@quiet
+def one_rate(system: Any, interval: float, measure: str) -> float:
+    """One cell of `failure_rates`, without the cost of the MTTF."""
+    return float(np.exp(_log_rate(as_lifetime(system, "system"), np.array([interval]), measure)[0]))
+
+
 def _log_rate(lifetime: Lifetime, intervals: Array, measure: str) -> Array:
     if not len(intervals):
         return intervals

@@ -18,7 +18,7 @@ has `name` and `block`; a `Member` is a part with a `group` and a `position` in 
 """
 
 from cofail.models.sharing import Structure
-from cofail.systems import independent_parts  # noqa: F401 (it registers its kinds)
+from cofail.systems import hidden_independence, independent_parts  # noqa: F401 (they register kinds)
 from cofail.systems.lifetime import SystemLifetime
 
 Structure._solver = SystemLifetime

@@ -16,8 +16,9 @@ from cofail.systems.tested import Tested
 
 _EXPOSURES = (0.001, 0.01, 0.1, 0.3, 1.0)
 _BETA, _TESTS, _CLOSE = 0.1, 10, 0.1
-_PERFECT = {"1 of 1": (1, 1, {}), "1 of 2": (1, 2, {}), "2 of 3": (2, 3, {})}
-_CASES: dict[str, tuple[int, int, dict[str, float]]] = _PERFECT | {
+_Cases = dict[str, tuple[int, int, dict[str, float]]]
+_PERFECT: _Cases = {"1 of 1": (1, 1, {}), "1 of 2": (1, 2, {}), "2 of 3": (2, 3, {})}
+_CASES = _PERFECT | {
     "1 of 2, repairs of 0.01 T": (1, 2, {"repair": 0.01}),
     "1 of 2, tests find 90%": (1, 2, {"coverage": 0.9}),
 }

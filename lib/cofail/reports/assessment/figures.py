@@ -11,7 +11,7 @@ import pandas as pd
 
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.models.lifetime import Lifetime
-from cofail.models.maintenance import failure_rates, longest_interval
+from cofail.models.maintenance import longest_interval, one_rate
 from cofail.reports.assessment.importance import labelled
 from cofail.reports.assessment.parameters import Schema
 from cofail.systems.diagram import TooLargeError
@@ -57,12 +57,13 @@ class Figures:
         return -np.expm1(whole * system.logsf(self.params.interval or 0) + system.logsf(rest))
 
     def _mtbf(self, system: Lifetime) -> float:
-        return failure_rates(system, self.params.interval or 0).mtbf.item()
+        rate = one_rate(system, self.params.interval or 0, "pre_effective")
+        return 1 / rate if rate else math.inf
 
     def _rate(self, system: Lifetime) -> float:
         """Without overhauls, over the mission."""
         span = self.params.interval or self.params.mission_time
-        return failure_rates(system, span)[self.params.target_measure].item()
+        return one_rate(system, span, self.params.target_measure)
 
     def _longest(self, system: Lifetime) -> Any:
         p = self.params
