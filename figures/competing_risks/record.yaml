@@ -3,6 +3,9 @@ format: 1
 time_unit: h
 data: null
 columns: null
+ignore: null
+observed_until: null
+date_order: null
 decimal: null
 encoding: null
 sheet: null
@@ -20,6 +23,7 @@ samples: 400000
 seed: 0
 system: null
 family: weibull
+shape: null
 wear_shape: 2.0
 taus: [0.25, 0.5, 0.75]
 shock_shares: [0.1, 0.3]

@@ -3,6 +3,9 @@ format: 1
 time_unit: h
 data: null
 columns: null
+ignore: null
+observed_until: null
+date_order: null
 decimal: null
 encoding: null
 sheet: null
