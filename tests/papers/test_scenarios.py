@@ -114,7 +114,7 @@ def test_extreme_parameters(name, parameters, tmp_path):
     [
         ("weibull_load_sharing", "time1,time2\n5,5\n5,5\n", "All times are equal"),
         ("competing_risks", "time,cause\n5,censored\n", "no failures"),
-        ("competing_risks", "time,cause\n1,a\n2,b\n3,a\n", "seen once"),
+        ("competing_risks", "time,cause\n1,a\n2,a\n3,b\n", "seen once"),
         ("cumulative_shocks", "failures\n0\n0\n", "no failures"),
     ],
 )

@@ -181,6 +181,7 @@ def test_site_in_a_browser(fresh):
     with browser.chromium() as page:
         for name in ["index", "differences", *NOTEBOOKS]:
             browser.assert_sound(page, fresh / "site" / f"{name}.html")
+        page.goto((fresh / "site" / "cumulative_shocks.html").as_uri())
         assert page.locator("math[display=block]").count() > 5
         with page.expect_download() as download:
             page.click("#regression a[download]")
