@@ -6,9 +6,9 @@ import pandas as pd
 
 from cofail.models.basic import Exponential
 from cofail.models.structures import KOutOfN
-from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.formats import figure, percent
 from cofail.reporting.report import Report
+from cofail.reporting.sawtooth import sawtooth_chart
 from cofail.reporting.style import Picture
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.mission import average_unavailability, sawtooth
@@ -26,11 +26,7 @@ _CASES = _PERFECT | {
 
 def teeth(system: Any, mission: float) -> Picture:
     curve, mean = sawtooth(system, mission), average_unavailability(system, mission)
-    lines = [
-        Line("unavailability", curve.time, curve.unavailability),
-        level("its mean", mean, curve.time, dash=1),
-    ]
-    return chart(Panel("Time (test intervals)", "Unavailability", lines, ylim=(0, None)))
+    return sawtooth_chart(curve, mean, "test intervals")
 
 
 def _simplified(k: int, n: int, exposure: float) -> float:

@@ -10,8 +10,8 @@ import pandas as pd
 
 from cofail.models.unavailable import OnDemand, Unavailable
 from cofail.numerics.errors import ConvergenceError
-from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.formats import figure, percent, plain, series
+from cofail.reporting.sawtooth import sawtooth_chart
 from cofail.reporting.style import Picture
 from cofail.reports.assessment.answer import Answer
 from cofail.reports.assessment.figures import Figures
@@ -133,17 +133,8 @@ class ProtectionFigures(Figures):
         return float(self._teeth.time[down >= down.max() * (1 - 1e-9)].max())
 
     def sawtooth(self) -> Picture:
-        p, teeth = self.params, self._teeth
-        lines = [
-            Line("unavailability", teeth.time, teeth.unavailability),
-            level("its mean", self.table.value.average_unavailability, teeth.time, dash=1),
-        ]
-        lines += (
-            [level("target", p.target_unavailability, teeth.time)]
-            if p.target_unavailability
-            else []
-        )
-        return chart(Panel(f"Time ({p.time_unit})", "Unavailability", lines, ylim=(0, None)))
+        p, mean = self.params, self.table.value.average_unavailability
+        return sawtooth_chart(self._teeth, mean, p.time_unit, p.target_unavailability)
 
 
 class ProtectionAnswer(Answer):
