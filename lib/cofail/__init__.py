@@ -44,7 +44,7 @@ from cofail.models.standby import Standby
 from cofail.models.structures import KOutOfN, Parallel, Series
 from cofail.models.unavailable import OnDemand
 from cofail.models.weibull_pair import WeibullLoadSharing
-from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.numerics.errors import AccuracyWarning, AssumptionWarning, ConvergenceError
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shocks import shock_study
@@ -71,6 +71,7 @@ from cofail.systems.tested import Tested
 __all__ = [
     "AccuracyWarning",
     "AlphaFactor",
+    "AssumptionWarning",
     "BetaFactor",
     "BinomialFailureRate",
     "CommonShockRisks",

@@ -1,6 +1,7 @@
 """A lifetime that has a fixed share of another's hazard."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ import numpy as np
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime, Smooth
 from cofail.numerics.arrays import Array
+from cofail.numerics.errors import AccuracyWarning
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
 
@@ -22,6 +24,16 @@ def hazard_share(unit: Lifetime, share: float) -> Lifetime:
     if isinstance(unit, Weibull) and -math.log(share) / unit.shape < 100:
         return Weibull(shape=unit.shape, scale=unit.scale * share ** (-1 / unit.shape))
     return HazardShare(unit, share)
+
+
+def has_constant_hazard(unit: Lifetime) -> bool:
+    """Whatever its kind: a series of exponential units has one, and so has a Weibull of shape 1."""
+    if isinstance(unit, Exponential | Weibull):
+        return getattr(unit, "shape", 1) == 1
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)
+        rates = unit.cumulative_hazard(unit._knots) / unit._knots
+    return bool(np.allclose(rates, rates[len(rates) // 2], rtol=1e-9, atol=0))
 
 
 @dataclass(frozen=True)

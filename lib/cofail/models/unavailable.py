@@ -21,6 +21,9 @@ class DownState(NamedTuple):
 class Unavailable(ABC):
     """An immutable block that is up or down at each time, and may come back."""
 
+    # Whether it comes of a common failure, even where it holds only one member down.
+    _is_common = False
+
     @abstractmethod
     def _down_state(self, t: Array) -> DownState:
         """At a flat, non-empty array of finite times, 0 or more."""

@@ -61,6 +61,13 @@ def one_of(name: str, value: Any, options: Iterable[Any]) -> Any:
     return value
 
 
+def choice(name: str, value: Any) -> bool | None:
+    """True, False, or None for a choice that is left open."""
+    if not isinstance(value, bool | np.bool_ | None):
+        raise TypeError(f"{name} must be true or false, got {reprlib.repr(value)}")
+    return None if value is None else bool(value)
+
+
 def sequence(name: str, values: Any) -> tuple[Any, ...]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a list, got {reprlib.repr(values)}")

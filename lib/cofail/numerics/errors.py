@@ -7,3 +7,7 @@ class ConvergenceError(ArithmeticError):
 
 class AccuracyWarning(UserWarning):
     """A number was returned with less accuracy than usual."""
+
+
+class AssumptionWarning(UserWarning):
+    """Something was left open, and its other reading gives another result."""

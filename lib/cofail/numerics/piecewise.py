@@ -46,30 +46,51 @@ class Pieces(NamedTuple):
         return times, reach * (since + self.quickest)
 
 
+class Panels(NamedTuple):
+    """Panels that have the same rule: a row for each, with its times, weights and area."""
+
+    times: Array
+    weights: Array
+    areas: Array
+
+
 def integral(f: Curve, pieces: Pieces, tolerance: float) -> float:
     """Of an f that is 0 or more, to a relative ``tolerance``."""
-    total, error = _integrate(f, pieces, tolerance / 4, ceiling=np.inf)
-    if not error <= tolerance * total:
+    return _total(adapted_panels(f, pieces, tolerance))
+
+
+def adapted_panels(f: Curve, pieces: Pieces, tolerance: float) -> list[Panels]:
+    """Panels that cover the pieces, and integrate f, and functions like it."""
+    panels, error = _integrate(f, pieces, tolerance / 4, ceiling=np.inf)
+    if not error <= tolerance * _total(panels):
         # A spike may have made the first estimate of the total, and so the error allowed, too high.
-        total, error = _integrate(f, pieces, tolerance / 40, ceiling=total)
-    if not error <= tolerance * total + 1e-300:
+        panels, error = _integrate(f, pieces, tolerance / 40, ceiling=_total(panels))
+    if not error <= tolerance * _total(panels) + 1e-300:
         raise ConvergenceError(
             f"the mean did not converge to {tolerance:g}: the curve is singular or too rough"
         )
-    return total
+    return panels
 
 
-def _integrate(f: Curve, pieces: Pieces, tolerance: float, ceiling: float) -> tuple[float, float]:
+def _total(panels: list[Panels]) -> float:
+    return float(sum(part.areas.sum() for part in panels))
+
+
+def _integrate(
+    f: Curve, pieces: Pieces, tolerance: float, ceiling: float
+) -> tuple[list[Panels], float]:
     count = len(pieces.start)
     piece, low, width = np.arange(count), np.zeros(count), np.ones(count)
+    done: list[Panels] = []
     total = error = 0.0
     for _ in range(_MOST_HALVINGS):
-        values = np.empty((len(piece), 0))
+        values: Array = np.empty((len(piece), 0))
         for nodes, weights, trailing in _RULES:
             new = slice(1, None, 2) if values.size else slice(None)
-            times, slope = pieces.at(piece, low[:, None] + width[:, None] * nodes[new])
-            known, values = values, np.empty((len(piece), len(nodes)))
-            values[:, new] = f(times.ravel()).reshape(times.shape) * slope * width[:, None]
+            times, slope = pieces.at(piece, low[:, None] + width[:, None] * nodes)
+            slope *= width[:, None]
+            known, values = values, np.empty(times.shape)
+            values[:, new] = f(times[:, new].ravel()).reshape(len(piece), -1) * slope[:, new]
             if known.size:
                 values[:, ::2] = known
             areas, errors = values @ weights, np.abs(values @ trailing[:, 1:]).sum(axis=1)
@@ -77,11 +98,13 @@ def _integrate(f: Curve, pieces: Pieces, tolerance: float, ceiling: float) -> tu
             is_done = errors <= tolerance * (areas + fair_share / 4) + 1e-305
             is_done |= np.ptp(times, axis=1) <= SAME_TIME * times[:, -1]
             total, error = total + areas[is_done].sum(), error + errors[is_done].sum()
+            done.append(Panels(times[is_done], slope[is_done] * weights, areas[is_done]))
             if is_done.all():
-                return float(total), float(error)
+                return done, float(error)
+            left = Panels(times[~is_done], slope[~is_done] * weights, areas[~is_done])
             piece, low, width, values = (x[~is_done] for x in (piece, low, width, values))
         if len(piece) > _MOST_PANELS_A_PIECE * count + 1000:
             break
         piece, width = np.repeat(piece, 2), np.repeat(width / 2, 2)
         low = np.repeat(low, 2) + width * (np.arange(len(piece)) % 2)
-    return float(total + areas[~is_done].sum()), float(error + errors[~is_done].sum())
+    return [*done, left], float(error + errors[~is_done].sum())

@@ -1,13 +1,14 @@
 """What becomes of a unit between one test and the next."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from cofail.models.basic import Exponential
+from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import Lifetime
+from cofail.models.lognormal import Lognormal
 from cofail.models.standby import one_after_another
 from cofail.numerics.arrays import Array
 from cofail.systems.compiled import down_state
@@ -60,3 +61,12 @@ class AfterRepair:
             found, new = found / (found + new), new / (found + new)
             history.append((found, new))
         return np.ascontiguousarray(np.transpose(history))
+
+
+def after_repair(life: Lifetime, repair: float) -> AfterRepair:
+    """Like units of the usual laws share one, since its table is costly."""
+    make = _shared if type(life) in (Weibull, Lognormal) else AfterRepair
+    return make(life, repair)
+
+
+_shared = lru_cache(maxsize=512)(AfterRepair)

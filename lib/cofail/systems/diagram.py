@@ -127,6 +127,10 @@ class Diagram:
                 gained = 10.0 ** (16 - digits)
         return Sensitivity(*result)
 
+    def birnbaum(self, down: Array, up: Array) -> Array:
+        """In double precision, which is enough beside the system's own probability."""
+        return self._sweep(down, up, conditionals=False)[2]
+
     def _precisely(self, down: Array, up: Array, digits: int) -> Array:
         with decimal.localcontext(decimal.Context(prec=digits)) as context:
             smaller: Any = np.frompyfunc(context.create_decimal_from_float, 1, 1)(

@@ -1,6 +1,5 @@
 """What `independent` makes of tested units and of spares."""
 
-from dataclasses import replace
 from typing import Any
 
 from cofail.models.standby import Standby
@@ -11,7 +10,7 @@ from cofail.systems.tested import Tested
 @counterpart.register
 def _tested(block: Tested, inner: Inner) -> tuple[Any, str]:
     unit = inner(block.unit)
-    return block if unit is block.unit else replace(block, unit=unit), ""
+    return block if unit is block.unit else block._with(unit=unit), ""
 
 
 @counterpart.register

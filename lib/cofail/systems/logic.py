@@ -34,6 +34,10 @@ class Event(NamedTuple):
     group: PartGroup | None = None
     members: tuple[int, ...] = ()
 
+    @property
+    def is_common(self) -> bool:
+        return len(self.members) > 1 or getattr(self.block, "_is_common", False)
+
 
 class Switches(NamedTuple):
     """Events that never occur, but if held down tell what a dependent member does to the system."""
@@ -166,7 +170,8 @@ class Logic:
             causes: list[list[int]] = [[] for _ in positions]
             for members, block in group.events:
                 name = "+".join(group.names[i] for i in members)
-                name = self._unused(name) if len(members) > 1 else name
+                if Event(name, block, group, members).is_common:
+                    name = self._unused(name + " after a common failure" * (len(members) == 1))
                 term = self._event(name, block, group, members)
                 for i in members:
                     causes[i].append(term)

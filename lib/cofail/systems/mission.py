@@ -1,4 +1,7 @@
-"""A system's unavailability and failure frequency over a mission."""
+"""A system's unavailability and failure frequency over a mission.
+
+The functions that take a compiled system also take the mission inf, for the long run.
+"""
 
 import math
 from typing import Any
@@ -11,14 +14,17 @@ from cofail.models.basic import Exponential
 from cofail.models.part_groups import EventGroup
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
-from cofail.numerics.piecewise import Pieces, integral
+from cofail.numerics.arrays import Array, Curve
+from cofail.numerics.piecewise import Panels, Pieces, adapted_panels, integral
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
 from cofail.systems.independence import counterparts
 from cofail.systems.logic import Event
-from cofail.systems.tested import Tested
+from cofail.systems.long_run import Span, span_of
+from cofail.systems.repaired import Repaired
+from cofail.systems.tested import Scheduled
 from cofail.systems.variants import changed, leaves
 
-_TOLERANCE, _FREQUENCY_TOLERANCE = 1e-8, 1e-6
+_TOLERANCE, _FREQUENCY_TOLERANCE, _RULE_TOLERANCE = 1e-8, 1e-6, 1e-5
 # The means below which the bands of SIL 1 to 4 lie, for a function in low demand.
 _SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)
 
@@ -26,7 +32,7 @@ _SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)
 def average_unavailability(system: Any, mission: float) -> float:
     """The mean of `unavailability` from 0 to ``mission``, to a relative 1e-8: the PFDavg.
 
-    >>> from cofail import Parallel
+    >>> from cofail import Parallel, Tested
     >>> valve = Tested(Exponential(rate=1e-6), interval=1000)
     >>> print(f"{average_unavailability(Parallel(valve, valve), 5000):.4e}")
     3.3308e-07
@@ -36,8 +42,37 @@ def average_unavailability(system: Any, mission: float) -> float:
 
 
 def mean_down(system: CompiledSystem, mission: float) -> float:
-    area = integral(system.unavailability, _pieces(system, mission), _TOLERANCE)
-    return min(area / mission, 1.0)
+    return min(mean_over(system, span_of(system, mission)), 1.0)
+
+
+def mean_frequency(system: CompiledSystem, mission: float) -> float:
+    return mean_over(system, span_of(system, mission), of_frequency=True)
+
+
+def mean_over(system: CompiledSystem, span: Span, of_frequency: bool = False) -> float:
+    curve, tolerance = _curve(system, of_frequency)
+    return integral(curve, _pieces(system, span), tolerance) / span.length
+
+
+def panels_over(system: CompiledSystem, span: Span, of_frequency: bool = False) -> list[Panels]:
+    curve, tolerance = _curve(system, of_frequency)
+    return adapted_panels(curve, _pieces(system, span), tolerance)
+
+
+def mean_rule(
+    system: CompiledSystem, mission: float, of_frequency: bool = False
+) -> tuple[Array, Array]:
+    """Times, and weights that add up to 1, for the mean of this curve and of those like it."""
+    span = span_of(system, mission)
+    panels = adapted_panels(_curve(system, of_frequency)[0], _pieces(system, span), _RULE_TOLERANCE)
+    times, weights = (np.concatenate([part[i].ravel() for part in panels]) for i in (0, 1))
+    return times, weights / span.length
+
+
+def _curve(system: CompiledSystem, of_frequency: bool) -> tuple[Curve, float]:
+    if of_frequency:
+        return system.frequency, _FREQUENCY_TOLERANCE
+    return system.unavailability, _TOLERANCE
 
 
 def failure_frequency(system: Any, t: ArrayLike) -> Any:
@@ -51,8 +86,8 @@ def failure_frequency(system: Any, t: ArrayLike) -> Any:
 
 def average_failure_frequency(system: Any, mission: float) -> float:
     """The expected number of system failures by ``mission``, divided by it; to a relative 1e-6."""
-    mission, compiled = checks.positive("mission", mission), compile_system(system)
-    return integral(compiled.frequency, _pieces(compiled, mission), _FREQUENCY_TOLERANCE) / mission
+    mission = checks.positive("mission", mission)
+    return mean_frequency(compile_system(system), mission)
 
 
 def sawtooth(system: Any, mission: float, points: int = 2000) -> pd.DataFrame:
@@ -61,7 +96,7 @@ def sawtooth(system: Any, mission: float, points: int = 2000) -> pd.DataFrame:
     There are about ``points`` rows, or more where it takes more to show every tooth.
     """
     mission, compiled = checks.positive("mission", mission), compile_system(system)
-    pieces = _pieces(compiled, mission)
+    pieces = _pieces(compiled, Span(0.0, mission))
     each = max(checks.whole("points", points, 2, 10**7) // len(pieces.start), 6)
     times = pieces.at(np.arange(len(pieces.start)), np.linspace(0, 1, each))[0].ravel()
     times[0] = 0.0
@@ -75,7 +110,11 @@ def common_cause_share(system: Any, mission: float) -> float:
     written as an ordinary part is not known to be one. Other kinds of dependence are refused. The
     share is nan for a system that is never down.
     """
-    mission, compiled = checks.positive("mission", mission), compile_system(system)
+    mission = checks.positive("mission", mission)
+    return common_share(compile_system(system), mission)
+
+
+def common_share(compiled: CompiledSystem, mission: float) -> float:
     never = OnDemand(probability=0)
 
     def without_common(event: Event) -> Any:
@@ -83,7 +122,7 @@ def common_cause_share(system: Any, mission: float) -> float:
             raise _no_share(event.group.model)
         if counterparts(event.block)[1]:
             raise _no_share(event.block)
-        return never if len(event.members) > 1 else event.block
+        return never if event.is_common else event.block
 
     rest, whole = (
         mean_down(changed(compiled, without_common), mission),
@@ -112,10 +151,13 @@ def sil_band(average: float) -> int:
     return sum(average < limit for limit in _SIL_LIMITS)
 
 
-def _pieces(system: CompiledSystem, mission: float) -> Pieces:
-    tested = [leaf.block for leaf in leaves(system) if isinstance(leaf.block, Tested)]
+def _pieces(system: CompiledSystem, span: Span) -> Pieces:
+    blocks = [leaf.block for leaf in leaves(system)]
+    tested = [block.schedule for block in blocks if isinstance(block, Scheduled)]
     # After a test a repair dies away, and the cdf of a wearing unit starts as a power of its age.
     quick = [block.repair for block in tested if block.repair]
     quick += [block.interval / 300 for block in tested if not isinstance(block.unit, Exponential)]
-    edges = np.concatenate([[0.0], system.break_times(mission), [mission]])
+    quick += [x.repair for x in blocks if isinstance(x, Repaired) and x.down_at_start and x.repair]
+    breaks = system.break_times(span.end)
+    edges = np.concatenate([[span.start], breaks[breaks > span.start], [span.end]])
     return Pieces.between(edges, min(quick, default=math.inf))

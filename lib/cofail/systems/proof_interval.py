@@ -9,20 +9,17 @@ from typing import Any
 
 from scipy.optimize import brentq, minimize_scalar
 
-from cofail.models.basic import Exponential
-from cofail.models.hazard_share import hazard_share
-from cofail.models.structures import Series
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.errors import ConvergenceError
 from cofail.systems.compiled import CompiledSystem, compile_system
 from cofail.systems.logic import Event
+from cofail.systems.long_run import is_renewed
 from cofail.systems.mission import mean_down
-from cofail.systems.repaired import Repaired
-from cofail.systems.tested import Tested
+from cofail.systems.tested import Scheduled
 from cofail.systems.variants import changed, leaves, part_names
 
-_MOST_TESTS_TRIED = 50_000
+_MOST_TESTS_TRIED, _MOST_TRIED_WITH_WEAR = 50_000, 5_000
 _STEP, _RISES_TO_STOP = math.sqrt(2), 6
 
 
@@ -60,21 +57,40 @@ def longest_test_interval(
     test keeps its share of the interval, so staggered tests stay staggered. If units fail
     early in life and take time to repair, a much shorter interval can miss the target again.
 
+    >>> from cofail import Exponential, Tested
     >>> valve = Tested(Exponential(rate=5e-6), interval=8760)
     >>> round(longest_test_interval(valve, mission=87600, target=1e-2).interval)
     4074
     """
     mission, compiled = checks.positive("mission", mission), compile_system(system)
     target = checks.probability("target", target, ends=False)
+    return longest_for(compiled, mission, target, _chooser(compiled, parts))
+
+
+def longest_by_kind(
+    system: CompiledSystem, mission: float, target: float, interval: float | None
+) -> ProofInterval:
+    """For the tests that now have this ``interval``, with the others held. None is for all."""
+
+    def is_chosen(event: Event) -> bool:
+        block = event.block
+        return isinstance(block, Scheduled) and interval in (None, block.schedule.interval)
+
+    return longest_for(system, mission, target, is_chosen)
+
+
+def longest_for(
+    compiled: CompiledSystem, mission: float, target: float, is_chosen: Callable[[Event], bool]
+) -> ProofInterval:
+    """The mission may be inf, for the long run."""
     if compiled.negating_gate:
         raise ValueError(
             f"with the gate {compiled.negating_gate!r} a test can make the system worse, so there "
             "is no longest interval to search for"
         )
-    is_chosen = _chooser(compiled, parts)
     chosen = {id(leaf.block): leaf.block for leaf in leaves(compiled) if is_chosen(leaf)}
 
-    def mean_with(change: Callable[[Tested], Any]) -> float:
+    def mean_with(change: Callable[[Scheduled], Any]) -> float:
         new = {key: change(block) for key, block in chosen.items()}
         variant = changed(compiled, lambda e: new[id(e.block)] if is_chosen(e) else e.block)
         return mean_down(variant, mission)
@@ -83,27 +99,47 @@ def longest_test_interval(
     def mean_at(interval: float) -> float:
         return mean_with(lambda b: b.rescheduled(interval, [interval * x for x in _phases(b)]))
 
-    if (untested := mean_with(lambda block: block.unit)) <= target:
+    def untested_block(block: Scheduled) -> Any:
+        left = block.untested()
+        is_lost = math.isinf(mission) and not is_renewed(compile_system(left))
+        return OnDemand(probability=1) if is_lost else left
+
+    if (untested := mean_with(untested_block)) <= target:
         return ProofInterval(math.inf, "unlimited", untested)
-    if (floor := mean_with(_at_best)) >= target:
+    if (floor := mean_with(lambda block: block.at_best())) >= target:
         return ProofInterval(math.nan, "unreachable", floor)
+    present = min(block.schedule.interval for block in chosen.values())
+    if math.isinf(mission):
+        longest = present
+        while mean_at(longest) <= target:
+            longest *= 2
+        return _search(mean_at, target, longest, present / _MOST_TESTS_TRIED, present, 1e-6)
     longest = mission / min(min(_phases(block)) for block in chosen.values())
-    return _search(mean_at, target, longest, mission / _MOST_TESTS_TRIED)
+    keeps_wear = any(block.schedule.keeps_wear for block in chosen.values())
+    shortest = mission / (_MOST_TRIED_WITH_WEAR if keeps_wear else _MOST_TESTS_TRIED)
+    return _search(mean_at, target, longest, shortest, present, 1e-9)
 
 
 def _search(
-    mean_at: Callable[[float], float], target: float, longest: float, shortest: float
+    mean_at: Callable[[float], float],
+    target: float,
+    longest: float,
+    shortest: float,
+    present: float,
+    tolerance: float,
 ) -> ProofInterval:
     """From long to short, since with early failures and repairs the mean can rise again."""
 
     def crossing(meets: float, misses: float) -> ProofInterval:
-        root = brentq(lambda x: mean_at(x) - target, meets, misses, xtol=1e-9 * meets)
+        root = brentq(lambda x: mean_at(x) - target, meets, misses, xtol=tolerance * meets)
+        step = 2 * tolerance
         while mean_at(root) > target:
-            root = max(root * (1 - 2e-9), meets)
+            root, step = max(root * (1 - step), meets), 2 * step
         return ProofInterval(root, "found", mean_at(root))
 
     tried = [longest]
-    while tried[-1] > shortest and not _keeps_rising([mean_at(x) for x in tried]):
+    # Above the present interval the mean can rise for another reason: an early first test moves.
+    while tried[-1] > shortest and not _keeps_rising([mean_at(x) for x in tried if x <= present]):
         tried.append(tried[-1] / _STEP)
         if mean_at(tried[-1]) <= target:
             return crossing(tried[-1], tried[-2])
@@ -127,7 +163,7 @@ def _keeps_rising(means: list[float]) -> bool:
 
 
 def _chooser(system: CompiledSystem, parts: Sequence[str] | None) -> Callable[[Event], bool]:
-    tested = [set(part_names(leaf)) for leaf in leaves(system) if isinstance(leaf.block, Tested)]
+    tested = [set(part_names(leaf)) for leaf in leaves(system) if isinstance(leaf.block, Scheduled)]
     if not (known := set().union(*tested)):
         raise ValueError("the system has no Tested block, and so no test interval")
     wanted = known if parts is None else set(checks.sequence("parts", parts))
@@ -137,19 +173,9 @@ def _chooser(system: CompiledSystem, parts: Sequence[str] | None) -> Callable[[E
         )
     if split := next((names for names in tested if names & wanted and names - wanted), None):
         raise ValueError(f"{', '.join(sorted(split))} share one test interval: name all or none")
-    return lambda event: isinstance(event.block, Tested) and part_names(event)[0] in wanted
+    return lambda event: isinstance(event.block, Scheduled) and part_names(event)[0] in wanted
 
 
-def _phases(block: Tested) -> list[float]:
+def _phases(block: Scheduled) -> list[float]:
     # A test at time 0 finds nothing, so the first that counts is an interval later.
-    return [first / block.interval or 1.0 for first in block.first_tests]
-
-
-def _at_best(block: Tested) -> Any:
-    """A block that is down no more often than this one is with any interval."""
-    left: list[Any] = [OnDemand(probability=0)]
-    if block.coverage < 1:
-        left.append(hazard_share(block.unit, 1 - block.coverage))
-    if isinstance(block.unit, Exponential):
-        left.append(Repaired(rate=block.coverage * block.unit.rate, repair=block.repair))
-    return Series(*left)
+    return [first / block.schedule.interval or 1.0 for first in block.first_tests]

@@ -1,7 +1,12 @@
 """What it would gain to test redundant parts at different times."""
 
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -9,22 +14,20 @@ from scipy.sparse.csgraph import connected_components
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.systems.long_run import span_of
 from cofail.systems.mission import mean_down
 from cofail.systems.probability_share import ProbabilityShare
-from cofail.systems.tested import Tested
-from cofail.systems.variants import (
-    Subsystem,
-    changed,
-    leaves,
-    part_names,
-    subsystem_of,
-    with_blocks,
-)
+from cofail.systems.schedules import tests_of, with_first_tests
+from cofail.systems.tested import Scheduled
+from cofail.systems.variants import part_names, subsystem_of
 
 # Two parts back each other up if the failure of one makes the other this much more critical.
 _MORE_CRITICAL = 1.1
 # Irrational shares of the mission, so that no schedule of tests is met at one phase only.
 _SAMPLED = np.arange(1, 33) * (np.sqrt(5) - 1) / 2 % 1
+_MOST_PLANS, _MOST_TURNS_SEARCHED = 32, 4
+# Parts that are tested together, and the times of their first test that are worth a try.
+_Team = tuple[list[str], list[float]]
 
 
 @dataclass(frozen=True)
@@ -50,69 +53,125 @@ def staggering_gain(system: Any, mission: float) -> Staggering:
 
     ``together`` has each first test after one whole interval. In the staggered plan, parts that
     back each other up or share a common cause take turns: of n turns, the i-th comes after i/n of
-    the interval. That is the usual plan, and need not be the best one.
+    the interval. Where their intervals differ, some other first tests are tried too. The plan
+    need not be the best one.
 
-    The gain counts on a common failure being put right in all its parts once one test finds it.
-    If only the tested part is, a two-out-of-three group gains nothing on its common cause.
+    The gain on a common cause depends on the group's ``extra_tests``: see `common_cause_parts`.
 
-    >>> from cofail import Exponential, Parallel
+    >>> from cofail import Exponential, Parallel, Tested
     >>> valve = Tested(Exponential(rate=1e-6), interval=1000)
     >>> plan = staggering_gain(Parallel(valve, valve), mission=100_000)
     >>> round(plan.gain, 2), list(plan.first_tests.values())
     (0.38, [500.0, 1000.0])
     """
-    mission, given = checks.positive("mission", mission), compile_system(system)
-    if not _has_tests(given):
+    mission = checks.positive("mission", mission)
+    return staggering_of(compile_system(system), mission)
+
+
+def staggering_of(given: CompiledSystem, mission: float) -> Staggering:
+    """The mission may be inf, for the long run."""
+    if not (tests := tests_of(given)):
         raise ValueError("the system has no Tested block, and so no tests to stagger")
     for event in given.events:
-        if isinstance(event.block, ProbabilityShare) and isinstance(event.block.unit, Tested):
+        if isinstance(event.block, ProbabilityShare) and isinstance(event.block.unit, Scheduled):
             raise ValueError(
                 f"{event.name!r} is in an Open-PSA common-cause group, whose members have one "
                 "schedule of tests; build the group with common_cause_parts to stagger them"
             )
-    together = changed(given, lambda event: _at_phases(event.block, None))
-    staggered, first_tests = _staggered(together, mission, lead=0.0)
-    means = (mean_down(variant, mission) for variant in (given, together, staggered))
-    return Staggering(next(means), next(means), next(means), first_tests)
+    intervals = {name: test.interval for name, test in tests.items()}
+    means: dict[tuple[float, ...], float] = {}
+
+    def mean_with(plan: dict[str, float]) -> float:
+        if (key := tuple(plan[name] for name in tests)) not in means:
+            means[key] = mean_down(with_first_tests(given, plan), mission)
+        return means[key]
+
+    turns = _turns(with_first_tests(given, intervals), span_of(given, mission).end, lead=0.0)
+    plan = {name: turn.phase * intervals[name] for name, turn in turns.items()}
+    plan = _improved(plan, _teams(turns, intervals), mean_with)
+    as_given = mean_with({name: test.first for name, test in tests.items()})
+    return Staggering(as_given, mean_with(intervals), mean_with(plan), plan)
 
 
-def _has_tests(system: CompiledSystem | None) -> bool:
-    return system is not None and any(isinstance(leaf.block, Tested) for leaf in leaves(system))
+class _Turn(NamedTuple):
+    """A part's first test as a share of its interval, and the parts that it takes turns among."""
+
+    phase: float
+    cluster: int
 
 
-def _at_phases(block: Any, phases: list[float] | None) -> Any:
-    if not isinstance(block, Tested):
-        return block
-    shares = phases or [1.0] * len(block.first_tests)
-    return block.rescheduled(block.interval, [share * block.interval for share in shares])
-
-
-def _staggered(
-    system: CompiledSystem, mission: float, lead: float
-) -> tuple[CompiledSystem, dict[str, float]]:
+def _turns(system: CompiledSystem, horizon: float, lead: float) -> dict[str, _Turn]:
     """All of a subsystem's tests come earlier by the share ``lead`` of their intervals."""
-    phase = {name: 1 - (own + lead) % 1 for name, own in _leads(system, mission).items()}
-    blocks = []
-    first_tests: dict[str, float] = {}
+    own = {
+        name: _Turn(1 - (early + lead) % 1, cluster)
+        for name, (early, cluster) in _leads(system, horizon).items()
+    }
+    turns: dict[str, _Turn] = {}
     for event in system.events:
-        block, names = event.block, part_names(event)
-        if isinstance(block, Tested):
-            block = _at_phases(block, [phase[name] for name in names])
-            first_tests.update(zip(names, block.first_tests, strict=True))
-        elif (inner := subsystem_of(block)) is not None and names[0] in phase:
-            inner, plan = _staggered(inner, mission, 1 - phase[names[0]])
-            block = Subsystem(inner)
-            first_tests.update({f"{names[0]}: {name}": time for name, time in plan.items()})
-        blocks.append(block)
-    return with_blocks(system, blocks), first_tests
+        names = part_names(event)
+        if isinstance(event.block, Scheduled):
+            turns.update({name: own[name] for name in names})
+        elif (inner := subsystem_of(event.block)) is not None and names[0] in own:
+            phase, cluster = own[names[0]]
+            for name, turn in _turns(inner, horizon, 1 - phase).items():
+                turns[f"{names[0]}: {name}"] = _Turn(turn.phase, cluster)
+    return turns
 
 
-def _leads(system: CompiledSystem, mission: float) -> dict[str, float]:
-    """For each tested part, the share of its interval by which its tests come early."""
+def _teams(turns: dict[str, _Turn], intervals: dict[str, float]) -> list[_Team]:
+    """Among unequal intervals, taking turns can still bring two tests together."""
+    clusters = defaultdict(list)
+    for name, turn in turns.items():
+        clusters[turn.cluster].append(name)
+    teams = defaultdict(list)
+    for names in clusters.values():
+        lengths = frozenset(intervals[name] for name in names)
+        count = min(len({turns[name].phase for name in names}), _MOST_TURNS_SEARCHED)
+        for name in names if len(lengths) > 1 and count > 1 else ():
+            teams[intervals[name], turns[name].phase, lengths, count].append(name)
+    found = []
+    for (interval, phase, lengths, count), names in teams.items():
+        shortest = min(lengths)
+        ratios = (Fraction(length / shortest).limit_denominator(12) for length in lengths)
+        step = shortest / math.lcm(*(ratio.denominator for ratio in ratios))
+        firsts = [
+            (interval * (count - turn) - step * early) / count
+            for turn, early in itertools.product(range(count), repeat=2)
+        ]
+        usable = (first if first > 0 else first + interval for first in firsts)
+        found.append((names, list(dict.fromkeys([phase * interval, *usable]))))
+    return found
+
+
+def _improved(
+    plan: dict[str, float], teams: list[_Team], mean_with: Callable[[dict[str, float]], float]
+) -> dict[str, float]:
+    """Every combination if they are few, and otherwise one team at a time."""
+
+    def best(chosen: list[_Team]) -> dict[str, float]:
+        plans = [
+            plan | {name: x for (names, _), x in zip(chosen, firsts, strict=True) for name in names}
+            for firsts in itertools.product(*(options for _, options in chosen))
+        ]
+        least = min(map(mean_with, [plan, *plans]))
+        return next(x for x in [plan, *plans] if mean_with(x) <= least * (1 + 1e-7))
+
+    if math.prod(len(options) for _, options in teams) <= _MOST_PLANS:
+        return best(teams)
+    tried = 0
+    for team in teams * 2:
+        if (tried := tried + len(team[1])) > 2 * _MOST_PLANS:
+            break
+        plan = best([team])
+    return plan
+
+
+def _leads(system: CompiledSystem, mission: float) -> dict[str, tuple[float, int]]:
+    """For each tested part, its cluster and the share of its interval that it is tested early."""
     rows = [
         row
         for row, event in enumerate(system.events)
-        if isinstance(event.block, Tested) or _has_tests(subsystem_of(event.block))
+        if isinstance(event.block, Scheduled) or tests_of(subsystem_of(event.block))
     ]
     owners = [part_names(system.events[row]) for row in rows]
     names = list(dict.fromkeys(name for own in owners for name in own))
@@ -125,7 +184,8 @@ def _leads(system: CompiledSystem, mission: float) -> dict[str, float]:
         turns[i] = np.setdiff1d(np.arange(i + 1), turns[:i][linked[i, :i]])[0]
     cluster = connected_components(linked, directed=False)[1]
     counts = np.array([turns[cluster == own].max() + 1 for own in cluster])
-    return dict(zip(names, ((counts - 1 - turns) / counts).tolist(), strict=True))
+    leads = zip(((counts - 1 - turns) / counts).tolist(), cluster.tolist(), strict=True)
+    return dict(zip(names, leads, strict=True))
 
 
 def _backs_up(system: CompiledSystem, rows: list[int], mission: float) -> Array:

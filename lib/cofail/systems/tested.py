@@ -1,34 +1,70 @@
 """A unit whose failures stay hidden until a proof test."""
 
 import math
+import warnings
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from cofail.models.hazard_share import hazard_share
+from cofail.models.basic import Exponential
+from cofail.models.hazard_share import has_constant_hazard, hazard_share
 from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_lifetime
-from cofail.models.unavailable import DownState, Unavailable, refuse_options
+from cofail.models.structures import Series
+from cofail.models.unavailable import DownState, OnDemand, Unavailable, refuse_options
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import AssumptionWarning
 from cofail.numerics.piecewise import SAME_TIME
-from cofail.systems.between_tests import AfterRepair, Chances, unrepaired
+from cofail.systems import replacement
+from cofail.systems.between_tests import AfterRepair, Chances, after_repair, unrepaired
+from cofail.systems.repaired import Repaired
 
 MOST_TESTS = 1_000_000
 
 
+class Scheduled(Unavailable):
+    """A block whose state follows proof tests, and which can be given other ones."""
+
+    @property
+    @abstractmethod
+    def schedule(self) -> "Tested":
+        """The unit whose interval, repair time and coverage it has."""
+
+    @property
+    @abstractmethod
+    def first_tests(self) -> tuple[float, ...]:
+        """One for each part whose tests bear on it."""
+
+    @abstractmethod
+    def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "Scheduled": ...
+
+    @abstractmethod
+    def untested(self) -> Any:
+        """The block with no tests at all."""
+
+    @abstractmethod
+    def at_best(self) -> Any:
+        """A block that is down no more often than this one is with any interval."""
+
+
 @dataclass(frozen=True, repr=False)
-class Tested(Unavailable):
+class Tested(Scheduled):
     """``unit`` is tested at ``first``, by default ``interval``, and every ``interval`` after that.
 
-    The share ``coverage`` of its hazard is covered. A test takes no time, and sets the age of that
-    share back to 0, failed or not. If it had failed, the unit is first down for an exponential
-    time of mean ``repair``, which further tests do not change. The rest of the hazard goes by the
-    time since 0, and its failures are never found. At the very time of a test, values are those
-    just before it.
+    The share ``coverage`` of its hazard is covered. A test takes no time. If it finds a covered
+    failure, the unit is down for an exponential time of mean ``repair``, which further tests do
+    not change, and that share then starts again at age 0. The rest of the hazard goes by the time
+    since 0, and its failures are never found. At the very time of a test, values are those just
+    before it.
+
+    With ``renews=True`` every test sets the covered age back to 0, failed or not. With False a
+    unit that passes keeps its age. None computes as True, and gives an `AssumptionWarning` unless
+    the hazard is constant.
 
     Open-PSA's ``periodic-test(λ, τ, θ, t)`` is ``Tested(Exponential(rate=λ), interval=τ,
     first=θ)``, and ``periodic-test(λ, μ, τ, θ, t)`` adds ``repair=1/μ``. Its form with eleven
@@ -48,6 +84,7 @@ class Tested(Unavailable):
     first: float | None = None
     repair: float = 0.0
     coverage: float = 1.0
+    renews: bool | None = None
 
     def __post_init__(self) -> None:
         checks.store(
@@ -57,15 +94,37 @@ class Tested(Unavailable):
             first=checks.non_negative("first", self.interval if self.first is None else self.first),
             repair=checks.non_negative("repair", self.repair),
             coverage=checks.probability("coverage", self.coverage),
+            renews=checks.choice("renews", self.renews),
         )
+        if self.renews is None and self.wears:
+            warnings.warn(
+                "every test is taken to make this unit as good as new, though its hazard changes "
+                "with age; say renews=True if so, or renews=False if only a unit that is found "
+                "failed is replaced",
+                AssumptionWarning,
+                stacklevel=3,
+            )
 
     def __repr__(self) -> str:
-        usual = {"first": self.interval, "repair": 0, "coverage": 1}
+        usual = {"first": self.interval, "repair": 0, "coverage": 1, "renews": None}
         shown = {name: getattr(self, name) for name in usual}
         if len(self.first_tests) > 1:
             shown["first"] = self.first_tests
         rest = "".join(f", {name}={x}" for name, x in shown.items() if x != usual[name])
         return f"Tested({self.unit!r}, interval={self.interval}{rest})"
+
+    @cached_property
+    def wears(self) -> bool:
+        """Whether it matters what a test does to the age of a unit that passes."""
+        return self.coverage > 0 and not has_constant_hazard(self.unit)
+
+    @property
+    def keeps_wear(self) -> bool:
+        return self.renews is False and self.wears
+
+    @property
+    def schedule(self) -> "Tested":
+        return self
 
     @property
     def first_tests(self) -> tuple[float, ...]:
@@ -74,16 +133,30 @@ class Tested(Unavailable):
 
     def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "Tested":
         """The same unit with other tests."""
-        kept = {"interval": interval, "repair": self.repair, "coverage": self.coverage}
-        first, *others = first_tests
-        if others:
-            block: Tested = _CommonEvent(self.unit, first=first, others=tuple(others), **kept)
-        else:
-            block = Tested(self.unit, first=first, **kept)
-        if self.coverage:
-            # It is costly for a wearing unit, and does not depend on the schedule.
-            vars(block)["_after_repair"] = self._after_repair
+        first, *others = (checks.non_negative("first", time) for time in first_tests)
+        return self._with(others, interval=checks.positive("interval", interval), first=first)
+
+    def _with(self, others: Sequence[float] | None = None, **changes: Any) -> "Tested":
+        """A copy with checked values changed, which does not warn a second time."""
+        others = self.first_tests[1:] if others is None else others
+        block = object.__new__(_CommonEvent if others else Tested)
+        values = {field.name: getattr(self, field.name) for field in fields(Tested)}
+        checks.store(block, **values | changes, **({"others": tuple(others)} if others else {}))
+        if self.coverage and changes.keys() <= {"interval", "first", "renews"}:
+            # They are costly for a wearing unit, and do not depend on the schedule.
+            checks.store(block, _after_repair=self._after_repair, wears=self.wears)
         return block
+
+    def untested(self) -> Any:
+        return self.unit
+
+    def at_best(self) -> Any:
+        left: list[Any] = [OnDemand(probability=0)]
+        if self.coverage < 1:
+            left.append(self._uncovered)
+        if isinstance(self.unit, Exponential):
+            left.append(Repaired(rate=self.coverage * self.unit.rate, repair=self.repair))
+        return Series(*left)
 
     @cached_property
     def _covered(self) -> Lifetime:
@@ -95,13 +168,14 @@ class Tested(Unavailable):
 
     @cached_property
     def _after_repair(self) -> AfterRepair:
-        return AfterRepair(self._covered, self.repair)
+        return after_repair(self._covered, self.repair)
 
     def _renewals(self, horizon: float) -> Array:
         """Time 0, and the tests up to ``horizon``."""
-        if horizon / self.interval * len(set(self.first_tests)) > MOST_TESTS:
+        most = replacement.MOST_TESTS if self.keeps_wear else MOST_TESTS
+        if horizon / self.interval * len(set(self.first_tests)) > most:
             raise ValueError(
-                f"{self!r} has more than {MOST_TESTS:,} tests by t = {horizon:g}; are the interval "
+                f"{self!r} has more than {most:,} tests by t = {horizon:g}; are the interval "
                 "and the time in the same unit?"
             )
         steps = self.interval * np.arange(math.floor(horizon / self.interval) + 2)
@@ -113,15 +187,30 @@ class Tested(Unavailable):
         known = vars(self).get("_known_history")
         if known is None or known[0] < horizon:
             starts, shares = self._renewals(horizon), np.empty((2, 0))
-            if self.repair and len(starts) > 1:
+            if self.repair and len(starts) > 1 and not self.keeps_wear:
                 shares = self._after_repair.at_tests(np.diff(starts))
             known = vars(self)["_known_history"] = horizon, starts, shares
         return known[1:]
 
+    def _replacements(self, horizon: float) -> replacement.Replacements:
+        starts = self._history(horizon)[0]
+        known = vars(self).get("_known_replacements")
+        if known is None or len(known.found) != len(starts):
+            known = vars(self)["_known_replacements"] = replacement.Replacements(
+                self._after_repair, starts, self.interval, self.first_tests
+            )
+        return known
+
+    def _last_tests(self, t: Array) -> tuple[Array, Array]:
+        """Time 0 and the tests, and the position of the last of them before each time."""
+        starts = self._history(float(t.max()))[0]
+        return starts, np.searchsorted(starts[1:] * (1 + SAME_TIME), t)
+
     def _covered_chances(self, t: Array) -> Chances:
-        starts, shares = self._history(float(t.max()))
-        last = np.searchsorted(starts[1:] * (1 + SAME_TIME), t)
-        age = t - starts[last]
+        starts, last = self._last_tests(t)
+        if self.keeps_wear:
+            return self._replacements(float(t.max()))(t, last)
+        age, shares = t - starts[last], self._history(float(t.max()))[1]
         fresh = unrepaired(self._covered, age)
         if not shares.size:
             return fresh
@@ -146,18 +235,25 @@ class Tested(Unavailable):
         if self.coverage == 0:
             return kinks
         starts = self._history(horizon)[0]
-        gaps = np.diff(starts, append=max(horizon, starts[-1]))
+        # A life that no test cuts short reaches all of its kinks.
+        gaps = (
+            horizon - starts
+            if self.keeps_wear
+            else np.diff(starts, append=max(horizon, starts[-1]))
+        )
         repeated = [starts[gaps > kink] + kink for kink in kinks[kinks > 0]]
         return np.concatenate([starts, *repeated, kinks if self.coverage < 1 else []])
 
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
     ) -> "Tested":
-        given = options.pop("first", None)
+        firsts = self._first_tests_of(names, options.pop("first", None))
         refuse_options(self, options)
-        firsts = self.first_tests * len(names) if given is None else _first_tests(given, names)
-        event = replace(self, unit=hazard_share(self.unit, share))
+        event = self._with(unit=hazard_share(self.unit, share))
         return event.rescheduled(self.interval, [firsts[i] for i in members])
+
+    def _first_tests_of(self, names: tuple[str, ...], given: Any) -> tuple[float, ...]:
+        return self.first_tests * len(names) if given is None else _first_tests(given, names)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

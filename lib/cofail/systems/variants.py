@@ -80,7 +80,9 @@ def changed(system: CompiledSystem, change: Callable[[Event], Any]) -> CompiledS
 
 
 def part_names(event: Event) -> tuple[str, ...]:
-    """The parts that an event fails."""
+    """The parts that an event fails, or whose tests it follows."""
+    if event.group is not None and getattr(event.block, "_is_common", False):
+        return event.group.names
     if event.group is not None and event.members:
         return tuple(event.group.names[i] for i in event.members)
     return (event.name or "",)

@@ -35,7 +35,7 @@ def _simplified(k: int, n: int, exposure: float) -> float:
     return ((1 - _BETA) * exposure) ** 2 / (3 if k == 1 else 1) + _BETA * exposure / 2
 
 
-def _exact(k: int, n: int, exposure: float, options: dict[str, float]) -> float:
+def _exact(k: int, n: int, exposure: float, options: dict[str, Any]) -> float:
     unit: Any = Tested(Exponential(rate=exposure), interval=1, **options)
     if n > 1:
         unit = KOutOfN(k=k, units=common_cause_parts(list("ABC"[:n]), unit=unit, beta=_BETA))

@@ -1,0 +1,173 @@
+"""Common failures in a group whose tests each find only their own unit.
+
+A common failure comes at a random time. Each member that it hits stays down until its own next
+test and its own repair. So the failures that have left one given set of members down are a Poisson
+process, independent of the other sets, and each set is one event of the decision diagram.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cofail.models.hazard_share import hazard_share
+from cofail.models.part_groups import CommonEvent
+from cofail.models.unavailable import DownState, OnDemand
+from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.piecewise import SAME_TIME
+from cofail.systems.between_tests import unrepaired
+from cofail.systems.compiled import down_state
+from cofail.systems.tested import Scheduled, Tested
+
+MOST_MEMBERS = 6
+# So many mean repair times after a test, a repair is over to the last digits.
+_REPAIR_SPAN = 32
+
+
+@dataclass(frozen=True, eq=False)
+class CommonFailures:
+    """``causes`` are the common events, as they would be if one test found them whole."""
+
+    causes: tuple[CommonEvent, ...]
+    unit: Tested
+    first_tests: tuple[float, ...]
+
+    def events(self) -> list[CommonEvent]:
+        """One for each set, since other schedules or a repair can leave any of them down."""
+        members = range(len(self.first_tests))
+        sets = (s for size in members for s in itertools.combinations(members, size + 1))
+        return [CommonEvent(down, LeftDown(self, down)) for down in sets]
+
+    def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "CommonFailures":
+        """The last one is kept, so that all of a group's events get the same."""
+        known = vars(self).get("_rescheduled")
+        if known is None or (known.unit.interval, known.first_tests) != (interval, (*first_tests,)):
+            causes = tuple(
+                CommonEvent(hit, block.rescheduled(interval, [first_tests[i] for i in hit]))
+                for hit, block in self.causes
+            )
+            unit = self.unit.rescheduled(interval, first_tests[:1])
+            known = vars(self)["_rescheduled"] = CommonFailures(causes, unit, (*first_tests,))
+        return known
+
+    def levels_and_rates(self, t: Array) -> Array:
+        """For each set, by its bits: the cumulative hazard of its event, and its hazard."""
+        known = vars(self).get("_last")
+        if known is None or not np.array_equal(known[0], t):
+            table = np.zeros((2, 2 ** len(self.first_tests), len(t)))
+            for hit, block in self._at_once:
+                self._add(table, hit, block, t)
+            known = vars(self)["_last"] = t.copy(), table
+        return known[1]
+
+    def break_times(self, horizon: float) -> Array:
+        known = vars(self).get("_breaks")
+        if known is None or known[0] != horizon:
+            found = [block._break_times(horizon) for _, block in self._at_once]
+            known = vars(self)["_breaks"] = horizon, np.unique(np.concatenate(found))
+        return known[1]
+
+    @cached_property
+    def _at_once(self) -> list[CommonEvent]:
+        """A cause can strike again while the units are being repaired."""
+        return [CommonEvent(hit, block._with(repair=0.0)) for hit, block in self.causes]
+
+    @quiet
+    def _add(self, table: Array, hit: tuple[int, ...], cause: Tested, t: Array) -> None:
+        whole = sum(1 << i for i in hit)
+        now = cause._down_state(t)
+        table[0, whole] -= now.logup
+        table[1, whole] += np.nan_to_num(np.exp(now.logfrequency - now.logup), posinf=np.inf)
+        if not cause.coverage:
+            return
+        tests = cause._last_tests(t)[0]
+        # For each member, its own next test from each of these on.
+        ahead = [self._next_tests(tests, self.first_tests[i]) for i in hit]
+        for last, gained in _windows(cause, t):
+            waited = [t - times[last] for times in ahead]
+            if min(np.min(x[last > 0]) for x in waited) > _REPAIR_SPAN * self.unit.repair:
+                break
+            shares, sets = [np.where(last > 0, np.minimum(gained, 1e300), 0.0)], [0]
+            for i, since in zip(hit, waited, strict=True):
+                is_down = self._still_down(since, t)
+                shares = [x * (1 - is_down) for x in shares] + [x * is_down for x in shares]
+                sets += [bits | 1 << i for bits in sets]
+            table[:, sets] += np.swapaxes(shares, 0, 1)
+
+    def _next_tests(self, tests: Array, first: float) -> Array:
+        steps = np.ceil((tests - first) / self.unit.interval - 1e-9).clip(0)
+        return first + self.unit.interval * steps
+
+    def _still_down(self, since_test: Array, t: Array) -> Array:
+        is_found = since_test > SAME_TIME * t
+        in_repair = np.exp(-since_test / self.unit.repair) if self.unit.repair else 0.0
+        return np.where(is_found, in_repair, 1.0)
+
+
+def _windows(cause: Tested, t: Array) -> Iterator[tuple[Array, Array]]:
+    """Back through the stretches between tests: the position of the test that ends one, and the
+    cumulative hazard of a strike in it, with the slope of that by ``t``."""
+    tests, last = cause._last_tests(t)
+    spared, density = cause._covered_chances(t)[1:] if cause.keeps_wear else (t, t)
+    while (last > 0).any():
+        before = np.maximum(last - 1, 0)
+        if cause.keeps_wear:
+            # A strike renews the cause, so its chance is taken given that none came later.
+            found = cause._replacements(float(t.max())).found[last]
+            latest = found * np.array(unrepaired(cause._covered, t - tests[last])[1:])
+            level = -np.log1p(-np.minimum(latest[0] / spared, 1.0))
+            hazard = density / spared
+            spared, density = np.maximum([spared, density] - latest, 0.0)
+            slope = np.nan_to_num(density / spared - hazard, posinf=0.0, neginf=0.0)
+            yield last, np.array([np.nan_to_num(level), slope])
+        else:
+            level = -down_state(cause._covered, tests[last] - tests[before]).logup
+            yield last, np.array([level, np.zeros(len(t))])
+        last = before
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LeftDown(Scheduled):
+    """Is down while some common failure has left just these ``members`` down."""
+
+    failures: CommonFailures
+    members: tuple[int, ...]
+
+    _is_common = True
+
+    def __repr__(self) -> str:
+        return f"<common failures of {self.failures.unit!r} that leave {len(self.members)} down>"
+
+    @property
+    def schedule(self) -> Tested:
+        return self.failures.unit
+
+    @property
+    def first_tests(self) -> tuple[float, ...]:
+        return self.failures.first_tests
+
+    def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "LeftDown":
+        return LeftDown(self.failures.rescheduled(interval, first_tests), self.members)
+
+    def _as_whole(self) -> Tested | None:
+        return dict(self.failures.causes).get(self.members)
+
+    def untested(self) -> Any:
+        return cause.unit if (cause := self._as_whole()) else OnDemand(probability=0)
+
+    def at_best(self) -> Any:
+        cause = self._as_whole()
+        if cause is None or cause.coverage == 1:
+            return OnDemand(probability=0)
+        return hazard_share(cause.unit, 1 - cause.coverage)
+
+    @quiet
+    def _down_state(self, t: Array) -> DownState:
+        level, rate = self.failures.levels_and_rates(t)[:, sum(1 << i for i in self.members)]
+        return DownState(np.log(-np.expm1(-level)), -level, np.log(rate.clip(0)) - level)
+
+    def _break_times(self, horizon: float) -> Array:
+        return self.failures.break_times(horizon)
