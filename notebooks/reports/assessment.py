@@ -8,13 +8,10 @@
 #     name: python3
 # ---
 
-# %% [markdown]
-# # Assessment of a system
-
 # %% tags=["parameters"]
 # your system, its YAML file or its Open-PSA files; an example if null
 system = None
-# the time that it must last; the interval, or else a year, if null
+# the time that it must last; the long run, or any, if null
 mission = None
 # time between overhauls; none if null
 interval = None
@@ -22,10 +19,16 @@ interval = None
 target_rate = None
 # the least MTBF, in place of that
 target_mtbf = None
-# which rate target_rate applies to; by default 1/MTBF
-target_measure = "pre_effective"
+# the figure that the target is for, such as pre_effective (1/MTBF)
+target_measure = None
 # with tests, repairs or demands: the highest mean unavailability
 target_unavailability = None
+# the highest chance of being down at the end of the mission
+target_probability = None
+# whether like blocks of one name are copies, or one shared part
+repeated_names = None
+# Open-PSA: hours or years, for the times and rates that declare no unit
+bare_unit = None
 # Open-PSA: the top gate, if several could be
 top = None
 # Open-PSA: groups to replace by name, each as an at_shock group
@@ -41,8 +44,9 @@ from cofail.pipeline.notebook import close, start
 from cofail.reports.assessment import sections
 from cofail.reports.assessment.assumptions import assumptions
 from cofail.reports.assessment.kinds import assess
+from cofail.reports.assessment.schedules import show_tests
 
-params, report = start("assessment", globals())
+params, report = start("assessment", globals(), title="Assessment of {}")
 
 # %%
 block = params.block  # as cf.read_system gives it
@@ -51,33 +55,31 @@ uncertainty = block.uncertainty(params.level) if block.sources else None
 figures, answer = assess(params, apart, changes, uncertainty)
 report.answer(answer)
 
-# %% [markdown]
-# ## Figures, and what dependence costs
+# %%
+with report.section("What was left open"):
+    sections.show_readings(report, figures)
 
 # %%
-sections.show_figures(report, figures)
-
-# %% [markdown]
-# ## What to improve first
+with report.section("Figures" + ", and what dependence costs" * bool(changes)):
+    sections.show_figures(report, figures)
 
 # %%
-sections.show_causes(report, figures)
-
-# %% [markdown]
-# ## The system
+with report.section("What to improve first"):
+    sections.show_causes(report, figures)
 
 # %%
-sections.show_blocks(report, block, params.time_unit)
-
-# %% [markdown]
-# ## The data behind it
+with report.section("Tests"):
+    show_tests(report, figures)
 
 # %%
-sections.show_data(report, figures)
-
-# %% [markdown]
-# ## Assumptions
+with report.section("The system"):
+    sections.show_blocks(report, block, params.time_unit)
 
 # %%
-report.say(assumptions(figures))
+with report.section("The data behind it"):
+    sections.show_data(report, figures)
+
+# %%
+with report.section("Assumptions"):
+    report.say(assumptions(figures))
 close(params, report)

@@ -8,8 +8,7 @@ from scipy import optimize, stats
 
 import cofail as cf
 from cofail.paths import EXAMPLES
-from cofail.reports.assessment.kinds import assess
-from cofail.reports.assessment.parameters import Schema
+from support import assessing
 from support.browser import assert_sound, chromium
 from support.running import cofail, succeed
 
@@ -119,10 +118,7 @@ def test_fitted_blocks_that_cannot_be_right_are_refused(pump):
 
 
 def assessed(**values):
-    params = Schema.checked(values)
-    block = params.block
-    uncertainty = block.uncertainty() if block.sources else None
-    figures, answer = assess(params, *cf.counterparts(block.lifetime), uncertainty)
+    figures, answer = assessing.assessed(**values)
     return figures.summary().set_index("quantity").value, answer
 
 
@@ -152,6 +148,7 @@ def test_figures_against_closed_forms():
 def test_a_verdict_says_whether_the_data_settle_it(pump, mtbf, words):
     answer = assessed(system=pump, target_mtbf=mtbf)[1]
     assert "target is met" in answer and words in answer and "fewer than 30 failures" in answer
+    assert answer.startswith("**It depends on the sampling error") == (words == "cannot settle")
 
 
 def test_a_system_displays_as_its_diagram():

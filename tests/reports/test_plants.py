@@ -8,8 +8,7 @@ from scipy import stats
 import cofail as cf
 from cofail.inputs.yaml_text import parse_yaml
 from cofail.paths import ROOT
-from cofail.reports.assessment.kinds import assess
-from cofail.reports.assessment.parameters import Schema
+from support import assessing
 from support.browser import assert_sound, chromium
 from support.running import succeed
 
@@ -44,11 +43,7 @@ DOWN_AT_HALF = {
 
 
 def assessed(system, **values):
-    described = parse_yaml(system, "test") if isinstance(system, str) and ":" in system else system
-    params = Schema.checked({"system": described, **values})
-    block = params.block
-    uncertainty = block.uncertainty() if block.sources else None
-    figures, answer = assess(params, *cf.counterparts(block.lifetime), uncertainty)
+    figures, answer = assessing.assessed(system, **values)
     return figures, figures.summary().set_index("quantity"), answer
 
 

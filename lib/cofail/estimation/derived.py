@@ -67,16 +67,18 @@ class Region:
         return unit * brentq(lambda reach: self.room(reach * unit), near, far, xtol=1e-7)
 
     @quiet
-    def limits(self, figure: Figure, search: bool = True) -> tuple[float, float]:
+    def limits(
+        self, figure: Figure, search: bool = True, sides: tuple[int, ...] = (0, 1)
+    ) -> tuple[float, float]:
         """Without ``search``, or with many parameters, each limit is sought only in the direction
         in which the figure changes fastest at the peak. That is right to first order."""
-        if (points := self._points(figure, search, (0, 1))) is None:
+        if (points := self._points(figure, search, sides)) is None:
             return np.nan, np.nan
         centre = self._height(figure, np.zeros(len(self.inside)))
-        low, high = (
-            sign * np.inf if x is None else self._height(figure, x)
-            for sign, x in zip((-1, 1), points, strict=True)
-        )
+        ends = [np.nan, np.nan]
+        for side, x in zip(sides, points, strict=True):
+            ends[side] = (2 * side - 1) * np.inf if x is None else self._height(figure, x)
+        low, high = ends
         return float(np.exp(min(low, centre))), float(np.exp(max(high, centre)))
 
     @quiet

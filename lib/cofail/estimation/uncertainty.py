@@ -59,6 +59,10 @@ class Uncertainty:
         """The limits of a positive ``figure`` of the system."""
         return self._region.limits(figure, self.search)
 
+    def limit(self, figure: Figure, side: int) -> float:
+        """The lower (0) or the upper (1) end of `interval`, for half the work."""
+        return self._region.limits(figure, self.search, (side,))[side]
+
     def shares(self, figure: Figure) -> pd.Series:
         """Each fit's share of the variance of the figure's logarithm."""
         names = [name for name, part in self.parts.items() for _ in part.names]

@@ -29,7 +29,8 @@ class Block:
     """A named lifetime, with what a diagram needs: ``k`` of ``n`` ``parts`` must work.
 
     Identical parts are listed once. ``note`` says how the parts depend on each other. ``kind``
-    and ``values`` are the description's own, and ``sources`` the fits that the block rests on.
+    and ``values`` are the description's own, and ``written`` is its entry there. ``sources`` are
+    the fits that the block rests on.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Block:
     n: int = 1
     note: str = ""
     kind: str = field(default="", compare=False)
+    written: Any = field(default=None, compare=False, repr=False)
     values: tuple[Value, ...] = field(default=(), compare=False, repr=False)
     inner: tuple["Block", ...] = field(default=(), compare=False, repr=False)
     sources: Mapping[Any, Source] = field(default_factory=dict, compare=False, repr=False)
@@ -64,6 +66,10 @@ class Block:
     def lifeless(self) -> str | None:
         """In words, a block within that has an unavailability but no lifetime."""
         return contents(self.lifetime).lifeless
+
+    def value(self, name: str) -> Any:
+        """An argument as it was understood, or None if it was not given."""
+        return next((value.understood for value in self.values if value.name == name), None)
 
     def walk(self, depth: int = 0) -> Iterator[tuple[int, "Block"]]:
         """Every block of the description, with its depth."""

@@ -97,6 +97,7 @@ class Builder:
         sources = {k: v for part in (built, *self.inner) for k, v in part.sources.items()}
         own: dict[str, Any] = {
             "kind": kind,
+            "written": description,
             "values": tuple(self.values),
             "inner": tuple(self.inner),
         }

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,14 @@ from cofail.systems.fault_tree import FaultTree, Gate
 
 
 def fault_tree_block(
-    files: Sequence[Path], top: str | None, shocked: Mapping[str, Any] | None
+    files: Sequence[Path],
+    top: str | None,
+    shocked: Mapping[str, Any] | None,
+    bare_unit: str | None = None,
 ) -> Block:
     """``shocked`` replaces groups by name, each with the arguments of an ``at_shock`` group."""
-    tree, builder = read_open_psa(files, top), PlantBuilder("h")
+    read = partial(read_open_psa, files, top, time_unit="hours", bare_unit=bare_unit)
+    tree, builder = read(), PlantBuilder("h")
     models, typed = {}, {}
     for name, given in (shocked or {}).items():
         if name not in tree.groups:
@@ -27,7 +32,7 @@ def fault_tree_block(
         builder.values = []
         models[name] = builder.shocked_group(given, len(tree.groups[name].names))
         typed[name] = tuple(builder.values)
-    tree = read_open_psa(files, top, models) if models else tree
+    tree = read(models) if models else tree
     groups = [
         Block(
             name,

@@ -2,12 +2,14 @@
 
 import os
 import reprlib
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from cofail.inputs.open_psa_groups import read_group
 from cofail.inputs.open_psa_names import EVENT_KINDS, Definition, Names, unsupported
+from cofail.inputs.open_psa_units import HOURS, Units
 from cofail.inputs.open_psa_values import Values
 from cofail.inputs.text import InputError
 from cofail.inputs.xml_elements import Element, read_xml
@@ -16,7 +18,8 @@ from cofail.models.pairs import Pair
 from cofail.models.parts import Part, PartGroup
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
-from cofail.systems.fault_tree import FaultTree, Gate
+from cofail.numerics.errors import AssumptionWarning
+from cofail.systems.fault_tree import FaultTree, Gate, Guess
 
 _REFERENCES = ("event", *EVENT_KINDS)
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
@@ -24,29 +27,59 @@ File = str | os.PathLike[str]
 
 
 def read_open_psa(
-    path: File | Iterable[File], top: str | None = None, groups: Mapping[str, Any] | None = None
+    path: File | Iterable[File],
+    top: str | None = None,
+    groups: Mapping[str, Any] | None = None,
+    *,
+    time_unit: str | None = None,
+    bare_unit: str | None = None,
 ) -> FaultTree:
     """The fault tree in one file or several. What is not supported is refused by element and line.
 
     ``top`` names the top gate, if more than one gate is used by no other. ``groups`` replaces
     common-cause groups by name, each with a model such as ``shocks.group(k)``. That model then
     gives all the failures of those members, their independent ones too.
+
+    Declared units are converted to ``time_unit``, which is the unit of the result's times.
+    ``bare_unit`` is that of the times and rates that declare none. Each is ``"hours"`` or
+    ``"years"``. None means years if the model is in years throughout, its mission time too, and
+    otherwise hours; in a model that has any years, it gives an `AssumptionWarning`.
     """
     files = [path] if isinstance(path, str | os.PathLike) else checks.sequence("path", path)
     if not files:
         raise InputError("path must name at least one file")
     if not isinstance(groups, Mapping | None):
         raise TypeError(f"groups must map the names of groups to models, got {groups!r}")
-    model = _Model(Names(read_xml(Path(file)) for file in files), groups or {})
+    for name, unit in (("time_unit", time_unit), ("bare_unit", bare_unit)):
+        checks.one_of(name, unit, (None, *HOURS))
+    names = Names(read_xml(Path(file)) for file in files)
+    units = Units((x.element for x in names.definitions), bare_unit, time_unit)
+    model = _Model(names, groups or {}, units)
     gate = model.built[model.top(top, ", ".join(map(str, files)))]
-    return FaultTree(gate, model.groups, tuple(model.notes))
+    if units.has_years and units.has_clock and time_unit is None:
+        warnings.warn(
+            f"the times of this system are in {units.result}; say time_unit='hours' or 'years'",
+            AssumptionWarning,
+            stacklevel=2,
+        )
+    guess = None
+    if units.guessed:
+        first = units.guessed[0]
+        guess = Guess(units.bare, f"{first.path.name}, line {first.line}")
+        warnings.warn(
+            f"{guess.where}: a time or rate with no unit is taken to be in {guess.unit}; give it "
+            "a unit, or say bare_unit='hours' or 'years'",
+            AssumptionWarning,
+            stacklevel=2,
+        )
+    return FaultTree(gate, model.groups, tuple(model.notes), guess)
 
 
 class _Model:
     """Every definition is built, so that a fault is reported whether the top uses it or not."""
 
-    def __init__(self, names: Names, replacements: Mapping[str, Any]) -> None:
-        self.names, self.values = names, Values(names)
+    def __init__(self, names: Names, replacements: Mapping[str, Any], units: Units) -> None:
+        self.names, self.values = names, Values(names, units)
         self.built: dict[Definition, Any] = {}
         self.groups: dict[str, PartGroup] = {}
         self.notes: list[str] = []

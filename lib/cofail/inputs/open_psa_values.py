@@ -5,9 +5,10 @@ import operator
 import re
 from collections.abc import Callable
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 from cofail.inputs.open_psa_names import Definition, Names, unsupported
+from cofail.inputs.open_psa_units import HOURS, Amount, Units
 from cofail.inputs.text import InputError
 from cofail.inputs.xml_elements import Element
 from cofail.models.basic import Exponential
@@ -18,20 +19,8 @@ from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Tested
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_ARITHMETIC = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-}
+_SUMS = {"add": operator.add, "sub": operator.sub}
 _LONGEST_CHAIN = 100
-_TIME_UNITS = {
-    "hours": "hours",
-    "hours-1": "hours",
-    "years": "years",
-    "years-1": "years",
-    "fit": "fit",
-}
 
 # By element and number of arguments.
 _MEANS: dict[tuple[str, int], Callable[..., float]] = {
@@ -42,12 +31,6 @@ _MEANS: dict[tuple[str, int], Callable[..., float]] = {
     ("gamma-deviate", 2): lambda shape, scale: shape * scale,
     ("beta-deviate", 2): lambda alpha, beta: alpha / (alpha + beta),
 }
-
-
-class _Clock(NamedTuple):
-    """The mission time, times ``pace``."""
-
-    pace: float = 1.0
 
 
 def _exponential(rate: float) -> Any:
@@ -82,23 +65,26 @@ _LAWS: dict[tuple[str, int], tuple[Callable[..., Any], tuple[int, ...]]] = {
 class Values:
     """``deviates`` collects the elements that were counted as their means."""
 
-    def __init__(self, names: Names) -> None:
-        self._names = names
+    def __init__(self, names: Names, units: Units) -> None:
+        self._names, self._units = names, units
         self._known: dict[Element, Any] = {}
         self._open: list[Element] = []
-        self._time_unit: str | None = None
         self.deviates: list[Element] = []
 
     def block(self, element: Element, scope: str) -> Any:
         """What has the expression as its probability of being down."""
-        value = self._value(element, scope)
-        if isinstance(value, _Clock) or (isinstance(value, float) and not 0 <= value <= 1):
-            shown = f"{value:g}" if isinstance(value, float) else "the mission time"
+        if not isinstance(value := self._value(element, scope), Amount):
+            return value
+        if value.is_clock or not 0 <= (chance := self.number(element, scope)) <= 1:
+            shown = "the mission time" if value.is_clock else f"{chance:g}"
             raise element.error(f"must be a probability from 0 to 1, got {shown}")
-        return OnDemand(probability=value) if isinstance(value, float) else value
+        return OnDemand(probability=chance)
 
     def number(self, element: Element, scope: str) -> float:
-        if not isinstance(value := self._value(element, scope), float):
+        return self._units.hours(self._fixed(element, scope), 0, element)
+
+    def _fixed(self, element: Element, scope: str) -> Amount:
+        if not isinstance(value := self._value(element, scope), Amount) or value.is_clock:
             raise element.error(
                 "depends on the mission time, which is supported only as the last argument of an "
                 "event's <exponential>, <GLM> or <periodic-test>"
@@ -108,20 +94,13 @@ class Values:
     def parameter(self, definition: Definition) -> Any:
         if (element := definition.element) in self._open:
             raise element.error(f"{definition.name!r} is defined by itself")
-        self._check_unit(element)
         self._open.append(element)
         value = self._value(element.only_child("expression"), definition.scope)
         self._open.pop()
-        return value
+        return self._in_its_unit(value, element)
 
-    def _check_unit(self, element: Element) -> None:
-        if unit := _TIME_UNITS.get(element.attributes.get("unit", "")):
-            self._time_unit = self._time_unit or unit
-            if unit == "fit" or unit != self._time_unit:
-                raise element.error(
-                    f"is in {element.attributes['unit']}, but units are not converted; give all "
-                    "times and rates in hours, or all in years"
-                )
+    def _in_its_unit(self, value: Any, element: Element) -> Any:
+        return self._units.declared(value, element) if isinstance(value, Amount) else value
 
     def _value(self, element: Element, scope: str) -> Any:
         if element not in self._known:
@@ -133,14 +112,15 @@ class Values:
             text = element.attribute("value")
             if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
                 raise element.error(f"must be a number such as 1.5e-3, got {text!r}")
-            return float(text)
-        self._check_unit(element)
+            return Amount.of_bare(float(text))
         if element.tag == "system-mission-time":
-            return _Clock()
+            return self._in_its_unit(Amount(1.0, 1, is_clock=True), element)
         if len(self._open) > _LONGEST_CHAIN:
             raise element.error(f"ends a chain of more than {_LONGEST_CHAIN} expressions")
         if element.tag == "parameter":
-            return self.parameter(self._names.find(element, scope))
+            definition = self._names.find(element, scope)
+            self._units.require_same(element, definition.element)
+            return self._in_its_unit(self.parameter(definition), element)
         self._open.append(element)
         try:
             value = self._computed(element, scope)
@@ -154,24 +134,57 @@ class Values:
     def _computed(self, element: Element, scope: str) -> Any:
         arguments = element.children
         form = element.tag, len(arguments)
-        if element.tag == "mul":
-            factors = [self._value(x, scope) for x in arguments]
-            if len(clocks := [i for i, x in enumerate(factors) if isinstance(x, _Clock)]) == 1:
-                rest = [self.number(x, scope) for i, x in enumerate(arguments) if i != clocks[0]]
-                pace = factors[clocks[0]].pace * math.prod(rest)
-                return _Clock(checks.positive("a multiple of the mission time", pace))
-        if element.tag in _ARITHMETIC and arguments:
-            return reduce(_ARITHMETIC[element.tag], [self.number(x, scope) for x in arguments])
+        if element.tag in ("mul", "div") and arguments:
+            return self._product(arguments, scope, 1 if element.tag == "mul" else -1)
+        if element.tag in _SUMS and arguments:
+            terms = self._units.alike([self._fixed(x, scope) for x in arguments], arguments)
+            return _like(terms, reduce(_SUMS[element.tag], [term.value for term in terms]))
         if form in _MEANS:
             self.deviates.append(element)
-            return _MEANS[form](*(self.number(x, scope) for x in arguments))
+            amounts = [self._fixed(x, scope) for x in arguments]
+            if element.tag == "uniform-deviate":
+                amounts = self._units.alike(amounts, arguments)
+            mean = _MEANS[form](*(amount.value for amount in amounts))
+            return _like(amounts if element.tag == "gamma-deviate" else amounts[:1], mean)
         if form in _LAWS:
-            law, powers = _LAWS[form]
-            numbers = [self.number(x, scope) for x in arguments[:-1]]
-            if isinstance(clock := self._value(arguments[-1], scope), _Clock):
-                return law(*(x / clock.pace**p for x, p in zip(numbers, powers, strict=True)))
-            time = checks.non_negative("the time", self.number(arguments[-1], scope))
-            return float(unavailability(law(*numbers), time))
+            return self._law(*_LAWS[form], arguments, scope)
         if counts := [str(count) for tag, count in (*_MEANS, *_LAWS) if tag == element.tag]:
             raise element.error(f"is supported with {' or '.join(counts)} arguments, not {form[1]}")
         raise unsupported(element)
+
+    def _product(self, arguments: list[Element], scope: str, sign: int) -> Amount:
+        signs = [1] + [sign] * (len(arguments) - 1)
+        clocks = [x for x in arguments if getattr(self._value(x, scope), "is_clock", False)]
+        amounts = [
+            self._value(x, scope) if [x] == clocks and own > 0 else self._fixed(x, scope)
+            for x, own in zip(arguments, signs, strict=True)
+        ]
+        result = self._units.product(amounts, signs)
+        if result.is_clock:
+            checks.positive("a multiple of the mission time", result.value)
+        return result
+
+    def _law(
+        self, law: Callable[..., Any], powers: tuple[int, ...], arguments: list[Element], scope: str
+    ) -> Any:
+        *given, last = arguments
+        is_clock = getattr(time := self._value(last, scope), "is_clock", False)
+        amounts = [self._fixed(x, scope) for x in given]
+        amounts.append(time if is_clock else self._fixed(last, scope))
+        # Numbers that are all bare give the same probability in any unit.
+        *numbers, end = (
+            self._units.hours(amount, power, x) if any(a.power for a in amounts) else amount.value
+            for amount, power, x in zip(amounts, (*powers, 1), arguments, strict=True)
+        )
+        if is_clock:
+            pace = end * HOURS[self._units.result]
+            return law(*(x / pace**power for x, power in zip(numbers, powers, strict=True)))
+        return Amount.of_bare(
+            float(unavailability(law(*numbers), checks.non_negative("the time", end)))
+        )
+
+
+def _like(amounts: list[Amount], value: float) -> Amount:
+    """``value`` in the unit of the first of ``amounts`` that has one."""
+    model = next((amount for amount in amounts if amount.power), None)
+    return Amount.of_bare(value) if model is None else model._replace(value=value)

@@ -6,6 +6,7 @@ from typing import Any
 
 from cofail.inputs.block import Block
 from cofail.inputs.builder import Trail
+from cofail.inputs.edits import OnePart
 from cofail.inputs.lifetime_blocks import LifetimeBuilder
 from cofail.inputs.numbers import number, whole_number
 from cofail.inputs.text import InputError, keyword, tidy
@@ -45,6 +46,19 @@ class PlantBuilder(LifetimeBuilder):
         if not self.first and (unused := [name for name in self.named if name not in self.used]):
             raise InputError(f"the part {unused[0]!r} is defined, but no block uses it")
         return replace(top, inner=(*top.inner, *defined))
+
+    def block(
+        self, description: Any, trail: Trail, position: str = "", more: tuple[str, ...] = ()
+    ) -> Block:
+        built = super().block(description, trail, position, more)
+        if not isinstance(description, OnePart):
+            return built
+        if self.first and not built.sources:
+            self.named[built.name] = vars(self.first)["named"][built.name]
+        self.named.setdefault(built.name, Block(built.name, Part(built.name, built.lifetime)))
+        self.used.add(built.name)
+        shared = self.named[built.name]
+        return replace(shared, kind="part", written=description, sources=built.sources)
 
     def _name(self, name: str, block: Block) -> None:
         if name in self.named:
@@ -89,13 +103,14 @@ class PlantBuilder(LifetimeBuilder):
     def common_cause(self, given: Any, trail: Trail) -> Block:
         values = self.arguments(
             given,
-            "beta mgl alpha staggered first",
+            "beta mgl alpha staggered first extra_tests",
             unit=lambda unit: self.block(unit, trail, "unit"),
             beta=number,
             mgl=_numbers,
             alpha=_numbers,
             staggered=lambda value: checks.one_of("staggered", value, (False, True)),
             first=self._first_tests,
+            extra_tests=_yes_or_no,
         )
         values["unit"] = values["unit"].lifetime
         return Block("common cause", common_cause_parts(self.members, **values))
@@ -157,9 +172,10 @@ class PlantBuilder(LifetimeBuilder):
     def tested(self, given: Any, trail: Trail) -> Block:
         values = self.arguments(
             given,
-            "first repair coverage",
+            "first repair coverage renews",
             unit=lambda unit: self.block(unit, trail, "unit"),
             coverage=number,
+            renews=_yes_or_no,
             **dict.fromkeys(("interval", "first", "repair"), self.duration),
         )
         return Block("tested", Tested(values.pop("unit").lifetime, **values))
@@ -183,6 +199,14 @@ def _mapping(name: str, own: Mapping[str, Any]) -> Mapping[Any, Any]:
     if not isinstance(given := own.get(name, {}), Mapping):
         raise InputError(f"{name} must be 'name: block' lines, got {given!r:.80}")
     return given
+
+
+def _yes_or_no(given: Any) -> bool | None:
+    if isinstance(given, bool | None):
+        return given
+    if (word := keyword(given)) not in ("true", "yes", "false", "no"):
+        raise InputError(f"must be true or false, got {given!r:.80}")
+    return word in ("true", "yes")
 
 
 def _numbers(given: Any) -> list[float]:

@@ -1,6 +1,8 @@
 """Descriptions of systems: nested, named blocks. Nothing in one is evaluated as code."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,8 @@ from cofail.inputs.text import InputError
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import load_yaml
 from cofail.models.lifetime import Lifetime
+from cofail.numerics.errors import AccuracyWarning, AssumptionWarning
+from cofail.systems.common_cause import ROUGH_REPAIRS
 
 __all__ = [
     "KINDS",
@@ -52,6 +56,16 @@ def build_system(description: Any, time_unit: str = "h", *, source: str = "") ->
         raise InputError(f"{source}: {error}" if source else str(error)) from None
 
     def rebuild(models: Mapping[Any, Any]) -> Lifetime:
-        return PlantBuilder(time_unit, first, models).system(description).lifetime
+        with unremarked():
+            return PlantBuilder(time_unit, first, models).system(description).lifetime
 
     return replace(top, rebuild=rebuild) if top.sources else top
+
+
+@contextmanager
+def unremarked() -> Iterator[None]:
+    """For building a system whose open choices and rough spots are told in another place."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AssumptionWarning)
+        warnings.filterwarnings("ignore", ROUGH_REPAIRS, AccuracyWarning)
+        yield

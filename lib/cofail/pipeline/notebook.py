@@ -21,8 +21,11 @@ Claims = Callable[[], Sequence[Claim]]
 _TOO_FEW = "A quick run has too few replicates to judge this."
 
 
-def start(name: str, namespace: Mapping[str, Any]) -> tuple[Any, Report]:
-    """Check the notebook's parameters before anything is computed, and open its report."""
+def start(name: str, namespace: Mapping[str, Any], title: str = "") -> tuple[Any, Report]:
+    """Check the notebook's parameters before anything is computed, and open its report.
+
+    A notebook with no title of its own gives one, with ``{}`` for the name of its subject.
+    """
     schema = catalogue.schema(name)
     given = given_parameters(schema, namespace)
     with warnings.catch_warnings():
@@ -31,6 +34,8 @@ def start(name: str, namespace: Mapping[str, Any]) -> tuple[Any, Report]:
     keep_record(name, params)
     use_house_style()
     report = Report(name, params.changed())
+    if title:
+        report.say(f"# {title.format(plain(getattr(params, 'title', name)))}")
     if isinstance(params, DataParameters) and params.records is not None:
         show_doubts(report, params.records)
     for records in params.fitted_records():

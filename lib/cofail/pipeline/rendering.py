@@ -141,7 +141,7 @@ class Page:
         tokens = _MARKDOWN.parse(text)
         for token, inline in itertools.pairwise(tokens):
             if token.type == "heading_open" and token.tag == "h1":
-                self.title = inline.content
+                self.title = html.unescape(inline.content)
             elif token.type == "heading_open" and token.tag == "h2":
                 token.attrSet("id", anchor := inline.content.replace(" ", "-"))
                 self.headings.append((anchor, inline.content))

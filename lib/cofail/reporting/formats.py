@@ -39,7 +39,7 @@ def percent(share: float) -> str:
 
 def series(items: Iterable[Any]) -> str:
     """a, b and c."""
-    *first, last = map(str, items)
+    *first, last = [*map(str, items)] or [""]
     return f"{', '.join(first)} and {last}" if first else last
 
 

@@ -5,7 +5,8 @@ import os
 import sys
 import textwrap
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ class Report:
         self.name, self.changed = name, changed
         self._edited: dict[str, bool] = {}
         self._last_progress = 0.0
+        self._heading = ""
 
     @property
     def is_paper(self) -> bool:
@@ -37,6 +39,25 @@ class Report:
     def note_edit(self, what: str, is_edited: bool) -> None:
         """A reader has changed a model in its cell, so the paper is not to be judged by it."""
         self._edited[what] = is_edited
+
+    @contextmanager
+    def section(self, heading: str) -> Iterator[None]:
+        """The heading appears only if something is shown under it."""
+        self._heading = heading
+        try:
+            yield
+        finally:
+            self._heading = ""
+
+    def _display(self, data: dict[str, str], **options: Any) -> None:
+        if heading := self._heading:
+            self._heading = ""
+            self.say(f"## {heading}")
+        display(data, raw=True, **options)
+
+    def keep(self, name: str, table: pd.DataFrame) -> None:
+        """A table for programs, which the page has no need to show."""
+        self._write(f"{name}.csv", table_csv(table))
 
     def answer(self, text: str, *, place: str | None = None, update: bool = False) -> None:
         """Markdown that stands out. With a ``place`` it can be filled in from a later cell."""
@@ -47,14 +68,14 @@ class Report:
 
     def _set_off(self, text: str, style: str, **where: Any) -> None:
         shown = {"text/markdown": textwrap.indent(text, "> ", lambda _: True), "text/plain": text}
-        display(shown, metadata={"cofail": {"style": style}}, raw=True, **where)
+        self._display(shown, metadata={"cofail": {"style": style}}, **where)
 
     def say(self, text: str) -> None:
         """Show Markdown. Pass any text of a user's through `plain` first."""
-        display({"text/markdown": text, "text/plain": text}, raw=True)
+        self._display({"text/markdown": text, "text/plain": text})
 
     def html(self, content: str, description: str) -> None:
-        display({"text/html": content, "text/plain": description}, raw=True)
+        self._display({"text/html": content, "text/plain": description})
 
     def figure(self, name: str, picture: Picture, caption: str) -> None:
         files = picture.render()
@@ -65,7 +86,7 @@ class Report:
         )
         image = {"image/png": base64.b64encode(files["png"]).decode(), "text/plain": picture.alt}
         marks = {"image/png": {"width": width, "alt": picture.alt}, "cofail": {"figure": name}}
-        display(image, metadata=marks, raw=True)
+        self._display(image, metadata=marks)
         self._caption(name, caption)
 
     def table(
@@ -83,7 +104,7 @@ class Report:
 
         ``layout`` is the same table arranged for reading, and is shown in its place.
         """
-        self._write(f"{name}.csv", table_csv(table))
+        self.keep(name, table)
         shown = table if layout is None else layout
         if len(shown) > _ROWS_SHOWN and not whole:
             caption += f" The first 10 of {len(shown):,} rows; the CSV file has all."
@@ -140,7 +161,7 @@ class Report:
     def _fold(
         self, name: str, table: pd.DataFrame, caption: str, layout: pd.DataFrame | None = None
     ) -> None:
-        self._write(f"{name}.csv", table_csv(table))
+        self.keep(name, table)
         shown = table_html(table if layout is None else layout, ledger.SHOWN_DIGITS)
         self._show_table(name, shown, caption, folded=True)
 
@@ -153,10 +174,8 @@ class Report:
         kind, _, number = name.partition("-")
         label = f"**{kind.title()} {number}.** " if kind in ("figure", "table") else ""
         text = label + caption
-        display(
-            {"text/markdown": text, "text/plain": text},
-            metadata={"cofail": {"caption": name}},
-            raw=True,
+        self._display(
+            {"text/markdown": text, "text/plain": text}, metadata={"cofail": {"caption": name}}
         )
 
     def _write(self, filename: str, content: bytes) -> None:

@@ -7,12 +7,17 @@ from cofail.reporting.style import Picture
 
 
 def sawtooth_chart(
-    teeth: pd.DataFrame, mean: float, unit: str, target: float | None = None
+    teeth: pd.DataFrame,
+    mean: float,
+    unit: str,
+    target: float | None = None,
+    worst: pd.DataFrame | None = None,
 ) -> Picture:
-    """``teeth`` is the table that `sawtooth` gives."""
+    """``teeth`` is the table that `sawtooth` gives, and so is ``worst``, for other readings."""
     lines = [
         Line("unavailability", teeth.time, teeth.unavailability),
         level("its mean", mean, teeth.time, dash=1),
     ]
+    lines += [] if worst is None else [Line("worst readings", worst.time, worst.unavailability)]
     lines += [level("target", target, teeth.time)] if target else []
     return chart(Panel(f"Time ({unit})", "Unavailability", lines, ylim=(0, None)))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from cofail.models.parts import Part, PartGroup
 from cofail.models.sharing import Contents, Solved, gather
@@ -22,6 +22,13 @@ class Gate:
     least: int | None = None
 
 
+class Guess(NamedTuple):
+    """The ``unit`` that was taken for numbers that could be in hours or years, and the first."""
+
+    unit: str
+    where: str
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FaultTree(Solved):
     """Is down while its ``top`` gate occurs. ``notes`` say what was assumed in reading it."""
@@ -29,6 +36,7 @@ class FaultTree(Solved):
     top: Gate
     groups: Mapping[str, PartGroup] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    guess: Guess | None = None
 
     def __repr__(self) -> str:
         return f"<fault tree {self.top.name!r}: {len(self.gates)} gates, {len(self.events)} events>"

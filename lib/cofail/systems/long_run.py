@@ -15,8 +15,8 @@ from cofail.systems.variants import leaves
 
 # After so many mean repair times, nothing is left of the start.
 _REPAIRS_TO_SETTLE = 32
-# The most tests in a true period of the schedule, and in a stand-in for one.
-_MOST_IN_PERIOD, _MOST_IN_NEAR_PERIOD = 8000, 600
+_MOST_TESTS_IN_PERIOD = 8000
+_HARMONICS, _EVEN_ENOUGH = np.arange(1, 9), 2e-3
 
 
 class Span(NamedTuple):
@@ -65,15 +65,18 @@ def span_of(system: CompiledSystem, mission: float) -> Span:
 
 
 def _period(tests_a_cycle: Any) -> tuple[int, bool]:
-    """How many of the longest intervals hold a whole number of every other, or come nearest."""
-    cycles = np.arange(1, max(_MOST_IN_PERIOD // tests_a_cycle.sum(), 1) + 1)
+    """How many longest intervals hold a whole number of every other, or meet its phases evenly."""
+    cycles = np.arange(1, max(_MOST_TESTS_IN_PERIOD // tests_a_cycle.sum(), 1) + 1)
     counts = np.outer(cycles, np.unique(tests_a_cycle))
     misfit = (np.abs(counts - counts.round()) / counts).max(axis=1)
     if (is_whole := misfit < 1e-12).any():
         return int(is_whole.argmax()) + 1, True
-    most = max(int(_MOST_IN_NEAR_PERIOD // tests_a_cycle.sum()), 1)
-    # From the longer half, since a few cycles would see only a few of the phases.
-    return most // 2 + int(misfit[most // 2 : most].argmin()) + 1, False
+    # What is left of each harmonic of the phase between two schedules, summed over so many cycles.
+    angles = np.pi * np.outer(np.unique(tests_a_cycle), _HARMONICS)
+    sines = np.abs(np.sin(angles))
+    weights = np.where(sines > 1e-9, 1 / np.maximum(sines, 1e-9), 0.0) / _HARMONICS**2
+    left = np.abs(np.sin(np.outer(cycles, angles))) @ weights.ravel() / cycles
+    return int(np.maximum(left, _EVEN_ENOUGH).argmin()) + 1, False
 
 
 def _settled(block: Scheduled) -> float:

@@ -17,7 +17,7 @@ from cofail.systems.compiled import down_state
 
 # The work grows with the square of the tests.
 MOST_TESTS = 40_000
-_MOST_VALUES_AT_ONCE = 1_000_000
+_MOST_VALUES_AT_ONCE, _LONGEST_CONVOLVED = 1_000_000, 5000
 # Over a stretch this short beside the age, a difference of survivals has lost half its digits.
 _SLIVER = 1e-8
 
@@ -64,8 +64,7 @@ class Replacements:
         for run in self._runs:
             found = self.found[run]
             for chosen, counts, kernel in self._kernels(run, last, t, with_repair=True):
-                for i, count in zip(chosen.tolist(), counts.tolist(), strict=True):
-                    chances[:, i] += kernel[:, -count:] @ found[:count]
+                chances[:, chosen] += _sums(found[: kernel.shape[1]], kernel, counts)
         down, up, frequency = chances
         return Chances(np.minimum(down, 1.0), np.minimum(up, 1.0), frequency)
 
@@ -97,6 +96,13 @@ class Replacements:
                 chances[1] = np.maximum(chances[1] - in_repair, 0)
             for chosen, kernel in zip(alike[part], np.split(chances, ends[:-1], 1), strict=True):
                 yield chosen, counts[chosen], kernel
+
+
+def _sums(found: Array, kernel: Array, counts: Array) -> Array:
+    """Directly, since an FFT would lose the digits of the small ones."""
+    if 8 * len(counts) > len(found) and len(found) < _LONGEST_CONVOLVED:
+        return np.array([np.convolve(found, row[::-1])[counts - 1] for row in kernel])
+    return np.transpose([kernel[:, -count:] @ found[:count] for count in counts.tolist()])
 
 
 @quiet

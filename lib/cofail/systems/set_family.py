@@ -23,6 +23,11 @@ class SetFamily:
         counts = self._sets.fold(np.array([0, 1], dtype=object), lambda _, low, high: low + high)
         return int(counts[self._sets.root])
 
+    def largest(self) -> int:
+        """The most events in any set."""
+        sizes = self._sets.fold([-math.inf, 0.0], lambda _, low, high: np.maximum(low, high + 1))
+        return int(max(sizes[self._sets.root], 0))
+
     def cheapest_first(self, costs: Sequence[float]) -> Iterator[tuple[float, tuple[int, ...]]]:
         """Each set with the sum of its events' finite ``costs``."""
         sets = self._sets

@@ -1,28 +1,65 @@
 """The first screen of an assessment."""
 
 import math
+from functools import cached_property
 
+from cofail.models.maintenance import longest_interval
 from cofail.reporting.formats import figure, percent, plain, series
-from cofail.reports.assessment.figures import RATE_WORDS, Figures
+from cofail.reports.assessment.depends import Depends, topics
+from cofail.reports.assessment.figures import Figures
+from cofail.reports.assessment.judging import DEPENDS, MATERIAL, MET, MISSION, RATE_WORDS, SAMPLING
 from cofail.reports.sentences import between
+from cofail.reports.verdicts import Assumption, Choice
 
 # The coverage of the intervals is measured down to this many failures: see docs/reports.md.
 _MEASURED_FAILURES = 30
 
 
+def bullets(points: list[str]) -> str:
+    return "\n".join(f"- {point}" for point in points)
+
+
 class Answer:
     def __init__(self, figures: Figures) -> None:
         self.figures, self.params, self.table = figures, figures.params, figures.table
+        self.judgement = figures.judgement
+        self._unit = plain(self.table.unit[figures.judged])
+        if self.params.target_rate:
+            self._unit = f"per {plain(self.params.time_unit)}"
+        self.depends = Depends(self.judgement, self._unit)
 
     def __str__(self) -> str:
-        return f"{self._verdict()}\n\n" + "\n".join(f"- {point}" for point in self._points())
+        paragraphs, weighing = [self._verdict()], self.judgement.of_target
+        if self._decisive:
+            shown = self.depends.against_target
+            paragraphs.append(bullets(self.depends.points(weighing, self._decisive, shown)))
+            paragraphs.append(self._basis())
+        return "\n\n".join([*paragraphs, bullets(self._points())])
+
+    def _basis(self) -> str:
+        """What the figures after a question are worked out on."""
+        asked = [assumption.topic for assumption in self._decisive]
+        words = {
+            MISSION: f"a mission of {self.time(self.figures.regime.usual)}",
+            SAMPLING: "the estimates",
+        }
+        usual = "the first reading" + " of each" * (len(asked) > 1)
+        taken = dict.fromkeys(words.get(topic, usual) for topic in asked)
+        return f"Unless they say otherwise, the figures below are for {series(taken)}."
+
+    @cached_property
+    def _decisive(self) -> dict[Assumption, Choice]:
+        judgement = self.judgement
+        return judgement.of_target.decisive(judgement.grade if judgement.limit else judgement.size)
 
     def _points(self) -> list[str]:
-        points = [self._mission(), self._means(), *self._longest(), self._dependence()]
-        return [*points, *self._causes(), *self._data()]
+        points = [self._mission(), self._means(), *self._longest(), *self._dependence()]
+        gains, causes = self.figures.gains, self.figures.causes
+        is_finer = isinstance(gains, str) or len(gains) > len(causes)
+        return [*points, *(self._causes() if is_finer else []), *self._weakest(), *self._data()]
 
     def time(self, value: float) -> str:
-        return f"{figure(value)} {plain(self.params.time_unit)}"
+        return plain(self.figures.regime.time(value))
 
     def _shown(self, name: str) -> str:
         row = self.table.loc[name]
@@ -32,45 +69,77 @@ class Answer:
         )
 
     def _verdict(self) -> str:
-        p, figures = self.params, self.figures
-        name = plain(p.block.name) + " (an invented example)" * (p.system is None)
-        if figures.limit is None:
-            wanted = "`target_unavailability`" if p.block.lifeless else "`target_mtbf`"
-            wanted += " or `target_rate`" * (not figures.is_static)
-            return f"**No target is set** for {name}; give {wanted}."
+        p, judgement = self.params, self.judgement
+        name = plain(p.title) + " (an invented example)" * (p.system is None)
+        if judgement.limit is None:
+            text = f"**No target is set** for {name}; give {self._wanted()}."
+            if self._decisive:
+                words = "the MTBF" if judgement.is_mtbf else plain(self.figures.judged_words)
+                text += (
+                    f" Its figure, {words}, has no one value. **It depends "
+                    f"{topics(self._decisive)}.**"
+                )
+            return text
         regime, goal = self._goal()
-        verdict = "met" if figures.meets("value") else "not met"
-        text = f"**The target is {verdict}** by {name}{regime}. The target is {goal}."
-        if figures.uncertainty:
-            limits = {figures.meets("low"), figures.meets("high")}
-            is_sure = limits == {figures.meets("value")}
-            interval = f"{percent(p.level)} interval"
+        if judgement.verdict == DEPENDS:
+            return (
+                f"**It depends {topics(self._decisive)}.** The target for {name}{regime} is {goal}."
+            )
+        return (
+            f"**The target is {judgement.verdict}** by {name}{regime}. The target is {goal}."
+            f"{self._robustness()}"
+        )
+
+    def _robustness(self) -> str:
+        """How far a verdict that stands reaches."""
+        judgement, regime = self.judgement, self.figures.regime
+        weighing, is_met, text = judgement.of_target, judgement.verdict == MET, ""
+        if any(assumption.topic == MISSION for assumption in weighing.assumptions):
+            text += f" That holds for any mission of {self.time(regime.shortest)} to "
+            text += f"{self.time(regime.horizon)}."
+            text += "" if is_met else f" {self.depends.holds_until()}"
+        if self.figures.uncertainty:
+            text += f" That holds over the whole {percent(self.params.level)} interval."
+        nearest = weighing[weighing.worst if is_met else weighing.best]
+        others = set(weighing.assumptions) - {judgement.sampling}
+        if others and judgement.size(nearest) and is_met:
             text += (
-                f" That holds over the whole {interval}."
-                if is_sure
-                else f" **The data cannot settle this:** the {interval} allows either verdict."
+                " At the very worst the figure is "
+                f"{f'{judgement.text(nearest)} {self._unit}'.strip()}."
             )
         return text
+
+    def _wanted(self) -> str:
+        return "`target_mtbf`, `target_rate` or `target_probability`"
 
     def _goal(self) -> tuple[str, str]:
         """The regime under which the system is judged, and the target."""
         p, value = self.params, self.table.value[self.figures.judged]
-        regime = " with no overhauls" + ", over the mission" * (self.figures.judged != "mtbf")
+        regime = " with no overhauls" + ", over the mission" * (
+            self.figures.judged == "failure_rate"
+        )
         if p.interval:
             regime = f" with an overhaul every {self.time(p.interval)}"
         if p.target_mtbf:
             return regime, f"an MTBF of at least {self.time(p.target_mtbf)}"
+        if p.target_probability:
+            return (
+                regime,
+                f"a chance of at most {figure(p.target_probability)} of failing the mission",
+            )
         rate = f"{figure(p.target or math.nan)} per {plain(p.time_unit)}"
+        if self.judgement.verdict == DEPENDS and p.target_measure is None:
+            return regime, f"a failure rate of at most {rate}"
         own = figure(1 / value if self.figures.judged == "mtbf" else value)
-        return regime, f"at most {rate} for the {RATE_WORDS[p.target_measure]}, which is {own}"
+        return regime, f"at most {rate} for the {RATE_WORDS[p.rate_measure]}, which is {own}"
 
     def _compared(self) -> tuple[str, str]:
         return "failure_probability", "fail in the mission with probability"
 
     def _mission(self) -> str:
         text = (
-            f"It fails within the mission of {self.time(self.params.mission_time)} with "
-            "probability "
+            f"It fails within {'the mission of ' * bool(self.params.mission)}"
+            f"{self.time(self.params.mission_time)} with probability "
             f"{self._shown('failure_probability')}"
         )
         if "failure_probability_with_overhauls" not in self.table.index:
@@ -94,9 +163,9 @@ class Answer:
             "found": (
                 f"The longest interval that meets the target is {self._shown('longest_interval')}."
             ),
-            "unlimited": "The target is met **with no overhauls at all**."
+            "unlimited": "It needs **no overhauls at all** to stay within the target."
             if math.isinf(found.checked_until)
-            else "The target is met at the longest intervals that could be checked.",
+            else "It stays within the target at the longest intervals that could be checked.",
             "unreachable": (
                 "**No interval meets the target:** the rate never falls below "
                 f"{figure(found.lowest_rate)} per {unit}."
@@ -108,14 +177,30 @@ class Answer:
             text += f" The data also allow that it needs one every {self.time(row.low)}."
         elif found.status == "unreachable" and row.high > 0:
             text += " The data also allow that one does."
-        return [text + found.caveats(self.time)]
+        return [text + found.caveats(self.time) + self._longest_at_worst()]
 
-    def _dependence(self) -> str:
+    def _longest_at_worst(self) -> str:
+        judgement, taken = self.judgement, self.figures.longest.interval
+        case, measure = (
+            judgement.case(judgement.cautious),
+            judgement.measure_under(judgement.cautious),
+        )
+        if math.isnan(taken) or (case is judgement.taken and measure == judgement.measure):
+            return ""
+        worst = longest_interval(
+            case.system, rate=self.params.target, measure=measure.name
+        ).interval
+        if worst * MATERIAL >= taken:
+            return ""
+        outcome = "no interval meets it" if math.isnan(worst) else f"it is {self.time(worst)}"
+        return f" Under the worst readings {outcome}."
+
+    def _dependence(self) -> list[str]:
         figures, (name, words) = self.figures, self._compared()
         true, assumed = self.table.loc[name, ["value", "independent"]]
         if figures.apart is figures.system:
-            reason = " ".join(figures.changes) or "No block states any; shared parts stay shared."
-            return f"**What dependence costs:** nothing can be taken out here. {reason}"
+            reason = " ".join(figures.changes)
+            return [f"**What dependence costs:** nothing can be taken out. {reason}"] * bool(reason)
         text = f"**What dependence costs:** independent units would {words} {figure(assumed, 3)}"
         if 0 < assumed < true:
             text += f", so dependence multiplies the risk by **{figure(true / assumed, 3)}**"
@@ -123,13 +208,22 @@ class Answer:
             text += ", so assuming independence errs on the safe side here"
         if figures.meets("independent") and not figures.meets("value"):
             text += ". They would seem to meet the target"
-        return f"{text}."
+        return [f"{text}."]
+
+    def _weakest(self) -> list[str]:
+        if isinstance(gains := self.figures.gains, str) or len(gains) < 2 or not gains.iloc[0] > 0:
+            return []
+        listed = series(f"**{plain(k)}** ({percent(v)})" for k, v in gains.head(3).items() if v > 0)
+        words = plain(self.figures.judged_words)
+        return [
+            f"To improve first, with the share of {words} that a perfect part would remove: "
+            f"{listed}."
+        ]
 
     def _causes(self) -> list[str]:
-        shares = self.figures.causes.dropna(axis=1)
-        if len(shares) == 1:
+        span = self.figures.causes_span
+        if len(first := self.figures.causes[span].dropna().head(3)) < 2:
             return []
-        first, span = shares.iloc[:3, 0], shares.columns[0]
         listed = series(f"**{plain(k)}** ({percent(v)})" for k, v in first.items() if v > 0)
         return [f"The leading causes of failure {span} are {listed}."]
 

@@ -1,8 +1,14 @@
 """What an assessment takes for granted, by the kinds of block in its system."""
 
+import math
+from collections.abc import Iterator
+
+from cofail.inputs.block import Block
 from cofail.reporting.formats import plain
 from cofail.reports.assessment.figures import Figures
+from cofail.reports.assessment.open_choices import listed, named, tested_groups
 from cofail.reports.theory import link
+from cofail.systems.long_run import span_of
 
 _PAIR = "A pair has failed once both of its units have."
 _SHOCKS = (
@@ -40,9 +46,7 @@ _ASSUMED = {
     ),
     "network": ("A network's links work both ways, and its nodes never fail.", ""),
     "common_cause": (
-        "A common-cause group has an independent event for each subset that can fail together. "
-        "Under tests, such an event is found by the next test of any part that it failed, and one "
-        "repair restores them all. A full Markov model can give much more for staggered tests.",
+        "A common-cause group has an independent event for each subset that can fail together.",
         "",
     ),
     "at_shock": (
@@ -55,6 +59,10 @@ _OF_DESCRIPTIONS = (
     "Blocks fail independently of each other, unless the description says otherwise. A block that "
     "is written twice is two separate copies, unless it is a named part."
 )
+_OF_SHARED_NAMES = (
+    "Blocks fail independently of each other, unless the description says otherwise. Blocks with "
+    "one name and the same values are one part. The `n` copies of a `unit` stay separate."
+)
 _OF_TREES = (
     "Basic events are independent, except within a common-cause group. An event is one thing "
     "under every gate that names it, and the tree is solved exactly."
@@ -66,11 +74,21 @@ _OF_LIFETIMES = [
     "divided by the chance of failing in it.",
 ]
 _OF_PROTECTION = [
-    "A test takes no time, and renews the share of the hazard that it covers, failed or not. The "
-    "rest is never renewed. At the time of a test, values are those just before it.",
     "Every repair starts at once and takes an exponential time: there are no crews or queues. A "
     "block that is neither tested nor repaired stays failed.",
 ]
+_OF_TESTS = (
+    "A test takes no time and does no harm. The share of the hazard that it does not cover is "
+    "never found or renewed. At the time of a test, values are those just before it."
+)
+# Values that are taken at their best when they are not given, since no other one suggests itself.
+_IDEALS = {
+    ("tested", "coverage"): "A test finds every failure of {}",
+    ("tested", "repair"): "Repairs take no time for {}",
+    ("standby", "switch"): "Every changeover succeeds for {}",
+    ("cumulative_shock", "needed"): "One working unit is enough for {}",
+    ("binomial_failure_rate", "needed"): "One working unit is enough for {}",
+}
 
 
 def assumptions(figures: Figures) -> str:
@@ -80,12 +98,22 @@ def assumptions(figures: Figures) -> str:
     if not figures.is_static:
         points += [
             "Everything is new at time 0, and all units but spares run from then on.",
-            *(_OF_PROTECTION if top.lifeless else _OF_LIFETIMES),
-            f"Bare numbers are in {plain(params.time_unit)}, and a year has 8,760 hours.",
+            *[_OF_TESTS] * bool(figures.regime.tested),
+            *(
+                _OF_LIFETIMES
+                if not top.lifeless
+                else _OF_PROTECTION
+                if figures.regime.has_band
+                else ["Nothing is tested or repaired."]
+            ),
+            f"Bare numbers are in {_bare_unit(figures)}, and a year has 8,760 hours.",
+            *([] if params.mission else [_no_mission(figures)]),
         ]
-        if not params.mission:
-            span = "one interval" if params.interval else "a year"
-            points.append(f"No mission was given, so it is {span}.")
+    points += [*_of_groups(top), *_ideals(top)]
+    if params.repeated_names == "shared":
+        points[0] = _OF_SHARED_NAMES
+    if not top.sources:
+        points.append("No block is fitted to data. All values are taken as exact.")
     points += map(plain, getattr(top.lifetime, "notes", ()))
     if any(gate.kind in ("not", "xor") for gate in getattr(top.lifetime, "gates", ())):
         points.append("Under not and xor gates, a cut set leaves out the parts that have to work.")
@@ -93,5 +121,38 @@ def assumptions(figures: Figures) -> str:
     papers = dict.fromkeys(
         ["failure_rates", *(n for kind, (_, n) in _ASSUMED.items() if n and kind in kinds)]
     )
-    listed = "\n".join(f"- {point}" for point in points)
-    return f"{listed}\n\nFor the theory, see {', '.join(map(link, papers))}."
+    lines = "\n".join(f"- {point}" for point in points)
+    return f"{lines}\n\nFor the theory, see {', '.join(map(link, papers))}."
+
+
+def _bare_unit(figures: Figures) -> str:
+    guess = getattr(figures.system, "guess", None)
+    return guess.unit if guess else figures.params.bare_unit or plain(figures.params.time_unit)
+
+
+def _no_mission(figures: Figures) -> str:
+    regime = figures.regime
+    if not regime.has_long_run:
+        return (
+            "No mission was given, so figures that need one are for "
+            f"{plain(regime.time(regime.usual))}."
+        )
+    text = "No mission was given. Every part is renewed in time, so the means are long-run ones."
+    if not span_of(regime.compiled, math.inf).is_exact:
+        text += " The test intervals have no short common period, so they may be off by about 1%."
+    return text
+
+
+def _of_groups(top: Block) -> Iterator[str]:
+    groups = tested_groups(top)
+    if whole := [name for name, block in groups if block.value("extra_tests") is not False]:
+        yield (
+            f"A common failure of {plain(listed(whole))} is found by the next test of any unit "
+            "that it failed, and one repair restores them all."
+        )
+
+
+def _ideals(top: Block) -> Iterator[str]:
+    for (kind, argument), sentence in _IDEALS.items():
+        if names := [name for name, block in named(top, kind) if block.value(argument) is None]:
+            yield f"{sentence.format(plain(listed(names)))}, since no `{argument}` is given."

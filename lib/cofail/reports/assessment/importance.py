@@ -1,6 +1,7 @@
 """What to improve first: the importance of each part, and the minimal cut sets."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -10,11 +11,10 @@ from cofail.inputs.block import Block
 from cofail.models.parts import Part
 from cofail.models.sharing import contents
 from cofail.models.structures import KOutOfN
-from cofail.reporting.formats import figure, plain
+from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import COLOURS, PAGE_WIDTH, Picture, styled, wrap
-from cofail.systems.cut_sets import cut_sets
 from cofail.systems.diagram import TooLargeError
 from cofail.systems.network import Network
 
@@ -28,8 +28,7 @@ _WORDS = {
 _DEFINITIONS = (
     "With Q the chance that the system is down, and Q₁ and Q₀ the same with a part held down or "
     "up: Birnbaum is Q₁ − Q₀, criticality (Q − Q₀)/Q, risk achievement Q₁/Q and risk reduction "
-    "Q/Q₀. Fussell-Vesely is the chance that the part is down if the system is. In a common-cause "
-    "group, “A” is that part failing alone, and “A+B” the event that fails both."
+    "Q/Q₀. Fussell-Vesely is the chance that the part is down if the system is."
 )
 
 
@@ -61,47 +60,75 @@ def labelled(top: Block) -> Any:
     return named(top)
 
 
-def show_importance(
-    report: Report, table: pd.DataFrame | str, system: Any, t: float, when: str
-) -> None:
-    """``table`` is the importances, or why there are none."""
-    if isinstance(table, str):
-        report.say(f"No importance can be given: {plain(table)}.")
-    elif len(table) == 1:
-        report.say("The system is one block.")
+def show_gains(report: Report, gains: pd.Series | str, words: str) -> None:
+    """``gains`` may be why there are none. ``words`` name the figure that they are shares of."""
+    if isinstance(gains, str):
+        report.keep("improvements", pd.DataFrame(columns=["part", "gain"]))
+        report.say(f"The parts cannot be ranked: {plain(gains)}.")
         return
-    else:
-        caption = f"The share of the risk that a perfect part would remove, {when}."
-        report.figure("importance-chart", _bars(table.criticality.head(_MOST_SHOWN)), caption)
-        rows = with_headings(table.rename_axis("part").reset_index(), _WORDS)
-        shown = rows.head(_MOST_SHOWN).map(lambda x: x if isinstance(x, str) else figure(x, 3))
-        more = f" The first {_MOST_SHOWN} of {len(rows):,}; the CSV file has all." * (
-            len(rows) > _MOST_SHOWN
+    table = gains.reset_index()
+    if len(table) == 1:
+        report.keep("improvements", table)
+        return
+    caption = f"The share of {words} that a perfect part would remove."
+    report.figure("importance-chart", _bars(gains.head(_MOST_SHOWN)), caption)
+    shown = table.head(_MOST_SHOWN).assign(gain=table.gain.map(percent))
+    report.table(
+        "improvements", table, f"The same shares.{_more(table)}", layout=shown, folded=True
+    )
+    text = "Redundant parts each remove the same failures, so shares can add up to more than 100%."
+    if gains.index.str.contains("+", regex=False).any():
+        text += (
+            " In a common-cause group, “A” is that part failing alone, and “A+B” the event "
+            "that fails both."
         )
-        report.table(
-            "importance",
-            rows,
-            f"Importance of the parts, {when}.{more}",
-            layout=with_headings(shown, _WORDS),
-        )
-        report.say(_DEFINITIONS)
+    if gains.sum() > 1.01 or "+" in text:
+        report.say(text)
+
+
+def show_cut_sets(report: Report, find: Callable[[], pd.DataFrame], what: str) -> None:
     try:
-        sets = cut_sets(system, t)
+        sets = find()
     except TooLargeError as error:
         report.say(f"No cut sets can be given: {plain(error)}.")
         return
     sets["parts"] = sets.parts.map(", ".join)
-    caption = f"The likeliest of the system's {sets.attrs['count']:,} minimal cut sets, {when}."
-    caption += f" The CSV file has {len(sets):,}." * (len(sets) > _MOST_SHOWN)
+    caption = f"The system's {sets.attrs['count']:,} minimal cut sets, by {what}."
+    if len(sets) > _MOST_SHOWN:
+        caption += f" These are the first {_MOST_SHOWN}; the CSV file has {len(sets):,}."
+    if not sets.attrs.get("is_sure", True):
+        caption += (
+            " So many are nearly alike that the search stopped, and a higher one may be missing."
+        )
     report.table("cut-sets", sets, caption, digits=3, layout=sets.head(_MOST_SHOWN))
+
+
+def show_importance(report: Report, table: pd.DataFrame | str, when: str) -> None:
+    """``table`` is the importances, or why there are none."""
+    if isinstance(table, str):
+        report.say(f"No importance can be given: {plain(table)}.")
+        return
+    rows = with_headings(table.rename_axis("part").reset_index(), _WORDS)
+    shown = rows.head(_MOST_SHOWN).map(lambda x: x if isinstance(x, str) else figure(x, 3))
+    caption = f"The usual measures of importance, {when}.{_more(rows)}"
+    shown["note"] = [""] * (len(shown) - 1) + [_DEFINITIONS]
+    report.table("importance", rows, caption, layout=with_headings(shown, _WORDS), folded=True)
+
+
+def _more(table: pd.DataFrame) -> str:
+    return f" The first {_MOST_SHOWN} of {len(table):,}; the CSV file has all." * (
+        len(table) > _MOST_SHOWN
+    )
 
 
 def _bars(shares: pd.Series) -> Picture:
     with styled():
         canvas = Figure(figsize=(PAGE_WIDTH, 0.7 + 0.22 * len(shares)))
-        axes = canvas.add_subplot(xlabel="Criticality (%)")
+        axes = canvas.add_subplot(xlabel="Share that a perfect part would remove (%)")
         axes.barh(range(len(shares)), 100 * shares.fillna(0), color=COLOURS[0], height=0.7)
         axes.set_yticks(range(len(shares)), [wrap(str(name), 40, 1) for name in shares.index])
         axes.invert_yaxis()
         axes.grid(visible=False, axis="y")
-    return Picture(canvas, f"Bar chart of criticality, highest for {shares.index[0]}.")
+    return Picture(
+        canvas, f"Bar chart of what a perfect part would remove, highest for {shares.index[0]}."
+    )

@@ -7,7 +7,8 @@ from cofail.inputs.text import InputError
 from cofail.reports.assessment.answer import Answer
 from cofail.reports.assessment.figures import Figures
 from cofail.reports.assessment.parameters import Schema
-from cofail.reports.assessment.protection import ProtectionAnswer, ProtectionFigures
+from cofail.reports.assessment.protection import ProtectionAnswer
+from cofail.reports.assessment.protection_figures import ProtectionFigures
 from cofail.systems.diagram import TooLargeError
 
 
@@ -18,7 +19,7 @@ def assess(
     kinds = (ProtectionFigures, ProtectionAnswer) if block.lifeless else (Figures, Answer)
     figures = kinds[0](params, block.lifetime, apart, changes, uncertainty)
     try:
-        if figures.limit and figures.judged not in figures.quantities:
+        if figures.judged not in figures.quantities:
             raise InputError("this system has no failure frequency; use target_unavailability")
         return figures, str(kinds[1](figures))
     except TooLargeError as error:

@@ -1,5 +1,6 @@
 import hashlib
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -7,19 +8,24 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from cofail import paths
+from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
 from cofail.inputs.block import Block
+from cofail.inputs.edits import Edit, edited
 from cofail.inputs.fault_tree_block import fault_tree_block
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.parameters import Duration, Parameters, PositiveRate, Share, Text, Word, as_list
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.systems import build_system, load_description
+from cofail.inputs.repeated_names import repeats
+from cofail.inputs.systems import build_system, load_description, unremarked
 from cofail.inputs.table import MAX_DATA_BYTES
-from cofail.inputs.text import InputError, read_bytes
+from cofail.inputs.text import InputError, keyword, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
+from cofail.models.maintenance import MEASURES
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
+_TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
 
 
 class Schema(Parameters):
@@ -27,16 +33,25 @@ class Schema(Parameters):
         None, description="your system, its YAML file or its Open-PSA files; an example if null"
     )
     mission: Duration | None = Field(
-        None, description="the time that it must last; the interval, or else a year, if null"
+        None, description="the time that it must last; the long run, or any, if null"
     )
     interval: Duration | None = Field(None, description="time between overhauls; none if null")
     target_rate: PositiveRate | None = Field(None, description="the highest failure rate allowed")
     target_mtbf: Duration | None = Field(None, description="the least MTBF, in place of that")
-    target_measure: Annotated[Literal["pre_effective", "equivalent", "hazard"], Word] = Field(
-        "pre_effective", description="which rate target_rate applies to; by default 1/MTBF"
-    )
+    target_measure: (
+        Annotated[Literal["pre_effective", "equivalent", "hazard", "mean"], Word] | None
+    ) = Field(None, description="the figure that the target is for, such as pre_effective (1/MTBF)")
     target_unavailability: Share | None = Field(
         None, description="with tests, repairs or demands: the highest mean unavailability"
+    )
+    target_probability: Share | None = Field(
+        None, description="the highest chance of being down at the end of the mission"
+    )
+    repeated_names: Annotated[Literal["copies", "shared"], Word] | None = Field(
+        None, description="whether like blocks of one name are copies, or one shared part"
+    )
+    bare_unit: Annotated[Literal["hours", "years"], Word] | None = Field(
+        None, description="Open-PSA: hours or years, for the times and rates that declare no unit"
     )
     top: Text | None = Field(None, description="Open-PSA: the top gate, if several could be")
     shock_groups: Annotated[dict[Text, Any] | None, BeforeValidator(structured)] = Field(
@@ -49,7 +64,7 @@ class Schema(Parameters):
         if isinstance(self.system, dict):
             return self.system, {}
         if self.is_fault_tree:
-            return self._fault_tree()
+            return self._fault_tree(self.bare_unit)
         path = Path(str(self.system or EXAMPLE))
         description, checksum = read_with_checksum(
             path, lambda copy: load_description(Path(copy), path.parent), MAX_YAML_BYTES
@@ -61,25 +76,63 @@ class Schema(Parameters):
         is_xml = isinstance(self.system, str) and self.system.casefold().endswith(".xml")
         return is_xml or isinstance(self.system, list)
 
-    def _fault_tree(self) -> tuple[Block, dict[str, str]]:
+    def _fault_tree(self, bare_unit: str | None) -> tuple[Block, dict[str, str]]:
         def checksums() -> dict[str, str]:
             return {
                 str(f): hashlib.sha256(read_bytes(f, MAX_DATA_BYTES)).hexdigest() for f in files
             }
 
         files = [Path(name) for name in as_list(self.system)]
-        self.refuse_unused("time_unit", "on Open-PSA files, whose times are in hours")
-        before, block = checksums(), fault_tree_block(files, self.top, self.shock_groups)
+        self.refuse_unused(
+            "time_unit", "on Open-PSA files, whose results are in hours; see bare_unit"
+        )
+        with unremarked():
+            before = checksums()
+            block = fault_tree_block(files, self.top, self.shock_groups, bare_unit)
         if checksums() != before:
             raise InputError("an Open-PSA file was saved again while it was being read")
         return block, before
 
     @cached_property
     def block(self) -> Block:
-        if self.is_fault_tree:
-            return self._description[0]
+        return self._description[0] if self.is_fault_tree else self._built[1]
+
+    @cached_property
+    def _built(self) -> tuple[Any, Block]:
+        """The description, with the names shared if they are to be, and its system."""
+        description = self._description[0]
+        block = self._build(description)
+        if self.repeated_names == "shared":
+            edits = [Edit(each) for repeat in repeats(block) for each in repeat.blocks]
+            block = self._build(description := edited(description, edits))
+        return description, block
+
+    def _build(self, description: Any) -> Block:
         source = self.system if isinstance(self.system, str) else ""
-        return build_system(self._description[0], self.time_unit, source=source)
+        with unremarked():
+            return build_system(description, self.time_unit, source=source)
+
+    def rebuilt(self, edits: Iterable[Edit], bare_unit: str | None) -> Block:
+        """The system under another reading."""
+        if self.is_fault_tree:
+            return self._fault_tree(bare_unit)[0]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)  # They are those of `block`.
+            return self._build(edited(self._built[0], edits))
+
+    @property
+    def title(self) -> str:
+        """The system's name, or else that of its file."""
+        block, files = self.block, list(self._description[1])
+        if self.is_fault_tree:
+            return f"{Path(files[0]).stem}: {block.name}"
+        is_named = any(keyword(key) == "name" and value for key, value in block.written.items())
+        return block.name if is_named else Path(files[0]).stem if files else "the system"
+
+    @property
+    def rate_measure(self) -> str:
+        """The rate of `failure_rates` that is taken."""
+        return self.target_measure if self.target_measure in MEASURES else MEASURES[0]
 
     @cached_property
     def mission_time(self) -> float:
@@ -105,20 +158,25 @@ class Schema(Parameters):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.target_mtbf is not None:
-            self.refuse_unused("target_rate target_measure", "when target_mtbf is given")
-        elif self.target_rate is None:
-            self.refuse_unused("target_measure", "without target_rate")
-        if not self.is_fault_tree:
-            self.refuse_unused("top shock_groups", "without Open-PSA files")
+        targets = [name for name in _TARGETS if getattr(self, name) is not None]
+        self.refuse_unused(" ".join(targets[1:]), f"beside another target, {''.join(targets[:1])}")
+        if self.is_fault_tree:
+            self.refuse_unused("repeated_names", "on Open-PSA files, where a name is one event")
+        else:
+            self.refuse_unused("top shock_groups bare_unit", "without Open-PSA files")
         if lifeless := self.block.lifeless:
-            self.refuse_unused("interval target_measure", f"here, since {lifeless} has no lifetime")
-            if self.target:
-                self.refuse_unused("target_unavailability", "beside another target")
+            self.refuse_unused("interval", f"here, since {lifeless} has no lifetime")
         else:
             self.refuse_unused(
-                "target_unavailability", "without a block that is tested or repaired"
+                "target_unavailability",
+                "without a block that is tested or repaired; see target_probability",
             )
             try_if_extreme(self.block, analyse)
+        if self.target_measure == "mean" and self.target_unavailability is None:
+            raise InputError("target_measure: mean has no effect without target_unavailability")
+        # Records of earlier runs hold pre_effective whether or not it had an effect.
+        if self.target_measure in MEASURES[1:] and (lifeless or self.target_rate is None):
+            why = f"here, since {lifeless} has no lifetime" if lifeless else "without target_rate"
+            raise InputError(f"target_measure has no effect {why}")
         _ = self.mission_time  # refused now, and not in mid-notebook
         return self

@@ -15,28 +15,62 @@ from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.reading import show_reading
 from cofail.reporting.report import Report
-from cofail.reports.assessment.figures import RATE_WORDS, WORDS, Figures
-from cofail.reports.assessment.importance import show_importance
-from cofail.reports.assessment.protection import ProtectionFigures
+from cofail.reports.assessment.figures import WORDS, Figures
+from cofail.reports.assessment.importance import show_cut_sets, show_gains, show_importance
+from cofail.reports.assessment.judging import RATE_WORDS
+from cofail.reports.assessment.measures import FREQUENCY
+from cofail.reports.assessment.protection_figures import ProtectionFigures
 
 _MOST_ROWS_OPEN, _MOST_CAUSES = 150, 12
 _DOWN = {
-    "failure_probability": "probability of being down at the end of the mission",
-    "longest_interval": "longest test interval that meets the target",
+    "longest_interval": "longest interval for all tests that meets the target",
 }
+
+
+def show_readings(report: Report, figures: Figures) -> None:
+    judgement = figures.judgement
+    if len(table := judgement.table()) == 1:
+        report.keep("verdict", table)
+        return
+    weighing, words = judgement.of_target, "the MTBF" if judgement.is_mtbf else figures.judged_words
+    shown = table.iloc[1:].assign(value=table.value.map(figure))
+    shown["assumption"] = shown.assumption.mask(shown.assumption == shown.assumption.shift(), "")
+    caption = (
+        f"The judged figure under each reading. The first of each is the one that the rest of this "
+        f"report takes, for {plain(words)}."
+    )
+    layout = shown if judgement.limit else shown.drop(columns="verdict")
+    report.table("verdict", table, caption, whole=True, layout=layout)
+    remedies = [
+        f"On {plain(x.topic)}. {x.remedy}"
+        for x in weighing.assumptions
+        if x is not judgement.sampling
+    ]
+    unknown = [
+        f"A figure is not known because {plain(why)}."
+        for why in dict.fromkeys(weighing.failures.values())
+    ]
+    if points := remedies + unknown:
+        report.say("\n".join(f"- {point}" for point in points))
 
 
 def show_figures(report: Report, figures: Figures) -> None:
     table, p = figures.table, figures.params
-    shown = pd.DataFrame(
-        {
-            "quantity": table.index.map(WORDS | (_DOWN if p.block.lifeless else {})),
-            "value": table.value,
+    words = WORDS
+    if isinstance(figures, ProtectionFigures):
+        words = words | _DOWN
+        words["failure_probability"] = (
+            f"probability of being down at {figures.regime.time(figures.regime.usual)}"
+        )
+        words |= {
+            k: f"{words[k]} {figures.over}" for k in ("average_unavailability", "failure_frequency")
         }
-    )
+    shown = pd.DataFrame({"quantity": table.index.map(words), "value": table.value})
     if figures.uncertainty:
         shown[["low", "high"]] = table[["low", "high"]]
-    shown["if independent"] = table.independent
+    is_dependent = figures.apart is not figures.system
+    if is_dependent:
+        shown["if independent"] = table.independent
     numbers = shown.columns[1:]
     shown[numbers] = shown[numbers].map(figure)
     if figures.longest:
@@ -48,7 +82,10 @@ def show_figures(report: Report, figures: Figures) -> None:
         ]
         shown.loc["longest_interval", known] = shown.loc["longest_interval", known].replace(words)
     limits = f", with {percent(p.level)} limits" * bool(figures.uncertainty)
-    caption = f"The system{limits}, beside the same system with independent units."
+    caption = (
+        "The figures of the "
+        f"system{limits}{', beside the same system with independent units' * is_dependent}."
+    )
     layout = shown.assign(unit=table.unit)
     if figures.is_static:
         layout = shown.head(1).assign(quantity="probability of being down on a demand")
@@ -57,7 +94,8 @@ def show_figures(report: Report, figures: Figures) -> None:
         report.say(f"**The independent system.** {' '.join(figures.changes)}")
     if isinstance(figures, ProtectionFigures):
         if not figures.is_static:
-            report.figure("sawtooth", figures.sawtooth(), "The unavailability through the mission.")
+            span = "the mission" if figures.mean_mission < math.inf else "its first cycles"
+            report.figure("sawtooth", figures.sawtooth(), f"The unavailability through {span}.")
         return
     caption = (
         "The chance of failing with no overhauls, and the rate against the interval between them."
@@ -75,13 +113,13 @@ def _curves(figures: Figures) -> Any:
         {"with independent units": figures.apart} if figures.apart is not figures.system else {}
     )
     failed = [Line(name, t, system.cdf(t)) for name, system in systems.items()]
-    rates = [Line(name, t, failure_rates(s, t)[p.target_measure]) for name, s in systems.items()]
+    rates = [Line(name, t, failure_rates(s, t)[p.rate_measure]) for name, s in systems.items()]
     failed.append(Line("mission", [p.mission_time], [figures.table.value.iloc[0]], "points"))
     if p.interval:
-        today = failure_rates(figures.system, p.interval)[p.target_measure]
+        today = failure_rates(figures.system, p.interval)[p.rate_measure]
         rates.append(Line("interval", [p.interval], today, "points"))
     rates += [level("target", p.target, t)] if p.target else []
-    rate = f"{RATE_WORDS[p.target_measure].capitalize()} (per {unit})"
+    rate = f"{RATE_WORDS[p.rate_measure].capitalize()} (per {unit})"
     return chart(
         Panel(f"Time ({unit})", "Probability of failure", failed, log="xy"),
         Panel(f"Interval between overhauls ({unit})", rate, rates, log="xy"),
@@ -89,14 +127,48 @@ def _curves(figures: Figures) -> Any:
 
 
 def show_causes(report: Report, figures: Figures) -> None:
-    p, t = figures.params, figures.worst_time
-    if not p.block.lifeless:
+    if isinstance(figures, ProtectionFigures):
+        _show_subsystems(report, figures)
+    else:
         _show_shares(report, figures)
-    moment = "the end of the mission" if t == p.mission_time else "the mission's worst moment"
-    when = f"at {figure(t)} {plain(p.time_unit)}, {moment}"
-    if figures.is_static:
-        when = "on a demand"
-    show_importance(report, figures.importance, figures.labelled, t, when)
+    show_gains(report, gains := figures.gains, plain(figures.judged_words))
+    if not isinstance(gains, str) and len(gains) == 1:
+        return
+    when = (
+        "on a demand"
+        if figures.is_static
+        else f"at {plain(figures.regime.time(figures.worst_time))}"
+    )
+    what = f"their probability {when}"
+    if isinstance(figures, ProtectionFigures) and figures.measure.is_mean:
+        kind = "frequency" if figures.measure.name == FREQUENCY else "probability"
+        what, when = f"their mean {kind} {plain(figures.over)}", f"{when}, the worst moment"
+    elif figures.worst_time == figures.params.interval:
+        what += ", just before an overhaul"
+    elif figures.worst_time == figures.table.value.get("mttf"):
+        what += ", the MTTF"
+    show_cut_sets(report, figures.cut_sets, what)
+    show_importance(report, figures.importance, when)
+
+
+def _show_subsystems(report: Report, figures: ProtectionFigures) -> None:
+    if len(table := figures.subsystems) < 2:
+        return
+    what = (
+        "chance of being down"
+        if figures.is_static
+        else f"mean unavailability {plain(figures.over)}"
+    )
+    caption = f"Each block in series at the top level: its own {what}, and its share of their sum."
+    if table["mean"].sum() > 1.05 * figures.table.value.average_unavailability:
+        caption += " The sum is more than the system's, since blocks can be down together."
+    caption += f" The first {_MOST_CAUSES} of {len(table):,}; the CSV file has all." * (
+        len(table) > _MOST_CAUSES
+    )
+    shown = table.assign(
+        mean=table["mean"].map(lambda x: figure(x, 3)), share=table.share.map(percent)
+    )
+    report.table("subsystems", table, caption, layout=shown.head(_MOST_CAUSES))
 
 
 def _show_shares(report: Report, figures: Figures) -> None:
@@ -160,11 +232,8 @@ def _understood(block: Block, time_unit: str) -> str:
 
 def show_data(report: Report, figures: Figures) -> None:
     if not figures.uncertainty:
-        report.say(
-            "No block is fitted to data. All values are taken as exact, so there are no intervals."
-        )
         return
-    judged = WORDS[figures.judged if figures.limit else "failure_probability"]
+    judged = WORDS[figures.judged.removesuffix("_with_overhauls")]
     table = figures.data_sets
     caption = (
         f"Each data set's share of the variance of the {judged}. More data help most where it is "

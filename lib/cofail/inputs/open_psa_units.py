@@ -1,0 +1,133 @@
+"""The units of time that an Open-PSA model declares, and the numbers for which it declares none."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from cofail.inputs.xml_elements import Element
+
+HOURS = {"hours": 1.0, "years": 8760.0}
+# The power of time in each unit, and its size in hours to that power.
+_UNITS = {
+    "hours": (1, 1.0),
+    "hours-1": (-1, 1.0),
+    "years": (1, HOURS["years"]),
+    "years-1": (-1, 1 / HOURS["years"]),
+    "fit": (-1, 1e-9),
+}
+_KINDS = {1: "a time", -1: "a rate", 0: "a plain number"}
+# A year that is written out may have 8,760, 8,766 or 8,784 hours.
+_SAME_FACTOR = 0.004
+
+
+class Amount(NamedTuple):
+    """``value`` is in hours to the ``power`` that the declared units give it.
+
+    Converting multiplied the written number by ``scale``. ``bare`` is the product of the numbers
+    in it that have no unit, if any. A clock is so many times the mission time.
+    """
+
+    value: float
+    power: int = 0
+    scale: float = 1.0
+    bare: float | None = None
+    is_clock: bool = False
+
+    @classmethod
+    def of_bare(cls, value: float) -> "Amount":
+        return cls(value, bare=value)
+
+
+class Units:
+    """``bare`` is the unit of a time or rate that has none, and ``result`` that of the system.
+
+    Both default to years in a model that is in years throughout, and otherwise to hours.
+    ``guessed`` collects the elements whose unit that default decided.
+    """
+
+    def __init__(self, elements: Iterable[Element], bare: str | None, result: str | None) -> None:
+        found = {pair for element in elements for pair in _declared(element)}
+        is_years = [unit.startswith("years") for unit, _ in found]
+        self.has_years, self.has_clock = any(is_years), any(is_clock for _, is_clock in found)
+        usual = "years" if self.has_years and all(is_years) else "hours"
+        self.bare, self.result = bare or usual, result or usual
+        self._is_open = bare is None and self.has_years
+        self.guessed: list[Element] = []
+
+    def declared(self, amount: Amount, element: Element) -> Amount:
+        """In the unit that ``element`` states, if it states one of time."""
+        if (unit := element.attributes.get("unit", "")) not in _UNITS:
+            return amount
+        power, size = _UNITS[unit]
+        if amount.power == 0:
+            return Amount(amount.value * size, power, size)
+        if amount.power != power and amount.bare is None:
+            if size == amount.scale == 1:  # Nothing is converted, so the slip does no harm.
+                return amount
+            raise element.error(f"is in {unit}, but holds {_kind(amount.power)}")
+        return Amount(self.hours(amount, power, element), power, size, None, amount.is_clock)
+
+    def require_same(self, reference: Element, definition: Element) -> None:
+        used, defined = (x.attributes.get("unit") for x in (reference, definition))
+        if used != defined and {used, defined} <= _UNITS.keys():
+            raise reference.error(
+                f"is in {used}, but line {definition.line} defines it in {defined}"
+            )
+
+    def hours(self, amount: Amount, power: int, element: Element) -> float:
+        """As a time (1), a rate (-1) or a plain number (0)."""
+        if amount.power == power or not amount.value:
+            return amount.value
+        if amount.bare is None:
+            if amount.scale == 1:
+                return amount.value
+            raise element.error(f"is {_kind(amount.power)}, where {_kind(power)} is needed")
+        self.guessed += [element] * self._is_open
+        return amount.value * HOURS[self.bare] ** (power - amount.power)
+
+    def alike(self, amounts: Sequence[Amount], elements: Sequence[Element]) -> list[Amount]:
+        """Terms that are to be added, each with the power of those that have a unit."""
+        model = next((amount for amount in amounts if amount.power), None)
+        if model is None:
+            return list(amounts)
+        return [
+            Amount(self.hours(amount, model.power, element), model.power, model.scale)
+            for amount, element in zip(amounts, elements, strict=True)
+        ]
+
+    def product(self, amounts: Sequence[Amount], signs: Sequence[int]) -> Amount:
+        """A factor that converts a unit by hand, such as 8760, is not applied a second time."""
+        value, power, scale, factors = 1.0, 0, 1.0, []
+        for amount, sign in zip(amounts, signs, strict=True):
+            value = value * amount.value if sign > 0 else value / amount.value
+            power, scale = power + sign * amount.power, scale * amount.scale**sign
+            factors += [] if amount.bare is None else [amount.bare**sign]
+        is_clock = any(amount.is_clock for amount in amounts)
+        to_years = HOURS["years"] ** -power if self.has_years and scale == 1 else 1.0
+        for used in ([factors] if factors else []) + [[factor] for factor in factors]:
+            for by_hand, after in ((scale, 1.0), (to_years, 1 / to_years)):
+                if not _is_near(by_hand, 1.0) and _is_near(math.prod(used), by_hand):
+                    rest = (
+                        math.prod(factors) / math.prod(used) if len(used) < len(factors) else None
+                    )
+                    return Amount(value / by_hand, power, after, rest, is_clock)
+        return Amount(value, power, scale, math.prod(factors) if factors else None, is_clock)
+
+
+def _is_near(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=_SAME_FACTOR)
+
+
+def _kind(power: int) -> str:
+    return _KINDS.get(power, f"a time to the power {power}")
+
+
+def _declared(element: Element, outer: str = "hours") -> Iterator[tuple[str, bool]]:
+    """Each unit of time, and whether it is the mission's, which is in hours unless it says."""
+    unit = element.attributes.get("unit", "")
+    if element.tag == "system-mission-time":
+        yield unit if unit in _UNITS else outer, True
+    elif unit in _UNITS:
+        yield unit, False
+    for child in element.children:
+        yield from _declared(child, unit if unit in HOURS else "hours")

@@ -1,0 +1,78 @@
+"""Like blocks that are written under one name in several places: copies, or one part."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from cofail.inputs.block import Block
+from cofail.inputs.text import keyword
+from cofail.models.sharing import contents
+
+# From the top down: each structure that holds a block, and the position taken in it.
+_Place = tuple[tuple[Block, int], ...]
+
+
+class Repeat(NamedTuple):
+    """``is_across_trains`` if they back each other up from different trains.
+
+    It is False for a name on the very units of a redundant group, which must be a type's name.
+    """
+
+    name: str
+    blocks: list[Block]
+    is_across_trains: bool
+
+
+def repeats(top: Block) -> list[Repeat]:
+    """The ``n`` copies of a ``unit``, and blocks inside a model such as `standby`, are left out."""
+    found: dict[tuple[str, Any], list[tuple[Block, _Place]]] = defaultdict(list)
+    defined = {id(block.lifetime): block for block in top.inner}
+    for block, place in _reachable(top, (), defined):
+        if block.kind == "part":
+            if definition := defined.get(id(block.lifetime.block)):
+                found[block.lifetime.name, likeness(definition)].append((block, place))
+        elif place and any(keyword(key) == "name" and v for key, v in block.written.items()):
+            found[block.name, likeness(block)].append((block, place))
+    taken, listed = set(contents(top.lifetime).names), []
+    for (name, _), uses in found.items():
+        written = [block for block, _ in uses if block.kind != "part"]
+        if written and len(uses) > 1 and (name not in taken or len(written) < len(uses)):
+            taken.add(name)
+            listed.append(Repeat(name, written, _is_across_trains([place for _, place in uses])))
+    return listed
+
+
+def likeness(block: Block) -> Any:
+    """Equal for blocks of one kind and the same values, however they were written."""
+    values = sorted((value.name, repr(value.understood)) for value in block.values)
+    own = block.lifetime.name if block.kind == "part" else tuple(values)
+    return block.kind, own, tuple(map(likeness, block.inner))
+
+
+def _reachable(
+    block: Block, place: _Place, defined: dict[int, Block]
+) -> Iterator[tuple[Block, _Place]]:
+    """Each defined part is entered once, since what it holds is one thing already."""
+    stack, entered = [(block, place)], set()
+    while stack:
+        block, place = stack.pop()
+        yield block, place
+        if block.kind == "part" and block.lifetime.name not in entered:
+            entered.add(block.lifetime.name)
+            block = defined.get(id(block.lifetime.block), block)
+        parts = [link.parts[0] for link in block.parts] if block.kind == "network" else block.parts
+        if block.kind in ("series", "parallel", "k_out_of_n", "network") and len(parts) == block.n:
+            stack += reversed([(part, (*place, (block, i))) for i, part in enumerate(parts)])
+
+
+def _is_across_trains(places: list[_Place]) -> bool:
+    is_across = False
+    # In the order of the walk, every fork between two places lies between two neighbours.
+    for one, other in itertools.pairwise(places):
+        fork = next(i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a[1] != b[1])
+        if (structure := one[fork][0]).k < structure.n:
+            if structure.kind != "network" and len(one) == len(other) == fork + 1:
+                return False
+            is_across = True
+    return is_across

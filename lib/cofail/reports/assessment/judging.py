@@ -1,0 +1,258 @@
+"""The judged figure of a system under every reading of what its description leaves open."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.uncertainty import Uncertainty
+from cofail.inputs.block import Block
+from cofail.models.maintenance import MEASURES
+from cofail.numerics.arrays import Array
+from cofail.reporting.formats import figure, percent
+from cofail.reports.assessment.measures import LONG_RUN_RATE, MEAN, PROBABILITY, Measure
+from cofail.reports.assessment.open_choices import Change, open_choices
+from cofail.reports.assessment.parameters import Schema
+from cofail.reports.assessment.regime import Regime
+from cofail.reports.verdicts import Assumption, Choice, Reading, Weighing
+from cofail.systems.mission import sil_band
+
+MET, NOT_MET, DEPENDS, NO_TARGET = "met", "not met", "depends", "no target"
+MISSION, SAMPLING = "the mission", "the sampling error of the data"
+RATE_WORDS = {"pre_effective": "long-run rate", "equivalent": "equivalent rate", "hazard": "hazard"}
+# With no target the figure is the answer, and a reading that changes it by this factor is shown.
+MATERIAL = 1.1
+
+
+@dataclass(eq=False)
+class Case:
+    """The system under some readings, with what has been worked out for it."""
+
+    block: Block
+    params: Schema
+
+    def __post_init__(self) -> None:
+        self.system, self.regime = self.block.lifetime, Regime(self.block.lifetime, self.params)
+        self._curves: dict[Measure, tuple[Array, Array]] = {}
+        self._figures: dict[tuple[Measure, float, int | None], float] = {}
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        return self.block.uncertainty(self.params.level)
+
+    def curve(self, measure: Measure) -> tuple[Array, Array]:
+        if measure not in self._curves:
+            self._curves[measure] = measure.by_mission(self.system, self.regime.horizon)
+        return self._curves[measure]
+
+    def worst_mission(self, measure: Measure) -> float:
+        missions, values = self.curve(measure)
+        return float(missions[np.argmax(np.where(missions >= self.regime.shortest, values, -1))])
+
+    def figure(self, measure: Measure, mission: float, limit: int | None = None) -> float:
+        if (key := (measure, mission, limit)) not in self._figures:
+            of_system = partial(measure, mission=mission)
+            if limit is None:
+                self._figures[key] = of_system(self.system)
+            else:
+                self._figures[key] = self.uncertainty.limit(of_system, limit)
+        if math.isnan(value := self._figures[key]) and limit is not None:
+            raise ValueError("the data give no interval for it")
+        return value
+
+    def remember(self, measure: Measure, mission: float, value: float, *limits: float) -> None:
+        for limit, known in zip((None, 0, 1), (value, *limits), strict=False):
+            self._figures[measure, mission, limit] = known
+
+
+class Judgement:
+    """``measure`` is what the target applies to, or with no target the report's main figure."""
+
+    def __init__(self, params: Schema, taken: Case, measure: Measure, limit: float | None) -> None:
+        self.params, self.taken, self.measure, self.limit = params, taken, measure, limit
+        self._cases: dict[Any, Case] = {((), None): taken}
+
+    @cached_property
+    def open_choices(self) -> list[Assumption]:
+        p, regime = self.params, self.taken.regime
+        return open_choices(p.block, p.repeated_names is not None, p.mission or regime.horizon)
+
+    @cached_property
+    def of_target(self) -> Weighing:
+        """With no target, a figure is tied to its stated mission and has its interval beside it."""
+        if self.limit is None:
+            return self._weighed(self.open_choices, self.measure)
+        asked = [*self._missions(self.measure), *self._measures(), *self.open_choices]
+        return self._weighed([*asked, *self._sampling], self.measure)
+
+    @cached_property
+    def of_band(self) -> Weighing | None:
+        if not self.taken.regime.has_band:
+            return None
+        mean = Measure(MEAN)
+        return self._weighed([*self._missions(mean), *self.open_choices, *self._sampling], mean)
+
+    def _weighed(self, assumptions: Sequence[Assumption], measure: Measure) -> Weighing:
+        def value(readings: list[Reading]) -> float:
+            change = _merged(readings)
+            case, own = self.case(change), self.measure_under(change, measure)
+            return case.figure(own, self.mission_under(change, own), change.limit)
+
+        return Weighing(assumptions, value)
+
+    def case(self, change: Change) -> Case:
+        edits = tuple((id(block), name, repr(value)) for block, name, value in change.edits)
+        if (key := (edits, change.bare_unit)) not in self._cases:
+            self._cases[key] = Case(
+                self.params.rebuilt(change.edits, change.bare_unit), self.params
+            )
+        return self._cases[key]
+
+    def measure_under(self, change: Change, measure: Measure | None = None) -> Measure:
+        measure = measure or self.measure
+        return Measure(change.measure, measure.interval) if change.measure else measure
+
+    def mission_under(self, change: Change, measure: Measure) -> float:
+        """A reading that leaves the system no long run is taken in its worst mission."""
+        case = self.case(change)
+        usual = self.taken.regime.mission_for(measure)
+        mission = usual if change.mission is None else change.mission
+        if mission < math.inf or case.regime.mission_for(measure) == math.inf:
+            return mission
+        return case.worst_mission(measure)
+
+    def _missions(self, measure: Measure) -> list[Assumption]:
+        return [self.mission] if self.taken.regime.is_mission_open(measure) else []
+
+    @cached_property
+    def mission(self) -> Assumption:
+        regime = self.taken.regime
+        others = sorted({regime.shortest, min(10 * regime.year, regime.horizon)} - {regime.usual})
+        readings = [
+            Reading(f"over {regime.time(t)}", Change(mission=t)) for t in (regime.usual, *others)
+        ]
+        worst = f"in the worst mission of up to {regime.time(regime.horizon)}"
+        example = "24 h" if regime.is_start_and_run else "10 years"
+        return Assumption(
+            MISSION,
+            (*readings, Reading(worst, Change(mission=math.inf))),
+            f"Set it, as in `mission: {example}`.",
+        )
+
+    def _measures(self) -> list[Assumption]:
+        p, regime = self.params, self.taken.regime
+        if p.target_measure is not None:
+            return []
+        if p.target_unavailability and regime.is_start_and_run:
+            readings = (
+                Reading("as the mean over the mission", Change()),
+                Reading("as the chance of failing the mission", Change(measure=PROBABILITY)),
+            )
+            remedy = (
+                f"Write `target_probability: {p.target_unavailability:g}` in its place, or add "
+                "`target_measure: mean`."
+            )
+            return [Assumption("which figure the target is for", readings, remedy)]
+        if not p.target_rate or p.block.lifeless or not (p.interval or p.mission):
+            return []
+        span = "an interval" if p.interval else "the mission"
+        words = ("", f" over {span}", f" at the end of {span}")
+        rates = tuple(
+            Reading(f"as the {RATE_WORDS[name]}{when}", Change(measure=name))
+            for name, when in zip(MEASURES, words, strict=True)
+        )
+        remedy = f"Set `target_measure` to `{LONG_RUN_RATE}`, `equivalent` or `hazard`."
+        return [Assumption("which rate the target is for", rates, remedy)]
+
+    @cached_property
+    def _sampling(self) -> list[Assumption]:
+        return [self.sampling] * bool(self.params.block.sources)
+
+    @cached_property
+    def sampling(self) -> Assumption:
+        level = percent(self.params.level)
+        readings = (
+            Reading("at the estimates", Change()),
+            Reading(f"at the better end of its {level} interval", Change(limit=0)),
+            Reading(f"at the worse end of its {level} interval", Change(limit=1)),
+        )
+        return Assumption(SAMPLING, readings, "More records would narrow it.")
+
+    def grade(self, value: float) -> str:
+        if self.limit is None:
+            return NO_TARGET
+        return MET if value <= self.limit * (1 + 1e-12) else NOT_MET
+
+    def size(self, value: float) -> int:
+        """Whether a figure is much above (1) or below (-1) the one that is taken."""
+        taken = self.of_target[self.of_target.taken]
+        return int(value > MATERIAL * taken) - int(value < taken / MATERIAL)
+
+    @staticmethod
+    def band(value: float) -> int:
+        return sil_band(min(value, 1.0))
+
+    @cached_property
+    def verdict(self) -> str:
+        if self.limit is None:
+            return NO_TARGET
+        grades = self.of_target.grades(self.grade)
+        return DEPENDS if len(grades) > 1 else str(grades.pop())
+
+    def change_of(self, weighing: Weighing, choice: Choice) -> Change:
+        return _merged(weighing.readings(choice))
+
+    @cached_property
+    def cautious(self) -> Change:
+        """The worst readings, but for the mission and the sampling error."""
+        return self.change_of(self.of_target, self.of_target.worst)._replace(
+            mission=None, limit=None
+        )
+
+    def holds_until(self, change: Change) -> float:
+        case, measure = self.case(change), self.measure_under(change)
+        return measure.holds_until(case.system, case.curve(measure), self.limit or math.inf)
+
+    @property
+    def is_mtbf(self) -> bool:
+        """Whether the figure is shown as its inverse."""
+        return self.measure.name == LONG_RUN_RATE and not self.params.target_rate
+
+    def shown(self, value: float) -> float:
+        return (1 / value if value else math.inf) if self.is_mtbf else value
+
+    def text(self, value: float) -> str:
+        return figure(self.shown(value), 4 if self.is_mtbf else 3)
+
+    def table(self) -> pd.DataFrame:
+        """The overall verdict, then each reading with the others as taken, then the extremes."""
+        weighing = self.of_target
+
+        def row(assumption: str, reading: str, choice: Choice) -> tuple[str, str, float, str]:
+            value = weighing[choice]
+            verdict = DEPENDS if math.isnan(value) and self.limit else self.grade(value)
+            return assumption, reading, self.shown(value), verdict
+
+        overall = "the worst readings together" if weighing.assumptions else "as described"
+        rows = [(*row("overall", overall, weighing.worst)[:3], self.verdict)]
+        for assumption in weighing.assumptions:
+            pairs = zip(assumption.readings, weighing.varied(assumption), strict=True)
+            rows += [row(assumption.topic, reading.words, choice) for reading, choice in pairs]
+        if len(weighing.assumptions) > 1:
+            rows.append(row("all together", "the best readings", weighing.best))
+            rows.append(row("all together", "the worst readings", weighing.worst))
+        return pd.DataFrame(rows, columns=["assumption", "reading", "value", "verdict"])
+
+
+def _merged(readings: list[Reading]) -> Change:
+    changes = [reading.change for reading in readings]
+    edits = tuple(edit for change in changes for edit in change.edits)
+    others = (
+        next((x for x in values if x is not None), None)
+        for values in list(zip(Change(), *changes, strict=True))[1:]
+    )
+    return Change(edits, *others)

@@ -1,0 +1,244 @@
+"""What a description leaves open about the system itself, as assumptions with their readings."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cofail.estimation.competing_risks import fit_failures
+from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS, kind_of
+from cofail.inputs.block import Block
+from cofail.inputs.edits import Edit
+from cofail.inputs.fitted import Source
+from cofail.inputs.repeated_names import likeness, repeats
+from cofail.reporting.formats import plain, series
+from cofail.reports.verdicts import Assumption, Reading
+from cofail.systems.common_cause import extra_tests_matter
+from cofail.systems.mission import average_unavailability
+from cofail.systems.tested import Tested
+
+_MOST_APART, _MOST_NAMED = 3, 4
+_LAWS = {"weibull": "Weibull", "lognormal": "lognormal", "exponential": "exponential"}
+_PAIR_LAWS = {"weibull_load_sharing": "Weibull load sharing", "freund": "Freund's model"}
+
+
+class Change(NamedTuple):
+    """What a reading does: to the system, to the figure that is asked for, or to its estimate.
+
+    ``mission`` is a time, or inf for the worst one. ``limit`` is 0 for the lower and 1 the upper.
+    """
+
+    edits: tuple[Edit, ...] = ()
+    bare_unit: str | None = None
+    measure: str | None = None
+    mission: float | None = None
+    limit: int | None = None
+
+
+def open_choices(top: Block, are_names_settled: bool, mission: float) -> list[Assumption]:
+    if top.kind == "fault tree":
+        return list(_bare_unit(top))
+    names = [] if are_names_settled else _repeated_names(top)
+    return [*_wear(top, mission), *_extra_tests(top), *names, *_alpha(top), *_laws(top)]
+
+
+def named(top: Block, kind: str) -> list[tuple[str, Block]]:
+    """The blocks of a kind, each under its own name or the nearest one above it."""
+    found, above = [], {-1: top.name}
+    for depth, block in top.walk():
+        is_bare = block.name == block.kind or block.name.endswith(f"-out-of-{block.n}")
+        above[depth] = above[depth - 1] if is_bare else block.name
+        found += [(above[depth], block)] * (block.kind == kind)
+    return found
+
+
+def listed(names: Any) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = len(distinct) - _MOST_NAMED + 1
+    return series(distinct if more < 2 else [*distinct[:-more], f"{more:,} more"])
+
+
+def _pools(blocks: list[tuple[str, Block]]) -> list[list[tuple[str, Block]]]:
+    """A few blocks are asked about one by one. More move the figure one way, and go together."""
+    alike = defaultdict(list)
+    for name, block in blocks:
+        alike[name, likeness(block)].append((name, block))
+    return list(alike.values()) if len(alike) <= _MOST_APART else [blocks]
+
+
+def _setting(pool: list[tuple[str, Block]], name: str, value: Any) -> Change:
+    return Change(tuple(Edit(block, name, value) for _, block in pool))
+
+
+def _wear(top: Block, mission: float) -> Iterator[Assumption]:
+    blocks = [
+        x for x in named(top, "tested") if x[1].lifetime.renews is None and x[1].lifetime.wears
+    ]
+    pools = _pools(blocks)
+    if len({(name, likeness(block)) for name, block in blocks}) > _MOST_APART:
+        is_worse = [_is_worse_unrenewed(block.lifetime, mission) for _, block in blocks]
+        pairs = list(zip(blocks, is_worse, strict=True))
+        pools = [[block for block, own in pairs if own == side] for side in set(is_worse)]
+    for pool in pools:
+        names = listed(name for name, _ in pool)
+        yield Assumption(
+            f"what a test does to the wear of {names}",
+            (
+                Reading("if every test makes the unit as good as new", Change()),
+                Reading("if only a unit found failed is replaced", _setting(pool, "renews", False)),
+            ),
+            "Add `renews: true` or `renews: false` under `tested`.",
+        )
+
+
+def _is_worse_unrenewed(block: Tested, mission: float) -> bool:
+    """A unit that fails less as it ages is better left alone."""
+    ages = block.interval * np.geomspace(1e-3, max(mission / block.interval, 2), 40)
+    changes = np.diff(block.unit.hazard(ages))
+    if (changes >= 0).all() or (changes <= 0).all():
+        return bool(changes.sum() > 0)
+    kept, renewed = (block._with(renews=renews, repair=0.0) for renews in (False, True))
+    span = min(mission, 1000 * block.interval)
+    return average_unavailability(kept, span) > average_unavailability(renewed, span)
+
+
+def tested_groups(top: Block) -> list[tuple[str, Block]]:
+    """Those with common failures that a test has to find."""
+    return [
+        (name, block)
+        for name, block in ([] if top.kind == "fault tree" else named(top, "common_cause"))
+        if isinstance((group := block.lifetime[0].group).unit, Tested)
+        and any(len(event.members) > 1 for event in group.events)
+    ]
+
+
+def groups_with_open_tests(top: Block) -> list[tuple[str, Block]]:
+    return [group for group in tested_groups(top) if group[1].value("extra_tests") is None]
+
+
+def without_extra_tests(groups: list[tuple[str, Block]]) -> Change:
+    return _setting(groups, "extra_tests", False)
+
+
+def _extra_tests(top: Block) -> Iterator[Assumption]:
+    groups = groups_with_open_tests(top)
+    for pool in _pools([x for x in groups if extra_tests_matter(x[1].lifetime[0].group.events)]):
+        yield Assumption(
+            f"what a test finds after a common failure of {listed(name for name, _ in pool)}",
+            (
+                Reading("if one failure found has the other units tested at once", Change()),
+                Reading("if a test finds only its own unit", without_extra_tests(pool), True),
+            ),
+            "Add `extra_tests: true` or `extra_tests: false` under `common_cause`.",
+        )
+
+
+def _repeated_names(top: Block) -> Iterator[Assumption]:
+    found = repeats(top)
+    if not (asked := [repeat for repeat in found if repeat.is_across_trains]):
+        return
+    names, each = (
+        listed(repeat.name for repeat in asked),
+        "each name is" if asked[1:] else "they are",
+    )
+    edits = tuple(Edit(block) for repeat in asked for block in repeat.blocks)
+    remedy = "Set `repeated_names: copies` or `repeated_names: shared`."
+    if len(found) > 1:
+        remedy = (
+            "Set `repeated_names: copies`, or define what is one part under `parts`."
+            + " `repeated_names: shared` does that for every repeated name." * (asked == found)
+        )
+    yield Assumption(
+        f"whether the blocks named {names} are one part",
+        (
+            Reading("if each train has its own", Change()),
+            Reading(f"if {each} one part that the trains share", Change(edits)),
+        ),
+        remedy,
+    )
+
+
+def _alpha(top: Block) -> Iterator[Assumption]:
+    groups = [x for x in named(top, "common_cause") if x[1].value("alpha")]
+    for pool in _pools([x for x in groups if x[1].value("staggered") is None]):
+        yield Assumption(
+            f"how the alpha factors of {listed(name for name, _ in pool)} were counted",
+            (
+                Reading("if they come from tests that were not staggered", Change()),
+                Reading("if they come from staggered tests", _setting(pool, "staggered", True)),
+            ),
+            "Add `staggered: false` or `staggered: true` under `common_cause`.",
+        )
+
+
+def _bare_unit(top: Block) -> Iterator[Assumption]:
+    if guess := top.lifetime.guess:
+        other = "hours" if guess.unit == "years" else "years"
+        yield Assumption(
+            f"the unit of the times and rates that declare none, as in {guess.where}",
+            (
+                Reading(f"if they are in {guess.unit}", Change()),
+                Reading(f"if they are in {other}", Change(bare_unit=other)),
+            ),
+            "Set `bare_unit: hours` or `bare_unit: years`, or declare each unit in the file.",
+        )
+
+
+def _laws(top: Block) -> Iterator[Assumption]:
+    users = defaultdict(list)
+    for _, block in named(top, "fitted"):
+        for key in block.sources:
+            users[key].append(block)
+    for key, blocks in users.items():
+        source, cause = blocks[0].sources[key], key[1]
+        if any(_states_law(block, cause) for block in blocks):
+            continue
+        kind, file = kind_of(source.data.records), source.data.path.name
+        if kind == "pairs":
+            option, laws, rivals = "model", _PAIR_LAWS, _rival_pair_laws(source)
+        elif kind == "causes":
+            option, laws, rivals = "family", _LAWS, _rival_laws(source, cause)
+        else:  # A group's other laws lie within its interval, and a shock model has to be named.
+            continue
+        if not rivals:
+            continue
+        is_one_of_several = kind == "causes" and cause is not None and _causes(source) > 1
+        readings, lines = list[Reading](), []
+        for law in [next(iter(laws)), *rivals]:
+            value = law if cause is None else {cause: law}
+            edits = tuple(Edit(block, option, value) for block in blocks) if readings else ()
+            readings.append(Reading(f"if it is {laws[law]}", Change(edits)))
+            shown = cause if re.fullmatch(r"[\w .-]+", str(cause)) else "CAUSE"
+            lines.append(f"`{option}: {f'{{{shown}: {law}}}' if is_one_of_several else law}`")
+        yield Assumption(
+            f"the law of {f'{cause} in ' * is_one_of_several}{file}",
+            tuple(readings),
+            f"The records fit each about as well or better. Add {' or '.join(lines)} under "
+            f"`fitted`, if you know it from more than {plain(file)}.",
+        )
+
+
+def _causes(source: Source) -> int:
+    records = source.data.records
+    return records.cause.nunique() if "cause" in records else 1
+
+
+def _states_law(block: Block, cause: Any) -> bool:
+    given = (block.value(name) for name in ("family", "shape", "model"))
+    return any(
+        x is not None and (not isinstance(x, Mapping) or cause is None or cause in x) for x in given
+    )
+
+
+def _rival_laws(source: Source, cause: Any) -> list[str]:
+    fits = {law: fit_failures(source.data.records, law) for law in list(_LAWS)[1:]}
+    own = {law: fit if cause is None else fit.causes[cause] for law, fit in fits.items()}
+    return [law for law, fit in own.items() if fit.model and fit.aic < source.fit.aic + AS_GOOD]
+
+
+def _rival_pair_laws(source: Source) -> list[str]:
+    """Marshall-Olkin's likelihood is of another kind, and cannot be held against the others."""
+    freund = PAIR_MODELS["freund"](**source.data.records)
+    return ["freund"] * bool(freund.model and freund.aic < source.fit.aic + AS_GOOD)

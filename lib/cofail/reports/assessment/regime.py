@@ -1,0 +1,114 @@
+"""How a system is kept up, and so over what time it can be judged when no mission is given."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cofail.inputs import quantities
+from cofail.inputs.text import InputError, keyword
+from cofail.models.sharing import contents
+from cofail.models.unavailable import OnDemand
+from cofail.reporting.formats import figure
+from cofail.reports.assessment.measures import Measure
+from cofail.reports.assessment.parameters import Schema
+from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.systems.logic import Odds
+from cofail.systems.long_run import is_renewed
+from cofail.systems.repaired import Repaired
+from cofail.systems.tested import Scheduled
+from cofail.systems.variants import leaves
+
+# No plant is run for longer. Very frequent tests shorten it, and the report then states the time.
+_LONGEST_YEARS, _MOST_TESTS = 100, 6000
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    system: Any
+    params: Schema
+
+    @cached_property
+    def compiled(self) -> CompiledSystem:
+        return compile_system(self.system)
+
+    @cached_property
+    def is_lifetime(self) -> bool:
+        return not contents(self.system).lifeless
+
+    @cached_property
+    def _leaves(self) -> list[Any]:
+        return [] if self.is_lifetime else [leaf.block for leaf in leaves(self.compiled)]
+
+    @cached_property
+    def tested(self) -> list[Scheduled]:
+        return [x for x in self._leaves if isinstance(x, Scheduled) and x.schedule.coverage]
+
+    @cached_property
+    def intervals(self) -> list[float]:
+        return sorted({block.schedule.interval for block in self.tested})
+
+    @cached_property
+    def _repairs(self) -> list[float]:
+        return [x.repair for x in self._leaves if isinstance(x, Repaired) and x.repair < math.inf]
+
+    @property
+    def is_static(self) -> bool:
+        return not self.is_lifetime and all(isinstance(x, OnDemand | Odds) for x in self._leaves)
+
+    @property
+    def has_band(self) -> bool:
+        """A SIL band is for a mean over tests and repairs."""
+        return bool(self.tested or self._repairs)
+
+    @property
+    def is_start_and_run(self) -> bool:
+        return not (self.is_lifetime or self.is_static or self.has_band)
+
+    @cached_property
+    def has_long_run(self) -> bool:
+        return self.has_band and is_renewed(self.compiled)
+
+    def mission_for(self, measure: Measure) -> float:
+        """inf for the long run."""
+        is_long_run = measure.is_mean and self.has_long_run and not self.params.mission
+        return math.inf if is_long_run else self.usual
+
+    def is_mission_open(self, measure: Measure) -> bool:
+        is_needed = measure.needs_mission and not self.is_static and not self.params.mission
+        return is_needed and self.mission_for(measure) < math.inf
+
+    @cached_property
+    def usual(self) -> float:
+        """The mission, or else a year, but no less than it takes for every part to be tested."""
+        firsts = [first for block in self.tested for first in block.first_tests]
+        return self.params.mission or max([self.params.mission_time, *self.intervals, *firsts])
+
+    @cached_property
+    def year(self) -> float:
+        """nan if time is counted in something else, such as cycles."""
+        try:
+            return quantities.duration("1 year", self.params.time_unit)
+        except InputError:
+            return math.nan
+
+    @property
+    def shortest(self) -> float:
+        """The shortest mission that could be meant."""
+        cycle = max([self.year / 8760, *self.intervals, *(10 * x for x in self._repairs)])
+        return min(self.params.mission_time, cycle)
+
+    @property
+    def horizon(self) -> float:
+        """The longest mission that could be meant."""
+        plant_life = _LONGEST_YEARS * (self.usual if math.isnan(self.year) else self.year)
+        return max(min([plant_life, *(_MOST_TESTS * x for x in self.intervals)]), self.usual)
+
+    def time(self, value: float) -> str:
+        """As plain text. Many hours are also given in years."""
+        unit = self.params.time_unit
+        text = f"{figure(value)} {unit}"
+        if keyword(unit).startswith("y") or not self.year <= value < math.inf:
+            return text
+        years = figure(value / self.year, 3)
+        return f"{text} ({years} year{'s' * (years != '1')})"

@@ -1,0 +1,106 @@
+"""The report's account of other tests: the longest intervals, and the staggered schedule."""
+
+import math
+
+import pandas as pd
+
+from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.report import Report
+from cofail.reports.assessment.advice import WORTHWHILE, TestAdvice
+from cofail.reports.assessment.figures import Figures
+from cofail.reports.assessment.open_choices import listed
+from cofail.reports.assessment.protection_figures import ProtectionFigures
+from cofail.systems.proof_interval import ProofInterval
+from cofail.systems.staggering import Staggering
+
+_IF_EXTRA = "if one failure found has the other units tested at once"
+_IF_ALONE = "if a test finds only its own unit"
+
+
+def show_tests(report: Report, figures: Figures) -> None:
+    if not isinstance(figures, ProtectionFigures) or not figures.is_tested:
+        return
+    advice, plan = figures.advice, figures.advice.staggering
+    if figures.params.target_unavailability and len(figures.regime.intervals) > 1:
+        _show_kinds(report, figures)
+    if isinstance(plan, str):
+        report.say(f"No gain from staggered tests can be given: {plain(plan)}.")
+        return
+    if text := " ".join(filter(None, [credit_taken(advice), credit_offered(advice)])):
+        report.say(text)
+    if plan.gain > WORTHWHILE:
+        table, unit = advice.schedule(), figures.params.time_unit
+        names = ("part", f"interval ({unit})", f"first test now ({unit})", f"staggered ({unit})")
+        caption = "The staggered schedule. Every interval is kept, and only the first tests move."
+        report.table("schedule", table, caption, layout=table.set_axis(names, axis=1))
+    elif plan.staggered != plan.together or plan.as_given != plan.together:
+        report.say(f"No other schedule that was tried lowers the mean by {percent(WORTHWHILE)}.")
+
+
+def _show_kinds(report: Report, figures: ProtectionFigures) -> None:
+    advice, time = figures.advice, figures.regime.time
+    rows, shown = [], []
+    for interval, found in advice.by_kind.items():
+        parts = [name for name, test in advice.tests.items() if test.interval == interval]
+        outcome = (
+            (math.nan, "unknown") if isinstance(found, str) else (found.interval, found.status)
+        )
+        rows.append((", ".join(parts), interval, *outcome))
+        shown.append((listed(parts), time(interval), longest_words(advice, found)))
+    table = pd.DataFrame(rows, columns=["parts", "interval", "longest", "status"])
+    caption = (
+        f"The longest interval that meets the target {plain(advice_basis(advice))}, for each kind "
+        "of test with the others held. Each uses up the whole margin, so change only one."
+    )
+    layout = pd.DataFrame(shown, columns=["tests of", "now every", "longest interval"])
+    report.table("test-intervals", table, caption, layout=layout)
+
+
+def advice_basis(advice: TestAdvice) -> str:
+    """The mission and the readings that the longest intervals are for, as plain text."""
+    mission, taken = advice.cautious_mission, advice.judgement.taken
+    text = f"over {taken.regime.time(mission)}" if mission < math.inf else "in the long run"
+    return text + " under the worst readings" * (advice.cautious_case is not taken)
+
+
+def longest_words(advice: TestAdvice, found: ProofInterval | str) -> str:
+    """As plain text."""
+    if isinstance(found, str):
+        return f"not known: {found}"
+    return {
+        "found": advice.judgement.taken.regime.time(found.interval),
+        "unlimited": "unlimited",
+        "unreachable": f"none, as the mean stays above {figure(found.average, 3)}",
+    }[found.status]
+
+
+def credit_taken(advice: TestAdvice) -> str:
+    """Of tests that are staggered already."""
+    plan, alone = advice.staggering, advice.without_extra_tests
+    if not isinstance(plan, Staggering) or plan.as_given >= (1 - WORTHWHILE) * plan.together:
+        return ""
+    text = (
+        f"With the tests together the mean would be {figure(plan.together, 3)}. Their staggering "
+        f"brings it to {figure(plan.as_given, 3)}"
+    )
+    if alone is None:
+        return f"{text}."
+    other = "is not known" if isinstance(alone, str) else f"is {figure(alone.as_given, 3)}"
+    return f"{text} {_IF_EXTRA}, and the figures here take that credit. It {other} {_IF_ALONE}."
+
+
+def credit_offered(advice: TestAdvice) -> str:
+    plan, alone = advice.staggering, advice.without_extra_tests
+    if not isinstance(plan, Staggering) or plan.gain <= WORTHWHILE:
+        return ""
+    text = f"Staggering the tests would bring the mean to {_saving(plan)}"
+    if alone is None:
+        return f"{text}."
+    if isinstance(alone, str):
+        return f"{text} {_IF_EXTRA}; it is not known {_IF_ALONE}."
+    return f"{text} {_IF_EXTRA}, and to {_saving(alone)} {_IF_ALONE}."
+
+
+def _saving(plan: Staggering) -> str:
+    change = f"{percent(abs(plan.gain))} {'less' if plan.gain >= 0 else 'more'}"
+    return f"**{figure(plan.staggered, 3)}** ({change})"

@@ -1,0 +1,557 @@
+"""Verdicts under what a description leaves open. All the systems are invented."""
+
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import optimize
+
+import cofail as cf
+from cofail.reports.assessment.judging import Judgement
+from cofail.reports.assessment.measures import MEAN, Measure
+from cofail.reports.verdicts import Assumption, Reading, Weighing
+from support import proof_tests
+from support.assessing import assessed
+from support.browser import assert_sound, chromium
+from support.running import prose, succeed
+
+YEAR = 8760.0
+pytestmark = pytest.mark.filterwarnings("error::cofail.AssumptionWarning")
+
+
+def close(value, rel=1e-5):
+    return pytest.approx(value, rel=rel, abs=0)
+
+
+def under_test(rate, interval, more=""):
+    return f"tested: {{unit: {{exponential: {{rate: {rate}}}}}, interval: {interval}{more}}}"
+
+
+def verdict(figures):
+    return figures.judgement.table().verdict[0]
+
+
+def readings(figures):
+    """The values of each assumption's readings."""
+    table = figures.judgement.table().iloc[1:]
+    return {name: rows.value.tolist() for name, rows in table.groupby("assumption", sort=False)}
+
+
+def mean(figures):
+    return figures.table.value.average_unavailability
+
+
+def test_with_no_mission_a_renewed_system_gets_its_long_run_mean():
+    figures, answer = assessed(under_test("2000 FIT", "5 years"), target_unavailability=0.01)
+    assert mean(figures) == close(1 + math.expm1(-0.0876) / 0.0876, 1e-8)
+    assert verdict(figures) == "not met"
+    assert "SIL 1" in answer and "in the long run" in answer and "no tests at all" not in answer
+
+
+@pytest.mark.parametrize(
+    ("intervals", "firsts", "period"),
+    [((300, 700), (2000, 50), 2100), ((300, 300), (100, 300), 300)],
+)
+def test_the_long_run_is_the_mean_of_a_late_cycle(intervals, firsts, period):
+    blocks = (
+        f"{{{under_test(1e-3, interval, f', first: {first}, repair: 150')}}}"
+        for interval, first in zip(intervals, firsts, strict=True)
+    )
+    figures = assessed(
+        f"parallel: [{', '.join(blocks)}, {{repaired: {{rate: 0.01, repair: 90}}}}]"
+    )[0]
+    areas = [t * cf.average_unavailability(figures.system, t) for t in (21_000, 21_000 + period)]
+    assert mean(figures) == close(np.diff(areas)[0] / period, 1e-7)
+
+
+@pytest.mark.parametrize("other", [100 * math.pi, 1000 * math.e, 1002.7183])
+def test_intervals_with_no_common_period_drift_through_all_phases(other):
+    figures = assessed(f"parallel: [{{{under_test(1e-6, 1000)}}}, {{{under_test(1e-6, other)}}}]")[
+        0
+    ]
+    each = [1 + math.expm1(-1e-6 * x) / (1e-6 * x) for x in (1000, other)]
+    assert mean(figures) == close(math.prod(each), 0.01)
+
+
+SEPARATOR = f"""
+groups:
+  PT DU: {{members: [P1, P2, P3], common_cause: {{beta: 0.05, unit: {{{under_test("150 FIT", "2 years", ", repair: 8, coverage: 0.9")}}}}}}}
+  PT DD: {{members: [D1, D2, D3], common_cause: {{beta: 0.02, unit: {{repaired: {{rate: 750 FIT, repair: 8}}}}}}}}
+  stroke: {{members: [S1, S2], common_cause: {{beta: 0.1, unit: {{{under_test("1200 FIT", "3 months", ", repair: 24")}}}}}}}
+  full: {{members: [F1, F2], common_cause: {{beta: 0.1, unit: {{{under_test("800 FIT", "2 years", ", repair: 24, coverage: 0.85")}}}}}}}
+series:
+  - name: sensors
+    k_out_of_n: {{k: 2, units: [{", ".join(f"{{series: [{{part: P{i}}}, {{part: D{i}}}]}}" for i in "123")}]}}
+  - name: solver
+    series: [{{{under_test("10 FIT", "5 years", ", repair: 8")}}}, {{repaired: {{rate: 990 FIT, repair: 8}}}}]
+  - name: valves
+    parallel: [{{series: [{{part: S1}}, {{part: F1}}]}}, {{series: [{{part: S2}}, {{part: F2}}]}}]
+"""
+
+
+def test_what_is_never_renewed_depends_on_the_mission():
+    figures, answer = assessed(SEPARATOR, target_unavailability=1e-3)
+    assert verdict(figures) == "depends" and answer.startswith("**It depends on the mission.**")
+    assert readings(figures)["the mission"][1:3] == [close(5.93e-4, 1e-3), close(1.7324e-3, 1e-4)]
+    until = optimize.brentq(
+        lambda t: cf.average_unavailability(figures.system, t) - 1e-3, YEAR, 2 * YEAR
+    )
+    assert f"up to {until:,.0f} h" in answer and "band of **SIL" not in answer
+    assert (
+        verdict(assessed(SEPARATOR, target_unavailability=1e-3, mission="10 years")[0]) == "not met"
+    )
+
+
+def test_a_target_that_holds_for_any_mission_or_none():
+    valve = under_test("10 FIT", "1 year", ", coverage: 0.9")
+    figures, answer = assessed(valve, target_unavailability=0.01)
+    assert verdict(figures) == "met" and "(100 years)" in answer.split("\n")[0]
+    assert "over 8,760 h (1 year) **with no tests at all**" in answer
+    figures, answer = assessed(valve, target_unavailability=1e-5)
+    assert verdict(figures) == "not met" and "up to 2,000 h" in answer
+
+
+def test_each_kind_of_test_has_its_own_longest_interval():
+    figures = assessed(SEPARATOR, target_unavailability=2e-3, mission="10 years")[0]
+    found = figures.advice.by_kind
+    assert list(found) == [YEAR / 4, 2 * YEAR, 5 * YEAR]
+    for written, interval in (("3 months", YEAR / 4), ("2 years", 2 * YEAR)):
+        stretched = assessed(
+            SEPARATOR.replace(written, str(found[interval].interval)), mission="10 years"
+        )
+        assert mean(stretched[0]) == close(2e-3)
+    blocks = figures.subsystems.set_index("block")
+    assert blocks["mean"].valves == close(1.403e-3, 0.01)
+    assert blocks["mean"].sum() == close(mean(figures), 1e-3)
+
+
+def test_each_kind_in_the_long_run():
+    system = f"series: [{{{under_test(1e-7, 730)}}}, {{{under_test(1e-7, 8760)}}}]"
+    found = assessed(system, target_unavailability=1e-3)[0].advice.by_kind
+    assert [x.interval for x in found.values()] == [close(11_240, 0.005), close(19_270, 0.005)]
+
+
+def bearing(more=""):
+    return f"tested: {{unit: {{weibull: {{shape: 2, scale: 4 years}}}}, interval: 1 month{more}}}"
+
+
+def transmitters(more="", n=3, k=2, rate="500 FIT"):
+    names, firsts = list("ABCDEFG"[:n]), [YEAR * (i + 1) / n for i in range(n)]
+    unit = under_test(rate, "1 year", ", repair: 8 h")
+    return (
+        f"groups: {{PT: {{members: {names}, common_cause: {{beta: 0.1, first: {firsts}, unit: {{{unit}}}{more}}}}}}}\n"
+        f"k_out_of_n: {{k: {k}, units: {[{'part': name} for name in names]}}}"
+    )
+
+
+@pytest.mark.parametrize(
+    ("system", "name", "target", "values"),
+    [
+        (bearing, "renews", 1e-3, (1.447e-4, 1.012185e-2)),
+        (transmitters, "extra_tests", 1e-4, (8.33e-5, 2.24797e-4)),
+        (
+            lambda more="": transmitters(more, 4, 3, "100 FIT"),
+            "extra_tests",
+            2e-5,
+            (1.185e-5, 5.40190e-5),
+        ),
+    ],
+)
+def test_one_line_settles_what_a_test_does(system, name, target, values):
+    asked = {"mission": "10 years", "target_unavailability": target}
+    figures, answer = assessed(system(), **asked)
+    assert verdict(figures) == "depends" and answer.startswith("**It depends on what a test")
+    assert list(readings(figures).values()) == [[close(values[0], 1e-3), close(values[1], 1e-4)]]
+    assert mean(figures) == close(values[0], 1e-3) and f"`{name}: false`" in answer
+    for said, outcome, value in zip(("true", "no"), ("met", "not met"), values, strict=True):
+        figures, answer = assessed(system(f", {name}: {said}"), **asked)
+        assert answer.startswith(f"**The target is {outcome}**") and "depends" not in answer
+        assert mean(figures) == close(value, 1e-3) and not readings(figures)
+
+
+def test_a_band_follows_the_same_rule_and_what_changes_neither_stays_off_the_first_screen():
+    answer = assessed(transmitters(), mission="10 years", target_unavailability=1e-2)[1]
+    assert answer.startswith("**The target is met**")
+    assert "at worst SIL 3, and at best SIL 4" in answer and "`extra_tests: false`" in answer
+    figures, answer = assessed(
+        transmitters(rate="1500 FIT"), mission="10 years", target_unavailability=1e-2
+    )
+    assert "band of **SIL 3**" in answer and len(readings(figures)) == 1
+    assert "extra_tests" not in answer and "depends" not in answer
+
+
+def test_wear_with_no_mission_is_taken_in_its_worst_one():
+    figures = assessed(bearing(), target_unavailability=1.1e-2)[0]
+    long_run = 730 / 2 / (4 * YEAR * math.gamma(1.5) + 730 / 2)
+    assert verdict(figures) == "depends"
+    assert list(readings(figures).values()) == [[close(1.447e-4, 1e-3), close(long_run, 0.02)]]
+
+
+def test_a_reading_that_cannot_be_worked_out_is_never_met():
+    asked = {"system": transmitters(n=7, k=6), "mission": "2 years"}
+    figures, answer = assessed(**asked, target_unavailability=0.1)
+    assert verdict(figures) == "depends" and "not known" in answer and "up to 6 members" in answer
+    assert verdict(assessed(**asked, target_unavailability=1e-6)[0]) == "not met"
+
+
+def test_long_repairs_are_said_on_the_first_screen():
+    system = transmitters(", extra_tests: false").replace("8 h", "1 month")
+    assert "more than 1% from that of a Markov chain" in assessed(system, mission="3 years")[1]
+
+
+def test_many_wearing_units_are_pooled_by_which_way_they_move():
+    blocks = [
+        f"{{name: u{i}, tested: {{unit: {{weibull: {{shape: {shape}, scale: 1e5}}}}, interval: 730}}}}"
+        for i, shape in enumerate([0.7, 0.8, 1.5, 2, 2.5])
+    ]
+    figures = assessed(f"series: [{', '.join(blocks)}]", mission=YEAR, target_unavailability=0.5)[0]
+    units = [block.lifetime for block in figures.params.block.parts]
+    means = [
+        cf.average_unavailability(
+            cf.Series(
+                *(
+                    cf.Tested(x.unit, interval=730, renews=r)
+                    for x, r in zip(units, each, strict=True)
+                )
+            ),
+            YEAR,
+        )
+        for each in itertools.product([True, False], repeat=5)
+    ]
+    assert readings(figures)["all together"] == [close(min(means)), close(max(means))]
+
+
+def demand(name, chance=0.01):
+    return {"name": name, "on_demand": {"probability": chance}}
+
+
+TRAINS = {"parallel": [{"series": [demand("bus"), demand(f"pump {x}")]} for x in "AB"]}
+
+
+def test_one_name_in_two_trains():
+    figures, answer = assessed(TRAINS)
+    assert list(readings(figures).values()) == [[close(3.9601e-4), close(0.010099)]]
+    assert (
+        "It depends on whether the blocks named bus" in answer and verdict(figures) == "no target"
+    )
+    assert verdict(assessed(TRAINS, target_probability=1e-3)[0]) == "depends"
+    assert "bus are one" not in assessed(TRAINS, target_probability=0.1)[1]
+    for said, value in (("copies", 3.9601e-4), ("shared", 0.010099)):
+        figures, answer = assessed(TRAINS, repeated_names=said)
+        assert figures.table.value.failure_probability == close(value) and "depends" not in answer
+    assert figures.gains.to_dict() == pytest.approx(
+        {"bus": 0.9901, "pump A": 0.0098, "pump B": 0.0098}, abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("system", "shared"),
+    [
+        ({"parallel": [demand("pump"), demand("pump")]}, None),
+        ({"series": [demand("valve"), demand("valve")]}, None),
+        ({"k_out_of_n": {"k": 1, "n": 2, "unit": TRAINS["parallel"][0]}}, None),
+        ({"parallel": [{"series": [demand("bus", x), demand(f"{x}")]} for x in (0.1, 0.2)]}, None),
+        ({"parts": {"bus": {"on_demand": {"probability": "0.01"}}}, "parallel": [{"series": [{"part": "bus"}, demand("a")]}, TRAINS["parallel"][1]]}, 0.010099),
+        ({"parts": dict(zip("AB", TRAINS["parallel"], strict=True)), "parallel": [{"part": x} for x in "AB"]}, 0.010099),
+        ({"network": {"source": 1, "sink": 2, "links": [[1, 2, train] for train in TRAINS["parallel"]]}}, 0.010099),
+    ],
+)  # fmt: skip
+def test_which_names_are_asked_about(system, shared):
+    values = [own[1] for own in readings(assessed(system)[0]).values()]
+    assert values == ([close(shared)] if shared else [])
+
+
+def test_a_shared_name_can_be_fitted(saved):
+    bus = {
+        "name": "bus",
+        "fitted": {"data": str(saved("time,count\n100,10\n")), "family": "exponential"},
+    }
+    cable = {"name": "cable", "scipy": {"distribution": "expon", "scale": 1e3}}
+    system = {"parallel": [{"series": [bus, cable, {"exponential": {"rate": 1e-9}}]}] * 2}
+    row = assessed(system, mission=10, repeated_names="shared")[0].table.loc["failure_probability"]
+    alone = assessed({"series": [bus, cable]}, mission=10)[0].table.loc["failure_probability"]
+    assert row[["value", "low", "high"]].tolist() == close(
+        alone[["value", "low", "high"]].tolist(), 1e-3
+    )
+
+
+DIESEL = "series: [{on_demand: {probability: 3e-3}}, {exponential: {rate: 1.2e-3}}]"
+
+
+def test_start_and_run():
+    figures, answer = assessed(DIESEL, mission=24, target_unavailability=0.02)
+    assert list(readings(figures).values()) == [[close(0.0172, 2e-3), close(0.0313041)]]
+    assert verdict(figures) == "depends" and "SIL" not in answer
+    figures, answer = assessed(
+        DIESEL, mission=24, target_unavailability=0.02, target_measure="mean"
+    )
+    assert verdict(figures) == "met" and "0.0313" in answer and "0.0172" in answer
+    for target, outcome in ((0.02, "not met"), (0.04, "met")):
+        assert verdict(assessed(DIESEL, mission=24, target_probability=target)[0]) == outcome
+    until = math.log(0.997 / 0.98) / 1.2e-3
+    assert f"up to {until:.2f} h" in assessed(DIESEL, target_probability=0.02)[1]
+    assert verdict(assessed(DIESEL, target_probability=1e-3)[0]) == "not met"
+
+
+PAIR = "k_out_of_n: {k: 1, n: 2, unit: {exponential: {rate: 1e-5}}}"
+
+
+def test_a_lifetimes_chance_of_failing_can_be_the_target():
+    chance = -math.expm1(3 * math.log1p(-(math.expm1(-0.01) ** 2)))
+    for factor, outcome in ((1.001, "met"), (0.999, "not met")):
+        assert (
+            verdict(
+                assessed(PAIR, mission=3000, interval=1000, target_probability=factor * chance)[0]
+            )
+            == outcome
+        )
+    assert "up to 3,000 h" in assessed(PAIR, interval=1000, target_probability=chance)[1]
+
+
+def test_which_rate_the_target_is_for():
+    figures = assessed(PAIR, interval=1000, target_rate=1.5e-7)[0]
+    rates = cf.failure_rates(figures.system, 1000)[["pre_effective", "equivalent", "hazard"]]
+    assert list(readings(figures).values()) == [close(rates.iloc[0].tolist())]
+    assert verdict(figures) == "depends"
+    assert (
+        verdict(
+            assessed(PAIR, interval=1000, target_rate=1.5e-7, target_measure="pre_effective")[0]
+        )
+        == "met"
+    )
+
+
+def test_how_alpha_factors_were_counted():
+    system = "groups: {g: {members: [A, B], common_cause: {alpha: [0.9, 0.1], unit: {on_demand: {probability: 1e-6}}}}}\nparallel: [{part: A}, {part: B}]"
+    figures = assessed(system, target_probability=1.5e-7)[0]
+    assert list(readings(figures).values()) == [[close(0.2e-6 / 1.1), close(1e-7)]]
+    assert verdict(figures) == "depends"
+
+
+def test_a_rival_law_that_fits_as_well(saved):
+    lives = 1000 * np.random.default_rng(4).weibull(3, 12)
+    data = str(saved("time\n" + "\n".join(map(str, lives))))
+    fits = {law: cf.fit_failures(cf.read_failures(data), law) for law in ("weibull", "lognormal")}
+    assert abs(fits["weibull"].aic - fits["lognormal"].aic) < 2
+    lows = {law: fit.interval_of(lambda life: life.cdf(150)) for law, fit in fits.items()}
+    asked = {
+        "mission": 150,
+        "target_probability": math.sqrt(lows["weibull"][1] * lows["lognormal"][1]),
+    }
+    figures, answer = assessed({"fitted": {"data": data}}, **asked)
+    assert verdict(figures) == "depends" and "`family: lognormal`" in answer
+    assert readings(figures)["the law of data.csv"] == [
+        close(fit.model.cdf(150)) for fit in fits.values()
+    ]
+    assert readings(figures)["all together"] == [
+        close(lows["lognormal"][0], 0.01),
+        close(lows["weibull"][1], 0.01),
+    ]
+    assert verdict(assessed({"fitted": {"data": data, "family": "lognormal"}}, **asked)[0]) == "met"
+
+
+def tree(tmp_path, formula, **events):
+    defined = "".join(
+        f'<define-basic-event name="{name}">{value}</define-basic-event>'
+        if "<define" not in value
+        else value
+        for name, value in events.items()
+    )
+    (file := tmp_path / "tree.xml").write_text(
+        f'<opsa-mef><define-fault-tree name="t"><define-gate name="top">{formula}</define-gate>{defined}</define-fault-tree></opsa-mef>'
+    )
+    return str(file)
+
+
+def parameter(name, unit, value):
+    return (
+        f'<define-parameter name="{name}" unit="{unit}"><float value="{value}"/></define-parameter>'
+    )
+
+
+def test_a_bare_rate_beside_an_interval_in_years(tmp_path):
+    test = '<periodic-test><float value="2e-6"/><parameter name="T"/><parameter name="T"/><system-mission-time/></periodic-test>'
+    file = tree(
+        tmp_path,
+        '<or><event name="a"/><event name="b"/></or>',
+        a=test,
+        b='<float value="1e-6"/>',
+        T=parameter("T", "years", 1),
+    )
+    figures, answer = assessed(file)
+    assert list(readings(figures).values()) == [[close(0.00871, 1e-3), close(2e-6)]]
+    assert "`bare_unit: hours`" in answer and "band of **SIL" not in answer
+    figures, answer = assessed(file, bare_unit="hours")
+    assert mean(figures) == close(0.00871, 1e-3) and "band of **SIL 2**" in answer
+
+
+def test_a_tree_in_years(tmp_path):
+    law = '<exponential><parameter name="l"/><system-mission-time unit="years"/></exponential>'
+    file = tree(
+        tmp_path,
+        '<or><event name="a"/><event name="b"/></or>',
+        a=law,
+        b=law,
+        l=parameter("l", "years-1", 0.005),
+    )
+    figures = assessed(file, mission="1 year")[0]
+    assert figures.table.value[["failure_probability", "mttf"]].tolist() == close(
+        [0.00995017, 100 * YEAR]
+    )
+    assert not readings(figures)
+
+
+def test_what_does_not_apply_under_a_not_gate_does_not_end_the_run(tmp_path):
+    test = f"<periodic-test>{''.join(f'<float value={str(x)!r}/>' for x in (2e-6, 4380, 4380))}<system-mission-time/></periodic-test>"
+    file = tree(
+        tmp_path,
+        '<and><event name="a"/><not><event name="b"/></not></and>',
+        a=test,
+        b='<float value="0.01"/>',
+    )
+    succeed("assess", file, "-p", "target_unavailability", "0.01", "--out", out := tmp_path / "out")
+    table = pd.read_csv(out / "figures/assessment/verdict.csv")
+    assert table.verdict.tolist() == ["met"]
+    assert table.value[0] == close(0.99 * (1 + math.expm1(-0.00876) / 0.00876))
+    assert "No longest test interval can be given" in prose(out, "assessment")
+
+
+def test_the_page_and_its_files(tmp_path):
+    (file := tmp_path / "system.yaml").write_text(f"name: <b>trip & *co*\n{transmitters()}")
+    succeed(
+        "assess",
+        file,
+        "-p",
+        "mission",
+        "10 years",
+        "-p",
+        "target_unavailability",
+        "1e-4",
+        "--out",
+        out := tmp_path / "out",
+    )
+    table = pd.read_csv(out / "figures/assessment/verdict.csv")
+    assert list(table) == ["assumption", "reading", "value", "verdict"]
+    assert table.verdict.tolist() == ["depends", "met", "not met"]
+    gains = pd.read_csv(out / "figures/assessment/improvements.csv")
+    assert list(gains) == ["part", "gain"] and gains.part[0] == "A+B+C"
+    with chromium() as page:
+        assert_sound(page, out / "site" / "index.html")
+        assert page.title() == page.inner_text("h1") == "Assessment of <b>trip & *co*"
+        assert "The data behind it" not in page.locator("h2").all_inner_texts()
+        assert "It is 0.000225 if a test finds only its own unit" in page.inner_text("main")
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"target_probability": 0.1, "target_unavailability": 0.1}, "beside another target"),
+        ({"target_probability": 1}, "less than 1"),
+        ({"repeated_names": "one"}, "'copies' or 'shared'"),
+        ({"bare_unit": "years"}, "without Open-PSA files"),
+        ({"target_measure": "mean"}, "without target_unavailability"),
+        ({"system": bearing(", renews: sometimes")}, "renews: must be true or false"),
+    ],
+)
+def test_refusals(values, message):
+    with pytest.raises(cf.InputError, match=message):
+        assessed(**{"system": DIESEL} | values)
+
+
+def weighed(factors, figure=math.prod):
+    assumptions = [
+        Assumption(str(i), tuple(Reading("", x) for x in own), "") for i, own in enumerate(factors)
+    ]
+    return Weighing(assumptions, lambda chosen: figure(reading.change for reading in chosen))
+
+
+def test_readings_that_miss_only_together_are_all_named():
+    weighing = weighed([(1, 1.2), (1, 1.2), (1, 1.2), (1, 1)])
+    assert [x.topic for x in weighing.decisive(lambda value: value > 1.3)] == ["0", "1", "2"]
+    assert weighing.decisive(lambda value: value > 2) == {}
+
+
+def test_one_reading_can_turn_another_round():
+    values = {(0, 0): 1, (1, 0): 0.9, (0, 1): 2, (1, 1): 5}
+    assert weighed([(0, 1), (0, 1)], lambda chosen: values[tuple(chosen)]).worst == (1, 1)
+
+
+@st.composite
+def protection_systems(draw):
+    n = draw(st.integers(2, 3))
+    return {
+        "n": n,
+        "k": draw(st.integers(1, n - 1)),
+        "shape": draw(st.sampled_from([0.7, 1, 2, 3])),
+        "scale": draw(st.floats(150, 400)),
+        "beta": draw(st.floats(0.05, 0.6)),
+        "firsts": [100 * (i + 1) / n for i in range(n)] if draw(st.booleans()) else [100] * n,
+        "bus": draw(st.sampled_from([0.0, 0.03])),
+    }
+
+
+def simulated(case, renews, extra_tests, is_shared, rng, runs=300):
+    shape, scale, beta, n = (case[name] for name in ("shape", "scale", "beta", "n"))
+    tests = [proof_tests.schedule(100, [first], 600) for first in case["firsts"]]
+    every, means = sorted(set().union(*tests)), []
+    for _ in range(runs):
+        common = [proof_tests.outages_of_tested(rng, shape, scale, every, 0, 1, beta, renews)] * n
+        if not extra_tests:
+            common = proof_tests.outages_without_extra_tests(
+                rng, shape, scale, beta, tests, 0, renews
+            )
+        buses = np.resize(rng.random(1 if is_shared else n) < case["bus"], n)
+        outages = {
+            i: common[i]
+            + proof_tests.outages_of_tested(rng, shape, scale, own, 0, 1, 1 - beta, renews)
+            + [(0, math.inf)] * int(buses[i])
+            for i, own in enumerate(tests)
+        }
+        down = proof_tests.downtime_and_failures(
+            outages, lambda out: sum(map(bool, out.values())) > n - case["k"], 600
+        )
+        means.append(down[0] / 600)
+    return np.mean(means), np.std(means) / math.sqrt(runs)
+
+
+@settings(max_examples=8)
+@given(protection_systems())
+def test_met_is_never_said_where_a_simulated_reading_misses(case):
+    """The hardest target that is called met is tried, and so is the easiest that is not."""
+    names = list("ABC"[: case["n"]])
+    unit = {
+        "tested": {
+            "unit": {"weibull": {name: case[name] for name in ("shape", "scale")}},
+            "interval": 100,
+        }
+    }
+    system = {
+        "groups": {
+            "g": {
+                "members": names,
+                "common_cause": {"beta": case["beta"], "first": case["firsts"], "unit": unit},
+            }
+        },
+        "k_out_of_n": {
+            "k": case["k"],
+            "units": [{"series": [{"part": x}, demand("bus", case["bus"])]} for x in names],
+        },
+    }
+    rng = np.random.default_rng(1)
+    means, errors = np.transpose(
+        [simulated(case, *each, rng) for each in itertools.product([True, False], repeat=3)]
+    )
+    judgement = assessed(system, mission=600, target_probability=0.5)[0].judgement
+    for target, outcome in (
+        ((means - 4 * errors).max(), "met"),
+        ((means + 4 * errors).min(), "not met"),
+    ):
+        if target > 0:
+            judgement = Judgement(judgement.params, judgement.taken, Measure(MEAN), target)
+            assert judgement.verdict != outcome
+    worst = judgement.of_target[judgement.of_target.worst]
+    assert worst <= (means + 4.5 * errors).max() + 1e-3
