@@ -69,6 +69,7 @@ def bench(session: nox.Session) -> None:
     benchmark(session, "speed")
     benchmark(session, "plant")
     benchmark(session, "hidden_failures")
+    benchmark(session, "readings")
 
 
 @nox.session

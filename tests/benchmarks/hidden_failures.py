@@ -1,4 +1,4 @@
-"""The CPU time of a long mission, and how far the common-cause rule is from a Markov chain."""
+"""The CPU time of a long mission, and how far each common-cause rule is from a Markov chain."""
 
 import time
 
@@ -11,15 +11,17 @@ YEAR = 8760.0
 INTERVALS = YEAR / np.array([12, 4, 2, 1])
 
 
-def plant(phases, shape=1.0, repair=8.0):
+def plant(phases, shape=1.0, repair=8.0, renews=True, extra_tests=True):
     """200 parts of invented values: 40 triples and 40 pairs in series, each with a common cause."""
     rng, groups = np.random.default_rng(1), []
     for i, n in enumerate([3, 2] * 40):
         rate, interval = 10 ** rng.uniform(-7, -5.5), INTERVALS[i // 2 % 4]
         life = cf.Exponential(rate=rate) if shape == 1 else cf.Weibull(shape=shape, scale=1 / rate)
-        unit = cf.Tested(life, interval=interval, repair=repair, coverage=0.95)
+        unit = cf.Tested(life, interval=interval, repair=repair, coverage=0.95, renews=renews)
         names = [f"{i}.{j}" for j in range(n)]
-        parts = cf.common_cause_parts(names, unit=unit, beta=0.05, first=interval * phases(n, rng))
+        parts = cf.common_cause_parts(
+            names, unit=unit, beta=0.05, first=interval * phases(n, rng), extra_tests=extra_tests
+        )
         groups.append(cf.KOutOfN(k=n - 1, units=parts))
     return cf.Series(*groups)
 
@@ -37,6 +39,8 @@ PLANTS = {
     "Redundant parts tested in turn": lambda: plant(in_turn),
     "Weibull parts, tested together, no repair time": lambda: plant(together, 1.5, 0.0),
     "Weibull parts, tested together": lambda: plant(together, 1.5),
+    "Tested in turn, with no extra tests": lambda: plant(in_turn, extra_tests=False),
+    "Weibull parts that keep their wear, no repair time": lambda: plant(together, 1.5, 0.0, False),
     "Each part tested at times of its own": lambda: plant(lambda n, rng: rng.random(n)),
 }
 
@@ -50,16 +54,19 @@ def speed():
 
 
 def distance_from_markov():
-    print("\n| Group | Tests | λT = 0.0044 | λT = 0.044 | λT = 0.44 |\n|---|---|---|---|---|")
-    for k, n in ((1, 2), (2, 3), (1, 3), (2, 2)):
-        for label, phases in (("together", together), ("in turn", in_turn)):
-            firsts = tuple(YEAR * phases(n, None))
+    print(
+        "\n| Group | `extra_tests` | λT = 0.0044 | λT = 0.044 | λT = 0.44 |\n|---|---|---|---|---|"
+    )
+    for extra_tests in (True, False):
+        for k, n in ((1, 2), (1, 3), (2, 3), (3, 4)):
+            firsts = tuple(YEAR * in_turn(n, None))
             chains = [Chain(k, firsts, YEAR, rate, 8.0, beta=0.1) for rate in (5e-7, 5e-6, 5e-5)]
             ratios = [
-                cf.average_unavailability(system_like(c), 10 * YEAR) / c.average(10 * YEAR)
+                cf.average_unavailability(system_like(c, extra_tests), 10 * YEAR)
+                / c.average(10 * YEAR)
                 for c in chains
             ]
-            print(f"| {k}oo{n} | {label} | {' | '.join(f'{r - 1:+.2%}' for r in ratios)} |")
+            print(f"| {k}oo{n} | `{extra_tests}` | {' | '.join(f'{r - 1:+.2%}' for r in ratios)} |")
 
 
 if __name__ == "__main__":
