@@ -1,4 +1,4 @@
-"""What was written against release bb9e553 still runs, and what it stored still opens."""
+"""What was written against a release still runs, and what it stored still opens."""
 
 import ast
 import importlib
@@ -14,13 +14,16 @@ import pytest
 import cofail as cf
 from cofail import papers
 from cofail.inputs.parameters import read_parameter_file
+from cofail.pipeline import catalogue
 from support.running import succeed
 
 RELEASED = Path(__file__).parent / "released"
 NAMES, VALUES = (
     json.loads((RELEASED / f"{name}.json").read_bytes()) for name in ("public_names", "values")
 )
-NOTEBOOKS = sorted((RELEASED / "notebooks").iterdir())
+SECOND = RELEASED / "35f534c"
+RELEASES = {"bb9e553": NAMES, "35f534c": json.loads((SECOND / "public_names.json").read_bytes())}
+NOTEBOOKS = sorted(RELEASED.rglob("*.py.txt"))
 
 
 def test_a_copied_notebook_still_runs_from_a_released_record(tmp_path):
@@ -35,21 +38,27 @@ def test_a_copied_notebook_still_runs_from_a_released_record(tmp_path):
     assert table.computed["MTTF"] == pytest.approx(1.5 / 390e-6)
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda file: file.name)
+@pytest.mark.parametrize(
+    "notebook", NOTEBOOKS, ids=lambda file: f"{file.parents[1].name}-{file.name}"
+)
 def test_all_that_a_copied_notebook_imports_is_there(notebook):
     nodes = ast.walk(ast.parse(notebook.read_bytes()))
     imports = [(n.module, a.name) for n in nodes if isinstance(n, ast.ImportFrom) for a in n.names]
     assert ("cofail.pipeline.notebook", "start") in imports
-    assert [i for i in imports if not hasattr(importlib.import_module(i[0]), i[1])] == []
+    assert [i for i in imports if not hasattr(__import__(i[0], fromlist=i[1:]), i[1])] == []
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda file: file.name)
+@pytest.mark.parametrize(
+    "notebook", NOTEBOOKS, ids=lambda file: f"{file.parents[1].name}-{file.name}"
+)
 def test_a_copied_notebook_still_has_the_papers_parameters(notebook):
     lines = [line for line in ast.parse(notebook.read_bytes()).body if isinstance(line, ast.Assign)]
     cell = lines[: next(i for i, n in enumerate(lines) if isinstance(n.targets[0], ast.Tuple))]
     values = {line.targets[0].id: ast.literal_eval(line.value) for line in cell}
     assert "time_unit" in values
-    assert papers.schema(notebook.name.split(".")[0]).checked(values).changed() == []
+    name = notebook.name.split(".")[0]
+    changed = catalogue.schema(name).checked(values).changed()
+    assert changed == ["target_measure"] * (name == "assessment")  # Its copy states the default.
 
 
 def _assert_accepts(function, released):
@@ -67,13 +76,39 @@ def _assert_accepts(function, released):
     )
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if "." not in name])
-def test_public_names_keep_their_members_and_arguments(name):
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(k, name) for k, names in RELEASES.items() for name in names if "." not in name],
+)
+def test_public_names_keep_their_members_and_arguments(release, name):
     assert name in cf.__all__
-    for path in (path for path in NAMES if path.split(".")[0] == name):
-        found = reduce(getattr, path.split("."), cf)
-        if NAMES[path] is not None:
-            _assert_accepts(found, NAMES[path])
+    for path, arguments in RELEASES[release].items():
+        if path.split(".")[0] == name:
+            found = reduce(getattr, path.split("."), cf)
+            if arguments is not None:
+                _assert_accepts(found, arguments)
+
+
+def test_every_released_module_imports():
+    paths = (SECOND / "modules.txt").read_text().split()
+    assert [importlib.import_module(path).__name__ for path in paths] == paths
+
+
+@pytest.mark.parametrize(
+    "record", sorted((SECOND / "records").glob("*.yaml")), ids=lambda x: x.stem
+)
+def test_a_copied_report_runs_from_its_record_and_writes_the_same_files(record, tmp_path):
+    name, out = record.name.split(".")[0], tmp_path / "out"
+    (folder := tmp_path / "notebooks" / "reports").mkdir(parents=True)
+    shutil.copy(SECOND / "notebooks" / f"{name}.py.txt", folder / f"{name}.py")
+    succeed("run", name, "-f", record, "--source", tmp_path, "--out", out)
+    for line in record.with_suffix(".files.txt").read_text(encoding="utf-8").splitlines():
+        file, _, columns = line.partition(":")
+        assert (out / "figures" / name / file).read_bytes().startswith(columns.strip().encode())
+    if name == "assessment":
+        files = record.with_suffix(".summary.csv"), out / "figures" / name / "summary.csv"
+        then, now = (pd.read_csv(file, index_col=0).value for file in files)
+        assert now.to_dict() == pytest.approx(then.to_dict(), rel=1e-6, nan_ok=True)
 
 
 @pytest.mark.parametrize("file", VALUES)
