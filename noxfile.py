@@ -77,6 +77,7 @@ def accuracy(session: nox.Session) -> None:
     """Measure the worst errors against mpmath and against careful optimisers."""
     session.install(*PINS, "-e", ".", "mpmath")
     benchmark(session, "accuracy")
+    benchmark(session, "searches")
 
 
 @nox.session
@@ -85,6 +86,7 @@ def coverage(session: nox.Session) -> None:
     session.install(*PINS, "-e", ".")
     benchmark(session, "interval_coverage")
     benchmark(session, "system_coverage")
+    benchmark(session, "small_samples")
 
 
 @nox.session

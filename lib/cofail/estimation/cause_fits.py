@@ -169,8 +169,11 @@ class _Maximum:
             return value, point[members]
 
         best, covariance = self._working(self.point)[members], self._covariance[members][:, members]
+        # A shape's axis comes just before its scale's, and its sign is its power.
+        axes = [self._axes[index] for index in members]
+        widths = tuple((i, i + 1, sign) for i, (_, column, sign) in enumerate(axes) if not column)
         return Likelihood(
-            names, at, build, best, constrained=constrained, known_covariance=covariance
+            names, at, build, best, None, None, constrained, covariance, widths=widths
         )
 
     def _members(self, cause: int) -> list[int]:

@@ -78,7 +78,7 @@ class NoFailuresFit(CompetingRisksFit):
     @quiet
     def intervals(self, level: float = 0.95, method: str = "profile") -> pd.DataFrame:
         limits = super().intervals(level, method)
-        if method == "profile":
+        if method != "wald":
             (bound,) = np.exp(self._bound(level))
             is_rate = self.law.free == ("rate",)
             limits.loc[f"{ONE_CAUSE}.{self.law.free[0]}"] = (

@@ -1,138 +1,269 @@
-"""Profile-likelihood limits of any positive figure computed from a fitted model.
+"""Profile-likelihood limits of any figure, 0 or more, that is computed from a fitted model.
 
 They are the figure's least and greatest values over the parameters that a likelihood-ratio test
 with one degree of freedom does not reject.
 """
 
-from collections.abc import Callable
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq, minimize
+from scipy.optimize import minimize
 
-from cofail.estimation.likelihood import Likelihood
+from cofail.estimation.region import Region
 from cofail.numerics.arrays import Array, quiet
-from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 
-# The region is taken to be endless where it reaches this many standard errors.
-_FARTHEST = 300.0
-_MOST_SEARCHED = 12
-_STEP = 1e-4
-_LOG_HUGE = 690.0
+__all__ = ["Extremes", "Figure", "Region"]
 Figure = Callable[[Any], float]
 
+NOT_ESTABLISHED = "a limit of this interval could not be established, and the true one may be wider"
+_STEP, _NUDGE = 1e-4, 0.2
+_LOG_HUGE, _LOG_ODDS_OF_ONE = 745.0, 27.0
+# Changes in the logarithm of a figure: one that counts, and one within which a shortcut is close.
+_GAIN, _CLOSE = 3e-4, 3e-3
+_MOST_ROUNDS, _MOST_STARTS, _MOST_NUDGED, _MOST_UNCHECKED = 8, 3, 8, 24
 
-class Region:
-    """The parameters not rejected, in coordinates x that count standard errors from the peak."""
 
-    def __init__(self, surface: Likelihood, quantile: float) -> None:
-        self.surface, self.quantile = surface, quantile
-        self.inside = np.isfinite(surface.best)
-        covariance = surface.covariance[np.ix_(self.inside, self.inside)]
-        self.is_known = bool(np.isfinite(covariance).all())
-        self.axes = np.linalg.cholesky(covariance) if self.is_known else covariance
-        # A parameter at 0 moves up from there, in its own scale, by parts of its profile limit.
-        self.edges = {
-            i: surface.natural(i, np.clip(surface.profile_limit(i, 1, quantile), -30, 30))
-            for i in np.flatnonzero(~self.inside).tolist()
-        }
+class Extremes:
+    """The least (side 0) and the greatest (side 1) value of a ``figure`` over a ``region``.
 
-    def point(self, x: Array) -> Array:
-        z = self.surface.best.copy()
-        z[self.inside] += self.axes @ x[self.inside]
-        for i, limit in self.edges.items():
-            value = max(x[i], 0) * limit / self.quantile
-            z[i] = (
-                -np.log(-np.log(min(value, 1 - 1e-12)))
-                if self.surface.is_probability(i)
-                else np.log(value)
-            )
-        return z
+    With ``search`` None, a limit is first sought in one direction only, and searched for in full
+    unless that is shown to be close. False warns in that case. True always searches in full, but
+    for so many parameters that None is taken instead.
+    """
 
-    def room(self, x: Array) -> float:
-        """Positive inside the region, and nearly linear in x."""
-        try:
-            fall = self.surface.peak - self.surface.at(self.point(x))
-        except (ValueError, ArithmeticError):  # No model has such parameters.
-            fall = np.inf
-        return self.quantile - np.sqrt(2 * np.clip(np.nan_to_num(fall, nan=np.inf), 0, 1e6))
+    def __init__(self, region: Region, figure: Figure, search: bool | None = True) -> None:
+        self.region, self._figure = region, figure
+        self.origin = np.zeros(len(region.inside))
+        self._search = None if search and len(self.origin) > _MOST_UNCHECKED else search
+        self._values: dict[bytes, float] = {}
+        self._greatest = 0.0
+        self.centre = self.value(self.origin)
 
-    def edge(self, direction: Array) -> Array | None:
-        """Where a ray from the peak leaves the region; None if it never does."""
-        unit, near, far = direction / np.linalg.norm(direction), 0.0, self.quantile
-        while self.room(far * unit) > 0:
-            if far > _FARTHEST:
-                return None
-            near, far = far, 2 * far
-        return unit * brentq(lambda reach: self.room(reach * unit), near, far, xtol=1e-7)
+    def value(self, x: Array) -> float:
+        """nan where the model or its figure lies beyond the range of a double."""
+        if (key := (x + 0.0).tobytes()) not in self._values:
+            try:
+                value = float(self._figure(self.region.model(key)))
+            except (ValueError, ArithmeticError):
+                if not x.any():
+                    raise
+                value = math.nan
+            self._values[key] = value if value >= 0 else math.nan
+            self._greatest = max(self._greatest, value)
+        return self._values[key]
 
     @quiet
-    def limits(
-        self, figure: Figure, search: bool = True, sides: tuple[int, ...] = (0, 1)
-    ) -> tuple[float, float]:
-        """Without ``search``, or with many parameters, each limit is sought only in the direction
-        in which the figure changes fastest at the peak. That is right to first order."""
-        if (points := self._points(figure, search, sides)) is None:
-            return np.nan, np.nan
-        centre = self._height(figure, np.zeros(len(self.inside)))
-        ends = [np.nan, np.nan]
-        for side, x in zip(sides, points, strict=True):
-            ends[side] = (2 * side - 1) * np.inf if x is None else self._height(figure, x)
-        low, high = ends
-        return float(np.exp(min(low, centre))), float(np.exp(max(high, centre)))
+    def limits(self) -> tuple[float, float]:
+        return self.limit(0), self.limit(1)
 
     @quiet
-    def extremes(self, figure: Figure, search: bool, sides: tuple[int, ...]) -> list[Any] | None:
-        """The models at the low (0) or high (1) limit; None for a limit that is open."""
-        if (points := self._points(figure, search, sides)) is None:
-            return None
-        return [None if x is None else self.surface.build(self.point(x)) for x in points]
+    def limit(self, side: int, starts: Sequence[Array] = ()) -> float:
+        if (x := self.point(side, starts)) is None:
+            return math.nan
+        value = self.value(x)
+        return self._utmost(side) if self._is_open(x, side) else value
+
+    def _utmost(self, side: int) -> float:
+        """An open limit. A figure that comes to rest at 1 far outside the region goes no higher."""
+        if not side:
+            return 0.0
+        axes = np.eye(len(self.origin))
+        for x in np.concatenate([far * axes for far in (-300, -30, 30, 300)]):
+            self.value(x)
+        return 1.0 if 0.99 < self._greatest <= 1 else math.inf
 
     @quiet
-    def slope(self, figure: Figure) -> Array:
+    def slope(self) -> Array:
         """Of the figure's logarithm at the peak; nan where there is none."""
-        origin = np.zeros(len(self.inside))
-        centre = self._height(figure, origin) if self.is_known else np.nan
-        if not abs(centre) < _LOG_HUGE:
-            return origin * np.nan
-        steps = _STEP * np.eye(len(origin))
-        return np.array([self._height(figure, step) - centre for step in steps]) / _STEP
+        if not (self.region.is_known and 0 < self.centre < math.inf):
+            return self.origin * np.nan
+        return _gradient(lambda x: np.log(self.value(x)), self.origin)
 
-    def _height(self, figure: Figure, x: Array) -> float:
-        try:
-            value = figure(self.surface.build(self.point(x)))
-        except (ValueError, ConvergenceError):
-            if not x.any():
-                raise
-            return np.nan  # beyond the range of a double: an open limit
-        return float(np.clip(np.log(value), -_LOG_HUGE - 1, _LOG_HUGE + 1))
-
-    def _points(
-        self, figure: Figure, search: bool, sides: tuple[int, ...]
-    ) -> list[Array | None] | None:
-        if np.isnan(slope := self.slope(figure)).any():
+    @quiet
+    def point(self, side: int, starts: Sequence[Array] = ()) -> Array | None:
+        """Where the figure is most extreme; None if the fit gives no region."""
+        if not self.region.is_known or math.isnan(self.centre):
             return None
-        is_searched = search and 1 < len(slope) <= _MOST_SEARCHED
-        return [self._extreme(figure, slope, 2 * side - 1, is_searched) for side in sides]
+        sign = 2 * side - 1
+        if self.centre == (0.0, math.inf)[side]:
+            return self.origin
+        if not self._search:
+            x, is_close = self._shortcut(sign)
+            if is_close:
+                return x
+            if self._search is False:
+                warnings.warn(NOT_ESTABLISHED, AccuracyWarning, stacklevel=2)
+                return x
+        was_probability = self._is_probability
+        x = self._searched(sign, starts)
+        return x if was_probability == self._is_probability else self._searched(sign, [x])
 
-    def _extreme(self, figure: Figure, slope: Array, sign: int, is_searched: bool) -> Array | None:
-        direction = np.where(self.inside, sign * slope, np.maximum(sign * slope, 0))
-        if not direction.any():
-            return direction
-        ends = [self.edge(direction)]
-        if is_searched and ends[0] is not None:
-            scale = sign / np.linalg.norm(direction)
-            found = minimize(
-                lambda x: -scale * np.nan_to_num(self._height(figure, x)),
-                ends[0],
-                method="SLSQP",
-                bounds=[(-_FARTHEST * inside, _FARTHEST) for inside in self.inside],
-                constraints={"type": "ineq", "fun": self.room},
-                options={"ftol": 3e-4, "eps": 1e-5, "maxiter": 60},
+    @property
+    def _is_probability(self) -> bool:
+        """As far as has been seen. It chooses only the scale of the search, and not its result."""
+        return self._greatest <= 1
+
+    def _height(self, sign: int) -> Callable[[Array], float]:
+        """The figure's logarithm, or the log odds of a probability, which do not saturate."""
+        is_probability = self._is_probability
+
+        def height(x: Array) -> float:
+            if math.isnan(value := self.value(x)):
+                return -2 * _LOG_HUGE
+            log = float(np.clip(np.log(value), -_LOG_HUGE, _LOG_HUGE))
+            if is_probability:
+                log = min(log - np.log1p(-min(value, 1.0)), _LOG_ODDS_OF_ONE)
+            return sign * log
+
+        return height
+
+    def _usable(self, x: Array) -> Array:
+        """Or the last point on the way there at which the figure can be had."""
+        if not math.isnan(self.value(x)):
+            return x
+        near, far = 0.0, 1.0
+        for _ in range(8):
+            middle = (near + far) / 2
+            near, far = (near, middle) if math.isnan(self.value(middle * x)) else (middle, far)
+        return near * x
+
+    def _uphill(self, sign: int, at: Array) -> list[Array]:
+        """The edge in the direction of the slope, and in that of each group's part of it."""
+        slope, groups = _gradient(self._height(sign), at), self.region.groups
+        parts = [
+            self.region.along(own, slope[own]) for own in groups if slope[own].any() and groups[1:]
+        ]
+        return [self._usable(x) for x in (self.region.edge(slope), *parts)]
+
+    def _shortcut(self, sign: int) -> tuple[Array, bool]:
+        """It is close if the region is round, and the slope out there leads no further."""
+        region = self.region
+        first, *parts = self._uphill(sign, self.origin)
+        height = self._height(sign)
+        slope, normal = _gradient(height, first), -_gradient(region.room, first)
+        turned = first + region.quantile * (_unit(slope) - _unit(normal))
+        tried = [first, *parts, self._usable(region.edge(turned))]
+        best = max([self.origin, *tried], key=height)
+        return best, region.is_round(tried) and height(best) - height(first) < _CLOSE
+
+    def _searched(self, sign: int, given: Sequence[Array]) -> Array:
+        region = self.region
+        rings = [[self._usable(x) for x in ring] for ring in region.rings]
+        starts = [*given, *self._uphill(sign, self.origin), *(x for ring in rings for x in ring)]
+        height = self._height(sign)
+        centre = height(self.origin)
+        # Each group's own best, weighted as they would be if their gains added up.
+        tops = [max(ring, key=height) for ring in rings if ring]
+        if len(tops) > 1:
+            gains = [max(height(x) - centre, 0.0) for x in tops]
+            for weights in (gains, np.ones(len(tops))):
+                starts.append(self._usable(region.edge(np.asarray(weights) @ np.array(tops))))
+        moved = self._moved(rings)
+        best, climbed = self.origin, list[Array]()
+        for start in sorted(starts, key=height, reverse=True):
+            is_promising = height(start) - centre >= 0.5 * (height(best) - centre)
+            if len(climbed) == 2 * _MOST_STARTS or not is_promising:
+                break
+            if all(np.linalg.norm(start - x) > 0.8 * region.quantile for x in climbed):
+                climbed += [start, self._climbed(start, height, moved)]
+                best = max(best, climbed[-1], key=height)
+        for _ in range(_MOST_ROUNDS):
+            rival = max(self._neighbours(best, moved), key=height, default=best)
+            if height(rival) - height(best) < _GAIN * max(1.0, abs(height(best)) / 30):
+                return max(best, rival, key=height)
+            best = self._climbed(rival, height, moved)
+        warnings.warn(NOT_ESTABLISHED, AccuracyWarning, stacklevel=2)
+        return best
+
+    def _moved(self, rings: list[list[Array]]) -> list[Array]:
+        """The groups that the figure uses. One that is stuck at 0 or 1 cannot tell."""
+        is_stuck = self.centre in (0.0, 1.0, math.inf)
+        return [
+            members
+            for members, ring in zip(self.region.groups, rings, strict=True)
+            if is_stuck or any(self.value(x) != self.centre for x in ring)
+        ]
+
+    def _climbed(self, start: Array, height: Callable[[Array], float], moved: list[Array]) -> Array:
+        """The local maximum above ``start``, on the edge or inside it."""
+        region = self.region
+        if not moved or height(start) >= _LOG_HUGE:
+            return start
+        free = np.concatenate(moved)
+
+        def whole(own: Array) -> Array:
+            x = self.origin.copy()
+            x[free] = own
+            return x
+
+        # Far out, the logarithm of a survival is itself exponential in x.
+        def gentle(own: Array) -> float:
+            return math.asinh(height(whole(own)) / 10)
+
+        def room(own: Array) -> float:
+            return region.room(whole(own))
+
+        if not (steepness := float(np.linalg.norm(_gradient(gentle, start[free])))):
+            return start
+        found = minimize(
+            lambda own: -gentle(own) / steepness,
+            start[free],
+            jac=lambda own: -_gradient(gentle, own) / steepness,
+            method="SLSQP",
+            bounds=[(None if inside else 0.0, None) for inside in region.inside[free]],
+            constraints={"type": "ineq", "fun": room, "jac": lambda own: _gradient(room, own)},
+            options={"ftol": float(np.clip(1e-5 / steepness, 1e-6, 3e-4)), "maxiter": 60},
+        )
+        x = whole(np.nan_to_num(found.x))
+        ends = [start, region.onto_edge(x, -whole(_gradient(room, x[free])))]
+        return max([*ends, *[x] * bool(region.room(x) > 1e-3)], key=height)
+
+    def _neighbours(self, x: Array, moved: list[Array]) -> Iterator[Array]:
+        """Points around ``x``, some of which are higher if it is a saddle or on a slope."""
+        if not x.any() or not moved:
+            return
+        region, free = self.region, np.concatenate(moved)
+        steps = (
+            _NUDGE * region.quantile * np.eye(len(x))[free] if 1 < len(free) <= _MOST_NUDGED else []
+        )
+        nudged = [x + way * step for step in steps for way in (-1, 1)]
+        for members in moved if len(moved) > 1 else ():
+            nudged.append(x.copy())
+            nudged[-1][members] *= 1 + 2 * _NUDGE
+        is_inside, outward = region.room(x) > 1e-3, -_gradient(region.room, x)
+        for other in nudged:
+            yield (
+                other if is_inside and region.room(other) > 0 else region.onto_edge(other, outward)
             )
-            if np.abs(found.x).max() > 0.99 * _FARTHEST and self.room(found.x) > -1e-3:
-                ends.append(None)
-            elif found.x.any():
-                ends.append(found.x if abs(self.room(found.x)) < 5e-4 else self.edge(found.x))
-        heights = np.array([np.nan if x is None else sign * self._height(figure, x) for x in ends])
-        return ends[int(np.argmax(heights))] if (heights < _LOG_HUGE).all() else None
+        yield 0.95 * x if region.room(0.95 * x) > 0 else x
+
+    def _is_open(self, x: Array, side: int) -> bool:
+        """Whether the figure is still on the move where the region or a double's range ends."""
+        region = self.region
+        if not x.any() or not 0 < self.value(x) < math.inf:
+            return False
+        if region.room(x) > 1e-3 and math.isnan(self.value(1.02 * x)):
+            return True
+        if region.to_wall(x) > 0.02:
+            return False
+        nearer = Extremes(Region(region.surface, region.quantile, 0.5), self._figure)
+        with suppress(ConvergenceError):
+            other = nearer.point(side)
+            return other is None or not math.isclose(
+                nearer.value(other), self.value(x), rel_tol=0.01
+            )
+        return True
+
+
+def _unit(x: Array) -> Array:
+    return x / (np.linalg.norm(x) or 1.0)
+
+
+def _gradient(function: Callable[[Array], float], x: Array) -> Array:
+    here = function(x)
+    return np.array([function(x + step) - here for step in _STEP * np.eye(len(x))]) / _STEP

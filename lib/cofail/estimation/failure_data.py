@@ -89,6 +89,11 @@ class FailureData:
         columns = (1, self.code >= 0, self.time, self.entry, self.after, np.sqrt(self.time))
         return tuple(float(np.sum(self.count * column)) for column in columns)
 
+    def failures_behind(self, cause: str) -> float:
+        """By the name of the cause as it stands before a parameter's."""
+        codes = [code for code, name in enumerate(self.names) if str(name) == cause]
+        return float(self.count[np.isin(self.code, codes)].sum())
+
     @cached_property
     def incidences(self) -> pd.DataFrame:
         return incidences(self)
@@ -116,6 +121,9 @@ class NetData:
     def summary(self) -> tuple[float, ...]:
         own = self.records.code == self.records.names.index(self.cause)
         return (*self.records.summary, float(self.records.count[own] @ self.records.time[own]))
+
+    def failures_behind(self, _: str) -> float:
+        return self.records.failures_behind(str(self.cause))
 
     def observed(self) -> pd.Series:
         """The Kaplan-Meier estimate, with the other causes as suspensions."""

@@ -17,8 +17,9 @@ from scipy.special import ndtri
 
 from cofail.drawing.axes import axes_or_current
 from cofail.drawing.fits import probability_plot, reliability_plot
-from cofail.estimation.derived import Region
+from cofail.estimation.derived import Extremes, Region
 from cofail.estimation.likelihood import Likelihood
+from cofail.estimation.small_samples import shape_quantiles
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
@@ -106,17 +107,23 @@ class Fit:
 
         ``"wald"`` is symmetric in the parameter's logarithm (for p, in log(-log p)), and is nan on
         a boundary. ``"profile"`` holds the values that a likelihood-ratio test does not reject.
+        ``"calibrated"`` is that, with a lower limit of a Weibull shape that allows for its bias
+        under 30 failures. Use it to judge whether units wear out.
         """
         quantile = normal_quantile(level)
-        checks.one_of("method", method, ("profile", "wald"))
+        checks.one_of("method", method, ("profile", "wald", "calibrated"))
         limits = pd.DataFrame(np.nan, pd.Index(self.params, name="parameter"), ["low", "high"])
         if surface := self.likelihood:
+            lower = shape_quantiles(surface, self.data, quantile) if method == "calibrated" else {}
             for i, name in enumerate(surface.names):
                 if method == "wald":
                     half_width = quantile * np.sqrt(surface.covariance[i, i])
                     z = [surface.best[i] - half_width, surface.best[i] + half_width]
                 else:
-                    z = [surface.profile_limit(i, direction, quantile) for direction in (-1, 1)]
+                    z = [
+                        surface.profile_limit(i, -1, lower.get(i, quantile)),
+                        surface.profile_limit(i, 1, quantile),
+                    ]
                 limits.loc[name] = surface.natural(i, np.array(z))
         return limits
 
@@ -138,15 +145,16 @@ class Fit:
 
     @quiet
     def interval_of(
-        self, figure: Callable[[Any], float], level: float = 0.95, *, search: bool = True
+        self, figure: Callable[[Any], float], level: float = 0.95, *, search: bool | None = True
     ) -> tuple[float, float]:
-        """Profile-likelihood limits of a positive ``figure`` of the model, such as its mean.
+        """Profile-likelihood limits of a ``figure`` of the model, 0 or more, such as its mean.
 
-        Without ``search`` they need few models, and are right to first order.
+        With ``search=False`` they need few models, and come with an `AccuracyWarning` unless that
+        is shown to be close. With None, the full search is made only in that case.
         """
         if self.model is None or self.likelihood is None:
             raise ValueError(f"there is no interval without an estimate. {self.message}")
-        return Region(self.likelihood, normal_quantile(level)).limits(figure, search)
+        return Extremes(Region(self.likelihood, normal_quantile(level)), figure, search).limits()
 
     def observed(self) -> pd.Series:
         """The reliability that the data show with no model, to hold against the fitted one."""

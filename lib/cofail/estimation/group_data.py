@@ -85,6 +85,9 @@ class GroupData:
             self.gap @ self.gap,
         )
 
+    def failures_behind(self, _: str) -> float:
+        return float(self.failed.sum())
+
     def observed(self, units: int, needed: int) -> pd.Series:
         """The Kaplan-Meier estimate for the groups of ``units`` that need ``needed``."""
         is_end = (self.units == units) & (

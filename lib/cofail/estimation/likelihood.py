@@ -1,8 +1,9 @@
 """A likelihood around its maximum: curvature, profiles, and the uncertainty of a curve."""
 
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from scipy.linalg import block_diag
 from scipy.optimize import brentq, minimize
 
 from cofail.numerics.arrays import Array
+from cofail.numerics.errors import AccuracyWarning
 
 # A profile that has not fallen within this many powers of e is taken never to fall.
-_REACH = 40.0
+# A scale goes much further, since its logarithm is divided by a shape that may be small.
+_REACH, _SCALE_REACH = 40.0, 600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,10 @@ class Likelihood:
     with a plausible finite value in such places. Parameters in different ``groups`` are
     independent. ``constrained`` may replace the general search with one that knows the model,
     and ``known_covariance`` the numerical one.
+
+    Each of ``widths`` is the position of a shape, that of a scale which it multiplies in the
+    likelihood, and the power of the shape that does so. ``at_best_rest`` is ``at`` with any
+    parameter that has no coordinate, such as a number of shocks, at its best.
     """
 
     names: tuple[str, ...]
@@ -33,6 +40,8 @@ class Likelihood:
     groups: tuple[int, ...] | None = None
     constrained: Callable[[int, float], tuple[float, Array]] | None = None
     known_covariance: Array | None = None
+    widths: tuple[tuple[int, int, int], ...] = ()
+    at_best_rest: Callable[[Array], float] | None = None
 
     @classmethod
     def product(
@@ -43,8 +52,15 @@ class Likelihood:
         groups = np.array([i for i, part in enumerate(listed) for _ in part.names])
         best = np.concatenate([part.best for part in listed])
 
+        starts = np.cumsum([0, *(len(part.names) for part in listed)]).tolist()
+        # A search moves few parts at a time.
+        remembered = [
+            (lru_cache(8)(lambda z, part=part: part.at(np.frombuffer(z).copy())), slice(a, b))
+            for part, a, b in zip(listed, starts, starts[1:], strict=False)
+        ]
+
         def at(z: Array) -> float:
-            return sum(part.at(z[groups == i]) for i, part in enumerate(listed))
+            return sum(part(np.asarray(z[own], float).tobytes()) for part, own in remembered)
 
         def build(z: Array) -> Any:
             return combine({k: p.build(z[groups == i]) for i, (k, p) in enumerate(parts.items())})
@@ -57,7 +73,10 @@ class Likelihood:
         names = tuple(f"{key}.{name}" for key, part in parts.items() for name in part.names)
         covariance = block_diag(*(part.covariance for part in listed))
         inner = np.concatenate([part._start for part in listed])
-        return cls(names, at, build, best, inner, tuple(groups), constrained, covariance)
+        placed = list(zip(listed, starts, strict=False))
+        finest = tuple(start + group for part, start in placed for group in part._groups.tolist())
+        widths = tuple((i + a, j + a, power) for part, a in placed for i, j, power in part.widths)
+        return cls(names, at, build, best, inner, finest, constrained, covariance, widths)
 
     def natural(self, index: int, z: Any) -> Any:
         return np.exp(-np.exp(-z)) if self.is_probability(index) else np.exp(z)
@@ -122,10 +141,11 @@ class Likelihood:
         if np.isinf(inside):
             inside, step = self._start[index] - direction * _REACH / 2, _REACH / 4
         origin = inside
-        while abs(inside - origin) < _REACH:
+        reach = _SCALE_REACH if any(index == scale for _, scale, _ in self.widths) else _REACH
+        while abs(inside - origin) < reach and quantile < np.inf:
             if excess(outside := inside + direction * step) > 0:
                 return float(brentq(excess, inside, outside, xtol=1e-7 * step))
-            inside, step = outside, min(2 * step, _REACH / 4)
+            inside, step = outside, min(2 * step, max(abs(outside - origin), _REACH) / 4)
         return direction * np.inf
 
     def spread(self, curve: Callable[[Any], Array]) -> Array:
@@ -144,6 +164,12 @@ class Likelihood:
             ]
         )
         return np.sqrt(np.einsum("i...,ij,j...->...", slopes, covariance, slopes))
+
+
+def weibull_widths(names: Sequence[str]) -> tuple[tuple[int, int, int], ...]:
+    """`Likelihood.widths` for one Weibull law with a rate and perhaps a load."""
+    scales = [i for i, name in enumerate(names) if name in ("rate", "load")]
+    return tuple((names.index("shape"), i, 1) for i in scales if "shape" in names)
 
 
 def climb(
@@ -169,6 +195,14 @@ def climb(
         point, gain, value = point + found.x @ axes, -found.fun - value, -found.fun
         if gain < 1e-9 or (found.success and gain < 10):
             break
+    else:
+        if len(free) and gain > 1e-3:
+            warnings.warn(
+                "a likelihood was still rising where its search stopped, so an interval may be "
+                "too narrow",
+                AccuracyWarning,
+                stacklevel=2,
+            )
     return value, point
 
 

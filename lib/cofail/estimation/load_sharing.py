@@ -18,7 +18,7 @@ from cofail.estimation.fit import (
     Status,
     require_same_data,
 )
-from cofail.estimation.likelihood import Likelihood, climb, is_peak
+from cofail.estimation.likelihood import Likelihood, climb, is_peak, weibull_widths
 from cofail.estimation.load_sharing_batch import fit_pair_batch
 from cofail.estimation.pair_data import PairData
 from cofail.models.weibull_pair import WeibullLoadSharing
@@ -90,7 +90,13 @@ def fit_weibull_load_sharing(
             "recorded, let the likelihood grow without bound as the shape nears 0 and the load "
             "grows."
         )
-    surface = Likelihood(free, loglik, lambda z: WeibullLoadSharing(**parameters(z)), best)
+    surface = Likelihood(
+        free,
+        loglik,
+        lambda z: WeibullLoadSharing(**parameters(z)),
+        best,
+        widths=weibull_widths(free),
+    )
     return Fit(
         model=surface.build(best),
         params=parameters(best),

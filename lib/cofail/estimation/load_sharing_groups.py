@@ -15,7 +15,7 @@ from scipy.special import chdtrc
 from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, Fit, Status
 from cofail.estimation.group_data import GroupData
 from cofail.estimation.group_likelihood import POWER, RATE, SHAPE, GroupLikelihood, Local
-from cofail.estimation.likelihood import Likelihood
+from cofail.estimation.likelihood import Likelihood, weibull_widths
 from cofail.estimation.load_sharing import LoadTest
 from cofail.models.basic import Weibull
 from cofail.models.load_sharing import LoadSharing
@@ -272,6 +272,7 @@ class _Problem:
             build,
             best,
             constrained=self.profile,
+            widths=weibull_widths(self.names),
             problem=self,
         )
         return GroupFit(

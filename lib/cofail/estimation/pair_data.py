@@ -73,6 +73,9 @@ class PairData:
         """A pair is followed until its first suspension; any longer would favour survivors."""
         return np.where(self.early_failed, self.late, self.early)
 
+    def failures_behind(self, _: str) -> float:
+        return float((self.failed @ self.count).sum())
+
     def observed(self) -> pd.Series:
         return observed_lives(self.followed_until, self.failed[0] & self.failed[1], self.count)
 

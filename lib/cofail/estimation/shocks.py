@@ -203,6 +203,19 @@ class _Problem:
         def loglik(z: Array) -> float:
             return self.data.loglik(self.build(z), totals)
 
+        latest = [int(totals[0])]
+
+        def at_best_number(z: Array) -> float:
+            assert table is not None
+            model, systems = self.build(z), np.ones_like(totals)
+            latest[0], row = shock_count.climb_shocks(
+                lambda shocks: np.array([[self.data.loglik(model, n * systems)] for n in shocks]),
+                latest[0] + np.arange(-1, 2),
+                int(table.index[0]),
+                int(table.index[-1]),
+            )
+            return float(row[0])
+
         def constrained(index: int, z: float) -> tuple[float, Array]:
             if table is None:
                 row = self._held_fits(index, z, totals[None])[0]
@@ -212,7 +225,10 @@ class _Problem:
 
         inner = np.where(np.isinf(best), np.array([0.0, -math.log(totals.max())])[self.free], best)
         names = tuple(("p", "alpha")[i] for i in self.free)
-        return Likelihood(names, loglik, self.build, best, inner, constrained=constrained)
+        widest = None if table is None else at_best_number
+        return Likelihood(
+            names, loglik, self.build, best, inner, constrained=constrained, at_best_rest=widest
+        )
 
     def _held_fits(self, index: int, z: float, shocks: Array) -> Array:
         """The log-likelihood and the best point with one coordinate at ``z``, for each row."""

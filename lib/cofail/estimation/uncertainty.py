@@ -2,23 +2,26 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.derived import Figure, Region
+from cofail.estimation.derived import Extremes, Figure, Region
 from cofail.estimation.fit import Fit, normal_quantile
 from cofail.estimation.likelihood import Likelihood
-from cofail.models.maintenance import longest_interval, one_rate
+from cofail.models.maintenance import MEASURES, longest_interval, one_rate
+from cofail.numerics.arrays import Array, quiet
+
+_MOST_ROUNDS, _SETTLED = 12, 2e-3
 
 
 class Uncertainty:
     """``build`` makes the system from a model for each of the independent ``fits``, by name.
 
     A model that it uses twice shares its uncertainty. Intervals are those of the profile
-    likelihood; without ``search`` they need few systems, and are right to first order.
+    likelihood, and ``search`` is as in `Fit.interval_of`.
 
     >>> from cofail import Parallel, fit_competing_risks
     >>> fit = fit_competing_risks([3, 5, 8, 9], ["a", "a", "a", None], family="exponential")
@@ -33,7 +36,7 @@ class Uncertainty:
         fits: Mapping[Any, Fit],
         level: float = 0.95,
         *,
-        search: bool = True,
+        search: bool | None = True,
     ) -> None:
         if not fits:
             raise ValueError("fits must name at least one fit, got none")
@@ -55,20 +58,25 @@ class Uncertainty:
         """At the estimates."""
         return self._region.surface.build(self._region.surface.best)
 
+    def _extremes(self, figure: Figure) -> Extremes:
+        return Extremes(self._region, figure, self.search)
+
     def interval(self, figure: Figure) -> tuple[float, float]:
-        """The limits of a positive ``figure`` of the system."""
-        return self._region.limits(figure, self.search)
+        """The limits of a ``figure`` of the system, which is 0 or more."""
+        return self._extremes(figure).limits()
 
     def limit(self, figure: Figure, side: int) -> float:
         """The lower (0) or the upper (1) end of `interval`, for half the work."""
-        return self._region.limits(figure, self.search, (side,))[side]
+        return self._extremes(figure).limit(side)
 
     def shares(self, figure: Figure) -> pd.Series:
         """Each fit's share of the variance of the figure's logarithm."""
         names = [name for name, part in self.parts.items() for _ in part.names]
-        variances = pd.Series(self._region.slope(figure) ** 2, pd.Index(names, tupleize_cols=False))
+        slope = self._extremes(figure).slope()
+        variances = pd.Series(slope**2, pd.Index(names, tupleize_cols=False))
         return variances.groupby(level=0, sort=False).sum(min_count=1) / variances.sum()
 
+    @quiet
     def longest_interval(
         self,
         *,
@@ -82,23 +90,51 @@ class Uncertainty:
             found = longest_interval(system, rate=rate, mtbf=mtbf, measure=measure).interval
             return 0.0 if math.isnan(found) else found
 
-        centre, limits = longest(self.system), []
-        # A limit is the interval at which a limit of the rate meets the target. The system that
-        # gives the rate's limit changes little with the interval, so a few rounds settle it.
-        for side, farther in ((1, min), (0, max)):
-            limit = centre
-            for _ in range(4):
-                at = limit if 0 < limit < math.inf else self.system.isf(0.01 if limit else 0.9999)
-                systems = self._region.extremes(partial(_rate, at, measure), self.search, (side,))
-                if systems is None:
-                    return math.nan, math.nan
-                found = (math.inf, 0.0)[side] if systems[0] is None else longest(systems[0])
-                limit, before = farther(limit, found), limit
-                if not 0 < limit < math.inf or np.isclose(limit, before, rtol=0.02):
-                    break
-            limits.append(limit)
-        return limits[0], limits[1]
+        intervals = self._extremes(longest)
+        if not self._region.is_known:
+            return math.nan, math.nan
+        target = rate or 1 / (mtbf or math.nan)
+        return self._shortest(intervals, target, measure), self._longest(intervals, measure)
 
+    def _rates(self, interval: float, measure: str) -> Extremes:
+        def rate(system: Any) -> float:
+            if interval < math.inf:
+                return one_rate(system, interval, measure)
+            return 1 / system.mean() if measure == MEASURES[0] else one_rate(system, far, measure)
 
-def _rate(interval: float, measure: str, system: Any) -> float:
-    return one_rate(system, interval, measure)
+        far = self.system.isf(1e-12) if interval == math.inf else math.nan
+        return self._extremes(rate)
+
+    def _shortest(self, intervals: Extremes, target: float, measure: str) -> float:
+        """A rate is much cheaper than an interval, and proves it: if the highest rate at an
+        interval meets the target, no system of the region has a shorter one."""
+        limit, starts = intervals.centre, list[Array]()
+        for _ in range(_MOST_ROUNDS):
+            if not limit:
+                return 0.0
+            rates = self._rates(limit, measure)
+            starts = [x for x in [rates.point(1, starts)] if x is not None]
+            found = intervals.value(starts[0]) if starts else math.nan
+            if not found < limit * (1 - _SETTLED):
+                is_met = starts and rates.value(starts[0]) <= target * (1 + 3 * _SETTLED)
+                if is_met and (limit < math.inf or measure == MEASURES[0]):
+                    return min(limit, found)
+                break
+            limit = found
+        # The rate falls with the interval somewhere, so the intervals themselves are searched.
+        return min(limit, intervals.limit(0, starts))
+
+    def _longest(self, intervals: Extremes, measure: str) -> float:
+        """The systems with the least rate at the limit, and at longer intervals, go no further."""
+        limit = intervals.centre
+        later = [math.inf] if limit else [math.inf, *self.system.isf([0.5, 0.99, 1 - 1e-6])]
+        for _ in range(_MOST_ROUNDS):
+            if limit == math.inf:
+                return limit
+            tried = [limit] * bool(limit) + later
+            points = [x for at in tried if (x := self._rates(at, measure).point(0)) is not None]
+            found = np.nanmax([limit, *map(intervals.value, points)])
+            if found <= limit * (1 + _SETTLED):
+                return float(found)
+            limit, later = float(found), []
+        return max(limit, intervals.limit(1, points))

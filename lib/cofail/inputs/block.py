@@ -11,7 +11,7 @@ from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.lifetime import Lifetime
 from cofail.models.sharing import contents
 
-# Past this many blocks, a system takes too long to build for a search over its parameters.
+# Past this many blocks, a system is so slow to build that it is searched in full only at need.
 _MOST_SEARCHED = 100
 
 
@@ -89,7 +89,7 @@ class Block:
         fits = {key: source.fit for key, source in self.sources.items()}
         has_grids = any(hasattr(fit, "for_group") for fit in fits.values())
         is_small = sum(1 for _ in self.walk()) <= _MOST_SEARCHED and not has_grids
-        return Uncertainty(self.rebuild, fits, level, search=is_small)
+        return Uncertainty(self.rebuild, fits, level, search=True if is_small else None)
 
     def _repr_html_(self) -> str:
         return diagram_html(self)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from cofail.models.maintenance import failure_rates
 from cofail.models.scipy_block import as_lifetime
 from cofail.numerics import checks
-from cofail.numerics.arrays import quiet
+from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.quadrature import log_integral_to
+from cofail.numerics.roots import turning_points
 
 # A smaller saving is not worth a planned renewal, and may be no more than rounding.
 _LEAST_SAVING = 1e-4
@@ -42,10 +43,12 @@ def best_renewal_age(system: Any, *, renewal_cost: float, failure_cost: float) -
     if extra <= 0:
         return never
 
-    def cost_rate(ages: ArrayLike) -> Any:
-        failed = lifetime.cdf(ages)
-        service = failure_rates(lifetime, ages).mtbf.to_numpy() * failed
-        return (planned + extra * failed) / np.where(failed > 0, service, ages)
+    def cost_rate(ages: Array) -> Array:
+        service = log_integral_to(lambda t: lifetime._state(t).logsf, ages, lifetime._knots)
+        rates = (planned + extra * lifetime.cdf(ages)) / np.exp(service)
+        if not (rates >= planned / ages * (1 - 1e-8)).all():
+            raise ConvergenceError("a cost rate came out below the renewal cost over the age")
+        return rates
 
     # No renewal can pay before the age at which its own cost equals that of running to failure.
     earliest, latest = (
@@ -54,17 +57,24 @@ def best_renewal_age(system: Any, *, renewal_cost: float, failure_cost: float) -
     )
     if not earliest < latest:
         return never
-    ages = np.union1d(np.geomspace(earliest, latest, 200), lifetime._knots.clip(earliest, latest))
+    knots = np.log(lifetime._knots.clip(earliest, latest))
+    dense = np.exp(np.interp(np.arange(0, len(knots), 0.125), np.arange(len(knots)), knots))
+    ages = np.unique(
+        [*np.geomspace(earliest, latest, 200), *dense, *lifetime._knots.clip(earliest, latest)]
+    )
+    ages = ages[np.diff(ages, prepend=0) > 1e-12 * ages]
+    ages = np.union1d(ages, turning_points(cost_rate, ages, cost_rate(ages)))
     rates = cost_rate(ages)
     best = int(np.argmin(rates))
     if rates[best] > never.cost_rate * (1 - _LEAST_SAVING):
         return never
 
     def slope(age: float) -> float:
-        return extra * lifetime.hazard(age) - cost_rate([age])[0]
+        return extra * lifetime.hazard(age) - cost_rate(np.array([age]))[0]
 
-    age, (low, high) = ages[best], ages[[max(best - 1, 0), min(best + 1, len(ages) - 1)]]
+    # The cost is flat at its least, so its slope gives the last digits of the age.
+    age, (low, high) = ages[best], ages[best] * (1 + np.array([-1e-4, 1e-4]))
     if slope(low) < 0 < slope(high):
         age = brentq(slope, low, high, rtol=1e-9, xtol=1e-300)
-    rate = float(cost_rate([age])[0])
+    rate = float(cost_rate(np.array([age]))[0])
     return AgeReplacement(float(age), rate, 1 - rate / never.cost_rate)

@@ -10,7 +10,8 @@ from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import Lifetime
 from cofail.models.lognormal import Lognormal
 from cofail.models.standby import one_after_another
-from cofail.numerics.arrays import Array
+from cofail.models.unavailable import DownState, Unavailable
+from cofail.numerics.arrays import Array, quiet
 from cofail.systems.compiled import down_state
 
 
@@ -61,6 +62,26 @@ class AfterRepair:
             found, new = found / (found + new), new / (found + new)
             history.append((found, new))
         return np.ascontiguousarray(np.transpose(history))
+
+
+@dataclass(frozen=True, eq=False)
+class FirstRepair(Unavailable):
+    """A bound for a unit that keeps its wear: it is down at least during the repair of its first
+    failure, and at least as often as ``steady``, which has its least hazard."""
+
+    unit: AfterRepair
+    steady: Unavailable
+
+    @quiet
+    def _down_state(self, t: Array) -> DownState:
+        # That repair is an exponential time, so it ends at 1 / repair times the chance of it.
+        ending = down_state(self.unit._repair_and_life, t).logfrequency
+        logdown = np.maximum(ending + np.log(self.unit.repair), self.steady._down_state(t).logdown)
+        logdown = np.minimum(logdown, 0.0)
+        return DownState(logdown, np.log(-np.expm1(logdown)), np.full(t.shape, -np.inf))
+
+    def _break_times(self, horizon: float) -> Array:
+        return np.append(self.unit.life._knots, self.steady._break_times(horizon))
 
 
 def after_repair(life: Lifetime, repair: float) -> AfterRepair:

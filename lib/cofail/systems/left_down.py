@@ -12,10 +12,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import beta, betainc
 
-from cofail.models.hazard_share import hazard_share
 from cofail.models.part_groups import CommonEvent
-from cofail.models.unavailable import DownState, OnDemand
+from cofail.models.structures import Series
+from cofail.models.unavailable import DownState, OnDemand, Unavailable
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.piecewise import SAME_TIME
 from cofail.systems.between_tests import unrepaired
@@ -158,11 +159,16 @@ class LeftDown(Scheduled):
     def untested(self) -> Any:
         return cause.unit if (cause := self._as_whole()) else OnDemand(probability=0)
 
-    def at_best(self) -> Any:
-        cause = self._as_whole()
-        if cause is None or cause.coverage == 1:
-            return OnDemand(probability=0)
-        return hazard_share(cause.unit, 1 - cause.coverage)
+    def at_best(self, gap: float, horizon: float) -> Any:
+        """Every failure is found at once, and only the members' repairs keep them down."""
+        left: list[Any] = [OnDemand(probability=0)]
+        if (whole := self._as_whole()) and whole.coverage < 1:
+            left.append(whole._uncovered)
+        for hit, cause in self.failures.causes if self.schedule.repair else ():
+            if set(self.members) <= set(hit) and cause.coverage:
+                rate = cause._least_hazard(horizon if cause.keeps_wear else min(gap, horizon))
+                left.append(InRepair(rate, cause.repair, len(self.members), len(hit)))
+        return Series(*left)
 
     @quiet
     def _down_state(self, t: Array) -> DownState:
@@ -171,3 +177,24 @@ class LeftDown(Scheduled):
 
     def _break_times(self, horizon: float) -> Array:
         return self.failures.break_times(horizon)
+
+
+@dataclass(frozen=True)
+class InRepair(Unavailable):
+    """Some failure of ``hit`` members, at this ``rate``, has a given ``left`` still in repair."""
+
+    rate: float
+    repair: float
+    left: int
+    hit: int
+
+    @quiet
+    def _down_state(self, t: Array) -> DownState:
+        shape = self.hit - self.left + 1, self.left
+        level = (
+            self.rate * self.repair * beta(*shape) * betainc(*shape, -np.expm1(-t / self.repair))
+        )
+        return DownState(np.log(-np.expm1(-level)), -level, np.full(t.shape, -np.inf))
+
+    def _break_times(self, horizon: float) -> Array:
+        return self.repair * np.array([1.0, 6.0, 36.0])

@@ -8,6 +8,7 @@ import numpy as np
 from cofail.models.unavailable import OnDemand
 from cofail.numerics.errors import ConvergenceError
 from cofail.systems.compiled import CompiledSystem
+from cofail.systems.left_down import InRepair
 from cofail.systems.logic import Odds
 from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Scheduled, Tested
@@ -41,7 +42,7 @@ def is_block_renewed(block: Any) -> bool:
         return block.schedule.coverage == 1 and not block.schedule.keeps_wear
     if isinstance(block, Repaired):
         return block.repair < math.inf or not block.rate
-    return isinstance(block, OnDemand | Odds)
+    return isinstance(block, OnDemand | Odds | InRepair)
 
 
 def span_of(system: CompiledSystem, mission: float) -> Span:
@@ -52,8 +53,11 @@ def span_of(system: CompiledSystem, mission: float) -> Span:
         raise ValueError("something in this system is never renewed, so it needs a mission")
     blocks = [leaf.block for leaf in leaves(system)]
     tested = [block for block in blocks if isinstance(block, Scheduled)]
-    repairs = [x.repair for x in blocks if isinstance(x, Repaired) and x.repair < math.inf]
-    settled = max([_REPAIRS_TO_SETTLE * max(repairs, default=0.0), *map(_settled, tested)])
+    # A block with no tests has settled by the last time at which a mean is cut for it.
+    others = (
+        x._break_times(math.inf).max(initial=0) for x in blocks if not isinstance(x, Scheduled)
+    )
+    settled = float(max([*others, *map(_settled, tested)]))
     if not tested:
         return Span(settled, 2 * settled or 1.0)
     phases = {(x.schedule.interval, t % x.schedule.interval) for x in tested for t in x.first_tests}

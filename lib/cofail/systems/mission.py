@@ -11,16 +11,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cofail.models.basic import Exponential
+from cofail.models.lifetime import shared_landmarks
 from cofail.models.part_groups import EventGroup
+from cofail.models.scipy_block import as_block
+from cofail.models.sharing import contents
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve
-from cofail.numerics.piecewise import Panels, Pieces, adapted_panels, integral
-from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
+from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.piecewise import Panels, Pieces, adapted_panels
+from cofail.systems.compiled import CompiledSystem, checked_times, compile_system, unavailability
 from cofail.systems.independence import counterparts
 from cofail.systems.logic import Event
 from cofail.systems.long_run import Span, span_of
-from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Scheduled
 from cofail.systems.variants import changed, leaves
 
@@ -50,13 +53,30 @@ def mean_frequency(system: CompiledSystem, mission: float) -> float:
 
 
 def mean_over(system: CompiledSystem, span: Span, of_frequency: bool = False) -> float:
-    curve, tolerance = _curve(system, of_frequency)
-    return integral(curve, _pieces(system, span), tolerance) / span.length
+    return (
+        sum(float(part.areas.sum()) for part in panels_over(system, span, of_frequency))
+        / span.length
+    )
 
 
 def panels_over(system: CompiledSystem, span: Span, of_frequency: bool = False) -> list[Panels]:
     curve, tolerance = _curve(system, of_frequency)
-    return adapted_panels(curve, _pieces(system, span), tolerance)
+    panels = adapted_panels(curve, pieces := _pieces(system, span), tolerance)
+    if of_frequency:
+        _check_failures(system, pieces, sum(float(part.areas.sum()) for part in panels))
+    return panels
+
+
+def _check_failures(system: CompiledSystem, pieces: Pieces, failures: float) -> None:
+    """Between two tests, the unavailability can rise only by failures."""
+    times = pieces.at(np.arange(len(pieces.start)), np.array([0.0, 1.0]))[0]
+    down = system.unavailability(times.ravel()).reshape(times.shape)
+    rises = np.maximum(np.diff(down)[:, 0] - 1e-9 * down[:, 1], 0).sum()
+    if failures < rises * (1 - 100 * _FREQUENCY_TOLERANCE):
+        raise ConvergenceError(
+            f"the mean frequency has missed some failures: it counts {failures:.6g}, where the "
+            f"unavailability rises by {rises:.6g}"
+        )
 
 
 def mean_rule(
@@ -86,8 +106,10 @@ def failure_frequency(system: Any, t: ArrayLike) -> Any:
 
 def average_failure_frequency(system: Any, mission: float) -> float:
     """The expected number of system failures by ``mission``, divided by it; to a relative 1e-6."""
-    mission = checks.positive("mission", mission)
-    return mean_frequency(compile_system(system), mission)
+    mission, block = checks.positive("mission", mission), as_block(system, "system")
+    if not contents(block).lifeless:  # It fails once at most.
+        return float(unavailability(block, mission)) / mission
+    return mean_frequency(compile_system(block), mission)
 
 
 def sawtooth(system: Any, mission: float, points: int = 2000) -> pd.DataFrame:
@@ -157,7 +179,9 @@ def _pieces(system: CompiledSystem, span: Span) -> Pieces:
     # After a test a repair dies away, and the cdf of a wearing unit starts as a power of its age.
     quick = [block.repair for block in tested if block.repair]
     quick += [block.interval / 300 for block in tested if not isinstance(block.unit, Exponential)]
-    quick += [x.repair for x in blocks if isinstance(x, Repaired) and x.down_at_start and x.repair]
-    breaks = system.break_times(span.end)
-    edges = np.concatenate([[span.start], breaks[breaks > span.start], [span.end]])
+    lives = list({id(x): x for x in blocks if not contents(x).lifeless}.values())
+    breaks = np.union1d(system.break_times(span.end), shared_landmarks(lives) if lives else [])
+    edges = np.concatenate(
+        [[span.start], breaks[(breaks > span.start) & (breaks < span.end)], [span.end]]
+    )
     return Pieces.between(edges, min(quick, default=math.inf))

@@ -3,16 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
 from typing import Any
-
-from scipy.optimize import brentq, minimize_scalar
 
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
-from cofail.numerics.errors import ConvergenceError
 from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.systems.interval_search import IntervalSearch
 from cofail.systems.logic import Event
 from cofail.systems.long_run import is_renewed
 from cofail.systems.mission import mean_down
@@ -20,7 +16,6 @@ from cofail.systems.tested import Scheduled
 from cofail.systems.variants import changed, leaves, part_names
 
 _MOST_TESTS_TRIED, _MOST_TRIED_WITH_WEAR = 50_000, 5_000
-_STEP, _RISES_TO_STOP = math.sqrt(2), 6
 
 
 @dataclass(frozen=True)
@@ -51,11 +46,12 @@ class ProofInterval:
 def longest_test_interval(
     system: Any, mission: float, target: float, parts: Sequence[str] | None = None
 ) -> ProofInterval:
-    """The longest interval at which `average_unavailability` is at most ``target``.
+    """The interval at which `average_unavailability` first rises above ``target``.
 
     Every tested block gets that one interval, or only those of the named ``parts``. Each first
-    test keeps its share of the interval, so staggered tests stay staggered. If units fail
-    early in life and take time to repair, a much shorter interval can miss the target again.
+    test keeps its share of the interval, so staggered tests stay staggered. A longer
+    interval can meet the target again, where its few tests happen to fall well; that does not
+    count. If units fail early in life and take time to repair, a much shorter one can miss it.
 
     >>> from cofail import Exponential, Tested
     >>> valve = Tested(Exponential(rate=5e-6), interval=8760)
@@ -95,7 +91,6 @@ def longest_for(
         variant = changed(compiled, lambda e: new[id(e.block)] if is_chosen(e) else e.block)
         return mean_down(variant, mission)
 
-    @cache
     def mean_at(interval: float) -> float:
         return mean_with(lambda b: b.rescheduled(interval, [interval * x for x in _phases(b)]))
 
@@ -104,62 +99,26 @@ def longest_for(
         is_lost = math.isinf(mission) and not is_renewed(compile_system(left))
         return OnDemand(probability=1) if is_lost else left
 
+    def floor_below(interval: float) -> float:
+        return mean_with(lambda block: block.at_best(interval * max(1, *_phases(block)), mission))
+
     if (untested := mean_with(untested_block)) <= target:
         return ProofInterval(math.inf, "unlimited", untested)
-    if (floor := mean_with(lambda block: block.at_best())) >= target:
-        return ProofInterval(math.nan, "unreachable", floor)
-    present = min(block.schedule.interval for block in chosen.values())
-    if math.isinf(mission):
-        longest = present
-        while mean_at(longest) <= target:
-            longest *= 2
-        return _search(mean_at, target, longest, present / _MOST_TESTS_TRIED, present, 1e-6)
-    longest = mission / min(min(_phases(block)) for block in chosen.values())
+    held = [
+        x.block for x in leaves(compiled) if isinstance(x.block, Scheduled) and not is_chosen(x)
+    ]
     keeps_wear = any(block.schedule.keeps_wear for block in chosen.values())
-    shortest = mission / (_MOST_TRIED_WITH_WEAR if keeps_wear else _MOST_TESTS_TRIED)
-    return _search(mean_at, target, longest, shortest, present, 1e-9)
-
-
-def _search(
-    mean_at: Callable[[float], float],
-    target: float,
-    longest: float,
-    shortest: float,
-    present: float,
-    tolerance: float,
-) -> ProofInterval:
-    """From long to short, since with early failures and repairs the mean can rise again."""
-
-    def crossing(meets: float, misses: float) -> ProofInterval:
-        root = brentq(lambda x: mean_at(x) - target, meets, misses, xtol=tolerance * meets)
-        step = 2 * tolerance
-        while mean_at(root) > target:
-            root, step = max(root * (1 - step), meets), 2 * step
-        return ProofInterval(root, "found", mean_at(root))
-
-    tried = [longest]
-    # Above the present interval the mean can rise for another reason: an early first test moves.
-    while tried[-1] > shortest and not _keeps_rising([mean_at(x) for x in tried if x <= present]):
-        tried.append(tried[-1] / _STEP)
-        if mean_at(tried[-1]) <= target:
-            return crossing(tried[-1], tried[-2])
-    best = min(range(len(tried)), key=lambda i: mean_at(tried[i]))
-    if best == len(tried) - 1:
-        raise ConvergenceError(
-            f"no test interval down to {tried[-1]:.3g} meets the target, and shorter ones were "
-            f"not tried; the mean unavailability there is {mean_at(tried[-1]):.6g}"
-        )
-    bounds = tried[best + 1], tried[max(best - 1, 0)]
-    dip = minimize_scalar(mean_at, bounds=bounds, options={"xatol": 1e-5 * bounds[0]})
-    if dip.fun <= target:
-        return crossing(float(dip.x), bounds[1])
-    return ProofInterval(math.nan, "unreachable", min(float(dip.fun), mean_at(tried[best])))
-
-
-def _keeps_rising(means: list[float]) -> bool:
-    """Whether repairs have taken over, so that shorter intervals only make matters worse."""
-    last = means[-_RISES_TO_STOP - 1 :]
-    return len(last) > _RISES_TO_STOP and all(b > a * (1 + 1e-6) for a, b in pairwise(last))
+    search = IntervalSearch(
+        mean_at,
+        floor_below,
+        target,
+        mission,
+        phases={phase for block in chosen.values() for phase in _phases(block)},
+        held={block.schedule.interval for block in held},
+        most_tests=_MOST_TRIED_WITH_WEAR if keeps_wear else _MOST_TESTS_TRIED,
+    )
+    interval, average = search.run(min(block.schedule.interval for block in chosen.values()))
+    return ProofInterval(interval, "unreachable" if math.isnan(interval) else "found", average)
 
 
 def _chooser(system: CompiledSystem, parts: Sequence[str] | None) -> Callable[[Event], bool]:

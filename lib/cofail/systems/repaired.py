@@ -56,6 +56,11 @@ class Repaired(Unavailable):
         logdown = np.log(self.down_at_start * unsettled + final_down * settled)
         return DownState(logdown, logup, logup + np.log(self.rate))
 
+    def _break_times(self, horizon: float) -> Array:
+        """Its start dies away over these times, which may be a sliver of the mission."""
+        speed = self.rate + 1 / self.repair if self.repair else 0.0
+        return np.array([1.0, 6.0, 36.0]) / speed if speed else np.empty(0)
+
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
     ) -> "Repaired":

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from cofail.models.basic import Exponential
 from cofail.models.hazard_share import has_constant_hazard, hazard_share
 from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_lifetime
@@ -21,7 +20,7 @@ from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AssumptionWarning
 from cofail.numerics.piecewise import SAME_TIME
 from cofail.systems import replacement
-from cofail.systems.between_tests import AfterRepair, Chances, after_repair, unrepaired
+from cofail.systems.between_tests import AfterRepair, Chances, FirstRepair, after_repair, unrepaired
 from cofail.systems.repaired import Repaired
 
 MOST_TESTS = 1_000_000
@@ -48,8 +47,9 @@ class Scheduled(Unavailable):
         """The block with no tests at all."""
 
     @abstractmethod
-    def at_best(self) -> Any:
-        """A block that is down no more often than this one is with any interval."""
+    def at_best(self, gap: float, horizon: float) -> Any:
+        """A block that is down no more often, up to ``horizon``, than this one is with any tests
+        that are at most ``gap`` apart."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -150,13 +150,26 @@ class Tested(Scheduled):
     def untested(self) -> Any:
         return self.unit
 
-    def at_best(self) -> Any:
+    def at_best(self, gap: float, horizon: float) -> Any:
         left: list[Any] = [OnDemand(probability=0)]
         if self.coverage < 1:
             left.append(self._uncovered)
-        if isinstance(self.unit, Exponential):
-            left.append(Repaired(rate=self.coverage * self.unit.rate, repair=self.repair))
+        if self.coverage and self.repair:
+            rate = self._least_hazard(horizon if self.keeps_wear else min(gap, horizon))
+            found_at_once = Repaired(rate=rate, repair=self.repair)
+            left.append(
+                FirstRepair(self._after_repair, found_at_once) if self.keeps_wear else found_at_once
+            )
         return Series(*left)
+
+    def _least_hazard(self, age: float) -> float:
+        """Of the covered cause, up to ``age``."""
+        life = self._covered
+        if not self.wears:
+            return float(life.hazard(life.median()))
+        age = min(age, life._knots[-1])
+        ages = np.append(np.geomspace(1e-12 * age, age, 300), life._knots[life._knots < age])
+        return float(np.fmin(life.hazard(ages).min(), life._limit_at_zero().hazard))
 
     @cached_property
     def _covered(self) -> Lifetime:
@@ -232,8 +245,10 @@ class Tested(Scheduled):
     @quiet
     def _break_times(self, horizon: float) -> Array:
         kinks = self.unit._kink_times()
+        once = self._uncovered._knots if self.coverage < 1 else np.empty(0)
         if self.coverage == 0:
-            return kinks
+            return once
+        kinks = np.union1d(kinks, self._sharp_ages(max(self.interval, *self.first_tests)))
         starts = self._history(horizon)[0]
         # A life that no test cuts short reaches all of its kinks.
         gaps = (
@@ -242,7 +257,15 @@ class Tested(Scheduled):
             else np.diff(starts, append=max(horizon, starts[-1]))
         )
         repeated = [starts[gaps > kink] + kink for kink in kinks[kinks > 0]]
-        return np.concatenate([starts, *repeated, kinks if self.coverage < 1 else []])
+        return np.concatenate([starts, *repeated, once])
+
+    def _sharp_ages(self, gap: float) -> Array:
+        """The landmarks of a life that is narrow, or short beside the ``gap`` between tests."""
+        ages = self._covered._knots
+        if self._covered.sf(gap / 4) < 0.5:
+            return ages
+        is_near = (ages[1:] < 1.3 * ages[:-1]) & (np.diff(ages) < gap / 8)
+        return ages[np.append(is_near, False) | np.append(False, is_near)]
 
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any

@@ -144,7 +144,7 @@ class Findings(ABC):
         return pd.concat(tables, names=["model"])[["estimate", "low", "high"]]
 
     def intervals_of(self, name: str) -> pd.DataFrame:
-        return self.fits[name].intervals(self.level)
+        return self.fits[name].intervals(self.level, "calibrated")
 
     def time(self, value: float) -> str:
         return f"{figure(value)} {plain(self.unit)}".rstrip()

@@ -56,7 +56,9 @@ class GroupFindings(Findings):
 
     def limits(self, life: Callable[[Any], float]) -> tuple[float, float]:
         # Each model of a Weibull group takes a grid to build.
-        return self.life_fit.interval_of(life, self.level, search=self.size - self.needed < 2)
+        return self.life_fit.interval_of(
+            life, self.level, search=self.size - self.needed < 2 or None
+        )
 
     @property
     def last_seen(self) -> float:

@@ -1,0 +1,170 @@
+"""The search for the test interval at which a mean unavailability first rises above a target.
+
+The mean does not simply rise with the interval. It ripples as the last test leaves the mission,
+it peaks where the tests fall into step with others that are held, and repairs can turn it up again
+at short intervals. So a crossing is followed by a scan below it, and that none exists is said only
+where a lower bound rules out all that is shorter than the scan.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from cofail.numerics.errors import ConvergenceError
+
+_STEP = math.sqrt(2)
+# With n tests in the mission, ripples stay within this over n of the mean.
+_RIPPLE, _MOST_RIPPLES = 2.0, 300
+# Two schedules in step, or out of it, change the mean by less than this share.
+_IN_STEP = 0.6
+_SIMPLE_RATIOS = sorted({a / b for a, b in itertools.product(range(1, 5), repeat=2)})
+
+
+@dataclass
+class IntervalSearch:
+    """``floor_below(x)`` is a value that the mean is at least, at ``x`` and every shorter interval.
+
+    ``phases`` are the first tests as shares of the interval, and ``held`` the other intervals.
+    """
+
+    mean_at: Callable[[float], float]
+    floor_below: Callable[[float], float]
+    target: float
+    mission: float
+    phases: Collection[float]
+    held: Collection[float]
+    most_tests: int
+    means: dict[float, float] = field(default_factory=dict)
+
+    def run(self, present: float) -> tuple[float, float]:
+        """The interval and its mean; or nan, and a value that no interval gets below."""
+        # From here on no test falls within the mission.
+        self._untested = self.mission / min(self.phases)
+        self._shortest = (self.mission if self.mission < math.inf else present) / self.most_tests
+        self._floor = self.floor_below(self._untested)
+        if self._floor >= self.target:
+            return math.nan, self._floor
+        start = max(min(present, self.mission), self._shortest)
+        meets, floor = self._some_that_meets(start)
+        if math.isnan(meets):
+            return math.nan, min(floor, *self.means.values())
+        root = self._crossing(meets)
+        while (missed := self._miss_below(root)) and (meets := self._descend(missed, 8)[0]) > 0:
+            root = self._crossing(meets)
+        return root, self.mean(root)
+
+    def mean(self, interval: float) -> float:
+        if interval not in self.means:
+            self.means[interval] = self.mean_at(interval)
+        return self.means[interval]
+
+    def _excess(self, interval: float) -> float:
+        """Nearly straight in the logarithm of the interval, and positive where it misses."""
+        mean = self.mean(interval)
+        return math.log(max((mean - self._floor) / (self.target - self._floor), 1e-30))
+
+    def _descend(self, interval: float, steps: int) -> tuple[float, float]:
+        """Down to an interval that meets the target; or nan, and the bound where it stopped."""
+        floor, longer = self._floor, math.inf
+        for _ in range(steps):
+            if (mean := self.mean(interval)) <= self.target:
+                return interval, floor
+            # The bound is worth its cost only once shorter intervals have stopped helping much.
+            floor = self.floor_below(interval) if mean > 0.9 * longer else floor
+            if floor >= self.target or interval <= self._shortest:
+                break
+            interval, longer = interval / _STEP, mean
+        return math.nan, floor
+
+    def _some_that_meets(self, start: float) -> tuple[float, float]:
+        meets, floor = self._descend(start, 200)
+        if not math.isnan(meets):
+            return meets, floor
+        shortest = min(self.means)
+        longest = self._untested if self.mission < math.inf else 1024 * start
+        grid = [
+            *self.means,
+            *np.geomspace(start, longest, math.ceil(math.log(longest / start, _STEP)) + 1),
+        ]
+        least = self.mean(meets := self._turn(grid, -1))
+        # Between those intervals the mean can dip only as far as it ripples.
+        for low, high in itertools.pairwise(sorted(set(grid)) if least > self.target else ()):
+            mark = least if self._wobble(high) > 0.1 else self.target
+            if min(self.mean(low), self.mean(high)) < mark * (1 + self._wobble(high)):
+                grid += self._ripples(low, high) + self._in_step(low, high)
+        meets = meets if least <= self.target else self._turn(grid, -1)
+        if self.mean(meets) <= self.target:
+            return min(x for x, mean in self.means.items() if mean <= self.target), floor
+        if floor < self.target:
+            raise ConvergenceError(
+                f"no test interval down to {shortest:.3g} meets the target, and shorter ones were "
+                f"not tried; the mean unavailability there is {self.mean(shortest):.6g}"
+            )
+        return math.nan, floor
+
+    def _crossing(self, meets: float) -> float:
+        """From an interval that meets the target, up to one just short of missing it."""
+        known = [x for x, mean in self.means.items() if x > meets and mean > self.target]
+        misses = min([*known, meets * _STEP])
+        while self.mean(misses) <= self.target:
+            meets, misses = misses, misses * _STEP
+        tolerance = 1e-9 if self.mission < math.inf else 1e-6
+        root = brentq(self._excess, meets, misses, xtol=tolerance * meets)
+        while self.mean(root) > self.target:
+            root, tolerance = max(root * (1 - 2 * tolerance), meets), 2 * tolerance
+        return root
+
+    def _ripple(self, interval: float) -> float:
+        tests = self.mission / interval
+        return min(_RIPPLE / tests, 1.0) if tests < _MOST_RIPPLES else 0.0
+
+    def _wobble(self, interval: float) -> float:
+        return self._ripple(interval) + _IN_STEP * bool(self.held)
+
+    def _in_step(self, low: float, high: float) -> list[float]:
+        found = (x * ratio for x in self.held for ratio in _SIMPLE_RATIOS)
+        return sorted((x for x in found if low < x < high * (1 - 1e-6)), reverse=True)
+
+    def _ripples(self, low: float, high: float) -> list[float]:
+        """Intervals that show each ripple between two, the longest first."""
+        found = [high]
+        while found[-1] > low and self._ripple(found[-1]):
+            found.append(found[-1] * (1 - min(0.06, 0.25 * found[-1] / self.mission)))
+        counts = range(math.ceil(min(self.mission / low, 12)))
+        found += [self.mission / (phase + k) for phase in sorted(self.phases)[:4] for k in counts]
+        return sorted((x for x in found if low < x < high * (1 - 1e-6)), reverse=True)
+
+    def _miss_below(self, root: float) -> float | None:
+        """An interval below ``root`` that misses the target, as far down as the mean is near it."""
+        seen = [root]
+        for interval in self._ripples(root / 64, root):
+            seen.append(interval)
+            if not 0 >= self._excess(interval) >= -self._ripple(interval):
+                break
+        for interval in self._in_step(max(root / 8, self._shortest), root):
+            if (excess := self._excess(interval)) > 0:
+                return interval
+            if excess < -_IN_STEP:
+                break
+        peak = self._turn(seen, 1)
+        return peak if self.mean(peak) > self.target else None
+
+    def _turn(self, grid: list[float], sign: int) -> float:
+        """The highest (1) or lowest (-1) of the means, with each turn near it refined."""
+        points = sorted(set(grid))
+        values = [sign * self.mean(x) for x in points]
+        best = max(values)
+        for i in range(1, len(points) - 1):
+            is_turn = values[i - 1] < values[i] >= values[i + 1]
+            if is_turn and values[i] > best - 0.05 * abs(best):
+                found = minimize_scalar(
+                    lambda x: -sign * self.mean(x),
+                    bounds=(points[i - 1], points[i + 1]),
+                    options={"xatol": 1e-4 * points[i]},
+                )
+                grid = [*grid, float(found.x)]
+        return max(grid, key=lambda x: sign * self.mean(x))

@@ -1,0 +1,184 @@
+"""Every search establishes its answer, or says that it could not."""
+
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import cofail as cf
+from cofail.numerics.errors import ConvergenceError
+from cofail.systems import mission
+from support.scans import FAULTS
+
+fit, YEAR = cf.fit_competing_risks, 8760.0
+pytestmark = pytest.mark.filterwarnings("error::cofail.AccuracyWarning")
+
+
+def close(value, rel=1e-4):
+    return pytest.approx(value, rel=rel, abs=0)
+
+
+def steady(rate, **options):
+    return cf.Tested(cf.Exponential(rate=rate), **options)
+
+
+@pytest.mark.parametrize("search", FAULTS)
+@settings(max_examples=5)
+@given(seed=st.integers(1000, 10**6))
+def test_against_a_dense_scan(search, seed):
+    assert FAULTS[search](seed) is None
+
+
+def test_an_early_first_test_does_not_hide_an_easy_target():
+    found = cf.longest_test_interval(steady(5e-6, interval=YEAR, first=168), 10 * YEAR, 1e-2)
+    assert (found.status, found.interval) == ("found", close(4077.85))
+
+
+def test_the_answer_is_the_first_crossing_though_the_mean_dips_again():
+    def pair(x):
+        return cf.Parallel(
+            steady(1.4e-6, interval=x, first=x / 4), steady(7.4e-6, interval=x, first=x / 6)
+        )
+
+    found = cf.longest_test_interval(pair(YEAR), YEAR, 5.92e-5)
+    assert found.interval == close(5422.5)
+    assert cf.average_unavailability(pair(26_200), YEAR) < 5.92e-5
+    assert (
+        max(cf.average_unavailability(pair(x), YEAR) for x in np.linspace(500, 5422, 80)) < 5.92e-5
+    )
+
+
+def test_falling_into_step_with_a_test_that_is_held_counts_as_a_miss():
+    def pair(x):
+        return cf.Parallel(cf.Part("A", steady(1e-5, interval=x)), steady(1e-5, interval=100))
+
+    target = 0.97 * cf.average_unavailability(pair(100), 20_000)
+    assert cf.average_unavailability(pair(117), 20_000) < target
+    assert 99 < cf.longest_test_interval(pair(117), 20_000, target, ["A"]).interval < 100
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        cf.Weibull(shape=1, scale=1e4),
+        cf.Series(cf.Exponential(rate=6e-5), cf.Exponential(rate=4e-5)),
+        cf.Series(cf.Exponential(rate=1e-4), cf.Weibull(shape=2, scale=1e4)),
+    ],
+)
+@pytest.mark.parametrize("renews", [True, False])
+def test_repairs_put_a_target_out_of_reach(life, renews):
+    unit = cf.Tested(life, interval=YEAR, repair=24, renews=renews)
+    found = cf.longest_test_interval(unit, 10 * YEAR, 1e-3)
+    bound = cf.average_unavailability(cf.Repaired(rate=1e-4, repair=24), 10 * YEAR)
+    assert found.status == "unreachable" and found.average >= bound * (1 - 1e-9)
+    assert found.average < cf.average_unavailability(unit.rescheduled(100, [100]), 10 * YEAR)
+
+
+def test_the_bound_of_a_group_without_extra_tests_is_its_limit():
+    def voted(x):
+        unit = steady(1e-5, interval=x, repair=5)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", cf.AccuracyWarning)
+            parts = cf.common_cause_parts(list("ABC"), unit=unit, mgl=[0.3, 0.5], extra_tests=False)
+        return cf.KOutOfN(k=2, units=parts)
+
+    found = cf.longest_test_interval(voted(100), 100, 1e-7)
+    means = [cf.average_unavailability(voted(x), 100) for x in (1.0, 0.5)]
+    assert (found.status, found.average) == ("unreachable", close(2 * means[1] - means[0], 1e-3))
+
+
+def test_a_narrow_life_is_renewed_at_a_cost():
+    plan = cf.best_renewal_age(
+        cf.Lognormal(shape=0.1, scale=1000), renewal_cost=1, failure_cost=100
+    )
+    assert (plan.age, plan.cost_rate) == (close(708.21), close(1.45118e-3))
+
+
+def test_the_limits_of_a_cdf_that_is_all_but_one():
+    four = fit([710, 830, 860, 870, 980], ["f"] * 4 + [None], count=[1, 1, 1, 1, 5])
+    failed, left = (four.interval_of(lambda m, f=f: getattr(m, f)(1960)) for f in ("cdf", "sf"))
+    assert failed == close((0.8517, 1))
+    assert np.add(failed, left[::-1]) == pytest.approx(1, abs=1e-5)
+
+
+LATE = ([91, 95, 140], ["f", "f", None], [1, 1, 500], [0, 0, 5])
+
+
+def test_a_limit_at_the_end_of_a_bent_tail():
+    assert fit(*LATE).interval_of(lambda m: m.ppf(0.01))[0] == close(20.855)
+
+
+def test_a_shortcut_that_is_not_shown_to_be_close_warns_or_gives_way():
+    with pytest.warns(cf.AccuracyWarning, match="could not be established"):
+        fit(*LATE).interval_of(lambda m: m.ppf(0.01), search=False)
+    assert fit(*LATE).interval_of(lambda m: m.ppf(0.01), search=None)[0] == close(20.855)
+    many = fit(np.random.default_rng(0).weibull(2, 300), ["f"] * 300)
+    quick, full = (many.interval_of(lambda m: m.ppf(0.1), search=s) for s in (False, True))
+    assert quick == close(full, 3e-3)
+
+
+@pytest.mark.parametrize("causes", [7, 14])
+def test_many_causes_with_few_failures_each(causes):
+    times = [t + 30 * (i % 7) for i in range(causes) for t in (300, 520, 700)]
+    names = [f"c{i}" for i in range(causes) for _ in range(3)]
+    many = fit([*times, 1000], [*names, None], [1] * len(times) + [500])
+    first = many.interval_of(lambda m: m.net("c0").cdf(5000))
+    assert first == close(many.causes["c0"].interval_of(lambda m: m.cdf(5000)), 1e-3)
+    if causes == 7:
+        assert first == close((0.00555, 0.8659), 1e-3)
+        assert many.interval_of(lambda m: m.cdf(20)) == close((1.52e-6, 1.93e-3), 2e-3)
+
+
+def test_a_symmetric_system_leaves_its_saddle():
+    fits = {name: fit([800, 1200], ["f", "f"], family="exponential") for name in "ab"}
+    pair = cf.Uncertainty(lambda models: cf.Parallel(*models.values()), fits)
+    assert pair.interval(lambda system: system.mean()) == close((645.70, 6161.96))
+
+
+def test_the_data_allow_that_no_interval_meets_the_target():
+    five = fit([100, 700, 900, 2200, 3500, 4000], ["f"] * 5 + [None], [1] * 5 + [20])
+    pair = cf.Uncertainty(lambda models: cf.Parallel(models[0], models[0]), {0: five})
+    assert pair.longest_interval(rate=1e-5)[0] == 0
+
+
+def test_a_figure_that_is_zero_on_a_boundary():
+    shocks = cf.fit_marshall_olkin(*np.random.default_rng(2).exponential(1, (2, 30)))
+    assert shocks.interval_of(cf.rate_floor) == (0, close(shocks.intervals().high.rate12))
+
+
+def test_a_mean_is_cut_at_a_repair_and_at_a_narrow_life():
+    pair = cf.Parallel(
+        cf.Repaired(rate=1e-6, repair=8, down_at_start=1), steady(5e-6, interval=YEAR)
+    )
+    assert cf.average_unavailability(pair, YEAR) == close(2.091958e-7, 1e-6)
+    narrow = cf.Lognormal(shape=0.05, scale=300)
+    for system in (narrow, cf.Series(narrow, cf.OnDemand(probability=0))):
+        assert cf.average_failure_frequency(system, 10 * YEAR) == close(1.141553e-5, 1e-6)
+
+
+def test_a_frequency_that_has_missed_failures_raises(monkeypatch):
+    monkeypatch.setattr(mission, "shared_landmarks", lambda lives: [])
+    system = cf.Series(cf.Lognormal(shape=0.05, scale=300), cf.OnDemand(probability=0))
+    with pytest.raises(ConvergenceError, match="missed some failures"):
+        cf.average_failure_frequency(system, 10 * YEAR)
+
+
+@pytest.mark.parametrize("failures", [2, 3, 5, 10])
+def test_the_calibrated_limit_of_a_shape_is_the_exact_one_among_many_survivors(failures):
+    times = np.sort(np.random.default_rng(failures).random(failures))
+    few = fit([*times, times[-1]], ["f"] * failures + [None], [1] * failures + [10**7])
+    exact = stats.chi2.ppf(0.025, 2 * failures - 2) / 2 / np.log(times[-1] / times).sum()
+    calibrated, plain = (few.intervals(method=m).loc["f.shape"] for m in ("calibrated", "profile"))
+    assert calibrated.low == close(exact) and calibrated.high == plain.high
+
+
+@pytest.mark.parametrize("failures", [3, 5])
+def test_exponential_lives_seldom_show_wear(failures):
+    lives = np.random.default_rng(18).exponential(size=(80, failures))
+    lows = [
+        fit(row, ["f"] * failures).intervals(method="calibrated").low["f.shape"] for row in lives
+    ]
+    assert np.mean(np.array(lows) > 1) <= 0.05
