@@ -41,7 +41,7 @@ class Extremes:
         self.origin = np.zeros(len(region.inside))
         self._search = None if search and len(self.origin) > _MOST_UNCHECKED else search
         self._values: dict[bytes, float] = {}
-        self._greatest = 0.0
+        self._greatest, self.is_established = 0.0, True
         self.centre = self.value(self.origin)
 
     def value(self, x: Array) -> float:
@@ -97,11 +97,15 @@ class Extremes:
             if is_close:
                 return x
             if self._search is False:
-                warnings.warn(NOT_ESTABLISHED, AccuracyWarning, stacklevel=2)
+                self._doubt()
                 return x
         was_probability = self._is_probability
         x = self._searched(sign, starts)
         return x if was_probability == self._is_probability else self._searched(sign, [x])
+
+    def _doubt(self) -> None:
+        self.is_established = False
+        warnings.warn(NOT_ESTABLISHED, AccuracyWarning, stacklevel=2)
 
     @property
     def _is_probability(self) -> bool:
@@ -177,7 +181,7 @@ class Extremes:
             if height(rival) - height(best) < _GAIN * max(1.0, abs(height(best)) / 30):
                 return max(best, rival, key=height)
             best = self._climbed(rival, height, moved)
-        warnings.warn(NOT_ESTABLISHED, AccuracyWarning, stacklevel=2)
+        self._doubt()
         return best
 
     def _moved(self, rings: list[list[Array]]) -> list[Array]:

@@ -48,6 +48,7 @@ class Uncertainty:
                 raise ValueError(f"the fit {name!r} has no estimate. {fit.message}")
             self.parts[name] = fit.likelihood
         self.build, self.quantile, self.search = build, normal_quantile(level), search
+        self._latest: tuple[Figure, Extremes] | None = None
 
     @cached_property
     def _region(self) -> Region:
@@ -66,8 +67,12 @@ class Uncertainty:
         return self._extremes(figure).limits()
 
     def limit(self, figure: Figure, side: int) -> float:
-        """The lower (0) or the upper (1) end of `interval`, for half the work."""
-        return self._extremes(figure).limit(side)
+        """The lower (0) or the upper (1) end of `interval`; nan unless it is established."""
+        # Both ends start from the same values, so the last figure's are kept.
+        if self._latest is None or self._latest[0] != figure:
+            self._latest = figure, self._extremes(figure)
+        limit = self._latest[1].limit(side)
+        return limit if self._latest[1].is_established else math.nan
 
     def shares(self, figure: Figure) -> pd.Series:
         """Each fit's share of the variance of the figure's logarithm."""

@@ -111,7 +111,10 @@ class Figures:
         p, rows, limits = self.params, {}, dict[Any, tuple[float, float]]()
         for name, figure in self.quantities.items():
             if self.uncertainty and figure not in limits:
-                limits[figure] = self.uncertainty.interval(figure)
+                limits[figure] = (
+                    self.uncertainty.limit(figure, 0),
+                    self.uncertainty.limit(figure, 1),
+                )
             value = figure(self.system)
             apart = value if self.apart is self.system else figure(self.apart)
             unit = (

@@ -61,7 +61,7 @@ class Case:
             else:
                 self._figures[key] = self.uncertainty.limit(of_system, limit)
         if math.isnan(value := self._figures[key]) and limit is not None:
-            raise ValueError("the data give no interval for it")
+            raise ValueError("no limit of it could be established")
         return value
 
     def remember(self, measure: Measure, mission: float, value: float, *limits: float) -> None:
