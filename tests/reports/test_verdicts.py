@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -100,7 +101,7 @@ def test_what_is_never_renewed_depends_on_the_mission():
     until = optimize.brentq(
         lambda t: cf.average_unavailability(figures.system, t) - 1e-3, YEAR, 2 * YEAR
     )
-    assert f"up to {until:,.0f} h" in answer and "band of **SIL" not in answer
+    assert f"up to {math.floor(until):,} h" in answer and "band of **SIL" not in answer
     assert (
         verdict(assessed(SEPARATOR, target_unavailability=1e-3, mission="10 years")[0]) == "not met"
     )
@@ -188,7 +189,59 @@ def test_wear_with_no_mission_is_taken_in_its_worst_one():
     figures = assessed(bearing(), target_unavailability=1.1e-2)[0]
     long_run = 730 / 2 / (4 * YEAR * math.gamma(1.5) + 730 / 2)
     assert verdict(figures) == "depends"
-    assert list(readings(figures).values()) == [[close(1.447e-4, 1e-3), close(long_run, 0.02)]]
+    wear = readings(figures)["what a test does to the wear of tested"]
+    assert wear == [close(1.447e-4, 1e-3), close(long_run, 0.02)]
+
+
+def test_a_wear_reading_that_helps_only_in_a_long_mission_leaves_the_verdict_open():
+    infant = "tested: {unit: {weibull: {shape: 0.5, scale: 1e7}}, interval: 1 year}"
+    means = [
+        mean(assessed(infant.replace("year", "year, renews: no"), mission=f"{t} years")[0])
+        for t in (1, 100)
+    ]
+    assert (
+        verdict(assessed(infant, target_unavailability=math.sqrt(math.prod(means)))[0]) == "depends"
+    )
+    assert verdict(assessed(infant, target_unavailability=0.9 * means[1])[0]) == "not met"
+
+
+def test_one_frequent_test_does_not_shorten_the_missions_tried():
+    wearing = "tested: {unit: {weibull: {shape: 4, scale: 15 years}}, interval: 1 year}"
+    system = f"series: [{{{under_test(1e-6, 8)}}}, {{{wearing}}}]"
+    judgement = assessed(system, target_rate=1)[0].judgement
+    # It waits half a year after each life, and in 100 years has nearly settled to that.
+    mean_life = 15 * math.gamma(1.25)
+    assert judgement.of_band[judgement.of_band.worst] == close(0.5 / (mean_life + 0.5), 0.1)
+
+
+def test_missions_that_cannot_be_worked_out_are_never_met():
+    daily = "tested: {unit: {weibull: {shape: 6, scale: 40 years}}, interval: 1 day}"
+    figures, answer = assessed(daily, target_unavailability=1e-5)
+    assert verdict(figures) == "depends" and "**not known** in a longer one" in answer
+    assert verdict(assessed(daily, target_unavailability=1e-5, mission="5 years")[0]) == "met"
+
+
+def test_a_late_first_test_is_not_lost_in_the_long_run():
+    late = under_test(1e-6, "1 year", ", first: 8 years")
+    figures, answer = assessed(late, target_unavailability=0.01)
+    worst = 1 + math.expm1(-8e-6 * YEAR) / (8e-6 * YEAR)
+    assert readings(figures)["the mission"] == [close(4.367e-3, 1e-3), close(worst)]
+    assert verdict(figures) == "depends" and "Each `first` test moves in proportion" in answer
+
+
+def test_every_mission_is_missed_only_if_the_dips_between_tests_are():
+    valve = under_test(1e-7, "1 year", ", coverage: 0.99")
+    unit = assessed(valve)[0].system
+    least = min(cf.average_unavailability(unit, t * YEAR) for t in np.linspace(1, 2, 200))
+    for factor, outcome in ((0.999, "not met"), (1.001, "depends")):
+        assert verdict(assessed(valve, target_unavailability=factor * least)[0]) == outcome
+
+
+def test_the_longest_interval_holds_as_it_is_printed():
+    for target in np.linspace(1e-3, 2e-3, 6):
+        answer = assessed(under_test(1e-6, 100), target_unavailability=target)[1]
+        printed = re.search(r"in the long run is \*\*([\d,]+) h", answer)[1].replace(",", "")
+        assert 0.999 * target < mean(assessed(under_test(1e-6, printed))[0]) <= target
 
 
 def test_a_reading_that_cannot_be_worked_out_is_never_met():
@@ -265,6 +318,28 @@ def test_which_names_are_asked_about(system, shared):
     assert values == ([close(shared)] if shared else [])
 
 
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        (f"name: bus, {under_test(1e-5, 100)}", f"name: bus, {under_test('10000 FIT', 100, ', repair: 0, coverage: 1, first: 100')}"),
+        ("name: bus, exponential: {rate: 3e-5}", f"name: bus, exponential: {{mttf: {1 / 3e-5}}}"),
+        ("name: bus, exponential: {rate: 1e-5}", "name: bus, weibull: {shape: 1, scale: 1e5}"),
+        ("tested: {unit: {name: bus, exponential: {rate: 1e-5}}, interval: 100}",) * 2,
+        ("name: bus, parallel: [{exponential: {rate: 1e-3}}, {exponential: {rate: 2e-3}}]", "name: bus, k_out_of_n: {k: 1, units: [{exponential: {rate: 2e-3}}, {exponential: {rate: 1e-3}}]}"),
+    ],
+)  # fmt: skip
+def test_like_blocks_are_known_however_they_are_typed(one, other):
+    trains = (f"{{series: [{{{x}}}, {{on_demand: {{probability: 0}}}}]}}" for x in (one, other))
+    system, asked = f"parallel: [{', '.join(trains)}]", {"mission": 50, "target_probability": 0.5}
+    alone = assessed(one.join("{}"), mission=50)[0].table.value.failure_probability
+    assert list(readings(assessed(system, **asked)[0]).values()) == [close([alone**2, alone])]
+
+
+def test_blocks_that_differ_are_not_shared_in_silence():
+    system = {"parallel": [{"series": [demand("bus", x), demand(f"{x}")]} for x in (0.1, 0.2)]}
+    assert "named bus differ" in assessed(system, repeated_names="shared")[1]
+
+
 def test_a_shared_name_can_be_fitted(saved):
     bus = {
         "name": "bus",
@@ -295,6 +370,12 @@ def test_start_and_run():
     until = math.log(0.997 / 0.98) / 1.2e-3
     assert f"up to {until:.2f} h" in assessed(DIESEL, target_probability=0.02)[1]
     assert verdict(assessed(DIESEL, target_probability=1e-3)[0]) == "not met"
+
+
+def test_a_test_that_falls_after_the_mission_leaves_it_start_and_run():
+    system = DIESEL.replace("]", f", {{{under_test(1e-6, '1 month')}}}]")
+    figures, answer = assessed(system, mission=24, target_unavailability=0.02)
+    assert verdict(figures) == "depends" and "SIL" not in answer
 
 
 PAIR = "k_out_of_n: {k: 1, n: 2, unit: {exponential: {rate: 1e-5}}}"
@@ -387,6 +468,33 @@ def test_a_bare_rate_beside_an_interval_in_years(tmp_path):
     assert "`bare_unit: hours`" in answer and "band of **SIL" not in answer
     figures, answer = assessed(file, bare_unit="hours")
     assert mean(figures) == close(0.00871, 1e-3) and "band of **SIL 2**" in answer
+
+
+@pytest.mark.parametrize("declared", ["", parameter("unused", "years", 1)])
+def test_a_bare_interval_of_1_may_be_a_year_beside_a_rate_per_hour(tmp_path, declared):
+    test = '<periodic-test><float value="2e-6"/><float value="1"/><float value="1"/><system-mission-time/></periodic-test>'
+    file = tree(
+        tmp_path,
+        '<or><event name="a"/><event name="b"/></or>',
+        a=test,
+        b='<float value="0"/>',
+        **({"c": declared} if declared else {}),
+    )
+    figures, answer = assessed(file, target_unavailability=1e-3)
+    assert verdict(figures) == "depends" and "band of **SIL" not in answer
+    assert figures.judgement.table().value[0] == close(0.00871, 1e-3)
+    figures = assessed(file, bare_unit="{times: years, rates: hours}")[0]
+    assert mean(figures) == close(0.00871, 1e-3) and not readings(figures)
+    with pytest.raises(ValueError, match="give one for each"):
+        assessed(file, bare_unit={"times": "years"})
+
+
+def test_a_peak_in_mid_mission_is_found(tmp_path):
+    law = '<exponential><float value="{}"/><system-mission-time/></exponential>'
+    formula = '<and><event name="a"/><not><event name="b"/></not></and>'
+    file = tree(tmp_path, formula, a=law.format(1e-4), b=law.format(1e-3))
+    table = assessed(file, target_probability=0.03)[0].judgement.table()
+    assert table.verdict[0] == "depends" and table.value[0] == close(1.1**-10 / 11)
 
 
 def test_a_tree_in_years(tmp_path):

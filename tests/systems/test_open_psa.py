@@ -79,6 +79,7 @@ def test_gates(read, formula, expected, sets):
         (f"<uniform-deviate>{floats(0.1, 0.3)}</uniform-deviate>", 0.2),
     ],
 )
+@pytest.mark.filterwarnings("ignore::cofail.AssumptionWarning")
 def test_expressions(read, value, expected):
     tree = read(gate(A) + event("a", value))
     assert cf.unavailability(tree, 25) == pytest.approx(expected)

@@ -260,3 +260,20 @@ def test_staggering_among_unequal_intervals():
         cf.average_unavailability(pair(*plan.first_tests.values()), 15 * YEAR)
     )
     assert math.isclose(plan.together, plan.as_given)
+
+
+@pytest.mark.parametrize("repair", [0, 5])
+@pytest.mark.parametrize(
+    "life",
+    [
+        cf.Weibull(shape=0.6, scale=900),
+        cf.Weibull(shape=4, scale=700),
+        cf.Lognormal(shape=0.01, scale=250),
+        stats.uniform(130, 400),
+    ],
+)
+def test_a_crowd_of_times_has_the_values_that_they_have_alone(life, repair):
+    unit = cf.Tested(life, interval=100, first=30, repair=repair, renews=False)
+    t = np.random.default_rng(0).uniform(0, 2000, 4000)
+    for curve in (cf.unavailability, cf.failure_frequency):
+        np.testing.assert_allclose(curve(unit, t)[:100], curve(unit, t[:100]), rtol=1e-8)

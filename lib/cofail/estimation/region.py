@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cofail.estimation.likelihood import Likelihood
-from cofail.numerics.arrays import Array
+from cofail.numerics.arrays import Array, quiet
 
 # Walls, in powers of e from the peak, that close a region which the data leave open.
 _REACH, _SHAPE_REACH, _SCALE_REACH = 40.0, 8.0, 500.0
@@ -71,6 +71,7 @@ class Region:
         shift[self._is_linear] = np.log(np.maximum(1 + shift[self._is_linear], 1e-15))
         return np.where(self.inside, shift, 0.0)
 
+    @quiet
     def point(self, x: Array) -> Array:
         """In the likelihood's working coordinates."""
         z = self.surface.best + self._shift(x).clip(-1.1 * self._walls, 1.1 * self._walls)

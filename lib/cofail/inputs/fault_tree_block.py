@@ -19,7 +19,7 @@ def fault_tree_block(
     files: Sequence[Path],
     top: str | None,
     shocked: Mapping[str, Any] | None,
-    bare_unit: str | None = None,
+    bare_unit: str | Mapping[str, str] | None = None,
 ) -> Block:
     """``shocked`` replaces groups by name, each with the arguments of an ``at_shock`` group."""
     read = partial(read_open_psa, files, top, time_unit="hours", bare_unit=bare_unit)

@@ -9,7 +9,7 @@ from typing import Any
 
 from cofail.inputs.open_psa_groups import read_group
 from cofail.inputs.open_psa_names import EVENT_KINDS, Definition, Names, unsupported
-from cofail.inputs.open_psa_units import HOURS, Units
+from cofail.inputs.open_psa_units import HOURS, Units, bare_units
 from cofail.inputs.open_psa_values import Values
 from cofail.inputs.text import InputError
 from cofail.inputs.xml_elements import Element, read_xml
@@ -19,7 +19,7 @@ from cofail.models.parts import Part, PartGroup
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.errors import AssumptionWarning
-from cofail.systems.fault_tree import FaultTree, Gate, Guess
+from cofail.systems.fault_tree import FaultTree, Gate
 
 _REFERENCES = ("event", *EVENT_KINDS)
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
@@ -32,7 +32,7 @@ def read_open_psa(
     groups: Mapping[str, Any] | None = None,
     *,
     time_unit: str | None = None,
-    bare_unit: str | None = None,
+    bare_unit: str | Mapping[str, str] | None = None,
 ) -> FaultTree:
     """The fault tree in one file or several. What is not supported is refused by element and line.
 
@@ -43,17 +43,18 @@ def read_open_psa(
     Declared units are converted to ``time_unit``, which is the unit of the result's times.
     ``bare_unit`` is that of the times and rates that declare none. Each is ``"hours"`` or
     ``"years"``. None means years if the model is in years throughout, its mission time too, and
-    otherwise hours; in a model that has any years, it gives an `AssumptionWarning`.
+    otherwise hours; where years could be meant, it gives an `AssumptionWarning`. ``bare_unit``
+    can also be a mapping such as ``{"times": "years", "rates": "hours"}``.
     """
     files = [path] if isinstance(path, str | os.PathLike) else checks.sequence("path", path)
     if not files:
         raise InputError("path must name at least one file")
     if not isinstance(groups, Mapping | None):
         raise TypeError(f"groups must map the names of groups to models, got {groups!r}")
-    for name, unit in (("time_unit", time_unit), ("bare_unit", bare_unit)):
-        checks.one_of(name, unit, (None, *HOURS))
+    checks.one_of("time_unit", time_unit, (None, *HOURS))
+    bare = bare_units(bare_unit)
     names = Names(read_xml(Path(file)) for file in files)
-    units = Units((x.element for x in names.definitions), bare_unit, time_unit)
+    units = Units((x.element for x in names.definitions), bare, time_unit)
     model = _Model(names, groups or {}, units)
     gate = model.built[model.top(top, ", ".join(map(str, files)))]
     if units.has_years and units.has_clock and time_unit is None:
@@ -62,10 +63,7 @@ def read_open_psa(
             AssumptionWarning,
             stacklevel=2,
         )
-    guess = None
-    if units.guessed:
-        first = units.guessed[0]
-        guess = Guess(units.bare, f"{first.path.name}, line {first.line}")
+    if guess := units.guess():
         warnings.warn(
             f"{guess.where}: a time or rate with no unit is taken to be in {guess.unit}; give it "
             "a unit, or say bare_unit='hours' or 'years'",

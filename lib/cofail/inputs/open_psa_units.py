@@ -1,10 +1,11 @@
 """The units of time that an Open-PSA model declares, and the numbers for which it declares none."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from cofail.inputs.xml_elements import Element
+from cofail.systems.fault_tree import Guess
 
 HOURS = {"hours": 1.0, "years": 8760.0}
 # The power of time in each unit, and its size in hours to that power.
@@ -18,6 +19,22 @@ _UNITS = {
 _KINDS = {1: "a time", -1: "a rate", 0: "a plain number"}
 # A year that is written out may have 8,760, 8,766 or 8,784 hours.
 _SAME_FACTOR = 0.004
+# If no bare time is larger, they are likelier to be years than hours, whatever else is declared.
+_MOST_YEARS = 20
+
+
+def bare_units(given: Any) -> dict[str, str] | None:
+    """The unit of ``times`` and that of ``rates``, from one word for both or a mapping."""
+    both = dict.fromkeys(("times", "rates"), given)
+    own = dict(given) if isinstance(given, Mapping) else both
+    if given is None:
+        return None
+    if own.keys() != both.keys() or not all(unit in tuple(HOURS) for unit in own.values()):
+        raise ValueError(
+            "bare_unit must be hours or years, or give one for each, as in "
+            f"{{times: years, rates: hours}}; got {given!r:.80}"
+        )
+    return own
 
 
 class Amount(NamedTuple):
@@ -39,20 +56,31 @@ class Amount(NamedTuple):
 
 
 class Units:
-    """``bare`` is the unit of a time or rate that has none, and ``result`` that of the system.
+    """``bare`` has the units of times and rates that declare none, and ``result`` the system's.
 
     Both default to years in a model that is in years throughout, and otherwise to hours.
-    ``guessed`` collects the elements whose unit that default decided.
     """
 
-    def __init__(self, elements: Iterable[Element], bare: str | None, result: str | None) -> None:
+    def __init__(
+        self, elements: Iterable[Element], bare: dict[str, str] | None, result: str | None
+    ) -> None:
         found = {pair for element in elements for pair in _declared(element)}
         is_years = [unit.startswith("years") for unit, _ in found]
         self.has_years, self.has_clock = any(is_years), any(is_clock for _, is_clock in found)
         usual = "years" if self.has_years and all(is_years) else "hours"
-        self.bare, self.result = bare or usual, result or usual
-        self._is_open = bare is None and self.has_years
-        self.guessed: list[Element] = []
+        self.bare, self.result = bare or {"times": usual, "rates": usual}, result or usual
+        self._is_open = bare is None
+        self._undeclared: list[tuple[str, float, Element]] = []
+
+    def guess(self) -> Guess | None:
+        """Of the numbers read so far, if the default decided a unit that could be another."""
+        times = [abs(value) for kind, value, _ in self._undeclared if kind == "times"]
+        could_be_years = self.has_years or max(times, default=math.inf) <= _MOST_YEARS
+        if not (self._is_open and self._undeclared and could_be_years):
+            return None
+        kinds, _, (first, *_) = zip(*self._undeclared, strict=True)
+        where = f"{first.path.name}, line {first.line}"
+        return Guess(self.bare["times"], where, tuple(x for x in self.bare if x in kinds))
 
     def declared(self, amount: Amount, element: Element) -> Amount:
         """In the unit that ``element`` states, if it states one of time."""
@@ -82,8 +110,9 @@ class Units:
             if amount.scale == 1:
                 return amount.value
             raise element.error(f"is {_kind(amount.power)}, where {_kind(power)} is needed")
-        self.guessed += [element] * self._is_open
-        return amount.value * HOURS[self.bare] ** (power - amount.power)
+        kind = "times" if power > amount.power else "rates"
+        self._undeclared.append((kind, amount.value, element))
+        return amount.value * HOURS[self.bare[kind]] ** (power - amount.power)
 
     def alike(self, amounts: Sequence[Amount], elements: Sequence[Element]) -> list[Amount]:
         """Terms that are to be added, each with the power of those that have a unit."""

@@ -171,9 +171,10 @@ class Values:
         is_clock = getattr(time := self._value(last, scope), "is_clock", False)
         amounts = [self._fixed(x, scope) for x in given]
         amounts.append(time if is_clock else self._fixed(last, scope))
-        # Numbers that are all bare give the same probability in any unit.
+        # Numbers that are all bare give the same probability in any one unit.
+        has_units = any(a.power for a in amounts) or len(set(self._units.bare.values())) > 1
         *numbers, end = (
-            self._units.hours(amount, power, x) if any(a.power for a in amounts) else amount.value
+            self._units.hours(amount, power, x) if has_units else amount.value
             for amount, power, x in zip(amounts, (*powers, 1), arguments, strict=True)
         )
         if is_clock:

@@ -9,6 +9,7 @@ from cofail.inputs.builder import Trail
 from cofail.inputs.edits import OnePart
 from cofail.inputs.lifetime_blocks import LifetimeBuilder
 from cofail.inputs.numbers import number, whole_number
+from cofail.inputs.repeated_names import given_name
 from cofail.inputs.text import InputError, keyword, tidy
 from cofail.models.common_cause import MultinomialFailureRate
 from cofail.models.pairs import Pair
@@ -178,7 +179,8 @@ class PlantBuilder(LifetimeBuilder):
             renews=_yes_or_no,
             **dict.fromkeys(("interval", "first", "repair"), self.duration),
         )
-        return Block("tested", Tested(values.pop("unit").lifetime, **values))
+        unit = values.pop("unit")
+        return Block(given_name(unit) or "tested", Tested(unit.lifetime, **values))
 
     def repaired(self, given: Any, trail: Trail) -> Block:
         return Block(

@@ -1,16 +1,19 @@
 """Like blocks that are written under one name in several places: copies, or one part."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
 from cofail.inputs.block import Block
 from cofail.inputs.text import keyword
+from cofail.models.basic import Exponential, Weibull
 from cofail.models.sharing import contents
 
 # From the top down: each structure that holds a block, and the position taken in it.
 _Place = tuple[tuple[Block, int], ...]
+_STRUCTURES = ("series", "parallel", "k_out_of_n")
 
 
 class Repeat(NamedTuple):
@@ -26,16 +29,8 @@ class Repeat(NamedTuple):
 
 def repeats(top: Block) -> list[Repeat]:
     """The ``n`` copies of a ``unit``, and blocks inside a model such as `standby`, are left out."""
-    found: dict[tuple[str, Any], list[tuple[Block, _Place]]] = defaultdict(list)
-    defined = {id(block.lifetime): block for block in top.inner}
-    for block, place in _reachable(top, (), defined):
-        if block.kind == "part":
-            if definition := defined.get(id(block.lifetime.block)):
-                found[block.lifetime.name, likeness(definition)].append((block, place))
-        elif place and any(keyword(key) == "name" and v for key, v in block.written.items()):
-            found[block.name, likeness(block)].append((block, place))
     taken, listed = set(contents(top.lifetime).names), []
-    for (name, _), uses in found.items():
+    for (name, _), uses in _uses(top).items():
         written = [block for block, _ in uses if block.kind != "part"]
         if written and len(uses) > 1 and (name not in taken or len(written) < len(uses)):
             taken.add(name)
@@ -43,11 +38,51 @@ def repeats(top: Block) -> list[Repeat]:
     return listed
 
 
+def unlike_namesakes(top: Block) -> list[str]:
+    """The names of blocks that differ, and so cannot be one part."""
+    return [name for name, count in Counter(name for name, _ in _uses(top)).items() if count > 1]
+
+
+def given_name(block: Block) -> str:
+    """Its own, or for a tested block that of its unit; empty if none was written."""
+    if any(keyword(key) == "name" and value for key, value in block.written.items()):
+        return block.name
+    return given_name(block.inner[0]) if block.kind == "tested" else ""
+
+
 def likeness(block: Block) -> Any:
     """Equal for blocks of one kind and the same values, however they were written."""
-    values = sorted((value.name, repr(value.understood)) for value in block.values)
-    own = block.lifetime.name if block.kind == "part" else tuple(values)
-    return block.kind, own, tuple(map(likeness, block.inner))
+    model = block.lifetime
+    if block.kind == "part":
+        return block.kind, model.name
+    inner = tuple(map(likeness, block.inner))
+    if block.kind in _STRUCTURES:
+        return block.k, block.n, tuple(sorted(inner, key=repr))
+    if isinstance(model, Weibull) and model.shape == 1:
+        model = Exponential(rate=1 / model.scale)
+    values = {value.name: value.understood for value in block.values}
+    if is_dataclass(model) and block.kind != "fitted":
+        # The model has the defaults filled in, and one form for `rate` and `mttf`.
+        own = {field.name: getattr(model, field.name) for field in fields(model)}
+        numbers = {k: v for k, v in own.items() if isinstance(v, int | float | None)}
+        if all(isinstance(v, int | float | None) for v in values.values()) and numbers:
+            values = numbers
+    shown = (
+        (k, f"{v:.9g}" if isinstance(v, float) else repr(v)) for k, v in sorted(values.items())
+    )
+    return type(model).__name__, tuple(shown), inner
+
+
+def _uses(top: Block) -> dict[tuple[str, Any], list[tuple[Block, _Place]]]:
+    found: dict[tuple[str, Any], list[tuple[Block, _Place]]] = defaultdict(list)
+    defined = {id(block.lifetime): block for block in top.inner}
+    for block, place in _reachable(top, (), defined):
+        if block.kind == "part":
+            if definition := defined.get(id(block.lifetime.block)):
+                found[block.lifetime.name, likeness(definition)].append((block, place))
+        elif place and given_name(block):
+            found[block.name, likeness(block)].append((block, place))
+    return found
 
 
 def _reachable(
@@ -62,7 +97,7 @@ def _reachable(
             entered.add(block.lifetime.name)
             block = defined.get(id(block.lifetime.block), block)
         parts = [link.parts[0] for link in block.parts] if block.kind == "network" else block.parts
-        if block.kind in ("series", "parallel", "k_out_of_n", "network") and len(parts) == block.n:
+        if block.kind in (*_STRUCTURES, "network") and len(parts) == block.n:
             stack += reversed([(part, (*place, (block, i))) for i, part in enumerate(parts)])
 
 

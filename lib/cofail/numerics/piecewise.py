@@ -7,6 +7,7 @@ jump, and start with few nodes, since there may be thousands of short pieces.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from cofail.numerics.arrays import Array, Curve
 from cofail.numerics.errors import ConvergenceError
@@ -47,11 +48,37 @@ class Pieces(NamedTuple):
 
 
 class Panels(NamedTuple):
-    """Panels that have the same rule: a row for each, with its times, weights and area."""
+    """Panels that have the same rule: a row for each, with its times, weights and area.
+
+    ``terms`` are the function's values times the slope of time by position.
+    """
 
     times: Array
     weights: Array
     areas: Array
+    terms: Array
+
+
+def running_areas(panels: list[Panels]) -> tuple[Array, Array]:
+    """Every time of the panels but their starts, in order, and the integral up to each."""
+    panels = [part for part in panels if len(part.areas)]
+    areas = np.concatenate([part.areas for part in panels])
+    order = np.argsort(np.concatenate([part.times[:, -1] for part in panels]))
+    before = np.empty(len(areas))
+    before[order] = np.append(0.0, np.cumsum(areas[order])[:-1])
+    within = [part.terms @ _running_weights(part.terms.shape[1] - 1) for part in panels]
+    counts = np.concatenate([np.full(len(own), own.shape[1]) for own in within])
+    times = np.concatenate([part.times[:, 1:].ravel() for part in panels])
+    running = np.repeat(before, counts) + np.concatenate([own.ravel() for own in within])
+    order = np.argsort(times, kind="stable")
+    return times[order], running[order]
+
+
+def _running_weights(degree: int) -> Array:
+    """A column for each node but the first, to integrate up to it."""
+    x = 2 * clenshaw_curtis(degree)[0] - 1
+    series = chebyshev.chebint(np.linalg.inv(chebyshev.chebvander(x, degree)), lbnd=-1)
+    return chebyshev.chebval(x[1:], series) / 2
 
 
 def integral(f: Curve, pieces: Pieces, tolerance: float) -> float:
@@ -98,10 +125,11 @@ def _integrate(
             is_done = errors <= tolerance * (areas + fair_share / 4) + 1e-305
             is_done |= np.ptp(times, axis=1) <= SAME_TIME * times[:, -1]
             total, error = total + areas[is_done].sum(), error + errors[is_done].sum()
-            done.append(Panels(times[is_done], slope[is_done] * weights, areas[is_done]))
+            whole = Panels(times, slope * weights, areas, values)
+            done.append(Panels(*(x[is_done] for x in whole)))
             if is_done.all():
                 return done, float(error)
-            left = Panels(times[~is_done], slope[~is_done] * weights, areas[~is_done])
+            left = Panels(*(x[~is_done] for x in whole))
             piece, low, width, values = (x[~is_done] for x in (piece, low, width, values))
         if len(piece) > _MOST_PANELS_A_PIECE * count + 1000:
             break

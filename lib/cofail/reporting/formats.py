@@ -14,6 +14,7 @@ from cofail.reporting.headings import heading
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _NUMERAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_PLURALS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "miles")
 
 
 def power_of_ten(exponent: int) -> str:
@@ -31,6 +32,23 @@ def figure(value: float, digits: int = 4) -> str:
         return f"{float(mantissa):g}×{power_of_ten(int(exponent))}".replace("-", "−")
     text = f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:,.{digits}g}"
     return text.replace("-", "−")
+
+
+def at_most(value: float, digits: int = 4) -> str:
+    """As `figure`, but rounded down, so that a limit still holds as it is printed."""
+    if not 0 < value < math.inf:
+        return figure(value, digits)
+    step = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
+    step = min(step, 1.0) if value < 1e9 else step
+    return figure(math.floor(value / step * (1 + 1e-7)) * step, digits)
+
+
+def singular(unit: str) -> str:
+    return unit[:-1] if unit.casefold() in _PLURALS else unit
+
+
+def amount(number: str, unit: str) -> str:
+    return f"{number} {singular(unit) if number == '1' else unit}"
 
 
 def percent(share: float) -> str:

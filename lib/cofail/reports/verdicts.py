@@ -31,11 +31,13 @@ class Assumption:
     """The first of the ``readings`` is the one that is taken where one has to be.
 
     ``topic`` is plain text that can follow "It depends on", and ``remedy`` a sentence of Markdown.
+    One that ``is_latent`` may matter only under another's second reading.
     """
 
     topic: str
     readings: tuple[Reading, ...]
     remedy: str
+    is_latent: bool = False
 
 
 class Weighing:
@@ -70,6 +72,13 @@ class Weighing:
         i, choice = self.assumptions.index(assumption), choice or self.taken
         return [(*choice[:i], j, *choice[i + 1 :]) for j in range(len(assumption.readings))]
 
+    def telling(self, assumption: Assumption) -> list[Choice]:
+        """Its readings with the others as taken, or if it is latent as they bring it out."""
+        others = [self.taken, self.worst, self.best, *self.values] if assumption.is_latent else []
+        tried = (self.varied(assumption, choice) for choice in others)
+        differing = (own for own in tried if len({self[choice] for choice in own}) > 1)
+        return next(differing, self.varied(assumption))
+
     def _extreme(self, sign: int) -> Choice:
         """From each assumption's own extreme, on to where no single change goes further.
 
@@ -85,7 +94,11 @@ class Weighing:
 
         alone = [furthest(self.taken, self.varied(x)) for x in self.assumptions]
         together = tuple(choice[i] for i, choice in enumerate(alone))
-        choice, before = furthest(self.taken, [*alone, together]), self.taken
+        singly = [choice for x in self.assumptions for choice in self.varied(x)]
+        paired = (
+            y for x in self.assumptions if x.is_latent for z in singly for y in self.varied(x, z)
+        )
+        choice, before = furthest(self.taken, [*alone, together, *paired]), self.taken
         while choice != before:
             before = choice
             for assumption in self.assumptions:
@@ -119,6 +132,7 @@ class Weighing:
         moved = (
             x for x, a, b in zip(self.assumptions, self.worst, self.best, strict=True) if a != b
         )
+        found = dict(sorted(found.items(), key=lambda item: item[0].is_latent))
         return (
             found or dict.fromkeys(moved, self.taken) or dict.fromkeys(self.assumptions, self.taken)
         )

@@ -23,10 +23,14 @@ class Gate:
 
 
 class Guess(NamedTuple):
-    """The ``unit`` that was taken for numbers that could be in hours or years, and the first."""
+    """The ``unit`` that was taken for numbers that could be in hours or years, and the first.
+
+    ``kinds`` are "times", "rates" or both.
+    """
 
     unit: str
     where: str
+    kinds: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,8 +6,10 @@ them, and since they are evenly spaced, many times share the terms of that sum.
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array, blocks, quiet
@@ -17,9 +19,50 @@ from cofail.systems.compiled import down_state
 
 # The work grows with the square of the tests.
 MOST_TESTS = 40_000
-_MOST_VALUES_AT_ONCE, _LONGEST_CONVOLVED = 1_000_000, 5000
+_MOST_VALUES_AT_ONCE, _LONGEST_CONVOLVED, _MOST_TERMS_GATHERED = 1_000_000, 5000, 1000
 # Over a stretch this short beside the age, a difference of survivals has lost half its digits.
 _SLIVER = 1e-8
+_NODES = chebyshev.chebpts1(20)
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+# An interpolant's error is a share of its largest value, and just after a test all are small.
+_SMOOTH, _CLEAR_OF_TEST = 1e-12, 1e-3
+
+
+class _Kernels(NamedTuple):
+    """Times that lie alike among the tests are of one kind, and share the terms of their sums.
+
+    ``chosen`` are the positions of the times, sorted by ``kinds``, and ``counts`` the tests before
+    each. ``chances`` follow from a failure found at those. Each kind has the columns up to its one
+    of ``ends``, the latest test last.
+    """
+
+    chosen: Array
+    kinds: Array
+    counts: Array
+    ends: Array
+    chances: Array
+
+    def of(self, kind: int) -> tuple[slice, Array]:
+        """Its place in ``chosen``, and its columns."""
+        columns = slice(self.ends[kind - 1] if kind else 0, self.ends[kind])
+        return slice(*np.searchsorted(self.kinds, [kind, kind + 1])), self.chances[:, columns]
+
+    def sums(self, found: Array) -> Array:
+        sums = np.empty((3, len(self.chosen)))
+        is_large = np.bincount(self.kinds, self.counts) > _MOST_TERMS_GATHERED
+        for own, kernel in map(self.of, np.flatnonzero(is_large).tolist()):
+            sums[:, own] = _sums(found[: kernel.shape[1]], kernel, self.counts[own])
+        # Another block's frequent tests bring very many small kinds, too many for a loop.
+        small = np.flatnonzero(~is_large[self.kinds])
+        most = self.counts[small].max(initial=1)
+        for part in blocks(len(small), _MOST_VALUES_AT_ONCE // most):
+            kinds, counts = self.kinds[small[part]], self.counts[small[part]]
+            starts = np.cumsum(counts) - counts
+            tests = np.arange(counts.sum()) - np.repeat(starts, counts)
+            columns = np.repeat(self.ends[kinds] - counts, counts) + tests
+            terms = self.chances[:, columns] * found[tests]
+            sums[:, small[part]] = np.add.reduceat(terms, starts, axis=1)
+        return sums
 
 
 class Replacements:
@@ -50,9 +93,9 @@ class Replacements:
         before = np.arange(len(tests) - 1)
         terms: list[list[tuple[Array, Array]]] = [[] for _ in tests]
         for run in self._runs:
-            for chosen, counts, (failing, _, _) in self._kernels(run, before, tests[1:]):
-                for test, count in zip(chosen.tolist(), counts.tolist(), strict=True):
-                    terms[test + 1].append((run[:count], failing[-count:]))
+            for chosen, kinds, counts, ends, chances in self._kernels(run, before, tests[1:]):
+                for test, count, end in np.transpose([chosen, counts, ends[kinds]]).tolist():
+                    terms[test + 1].append((run[:count], chances[0, end - count : end]))
         for test, sums in enumerate(terms):
             found[test] += sum(found[earlier] @ failing for earlier, failing in sums)
         return found
@@ -62,17 +105,63 @@ class Replacements:
         """``last`` is the position of the last test before each time."""
         chances = _since(self._life, self._tests[last], t)
         for run in self._runs:
-            found = self.found[run]
-            for chosen, counts, kernel in self._kernels(run, last, t, with_repair=True):
-                chances[:, chosen] += _sums(found[: kernel.shape[1]], kernel, counts)
+            known, values = self._interpolated(run, last, t)
+            chances[:, known] += values
+            rest = np.delete(np.arange(len(t)), known)
+            chances[:, rest] += self._after_all(run, last[rest], t[rest])
         down, up, frequency = chances
         return Chances(np.minimum(down, 1.0), np.minimum(up, 1.0), frequency)
 
+    def _after_all(self, run: Array, last: Array, t: Array) -> Array:
+        """What follows from failures found at any of the tests in ``run``."""
+        chances = np.zeros((3, len(t)))
+        for kernels in self._kernels(run, last, t, with_repair=True):
+            chances[:, kernels.chosen] = kernels.sums(self.found[run])
+        return chances
+
+    def _after_latest(self, run: Array, last: Array, t: Array) -> Array:
+        latest = run[np.searchsorted(run, last, side="right") - 1]
+        start = self._tests[latest]
+        return self.found[latest] * self._after_one(self._tests[last] - start, t - start, True)
+
+    def _after_one(self, tested: Array, ages: Array, with_repair: bool) -> Array:
+        chances = _since(self._next_life, tested, ages)
+        if with_repair and self._unit.repair:
+            in_repair = np.exp(-ages / self._unit.repair)
+            chances[0] += in_repair
+            chances[1] = np.maximum(chances[1] - in_repair, 0)
+        return chances
+
+    def _interpolated(self, run: Array, last: Array, t: Array) -> tuple[Array, Array]:
+        """Some of the times, and `_after_all` at them.
+
+        Another block's frequent tests crowd each gap with times. All terms but the latest are
+        smooth there as a rule, and where they prove so a few nodes stand for them.
+        """
+        gaps = np.flatnonzero(np.bincount(last) > 2 * len(_NODES))
+        if not len(gaps := gaps[gaps >= run[0]]):
+            return gaps, np.empty((3, 0))
+        starts = self._tests[gaps]
+        widths = np.append(self._tests, t.max())[gaps + 1] - starts
+        nodes = (starts[:, None] + widths[:, None] * (_NODES + 1) / 2).ravel()
+        whole = self._after_all(run, own := np.repeat(gaps, len(_NODES)), nodes)
+        older = (whole - self._after_latest(run, own, nodes)).reshape(3, len(gaps), -1)
+        series, sizes = older @ _TO_COEFFICIENTS.T, whole.reshape(older.shape).mean(axis=2)
+        is_smooth = np.abs(series[..., -3:]).max(axis=2) <= _SMOOTH * sizes * (1 + gaps / 100)
+        is_even = whole.reshape(older.shape).min(axis=2) >= _CLEAR_OF_TEST / 10 * sizes
+        gap = np.minimum(np.searchsorted(gaps, last), len(gaps) - 1)
+        place = (t - starts[gap]) / widths[gap]
+        is_usable = (is_smooth & is_even).all(axis=0)
+        known = np.flatnonzero((gaps[gap] == last) & is_usable[gap] & (place > _CLEAR_OF_TEST))
+        values = self._after_latest(run, last[known], t[known])
+        for part in blocks(len(known), _MOST_VALUES_AT_ONCE // len(_NODES)):
+            terms = chebyshev.chebvander(2 * place[known[part]] - 1, len(_NODES) - 1)
+            values[:, part] += np.einsum("itk,tk->it", series[:, gap[known[part]]], terms)
+        return known, np.maximum(values, 0)
+
     def _kernels(
         self, run: Array, last: Array, t: Array, with_repair: bool = False
-    ) -> Iterator[tuple[Array, Array, Array]]:
-        """For times that lie alike among the tests: which they are, how many of ``run`` came before
-        each, and the chances that follow from a failure found at those, the latest last."""
+    ) -> Iterator[_Kernels]:
         counts = np.searchsorted(run, last, side="right")
         if not len(begun := np.flatnonzero(counts)):
             return
@@ -82,20 +171,17 @@ class Replacements:
         # A time within a few grains of its test would be blurred, and so stands alone.
         keys = np.where(lags[1] > 1e9 * grain, np.round(lags / grain) * grain, lags)
         _, shown, kind = np.unique(keys[0] + 1j * keys[1], return_index=True, return_inverse=True)
-        alike = np.split(begun[np.argsort(kind, kind="stable")], np.cumsum(np.bincount(kind))[:-1])
-        lengths = np.array([counts[chosen].max() for chosen in alike])
-        for part in blocks(len(alike), _MOST_VALUES_AT_ONCE // lengths.max()):
+        order = np.argsort(kind, kind="stable")
+        chosen, kinds = begun[order], kind[order]
+        lengths = np.maximum.reduceat(counts[chosen], np.searchsorted(kinds, np.arange(len(shown))))
+        for part in blocks(len(shown), _MOST_VALUES_AT_ONCE // lengths.max()):
             ends = np.cumsum(lengths[part])
             steps = np.repeat(ends, lengths[part]) - 1 - np.arange(ends[-1])
             tested, ages = np.repeat(lags[:, shown[part]], lengths[part], axis=1)
-            ages = ages + steps * self._interval
-            chances = _since(self._next_life, tested + steps * self._interval, ages)
-            if with_repair and self._unit.repair:
-                in_repair = np.exp(-ages / self._unit.repair)
-                chances[0] += in_repair
-                chances[1] = np.maximum(chances[1] - in_repair, 0)
-            for chosen, kernel in zip(alike[part], np.split(chances, ends[:-1], 1), strict=True):
-                yield chosen, counts[chosen], kernel
+            earlier = steps * self._interval
+            chances = self._after_one(tested + earlier, ages + earlier, with_repair)
+            own = slice(*np.searchsorted(kinds, [part.start, part.stop]))
+            yield _Kernels(chosen[own], kinds[own] - part.start, counts[chosen[own]], ends, chances)
 
 
 def _sums(found: Array, kernel: Array, counts: Array) -> Array:

@@ -30,6 +30,11 @@ def longest_or_why(
         return str(error)
 
 
+def _reach(found: ProofInterval | str) -> float:
+    """An answer that is not known promises nothing, and one that is unreachable less still."""
+    return 0.0 if isinstance(found, str) else -1.0 if math.isnan(found.interval) else found.interval
+
+
 @dataclass(frozen=True, eq=False)
 class TestAdvice:
     __test__ = False
@@ -47,19 +52,37 @@ class TestAdvice:
 
     @cached_property
     def cautious_case(self) -> Case:
-        return self.judgement.case(self.judgement.cautious)
+        """In another unit the present intervals are others, so advice keeps to the one taken."""
+        return self.judgement.case(self.judgement.cautious._replace(bare_unit=None))
+
+    @property
+    def unit_reading(self) -> str:
+        """Plain text to add, if the unit of bare numbers is open."""
+        guess = getattr(self.judgement.taken.system, "guess", None)
+        return f", with bare numbers in {guess.unit}," if guess else ""
 
     @cached_property
     def cautious_mission(self) -> float:
-        """Where the worst readings leave no long run, the longest mission stands in for it."""
+        """Ten years stand in for a long run that the worst readings lose, or that starts badly."""
         regime = self.cautious_case.regime
-        is_lost = math.isinf(self.mission) and not regime.has_long_run
+        is_lost = math.isinf(self.mission) and (regime.starts_badly or not regime.has_long_run)
         return min(10 * regime.year, regime.horizon) if is_lost else self.mission
 
-    def longest(self, interval: float | None) -> ProofInterval | str:
-        """Under the worst readings, so that the advice holds under each of them."""
-        system, target = self.cautious_case.regime.compiled, self.judgement.limit
-        return longest_or_why(system, self.cautious_mission, target or math.nan, interval)
+    def longest(
+        self, interval: float | None, taken: ProofInterval | str | None = None
+    ) -> ProofInterval | str:
+        """The shorter of that as ``taken`` and under the worst readings, so that it holds in both.
+
+        A reading that is the worse one at the present interval need not be so at another.
+        """
+        target, case = self.judgement.limit or math.nan, self.judgement.taken
+        taken = taken or longest_or_why(case.regime.compiled, self.mission, target, interval)
+        if self.cautious_case is case and self.cautious_mission == self.mission:
+            return taken
+        system = self.cautious_case.regime.compiled
+        return min(
+            longest_or_why(system, self.cautious_mission, target, interval), taken, key=_reach
+        )
 
     @cached_property
     def by_kind(self) -> dict[float, ProofInterval | str]:

@@ -3,11 +3,14 @@
 import math
 from functools import cached_property
 
+from cofail.inputs.repeated_names import unlike_namesakes
 from cofail.models.maintenance import longest_interval
-from cofail.reporting.formats import figure, percent, plain, series
+from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
 from cofail.reports.assessment.depends import Depends, topics
 from cofail.reports.assessment.figures import Figures
 from cofail.reports.assessment.judging import DEPENDS, MATERIAL, MET, MISSION, RATE_WORDS, SAMPLING
+from cofail.reports.assessment.measures import LONG_RUN_RATE
+from cofail.reports.assessment.open_choices import listed
 from cofail.reports.sentences import between
 from cofail.reports.verdicts import Assumption, Choice
 
@@ -23,9 +26,10 @@ class Answer:
     def __init__(self, figures: Figures) -> None:
         self.figures, self.params, self.table = figures, figures.params, figures.table
         self.judgement = figures.judgement
-        self._unit = plain(self.table.unit[figures.judged])
+        self._per_time = f"per {plain(singular(self.params.time_unit))}"
+        self._unit = self._unit_of(figures.judged)
         if self.params.target_rate:
-            self._unit = f"per {plain(self.params.time_unit)}"
+            self._unit = self._per_time
         self.depends = Depends(self.judgement, self._unit)
 
     def __str__(self) -> str:
@@ -34,13 +38,24 @@ class Answer:
             shown = self.depends.against_target
             paragraphs.append(bullets(self.depends.points(weighing, self._decisive, shown)))
             paragraphs.append(self._basis())
-        return "\n\n".join([*paragraphs, bullets(self._points())])
+        return "\n\n".join([*paragraphs, bullets([*self._kept_apart(), *self._points()])])
+
+    def _kept_apart(self) -> list[str]:
+        is_asked = self.params.repeated_names == "shared"
+        if not (names := is_asked and unlike_namesakes(self.params.block)):
+            return []
+        return [f"The blocks named {plain(listed(names))} differ, so they are **not shared**."]
+
+    def _unit_of(self, name: str) -> str:
+        unit = self.table.unit[name]
+        return self._per_time if unit == f"per {self.params.time_unit}" else plain(unit)
 
     def _basis(self) -> str:
         """What the figures after a question are worked out on."""
         asked = [assumption.topic for assumption in self._decisive]
+        mission = self.figures.mission
         words = {
-            MISSION: f"a mission of {self.time(self.figures.regime.usual)}",
+            MISSION: f"a mission of {self.time(mission)}" if mission < math.inf else "the long run",
             SAMPLING: "the estimates",
         }
         usual = "the first reading" + " of each" * (len(asked) > 1)
@@ -63,7 +78,8 @@ class Answer:
 
     def _shown(self, name: str) -> str:
         row = self.table.loc[name]
-        text = f"{figure(row.value, 4 if row.unit else 3)} {plain(row.unit)}".rstrip()
+        number = at_most if name == "longest_interval" else figure
+        text = amount(number(row.value, 4 if row.unit else 3), self._unit_of(name)).rstrip()
         return f"**{text}**" + (
             f" {between(row.low, row.high)}" if self.figures.uncertainty else ""
         )
@@ -73,6 +89,8 @@ class Answer:
         name = plain(p.title) + " (an invented example)" * (p.system is None)
         if judgement.limit is None:
             text = f"**No target is set** for {name}; give {self._wanted()}."
+            if (regime := self.figures.regime).is_mission_open(judgement.measure):
+                text += f" No `mission` is set either, so {self.time(regime.usual)} is taken."
             if self._decisive:
                 words = "the MTBF" if judgement.is_mtbf else plain(self.figures.judged_words)
                 text += (
@@ -80,13 +98,13 @@ class Answer:
                     f"{topics(self._decisive)}.**"
                 )
             return text
-        regime, goal = self._goal()
+        upkeep, goal = self._goal()
         if judgement.verdict == DEPENDS:
             return (
-                f"**It depends {topics(self._decisive)}.** The target for {name}{regime} is {goal}."
+                f"**It depends {topics(self._decisive)}.** The target for {name}{upkeep} is {goal}."
             )
         return (
-            f"**The target is {judgement.verdict}** by {name}{regime}. The target is {goal}."
+            f"**The target is {judgement.verdict}** by {name}{upkeep}. The target is {goal}."
             f"{self._robustness()}"
         )
 
@@ -94,12 +112,13 @@ class Answer:
         """How far a verdict that stands reaches."""
         judgement, regime = self.judgement, self.figures.regime
         weighing, is_met, text = judgement.of_target, judgement.verdict == MET, ""
-        if any(assumption.topic == MISSION for assumption in weighing.assumptions):
-            text += f" That holds for any mission of {self.time(regime.shortest)} to "
-            text += f"{self.time(regime.horizon)}."
-            text += "" if is_met else f" {self.depends.holds_until()}"
+        if regime.is_mission_open(judgement.measure):
+            text += f" It is {'met' if is_met else 'missed'} in every mission of "
+            text += f"{self.time(regime.shortest)} to {self.time(regime.horizon)}."
+            if not is_met:
+                text += f" {self.depends.holds_until().replace('holds for', 'holds only for')}"
         if self.figures.uncertainty:
-            text += f" That holds over the whole {percent(self.params.level)} interval."
+            text += f" This verdict stands over the whole {percent(self.params.level)} interval."
         nearest = weighing[weighing.worst if is_met else weighing.best]
         others = set(weighing.assumptions) - {judgement.sampling}
         if others and judgement.size(nearest) and is_met:
@@ -127,7 +146,7 @@ class Answer:
                 regime,
                 f"a chance of at most {figure(p.target_probability)} of failing the mission",
             )
-        rate = f"{figure(p.target or math.nan)} per {plain(p.time_unit)}"
+        rate = f"{figure(p.target or math.nan)} {self._per_time}"
         if self.judgement.verdict == DEPENDS and p.target_measure is None:
             return regime, f"a failure rate of at most {rate}"
         own = figure(1 / value if self.figures.judged == "mtbf" else value)
@@ -158,17 +177,19 @@ class Answer:
     def _longest(self) -> list[str]:
         if (found := self.figures.longest) is None:
             return []
-        row, unit = self.table.loc["longest_interval"], plain(self.params.time_unit)
+        row = self.table.loc["longest_interval"]
         text = {
             "found": (
                 f"The longest interval that meets the target is {self._shown('longest_interval')}."
             ),
-            "unlimited": "It needs **no overhauls at all** to stay within the target."
+            "unlimited": "It needs **no overhauls at all** to stay within the target"
+            + " over its whole life" * (self.params.rate_measure == LONG_RUN_RATE)
+            + "."
             if math.isinf(found.checked_until)
             else "It stays within the target at the longest intervals that could be checked.",
             "unreachable": (
                 "**No interval meets the target:** the rate never falls below "
-                f"{figure(found.lowest_rate)} per {unit}."
+                f"{figure(found.lowest_rate)} {self._per_time}."
             ),
         }[found.status]
         if found.status != "unreachable" and row.low == 0:
@@ -192,7 +213,8 @@ class Answer:
         ).interval
         if worst * MATERIAL >= taken:
             return ""
-        outcome = "no interval meets it" if math.isnan(worst) else f"it is {self.time(worst)}"
+        shown = plain(self.figures.regime.time(worst, is_limit=True))
+        outcome = "no interval meets it" if math.isnan(worst) else f"it is {shown}"
         return f" Under the worst readings {outcome}."
 
     def _dependence(self) -> list[str]:
@@ -213,19 +235,19 @@ class Answer:
     def _weakest(self) -> list[str]:
         if isinstance(gains := self.figures.gains, str) or len(gains) < 2 or not gains.iloc[0] > 0:
             return []
-        listed = series(f"**{plain(k)}** ({percent(v)})" for k, v in gains.head(3).items() if v > 0)
+        parts = series(f"**{plain(k)}** ({percent(v)})" for k, v in gains.head(3).items() if v > 0)
         words = plain(self.figures.judged_words)
         return [
             f"To improve first, with the share of {words} that a perfect part would remove: "
-            f"{listed}."
+            f"{parts}."
         ]
 
     def _causes(self) -> list[str]:
         span = self.figures.causes_span
         if len(first := self.figures.causes[span].dropna().head(3)) < 2:
             return []
-        listed = series(f"**{plain(k)}** ({percent(v)})" for k, v in first.items() if v > 0)
-        return [f"The leading causes of failure {span} are {listed}."]
+        causes = series(f"**{plain(k)}** ({percent(v)})" for k, v in first.items() if v > 0)
+        return [f"The leading causes of failure {span} are {causes}."]
 
     def _data(self) -> list[str]:
         if not self.figures.uncertainty:

@@ -127,7 +127,9 @@ def assumptions(figures: Figures) -> str:
 
 def _bare_unit(figures: Figures) -> str:
     guess = getattr(figures.system, "guess", None)
-    return guess.unit if guess else figures.params.bare_unit or plain(figures.params.time_unit)
+    if isinstance(said := figures.params.bare_unit, dict):
+        return " and ".join(f"{unit} for {kind}" for kind, unit in said.items())
+    return guess.unit if guess else said or plain(figures.params.time_unit)
 
 
 def _no_mission(figures: Figures) -> str:

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.block import Block
 from cofail.models.maintenance import MEASURES
-from cofail.numerics.arrays import Array
 from cofail.reporting.formats import figure, percent
 from cofail.reports.assessment.measures import LONG_RUN_RATE, MEAN, PROBABILITY, Measure
+from cofail.reports.assessment.missions import BEST, BEYOND, WORST, ByMission
 from cofail.reports.assessment.open_choices import Change, open_choices
 from cofail.reports.assessment.parameters import Schema
 from cofail.reports.assessment.regime import Regime
@@ -37,21 +36,30 @@ class Case:
 
     def __post_init__(self) -> None:
         self.system, self.regime = self.block.lifetime, Regime(self.block.lifetime, self.params)
-        self._curves: dict[Measure, tuple[Array, Array]] = {}
+        self._curves: dict[Measure, ByMission] = {}
         self._figures: dict[tuple[Measure, float, int | None], float] = {}
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
         return self.block.uncertainty(self.params.level)
 
-    def curve(self, measure: Measure) -> tuple[Array, Array]:
-        if measure not in self._curves:
-            self._curves[measure] = measure.by_mission(self.system, self.regime.horizon)
-        return self._curves[measure]
+    def by_mission(self, measure: Measure) -> ByMission:
+        return self._curves.setdefault(measure, ByMission(measure, self.regime))
 
-    def worst_mission(self, measure: Measure) -> float:
-        missions, values = self.curve(measure)
-        return float(missions[np.argmax(np.where(missions >= self.regime.shortest, values, -1))])
+    def mission(self, measure: Measure, asked: float | str) -> float:
+        """Its length. A system with a long run is judged by that, or by a worse start."""
+        if self.regime.mission_for(measure) == math.inf:
+            if asked != WORST or not self.regime.starts_badly:
+                return math.inf
+        elif asked == BEYOND and self.regime.horizon < self.regime.plant_life:
+            raise ValueError("it has too many tests to be worked out")
+        elif not isinstance(asked, str) and asked < math.inf:
+            return asked
+        curve = self.by_mission(measure)
+        mission, self._figures[measure, mission, None] = (
+            curve.best if asked == BEST else curve.worst
+        )
+        return mission
 
     def figure(self, measure: Measure, mission: float, limit: int | None = None) -> float:
         if (key := (measure, mission, limit)) not in self._figures:
@@ -118,30 +126,53 @@ class Judgement:
 
     def mission_under(self, change: Change, measure: Measure) -> float:
         """A reading that leaves the system no long run is taken in its worst mission."""
-        case = self.case(change)
         usual = self.taken.regime.mission_for(measure)
-        mission = usual if change.mission is None else change.mission
-        if mission < math.inf or case.regime.mission_for(measure) == math.inf:
-            return mission
-        return case.worst_mission(measure)
+        return self.case(change).mission(measure, change.mission or usual)
 
     def _missions(self, measure: Measure) -> list[Assumption]:
-        return [self.mission] if self.taken.regime.is_mission_open(measure) else []
+        regime = self.taken.regime
+        if regime.is_mission_open(measure):
+            return [self._any_mission]
+        is_long_run = regime.mission_for(measure) == math.inf
+        is_unsure = is_long_run and (regime.starts_badly or self._may_keep_wear)
+        return [self._other_than_long_run] if is_unsure else []
 
     @cached_property
-    def mission(self) -> Assumption:
+    def _may_keep_wear(self) -> bool:
+        return any(x.schedule.wears and x.schedule.renews is None for x in self.taken.regime.tested)
+
+    @cached_property
+    def _extreme_missions(self) -> list[Reading]:
+        """The best, the worst, and what lies beyond those if they stop short."""
+        regime = self.taken.regime
+        horizon = regime.time(regime.horizon)
+        readings = [
+            Reading(f"in the {which} mission of up to {horizon}", Change(mission=which))
+            for which in (BEST, WORST)
+        ]
+        beyond = Reading("in a longer one", Change(mission=BEYOND), is_never_better=True)
+        return readings + [beyond] * (regime.horizon < regime.plant_life)
+
+    @cached_property
+    def _any_mission(self) -> Assumption:
         regime = self.taken.regime
         others = sorted({regime.shortest, min(10 * regime.year, regime.horizon)} - {regime.usual})
         readings = [
             Reading(f"over {regime.time(t)}", Change(mission=t)) for t in (regime.usual, *others)
         ]
-        worst = f"in the worst mission of up to {regime.time(regime.horizon)}"
         example = "24 h" if regime.is_start_and_run else "10 years"
-        return Assumption(
-            MISSION,
-            (*readings, Reading(worst, Change(mission=math.inf))),
-            f"Set it, as in `mission: {example}`.",
-        )
+        remedy = f"Set it, as in `mission: {example}`."
+        return Assumption(MISSION, (*readings, *self._extreme_missions), remedy)
+
+    @cached_property
+    def _other_than_long_run(self) -> Assumption:
+        best, worst, *beyond = self._extreme_missions
+        readings = [worst]
+        if self.taken.regime.starts_badly:
+            readings.insert(0, Reading("in the long run", Change()))
+        readings += [best, *beyond] * self._may_keep_wear
+        remedy = "Set it, as in `mission: 10 years`."
+        return Assumption(MISSION, tuple(readings), remedy, is_latent=self._may_keep_wear)
 
     def _measures(self) -> list[Assumption]:
         p, regime = self.params, self.taken.regime
@@ -214,8 +245,8 @@ class Judgement:
         )
 
     def holds_until(self, change: Change) -> float:
-        case, measure = self.case(change), self.measure_under(change)
-        return measure.holds_until(case.system, case.curve(measure), self.limit or math.inf)
+        curve = self.case(change).by_mission(self.measure_under(change))
+        return curve.holds_until(self.limit or math.inf)
 
     @property
     def is_mtbf(self) -> bool:
@@ -229,7 +260,7 @@ class Judgement:
         return figure(self.shown(value), 4 if self.is_mtbf else 3)
 
     def table(self) -> pd.DataFrame:
-        """The overall verdict, then each reading with the others as taken, then the extremes."""
+        """The overall verdict, then each assumption's readings, then the extremes."""
         weighing = self.of_target
 
         def row(assumption: str, reading: str, choice: Choice) -> tuple[str, str, float, str]:
@@ -240,7 +271,7 @@ class Judgement:
         overall = "the worst readings together" if weighing.assumptions else "as described"
         rows = [(*row("overall", overall, weighing.worst)[:3], self.verdict)]
         for assumption in weighing.assumptions:
-            pairs = zip(assumption.readings, weighing.varied(assumption), strict=True)
+            pairs = zip(assumption.readings, weighing.telling(assumption), strict=True)
             rows += [row(assumption.topic, reading.words, choice) for reading, choice in pairs]
         if len(weighing.assumptions) > 1:
             rows.append(row("all together", "the best readings", weighing.best))

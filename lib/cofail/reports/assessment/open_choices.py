@@ -1,5 +1,6 @@
 """What a description leaves open about the system itself, as assumptions with their readings."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -16,6 +17,7 @@ from cofail.inputs.repeated_names import likeness, repeats
 from cofail.reporting.formats import plain, series
 from cofail.reports.verdicts import Assumption, Reading
 from cofail.systems.common_cause import extra_tests_matter
+from cofail.systems.left_down import MOST_MEMBERS
 from cofail.systems.mission import average_unavailability
 from cofail.systems.tested import Tested
 
@@ -27,13 +29,14 @@ _PAIR_LAWS = {"weibull_load_sharing": "Weibull load sharing", "freund": "Freund'
 class Change(NamedTuple):
     """What a reading does: to the system, to the figure that is asked for, or to its estimate.
 
-    ``mission`` is a time, or inf for the worst one. ``limit`` is 0 for the lower and 1 the upper.
+    ``bare_unit`` is that of times and that of rates. ``mission`` is a time, or a word of
+    `missions`. ``limit`` is 0 for the lower and 1 the upper.
     """
 
     edits: tuple[Edit, ...] = ()
-    bare_unit: str | None = None
+    bare_unit: tuple[str, str] | None = None
     measure: str | None = None
-    mission: float | None = None
+    mission: float | str | None = None
     limit: int | None = None
 
 
@@ -125,13 +128,16 @@ def without_extra_tests(groups: list[tuple[str, Block]]) -> Change:
 def _extra_tests(top: Block) -> Iterator[Assumption]:
     groups = groups_with_open_tests(top)
     for pool in _pools([x for x in groups if extra_tests_matter(x[1].lifetime[0].group.events)]):
+        remedy = "Add `extra_tests: true` or `extra_tests: false` under `common_cause`."
+        if any(len(block.lifetime) > MOST_MEMBERS for _, block in pool):
+            remedy = "Add `extra_tests: true` under `common_cause` if that is the practice."
         yield Assumption(
             f"what a test finds after a common failure of {listed(name for name, _ in pool)}",
             (
                 Reading("if one failure found has the other units tested at once", Change()),
                 Reading("if a test finds only its own unit", without_extra_tests(pool), True),
             ),
-            "Add `extra_tests: true` or `extra_tests: false` under `common_cause`.",
+            remedy,
         )
 
 
@@ -174,16 +180,26 @@ def _alpha(top: Block) -> Iterator[Assumption]:
 
 
 def _bare_unit(top: Block) -> Iterator[Assumption]:
-    if guess := top.lifetime.guess:
-        other = "hours" if guess.unit == "years" else "years"
-        yield Assumption(
-            f"the unit of the times and rates that declare none, as in {guess.where}",
-            (
-                Reading(f"if they are in {guess.unit}", Change()),
-                Reading(f"if they are in {other}", Change(bare_unit=other)),
-            ),
-            "Set `bare_unit: hours` or `bare_unit: years`, or declare each unit in the file.",
-        )
+    if not (guess := top.lifetime.guess):
+        return
+    taken, other = guess.unit, "hours" if guess.unit == "years" else "years"
+    pairs = [(taken, taken), (other, other)]
+    remedy = "Set `bare_unit: hours` or `bare_unit: years`"
+    if len(guess.kinds) > 1:
+        pairs += [("years", "hours"), ("hours", "years")]
+        remedy += ", or both, as in `bare_unit: {times: years, rates: hours}`"
+
+    def reading(times: str, rates: str) -> Reading:
+        units = {"times": f"in {times}", "rates": f"per {rates[:-1]}"}
+        words = " and ".join(f"the {kind} are {units[kind]}" for kind in guess.kinds)
+        is_taken = times == rates == taken
+        return Reading(f"if {words}", Change(bare_unit=None if is_taken else (times, rates)))
+
+    yield Assumption(
+        f"the unit of the {' and '.join(guess.kinds)} that declare none, as in {guess.where}",
+        tuple(itertools.starmap(reading, pairs)),
+        f"{remedy}. Or declare each unit in the file.",
+    )
 
 
 def _laws(top: Block) -> Iterator[Assumption]:
@@ -215,7 +231,7 @@ def _laws(top: Block) -> Iterator[Assumption]:
         yield Assumption(
             f"the law of {f'{cause} in ' * is_one_of_several}{file}",
             tuple(readings),
-            f"The records fit each about as well or better. Add {' or '.join(lines)} under "
+            f"The records cannot rule out any of these. Add {' or '.join(lines)} under "
             f"`fitted`, if you know it from more than {plain(file)}.",
         )
 

@@ -16,16 +16,17 @@ from cofail.inputs.fault_tree_block import fault_tree_block
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.parameters import Duration, Parameters, PositiveRate, Share, Text, Word, as_list
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.repeated_names import repeats
+from cofail.inputs.repeated_names import given_name, repeats
 from cofail.inputs.systems import build_system, load_description, unremarked
 from cofail.inputs.table import MAX_DATA_BYTES
-from cofail.inputs.text import InputError, keyword, read_bytes
+from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
 from cofail.models.maintenance import MEASURES
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
+_Unit = Annotated[Literal["hours", "years"], Word]
 
 
 class Schema(Parameters):
@@ -50,7 +51,7 @@ class Schema(Parameters):
     repeated_names: Annotated[Literal["copies", "shared"], Word] | None = Field(
         None, description="whether like blocks of one name are copies, or one shared part"
     )
-    bare_unit: Annotated[Literal["hours", "years"], Word] | None = Field(
+    bare_unit: Annotated[_Unit | dict[Text, _Unit] | None, BeforeValidator(structured)] = Field(
         None, description="Open-PSA: hours or years, for the times and rates that declare no unit"
     )
     top: Text | None = Field(None, description="Open-PSA: the top gate, if several could be")
@@ -76,7 +77,7 @@ class Schema(Parameters):
         is_xml = isinstance(self.system, str) and self.system.casefold().endswith(".xml")
         return is_xml or isinstance(self.system, list)
 
-    def _fault_tree(self, bare_unit: str | None) -> tuple[Block, dict[str, str]]:
+    def _fault_tree(self, bare_unit: Any) -> tuple[Block, dict[str, str]]:
         def checksums() -> dict[str, str]:
             return {
                 str(f): hashlib.sha256(read_bytes(f, MAX_DATA_BYTES)).hexdigest() for f in files
@@ -112,10 +113,10 @@ class Schema(Parameters):
         with unremarked():
             return build_system(description, self.time_unit, source=source)
 
-    def rebuilt(self, edits: Iterable[Edit], bare_unit: str | None) -> Block:
+    def rebuilt(self, edits: Iterable[Edit], bare_unit: Any) -> Block:
         """The system under another reading."""
         if self.is_fault_tree:
-            return self._fault_tree(bare_unit)[0]
+            return self._fault_tree(dict(zip(("times", "rates"), bare_unit, strict=True)))[0]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # They are those of `block`.
             return self._build(edited(self._built[0], edits))
@@ -126,8 +127,7 @@ class Schema(Parameters):
         block, files = self.block, list(self._description[1])
         if self.is_fault_tree:
             return f"{Path(files[0]).stem}: {block.name}"
-        is_named = any(keyword(key) == "name" and value for key, value in block.written.items())
-        return block.name if is_named else Path(files[0]).stem if files else "the system"
+        return given_name(block) or (Path(files[0]).stem if files else "the system")
 
     @property
     def rate_measure(self) -> str:

@@ -1,6 +1,7 @@
 """The first screen for a system that has an unavailability but no lifetime."""
 
 import math
+from collections.abc import Iterable
 
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reports.assessment.answer import Answer
@@ -14,6 +15,7 @@ from cofail.reports.assessment.schedules import (
     longest_words,
 )
 from cofail.systems.common_cause import ROUGH_REPAIRS, extra_tests_matter, has_long_repairs
+from cofail.systems.proof_interval import ProofInterval
 
 _MOST_KINDS_SHOWN = 4
 
@@ -22,9 +24,10 @@ class ProtectionAnswer(Answer):
     figures: ProtectionFigures
 
     def _points(self) -> list[str]:
-        points = [*self._unavailability(), *self._longest(), *self._staggering()]
+        has_tests = self.figures.is_tested and self.figures.regime.has_band
         return [
-            *points,
+            *self._unavailability(),
+            *([*self._longest(), *self._staggering()] if has_tests else []),
             *self._dependence(),
             *self._split(),
             *self._weakest(),
@@ -42,7 +45,7 @@ class ProtectionAnswer(Answer):
     def _goal(self) -> tuple[str, str]:
         p, limit = self.params, figure(self.figures.limit or math.nan)
         if p.target:
-            return "", f"a failure frequency of at most {figure(p.target)} per {plain(p.time_unit)}"
+            return "", f"a failure frequency of at most {figure(p.target)} {self._per_time}"
         if self.figures.is_static:
             return "", f"a chance of at most {limit} of being down on a demand"
         if p.target_probability:
@@ -64,16 +67,21 @@ class ProtectionAnswer(Answer):
             fails = "is down at the end of" if figures.regime.compiled.negating_gate else "fails"
             return [
                 f"It {fails} a mission of {time} with probability {end}. Its unavailability over "
-                f"that time averages {mean}. Nothing in it is tested or repaired, so that is no "
-                "PFDavg.",
+                f"that time averages {mean}. Nothing is tested or repaired in that time, so "
+                "this is no PFDavg.",
                 *[frequency] * bool(self.params.target),
             ]
         down = f"At {time} it is down with probability {end}"
         peak = figures.teeth.unavailability.max()
         if peak > 1.05 * self.table.value.failure_probability:
             down += f", and at its worst moment with {figure(peak, 3)}"
+        if math.isinf(figures.mean_mission) and not self.params.target_probability:
+            down = f"At its worst moment it is down with probability {figure(peak, 3)}"
+        # A target for the frequency is one of high demand, which these bands are not for.
+        band = "" if self.params.target else f" {self._band()}"
+        band += " No test falls within that time." * figures.regime.has_no_test_due
         return [
-            f"Its mean unavailability (PFDavg) {plain(figures.over)} is {mean}. {self._band()}",
+            f"Its mean unavailability (PFDavg) {plain(figures.over)} is {mean}.{band}",
             f"{down}. {frequency}",
         ]
 
@@ -93,8 +101,8 @@ class ProtectionAnswer(Answer):
             f"**Its band for low demand depends {topics(decisive)}:** at worst {worst}, and at "
             f"best {best}. {caution}"
         )
-        is_told = judgement.measure.name == "mean"
-        untold = {k: v for k, v in decisive.items() if not (is_told and k in self._decisive)}
+        told = {x.topic for x in self._decisive if judgement.measure.name == "mean"}
+        untold = {k: v for k, v in decisive.items() if k.topic not in told}
         points = self.depends.points(weighing, untold, self.depends.with_band) if untold else []
         return text + "".join(f"\n  - {point}" for point in points)
 
@@ -113,8 +121,9 @@ class ProtectionAnswer(Answer):
             text = f"The longest test interval that meets the target {plain(advice_basis(advice))}"
             if len(kinds) > _MOST_KINDS_SHOWN:
                 return [f"{text} is given below for each of the {len(kinds)} kinds of test."]
-            return [f"{text}, for one kind of test with the others held: {'; '.join(kinds)}."]
-        over = plain(figures.over)
+            text += f", for one kind of test with the others held: {'; '.join(kinds)}."
+            return [text + self._terms(advice.by_kind.values())]
+        over = plain(figures.over + advice.unit_reading)
         if isinstance(found, str):
             text = f"No longest test interval can be given: {plain(found)}."
         elif found.status == "found":
@@ -127,15 +136,22 @@ class ProtectionAnswer(Answer):
             text = (
                 f"**No test interval meets the target** {over}: the mean never falls below {least}."
             )
-        if advice.cautious_case is not self.judgement.taken:
-            basis, worst = advice_basis(advice), longest_words(advice, advice.longest(None))
-            if worst != longest_words(advice, found):
-                text += f" The longest {plain(basis)} is **{plain(worst)}**."
-        return [text]
+        worst = advice.longest(None, found)
+        if (words := longest_words(advice, worst)) != longest_words(advice, found):
+            text += f" The longest {plain(advice_basis(advice))} is **{plain(words)}**."
+        return [text + self._terms([found, worst])]
+
+    def _terms(self, answers: Iterable[ProofInterval | str]) -> str:
+        """What a reader has to know before changing an interval."""
+        regime = self.figures.regime
+        statuses = {x.status for x in answers if isinstance(x, ProofInterval)}
+        has_firsts = any(set(x.first_tests) - {0, x.schedule.interval} for x in regime.tested)
+        text = " Each `first` test moves in proportion." * (has_firsts and "found" in statuses)
+        is_open = self.figures.advice.cautious_mission < math.inf and not self.params.mission
+        is_offered = bool(statuses - {"unreachable"})
+        return text + " A longer mission can need more tests." * (is_open and is_offered)
 
     def _staggering(self) -> list[str]:
-        if not self.figures.is_tested:
-            return []
         advice = self.figures.advice
         is_open = advice.without_extra_tests is not None and not self.judgement.limit
         text = f"{credit_taken(advice) * is_open} {credit_offered(advice)}".strip()
@@ -172,5 +188,5 @@ class ProtectionAnswer(Answer):
         if len(table) < 2 or is_told or not figures.regime.has_band:
             return []
         first = table.head(3)[["block", "share"]].itertuples(index=False)
-        shares = series(f"**{plain(name)}** {percent(share)}" for name, share in first)
+        shares = series(f"**{plain(name)}** ({percent(share)})" for name, share in first)
         return [f"By top-level block, the mean comes from {shares}."]

@@ -9,7 +9,7 @@ from cofail.inputs import quantities
 from cofail.inputs.text import InputError, keyword
 from cofail.models.sharing import contents
 from cofail.models.unavailable import OnDemand
-from cofail.reporting.formats import figure
+from cofail.reporting.formats import amount, at_most, figure
 from cofail.reports.assessment.measures import Measure
 from cofail.reports.assessment.parameters import Schema
 from cofail.systems.compiled import CompiledSystem, compile_system
@@ -19,8 +19,8 @@ from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Scheduled
 from cofail.systems.variants import leaves
 
-# No plant is run for longer. Very frequent tests shorten it, and the report then states the time.
-_LONGEST_YEARS, _MOST_TESTS = 100, 6000
+# No plant is run for longer. With very frequent tests, only the first years can be worked out.
+_LONGEST_YEARS, _MOST_TESTS, _MOST_TESTS_WITH_WEAR = 100, 120_000, 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,17 @@ class Regime:
     @property
     def has_band(self) -> bool:
         """A SIL band is for a mean over tests and repairs."""
-        return bool(self.tested or self._repairs)
+        return bool(self._repairs or (self.tested and not self._runs_between_tests))
+
+    @property
+    def has_no_test_due(self) -> bool:
+        """Whether the mission ends before any test that could find something."""
+        due = (x or block.schedule.interval for block in self.tested for x in block.first_tests)
+        return bool(self.tested) and (self.params.mission or math.inf) < min(due)
+
+    @property
+    def _runs_between_tests(self) -> bool:
+        return self.has_no_test_due and any(not contents(x).lifeless for x in self._leaves)
 
     @property
     def is_start_and_run(self) -> bool:
@@ -68,6 +78,13 @@ class Regime:
     @cached_property
     def has_long_run(self) -> bool:
         return self.has_band and is_renewed(self.compiled)
+
+    @cached_property
+    def starts_badly(self) -> bool:
+        """Whether its first years can be worse than its long run."""
+        is_late = (max(x.first_tests) > x.schedule.interval * (1 + 1e-9) for x in self.tested)
+        is_down = (x.down_at_start for x in self._leaves if isinstance(x, Repaired))
+        return any(is_late) or any(is_down)
 
     def mission_for(self, measure: Measure) -> float:
         """inf for the long run."""
@@ -99,16 +116,24 @@ class Regime:
         return min(self.params.mission_time, cycle)
 
     @property
-    def horizon(self) -> float:
+    def plant_life(self) -> float:
         """The longest mission that could be meant."""
-        plant_life = _LONGEST_YEARS * (self.usual if math.isnan(self.year) else self.year)
-        return max(min([plant_life, *(_MOST_TESTS * x for x in self.intervals)]), self.usual)
+        return _LONGEST_YEARS * (self.usual if math.isnan(self.year) else self.year)
 
-    def time(self, value: float) -> str:
-        """As plain text. Many hours are also given in years."""
-        unit = self.params.time_unit
-        text = f"{figure(value)} {unit}"
+    @property
+    def horizon(self) -> float:
+        """As much of that as can be worked out."""
+        units = [block.schedule for block in self.tested]
+        reach = [
+            x.interval * (_MOST_TESTS_WITH_WEAR if x.wears and not x.renews else _MOST_TESTS)
+            for x in units
+        ]
+        return max(min([self.plant_life, *reach]), self.usual)
+
+    def time(self, value: float, is_limit: bool = False) -> str:
+        """As plain text. Many hours are also given in years. A limit is never rounded up."""
+        unit, number = self.params.time_unit, at_most if is_limit else figure
+        text = amount(number(value), unit)
         if keyword(unit).startswith("y") or not self.year <= value < math.inf:
             return text
-        years = figure(value / self.year, 3)
-        return f"{text} ({years} year{'s' * (years != '1')})"
+        return f"{text} ({amount(number(value / self.year, 3), 'years')})"

@@ -60,7 +60,8 @@ def advice_basis(advice: TestAdvice) -> str:
     """The mission and the readings that the longest intervals are for, as plain text."""
     mission, taken = advice.cautious_mission, advice.judgement.taken
     text = f"over {taken.regime.time(mission)}" if mission < math.inf else "in the long run"
-    return text + " under the worst readings" * (advice.cautious_case is not taken)
+    text += " under the worst readings" * (advice.cautious_case is not taken)
+    return text + advice.unit_reading.rstrip(",")
 
 
 def longest_words(advice: TestAdvice, found: ProofInterval | str) -> str:
@@ -68,8 +69,8 @@ def longest_words(advice: TestAdvice, found: ProofInterval | str) -> str:
     if isinstance(found, str):
         return f"not known: {found}"
     return {
-        "found": advice.judgement.taken.regime.time(found.interval),
-        "unlimited": "unlimited",
+        "found": advice.judgement.taken.regime.time(found.interval, is_limit=True),
+        "unlimited": "unlimited" if math.isinf(advice.cautious_mission) else "no test in that time",
         "unreachable": f"none, as the mean stays above {figure(found.average, 3)}",
     }[found.status]
 
@@ -93,7 +94,8 @@ def credit_offered(advice: TestAdvice) -> str:
     plan, alone = advice.staggering, advice.without_extra_tests
     if not isinstance(plan, Staggering) or plan.gain <= WORTHWHILE:
         return ""
-    text = f"Staggering the tests would bring the mean to {_saving(plan)}"
+    change = "Staggering the tests" if len(advice.tests) > 1 else "Moving the first test"
+    text = f"{change} would bring the mean to {_saving(plan)}"
     if alone is None:
         return f"{text}."
     if isinstance(alone, str):

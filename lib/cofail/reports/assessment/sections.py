@@ -12,7 +12,7 @@ from cofail.drawing.display import diagram_html
 from cofail.inputs.block import Block, Value
 from cofail.models.maintenance import failure_rates
 from cofail.reporting.charts import Line, Panel, chart, level
-from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.formats import figure, percent, plain, singular
 from cofail.reporting.reading import show_reading
 from cofail.reporting.report import Report
 from cofail.reports.assessment.figures import WORDS, Figures
@@ -119,7 +119,7 @@ def _curves(figures: Figures) -> Any:
         today = failure_rates(figures.system, p.interval)[p.rate_measure]
         rates.append(Line("interval", [p.interval], today, "points"))
     rates += [level("target", p.target, t)] if p.target else []
-    rate = f"{RATE_WORDS[p.rate_measure].capitalize()} (per {unit})"
+    rate = f"{RATE_WORDS[p.rate_measure].capitalize()} (per {singular(unit)})"
     return chart(
         Panel(f"Time ({unit})", "Probability of failure", failed, log="xy"),
         Panel(f"Interval between overhauls ({unit})", rate, rates, log="xy"),
@@ -208,7 +208,7 @@ def _typed(block: Block) -> str:
 
 
 def _understood(block: Block, time_unit: str) -> str:
-    units = {"time": f" {time_unit}", "rate": f" per {time_unit}", "": ""}
+    units = {"time": f" {time_unit}", "rate": f" per {singular(time_unit)}", "": ""}
     if block.kind == "fitted":
         laws = (
             f"{source.law} ({', '.join(f'{k} {figure(v)}' for k, v in source.fit.params.items())})"
