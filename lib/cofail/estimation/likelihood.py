@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,9 @@ from cofail.numerics.errors import AccuracyWarning
 # A profile that has not fallen within this many powers of e is taken never to fall.
 # A scale goes much further, since its logarithm is divided by a shape that may be small.
 _REACH, _SCALE_REACH = 40.0, 600.0
+STILL_RISING = (
+    "a likelihood was still rising where its search stopped, so an interval may be too narrow"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +56,13 @@ class Likelihood:
         best = np.concatenate([part.best for part in listed])
 
         starts = np.cumsum([0, *(len(part.names) for part in listed)]).tolist()
-        # A search moves few parts at a time.
         remembered = [
-            (lru_cache(8)(lambda z, part=part: part.at(np.frombuffer(z).copy())), slice(a, b))
+            (_Remembered(part.at), slice(a, b))
             for part, a, b in zip(listed, starts, starts[1:], strict=False)
         ]
 
         def at(z: Array) -> float:
-            return sum(part(np.asarray(z[own], float).tobytes()) for part, own in remembered)
+            return sum(part(z[own]) for part, own in remembered)
 
         def build(z: Array) -> Any:
             return combine({k: p.build(z[groups == i]) for i, (k, p) in enumerate(parts.items())})
@@ -166,6 +168,23 @@ class Likelihood:
         return np.sqrt(np.einsum("i...,ij,j...->...", slopes, covariance, slopes))
 
 
+class _Remembered:
+    """The last few values of a part, since a search moves few parts at a time.
+
+    `functools.lru_cache` would keep a fit from being copied.
+    """
+
+    def __init__(self, at: Callable[[Array], float]) -> None:
+        self._at, self._values = at, dict[bytes, float]()
+
+    def __call__(self, z: Array) -> float:
+        key = (z := np.array(z, float)).tobytes()
+        self._values[key] = value = self._values.pop(key) if key in self._values else self._at(z)
+        if len(self._values) > 8:
+            del self._values[next(iter(self._values))]
+        return value
+
+
 def weibull_widths(names: Sequence[str]) -> tuple[tuple[int, int, int], ...]:
     """`Likelihood.widths` for one Weibull law with a rate and perhaps a load."""
     scales = [i for i, name in enumerate(names) if name in ("rate", "load")]
@@ -197,12 +216,7 @@ def climb(
             break
     else:
         if len(free) and gain > 1e-3:
-            warnings.warn(
-                "a likelihood was still rising where its search stopped, so an interval may be "
-                "too narrow",
-                AccuracyWarning,
-                stacklevel=2,
-            )
+            warnings.warn(STILL_RISING, AccuracyWarning, stacklevel=2)
     return value, point
 
 

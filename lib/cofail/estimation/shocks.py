@@ -11,8 +11,16 @@ import numpy as np
 import pandas as pd
 
 from cofail.estimation import shock_count
-from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, STATUSES, Status
-from cofail.estimation.likelihood import Likelihood
+from cofail.estimation.fit import (
+    FOUND,
+    GAVE_UP,
+    NO_FAILURES,
+    NOT_CONVERGED,
+    ONE_RECORD,
+    STATUSES,
+    Status,
+)
+from cofail.estimation.likelihood import STILL_RISING, Likelihood
 from cofail.estimation.provenance import warn_of_left_out
 from cofail.estimation.shock_data import NO_ORDER, ShockData
 from cofail.estimation.shock_em import ESTIMATORS
@@ -20,6 +28,7 @@ from cofail.estimation.shock_fit import PaperShockFit, ShockFit
 from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import AccuracyWarning
 
 FITTED_MODELS = (*SHOCK_MODELS, "constant")
 _STEP = (
@@ -235,9 +244,12 @@ class _Problem:
         if len(self.free) == 1:
             model = self.build(np.array([z]))
             return np.array([(self.data.loglik(model, row), z) for row in shocks])
-        found = self.data.fit(self.solved_model, shocks, "likelihood", **self._values({index: z}))[
-            0
-        ]
+        held = self._values({index: z})
+        found = self.data.fit(self.solved_model, shocks, "likelihood", **held)[0]
+        # One that is far behind the best of the rows does not decide the profile.
+        is_near = ~(found.loglik < np.nanmax(found.loglik, initial=-np.inf) - 1)
+        if (is_near & (found.status == NOT_CONVERGED)).any():
+            warnings.warn(STILL_RISING, AccuracyWarning, stacklevel=2)
         points = self._working(found.log_p, found.alpha)
         points[index] = z
         return np.vstack([found.loglik, points]).T

@@ -112,13 +112,13 @@ class Answer:
         """How far a verdict that stands reaches."""
         judgement, regime = self.judgement, self.figures.regime
         weighing, is_met, text = judgement.of_target, judgement.verdict == MET, ""
+        if self.figures.uncertainty:
+            text += f" That holds over the whole {percent(self.params.level)} interval."
         if regime.is_mission_open(judgement.measure):
             text += f" It is {'met' if is_met else 'missed'} in every mission of "
             text += f"{self.time(regime.shortest)} to {self.time(regime.horizon)}."
             if not is_met:
                 text += f" {self.depends.holds_until().replace('holds for', 'holds only for')}"
-        if self.figures.uncertainty:
-            text += f" This verdict stands over the whole {percent(self.params.level)} interval."
         nearest = weighing[weighing.worst if is_met else weighing.best]
         others = set(weighing.assumptions) - {judgement.sampling}
         if others and judgement.size(nearest) and is_met:
