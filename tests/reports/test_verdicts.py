@@ -229,6 +229,43 @@ def test_a_late_first_test_is_not_lost_in_the_long_run():
     assert verdict(figures) == "depends" and "Each `first` test moves in proportion" in answer
 
 
+def pair(one, other, rate=7e-6):
+    return f"parallel: [{{{under_test(rate, one)}}}, {{{under_test(rate, other)}}}]"
+
+
+@pytest.mark.parametrize("other", ["52 weeks", "365.25 days"])
+def test_tests_that_drift_apart_over_centuries_are_judged_in_step_too(other):
+    figures, answer = assessed(pair("1 year", other), target_unavailability=1e-3)
+    assert mean(figures) < 1e-3 < cf.average_unavailability(figures.system, 25 * YEAR)
+    assert verdict(figures) == "depends" and "band of **SIL" not in answer
+
+
+def test_a_longest_interval_takes_no_credit_for_a_drift_that_no_plant_lives_to_see():
+    found = assessed(pair(4380, YEAR), target_unavailability=5e-4)[0].advice.by_kind
+    for system in (pair(found[4380].interval, YEAR), pair(4380, found[YEAR].interval)):
+        for years in (1, 10, 30):
+            assert mean(assessed(system, mission=years * YEAR)[0]) < 5.001e-4
+
+
+def test_a_system_that_lies_dead_does_not_meet_a_rate_by_failing_no_more():
+    system = "series: [{exponential: {mttf: 2 years}}, {repaired: {rate: 1e-12, repair: 8}}]"
+    asked = {"mission": "20 years", "target_mtbf": "10 years"}
+    figures = assessed(system, **asked)[0]
+    assert list(readings(figures).values()) == [close([1 / (20 * YEAR), 1 / (2 * YEAR)], 1e-4)]
+    for said, outcome in ((None, "depends"), ("frequency", "met"), ("up_time", "not met")):
+        assert verdict(assessed(system, **asked, target_measure=said)[0]) == outcome
+    figures = assessed(system, target_mtbf="1 year", target_measure="up_time")[0]
+    assert readings(figures)["the mission"] == close([1 / (2 * YEAR)] * 5, 1e-4)
+
+
+def test_the_longest_interval_of_a_fitted_unit_and_its_limits(saved):
+    data = saved("time,count\n100000,12\n")
+    system = f"tested: {{unit: {{fitted: {{data: '{data}', family: exponential}}}}, interval: 100}}"
+    row = assessed(system, target_unavailability=1e-3)[0].table.loc["longest_interval"]
+    rates = cf.fit_failures(cf.read_failures(data), "exponential").intervals().iloc[0]
+    assert [row.low, row.high] == close((2.0013e-3 / rates[["high", "low"]]).tolist(), 1e-3)
+
+
 def test_every_mission_is_missed_only_if_the_dips_between_tests_are():
     valve = under_test(1e-7, "1 year", ", coverage: 0.99")
     unit = assessed(valve)[0].system
@@ -335,6 +372,21 @@ def test_like_blocks_are_known_however_they_are_typed(one, other):
     assert list(readings(assessed(system, **asked)[0]).values()) == [close([alone**2, alone])]
 
 
+def test_names_inside_a_tested_unit_or_a_standby_and_in_another_case():
+    tank = {"exponential": {"rate": 1e-6}}
+    trains = [
+        {"series": [{"name": x, **tank}, {"exponential": {"rate": 1e-9}}]} for x in ("Tank", "tank")
+    ]
+    tested = {"tested": {"unit": {"parallel": trains}, "interval": YEAR, "renews": True}}
+    assert verdict(assessed(tested, target_unavailability=1e-3)[0]) == "depends"
+    assert mean(assessed(tested, repeated_names="shared")[0]) == close(4.367e-3, 1e-3)
+    spares, asked = {"standby": {"units": trains}}, {"mission": YEAR, "target_probability": 1e-3}
+    assert verdict(assessed(spares, **asked)[0]) == "depends"
+    assert verdict(assessed(spares, **asked, repeated_names="copies")[0]) == "met"
+    with pytest.raises(cf.InputError, match="must be independent"):
+        assessed(spares, **asked, repeated_names="shared")
+
+
 def test_blocks_that_differ_are_not_shared_in_silence():
     system = {"parallel": [{"series": [demand("bus", x), demand(f"{x}")]} for x in (0.1, 0.2)]}
     assert "named bus differ" in assessed(system, repeated_names="shared")[1]
@@ -372,8 +424,11 @@ def test_start_and_run():
     assert verdict(assessed(DIESEL, target_probability=1e-3)[0]) == "not met"
 
 
-def test_a_test_that_falls_after_the_mission_leaves_it_start_and_run():
-    system = DIESEL.replace("]", f", {{{under_test(1e-6, '1 month')}}}]")
+@pytest.mark.parametrize(
+    "part", [under_test(1e-6, "1 month"), under_test(1e-6, 8), "repaired: {rate: 1e-6, repair: 8}"]
+)
+def test_upkeep_that_hardly_counts_leaves_it_start_and_run(part):
+    system = DIESEL.replace("]", f", {{{part}}}]")
     figures, answer = assessed(system, mission=24, target_unavailability=0.02)
     assert verdict(figures) == "depends" and "SIL" not in answer
 
@@ -487,6 +542,19 @@ def test_a_bare_interval_of_1_may_be_a_year_beside_a_rate_per_hour(tmp_path, dec
     assert mean(figures) == close(0.00871, 1e-3) and not readings(figures)
     with pytest.raises(ValueError, match="give one for each"):
         assessed(file, bare_unit={"times": "years"})
+
+
+@pytest.mark.parametrize(
+    ("rate", "intervals", "is_asked"),
+    [(1e-6, (1, 25), True), (1e-2, (8760, 4380), True), (1e-6, (8760, 24), False)],
+)
+def test_bare_numbers_that_are_unlikely_in_hours_are_asked_about(
+    tmp_path, rate, intervals, is_asked
+):
+    test = '<periodic-test><float value="{0}"/><float value="{1}"/><float value="{1}"/><system-mission-time/></periodic-test>'
+    events = {name: test.format(rate, x) for name, x in zip("ab", intervals, strict=True)}
+    file = tree(tmp_path, '<or><event name="a"/><event name="b"/></or>', **events)
+    assert ("`bare_unit: hours`" in assessed(file)[1]) == is_asked
 
 
 def test_a_peak_in_mid_mission_is_found(tmp_path):

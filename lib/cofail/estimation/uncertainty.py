@@ -74,6 +74,31 @@ class Uncertainty:
         limit = self._latest[1].limit(side)
         return limit if self._latest[1].is_established else math.nan
 
+    @quiet
+    def crossing(self, place: Figure, figure_at: Callable[[float], Figure]) -> tuple[float, float]:
+        """The `interval` of the ``place`` at which a rising figure crosses a target.
+
+        The figure is much the cheaper to search, and the system in which it is highest at a place
+        crosses soonest.
+        """
+        places = self._extremes(place)
+
+        def limit(side: int) -> float:
+            found, starts = places.centre, list[Array]()
+            for _ in range(_MOST_ROUNDS):
+                if not 0 < found < math.inf:
+                    return found
+                if (x := self._extremes(figure_at(found)).point(1 - side, starts)) is None:
+                    return math.nan
+                before, found, starts = found, places.value(x), [x]
+                if math.isclose(found, before, rel_tol=_SETTLED):
+                    return found
+                if not (found - before) * (2 * side - 1) > 0:
+                    break
+            return places.limit(side, starts)
+
+        return limit(0), limit(1)
+
     def shares(self, figure: Figure) -> pd.Series:
         """Each fit's share of the variance of the figure's logarithm."""
         names = [name for name, part in self.parts.items() for _ in part.names]

@@ -12,7 +12,7 @@ class OnePart(dict[Any, Any]):
 
 
 class Edit(NamedTuple):
-    """Sets the argument ``name`` of a block, or with no name makes the block `OnePart`."""
+    """Sets the argument ``name`` of a block, or with none makes it the `OnePart` ``value``."""
 
     block: Block
     name: str = ""
@@ -21,11 +21,11 @@ class Edit(NamedTuple):
 
 def edited(description: Any, edits: Iterable[Edit]) -> Any:
     """A copy of the description that the edits' blocks were built from."""
-    shared: set[int] = set()
+    shared: dict[int, dict[str, Any]] = {}
     added: dict[int, dict[str, Any]] = {}
     for block, name, value in edits:
         if not name:
-            shared.add(id(block.written))
+            shared[id(block.written)] = {"name": value}
             continue
         (arguments,) = (v for k, v in block.written.items() if keyword(k) == block.kind)
         lines = added.setdefault(id(arguments), {})
@@ -37,7 +37,7 @@ def edited(description: Any, edits: Iterable[Edit]) -> Any:
             return list(map(copied, item))
         if not isinstance(item, Mapping):
             return item
-        lines = added.get(id(item), {})
+        lines = added.get(id(item)) or shared.get(id(item), {})
         kept = {k: copied(v) for k, v in item.items() if not lines or keyword(k) not in lines}
         is_one = isinstance(item, OnePart) or id(item) in shared
         return (OnePart if is_one else dict)(kept | lines)

@@ -19,8 +19,9 @@ _UNITS = {
 _KINDS = {1: "a time", -1: "a rate", 0: "a plain number"}
 # A year that is written out may have 8,760, 8,766 or 8,784 hours.
 _SAME_FACTOR = 0.004
-# If no bare time is larger, they are likelier to be years than hours, whatever else is declared.
-_MOST_YEARS = 20
+# Bare times may be years, whatever else is declared, if one is too short to be a test interval in
+# hours and none is too long to be a life in years.
+_FEW_HOURS, _MOST_YEARS = 20, 100
 
 
 def bare_units(given: Any) -> dict[str, str] | None:
@@ -71,14 +72,21 @@ class Units:
         self.bare, self.result = bare or {"times": usual, "rates": usual}, result or usual
         self._is_open = bare is None
         self._undeclared: list[tuple[str, float, Element]] = []
+        self._too_fast: list[tuple[str, float, Element]] = []
+
+    def doubt_rate(self, amount: Amount, element: Element) -> None:
+        """Of a rate that is too high to be per hour, if it has no unit."""
+        if amount.power == 0:
+            self._too_fast.append(("rates", amount.value, element))
 
     def guess(self) -> Guess | None:
         """Of the numbers read so far, if the default decided a unit that could be another."""
         times = [abs(value) for kind, value, _ in self._undeclared if kind == "times"]
-        could_be_years = self.has_years or max(times, default=math.inf) <= _MOST_YEARS
-        if not (self._is_open and self._undeclared and could_be_years):
+        is_short = any(0 < x <= _FEW_HOURS for x in times) and max(times) <= _MOST_YEARS
+        doubted = self._undeclared if self.has_years or is_short else self._too_fast
+        if not (self._is_open and doubted):
             return None
-        kinds, _, (first, *_) = zip(*self._undeclared, strict=True)
+        kinds, _, (first, *_) = zip(*doubted, strict=True)
         where = f"{first.path.name}, line {first.line}"
         return Guess(self.bare["times"], where, tuple(x for x in self.bare if x in kinds))
 

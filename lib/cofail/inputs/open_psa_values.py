@@ -177,6 +177,9 @@ class Values:
             self._units.hours(amount, power, x) if has_units else amount.value
             for amount, power, x in zip(amounts, (*powers, 1), arguments, strict=True)
         )
+        # A unit that is tested is not expected to fail many times from one test to the next.
+        if law in (_tested, _tested_and_repaired) and is_clock and numbers[0] * numbers[-2] > 3:
+            self._units.doubt_rate(amounts[0], arguments[0])
         if is_clock:
             pace = end * HOURS[self._units.result]
             return law(*(x / pace**power for x, power in zip(numbers, powers, strict=True)))

@@ -7,6 +7,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
 from cofail.inputs.block import Block
+from cofail.inputs.edits import Edit
 from cofail.inputs.text import keyword
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.sharing import contents
@@ -14,6 +15,7 @@ from cofail.models.sharing import contents
 # From the top down: each structure that holds a block, and the position taken in it.
 _Place = tuple[tuple[Block, int], ...]
 _STRUCTURES = ("series", "parallel", "k_out_of_n")
+_MODELS = ("tested", "standby")
 
 
 class Repeat(NamedTuple):
@@ -26,21 +28,35 @@ class Repeat(NamedTuple):
     blocks: list[Block]
     is_across_trains: bool
 
+    @property
+    def sharing(self) -> list[Edit]:
+        return [Edit(block, value=self.name) for block in self.blocks]
+
 
 def repeats(top: Block) -> list[Repeat]:
-    """The ``n`` copies of a ``unit``, and blocks inside a model such as `standby`, are left out."""
+    """Whatever their letter case. The ``n`` copies of a ``unit`` are left out.
+
+    So are those inside a model such as `standby`, unless they stand in different trains.
+    """
     taken, listed = set(contents(top.lifetime).names), []
-    for (name, _), uses in _uses(top).items():
+    for uses in _uses(top).values():
         written = [block for block, _ in uses if block.kind != "part"]
-        if written and len(uses) > 1 and (name not in taken or len(written) < len(uses)):
+        defined = [block.lifetime.name for block, _ in uses if block.kind == "part"]
+        name, places = (defined or [uses[0][0].name])[0], [place for _, place in uses]
+        if not written or len(uses) < 2 or (name in taken and not defined):
+            continue
+        is_across = _is_across_trains(places)
+        if is_across or not any(outer.kind in _MODELS for own in places for outer, _ in own):
             taken.add(name)
-            listed.append(Repeat(name, written, _is_across_trains([place for _, place in uses])))
+            listed.append(Repeat(name, written, is_across))
     return listed
 
 
 def unlike_namesakes(top: Block) -> list[str]:
     """The names of blocks that differ, and so cannot be one part."""
-    return [name for name, count in Counter(name for name, _ in _uses(top)).items() if count > 1]
+    uses = _uses(top)
+    counts = Counter(name for name, _ in uses)
+    return [own[0][0].name for (name, _), own in uses.items() if counts[name] > 1]
 
 
 def given_name(block: Block) -> str:
@@ -79,9 +95,9 @@ def _uses(top: Block) -> dict[tuple[str, Any], list[tuple[Block, _Place]]]:
     for block, place in _reachable(top, (), defined):
         if block.kind == "part":
             if definition := defined.get(id(block.lifetime.block)):
-                found[block.lifetime.name, likeness(definition)].append((block, place))
+                found[block.lifetime.name.casefold(), likeness(definition)].append((block, place))
         elif place and given_name(block):
-            found[block.name, likeness(block)].append((block, place))
+            found[block.name.casefold(), likeness(block)].append((block, place))
     return found
 
 
@@ -96,8 +112,10 @@ def _reachable(
         if block.kind == "part" and block.lifetime.name not in entered:
             entered.add(block.lifetime.name)
             block = defined.get(id(block.lifetime.block), block)
+        if block.kind == "tested":  # Its unit is the same thing as itself, so go on to the parts.
+            place, block = (*place, (block, 0)), block.inner[0]
         parts = [link.parts[0] for link in block.parts] if block.kind == "network" else block.parts
-        if block.kind in (*_STRUCTURES, "network") and len(parts) == block.n:
+        if block.kind in (*_STRUCTURES, "network", "standby") and len(parts) == block.n:
             stack += reversed([(part, (*place, (block, i))) for i, part in enumerate(parts)])
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from cofail.models.unavailable import OnDemand
@@ -67,12 +68,33 @@ def longest_by_kind(
     system: CompiledSystem, mission: float, target: float, interval: float | None
 ) -> ProofInterval:
     """For the tests that now have this ``interval``, with the others held. None is for all."""
+    return longest_for(system, mission, target, _of_kind(interval))
 
-    def is_chosen(event: Event) -> bool:
-        block = event.block
-        return isinstance(block, Scheduled) and interval in (None, block.schedule.interval)
 
-    return longest_for(system, mission, target, is_chosen)
+def mean_by_kind(
+    system: CompiledSystem, mission: float, interval: float | None, new: float
+) -> float:
+    """The mean unavailability with those tests at a ``new`` interval."""
+    return mean_down(_changed(system, _of_kind(interval), partial(_every, new)), mission)
+
+
+def _of_kind(interval: float | None) -> Callable[[Event], bool]:
+    return lambda e: (
+        isinstance(e.block, Scheduled) and interval in (None, e.block.schedule.interval)
+    )
+
+
+def _every(interval: float, block: Scheduled) -> Scheduled:
+    return block.rescheduled(interval, [interval * x for x in _phases(block)])
+
+
+def _changed(
+    system: CompiledSystem, is_chosen: Callable[[Event], bool], change: Callable[[Scheduled], Any]
+) -> CompiledSystem:
+    """Copies of a block stay one block, and so are evaluated once."""
+    chosen = {id(leaf.block): leaf.block for leaf in leaves(system) if is_chosen(leaf)}
+    new = {key: change(block) for key, block in chosen.items()}
+    return changed(system, lambda e: new[id(e.block)] if is_chosen(e) else e.block)
 
 
 def longest_for(
@@ -87,12 +109,10 @@ def longest_for(
     chosen = {id(leaf.block): leaf.block for leaf in leaves(compiled) if is_chosen(leaf)}
 
     def mean_with(change: Callable[[Scheduled], Any]) -> float:
-        new = {key: change(block) for key, block in chosen.items()}
-        variant = changed(compiled, lambda e: new[id(e.block)] if is_chosen(e) else e.block)
-        return mean_down(variant, mission)
+        return mean_down(_changed(compiled, is_chosen, change), mission)
 
     def mean_at(interval: float) -> float:
-        return mean_with(lambda b: b.rescheduled(interval, [interval * x for x in _phases(b)]))
+        return mean_with(partial(_every, interval))
 
     def untested_block(block: Scheduled) -> Any:
         left = block.untested()

@@ -188,8 +188,8 @@ class Tested(Scheduled):
         most = replacement.MOST_TESTS if self.keeps_wear else MOST_TESTS
         if horizon / self.interval * len(set(self.first_tests)) > most:
             raise ValueError(
-                f"{self!r} has more than {most:,} tests by t = {horizon:g}; are the interval "
-                "and the time in the same unit?"
+                f"a unit tested every {self.interval:g} has more than {most:,} tests by "
+                f"t = {horizon:g}; are the interval and the time in the same unit?"
             )
         steps = self.interval * np.arange(math.floor(horizon / self.interval) + 2)
         times = np.unique(np.append(0.0, np.add.outer(self.first_tests, steps)))

@@ -1,6 +1,7 @@
 """What other tests would do for a protection system: longer intervals, and staggering."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +14,7 @@ from cofail.reports.assessment.measures import MEAN, Measure
 from cofail.reports.assessment.open_choices import groups_with_open_tests, without_extra_tests
 from cofail.systems.compiled import CompiledSystem, compile_system
 from cofail.systems.mission import mean_down
-from cofail.systems.proof_interval import ProofInterval, longest_by_kind
+from cofail.systems.proof_interval import ProofInterval, longest_by_kind, mean_by_kind
 from cofail.systems.schedules import ProofTest, tests_of, with_first_tests
 from cofail.systems.staggering import Staggering, staggering_of
 
@@ -51,9 +52,10 @@ class TestAdvice:
         return tests_of(self.named)
 
     @cached_property
-    def cautious_case(self) -> Case:
-        """In another unit the present intervals are others, so advice keeps to the one taken."""
-        return self.judgement.case(self.judgement.cautious._replace(bare_unit=None))
+    def cases(self) -> list[Case]:
+        """The one taken, and then the others that the advice has to hold for."""
+        judgement = self.judgement
+        return list(dict.fromkeys([judgement.taken, *map(judgement.case, judgement.rivals)]))
 
     @property
     def unit_reading(self) -> str:
@@ -62,27 +64,38 @@ class TestAdvice:
         return f", with bare numbers in {guess.unit}," if guess else ""
 
     @cached_property
-    def cautious_mission(self) -> float:
-        """Ten years stand in for a long run that the worst readings lose, or that starts badly."""
-        regime = self.cautious_case.regime
-        is_lost = math.isinf(self.mission) and (regime.starts_badly or not regime.has_long_run)
-        return min(10 * regime.year, regime.horizon) if is_lost else self.mission
+    def stated_mission(self) -> float:
+        """Ten years stand in for a long run that some reading loses."""
+        is_lost = math.isinf(self.mission) and not all(x.regime.has_long_run for x in self.cases)
+        return self.judgement.taken.regime.decade if is_lost else self.mission
+
+    def missions(self, case: Case) -> list[float]:
+        """A changed interval drifts against those that are held, so the first years count too."""
+        regime = case.regime
+        if self.mission < math.inf or not regime.has_long_run:
+            return [self.stated_mission]
+        is_unsure = regime.starts_badly or len(regime.intervals) > 1
+        return [math.inf, *[regime.usual, regime.decade] * is_unsure]
 
     def longest(
         self, interval: float | None, taken: ProofInterval | str | None = None
     ) -> ProofInterval | str:
-        """The shorter of that as ``taken`` and under the worst readings, so that it holds in both.
-
-        A reading that is the worse one at the present interval need not be so at another.
-        """
-        target, case = self.judgement.limit or math.nan, self.judgement.taken
-        taken = taken or longest_or_why(case.regime.compiled, self.mission, target, interval)
-        if self.cautious_case is case and self.cautious_mission == self.mission:
-            return taken
-        system = self.cautious_case.regime.compiled
-        return min(
-            longest_or_why(system, self.cautious_mission, target, interval), taken, key=_reach
+        """That as ``taken``, shortened for each reading and mission under which it would miss."""
+        target = self.judgement.limit or math.nan
+        (system, mission), *others = (
+            (case.regime.compiled, mission)
+            for case in self.cases
+            for mission in self.missions(case)
         )
+        found = taken or longest_or_why(system, mission, target, interval)
+        for system, mission in others:
+            if (reach := _reach(found)) <= 0:
+                break
+            with suppress(ValueError, ConvergenceError):  # The search then says why.
+                if reach < math.inf and mean_by_kind(system, mission, interval, reach) <= target:
+                    continue
+            found = min(found, longest_or_why(system, mission, target, interval), key=_reach)
+        return found
 
     @cached_property
     def by_kind(self) -> dict[float, ProofInterval | str]:

@@ -3,6 +3,8 @@
 import math
 from functools import cached_property
 
+import numpy as np
+
 from cofail.inputs.repeated_names import unlike_namesakes
 from cofail.models.maintenance import longest_interval
 from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
@@ -202,15 +204,18 @@ class Answer:
 
     def _longest_at_worst(self) -> str:
         judgement, taken = self.judgement, self.figures.longest.interval
-        case, measure = (
-            judgement.case(judgement.cautious),
-            judgement.measure_under(judgement.cautious),
-        )
-        if math.isnan(taken) or (case is judgement.taken and measure == judgement.measure):
+        if math.isnan(taken) or not judgement.rivals:
             return ""
-        worst = longest_interval(
-            case.system, rate=self.params.target, measure=measure.name
-        ).interval
+        worst = np.min(
+            [
+                longest_interval(
+                    judgement.case(change).system,
+                    rate=self.params.target,
+                    measure=judgement.measure_under(change).name,
+                ).interval
+                for change in judgement.rivals
+            ]
+        )
         if worst * MATERIAL >= taken:
             return ""
         shown = plain(self.figures.regime.time(worst, is_limit=True))

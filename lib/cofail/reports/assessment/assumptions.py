@@ -104,7 +104,7 @@ def assumptions(figures: Figures) -> str:
                 if not top.lifeless
                 else _OF_PROTECTION
                 if figures.regime.has_band
-                else ["Nothing is tested or repaired."]
+                else ["Tests and repairs, if there are any, play no real part in the mission."]
             ),
             f"Bare numbers are in {_bare_unit(figures)}, and a year has 8,760 hours.",
             *([] if params.mission else [_no_mission(figures)]),
@@ -140,6 +140,8 @@ def _no_mission(figures: Figures) -> str:
             f"{plain(regime.time(regime.usual))}."
         )
     text = "No mission was given. Every part is renewed in time, so the means are long-run ones."
+    if regime.drifts:
+        text += " The tests drift against each other, so the verdict also tries finite missions."
     if not span_of(regime.compiled, math.inf).is_exact:
         text += " The test intervals have no short common period, so they may be off by about 1%."
     return text

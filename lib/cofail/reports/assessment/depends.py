@@ -75,7 +75,7 @@ class Depends:
             value, words = values[reading], self._words(weighing, reading, pairs[reading])
             if math.isnan(value):
                 why = weighing.failures.get(pairs[reading], "it has no value")
-                yield f"**not known** {words}, because {plain(why)}"
+                yield f"**not known** {words}, because {plain(why.partition(';')[0])}"
                 continue
             rest = (v for own, v in values.items() if own.change.mission not in (BEST, BEYOND))
             if reading.change.mission in (BEST, BEYOND) and any(

@@ -12,7 +12,14 @@ from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.block import Block
 from cofail.models.maintenance import MEASURES
 from cofail.reporting.formats import figure, percent
-from cofail.reports.assessment.measures import LONG_RUN_RATE, MEAN, PROBABILITY, Measure
+from cofail.reports.assessment.measures import (
+    FREQUENCY,
+    LONG_RUN_RATE,
+    MEAN,
+    PROBABILITY,
+    UP_TIME,
+    Measure,
+)
 from cofail.reports.assessment.missions import BEST, BEYOND, WORST, ByMission
 from cofail.reports.assessment.open_choices import Change, open_choices
 from cofail.reports.assessment.parameters import Schema
@@ -49,6 +56,8 @@ class Case:
     def mission(self, measure: Measure, asked: float | str) -> float:
         """Its length. A system with a long run is judged by that, or by a worse start."""
         if self.regime.mission_for(measure) == math.inf:
+            if self.regime.drifts and not isinstance(asked, str):
+                return asked
             if asked != WORST or not self.regime.starts_badly:
                 return math.inf
         elif asked == BEYOND and self.regime.horizon < self.regime.plant_life:
@@ -122,6 +131,8 @@ class Judgement:
 
     def measure_under(self, change: Change, measure: Measure | None = None) -> Measure:
         measure = measure or self.measure
+        if measure.name == FREQUENCY and self.params.target_measure == UP_TIME:
+            return Measure(UP_TIME)
         return Measure(change.measure, measure.interval) if change.measure else measure
 
     def mission_under(self, change: Change, measure: Measure) -> float:
@@ -168,8 +179,12 @@ class Judgement:
     def _other_than_long_run(self) -> Assumption:
         best, worst, *beyond = self._extreme_missions
         readings = [worst]
-        if self.taken.regime.starts_badly:
+        if (regime := self.taken.regime).starts_badly:
             readings.insert(0, Reading("in the long run", Change()))
+        if regime.drifts:
+            readings.append(
+                Reading(f"over {regime.time(regime.decade)}", Change(mission=regime.decade))
+            )
         readings += [best, *beyond] * self._may_keep_wear
         remedy = "Set it, as in `mission: 10 years`."
         return Assumption(MISSION, tuple(readings), remedy, is_latent=self._may_keep_wear)
@@ -188,7 +203,14 @@ class Judgement:
                 "`target_measure: mean`."
             )
             return [Assumption("which figure the target is for", readings, remedy)]
-        if not p.target_rate or p.block.lifeless or not (p.interval or p.mission):
+        if self.measure.name == FREQUENCY:
+            readings = (
+                Reading("over all the time", Change()),
+                Reading("over the time that the system is up", Change(measure=UP_TIME), True),
+            )
+            remedy = f"Set `target_measure` to `{FREQUENCY}` or `{UP_TIME}`."
+            return [Assumption("the time over which failures are counted", readings, remedy)]
+        if not p.target_rate or not (p.interval or p.mission):
             return []
         span = "an interval" if p.interval else "the mission"
         words = ("", f" over {span}", f" at the end of {span}")
@@ -243,6 +265,21 @@ class Judgement:
         return self.change_of(self.of_target, self.of_target.worst)._replace(
             mission=None, limit=None
         )
+
+    @cached_property
+    def rivals(self) -> list[Change]:
+        """The readings that advice has to hold under: the worst together, and each alone.
+
+        In another unit the present intervals are others, so advice keeps to the unit taken.
+        """
+        weighing = self.of_target
+        alone = (choice for x in weighing.assumptions for choice in weighing.varied(x))
+        changes = [self.change_of(weighing, x) for x in alone if not math.isnan(weighing[x])]
+        own = (Change(x.edits, measure=x.measure) for x in [self.cautious, *changes])
+        distinct = {(self.case(x), self.measure_under(x)): x for x in own}
+        return [
+            x for key, x in distinct.items() if key != (self.taken, self.measure_under(Change()))
+        ]
 
     def holds_until(self, change: Change) -> float:
         curve = self.case(change).by_mission(self.measure_under(change))

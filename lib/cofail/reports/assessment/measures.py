@@ -1,5 +1,6 @@
 """The figures that a target can apply to. Each is higher where the system is worse."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,8 @@ from cofail.systems.compiled import compile_system, unavailability
 from cofail.systems.mission import mean_down, mean_frequency
 
 MEAN, FREQUENCY, PROBABILITY, LONG_RUN_RATE = "mean", "frequency", "probability", MEASURES[0]
+# The failures over the time in which the system is up. One that is down cannot fail again.
+UP_TIME = "up_time"
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,16 @@ class Measure:
 
     @property
     def is_mean(self) -> bool:
-        return self.name in (MEAN, FREQUENCY)
+        return self.name in (MEAN, FREQUENCY, UP_TIME)
 
     @property
     def needs_mission(self) -> bool:
         return self.name not in MEASURES or not (self.name == LONG_RUN_RATE or self.interval)
 
     def __call__(self, system: Any, mission: float) -> float:
+        if self.name == UP_TIME:
+            up = 1 - Measure(MEAN)(system, mission)
+            return Measure(FREQUENCY)(system, mission) / up if up else math.inf
         if self.is_mean:
             mean = mean_down if self.name == MEAN else mean_frequency
             return mean(compile_system(system), mission)

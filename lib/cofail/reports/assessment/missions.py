@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from cofail.numerics.arrays import Array
 from cofail.numerics.piecewise import running_areas
-from cofail.reports.assessment.measures import FREQUENCY, PROBABILITY, Measure
+from cofail.reports.assessment.measures import FREQUENCY, MEAN, PROBABILITY, UP_TIME, Measure
 from cofail.reports.assessment.regime import Regime
 from cofail.systems.long_run import Span
 from cofail.systems.mission import mean_over, panels_over
@@ -35,10 +35,14 @@ class ByMission:
             if measure.name == "hazard":
                 return missions, system.hazard(missions)
             return missions, system.cumulative_hazard(missions) / missions
-        compiled = self.regime.compiled
+        compiled, span = self.regime.compiled, Span(0.0, horizon)
         missions, areas = running_areas(
-            panels_over(compiled, Span(0.0, horizon), measure.name == FREQUENCY)
+            panels_over(compiled, span, measure.name in (FREQUENCY, UP_TIME))
         )
+        if measure.name == UP_TIME:
+            ends, down = running_areas(panels_over(compiled, span))
+            up = np.interp(missions, np.append(0, ends), np.append(0, ends - down))
+            return missions, areas / np.maximum(up, 1e-12 * missions)
         return missions, areas / missions if measure.is_mean else compiled.unavailability(missions)
 
     def _at(self, mission: float) -> float:
@@ -47,7 +51,7 @@ class ByMission:
         known = np.searchsorted(missions, mission * (1 - 1e-9)) - 1
         # The curve's error is a share of its whole area.
         is_rough = known < 0 or values[known] * mission < 1e-3 * values[-1] * missions[-1]
-        if is_rough or not self.measure.is_mean:
+        if is_rough or self.measure.name not in (MEAN, FREQUENCY):
             return self.measure(self.regime.system, mission)
         rest = Span(float(missions[known]), mission)
         mean = mean_over(self.regime.compiled, rest, self.measure.name == FREQUENCY)

@@ -149,7 +149,7 @@ def _repeated_names(top: Block) -> Iterator[Assumption]:
         listed(repeat.name for repeat in asked),
         "each name is" if asked[1:] else "they are",
     )
-    edits = tuple(Edit(block) for repeat in asked for block in repeat.blocks)
+    edits = tuple(edit for repeat in asked for edit in repeat.sharing)
     remedy = "Set `repeated_names: copies` or `repeated_names: shared`."
     if len(found) > 1:
         remedy = (
@@ -160,7 +160,7 @@ def _repeated_names(top: Block) -> Iterator[Assumption]:
         f"whether the blocks named {names} are one part",
         (
             Reading("if each train has its own", Change()),
-            Reading(f"if {each} one part that the trains share", Change(edits)),
+            Reading(f"if {each} one part that the trains share", Change(edits), True),
         ),
         remedy,
     )
@@ -183,8 +183,11 @@ def _bare_unit(top: Block) -> Iterator[Assumption]:
     if not (guess := top.lifetime.guess):
         return
     taken, other = guess.unit, "hours" if guess.unit == "years" else "years"
-    pairs = [(taken, taken), (other, other)]
+    # Bare times that were not in doubt stay as they are.
+    pairs = [(taken, taken), (other if "times" in guess.kinds else taken, other)]
     remedy = "Set `bare_unit: hours` or `bare_unit: years`"
+    if "times" not in guess.kinds:
+        remedy = f"Set `bare_unit: {taken}` or `bare_unit: {{times: {taken}, rates: {other}}}`"
     if len(guess.kinds) > 1:
         pairs += [("years", "hours"), ("hours", "years")]
         remedy += ", or both, as in `bare_unit: {times: years, rates: hours}`"

@@ -40,7 +40,10 @@ class Schema(Parameters):
     target_rate: PositiveRate | None = Field(None, description="the highest failure rate allowed")
     target_mtbf: Duration | None = Field(None, description="the least MTBF, in place of that")
     target_measure: (
-        Annotated[Literal["pre_effective", "equivalent", "hazard", "mean"], Word] | None
+        Annotated[
+            Literal["pre_effective", "equivalent", "hazard", "mean", "frequency", "up_time"], Word
+        ]
+        | None
     ) = Field(None, description="the figure that the target is for, such as pre_effective (1/MTBF)")
     target_unavailability: Share | None = Field(
         None, description="with tests, repairs or demands: the highest mean unavailability"
@@ -104,12 +107,12 @@ class Schema(Parameters):
         description = self._description[0]
         block = self._build(description)
         if self.repeated_names == "shared":
-            edits = [Edit(each) for repeat in repeats(block) for each in repeat.blocks]
+            edits = [edit for repeat in repeats(block) for edit in repeat.sharing]
             block = self._build(description := edited(description, edits))
         return description, block
 
-    def _build(self, description: Any) -> Block:
-        source = self.system if isinstance(self.system, str) else ""
+    def _build(self, description: Any, is_as_written: bool = True) -> Block:
+        source = self.system if isinstance(self.system, str) and is_as_written else ""
         with unremarked():
             return build_system(description, self.time_unit, source=source)
 
@@ -119,7 +122,7 @@ class Schema(Parameters):
             return self._fault_tree(dict(zip(("times", "rates"), bare_unit, strict=True)))[0]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # They are those of `block`.
-            return self._build(edited(self._built[0], edits))
+            return self._build(edited(self._built[0], edits), is_as_written=False)
 
     @property
     def title(self) -> str:
@@ -174,6 +177,11 @@ class Schema(Parameters):
             try_if_extreme(self.block, analyse)
         if self.target_measure == "mean" and self.target_unavailability is None:
             raise InputError("target_measure: mean has no effect without target_unavailability")
+        if self.target_measure in ("frequency", "up_time") and not (lifeless and self.target):
+            raise InputError(
+                f"target_measure: {self.target_measure} is for the target_rate or target_mtbf of a "
+                "system with tests, repairs or demands"
+            )
         # Records of earlier runs hold pre_effective whether or not it had an effect.
         if self.target_measure in MEASURES[1:] and (lifeless or self.target_rate is None):
             why = f"here, since {lifeless} has no lifetime" if lifeless else "without target_rate"

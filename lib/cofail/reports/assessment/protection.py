@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reports.assessment.answer import Answer
 from cofail.reports.assessment.depends import band_name, topics
+from cofail.reports.assessment.measures import UP_TIME
 from cofail.reports.assessment.open_choices import listed, tested_groups
 from cofail.reports.assessment.protection_figures import ProtectionFigures
 from cofail.reports.assessment.schedules import (
@@ -45,7 +46,13 @@ class ProtectionAnswer(Answer):
     def _goal(self) -> tuple[str, str]:
         p, limit = self.params, figure(self.figures.limit or math.nan)
         if p.target:
-            return "", f"a failure frequency of at most {figure(p.target)} {self._per_time}"
+            goal = f"a failure frequency of at most {figure(p.target)} {self._per_time}"
+            if p.target_mtbf:
+                goal = f"an MTBF of at least {self.time(p.target_mtbf)}, or {goal}"
+            if p.target_measure == UP_TIME:
+                own = self.judgement.of_target[self.judgement.of_target.taken]
+                goal += f" of the time that it is up. It has {figure(own)}"
+            return "", goal
         if self.figures.is_static:
             return "", f"a chance of at most {limit} of being down on a demand"
         if p.target_probability:
@@ -67,7 +74,7 @@ class ProtectionAnswer(Answer):
             fails = "is down at the end of" if figures.regime.compiled.negating_gate else "fails"
             return [
                 f"It {fails} a mission of {time} with probability {end}. Its unavailability over "
-                f"that time averages {mean}. Nothing is tested or repaired in that time, so "
+                f"that time averages {mean}. Tests and repairs play no real part in it, so "
                 "this is no PFDavg.",
                 *[frequency] * bool(self.params.target),
             ]
@@ -76,7 +83,8 @@ class ProtectionAnswer(Answer):
         if peak > 1.05 * self.table.value.failure_probability:
             down += f", and at its worst moment with {figure(peak, 3)}"
         if math.isinf(figures.mean_mission) and not self.params.target_probability:
-            down = f"At its worst moment it is down with probability {figure(peak, 3)}"
+            drawn = f" of the first {self.time(figures.teeth.time.max())}" * figures.regime.drifts
+            down = f"At its worst moment{drawn} it is down with probability {figure(peak, 3)}"
         # A target for the frequency is one of high demand, which these bands are not for.
         band = "" if self.params.target else f" {self._band()}"
         band += " No test falls within that time." * figures.regime.has_no_test_due
@@ -147,7 +155,7 @@ class ProtectionAnswer(Answer):
         statuses = {x.status for x in answers if isinstance(x, ProofInterval)}
         has_firsts = any(set(x.first_tests) - {0, x.schedule.interval} for x in regime.tested)
         text = " Each `first` test moves in proportion." * (has_firsts and "found" in statuses)
-        is_open = self.figures.advice.cautious_mission < math.inf and not self.params.mission
+        is_open = self.figures.advice.stated_mission < math.inf and not self.params.mission
         is_offered = bool(statuses - {"unreachable"})
         return text + " A longer mission can need more tests." * (is_open and is_offered)
 

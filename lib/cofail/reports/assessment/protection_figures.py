@@ -20,7 +20,7 @@ from cofail.systems.compiled import compile_system, unavailability
 from cofail.systems.long_run import span_of
 from cofail.systems.mean_cut_sets import mean_cut_sets
 from cofail.systems.mission import common_share, mean_rule, sawtooth
-from cofail.systems.proof_interval import ProofInterval
+from cofail.systems.proof_interval import ProofInterval, mean_by_kind
 from cofail.systems.staggering import Staggering
 
 _ROWS = {
@@ -119,7 +119,11 @@ class ProtectionFigures(Figures):
         assert self.uncertainty
         if self.longest.status != "found":
             return math.nan, math.nan
-        return self.uncertainty.interval(longest)
+
+        def mean_at(interval: float) -> Callable[[Any], float]:
+            return lambda s: mean_by_kind(compile_system(s), self.mean_mission, None, interval)
+
+        return self.uncertainty.crossing(longest, mean_at)
 
     @cached_property
     def common_share(self) -> float | str:

@@ -14,13 +14,15 @@ from cofail.reports.assessment.measures import Measure
 from cofail.reports.assessment.parameters import Schema
 from cofail.systems.compiled import CompiledSystem, compile_system
 from cofail.systems.logic import Odds
-from cofail.systems.long_run import is_renewed
+from cofail.systems.long_run import is_renewed, span_of
+from cofail.systems.mission import mean_down
 from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Scheduled
-from cofail.systems.variants import leaves
+from cofail.systems.variants import changed, leaves
 
 # No plant is run for longer. With very frequent tests, only the first years can be worked out.
 _LONGEST_YEARS, _MOST_TESTS, _MOST_TESTS_WITH_WEAR = 100, 120_000, 6000
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ class Regime:
     @property
     def has_band(self) -> bool:
         """A SIL band is for a mean over tests and repairs."""
-        return bool(self._repairs or (self.tested and not self._runs_between_tests))
+        return bool(self.tested or self._repairs) and not self._is_one_run
 
     @property
     def has_no_test_due(self) -> bool:
@@ -67,9 +69,21 @@ class Regime:
         due = (x or block.schedule.interval for block in self.tested for x in block.first_tests)
         return bool(self.tested) and (self.params.mission or math.inf) < min(due)
 
-    @property
-    def _runs_between_tests(self) -> bool:
-        return self.has_no_test_due and any(not contents(x).lifeless for x in self._leaves)
+    @cached_property
+    def _is_one_run(self) -> bool:
+        """Whether parts run unattended through a mission in which upkeep plays next to no part."""
+        mission = self.params.mission
+        if not mission or all(contents(x).lifeless for x in self._leaves):
+            return False
+        if self.has_no_test_due and not self._repairs:
+            return True
+        if not mission <= self.year / 12:
+            return False
+        never = OnDemand(probability=0)
+        unattended = changed(
+            self.compiled, lambda e: never if isinstance(e.block, Scheduled | Repaired) else e.block
+        )
+        return mean_down(unattended, mission) > _NEARLY_ALL * mean_down(self.compiled, mission)
 
     @property
     def is_start_and_run(self) -> bool:
@@ -84,7 +98,24 @@ class Regime:
         """Whether its first years can be worse than its long run."""
         is_late = (max(x.first_tests) > x.schedule.interval * (1 + 1e-9) for x in self.tested)
         is_down = (x.down_at_start for x in self._leaves if isinstance(x, Repaired))
-        return any(is_late) or any(is_down)
+        return any(is_late) or any(is_down) or self.drifts
+
+    @cached_property
+    def drifts(self) -> bool:
+        """Whether its tests take so long to pass through all their phases that no plant may see it.
+
+        Tests every 52 weeks and every year are almost in step for decades.
+        """
+        if not self.has_long_run or len(self.intervals) < 2:
+            return False
+        span = span_of(self.compiled, math.inf)
+        return not span.is_exact or span.length > self.decade * (1 + 1e-9)
+
+    @property
+    def decade(self) -> float:
+        """Ten years, or a little more so as to end with a test."""
+        cycle = max(self.intervals, default=self.year)
+        return min(math.ceil(10 * self.year / cycle - 1e-9) * cycle, self.horizon)
 
     def mission_for(self, measure: Measure) -> float:
         """inf for the long run."""

@@ -58,9 +58,10 @@ def _show_kinds(report: Report, figures: ProtectionFigures) -> None:
 
 def advice_basis(advice: TestAdvice) -> str:
     """The mission and the readings that the longest intervals are for, as plain text."""
-    mission, taken = advice.cautious_mission, advice.judgement.taken
+    mission, taken = advice.stated_mission, advice.judgement.taken
     text = f"over {taken.regime.time(mission)}" if mission < math.inf else "in the long run"
-    text += " under the worst readings" * (advice.cautious_case is not taken)
+    text += " and in the first years" * (math.isinf(mission) and len(advice.missions(taken)) > 1)
+    text += " under the worst readings" * (len(advice.cases) > 1)
     return text + advice.unit_reading.rstrip(",")
 
 
@@ -70,7 +71,7 @@ def longest_words(advice: TestAdvice, found: ProofInterval | str) -> str:
         return f"not known: {found}"
     return {
         "found": advice.judgement.taken.regime.time(found.interval, is_limit=True),
-        "unlimited": "unlimited" if math.isinf(advice.cautious_mission) else "no test in that time",
+        "unlimited": "unlimited" if math.isinf(advice.stated_mission) else "no test in that time",
         "unreachable": f"none, as the mean stays above {figure(found.average, 3)}",
     }[found.status]
 

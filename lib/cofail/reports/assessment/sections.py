@@ -47,7 +47,7 @@ def show_readings(report: Report, figures: Figures) -> None:
         if x is not judgement.sampling
     ]
     unknown = [
-        f"A figure is not known because {plain(why)}."
+        f"A figure is not known because {plain(why.partition(';')[0])}."
         for why in dict.fromkeys(weighing.failures.values())
     ]
     if points := remedies + unknown:
