@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +55,10 @@ class CountGroup(PartGroup):
     """On a demand, the model gives how many members are down; any set of so many is as likely."""
 
     def marginal(self, position: int) -> Any:
+        return self._any_member
+
+    @cached_property
+    def _any_member(self) -> OnDemand:
         shares = np.linspace(0, 1, len(self.names) + 1)
         return OnDemand(probability=min(float(self.model.failed_units_pmf() @ shares), 1.0))
 

@@ -6,12 +6,14 @@ from collections import Counter
 from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
 from cofail.systems.formula import Formula, Term
+from cofail.systems.managers import new_manager
+from cofail.systems.ordering import groups_together
 from cofail.systems.simplifying import bundled, flattened, unbundled, unbundled_size
 
 # The order of the events decides the size, so each is tried on these shares of the budget first.
@@ -20,24 +22,42 @@ _TRIAL_SHARES = (1 / 240, 1 / 8)
 _MOST_NODES_SWEPT = 200_000
 
 
+class _Plan(NamedTuple):
+    """The order in which terms are built, and that of the events from the top of the diagram."""
+
+    walk: list[int]
+    events: list[int]
+
+
 def build(formula: Formula, top: int, budget: int = NODE_BUDGET) -> Diagram:
     terms = flattened(formula.terms)
     terms, bundles = bundled(terms, _walk(terms, top, lambda i: 0))
-    diagram = _in_some_order(terms, top, budget)
+    diagram = _in_some_order(terms, _plans(formula, terms, top), budget)
     if diagram is None or unbundled_size(diagram, bundles) > budget:
         raise TooLargeError(f"building its decision diagram takes more than {budget:,} nodes")
     return unbundled(diagram, bundles)
 
 
-def _in_some_order(terms: list[Term], top: int, budget: int) -> Diagram | None:
-    walks = _walks(terms, top)
-    progress = [0] * len(walks)
+def _plans(formula: Formula, terms: list[Term], top: int) -> list[_Plan]:
+    plans = [
+        _Plan(walk, [terms[i].detail for i in walk if terms[i].kind == "event"])
+        for walk in _walks(terms, top)
+    ]
+    if not formula.groups:
+        return plans
+    walk, kept = plans[0].walk, set(plans[0].events)
+    together = _Plan(walk, [event for event in groups_together(formula, top) if event in kept])
+    return [together, *(plan for plan in plans if plan != together)]
+
+
+def _in_some_order(terms: list[Term], plans: list[_Plan], budget: int) -> Diagram | None:
+    progress = [0] * len(plans)
     for share in _TRIAL_SHARES:
-        for i, walk in enumerate(walks):
-            if isinstance(outcome := _attempt(terms, walk, int(share * budget)), Diagram):
+        for i, plan in enumerate(plans):
+            if isinstance(outcome := _attempt(terms, plan, int(share * budget)), Diagram):
                 return outcome
             progress[i] = outcome
-    outcome = _attempt(terms, walks[np.argmax(progress)], budget)
+    outcome = _attempt(terms, plans[np.argmax(progress)], budget)
     return outcome if isinstance(outcome, Diagram) else None
 
 
@@ -68,17 +88,16 @@ def _walk(terms: list[Term], top: int, key: Callable[[int], float]) -> list[int]
     return list(done)
 
 
-def _attempt(terms: list[Term], walk: list[int], limit: int) -> Diagram | int:
-    """The diagram with the events in the order of the walk, or else how many terms were built."""
+def _attempt(terms: list[Term], plan: _Plan, limit: int) -> Diagram | int:
+    """The diagram, or else how many terms were built."""
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
-    events = [terms[i].detail for i in walk if terms[i].kind == "event"]
+    walk, events = plan
     levels = {event: level for level, event in enumerate(events)}
     # The library labours when it is nearly full, so it gets room, and we stop short of that.
     capacity = limit + limit // 4 + 64
-    manager = BDDManager(capacity, max(limit // 3, 1024), 1)
-    manager.add_vars(len(events))
+    manager = new_manager(BDDManager, capacity, max(limit // 3, 1024), len(events))
     uses = Counter(i for position in walk for i in terms[position].inputs)
     latest = {position: -count for count, position in enumerate(walk)}
     built: dict[int, Any] = {}

@@ -14,6 +14,7 @@ from cofail.numerics.arrays import Array, quiet
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
 from cofail.systems.diagram import TooLargeError
 from cofail.systems.logic import pattern_probabilities
+from cofail.systems.tied_sets import cheapest_sets, partners
 
 MOST_LISTED = 1_000_000
 _MOST_PASSED_OVER = 300_000
@@ -56,6 +57,7 @@ class _Costs:
     def __init__(self, compiled: CompiledSystem, t: Array) -> None:
         self._alone = np.minimum(-compiled.event_states(t).logdown[:, 0], _IMPOSSIBLE).tolist()
         self._group_of = [id(event.group) for event in compiled.events]
+        self._partners = partners(compiled)
         # By group, the cost of 2, 3, ... given members together.
         self._together: dict[int, Array] = {}
         for group in compiled.groups:
@@ -70,6 +72,14 @@ class _Costs:
             min([cost, *(x / j for j, x in enumerate(self._together.get(group, ()), start=2))])
             for cost, group in zip(self._alone, self._group_of, strict=True)
         ]
+
+    def added(self, event: int, before: int) -> float:
+        """What an event adds to a set that has ``before`` others of its group."""
+        if not before:
+            return self._alone[event]
+        costs = self._together[self._group_of[event]]
+        earlier = costs[before - 2] if before > 1 else self._alone[self._partners[event]]
+        return float(costs[before - 1] - earlier)
 
     def exact(self, events: tuple[int, ...]) -> float:
         by_group = defaultdict(list)
@@ -87,8 +97,8 @@ def _likeliest(
     compiled: CompiledSystem, costs: _Costs, most: int
 ) -> list[tuple[float, tuple[int, ...]]]:
     kept: list[tuple[float, tuple[int, ...]]] = []
-    for seen, (bound, events) in enumerate(compiled.minimal_sets.cheapest_first(costs.bounds)):
-        if seen >= most and min(bound, _IMPOSSIBLE) >= min(-kept[0][0], _IMPOSSIBLE) - 1e-11:
+    for seen, (bound, events) in enumerate(cheapest_sets(compiled, costs.added, costs.bounds)):
+        if seen >= most and bound + 1e-12 * (10 + bound) >= min(-kept[0][0], _IMPOSSIBLE):
             break
         if seen > most + _MOST_PASSED_OVER:
             raise TooLargeError(

@@ -20,10 +20,14 @@ class Term(NamedTuple):
 
 
 class Formula:
-    """Terms, each after its inputs, and known by their positions. Equal terms are kept once."""
+    """Terms, each after its inputs, and known by their positions. Equal terms are kept once.
+
+    ``groups`` lists the terms of the members of each dependent group.
+    """
 
     def __init__(self) -> None:
         self.terms = [Term("constant", detail=False), Term("constant", detail=True)]
+        self.groups: list[list[int]] = []
         self._positions: dict[Term, int] = {}
 
     def add(self, kind: str, inputs: Iterable[int] = (), detail: Any = None) -> int:

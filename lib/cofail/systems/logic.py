@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from cofail.models.part_groups import EventGroup, LoadGroup
+from cofail.models.part_groups import CountGroup, EventGroup, LoadGroup
 from cofail.models.parts import Member, Part, PartGroup
 from cofail.models.sharing import Structure, contents
 from cofail.models.structures import KOutOfN
@@ -73,7 +73,8 @@ class Logic:
         self._names = set(contents(system).names)
         self._copies: Counter[str] = Counter()
         self._terms: dict[Any, int] = {}
-        self._members: dict[str, int] = {}
+        # By a group's first name: the terms that it gives its members, and those in use so far.
+        self._members: dict[str, tuple[list[int], list[int]]] = {}
         self._required: list[int] = []
         top = self._term(system)
         self.top = self.formula.all_of(top, *self._required)
@@ -149,12 +150,20 @@ class Logic:
 
     def _member(self, member: Member) -> int:
         group = member.group
-        if member.name not in self._members:
+        if group.names[0] not in self._members:
             self.groups.append(group)
-            self._members.update(zip(group.names, self._group(group), strict=True))
-        term = self._members[member.name]
-        if self.purpose != "importance" or isinstance(group, EventGroup):
-            return term
+            self.formula.groups.append([])
+            self._members[group.names[0]] = self._group(group), self.formula.groups[-1]
+        terms, used = self._members[group.names[0]]
+        # Counted members are alike, and each depends on those before it, so they go as they come.
+        is_chained = isinstance(group, CountGroup) and self.purpose != "cut sets"
+        term = terms[len(used) if is_chained else member.position]
+        if self.purpose == "importance" and not isinstance(group, EventGroup):
+            term = self._switched(member, term)
+        used.append(term)
+        return term
+
+    def _switched(self, member: Member, term: int) -> int:
         self.switches.append(Switches(member, *range(len(self.events), len(self.events) + 3)))
         down, up, required = (self._event(None, OnDemand(probability=0)) for _ in range(3))
         f = self.formula

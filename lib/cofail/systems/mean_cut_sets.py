@@ -13,6 +13,7 @@ from cofail.models.part_groups import CountGroup, LoadGroup
 from cofail.numerics.arrays import Array, quiet
 from cofail.systems.compiled import CompiledSystem, compile_system, down_state
 from cofail.systems.logic import pattern_probabilities
+from cofail.systems.tied_sets import cheapest_sets, partners
 
 # Values of events at times, for the sets that are examined and not listed.
 _MOST_WORK, _FEWEST_PASSED_OVER = 2e8, 200
@@ -32,7 +33,7 @@ def mean_cut_sets(
     means = _Means(compiled, t, weights, of_frequency)
     kept: list[tuple[float, float, tuple[int, ...]]] = []
     is_sure, work = True, 0
-    for seen, (cost, events) in enumerate(compiled.minimal_sets.cheapest_first(means.costs())):
+    for seen, (cost, events) in enumerate(cheapest_sets(compiled, means.added, means.bounds)):
         if seen >= most and math.exp(min(-cost, 700)) <= kept[0][0] * (1 + 1e-9):
             break
         work += len(events) * (len(t) + 2000)
@@ -75,19 +76,38 @@ class _Means:
         self.pace = 0.0
         if of_frequency and (frequency := system.frequency(t) @ weights):
             self.pace = float(system.unavailability(t) @ weights / frequency) or 1.0
+        self._order, self._partners = max(system.minimal_sets.largest(), 1), partners(system)
+        self.bounds = self._bounds()
 
-    def costs(self) -> list[float]:
-        """-log of each event's factor. By Hölder's inequality no set scores above its product."""
-        order = max(self._system.minimal_sets.largest(), 1)
+    def _cost(self, factor: Array) -> float:
+        """By Hölder's inequality, no set scores above the product of such norms of its factors."""
+        if not (peak := factor.max()):
+            return _IMPOSSIBLE
+        norm = peak * ((factor / peak) ** self._order @ self._weights) ** (1 / self._order)
+        return -math.log(norm) if norm else _IMPOSSIBLE
+
+    def added(self, event: int, before: int) -> float:
+        """-log of an event's factor in a set that has ``before`` others of its group."""
+        if event not in self._partners:
+            return self.bounds[event]
+        first = self._alone(int(self._system.rows[self._partners[event] if before else event]))
+        states = [
+            np.array([[1.0], [0.0]]),
+            first,
+            *self._together[id(self._system.events[event].group)],
+        ]
+        earlier, now = (down + self.pace * rate for down, rate in states[before : before + 2])
+        return self._cost(np.where(earlier > 0, now / earlier, np.zeros(len(self._weights))))
+
+    def _bounds(self) -> list[float]:
+        """-log of a factor for each event that holds whichever of its partners are in the set."""
         costs = []
         for event, row in zip(self._system.events, self._system.rows.tolist(), strict=True):
             states = [self._alone(row), *self._together.get(id(event.group), ())]
             factor = np.zeros(len(self._weights))
             for count, (down, frequency) in enumerate(states, start=1):
                 factor = np.maximum(factor, (down + self.pace * frequency) ** (1 / count))
-            peak = factor.max()
-            norm = peak * ((factor / peak) ** order @ self._weights) ** (1 / order) if peak else 0.0
-            costs.append(-math.log(norm) if norm else _IMPOSSIBLE)
+            costs.append(self._cost(factor))
         return costs
 
     def of(self, events: tuple[int, ...]) -> tuple[float, float]:

@@ -10,6 +10,7 @@ import numpy as np
 from cofail.systems.absorption import EMPTY_SET, NO_SETS, unabsorbed_sets
 from cofail.systems.building import exported
 from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
+from cofail.systems.managers import new_manager
 
 
 class SetFamily:
@@ -17,41 +18,41 @@ class SetFamily:
 
     def __init__(self, diagram: Diagram, is_coherent: bool) -> None:
         minimal = _of_coherent if is_coherent else unabsorbed_sets
-        self._sets = minimal(diagram) if diagram.levels else diagram
+        self.sets = minimal(diagram) if diagram.levels else diagram
 
     def count(self) -> int:
-        counts = self._sets.fold(np.array([0, 1], dtype=object), lambda _, low, high: low + high)
-        return int(counts[self._sets.root])
+        counts = self.sets.fold(np.array([0, 1], dtype=object), lambda _, low, high: low + high)
+        return int(counts[self.sets.root])
 
     def largest(self) -> int:
         """The most events in any set."""
-        sizes = self._sets.fold([-math.inf, 0.0], lambda _, low, high: np.maximum(low, high + 1))
-        return int(max(sizes[self._sets.root], 0))
+        sizes = self.sets.fold([-math.inf, 0.0], lambda _, low, high: np.maximum(low, high + 1))
+        return int(max(sizes[self.sets.root], 0))
 
-    def cheapest_first(self, costs: Sequence[float]) -> Iterator[tuple[float, tuple[int, ...]]]:
-        """Each set with the sum of its events' finite ``costs``."""
-        sets = self._sets
-        least = sets.fold([math.inf, 0.0], lambda i, low, high: np.minimum(low, costs[i] + high))
-        branches = np.zeros((sets.size, 3), dtype=int)
-        for level in sets.levels:
-            branches[level.nodes] = np.transpose(np.broadcast_arrays(level.event, *level[2:]))
-        waiting: list[tuple[float, float, int, tuple[int, ...]]] = []
-        if sets.root != NO_SETS:
-            waiting.append((least[sets.root], 0.0, sets.root, ()))
-        while waiting:
-            _, spent, node, chosen = heapq.heappop(waiting)
-            # Follow the best branch to its end, and leave each other branch for later.
-            while node != EMPTY_SET:
-                event, low, high = branches[node].tolist()
-                more = spent + costs[event]
-                without = (spent + least.item(low), spent, low, chosen)
-                best, other = sorted(
-                    [without, (more + least.item(high), more, high, (*chosen, event))]
-                )
-                if other[2] != NO_SETS:
-                    heapq.heappush(waiting, other)
-                _, spent, node, chosen = best
-            yield spent, chosen
+
+def cheapest_first(
+    sets: Diagram, costs: Sequence[float]
+) -> Iterator[tuple[float, tuple[int, ...]]]:
+    """Each set with the sum of its events' finite ``costs``."""
+    least = sets.fold([math.inf, 0.0], lambda i, low, high: np.minimum(low, costs[i] + high))
+    branches = np.zeros((sets.size, 3), dtype=int)
+    for level in sets.levels:
+        branches[level.nodes] = np.transpose(np.broadcast_arrays(level.event, *level[2:]))
+    waiting: list[tuple[float, float, int, tuple[int, ...]]] = []
+    if sets.root != NO_SETS:
+        waiting.append((least[sets.root], 0.0, sets.root, ()))
+    while waiting:
+        _, spent, node, chosen = heapq.heappop(waiting)
+        # Follow the best branch to its end, and leave each other branch for later.
+        while node != EMPTY_SET:
+            event, low, high = branches[node].tolist()
+            more = spent + costs[event]
+            without = (spent + least.item(low), spent, low, chosen)
+            best, other = sorted([without, (more + least.item(high), more, high, (*chosen, event))])
+            if other[2] != NO_SETS:
+                heapq.heappush(waiting, other)
+            _, spent, node, chosen = best
+        yield spent, chosen
 
 
 def _of_coherent(diagram: Diagram) -> Diagram:
@@ -61,8 +62,7 @@ def _of_coherent(diagram: Diagram) -> Diagram:
 
     events = [level.event for level in reversed(diagram.levels)]
     for capacity in sorted({min(20 * diagram.size + 100_000, NODE_BUDGET), NODE_BUDGET}):
-        manager = ZBDDManager(capacity, capacity // 3, 1)
-        manager.add_vars(len(events))
+        manager = new_manager(ZBDDManager, capacity, capacity // 3, len(events))
         with suppress(DDMemoryError):
             built = [manager.empty(), manager.base()]
             for height, level in enumerate(diagram.levels, start=1):
