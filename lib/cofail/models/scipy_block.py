@@ -24,7 +24,7 @@ from cofail.numerics.quadrature import log_integral_to, log_integrals
 _MOST_MASS_BELOW_ZERO = 1e-9
 # Many of SciPy's survival functions are 1 - cdf, which has lost five digits at this depth.
 _LOG_UNTRUSTED_SF = -12.0
-_LOG_UNDERFLOW = -650.0
+_LOG_UNTRUSTED_CDF, _LOG_UNDERFLOW = -7.0, -650.0
 _LOG_DENORMAL, _LOG_UNREPRESENTABLE = -680.0, -900.0
 
 
@@ -145,6 +145,17 @@ class SciPyLifetime(Lifetime):
         return self._law.cdf(0.0) if self._law.support()[0] < 0 else 0.0
 
     @cached_property
+    def _cdf_cancels(self) -> bool:
+        """A law cut off near 0 may have a difference for its cdf, which early on is noise."""
+        probe = 1e-20 * self._middle + self._ends[0] * (1 + 1e-9)
+        if self._below_zero > 1e-15 or probe > 1e-9 * self._middle:
+            return False
+        near, far = np.exp(self._law.logpdf(probe + np.array([1e-13, 1e-12]) * self._middle))
+        expected = far * (probe - self._ends[0])
+        is_flat = 0 < far < np.inf and abs(near / far - 1) < 1e-6
+        return bool(is_flat and not abs(self._law.cdf(probe) / expected - 1) < 1e-3)
+
+    @cached_property
     def _power_tail(self) -> tuple[float, float, float]:
         """log t, log pdf and slope just before a power-law density underflows, to continue it."""
         x = np.arange(np.log(self._hints[-1]), 700, 2.0)
@@ -178,7 +189,9 @@ class SciPyLifetime(Lifetime):
         if late.any():
             logsf[late], loghazard[late] = upper_tail(self._logpdf, t[late], self._knots)
             logcdf[late] = 0.0
-        early &= ~(logcdf > max(_LOG_UNDERFLOW, np.log(1e3 * below_zero))) & (start == 0)
+        early &= ~(logcdf > _LOG_UNTRUSTED_CDF) & (t > start)
+        if early.any() and not self._cdf_cancels:
+            early &= ~(logcdf > max(_LOG_UNDERFLOW, np.log(1e3 * below_zero))) & (start == 0)
         if early.any():
             logcdf[early] = log_integral_to(self._logpdf, t[early], self._knots)
         return State.from_both_tails(logsf, logcdf, loghazard)

@@ -4,14 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from scipy.special import comb, gammaln
 
-from cofail.models.basic import Exponential
+from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import LANDMARK_LEVELS, Composed, Lifetime, Smooth
+from cofail.models.lognormal import Lognormal
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.sharing import require_independent
 from cofail.models.stages import ExponentialStages, Mixture
@@ -21,8 +21,11 @@ from cofail.numerics.convolution import Law, state_of_sum
 from cofail.numerics.kink_table import KinkTable
 from cofail.numerics.limits import Onset, Tail, combine_tails
 from cofail.numerics.logspace import State
+from cofail.numerics.tabulated import Tabulated
 
 MAX_SPARES = 30
+# Each further unit doubles the kinks of a sum, and makes each smoother by one derivative.
+_MOST_UNITS_WITH_KINKS = 4
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -65,8 +68,8 @@ class Standby(Composed):
         """For each number of units that may come to be used, its probability and the life."""
         reached = self.switch ** np.arange(len(self._units))
         chances = np.append(reached[:-1] * (1 - self.switch), reached[-1]).tolist()
-        lives = accumulate(self._units, one_after_another)
-        return [(chance, life) for chance, life in zip(chances, lives, strict=True) if chance > 0]
+        sums = _Sums(self._units)
+        return [(p, sums.of(0, used)) for used, p in enumerate(chances, start=1) if p > 0]
 
     def _compose(self) -> Lifetime:
         chances, lives = zip(*self._routes, strict=True)
@@ -94,20 +97,70 @@ class Standby(Composed):
         return times
 
 
+class _Sums:
+    """The sums of runs of units, each from two shorter runs, and like runs only once.
+
+    A sum asks its terms for a wider range of times than it was asked for, and inherits their
+    rounding, so a chain of 30 sums costs far more than a tree of them that is five deep.
+    """
+
+    def __init__(self, units: Sequence[Lifetime]) -> None:
+        self._units, self._kinds = units, tuple(map(units.index, units))
+        self._known: dict[tuple[int, ...], Lifetime] = {}
+        self._grid = _Grid(units)
+
+    def of(self, start: int, stop: int) -> Lifetime:
+        if (count := stop - start) == 1:
+            return self._units[self._kinds[start]]
+        if (key := self._kinds[start:stop]) not in self._known:
+            middle = start + 2 ** ((count - 1).bit_length() - 1)
+            self._known[key] = _added(self.of(start, middle), self.of(middle, stop), self._grid)
+        return self._known[key]
+
+
 def one_after_another(first: Lifetime, second: Lifetime) -> Lifetime:
     """The sum of two independent lives."""
-    if isinstance(second, Exponential):
-        if isinstance(first, Exponential):
-            return ExponentialStages((first.rate, second.rate))
-        if isinstance(first, ExponentialStages):
-            return ExponentialStages((*first.rates, second.rate))
-    return _Sum(first, second)
+    return _added(first, second, _Grid((first, second)))
+
+
+def _added(first: Lifetime, second: Lifetime, grid: "_Grid") -> Lifetime:
+    if _rates(first) and _rates(second):
+        return ExponentialStages((*_rates(first), *_rates(second)))
+    return _Sum(first, second, grid)
+
+
+def _law(life: Lifetime) -> Law:
+    """A sum reads its terms at a million times, so one that has no closed form is remembered."""
+    is_quick = isinstance(life, _Sum | Exponential | Weibull | Lognormal)
+    state = life._state if is_quick else Tabulated(life._state, life._knots, life._kink_times())
+    return Law(state, *life.support(), life._knots)
+
+
+def _rates(life: Lifetime) -> tuple[float, ...]:
+    """Those of its exponential stages, if it is made of such."""
+    if isinstance(life, Exponential):
+        return (life.rate,)
+    return life.rates if isinstance(life, ExponentialStages) else ()
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """What the sums of the same units share."""
+
+    units: Sequence[Lifetime]
+
+    @cached_property
+    def scale(self) -> float:
+        """With the same typical time, the cells of their tables end together, and so a sum asks
+        its terms for no later cell than its own."""
+        return sum(float(np.median(unit._hints - unit.support()[0])) for unit in self.units)
 
 
 @dataclass(frozen=True, eq=False)
 class _Sum(Smooth):
     first: Lifetime
     second: Lifetime
+    grid: _Grid
 
     def _parts(self) -> Sequence[Lifetime]:
         return self.first, self.second
@@ -123,11 +176,10 @@ class _Sum(Smooth):
 
     @cached_property
     def _table(self) -> KinkTable:
-        one, other = (Law(part._state, *part.support(), part._knots) for part in self._parts())
+        one, other = map(_law, self._parts())
         start, end = self.support()
         edges = np.unique([start, *self._kinks, end])
-        scale = float(np.median(self._hints - start))
-        return KinkTable(partial(state_of_sum, one, other), edges, scale)
+        return KinkTable(partial(state_of_sum, one, other), edges, self.grid.scale)
 
     def support(self) -> tuple[float, float]:
         return self._support
@@ -145,10 +197,14 @@ class _Sum(Smooth):
         """Each kink of one life, delayed by each of the other's."""
         own = [np.append(part._kink_times(), part.support()) for part in self._parts()]
         start, end = self.support()
-        sums = np.unique(np.add.outer(*own))
+        sums = np.unique(np.add.outer(*own) if self._count <= _MOST_UNITS_WITH_KINKS else [])
         sums = sums[(sums > start * (1 + 1e-13)) & (sums < end * (1 - 1e-13))]
         sums = sums[np.diff(sums, prepend=0) > 1e-13 * sums]
         return np.array([time for time in (start, *sums, end) if 0 < time < math.inf])
+
+    @cached_property
+    def _count(self) -> int:
+        return sum(part._count if isinstance(part, _Sum) else 1 for part in self._parts())
 
     def _landmarks(self) -> Array:
         return self._quantile_sums
