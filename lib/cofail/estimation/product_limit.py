@@ -1,20 +1,15 @@
 """The likeliest step functions for times and causes: Aalen and Johansen's, or Turnbull's."""
 
-import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import xlogy
 
+from cofail.estimation.turnbull import Found, likeliest_hazards
 from cofail.numerics.arrays import Array, quiet
-from cofail.numerics.errors import AccuracyWarning
 
 if TYPE_CHECKING:
     from cofail.estimation.failure_data import FailureData
-
-_TOLERANCE = 1e-9
-_MOST_ROUNDS, _MOST_WORK = 20_000, 3e7
 
 
 def survival(incidence: pd.DataFrame) -> pd.Series:
@@ -24,8 +19,8 @@ def survival(incidence: pd.DataFrame) -> pd.Series:
 @quiet
 def incidences(data: "FailureData") -> pd.DataFrame:
     steps = _Steps(data)
-    hazards = steps.most_likely() if data.inspected.any() else steps.hazards(steps.exact)
-    incidence = np.cumsum(_masses(hazards), axis=0)
+    masses = steps.most_likely() if data.inspected.any() else _masses(steps.hazards(steps.exact))
+    incidence = np.cumsum(masses, axis=0)
     return pd.DataFrame(incidence, pd.Index(steps.times, name="time"), list(data.names))
 
 
@@ -60,26 +55,20 @@ class _Steps:
         return failures / np.maximum(at_risk, failures.sum(axis=1) + 1e-300)[:, None]
 
     def most_likely(self) -> Array:
-        """The hazards, by EM with Varadhan and Roland's squared extrapolation."""
-        hazards = self.hazards(self.exact + self._possible_steps())
-        for _ in range(min(_MOST_ROUNDS, int(_MOST_WORK / (hazards.size + len(self.count))) + 2)):
-            first, _ = self._improved(hazards)
-            second, reached = self._improved(first)
-            change, bend = first - hazards, second - 2 * first + hazards
-            if np.abs(np.cumsum(_masses(first) - _masses(hazards), axis=0)).max() < _TOLERANCE:
-                return second
-            stride = max(np.sqrt(np.sum(change**2) / (np.sum(bend**2) + 1e-300)), 1.0)
-            leap = np.maximum(hazards + 2 * stride * change + stride**2 * bend, second / 10)
-            leap /= np.maximum(leap.sum(axis=1, keepdims=True), 1)
-            third, leapt = self._improved(leap)
-            hazards = third if leapt >= reached else second
-        warnings.warn(
-            "Turnbull's estimate has not settled, and is only approximate; fewer distinct "
-            "inspection times would help",
-            AccuracyWarning,
-            stacklevel=5,
-        )
-        return hazards
+        """The masses of Turnbull's estimate."""
+        guess = self.hazards(self.exact + self._possible_steps())
+        time, cause = np.nonzero(guess)
+        # At one time, the causes take their turns.
+        guess = (guess / (1 - np.cumsum(guess, axis=1) + guess))[time, cause]
+        passed = np.searchsorted(time, np.arange(len(self.times)), side="right")
+        entered = np.bincount(passed, self.entered[1:], len(time) + 1)
+        suspended = np.bincount(passed, self.suspended, len(time) + 1)
+        found = Found(passed[self.start], passed[self.end], self.cause, self.count)
+        exact = self.exact[time, cause]
+        hazards = likeliest_hazards(cause, exact, suspended - entered, found, guess)
+        masses = np.zeros_like(self.exact)
+        masses[time, cause] = _masses(hazards[:, None])[:, 0]
+        return masses
 
     def _possible_steps(self) -> Array:
         """Where an interval ends or a unit enters, if a unit was seen working since the last."""
@@ -93,23 +82,6 @@ class _Steps:
             places = np.union1d(self.end[own], np.flatnonzero(self.entered[2:]) + 1)
             possible[places[np.diff(seen_before[places], prepend=0) > 0], cause] = 1
         return possible
-
-    def _improved(self, hazards: Array) -> tuple[Array, float]:
-        """One round of EM, and the log-likelihood before it."""
-        # A curve that has reached 0 must go on for the units that enter later.
-        hazards = hazards * (1 - 1e-12)
-        masses = _masses(hazards)
-        later = np.vstack([_from_end(masses)[1:], np.zeros(masses.shape[1])])
-        chances = later[self.start, self.cause] - later[self.end, self.cause]
-        shares, opened = self.count / chances, np.zeros((len(masses) + 1, masses.shape[1]))
-        np.add.at(opened, (self.start + 1, self.cause), shares)
-        np.add.at(opened, (self.end + 1, self.cause), -shares)
-        expected = masses * np.maximum(np.cumsum(opened, axis=0)[:-1], 0)
-        logsf = np.cumsum(np.log1p(-hazards.sum(axis=1)))
-        loglik = self.count @ np.log(chances) + xlogy(self.exact, masses).sum()
-        return self.hazards(self.exact + expected), loglik + logsf @ (
-            self.suspended - self.entered[1:]
-        )
 
 
 def _from_end(values: Array) -> Array:
