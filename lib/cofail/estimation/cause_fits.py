@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cofail.estimation.cause_likelihood import Ages, Cause, CauseLikelihood, exposure
+from cofail.estimation.cause_limits import Limits
 from cofail.estimation.cause_search import Point, Search
 from cofail.estimation.failure_data import FailureData
 from cofail.estimation.families import Family
@@ -146,6 +147,10 @@ class _Maximum:
         return point.local.value, self._working(point)
 
     @cached_property
+    def _limits(self) -> Limits:
+        return Limits(self.search, self.point)
+
+    @cached_property
     def _covariance(self) -> Array:
         """Inverted where it is well conditioned, and then carried to the working coordinates."""
         log_slope, offset = self.point.u.T
@@ -168,12 +173,18 @@ class _Maximum:
             value, point = self._profile({members[index]: z})
             return value, point[members]
 
+        def limit(index: int, direction: int, quantile: float) -> float | None:
+            cause, column, sign = self._axes[members[index]]
+            found = self._limits.find(cause, column, sign * direction, quantile)
+            return None if found is None else sign * found
+
         best, covariance = self._working(self.point)[members], self._covariance[members][:, members]
         # A shape's axis comes just before its scale's, and its sign is its power.
         axes = [self._axes[index] for index in members]
         widths = tuple((i, i + 1, sign) for i, (_, column, sign) in enumerate(axes) if not column)
+        direct = limit if len(self.laws) > 1 else None
         return Likelihood(
-            names, at, build, best, None, None, constrained, covariance, widths=widths
+            names, at, build, best, None, None, constrained, covariance, widths, None, direct
         )
 
     def _members(self, cause: int) -> list[int]:

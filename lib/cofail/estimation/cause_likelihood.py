@@ -14,8 +14,9 @@ import pandas as pd
 
 from cofail.estimation.failure_data import FailureData
 from cofail.estimation.families import Family, Terms
+from cofail.estimation.first_failures import FirstFailures
 from cofail.numerics.arrays import Array, blocks
-from cofail.numerics.logspace import log1mexp, logsumexp
+from cofail.numerics.logspace import log1mexp
 from cofail.numerics.tanh_sinh import tanh_sinh
 
 _CACHE_VALUES = 16_384
@@ -105,13 +106,18 @@ class CauseLikelihood:
                 value += part.value
                 gradient[own] += part.gradient
                 hessian[own, own] += part.hessian
-            for part in self._integrated_parts(index, theta):
-                value, gradient, hessian = (
-                    value + part.value,
-                    gradient + part.gradient,
-                    hessian + part.hessian,
-                )
+        for piece in self._integrals:
+            part = Local(*piece.local(theta))
+            value += part.value
+            gradient += part.gradient
+            hessian += part.hessian
         return Local(value, gradient, hessian)
+
+    def value(self, theta: Array) -> float:
+        """The same without derivatives, which in the integrals are most of the work."""
+        own = (self._own_parts(cause, *row) for cause, row in zip(self.causes, theta, strict=True))
+        closed = sum(part.value for parts in own for part in parts)
+        return closed + sum(piece.value(theta) for piece in self._integrals)
 
     def _own_parts(self, cause: Cause, slope: float, offset: float) -> Iterator[Local]:
         """The terms that hold no other cause's parameters."""
@@ -138,60 +144,20 @@ class CauseLikelihood:
         return groups
 
     @cached_property
-    def _rules(self) -> list[tuple[Array, Array]]:
+    def _integrals(self) -> list[FirstFailures]:
         nodes, weights = np.polynomial.legendre.leggauss(5 * 2**self.detail)
-        wide_nodes, _, wide_weights = tanh_sinh(0.25 / 2**self.detail)
-        return [((nodes + 1) / 2, weights / 2), (wide_nodes, wide_weights)]
-
-    def _integrated_parts(self, index: int, theta: Array) -> Iterator[Local]:
-        for rule, ages in enumerate(self._by_rule[index][1:]):
-            if len(ages.weights):
-                for piece in ages.pieces(_CACHE_VALUES // len(self._rules[rule][0])):
-                    yield self._first_between(index, theta, piece, *self._rules[rule])
-
-    def _first_between(
-        self, index: int, theta: Array, ages: Ages, nodes: Array, node_weights: Array
-    ) -> Local:
-        """log P(this cause strikes first, within the interval | working at its start).
-
-        The nodes are quantiles of the cause's own law within the interval, so they follow it
-        however steep it is. Each is a time at which the failure may have come, and the
-        derivatives are means and covariances over those times (Louis's identity).
-        """
-        cause, (slope, offset) = self.causes[index], theta[index]
-        start, end = -cause.family.logsf(slope * (ages.logs - cause.centre) - offset)[0]
-        chance = -np.expm1(start - end)
-        z = cause.family.at_level(start[:, None] - np.log1p(-chance[:, None] * nodes))
-        logs = (z + offset) / slope + cause.centre
-        log_weights = np.log(chance[:, None] * node_weights)
-        at_nodes, starts, has_start = [], [], np.isfinite(ages.logs[0])
-        for other, (b, m) in zip(self.causes, theta, strict=True):
-            x, x_start = logs - other.centre, np.where(has_start, ages.logs[0] - other.centre, 0)
-            value, first, second = other.family.logsf(b * x - m)
-            before = other.family.logsf(b * x_start - m)
-            starts.append(_summed(before, x_start, -ages.weights * has_start))
-            if other is cause:
-                _, own_first, own_second = other.family.loghazard(z)
-                first, second = first + own_first, second + own_second
-            else:
-                log_weights = log_weights + value - (before[0] * has_start)[:, None]
-            at_nodes.append((x, first, second))
-        log_chance = logsumexp(log_weights, axis=1)
-        shares = np.exp(log_weights - log_chance[:, None])
-        units = (shares * ages.weights[:, None]).ravel()
-
-        scores = np.array([row for x, first, _ in at_nodes for row in (first * x, -first)])
-        scores = (scores - (scores * shares).sum(axis=2, keepdims=True)).reshape(theta.size, -1)
-        gradient, hessian = np.zeros(theta.size), (scores * units) @ scores.T
-        for k, (x, first, second) in enumerate(at_nodes):
-            parts = [
-                starts[k],
-                _summed((x.ravel(), first.ravel(), second.ravel()), x.ravel(), units),
-            ]
-            parts += [_slope_factor(ages.weights.sum(), slope)] * (k == index)
-            gradient[2 * k : 2 * k + 2] = sum(part.gradient for part in parts)
-            hessian[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] += sum(part.hessian for part in parts)
-        return Local(float(ages.weights @ log_chance), gradient, hessian)
+        rules = [((nodes + 1) / 2, weights / 2), tanh_sinh(0.25 / 2**self.detail)[::2]]
+        families = [cause.family for cause in self.causes]
+        centres, pieces = np.array([cause.centre for cause in self.causes]), []
+        for i, rule in enumerate(rules, start=1):
+            logs, counts = zip(*(groups[i] for groups in self._by_rule), strict=True)
+            own = np.repeat(np.arange(len(counts)), [len(x) for x in counts])
+            ages = Ages(np.hstack(logs), np.concatenate(counts))
+            rows = max(_CACHE_VALUES // (len(rule[0]) * min(len(families), 16)), 1)
+            for part in blocks(len(own), rows) if len(own) else ():
+                piece = ages.logs[:, part], ages.weights[part], own[part]
+                pieces.append(FirstFailures(families, centres, *piece, *rule))
+        return pieces
 
 
 def _summed(terms: Terms, x: Array, weights: Array) -> Local:
@@ -206,7 +172,7 @@ def _summed(terms: Terms, x: Array, weights: Array) -> Local:
     )
 
 
-def _slope_factor(count: float, slope: float, constant: float = 0.0) -> Local:
+def _slope_factor(count: float, slope: float, constant: float) -> Local:
     """A density in log time is the slope times that of z."""
     return Local(
         count * np.log(slope) + constant,

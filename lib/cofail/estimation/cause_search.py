@@ -52,6 +52,10 @@ class Search:
     def at(self, u: Array) -> Point:
         slope = np.exp(log_slope := np.where(self.free[:, 0], u[:, 0], self.held[:, 0]))
         offset = np.where(self.free[:, 1], u[:, 1], slope * (self.held[:, 1] - self.centres))
+        if not self.free.any():
+            value = self.surface.value(np.column_stack([slope, offset]))
+            local = Local(value if np.isfinite(value) else -np.inf, np.zeros(0), np.zeros((0, 0)))
+            return Point(np.column_stack([log_slope, offset]), local)
         value, gradient, hessian = self.surface(np.column_stack([slope, offset]))
         rows = 2 * np.arange(len(u))
         change = np.eye(u.size)

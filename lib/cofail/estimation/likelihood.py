@@ -32,7 +32,8 @@ class Likelihood:
 
     Each of ``widths`` is the position of a shape, that of a scale which it multiplies in the
     likelihood, and the power of the shape that does so. ``at_best_rest`` is ``at`` with any
-    parameter that has no coordinate, such as a number of shocks, at its best.
+    parameter that has no coordinate, such as a number of shocks, at its best. ``direct_limit`` is
+    a quicker `profile_limit`, which gives None where it does not establish one.
     """
 
     names: tuple[str, ...]
@@ -45,6 +46,7 @@ class Likelihood:
     known_covariance: Array | None = None
     widths: tuple[tuple[int, int, int], ...] = ()
     at_best_rest: Callable[[Array], float] | None = None
+    direct_limit: Callable[[int, int, float], float | None] | None = None
 
     @classmethod
     def product(
@@ -138,6 +140,8 @@ class Likelihood:
         inside = self.best[index]
         if inside == direction * np.inf:
             return inside
+        if self.direct_limit and (z := self.direct_limit(index, direction, quantile)) is not None:
+            return z
         step = quantile * np.sqrt(self.covariance[index, index])
         step = min(step, 2.0) if step > 0 else 1.0
         if np.isinf(inside):
