@@ -18,6 +18,8 @@ from cofail.estimation.shock_batch import fit_shock_batch
 from cofail.estimation.shock_em import e_step
 from cofail.models import weibull_pair
 from support import optimisers
+from support.inspections import inspected
+from support.trains import FREUND, build_often, half_of, shock_group, trains
 
 NQUAD_SECONDS = 30
 TIMED_OUT = " (peer timed out: a lower bound)"
@@ -159,18 +161,48 @@ def growth():
         time, cause = lives.min(axis=1), np.array(["a", "b"], dtype=object)[lives.argmin(axis=1)]
         return lambda: cf.fit_competing_risks(time, cause)
 
+    def spares(n, unlike=0.0, switch=1.0):
+        units = [cf.Weibull(shape=1.5 + unlike * i, scale=1000) for i in range(n + 1)]
+        return lambda: cf.Standby(*units, switch=switch).sf(900 * n)
+
+    def across_trains(group, width):
+        return lambda n: lambda: cf.unavailability(trains(group, n, width), 100)
+
+    def cut_set(groups, units):
+        return lambda: cf.cut_sets(
+            cf.Series(*(half_of(units, i) for i in range(groups))), 0, most=1
+        )
+
+    def summary(n):
+        records = inspected(n, causes=10)
+        return lambda: cf.fit_failures(records).summary()
+
+    def turnbull(n, causes):
+        records = inspected(n, causes)
+        return lambda: cf.aalen_johansen(**records)
+
     jobs = {
         "E-step, shocks (half are zeros)": (expectation, 200),
         "Survival at 1000 times, identical units": (lambda n: survival(n, False), 100),
         "Survival at 1000 times, unequal units": (lambda n: survival(n, True), 100),
         "Load-sharing fit, records": (pair_fit, 10**5),
         "Competing-risks fit, records": (cause_fit, 10**5),
+        "Standby survival, like Weibull spares": (spares, 3),
+        "Standby survival, unlike spares with a switch": (lambda n: spares(n, 0.05, 0.95), 3),
+        "Two trains, Freund pairs across them": (across_trains(FREUND, 2), 30),
+        "Three trains, shock groups across them": (across_trains(shock_group(3), 3), 30),
+        "Likeliest cut set, 12-of-24 shock groups in series": (lambda n: cut_set(n, 24), 1),
+        "Likeliest cut set, members of a shock group": (lambda n: cut_set(1, n), 6),
+        "Fit and summary of 10 causes, inspected records": (summary, 1000),
+        "Turnbull's curve, inspected records": (lambda n: turnbull(n, 1), 3000),
+        "Turnbull's curves of 10 causes, inspected records": (lambda n: turnbull(n, 10), 3000),
+        "Builds of a small system with a shared part": (lambda n: lambda: build_often(n), 400),
     }
     print("\n| Work | Size | Time | Peak memory |\n|---|---|---|---|")
     for label, (prepare, size) in jobs.items():
         times, peaks = [], []
         for work in map(prepare, (size, 10 * size)):
-            times.append(f"{seconds(work) * 1e3:.3g}")
+            times.append(f"{float(f'{seconds(work) * 1e3:.3g}'):,g}")
             tracemalloc.start()
             work()
             peaks.append(f"{tracemalloc.get_traced_memory()[1] / 1e6:.3g}")
