@@ -32,6 +32,15 @@ def test_against_a_dense_scan(search, seed):
     assert FAULTS[search](seed) is None
 
 
+@pytest.mark.filterwarnings("ignore:a likelihood was still rising")
+@pytest.mark.parametrize(
+    ("search", "seed"),
+    [("profile limits of one Weibull fit", 120), ("limits of other kinds of fit", 410)],
+)
+def test_a_region_that_the_data_leave_open_has_open_limits(search, seed):
+    assert FAULTS[search](seed) is None
+
+
 def test_an_early_first_test_does_not_hide_an_easy_target():
     found = cf.longest_test_interval(steady(5e-6, interval=YEAR, first=168), 10 * YEAR, 1e-2)
     assert (found.status, found.interval) == ("found", close(4077.85))

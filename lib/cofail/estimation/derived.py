@@ -253,7 +253,11 @@ class Extremes:
             return False
         if region.room(x) > 1e-3 and math.isnan(self.value(1.02 * x)):
             return True
-        if region.to_wall(x) > 0.02:
+        is_vast = self.centre > 0 and self.value(x) > max(1e12 * self.centre, 1)
+        if (is_vast or self.value(x) < 1e-12 * self.centre < math.inf) and region.is_at_floor(x):
+            return True
+        # A climb along a thin tail can stall well short of the wall that the tail runs into.
+        if region.to_wall(x) > 0.02 and (region.to_wall(x) > 0.5 or not region.is_cut_off):
             return False
         nearer = Extremes(Region(region.surface, region.quantile, 0.5), self._figure)
         with suppress(ConvergenceError):

@@ -14,6 +14,8 @@ from cofail.numerics.arrays import Array, quiet
 # Walls, in powers of e from the peak, that close a region which the data leave open.
 _REACH, _SHAPE_REACH, _SCALE_REACH = 40.0, 8.0, 500.0
 _FARTHEST, _ROUND = 1e7, 1.25
+# The share of its estimate that stands for 0 in a rate.
+_FLOOR = 1e-15
 _NEVER_ZERO = ("shape", "scale", "p", "power")
 
 
@@ -68,7 +70,7 @@ class Region:
         log_narrowing = self._powers * shift[self._shapes].clip(-50, 50)
         shift[self._scales] *= np.exp(-log_narrowing)
         shift[self._scales] -= self._powers * self._pivots * np.expm1(-log_narrowing)
-        shift[self._is_linear] = np.log(np.maximum(1 + shift[self._is_linear], 1e-15))
+        shift[self._is_linear] = np.log(np.maximum(1 + shift[self._is_linear], _FLOOR))
         return np.where(self.inside, shift, 0.0)
 
     @quiet
@@ -88,6 +90,15 @@ class Region:
         """1 at the peak, and 0 at a wall."""
         shift = self._shift(x)
         return 1 - float((np.where(self._is_linear, shift, np.abs(shift)) / self._walls).max())
+
+    def is_at_floor(self, x: Array) -> bool:
+        """Whether a parameter is as good as 0, or has gone as far the other way."""
+        return bool((np.abs(self._shift(x)[self._is_linear]) > -0.9 * np.log(_FLOOR)).any())
+
+    @cached_property
+    def is_cut_off(self) -> bool:
+        """Whether the data leave it open, so that it ends at a wall."""
+        return any(self.to_wall(x) < 0.05 for ring in self.rings for x in ring)
 
     def room(self, x: Array) -> float:
         """Positive inside the region, and nearly linear in x."""
