@@ -222,3 +222,14 @@ def test_a_curve_that_has_not_settled_says_so(monkeypatch):
     monkeypatch.setattr(turnbull, "_MOST_ROUNDS", 2)
     with pytest.warns(cf.AccuracyWarning, match="has not settled"):
         cf.aalen_johansen(**inspected(300))
+
+
+def test_turnbulls_curve_of_many_rows_that_nearly_all_enter_late():
+    rng, n = np.random.default_rng(4), 4000
+    lives, steps = 1000 * rng.weibull(1.7, n), rng.uniform(50, 400, n)
+    entry = rng.uniform(0, 300, n) * (np.arange(n) % 10 > 0)
+    after, seen = entry + (lives - entry) // steps * steps, lives > entry
+    curve = cf.kaplan_meier((after + steps)[seen], seen[seen], after=after[seen], entry=entry[seen])
+    for age in (100, 300, 1000):
+        truth = np.exp(-((age / 1000) ** 1.7))
+        assert curve.loc[:age].iloc[-1] == pytest.approx(truth, abs=0.04)

@@ -1,12 +1,13 @@
 """Every search establishes its answer, or says that it could not."""
 
+import math
 import warnings
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, special, stats
 
 import cofail as cf
 from cofail.numerics.errors import ConvergenceError
@@ -32,13 +33,69 @@ def test_against_a_dense_scan(search, seed):
     assert FAULTS[search](seed) is None
 
 
-@pytest.mark.filterwarnings("ignore:a likelihood was still rising")
 @pytest.mark.parametrize(
     ("search", "seed"),
     [("profile limits of one Weibull fit", 120), ("limits of other kinds of fit", 410)],
 )
 def test_a_region_that_the_data_leave_open_has_open_limits(search, seed):
-    assert FAULTS[search](seed) is None
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "a likelihood was still rising")
+        assert FAULTS[search](seed) is None
+
+
+def test_a_limit_that_lies_where_an_open_region_meets_the_range_of_a_double():
+    time, count, entry = np.array([[2550, 3720, 5580], [1, 1, 5000], [0, 0, 1874]])
+    found, witness = fit(time, ["f", "f", None], count, entry), cf.Weibull(shape=0.002, scale=1e200)
+    loglik = witness.logpdf(time[:2]).sum() + 5000 * (witness.logsf(5580) - witness.logsf(1874))
+    assert found.loglik - loglik < 1.92
+    assert found.interval_of(lambda model: model.ppf(0.1))[0] <= witness.ppf(0.1)
+
+
+def test_the_lower_limit_over_many_causes():
+    n = 14
+    time = np.append(np.random.default_rng(n).uniform(0.1, 0.99, 2 * n), 1.0)
+    count = np.append(np.ones(2 * n), 100)
+    found = fit(time, [*np.repeat(np.arange(n), 2).astype(str), None], count)
+
+    def loglik(x):
+        shapes, levels = np.exp(x[:n, None]), x[n:, None]
+        own = time[:-1].reshape(n, 2)
+        failing = np.log(shapes / own) + levels + shapes * np.log(own)
+        return failing.sum() - (count * np.exp(levels) * time**shapes).sum()
+
+    shapes, scales = np.reshape(list(found.params.values()), (n, 2)).T
+    least = optimize.minimize(
+        lambda x: special.logsumexp(x[n:] + np.exp(x[:n]) * np.log(0.02)),
+        np.append(np.log(shapes), -shapes * np.log(scales)),
+        constraints={"type": "ineq", "fun": lambda x: loglik(x) - found.loglik + 1.920729},
+        options={"maxiter": 500, "ftol": 1e-10},
+    )
+    low = found.interval_of(lambda model: model.cumulative_hazard(0.02))[0]
+    assert low == close(math.exp(least.fun), 0.01)
+
+
+@pytest.mark.parametrize(
+    ("life", "target"),
+    [(cf.Weibull(shape=12, scale=2000), 0.2), (cf.Lognormal(shape=0.1, scale=2016), 0.3)],
+)
+def test_a_narrow_life_that_tests_do_not_renew_has_teeth_below_the_last_crossing(life, target):
+    def unit(interval):
+        return cf.Tested(life, interval=interval, renews=False)
+
+    intervals = np.geomspace(500, 3000, 150)
+    means = np.array([cf.average_unavailability(unit(x), 2 * YEAR) for x in intervals])
+    first = (means > target).argmax()
+    assert (means[first:] < target).any()
+    found = cf.longest_test_interval(unit(YEAR), 2 * YEAR, target)
+    assert intervals[first - 1] < found.interval < intervals[first]
+
+
+def test_the_best_age_does_not_depend_on_the_unit_of_time():
+    ages = [
+        cf.best_renewal_age(cf.Weibull(shape=3, scale=x), renewal_cost=1, failure_cost=2).age / x
+        for x in (1, 2e4, 1e9)
+    ]
+    assert ages == close([16207.0 / 2e4] * 3, 1e-5)
 
 
 def test_an_early_first_test_does_not_hide_an_easy_target():

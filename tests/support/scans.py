@@ -23,7 +23,7 @@ def random_life(rng, scale):
 def interval_fault(seed, points=120):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(1, 4))
-    lives = [random_life(rng, 10 ** rng.uniform(2.7, 4.5)) for _ in range(n)]
+    lives = [random_life(rng, 10 ** rng.uniform(2, 4.5)) for _ in range(n)]
     phases, repair = rng.choice([0.02, 0.17, 0.25, 0.5, 1, 1.7], n), rng.choice([0, 0, 0, 5])
     lives = [
         life if not repair or i == 0 else cf.Exponential(rate=1 / life.mean())
@@ -32,7 +32,7 @@ def interval_fault(seed, points=120):
     k, is_held, renews = (
         int(rng.integers(1, n + 1)),
         n > 1 and rng.random() < 0.4,
-        rng.random() < 0.8,
+        rng.random() < 0.6,
     )
 
     def system(x):
@@ -86,7 +86,7 @@ def renewal_fault(seed):
     ages = np.geomspace(1e-6, life.isf(1e-7), 40_000)
     service = ages[0] + integrate.cumulative_trapezoid(life.sf(ages), ages, initial=0)
     least = min(((1 + (cost - 1) * life.cdf(ages)) / service).min(), cost / life.mean())
-    return None if math.isclose(plan.cost_rate, least, rel_tol=5e-4) else f"{plan} against {least}"
+    return None if math.isclose(plan.cost_rate, least, rel_tol=1e-4) else f"{plan} against {least}"
 
 
 def mean_fault(seed):

@@ -145,7 +145,7 @@ class Extremes:
         return [self._usable(x) for x in (self.region.edge(slope), *parts)]
 
     def _shortcut(self, sign: int) -> tuple[Array, bool]:
-        """It is close if the region is round, and the slope out there leads no further."""
+        """It is close if the region is round, and the slope out there points straight out."""
         region = self.region
         first, *parts = self._uphill(sign, self.origin)
         height = self._height(sign)
@@ -153,7 +153,9 @@ class Extremes:
         turned = first + region.quantile * (_unit(slope) - _unit(normal))
         tried = [first, *parts, self._usable(region.edge(turned))]
         best = max([self.origin, *tried], key=height)
-        return best, region.is_round(tried) and height(best) - height(first) < _CLOSE
+        # What a sphere would still give a straight figure. The step itself can overshoot it.
+        left = region.quantile * np.linalg.norm(slope) * (1 - _unit(slope) @ _unit(normal))
+        return best, region.is_round(tried) and max(left, height(best) - height(first)) < _CLOSE
 
     def _searched(self, sign: int, given: Sequence[Array]) -> Array:
         region = self.region

@@ -197,7 +197,8 @@ class Region:
             return float(np.nan_to_num(np.abs(z) / self._walls)[self._scales].max(initial=0)) - 0.98
 
         if beyond_walls(reach) > 0:
-            reach = brentq(beyond_walls, 0, reach, xtol=1e-3)
+            whole, reach = reach, brentq(beyond_walls, 0, reach, xtol=1e-3)
+            yield from self._corner(surface.profile(index, best + reach)[1], index, best + whole)
         for share in (0.9999, 0.97, 0.85, 0.6, 0.3, 0.1):
             x = self.position(surface.profile(index, best + share * reach)[1])
             if self.room(x) > 0:
@@ -207,6 +208,15 @@ class Region:
                 yield from (self.edge(side * across, x, 0.3) for side in (-1, 1))
                 if np.linalg.norm(x) < self.quantile:
                     return
+
+    def _corner(self, z: Array, index: int, furthest: float) -> Iterator[Array]:
+        """From where the profile meets a wall, on along that wall to the region's edge."""
+
+        def moved(value: float) -> Array:
+            return self.position(np.where(np.arange(len(z)) == index, value, z))
+
+        if self.room(moved(z[index])) > 0 >= self.room(moved(furthest)):
+            yield moved(brentq(lambda value: self.room(moved(value)), z[index], furthest))
 
 
 def _directions(size: int) -> Array:

@@ -14,13 +14,13 @@ from scipy.optimize import isotonic_regression
 from scipy.special import xlogy
 
 from cofail.numerics.arrays import Array
-from cofail.numerics.errors import AccuracyWarning
+from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 
 _TOLERANCE, _MOST_ROUNDING = 1e-9, 1e-7
 # Where many curves are equally likely, EM shares the mass out evenly, so it goes first.
 _FIRST_ROUNDS, _MOST_ROUNDS = 20, 3000
 # A curve that has all but reached 0 must go on for the units that enter later.
-_GREATEST_JUMP = 30.0
+_GREATEST_JUMP, _GREATEST_GUESS = 30.0, 50.0
 _EPSILON = np.finfo(float).eps
 
 
@@ -55,12 +55,18 @@ def likeliest_hazards(
     """
     size = len(cause)
     places = _Places(*_until_all_fail(cause, exact, leaving, found))
-    point = places.at(-np.log1p(-guess[: places.size].clip(max=1 - 1e-4)))
+    jumps = -np.log1p(-guess[: places.size].clip(max=1 - 1e-4))
+    # While few units have entered a guess can be so high that later chances would underflow.
+    point = places.at(jumps / max(jumps.sum() / _GREATEST_GUESS, 1))
     for done in range(_MOST_ROUNDS):
         if (excess := _excess(point)) < _TOLERANCE + min(point.rounding, _MOST_ROUNDING):
             break
         point = places.by_em(point if done < _FIRST_ROUNDS else places.by_minorant(point))
     else:
+        if not excess < np.inf:
+            raise ConvergenceError(
+                "Turnbull's estimate was not found: a record lost all its chance"
+            )
         warnings.warn(
             f"Turnbull's estimate has not settled: it misses the conditions for a maximum by "
             f"{excess:.1g}, and is only approximate",

@@ -50,6 +50,9 @@ def best_renewal_age(system: Any, *, renewal_cost: float, failure_cost: float) -
             raise ConvergenceError("a cost rate came out below the renewal cost over the age")
         return rates
 
+    def log_cost_rate(ages: Array) -> Array:
+        return np.log(cost_rate(ages))
+
     # No renewal can pay before the age at which its own cost equals that of running to failure.
     earliest, latest = (
         planned / never.cost_rate if never.cost_rate else math.inf,
@@ -63,7 +66,7 @@ def best_renewal_age(system: Any, *, renewal_cost: float, failure_cost: float) -
         [*np.geomspace(earliest, latest, 200), *dense, *lifetime._knots.clip(earliest, latest)]
     )
     ages = ages[np.diff(ages, prepend=0) > 1e-12 * ages]
-    ages = np.union1d(ages, turning_points(cost_rate, ages, cost_rate(ages)))
+    ages = np.union1d(ages, turning_points(log_cost_rate, ages, log_cost_rate(ages)))
     rates = cost_rate(ages)
     best = int(np.argmin(rates))
     if rates[best] > never.cost_rate * (1 - _LEAST_SAVING):

@@ -1,9 +1,9 @@
 """The search for the test interval at which a mean unavailability first rises above a target.
 
 The mean does not simply rise with the interval. It ripples as the last test leaves the mission,
-it peaks where the tests fall into step with others that are held, and repairs can turn it up again
-at short intervals. So a crossing is followed by a scan below it, and that none exists is said only
-where a lower bound rules out all that is shorter than the scan.
+it peaks where the tests fall into step with others that are held or with a narrow life, and repairs
+can turn it up again at short intervals. So a crossing is followed by a scan below it, and that none
+exists is said only where a lower bound rules out all that is shorter than the scan.
 """
 
 import itertools
@@ -18,9 +18,11 @@ from cofail.numerics.errors import ConvergenceError
 
 _STEP = math.sqrt(2)
 # With n tests in the mission, ripples stay within this over n of the mean.
-_RIPPLE, _MOST_RIPPLES = 2.0, 300
+_RIPPLE, _MOST_RIPPLES, _FEW_TESTS = 2.0, 300, 12
 # Two schedules in step, or out of it, change the mean by less than this share.
 _IN_STEP = 0.6
+# A life's teeth vanish at intervals below this many of its spreads.
+_BLURRED, _CLEAR = 1.5, 0.8
 _SIMPLE_RATIOS = sorted({a / b for a, b in itertools.product(range(1, 5), repeat=2)})
 
 
@@ -29,6 +31,7 @@ class IntervalSearch:
     """``floor_below(x)`` is a value that the mean is at least, at ``x`` and every shorter interval.
 
     ``phases`` are the first tests as shares of the interval, and ``held`` the other intervals.
+    ``lives`` are the ages at which units that keep their wear tend to fail, each with its spread.
     """
 
     mean_at: Callable[[float], float]
@@ -38,6 +41,7 @@ class IntervalSearch:
     phases: Collection[float]
     held: Collection[float]
     most_tests: int
+    lives: Collection[tuple[float, float]] = ()
     means: dict[float, float] = field(default_factory=dict)
 
     def run(self, present: float) -> tuple[float, float]:
@@ -134,16 +138,23 @@ class IntervalSearch:
         found = [high]
         while found[-1] > low and self._ripple(found[-1]):
             found.append(found[-1] * (1 - min(0.06, 0.25 * found[-1] / self.mission)))
-        counts = range(math.ceil(min(self.mission / low, 12)))
+        counts = range(math.ceil(min(self.mission / low, _FEW_TESTS)))
         found += [self.mission / (phase + k) for phase in sorted(self.phases)[:4] for k in counts]
         return sorted((x for x in found if low < x < high * (1 - 1e-6)), reverse=True)
 
     def _miss_below(self, root: float) -> float | None:
         """An interval below ``root`` that misses the target, as far down as the mean is near it."""
         seen = [root]
+        for life, spread in self.lives:
+            if missed := self._miss_after_life(root, life, spread):
+                return missed
         for interval in self._ripples(root / 64, root):
             seen.append(interval)
-            if not 0 >= self._excess(interval) >= -self._ripple(interval):
+            # With few tests, it can matter greatly where each falls among the lives of other parts.
+            has_few = interval > self.mission / _FEW_TESTS
+            if (excess := self._excess(interval)) > 0 or (
+                excess < -self._ripple(interval) and not has_few
+            ):
                 break
         for interval in self._in_step(max(root / 8, self._shortest), root):
             if (excess := self._excess(interval)) > 0:
@@ -152,6 +163,30 @@ class IntervalSearch:
                 break
         peak = self._turn(seen, 1)
         return peak if self.mean(peak) > self.target else None
+
+    def _miss_after_life(self, root: float, life: float, spread: float) -> float | None:
+        """A unit waits longest if it fails just after a test, so the mean has a tooth for each
+        number of tests in its life. They are followed down until one stays well clear."""
+        missed, count, highest = None, math.floor(life / root), math.inf
+        while highest > _CLEAR * self.target and life / max(count, 1) > _BLURRED * spread:
+            low, high = life / (count + 1), min(life / count if count else root, root)
+            if low < self._shortest:
+                break
+            peaks = [
+                (life - early * spread) / (count + 1 + shift)
+                for early in (1, 2.5)
+                for shift in {
+                    0.0,
+                    *(phase % 1 - 1 for phase in sorted(self.phases)[:2] if phase % 1),
+                }
+            ]
+            grid = [*np.geomspace(low, high, 7), *(x for x in peaks if x < root)]
+            peak = self._turn(grid, 1) if max(map(self.mean, grid)) <= self.target else None
+            over = [x for x in [*grid, peak or low] if self.mean(x) > self.target]
+            missed = min(over, default=missed)
+            highest = math.inf if high == root else max(map(self.mean, grid))
+            count += 1
+        return missed
 
     def _turn(self, grid: list[float], sign: int) -> float:
         """The highest (1) or lowest (-1) of the means, with each turn near it refined."""

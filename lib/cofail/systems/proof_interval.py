@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from cofail.models.lifetime import Lifetime
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.systems.compiled import CompiledSystem, compile_system
@@ -127,7 +130,7 @@ def longest_for(
     held = [
         x.block for x in leaves(compiled) if isinstance(x.block, Scheduled) and not is_chosen(x)
     ]
-    keeps_wear = any(block.schedule.keeps_wear for block in chosen.values())
+    worn = {id(x.schedule.unit): x.schedule for x in chosen.values() if x.schedule.keeps_wear}
     search = IntervalSearch(
         mean_at,
         floor_below,
@@ -135,7 +138,8 @@ def longest_for(
         mission,
         phases={phase for block in chosen.values() for phase in _phases(block)},
         held={block.schedule.interval for block in held},
-        most_tests=_MOST_TRIED_WITH_WEAR if keeps_wear else _MOST_TESTS_TRIED,
+        most_tests=_MOST_TRIED_WITH_WEAR if worn else _MOST_TESTS_TRIED,
+        lives={peak for unit in worn.values() for peak in _sharp_lives(unit._covered, mission)},
     )
     interval, average = search.run(min(block.schedule.interval for block in chosen.values()))
     return ProofInterval(interval, "unreachable" if math.isnan(interval) else "found", average)
@@ -153,6 +157,21 @@ def _chooser(system: CompiledSystem, parts: Sequence[str] | None) -> Callable[[E
     if split := next((names for names in tested if names & wanted and names - wanted), None):
         raise ValueError(f"{', '.join(sorted(split))} share one test interval: name all or none")
     return lambda event: isinstance(event.block, Scheduled) and part_names(event)[0] in wanted
+
+
+def _sharp_lives(life: Lifetime, mission: float) -> list[tuple[float, float]]:
+    """The narrow peaks of the density that the mission can reach, each with its spread."""
+    from scipy.signal import find_peaks, peak_widths  # It is slow to import, and seldom needed.
+
+    knots = np.log(life._knots)
+    ages = np.exp(np.interp(np.arange(0, len(knots), 1 / 16), np.arange(len(knots)), knots))
+    density = np.nan_to_num(life.pdf(ages) * ages, posinf=0)
+    peaks = find_peaks(density, prominence=0.02 * density.max())[0]
+    early, late = (
+        np.interp(x, np.arange(len(ages)), ages) for x in peak_widths(density, peaks)[2:]
+    )
+    found = zip(((early + late) / 2).tolist(), ((late - early) / 2.355).tolist(), strict=True)
+    return [(age, own) for age, own in found if own < 0.3 * age and age - 3 * own < mission]
 
 
 def _phases(block: Scheduled) -> list[float]:
