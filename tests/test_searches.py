@@ -55,7 +55,7 @@ def test_the_lower_limit_over_many_causes():
     n = 14
     time = np.append(np.random.default_rng(n).uniform(0.1, 0.99, 2 * n), 1.0)
     count = np.append(np.ones(2 * n), 100)
-    found = fit(time, [*np.repeat(np.arange(n), 2).astype(str), None], count)
+    found = fit(time, [*(f"mode {i // 2}" for i in range(2 * n)), None], count)
 
     def loglik(x):
         shapes, levels = np.exp(x[:n, None]), x[n:, None]

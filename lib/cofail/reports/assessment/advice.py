@@ -8,8 +8,9 @@ from functools import cached_property
 import pandas as pd
 
 from cofail.numerics.errors import ConvergenceError
+from cofail.reports.assessment.cases import Case
 from cofail.reports.assessment.importance import labelled
-from cofail.reports.assessment.judging import Case, Judgement
+from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import MEAN, Measure
 from cofail.reports.assessment.open_choices import groups_with_open_tests, without_extra_tests
 from cofail.systems.compiled import CompiledSystem, compile_system

@@ -10,9 +10,10 @@ from cofail.models.maintenance import longest_interval
 from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
 from cofail.reports.assessment.depends import Depends, topics
 from cofail.reports.assessment.figures import Figures
-from cofail.reports.assessment.judging import DEPENDS, MATERIAL, MET, MISSION, RATE_WORDS, SAMPLING
+from cofail.reports.assessment.judging import DEPENDS, MATERIAL, MET, SAMPLING
 from cofail.reports.assessment.measures import LONG_RUN_RATE
 from cofail.reports.assessment.open_choices import listed
+from cofail.reports.assessment.open_figures import MISSION, RATE_WORDS
 from cofail.reports.sentences import between
 from cofail.reports.verdicts import Assumption, Choice
 

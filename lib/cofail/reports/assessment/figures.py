@@ -14,10 +14,12 @@ from cofail.models.lifetime import Lifetime
 from cofail.models.maintenance import longest_interval, one_rate
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
+from cofail.reports.assessment.cases import Case
 from cofail.reports.assessment.importance import labelled
 from cofail.reports.assessment.improvements import gains
-from cofail.reports.assessment.judging import RATE_WORDS, Case, Judgement
+from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
+from cofail.reports.assessment.open_figures import RATE_WORDS
 from cofail.reports.assessment.parameters import Schema
 from cofail.reports.assessment.regime import Regime
 from cofail.systems.cut_sets import cut_sets

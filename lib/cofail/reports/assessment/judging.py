@@ -2,88 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.uncertainty import Uncertainty
-from cofail.inputs.block import Block
-from cofail.models.maintenance import MEASURES
 from cofail.reporting.formats import figure, percent
+from cofail.reports.assessment.cases import Case
 from cofail.reports.assessment.measures import (
     FREQUENCY,
     LONG_RUN_RATE,
     MEAN,
-    PROBABILITY,
     UP_TIME,
     Measure,
 )
-from cofail.reports.assessment.missions import BEST, BEYOND, WORST, ByMission
 from cofail.reports.assessment.open_choices import Change, open_choices
+from cofail.reports.assessment.open_figures import open_measures, open_missions
 from cofail.reports.assessment.parameters import Schema
-from cofail.reports.assessment.regime import Regime
 from cofail.reports.verdicts import Assumption, Choice, Reading, Weighing
 from cofail.systems.mission import sil_band
 
 MET, NOT_MET, DEPENDS, NO_TARGET = "met", "not met", "depends", "no target"
-MISSION, SAMPLING = "the mission", "the sampling error of the data"
-RATE_WORDS = {"pre_effective": "long-run rate", "equivalent": "equivalent rate", "hazard": "hazard"}
+SAMPLING = "the sampling error of the data"
 # With no target the figure is the answer, and a reading that changes it by this factor is shown.
 MATERIAL = 1.1
-
-
-@dataclass(eq=False)
-class Case:
-    """The system under some readings, with what has been worked out for it."""
-
-    block: Block
-    params: Schema
-
-    def __post_init__(self) -> None:
-        self.system, self.regime = self.block.lifetime, Regime(self.block.lifetime, self.params)
-        self._curves: dict[Measure, ByMission] = {}
-        self._figures: dict[tuple[Measure, float, int | None], float] = {}
-
-    @cached_property
-    def uncertainty(self) -> Uncertainty:
-        return self.block.uncertainty(self.params.level)
-
-    def by_mission(self, measure: Measure) -> ByMission:
-        return self._curves.setdefault(measure, ByMission(measure, self.regime))
-
-    def mission(self, measure: Measure, asked: float | str) -> float:
-        """Its length. A system with a long run is judged by that, or by a worse start."""
-        if self.regime.mission_for(measure) == math.inf:
-            if self.regime.drifts and not isinstance(asked, str):
-                return asked
-            if asked != WORST or not self.regime.starts_badly:
-                return math.inf
-        elif asked == BEYOND and self.regime.horizon < self.regime.plant_life:
-            raise ValueError("it has too many tests to be worked out")
-        elif not isinstance(asked, str) and asked < math.inf:
-            return asked
-        curve = self.by_mission(measure)
-        mission, self._figures[measure, mission, None] = (
-            curve.best if asked == BEST else curve.worst
-        )
-        return mission
-
-    def figure(self, measure: Measure, mission: float, limit: int | None = None) -> float:
-        if (key := (measure, mission, limit)) not in self._figures:
-            of_system = partial(measure, mission=mission)
-            if limit is None:
-                self._figures[key] = of_system(self.system)
-            else:
-                self._figures[key] = self.uncertainty.limit(of_system, limit)
-        if math.isnan(value := self._figures[key]) and limit is not None:
-            raise ValueError("no limit of it could be established")
-        return value
-
-    def remember(self, measure: Measure, mission: float, value: float, *limits: float) -> None:
-        for limit, known in zip((None, 0, 1), (value, *limits), strict=False):
-            self._figures[measure, mission, limit] = known
 
 
 class Judgement:
@@ -103,15 +45,17 @@ class Judgement:
         """With no target, a figure is tied to its stated mission and has its interval beside it."""
         if self.limit is None:
             return self._weighed(self.open_choices, self.measure)
-        asked = [*self._missions(self.measure), *self._measures(), *self.open_choices]
-        return self._weighed([*asked, *self._sampling], self.measure)
+        regime = self.taken.regime
+        asked = [*open_missions(regime, self.measure), *open_measures(regime, self.measure)]
+        return self._weighed([*asked, *self.open_choices, *self._sampling], self.measure)
 
     @cached_property
     def of_band(self) -> Weighing | None:
         if not self.taken.regime.has_band:
             return None
         mean = Measure(MEAN)
-        return self._weighed([*self._missions(mean), *self.open_choices, *self._sampling], mean)
+        missions = open_missions(self.taken.regime, mean)
+        return self._weighed([*missions, *self.open_choices, *self._sampling], mean)
 
     def _weighed(self, assumptions: Sequence[Assumption], measure: Measure) -> Weighing:
         def value(readings: list[Reading]) -> float:
@@ -139,87 +83,6 @@ class Judgement:
         """A reading that leaves the system no long run is taken in its worst mission."""
         usual = self.taken.regime.mission_for(measure)
         return self.case(change).mission(measure, change.mission or usual)
-
-    def _missions(self, measure: Measure) -> list[Assumption]:
-        regime = self.taken.regime
-        if regime.is_mission_open(measure):
-            return [self._any_mission]
-        is_long_run = regime.mission_for(measure) == math.inf
-        is_unsure = is_long_run and (regime.starts_badly or self._may_keep_wear)
-        return [self._other_than_long_run] if is_unsure else []
-
-    @cached_property
-    def _may_keep_wear(self) -> bool:
-        return any(x.schedule.wears and x.schedule.renews is None for x in self.taken.regime.tested)
-
-    @cached_property
-    def _extreme_missions(self) -> list[Reading]:
-        """The best, the worst, and what lies beyond those if they stop short."""
-        regime = self.taken.regime
-        horizon = regime.time(regime.horizon)
-        readings = [
-            Reading(f"in the {which} mission of up to {horizon}", Change(mission=which))
-            for which in (BEST, WORST)
-        ]
-        beyond = Reading("in a longer one", Change(mission=BEYOND), is_never_better=True)
-        return readings + [beyond] * (regime.horizon < regime.plant_life)
-
-    @cached_property
-    def _any_mission(self) -> Assumption:
-        regime = self.taken.regime
-        others = sorted({regime.shortest, min(10 * regime.year, regime.horizon)} - {regime.usual})
-        readings = [
-            Reading(f"over {regime.time(t)}", Change(mission=t)) for t in (regime.usual, *others)
-        ]
-        example = "24 h" if regime.is_start_and_run else "10 years"
-        remedy = f"Set it, as in `mission: {example}`."
-        return Assumption(MISSION, (*readings, *self._extreme_missions), remedy)
-
-    @cached_property
-    def _other_than_long_run(self) -> Assumption:
-        best, worst, *beyond = self._extreme_missions
-        readings = [worst]
-        if (regime := self.taken.regime).starts_badly:
-            readings.insert(0, Reading("in the long run", Change()))
-        if regime.drifts:
-            readings.append(
-                Reading(f"over {regime.time(regime.decade)}", Change(mission=regime.decade))
-            )
-        readings += [best, *beyond] * self._may_keep_wear
-        remedy = "Set it, as in `mission: 10 years`."
-        return Assumption(MISSION, tuple(readings), remedy, is_latent=self._may_keep_wear)
-
-    def _measures(self) -> list[Assumption]:
-        p, regime = self.params, self.taken.regime
-        if p.target_measure is not None:
-            return []
-        if p.target_unavailability and regime.is_start_and_run:
-            readings = (
-                Reading("as the mean over the mission", Change()),
-                Reading("as the chance of failing the mission", Change(measure=PROBABILITY)),
-            )
-            remedy = (
-                f"Write `target_probability: {p.target_unavailability:g}` in its place, or add "
-                "`target_measure: mean`."
-            )
-            return [Assumption("which figure the target is for", readings, remedy)]
-        if self.measure.name == FREQUENCY:
-            readings = (
-                Reading("over all the time", Change()),
-                Reading("over the time that the system is up", Change(measure=UP_TIME), True),
-            )
-            remedy = f"Set `target_measure` to `{FREQUENCY}` or `{UP_TIME}`."
-            return [Assumption("the time over which failures are counted", readings, remedy)]
-        if not p.target_rate or not (p.interval or p.mission):
-            return []
-        span = "an interval" if p.interval else "the mission"
-        words = ("", f" over {span}", f" at the end of {span}")
-        rates = tuple(
-            Reading(f"as the {RATE_WORDS[name]}{when}", Change(measure=name))
-            for name, when in zip(MEASURES, words, strict=True)
-        )
-        remedy = f"Set `target_measure` to `{LONG_RUN_RATE}`, `equivalent` or `hazard`."
-        return [Assumption("which rate the target is for", rates, remedy)]
 
     @cached_property
     def _sampling(self) -> list[Assumption]:

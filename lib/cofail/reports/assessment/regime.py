@@ -109,7 +109,7 @@ class Regime:
         if not self.has_long_run or len(self.intervals) < 2:
             return False
         span = span_of(self.compiled, math.inf)
-        return not span.is_exact or span.length > self.decade * (1 + 1e-9)
+        return bool(not span.is_exact or span.length > self.decade * (1 + 1e-9))
 
     @property
     def decade(self) -> float:
