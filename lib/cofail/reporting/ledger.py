@@ -166,7 +166,8 @@ def estimate(
 
     ``error`` is the standard error that the criterion's curvature gives.
     """
-    flat_top = float(error) * math.sqrt(2 * last_digit(criterion))
+    # A numerical curvature has few good digits, and its last ones differ between machines.
+    flat_top = float(f"{error * math.sqrt(2 * last_digit(criterion)):.3g}")
     return _number(item, printed, computed, max(flat_top, 2 * last_digit(printed)), **notes)
 
 
