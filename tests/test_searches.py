@@ -225,6 +225,26 @@ def test_a_mean_is_cut_at_a_repair_and_at_a_narrow_life():
         assert cf.average_failure_frequency(system, 10 * YEAR) == close(1.141553e-5, 1e-6)
 
 
+def frequency_beside_its_sum(life):
+    unit, mission = cf.Tested(life, interval=730.1, renews=True), 7.3 * 730.1
+    failures = 7 * life.cdf(730.1) + life.cdf(0.3 * 730.1)
+    return cf.average_failure_frequency(unit, mission) * mission / failures
+
+
+@pytest.mark.parametrize(("shape", "scale"), [(0.4, 1e6), (0.5, 1e3), (0.5, 1), (0.6, 1)])
+def test_failures_within_the_last_digits_of_a_test_are_counted(shape, scale):
+    life = cf.Weibull(shape=shape, scale=scale)
+    assert frequency_beside_its_sum(life) == pytest.approx(1, abs=1e-6)
+
+
+def test_failures_that_are_too_close_to_a_test_to_count_well_warn_or_raise():
+    life = cf.Series(cf.Weibull(shape=0.3, scale=1), cf.Weibull(shape=0.45, scale=0.1))
+    with pytest.warns(cf.AccuracyWarning, match="good only to about a relative 2e-04"):
+        assert frequency_beside_its_sum(life) == pytest.approx(1, abs=4e-4)
+    with pytest.raises(cf.ConvergenceError, match="singular"):
+        frequency_beside_its_sum(cf.Weibull(shape=0.15, scale=1))
+
+
 def test_a_frequency_that_has_missed_failures_raises(monkeypatch):
     monkeypatch.setattr(mission, "shared_landmarks", lambda lives: [])
     system = cf.Series(cf.Lognormal(shape=0.05, scale=300), cf.OnDemand(probability=0))

@@ -97,9 +97,10 @@ def mean_fault(seed):
     gaps = np.diff([0, *np.arange(first, mission, interval), mission])
     unit = cf.Tested(life, interval=interval, first=first, renews=True)
     failures = life.cdf(gaps).sum()
-    uptime = (cf.failure_rates(life, gaps).mtbf.to_numpy() * life.cdf(gaps)).sum()
-    if failures < 1e-100:
+    risky = gaps[life.cdf(gaps) > 1e-100]
+    if not risky.size:
         return None
+    downtime = (risky - cf.failure_rates(life, risky).mtbf.to_numpy() * life.cdf(risky)).sum()
     if not math.isclose(
         cf.average_failure_frequency(unit, mission) * mission, failures, rel_tol=1e-5
     ):
@@ -110,9 +111,9 @@ def mean_fault(seed):
     ):
         return "frequency of a life"
     is_right = math.isclose(
-        cf.average_unavailability(unit, mission), 1 - uptime / mission, rel_tol=1e-7, abs_tol=1e-9
+        cf.average_unavailability(unit, mission), downtime / mission, rel_tol=1e-7, abs_tol=1e-9
     )
-    return None if is_right or not math.isfinite(uptime) else "mean"
+    return None if is_right else "mean"
 
 
 def limits_fault(seed):

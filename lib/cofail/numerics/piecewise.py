@@ -4,13 +4,15 @@
 jump, and start with few nodes, since there may be thousands of short pieces.
 """
 
+import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from cofail.numerics.arrays import Array, Curve
-from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 from cofail.numerics.panels import EPSILON, clenshaw_curtis
 
 # Times that differ by this share differ by rounding only.
@@ -18,6 +20,9 @@ SAME_TIME = 8 * EPSILON
 # The nodes of each rule are every other node of the next.
 _RULES = [clenshaw_curtis(degree) for degree in (8, 16, 32)]
 _MOST_HALVINGS, _MOST_PANELS_A_PIECE = 200, 64
+# Within this share of a jump's time, the time since the jump has too few digits to integrate over.
+_HEAD = 2e-11
+_WORST_HEAD_ERROR = 1e-2
 
 
 class Pieces(NamedTuple):
@@ -93,10 +98,61 @@ def adapted_panels(f: Curve, pieces: Pieces, tolerance: float) -> list[Panels]:
         # A spike may have made the first estimate of the total, and so the error allowed, too high.
         panels, error = _integrate(f, pieces, tolerance / 40, ceiling=_total(panels))
     if not error <= tolerance * _total(panels) + 1e-300:
-        raise ConvergenceError(
-            f"the mean did not converge to {tolerance:g}: the curve is singular or too rough"
+        raise _too_rough(tolerance)
+    return panels
+
+
+def singular_panels(f: Curve, pieces: Pieces, tolerance: float) -> list[Panels]:
+    """The same for an f that may be infinite just after a jump, where it is taken as a power law.
+
+    Each such head is a panel with one time, whose weight gives the area under that law.
+    """
+    start, end = pieces.start, pieces.end
+    times = start[:, None] * (1 + _HEAD * np.array([1.0, 4.0, 16.0]))
+    # Of several edges within one head, such as a life's first landmarks, the first is the jump.
+    is_first = start > np.append(0.0, times[:-1, -1])
+    rows = np.flatnonzero(is_first & (times[:, -1] < end[-1]))
+    if rows.size:
+        near, far = f(times[rows, :2].ravel()).reshape(-1, 2).T
+        rows = rows[(near > 1.001 * far) & (far > 0)]
+    if not rows.size:
+        return adapted_panels(f, pieces, tolerance)
+    head, error = _power_law_heads(f, start[rows], times[rows])
+    after = start.copy()
+    after[rows] = times[rows, 0]
+    after = np.maximum.accumulate(after)
+    rest = Pieces(after[after < end], end[after < end], pieces.quickest)
+    panels = [*adapted_panels(f, rest, tolerance), head]
+    if not error <= _WORST_HEAD_ERROR * _total(panels):
+        raise _too_rough(tolerance)
+    if error > tolerance * _total(panels):
+        warnings.warn(
+            f"the mean is good only to about a relative {error / _total(panels):.0e}, since the "
+            "curve is infinite just after a jump, as a failure rate that falls with age can be",
+            AccuracyWarning,
+            stacklevel=1,
         )
     return panels
+
+
+def _power_law_heads(f: Curve, start: Array, times: Array) -> tuple[Panels, float]:
+    """From each start to the first of its three times, and the error of them all."""
+    since, values = times - start[:, None], f(times.ravel()).reshape(times.shape)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        powers = 1 + np.diff(np.log(values)) / np.diff(np.log(since))
+        weights = since[:, :1] / powers
+        areas, rougher = (values[:, :1] * weights).T
+        # The power's drift from one step to the next goes on over all the steps below them.
+        errors = np.abs(areas - rougher) / (1 - (since[:, 0] / since[:, 1]) ** powers[:, 0])
+    at, weight, terms = (np.repeat(x[:, None], 3, 1) for x in (times[:, 0], weights[:, 0], areas))
+    error = float(errors.sum()) if powers.min() > 0 else math.inf
+    return Panels(at, weight / 3, areas, terms), error
+
+
+def _too_rough(tolerance: float) -> ConvergenceError:
+    return ConvergenceError(
+        f"the mean did not converge to {tolerance:g}: the curve is singular or too rough"
+    )
 
 
 def _total(panels: list[Panels]) -> float:

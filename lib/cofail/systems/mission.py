@@ -17,9 +17,9 @@ from cofail.models.scipy_block import as_block
 from cofail.models.sharing import contents
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, Curve
+from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
-from cofail.numerics.piecewise import Panels, Pieces, adapted_panels
+from cofail.numerics.piecewise import Panels, Pieces, adapted_panels, singular_panels
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system, unavailability
 from cofail.systems.independence import counterparts
 from cofail.systems.logic import Event
@@ -60,8 +60,8 @@ def mean_over(system: CompiledSystem, span: Span, of_frequency: bool = False) ->
 
 
 def panels_over(system: CompiledSystem, span: Span, of_frequency: bool = False) -> list[Panels]:
-    curve, tolerance = _curve(system, of_frequency)
-    panels = adapted_panels(curve, pieces := _pieces(system, span), tolerance)
+    tolerance = _FREQUENCY_TOLERANCE if of_frequency else _TOLERANCE
+    panels = _panels(system, pieces := _pieces(system, span), of_frequency, tolerance)
     if of_frequency:
         _check_failures(system, pieces, sum(float(part.areas.sum()) for part in panels))
     return panels
@@ -84,15 +84,17 @@ def mean_rule(
 ) -> tuple[Array, Array]:
     """Times, and weights that add up to 1, for the mean of this curve and of those like it."""
     span = span_of(system, mission)
-    panels = adapted_panels(_curve(system, of_frequency)[0], _pieces(system, span), _RULE_TOLERANCE)
+    panels = _panels(system, _pieces(system, span), of_frequency, _RULE_TOLERANCE)
     times, weights = (np.concatenate([part[i].ravel() for part in panels]) for i in (0, 1))
     return times, weights / span.length
 
 
-def _curve(system: CompiledSystem, of_frequency: bool) -> tuple[Curve, float]:
+def _panels(
+    system: CompiledSystem, pieces: Pieces, of_frequency: bool, tolerance: float
+) -> list[Panels]:
     if of_frequency:
-        return system.frequency, _FREQUENCY_TOLERANCE
-    return system.unavailability, _TOLERANCE
+        return singular_panels(system.frequency, pieces, tolerance)
+    return adapted_panels(system.unavailability, pieces, tolerance)
 
 
 def failure_frequency(system: Any, t: ArrayLike) -> Any:
