@@ -43,6 +43,26 @@ def test_a_region_that_the_data_leave_open_has_open_limits(search, seed):
         assert FAULTS[search](seed) is None
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_ridge_of_equally_likely_rates_is_named_and_spanned(seed):
+    first, extra = np.random.default_rng(seed).exponential(size=(2, 4))
+    times, own = (
+        ((first + extra, first), "rate1") if seed % 2 else ((first, first + extra), "rate2")
+    )
+    fit = cf.fit_marshall_olkin(*times)
+    assert f"only the sum of {own} and rate12" in fit.message
+    assert fit.params[own] == pytest.approx(4 / (first + extra).sum())
+    alone = cf.fit_competing_risks(first + extra, ["f"] * 4, family="exponential")
+    expected = pytest.approx([0, alone.intervals().high.item()], rel=0.01, abs=1e-6)
+    for name in (own, "rate12"):
+        assert fit.intervals().loc[name].tolist() == expected
+        assert list(fit.interval_of(lambda model, name=name: getattr(model, name))) == expected
+
+
+def test_ripples_that_are_deep_since_the_risk_lies_late_in_the_mission():
+    assert FAULTS["longest test interval"](111) is None
+
+
 def test_a_limit_that_lies_where_an_open_region_meets_the_range_of_a_double():
     time, count, entry = np.array([[2550, 3720, 5580], [1, 1, 5000], [0, 0, 1874]])
     found, witness = fit(time, ["f", "f", None], count, entry), cf.Weibull(shape=0.002, scale=1e200)

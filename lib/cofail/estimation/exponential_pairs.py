@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,10 +61,23 @@ def fit_marshall_olkin(
 
     # The likelihood is concave, so the slope of its profile in the common rate has one root.
     most = math.log(2 * (ties + either.sum() + 1) / exposure[2])
-    common = math.exp(brentq(slope, most - 40, most, xtol=1e-14)) if slope(most - 40) > 0 else 0.0
+    # Unless it is flat: a unit that always lasts longer shows only the sum of its two rates.
+    is_last = (own == 0) & (either[::-1] == 0) & np.isclose(exposure[:2], exposure[2], 1e-12, 0)
+    is_flat = not ties and is_last.any()
+    has_root = not is_flat and slope(most - 40) > 0
+    common = math.exp(brentq(slope, most - 40, most, xtol=1e-14)) if has_root else 0.0
     best = np.log([*own_rates(common), common])
     inner = np.where(np.isinf(best), np.log(1 / exposure), best)
-    return _fit(data, MarshallOlkin, _MARSHALL_OLKIN, loglik, best, inner)
+    fit = _fit(data, MarshallOlkin, _MARSHALL_OLKIN, loglik, best, inner)
+    if not is_flat:
+        return fit
+    unit = 1 + int(is_last[1])
+    message = (
+        f"Unit {unit} always outlasts its partner, so the data give only the sum of rate{unit} and "
+        "rate12. With no tie seen, rate12 is put at 0, but any split is as likely: use the profile "
+        "interval."
+    )
+    return replace(fit, message=message)
 
 
 @quiet

@@ -144,7 +144,7 @@ class IntervalSearch:
 
     def _miss_below(self, root: float) -> float | None:
         """An interval below ``root`` that misses the target, as far down as the mean is near it."""
-        seen = [root]
+        seen, last_near = [root], root
         for life, spread in self.lives:
             if missed := self._miss_after_life(root, life, spread):
                 return missed
@@ -152,9 +152,10 @@ class IntervalSearch:
             seen.append(interval)
             # With few tests, it can matter greatly where each falls among the lives of other parts.
             has_few = interval > self.mission / _FEW_TESTS
-            if (excess := self._excess(interval)) > 0 or (
-                excess < -self._ripple(interval) and not has_few
-            ):
+            excess = self._excess(interval)
+            last_near = interval if has_few or excess >= -self._ripple(interval) else last_near
+            # Ripples are deeper where the risk lies late in the mission, so a whole one must clear.
+            if excess > 0 or self.mission / interval > self.mission / last_near + 1:
                 break
         for interval in self._in_step(max(root / 8, self._shortest), root):
             if (excess := self._excess(interval)) > 0:
