@@ -8,10 +8,13 @@ import warnings
 
 from support.scans import FAULTS
 
+SEEDS = dict.fromkeys(FAULTS, 500) | {"limits of the longest interval": 200}
+
 if __name__ == "__main__":
-    seeds, word = int((sys.argv[1:] or [500])[0]), "".join(sys.argv[2:])
+    word = "".join(sys.argv[2:])
     print("| Search | Inputs | Faults | Warnings |\n|---|---|---|---|")
     for name in (name for name in FAULTS if word in name):
+        seeds = int(sys.argv[1]) if sys.argv[1:] else SEEDS[name]
         faults, warned = {}, 0
         for seed in range(seeds):
             with warnings.catch_warnings(record=True) as caught:
