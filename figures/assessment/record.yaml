@@ -6,8 +6,11 @@ mission: 2016.0
 interval: 2016.0
 target_rate: null
 target_mtbf: 8760.0
-target_measure: pre_effective
+target_measure: null
 target_unavailability: null
+target_probability: null
+repeated_names: null
+bare_unit: null
 top: null
 shock_groups: null
 level: 0.95
