@@ -596,6 +596,15 @@ def test_what_does_not_apply_under_a_not_gate_does_not_end_the_run(tmp_path):
     assert "No longest test interval can be given" in prose(out, "assessment")
 
 
+def test_a_longest_interval_is_rounded_down_in_the_table_too(tmp_path):
+    (file := tmp_path / "system.yaml").write_text(under_test(1e-6, 730))
+    exposure = 1e-6 * 2000.9
+    target = 1 + math.expm1(-exposure) / exposure
+    succeed("assess", file, "-p", "target_unavailability", repr(target), "--out", tmp_path / "out")
+    page = (tmp_path / "out/site/index.html").read_text()
+    assert ">2,000<" in page and "2,001" not in page
+
+
 def test_the_page_and_its_files(tmp_path):
     (file := tmp_path / "system.yaml").write_text(f"name: <b>trip & *co*\n{transmitters()}")
     succeed(

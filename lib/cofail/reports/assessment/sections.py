@@ -12,7 +12,7 @@ from cofail.drawing.display import diagram_html
 from cofail.inputs.block import Block, Value
 from cofail.models.maintenance import failure_rates
 from cofail.reporting.charts import Line, Panel, chart, level
-from cofail.reporting.formats import figure, percent, plain, singular
+from cofail.reporting.formats import at_most, figure, percent, plain, singular
 from cofail.reporting.reading import show_reading
 from cofail.reporting.report import Report
 from cofail.reports.assessment.figures import WORDS, Figures
@@ -74,6 +74,7 @@ def show_figures(report: Report, figures: Figures) -> None:
     numbers = shown.columns[1:]
     shown[numbers] = shown[numbers].map(figure)
     if figures.longest:
+        shown.loc["longest_interval", "value"] = at_most(table.value.longest_interval)
         words = {"–": "none", "0": "none", "∞": "unlimited"}
         known = [
             c
