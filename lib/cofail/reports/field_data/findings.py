@@ -18,6 +18,7 @@ from cofail.estimation.goodness import Goodness
 from cofail.estimation.load_sharing_groups import NO_MODEL
 from cofail.estimation.provenance import READING
 from cofail.estimation.rivals import AS_GOOD
+from cofail.estimation.small_samples import ENOUGH_FAILURES
 from cofail.models.age_replacement import best_renewal_age
 from cofail.reporting.fits import status_list
 from cofail.reporting.formats import figure, percent, plain, series
@@ -253,6 +254,11 @@ class Findings(ABC):
     def show_estimates(self, report: Report) -> None:
         caption = f"Each model's parameters, with {percent(self.level)} profile-likelihood limits."
         table = self.estimates.reset_index()
+        if any(name.endswith("shape") for name in table.parameter):
+            caption += (
+                f" Under {ENOUGH_FAILURES} failures, the lower limit of a Weibull shape is "
+                "widened, since few failures overstate wear."
+            )
         shown = table.assign(**{k: table[k].map(figure) for k in ("estimate", "low", "high")})
         report.table("estimates", table, caption, whole=True, layout=shown)
         if self.has_lives:
