@@ -8,9 +8,11 @@ from cofail.estimation.goodness import goodness_of_fit
 from cofail.estimation.load_sharing import fit_weibull_load_sharing, load_sharing_test
 from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
 from cofail.estimation.nonparametric import aalen_johansen, kaplan_meier
+from cofail.estimation.populations import fit_populations
 from cofail.estimation.provenance import DataWarning
 from cofail.estimation.rivals import rival_fits
 from cofail.estimation.shocks import ShockCountWarning, fit_cumulative_shock
+from cofail.estimation.trend import trend_test
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.kinds import read_records
 from cofail.inputs.open_psa import read_open_psa
@@ -130,6 +132,7 @@ __all__ = [
     "fit_freund",
     "fit_load_sharing_groups",
     "fit_marshall_olkin",
+    "fit_populations",
     "fit_weibull_load_sharing",
     "goodness_of_fit",
     "importance",
@@ -158,5 +161,6 @@ __all__ = [
     "staggering_gain",
     "total_efficiency",
     "trains_failure_probability",
+    "trend_test",
     "unavailability",
 ]

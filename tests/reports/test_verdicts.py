@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 import cofail as cf
+from cofail.estimation.verdicts import Assumption, Reading, Weighing
 from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import MEAN, Measure
-from cofail.reports.verdicts import Assumption, Reading, Weighing
 from support import proof_tests
 from support.assessing import assessed
 from support.browser import assert_sound, chromium

@@ -1,6 +1,7 @@
 """Fitting independent competing causes to times and causes of failure."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -15,10 +16,20 @@ from scipy.optimize import brentq
 from cofail.drawing.axes import axes_or_current
 from cofail.estimation.cause_fits import Law, fit_laws
 from cofail.estimation.cause_likelihood import exposure
-from cofail.estimation.failure_data import MAX_CAUSES, ONE_CAUSE, FailureData, NetData
+from cofail.estimation.failure_data import (
+    LABELS,
+    MAX_CAUSES,
+    ONE_CAUSE,
+    FailureData,
+    NetData,
+    check_labels,
+    checked_counts,
+)
 from cofail.estimation.families import FAMILIES
 from cofail.estimation.fit import FOUND, NO_FAILURES, Fit, Status
 from cofail.estimation.likelihood import Likelihood
+from cofail.estimation.predictors import SIGNIFICANT, Expectations
+from cofail.estimation.provenance import PooledWarning
 from cofail.models.competing_risks import CompetingRisks
 from cofail.models.lifetime import Lifetime
 from cofail.numerics import checks
@@ -110,10 +121,14 @@ class NoFailuresFit(CompetingRisksFit):
 def fit_failures(
     records: pd.DataFrame, family: Families = "weibull", shape: Shapes = None
 ) -> CompetingRisksFit:
-    """`fit_competing_risks` on every column of the table that `read_failures` gives."""
+    """`fit_competing_risks` on the table that `read_failures` gives, whose rows are lives.
+
+    Those of a repair history are the lives between failures. Populations are pooled, with a
+    `DataWarning` if they differ: see `fit_populations`.
+    """
     if not isinstance(records, pd.DataFrame | Mapping) or "time" not in records:
         raise TypeError("records must be a table with a column 'time', as read_failures gives")
-    if unknown := [name for name in records if name not in _COLUMNS]:
+    if unknown := [name for name in records if name not in (*_COLUMNS, *LABELS)]:
         raise ValueError(f"records may have only the columns {_COLUMNS}; drop or rename {unknown}")
     columns = {"cause": [ONE_CAUSE] * len(records["time"])} | {k: records[k] for k in records}
     return fit_competing_risks(**columns, family=family, shape=shape)
@@ -129,6 +144,7 @@ def fit_competing_risks(
     *,
     family: Families = "weibull",
     shape: Shapes = None,
+    **labels: ArrayLike,
 ) -> CompetingRisksFit:
     """Fit each cause's net lifetime, taking the causes to be independent.
 
@@ -138,13 +154,32 @@ def fit_competing_risks(
 
     ``family`` is ``"weibull"``, ``"lognormal"`` or ``"exponential"``, and ``shape`` holds a known
     shape; either may be a mapping by cause. As in SciPy, a lognormal's shape is the standard
-    deviation of the log life, and its scale is the median.
+    deviation of the log life, and its scale is the median. ``labels`` are the other columns that
+    `read_failures` may give, such as ``asset``, and change no estimate.
 
     >>> fit = fit_competing_risks([1, 2, 3, 4], ["a", "b", "a", None], family="exponential")
     >>> print(f"{fit.params['a.rate']:.3f}")
     0.200
     """
-    return fit_data(FailureData.checked(time, cause, count, entry, after), family, shape)
+    check_labels(labels)
+    data = FailureData.checked(time, cause, count, entry, after)
+    if "population" in labels:
+        _warn_if_unlike(
+            data,
+            np.asarray(labels["population"])[checked_counts(count, len(np.atleast_1d(time))) > 0],
+        )
+    return fit_data(data, family, shape)
+
+
+def _warn_if_unlike(data: FailureData, population: np.ndarray) -> None:
+    codes = pd.factorize(population, use_na_sentinel=False)[0]
+    if data.names and (p_value := Expectations(data).of_labels(codes)) < SIGNIFICANT:
+        warnings.warn(
+            f"The lives differ by the column 'population' (p = {p_value:.2g}), and this fit pools "
+            "them. Use fit_populations for a fit of each.",
+            PooledWarning,
+            stacklevel=4,
+        )
 
 
 @quiet

@@ -26,6 +26,8 @@ from cofail.numerics.arrays import Array
 ONE_CAUSE = "failure"
 MAX_CAUSES = 100
 MAX_COUNT = 10**12
+# The columns of a reader's table that say whose life a row is.
+LABELS = ("population", "asset", "asset_age", "asset_entry", "events")
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +137,12 @@ class NetData:
 def observed_lives(time: Array, failed: Array, count: Array, entry: Any = 0.0) -> pd.Series:
     """The Kaplan-Meier estimate from columns that are checked already."""
     return FailureData(time, failed - 1, count, entry + 0 * time, time, (ONE_CAUSE,)).observed()
+
+
+def check_labels(labels: Iterable[str]) -> None:
+    """So that ``**records`` can be passed, but a misspelt argument cannot."""
+    if unknown := [name for name in labels if name not in LABELS]:
+        raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
 
 
 def checked_counts(count: Any, rows: int) -> Array:

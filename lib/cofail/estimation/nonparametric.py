@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation.failure_data import ONE_CAUSE, FailureData
+from cofail.estimation.failure_data import ONE_CAUSE, FailureData, check_labels
 from cofail.estimation.product_limit import incidences
 from cofail.numerics import checks
 
@@ -18,6 +18,7 @@ def aalen_johansen(
     count: ArrayLike | None = None,
     entry: ArrayLike | None = None,
     after: ArrayLike | None = None,
+    **labels: ArrayLike,
 ) -> pd.DataFrame:
     """Each cause's cumulative incidence (columns) at 0 and at each time.
 
@@ -25,6 +26,7 @@ def aalen_johansen(
     that has reached the earliest age of entry. With ``after`` they are Turnbull's estimate, with
     each step at the end of the interval within which the data place it, to about 1e-4.
     """
+    check_labels(labels)
     return incidences(FailureData.checked(time, cause, count, entry, after))
 
 

@@ -22,6 +22,10 @@ class DataWarning(UserWarning):
     """The records may not have been read as they were meant."""
 
 
+class PooledWarning(DataWarning):
+    """Populations that differ were fitted as one."""
+
+
 def remember(records: pd.DataFrame, reading: dict[str, Any]) -> pd.DataFrame:
     """Mark ``records``, and each column taken from them, with how their file was read."""
     neutral = {"count": 1, "entry": 0, "after": records.get("time"), "system": None}

@@ -1,21 +1,21 @@
 """Columns of ages: numbers, ``h:mm``, ``300+``, open ends, and differences of dates."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from cofail.inputs import dates, headings, quantities
+from cofail.inputs import dates
+from cofail.inputs.age_units import convert, unit_factors
 from cofail.inputs.columns import Column
 from cofail.inputs.sheet import Sheet
-from cofail.inputs.text import InputError
 from cofail.numerics.arrays import Array
 
 OPEN_ENDS = {"*", "inf", "Inf", "INF", "∞", "-inf", "-Inf", "-", "NA", "."}
 # Databases write 9999-12-31 or 2099-12-31 for "not yet". In days since 1970:
 _FAR_FUTURE = 365.25 * (2090 - 1970)
+_DATED = ("installed", "removed", "retired", "entry", "after")
 _AT_LEAST = re.compile(r"(.*\d) ?\+|[>≥]=? ?(\d.*)")
 
 
@@ -25,6 +25,17 @@ class Ages:
 
     values: dict[str, Array]
     is_more: dict[str, Array]
+    calendar: "Calendar | None" = None
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Where ages come from dates: each row's ``start`` and the end of observation, in the unit
+    of the ages. A log of failure dates has no starts of its own, and gets its first date."""
+
+    start: Array
+    until: float | None
+    is_retired: Array
 
 
 def read_ages(sheet: Sheet, roles: list[str], time_unit: str | None) -> Ages:
@@ -51,10 +62,13 @@ def read_ages(sheet: Sheet, roles: list[str], time_unit: str | None) -> Ages:
     ):
         column = next(iter(numeric.values()))
         column.require(column.is_blank, "{} has no unit, while other ages are written as h:mm")
-    factor = _convert(sheet, "h", time_unit, "Hours and minutes") if values else 1.0
-    if not values:
-        _unit_from_headings(sheet, numeric, time_unit)
-    values |= dict(zip(numeric, sheet.numbers(*numeric.values()), strict=True))
+    factor = convert(sheet, "h", time_unit, "Hours and minutes") if values else 1.0
+    scales = dict.fromkeys(numeric, 1.0) if values else unit_factors(sheet, numeric, time_unit)
+    for role, numbers in zip(numeric, sheet.numbers(*numeric.values()), strict=True):
+        values[role] = scales[role] * numbers
+    if "after" in values and np.any(is_open := values["time"] == -1):
+        values["time"] = np.where(is_open, np.nan, values["time"])
+        sheet.notes.append(f"An end of -1 in {sheet.used['time'].heading!r} marks a suspension.")
     return Ages({role: factor * ages for role, ages in values.items()}, is_more)
 
 
@@ -62,38 +76,51 @@ def ages_from_dates(
     sheet: Sheet, time_unit: str | None, observed_until: Any, date_order: str | None
 ) -> Ages:
     """Ages since ``installed``. A unit with no date out of service was still running."""
-    roles: list[str] = [
-        role for role in ("installed", "removed", "entry", "after") if role in sheet.used
-    ]
+    roles = [role for role in _DATED if role in sheet.used]
     written = [sheet.used[role] for role in roles]
     columns = [c.with_values(["" if v in OPEN_ENDS else v for v in c.values]) for c in written]
     found, order = dates.days(columns, date_order)
-    days, (installed, removed) = dict(zip(roles, found, strict=True)), columns[:2]
-    installed.require(~installed.is_blank, "the date is missing")
-    running = removed.is_blank
+    days, dated = (dict(zip(roles, x, strict=True)) for x in (found, columns))
+    removed = dated["removed"]
     problem = "{} is no day of service; empty the cell if the unit is still running"
     removed.require(~(days["removed"] > _FAR_FUTURE), problem)
-    if observed_until is None:
+    if installed := dated.get("installed"):
+        installed.require(~installed.is_blank, "the date is missing")
+    else:
+        removed.require(~removed.is_blank, "the date is missing")
+        days["installed"] = np.full_like(days["removed"], days["removed"].min())
+    end = None if observed_until is None else dates.one_day("observed_until", observed_until, order)
+    for role, column in dated.items() if end is not None else ():
+        problem = f"{{}} is after observed_until, {dates.as_date(end)}"
+        column.require(~(np.floor(days[role]) > end), problem)
+    start, unfailed = days.pop("installed"), removed.is_blank
+    for role in ("removed", "retired") if installed else ():
+        if role in dated:
+            dated[role].require(~(days[role] < start), f"{{}} is before {installed.heading!r}")
+    if "retired" in dated:
+        problem = f"{{}} is before the failure in {removed.heading!r}"
+        dated["retired"].require(~(days["retired"] < days["removed"]), problem)
+        days["removed"] = np.where(unfailed, days.pop("retired"), days["removed"])
+    running = np.isnan(days["removed"])
+    if end is None:
         problem = (
             "this unit has no date, so it is still in service; set `observed_until` to the day on "
             "which observation ended, such as 2024-12-31"
         )
+        problem += ". If another column has the day it left unfailed, map that as `retired`" * any(
+            map(dates.holds_dates, sheet.unread)
+        )
         removed.require(~running, problem)
     else:
-        end = dates.one_day("observed_until", observed_until, order)
-        for role, column in zip(roles, columns, strict=True):
-            problem = f"{{}} is after observed_until, {dates.as_date(end)}"
-            column.require(~(np.floor(days[role]) > end), problem)
-        days["removed"] = np.where(running, np.maximum(end, days["installed"]), days["removed"])
+        days["removed"] = np.where(running, np.maximum(end, start), days["removed"])
         sheet.notes.append(f"Units still in service were observed until {dates.as_date(end)}.")
-    start = days.pop("installed")
-    removed.require(days["removed"] >= start, f"{{}} is before {installed.heading!r}")
     if order and not date_order:
         sheet.notes.append(f"The dates can only be read in the order {order}.")
-    factor = _convert(sheet, "days", time_unit, "Differences of dates")
+    factor = convert(sheet, "days", time_unit, "Differences of dates")
     days["time"] = days.pop("removed")
     ages = {role: factor * np.maximum(day - start, 0) for role, day in days.items()}
-    return Ages(ages, {"time": running})
+    calendar = Calendar(factor * start, None if end is None else factor * end, unfailed & ~running)
+    return Ages(ages, {"time": unfailed}, calendar)
 
 
 def _without_marks(column: Column) -> tuple[Column, Array]:
@@ -105,31 +132,3 @@ def _without_marks(column: Column) -> tuple[Column, Array]:
         for value, match in zip(column.values, marked, strict=True)
     ]
     return column.with_values(values), column.by_row(list(map(bool, marked)))
-
-
-def _convert(sheet: Sheet, unit: str, time_unit: str | None, what: str) -> float:
-    sheet.time_unit = time_unit or unit
-    try:
-        factor = quantities.duration(f"1 {unit}", headings.usual_unit(sheet.time_unit))
-    except InputError:
-        raise InputError(
-            f"{sheet.table.path}: {what.lower()} cannot be converted to time_unit {time_unit!r}"
-        ) from None
-    sheet.notes.append(f"{what} are given in {sheet.time_unit}.")
-    return factor
-
-
-def _unit_from_headings(sheet: Sheet, columns: Mapping[str, Column], time_unit: str | None) -> None:
-    """Numbers are never converted, so a unit in a heading is the unit of the results."""
-    named = {unit: c for c in columns.values() if (unit := headings.unit_of(c.heading))}
-    if len(named) > 1:
-        first, second = list(named.values())[:2]
-        raise sheet.question(second, f"its unit is not that of {first.heading!r}; convert one.")
-    sheet.time_unit = next(iter(named), time_unit)
-    if named and time_unit and headings.usual_unit(time_unit) not in named:
-        sheet.notes.append(
-            f"The heading says that the times are in {sheet.time_unit}, so the results from this "
-            f"file are too, though time_unit is {time_unit}."
-        )
-    elif time_unit:
-        sheet.time_unit = time_unit

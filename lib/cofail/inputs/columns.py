@@ -82,11 +82,18 @@ class Column:
     @cached_property
     def labels(self) -> Array:
         """Texts that differ only in letter case or a final stop are one, as most often spelt."""
+        codes, names = self.distinct_labels
+        return names[codes]
+
+    @cached_property
+    def distinct_labels(self) -> tuple[Array, Array]:
+        """Each row's position among the different `labels`, and those."""
         keys = [keyword(text.rstrip(".") or text) for text in self.texts]
         usual: dict[str, str] = {}
         for code in np.argsort(-np.bincount(self.codes, minlength=len(keys)), kind="stable"):
             usual.setdefault(keys[code], self.texts[code])
-        return self.by_row([usual[key] for key in keys], object)
+        codes, names = pd.factorize(np.array([usual[key] for key in keys], dtype=object))
+        return codes[self.codes], names
 
     def spelled(self, decimal: str) -> Array:
         """Each value as a number with this decimal mark; nan where it is none."""

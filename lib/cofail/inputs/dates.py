@@ -24,6 +24,8 @@ _DATE = re.compile(
     r"(?:,?[ t](오전 |오후 )?(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(am|pm)?)?"
 )
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?|PT(\d+)H(\d+)M([\d.]+)S", re.ASCII)
+# Excel counts days from the end of 1899. These are its numbers from 1941 to 2091.
+_SERIALS, _SERIAL_OF_EPOCH = (15_000, 70_000), 25_569
 _EPOCH, _DAY = datetime.datetime(1970, 1, 1), datetime.timedelta(days=1)
 
 
@@ -38,13 +40,17 @@ def clock_hours(value: Any) -> float | None:
 
 
 def holds_dates(column: Column) -> bool:
-    first = next((value for value in column.values if value not in ("", "*", "-")), "")
-    is_dated = isinstance(first, datetime.date) or (isinstance(first, str) and not first.isdigit())
-    return is_dated and any(_day(first, order) is not None for order in ORDERS)
+    return is_date(next((value for value in column.values if value not in ("", "*", "-")), ""))
+
+
+def is_date(value: Any) -> bool:
+    is_dated = isinstance(value, datetime.date) or (isinstance(value, str) and not value.isdigit())
+    return is_dated and any(_day(value, order) is not None for order in ORDERS)
 
 
 def days(columns: Sequence[Column], order: str | None) -> tuple[list[Array], str | None]:
     """Each row in days since 1970, or nan if it is empty; and the one order that fits them all."""
+    refuse_serial_numbers(columns)
     readings = {}
     for candidate in [order] if order else ORDERS:
         found = [[_day(value, candidate) for value in column.values] for column in columns]
@@ -53,8 +59,8 @@ def days(columns: Sequence[Column], order: str | None) -> tuple[list[Array], str
     best, *rivals = [o for o in readings if faults[o] == min(faults.values())]
     for i, column in enumerate(columns):
         hint = f" in the order {best}" if order or not rivals else ", such as 2024-03-31"
-        is_date = ~np.isnan(readings[best][i])[column.codes]
-        column.require(is_date | column.is_blank, f"{{}} is not a date{hint}")
+        is_read = ~np.isnan(readings[best][i])[column.codes]
+        column.require(is_read | column.is_blank, f"{{}} is not a date{hint}")
     for i, column in enumerate(columns):
         for rival in rivals:
             if (differs := column.by_row(np.abs(readings[best][i] - readings[rival][i]) > 0)).any():
@@ -64,6 +70,24 @@ def days(columns: Sequence[Column], order: str | None) -> tuple[list[Array], str
                 column.require(~differs, problem)
     found_days = [values[c.codes] for c, values in zip(columns, readings[best], strict=True)]
     return found_days, None if rivals else best
+
+
+def refuse_serial_numbers(columns: Sequence[Column]) -> None:
+    for column in columns:
+        is_number = _number_like(next(filter(None, column.values), ""))
+        if is_number and (numbers := column.amounts) is not None:
+            known = numbers[~np.isnan(numbers)]
+            if _SERIALS[0] < known.min() and known.max() < _SERIALS[1]:
+                raise column.error(
+                    int(np.argmin(np.isnan(numbers))),
+                    f"{known[0]:g} looks like a spreadsheet's serial number for a date, which in "
+                    f"Excel is {as_date(known[0] - _SERIAL_OF_EPOCH)}. Format the column as dates "
+                    "and save the file again",
+                )
+
+
+def _number_like(value: Any) -> bool:
+    return isinstance(value, int | float) or bool(re.fullmatch(r"\d{5}([.,]\d+)?", str(value)))
 
 
 def possible_days(column: Column) -> list[Array]:

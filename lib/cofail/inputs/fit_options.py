@@ -3,17 +3,34 @@
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from cofail.estimation.competing_risks import chosen_laws
 from cofail.estimation.failure_data import ONE_CAUSE
 from cofail.inputs.parameters import Positive, Text, Word
-from cofail.inputs.text import InputError
+from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import structured
 
 Family = Annotated[Literal["weibull", "lognormal", "exponential"], Word]
 Families = Annotated[Family | dict[Text, Family], BeforeValidator(structured)]
 Shapes = Annotated[Positive | dict[Text, Positive] | None, BeforeValidator(structured)]
+
+
+def _word_or_no(value: Any) -> Any:
+    """papermill's YAML reads a bare no as false."""
+    return "no" if value is False else keyword(value) if isinstance(value, str) else value
+
+
+Repeats = Annotated[
+    Literal["running_total", "between_failures", "snapshots", "outages", "no"] | None,
+    BeforeValidator(_word_or_no),
+    Field(description="an asset's rows: running_total, between_failures, snapshots, outages or no"),
+]
+Rounded = Annotated[
+    Literal["up", "down", "nearest", "no"] | None,
+    BeforeValidator(_word_or_no),
+    Field(description="how the ages are rounded: up, down, nearest or no"),
+]
 
 
 def check_laws(records: pd.DataFrame | None, family: Any, shape: Any) -> None:

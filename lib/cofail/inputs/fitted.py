@@ -14,12 +14,13 @@ import pandas as pd
 from cofail.estimation.competing_risks import fit_failures
 from cofail.estimation.fit import Fit
 from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
-from cofail.estimation.provenance import READING, DataWarning
+from cofail.estimation.provenance import READING, DataWarning, remember
 from cofail.estimation.rivals import PAIR_MODELS, kind_of
 from cofail.estimation.shocks import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
 from cofail.inputs import headings, quantities
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.kinds import read_records
+from cofail.inputs.subsets import with_unlike_populations
 from cofail.inputs.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, keyword, read_bytes
 from cofail.models.competing_risks import CompetingRisks
@@ -28,15 +29,16 @@ from cofail.models.shock_lifetime import ShockLifetime
 from cofail.numerics import checks
 
 READER_OPTIONS = (
-    "kind columns ignore observed_until date_order decimal encoding sheet units zeros_recorded"
+    "kind columns ignore observed_until date_order decimal encoding sheet units zeros_recorded "
+    "repeats rounded"
 )
 _FIT_OPTIONS = {
-    "causes": "family shape cause",
+    "causes": "family shape cause population",
     "pairs": "model shape",
     "groups": "shape needed",
     "shocks": "model needed rate shocks",
 }
-_TIMES = ["time", "entry", "after", "time1", "time2"]
+_TIMES = ["time", "entry", "after", "asset_age", "asset_entry", "time1", "time2"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +119,8 @@ def _read(options: Mapping[str, Any], time_unit: str) -> DataSet:
         warnings.simplefilter("ignore", DataWarning)
         read = partial(read_records, time_unit=stated, **given)
         records, checksum = read_with_checksum(path, read, MAX_DATA_BYTES)
+    if kind_of(records) == "causes":
+        records = _of_population(records, options.get("population"), path)
     if not (times := [name for name in _TIMES if name in records]):
         return DataSet(path, checksum, records, "")
     if not (own := records.attrs[READING]["time_unit"]):
@@ -133,6 +137,27 @@ def _read(options: Mapping[str, Any], time_unit: str) -> DataSet:
         scaled,
         f"Its times are in {own}, and were converted to {time_unit}." * (factor != 1),
     )
+
+
+def _of_population(records: pd.DataFrame, name: str | None, path: Path) -> pd.DataFrame:
+    """The rows of one population, or all of them with a doubt if they differ."""
+    if "population" not in records:
+        if name is not None:
+            raise InputError(
+                f"population is {name!r}, but no column of {path.name} is read as one; add "
+                '{"population": "HEADING"} to `columns`'
+            )
+        return records
+    reading, known = records.attrs[READING], {keyword(k): k for k in records.population.unique()}
+    if name is None:
+        chosen, reading = records, with_unlike_populations(records)
+    elif keyword(name) in known:
+        chosen = records[records.population == known[keyword(name)]]
+        only = f" Only the population {known[keyword(name)]} is fitted."
+        reading = reading | {"contents": reading["contents"] + only}
+    else:
+        raise InputError(f"population must be one of {[*known.values()]!r:.300}, got {name!r}")
+    return remember(chosen.drop(columns="population").reset_index(drop=True), reading)
 
 
 def _source(data: DataSet, fit: Fit, law: str, cause: Any = None) -> Source:

@@ -13,6 +13,7 @@ _UNITS = {
         "s": "sec secs seconds 초",
         "min": "min mins minutes 분",
         "h": "h hr hrs hour hours",
+        "kilohours": "kilohours kh khr khrs",
         "days": "day days 일 일수",
         "weeks": "week weeks 주",
         "months": "month months 개월",
@@ -20,10 +21,40 @@ _UNITS = {
         "cycles": "cycles 사이클",
         "kilocycles": "kilocycles",
         "km": "km kilometres kilometers",
-        "miles": "miles",
+        "miles": "miles mi",
     }.items()
     for name in names.split()
 }
+_OF_THE_CALENDAR = frozenset(["day", "week", "month", "year", "일", "주", "년", "min", "sec"])
+_USAGES = words(
+    """starts operations actuations activations switchings demands revolutions revs landings
+    flights sorties rounds shots strokes pages prints copies tonnes"""
+)
+_IN_SERVICE = re.compile(
+    "^(time|age|life|lifetime|lifespan|ttf|tbf|ttff|tsn|tso|csn|cso|smu|efph|mileage|odometer|odo"
+    "|distance|usage|uptime|runtime|meter|hourmeter|runhours|survival|endurance|lebensdauer)$"
+    "|(stunden|heures|horas|zyklen|시간|일수|개월수|거리|수명|작동횟수|사용횟수|동작횟수|사이클수)$"
+)
+_NOT_IN_SERVICE = re.compile(
+    "^(repair|mttr|ttr|down|downtime|outage|labou?r|man|wait|waiting|response|lead|delay|warranty"
+    "|interval|per|rate|cost|remaining|due|limit|rated|design|stamp|date|unit|entry|start|last"
+    "|previous)$|수리|정비|정지|보증|점검|진입|시작"
+)
+_NAMED_UNIT = rf"(?:{'|'.join(_UNITS)}|시간|\b(?:{'|'.join(sorted(_USAGES))}))\b"
+_FACTORS = {
+    rf"thousand|(?<![\d,.])(?:'?000'?s\b|'000\b)|\bk[ -](?={_NAMED_UNIT})|\bk(?:miles|cycles)\b"
+    "|천 ?(?:시간|km|회|일)": 1e3,
+    "million|백만": 1e6,
+    "hundred": 1e2,
+    "만 ?(?:시간|km|회)": 1e4,
+}
+# Before a unit, after a sign of multiplication, or alone in brackets.
+_POWER_OF_TEN = re.compile(
+    r"(?:(?P<times>(?<![a-z])x ?|[×*] ?)|(?P<open>[(\[] ?)|(?<![\d.,]))"
+    r"(?:(?:10 ?\^ ?|10\*\*|1e\+?)(?P<power>\d)|1(?P<zeros>(?:[, ']?0)+))(?![\d.,]\d|\d)"
+    rf"(?(times)|(?(open)(?='?s? ?(?:[)\]]|(?:of )?{_NAMED_UNIT}))"
+    rf"|(?='?s? ?(?:of )?{_NAMED_UNIT}[)\]]?$)))"
+)
 
 
 def tokens(heading: str) -> list[str]:
@@ -45,6 +76,34 @@ def unit_of(heading: str) -> str | None:
     """The unit of time that a heading names, if it names one."""
     named = {_UNITS[token] for token in tokens(heading) if token in _UNITS}
     return named.pop() if len(named) == 1 else None
+
+
+def multiplier(heading: str) -> float:
+    """1,000 for "Time (1000 h)", "km x 10^3" or "thousands of cycles", and 1 for most."""
+    text = re.sub("10([²³⁴-⁹])", r"10^\1", heading)
+    text = unicodedata.normalize("NFKC", text).casefold().replace("_", " ")
+    for pattern, factor in _FACTORS.items():
+        if re.search(pattern, text):
+            return factor
+    if not (found := _POWER_OF_TEN.search(text)):
+        return 1.0
+    return 10.0 ** (int(found["power"]) if found["power"] else found["zeros"].count("0"))
+
+
+def usage_of(heading: str) -> str | None:
+    """What is counted as a unit ages, if that is no time or distance."""
+    return next((token for token in tokens(heading) if token in _USAGES), None)
+
+
+def measures_age(heading: str) -> bool:
+    """Whether a heading speaks of time or use in service, in whatever words."""
+    parts, inside = tokens(heading), tokens(" ".join(_BRACKETS.findall(heading)))
+    if len(parts) > 8 or re.search("[,;|\t]", _BRACKETS.sub("", heading)):
+        return False
+    if any(map(_NOT_IN_SERVICE.search, parts)):
+        return False
+    units = [p for p in parts if p in _UNITS and (p in inside or p not in _OF_THE_CALENDAR)]
+    return bool(units or usage_of(heading) or any(map(_IN_SERVICE.search, parts)))
 
 
 def usual_unit(unit: str) -> str:
@@ -116,6 +175,12 @@ TALLY = re.compile(
     "(n|no|num|number|units|qty)?(of)?(failed|failures|events?|censor|censored|suspended|suspensions|survivors)"
     "|(고장|중단|중도절단)(수|대수|수량|건수)"
 )
+_AGES = "(times?|ages?|at|data|hours|hrs|h|days|cycles|km|miles|시간|시점)*"
+FAILURE_AGES = re.compile(f"{_AGES}(to)?(f|fail|failed|failures?|고장){_AGES}")
+SUSPENSION_AGES = re.compile(
+    f"{_AGES}(to)?(s|suspended|suspensions?|(right)?censor(ed|ing)|survivors|unfailed|running"
+    f"|runouts?|중단|중도절단|미고장){_AGES}"
+)
 COUNT = Meaning(
     words(
         """count counts quantity qty frequency freq number-in-state no-in-state number-of-units
@@ -157,6 +222,18 @@ REMOVED = Meaning(
         date-out-of-service end end-date failure-date date-failed failed-on date-of-failure
         return-date returned 고장일 고장일자 고장일시 철거일 철거일자 제거일 교체일 종료일 탈거일"""
     )
+)
+RETIRED = re.compile(
+    "^(retire|scrap|decommission|withdraw|sold|sale|dispos|suspen|censor)|폐기|퇴역|매각|중단"
+)
+# These only lend weight to what the rows show: see `repeats`.
+ASSET = re.compile(
+    "^(asset|equipment|equip|serial|sn|tag|machine|unit|vehicle|vin|engine|pump|device|system|id)$"
+    "|설비|장비|자산|호기|차량|일련번호|기기"
+)
+NOT_AN_ASSET = re.compile(
+    "^(type|model|class|kind|make|maker|group|family|category|status|state|size|lot|batch|subset"
+    "|supplier|vendor|site|plant|test|operator|technician|customer|business|cost|price)$|유형|종류|모델"
 )
 SYSTEM = Meaning(
     words(

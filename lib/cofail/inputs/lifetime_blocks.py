@@ -59,7 +59,7 @@ class LifetimeBuilder(Builder):
             )
 
         readers: dict[str, Any] = dict.fromkeys([*READER_OPTIONS.split(), "data"], plain_data)
-        readers |= dict.fromkeys(("cause", "model", "time_unit", "sheet"), tidy)
+        readers |= dict.fromkeys(("cause", "model", "time_unit", "sheet", "population"), tidy)
         readers |= {"family": by_cause(keyword), "shape": by_cause(number), "rate": self.rate}
         readers |= {"units": whole_number, "needed": whole_number, "shocks": by_cause(whole_number)}
         options = self.arguments(given, " ".join(readers.keys() - {"data"}), **readers)

@@ -15,6 +15,7 @@ _HOURS = {
         "s sec second seconds": 1 / 3600,
         "min minute minutes": 1 / 60,
         "h hr hrs hour hours": 1.0,
+        "kilohours": 1000.0,
         "d day days": 24.0,
         "week weeks": 168.0,
         "month months": 730.0,

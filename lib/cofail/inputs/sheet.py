@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -38,17 +38,23 @@ class Role:
 class Layout:
     """``required`` has, for each thing that a file must hold, the roles that can hold it.
 
-    A sheet with our own headings for all of ``complete`` is preferred to any other.
+    A sheet with our own headings for all of ``complete`` is preferred to any other. ``loosely``
+    gives the roles that a row of other headings may fill, where no row has plain ones.
     """
 
     roles: Mapping[str, Role]
     required: Sequence[Sequence[str]]
     complete: Sequence[str]
+    loosely: Callable[[Sequence[str]], set[str]] = lambda _: set()
 
 
 @dataclass
 class Sheet:
-    """``marks`` holds the codes that the user gave with a status column: ``status = 2``."""
+    """``marks`` holds the codes that the user gave with a status column: ``status = 2``.
+
+    ``remarks`` are the notes that a report puts beside its answer. ``details`` holds the parts
+    of each doubt, by its text.
+    """
 
     table: Table
     layout: Layout
@@ -60,6 +66,8 @@ class Sheet:
     accounts: dict[Column, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    details: dict[str, dict[str, Any]] = field(default_factory=dict)
     time_unit: str | None = None
 
     @property
@@ -95,9 +103,11 @@ class Sheet:
     def question(self, column: Column, doubt: str, *readings: str) -> InputError:
         return InputError(f"{self.table.path}, {_asked(column, doubt, readings)}")
 
-    def doubt(self, column: Column, doubt: str, *readings: str) -> None:
+    def doubt(self, column: Column, doubt: str, *readings: str, **details: Any) -> None:
+        """``doubt`` is for any reader, and the ``readings`` tell the analyst how to settle it."""
         self.accounts.setdefault(column, UNREAD)
-        self.doubts.append(_asked(column, doubt, readings))
+        self.doubts.append(text := _asked(column, doubt, readings))
+        self.details[text] = {"column": column.heading, "doubt": doubt, "ways": readings} | details
 
     def finish(self, records: pd.DataFrame, contents: str, **more: Any) -> pd.DataFrame:
         """Warn of the doubts, and mark the records with how they were read."""
@@ -113,7 +123,9 @@ class Sheet:
             "columns": [[c.heading, self._account(c)] for c in self.table.columns],
             "contents": contents,
             "notes": self.notes,
+            "remarks": self.remarks,
             "doubts": self.doubts,
+            "details": self.details,
             "time_unit": self.time_unit,
             "is_synthetic": "synthetic" in self.table.title.casefold(),
         }
@@ -129,12 +141,16 @@ class Sheet:
 def answer(role: str, column: Column, codes: Sequence[str] | None = None) -> str:
     """The line that gives a column this role; it is both YAML and Python."""
     value = column.heading + ("" if codes is None else f" = {' | '.join(codes)}".rstrip())
-    return f"add {json.dumps({role: value}, ensure_ascii=False)} to `columns`"
+    return mapping({role: value})
 
 
-def dismissal(column: Column) -> str:
+def mapping(roles: Mapping[str, str]) -> str:
+    return f"add {json.dumps(roles, ensure_ascii=False)} to `columns`"
+
+
+def dismissal(column: Column, reason: str = "has no bearing on the fit") -> str:
     listed = json.dumps([column.heading], ensure_ascii=False)
-    return f"If it has no bearing on the fit, add {listed} to `ignore`."
+    return f"If it {reason}, add {listed} to `ignore`."
 
 
 def _asked(column: Column, doubt: str, readings: Sequence[str]) -> str:
@@ -153,7 +169,8 @@ def open_sheet(
     """Find the table, and give the roles that the user named and those of our own headings."""
     checks.one_of("decimal", decimal, (None, ".", ","))
     named, ignored = _named(layout, columns), _ignored(ignore)
-    table = read_table(Path(path), judge_of(layout, columns, ignore), encoding, sheet)
+    judges = [judge_of(layout, columns, ignore, is_loose) for is_loose in (False, True)]
+    table = read_table(Path(path), judges, encoding, sheet)
     present = {keyword(column.heading) for column in table.columns}
     if unknown := [heading for name, heading in ignored.items() if name not in present]:
         raise InputError(
@@ -173,7 +190,9 @@ def open_sheet(
             found.marks[role] = {word(code.strip()) for code in codes.split("|")}
         if column in found.ignored:
             raise InputError(f"{path}: {heading!r} is in both `columns` and `ignore`")
-    plainly = [column for role, column in found.used.items() if role not in found.marks]
+    # Assets can be compared as populations.
+    plainly = [c for role, c in found.used.items() if role not in (*found.marks, "population")]
+    plainly += [c for c in [found.used.get("population")] if c and c is not found.used.get("asset")]
     if len(set(plainly)) < len(plainly):
         raise InputError(f"{path}: `columns` gives one column of the file two meanings")
     for role, kind in layout.roles.items():
@@ -184,7 +203,7 @@ def open_sheet(
     return found
 
 
-def judge_of(layout: Layout, columns: Columns, ignore: Ignored) -> Judge:
+def judge_of(layout: Layout, columns: Columns, ignore: Ignored, is_loose: bool = False) -> Judge:
     """How well a row would do as the headings of this layout."""
     named = _named(layout, columns)
     taken = {keyword(text) for text in named.values()} | set(_ignored(ignore))
@@ -201,6 +220,8 @@ def judge_of(layout: Layout, columns: Columns, ignore: Ignored) -> Judge:
             k for k, r in layout.roles.items() if k not in named and (present - taken) & {*r.own}
         }
         found = exact | {k for k, r in layout.roles.items() if k not in named and free & {*r.plain}}
+        if is_loose:
+            found |= layout.loosely([cell for cell in cells if keyword(cell) not in taken])
         missing = [text for role, text in named.items() if role not in exact]
         missing += [roles[0] for roles in layout.required if (found | set(named)).isdisjoint(roles)]
         return Verdict(missing, len(found), not missing and exact >= set(layout.complete))

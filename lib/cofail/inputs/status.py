@@ -28,6 +28,17 @@ _TRUE, _FALSE = YES | {"1"}, NO | {"0"}
 STATUS_WORDS = FAILURE_WORDS | SUSPENSION_WORDS | _TRUE | _FALSE
 CAUSE_MARKS = NO_CAUSE | {"0", "s", "suspension"}
 MOST_CODES = 12
+# The events of a repair history, and the kinds of work order.
+_ENDS = words("end eoo end-of-observation end-of-study end-of-test end-of-history 종료 관측종료")
+_REPAIRS = words("repair repaired replacement 수리")
+_PLANNED = words(
+    """pm preventive preventative planned scheduled preventive-maintenance planned-maintenance
+    preventive-replacement 예방 예방정비 계획정비 예방교체"""
+)
+_UNPLANNED = FAILED | words(
+    """cm bm em corrective unplanned unscheduled breakdown emergency forced reactive
+    corrective-maintenance 사후정비 고장정비 돌발정비 긴급정비"""
+)
 
 
 def stated_status(sheet: Sheet, count: Array, suffix: str = "") -> Array | None:
@@ -57,6 +68,13 @@ def plain_status(column: Column) -> Array | None:
     return None
 
 
+def of_work_orders(column: Column) -> Array | None:
+    """The failures, if the codes tell corrective work from preventive under whatever heading."""
+    own = set(column.words) if len(column.values) <= MOST_CODES else set()
+    is_work = own & _PLANNED and own & _UNPLANNED
+    return _decoded(column, is_inverted=False) if is_work or own & _ENDS else None
+
+
 def readings(column: Column, count: Array, suffix: str = "") -> list[str]:
     """Each way to read the codes, with what it gives and the line that chooses it."""
     texts = dict(sorted(zip(column.words, column.texts, strict=True)))
@@ -74,6 +92,14 @@ def readings(column: Column, count: Array, suffix: str = "") -> list[str]:
         for code, text in texts.items()
         if len(texts) != 2
     ]
+
+
+def marking(column: Column, failed: Array) -> str:
+    sides = [
+        sorted({column.texts[c] for c in np.unique(column.codes[rows])})
+        for rows in (failed, ~failed)
+    ]
+    return f"the failures are marked {sides[0]!r:.200} and the suspensions {sides[1]!r:.200}"
 
 
 def outcome(failed: Array, count: Array) -> str:
@@ -135,14 +161,7 @@ def _marked(sheet: Sheet, column: Column, marks: set[str], is_inverted: bool) ->
     if "" not in marks:
         column.require(~column.is_blank, "the status is missing")
     failed = column.holds(marks) != is_inverted
-    sides = [
-        sorted({column.texts[c] for c in np.unique(column.codes[rows])})
-        for rows in (failed, ~failed)
-    ]
-    sheet.notes.append(
-        f"In {column.heading!r}, the failures are marked {sides[0]!r:.200} and the suspensions "
-        f"{sides[1]!r:.200}."
-    )
+    sheet.notes.append(f"In {column.heading!r}, {marking(column, failed)}.")
     return failed
 
 
@@ -150,6 +169,12 @@ def _decoded(column: Column, is_inverted: bool) -> Array | None:
     own = set(column.words)
     if "t" in own:  # F beside T is "false", not "failed"
         return column.holds({"t"}) != is_inverted if own <= {"t", "f"} else None
+    if own & _ENDS and own <= _ENDS | _REPAIRS | FAILED:
+        return ~column.holds(_ENDS)
+    if own & _PLANNED and own & _UNPLANNED and own <= _PLANNED | _UNPLANNED | SUSPENSION_WORDS:
+        return column.holds(_UNPLANNED)
+    if own <= _REPAIRS:
+        return column.holds(_REPAIRS)
     if not own <= STATUS_WORDS:
         return None
     return column.holds(FAILURE_WORDS | (_FALSE if is_inverted else _TRUE))

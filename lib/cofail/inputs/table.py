@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,7 +18,10 @@ from cofail.numerics.arrays import Array
 MAX_DATA_BYTES = 100_000_000
 MAX_ROWS = 2_000_000
 _HEADER_WITHIN = 100
-_CUT_SHORT = Unreadable("the row ends before this column")
+LONE_LIST = "time (no heading)"
+# "120,1" may be an age and a status, so a comma must be followed by more than one digit.
+_AGE = re.compile(r">? ?\d[\d.:]*(,\d\d+)*(\.\d+)?([eE][+-]?\d+)? ?\+?")
+CUT_SHORT = Unreadable("the row ends before this column")
 _SUMMARY = re.compile(
     r"((grand|sub|overall)[ -]?)?(totals?|sums?|mean|average|avg|median|summe|gesamt"
     r"|(총|합|소|누) ?계|계|총합계?|평 ?균)"
@@ -36,6 +39,7 @@ class Verdict(NamedTuple):
 
 
 Judge = Callable[[Sequence[str]], Verdict]
+Top = list[tuple[int, Sequence[Any]]]
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,22 @@ class _Header:
         )
 
 
-def read_table(path: Path, judge: Judge, encoding: str | None, sheet: str | None) -> Table:
+class NoSuchColumnError(InputError):
+    """``top`` holds the row most like headings, and a few rows below it."""
+
+    top: Sequence[Sequence[str]] = ()
+
+
+def read_table(
+    path: Path, judges: Sequence[Judge], encoding: str | None, sheet: str | None
+) -> Table:
+    return find_table(path, judges, encoding, sheet).read()
+
+
+def find_table(
+    path: Path, judges: Sequence[Judge], encoding: str | None, sheet: str | None
+) -> "Found":
+    """Under the first of the ``judges`` that accepts some row as the headings."""
     content = read_bytes(path, MAX_DATA_BYTES)
     if is_workbook := workbooks.is_workbook(content):
         sources = workbooks.sheets(content, path, sheet)
@@ -79,41 +98,61 @@ def read_table(path: Path, judge: Judge, encoding: str | None, sheet: str | None
             raise InputError(f"{path}: this is a web page or XML; save it as CSV or xlsx")
         lines = [f"{line}\n" for line in text.split("\n")]
         sources = {mark: (rows_of(lines, mark, path), workbooks.Extras()) for mark in DELIMITERS}
-
-    found = {name: _find_header(rows, judge) for name, (rows, _) in sources.items()}
-    usable = [name for name, header in found.items() if not header.verdict.missing]
-    if not usable:
-        closest = max(found.values(), key=lambda header: (*header.rank[:2], len(header.cells)))
-        seen = f"row {closest.row} has {closest.cells!r:.300}" if closest.cells else ""
-        raise InputError(
-            f"{path}: no column {', '.join(map(repr, closest.verdict.missing))}; "
-            f"{seen or 'the file is empty'}. Name your columns with `columns`"
-        )
+    tops = {name: _top(rows) for name, (rows, _) in sources.items()}
+    for judge in judges:
+        found = {name: _find_header(*top, judge) for name, top in tops.items()}
+        if usable := [name for name, header in found.items() if not header.verdict.missing]:
+            break
+    else:
+        found = {name: _lone_list(*top, judges[-1]) for name, top in tops.items()}
+        usable = [name for name, header in found.items() if not header.verdict.missing]
+        if not usable or not (is_workbook or DELIMITERS[0] in usable):
+            raise _no_such_column(path, tops.values(), judges[0])
     if not is_workbook:
         mark = max(usable, key=lambda name: (found[name].rank, len(found[name].cells)))
-        return Table(
-            path,
-            found[mark].row,
-            _columns(path, found[mark], mark, []),
-            mark,
-            [],
-            found[mark].title,
-        )
+        return Found(path, found[mark], mark, [], [])
     name, *others = [name for name in usable if found[name].verdict.is_exact] or usable
     if others:
         raise InputError(f"{path}: the sheets {usable} all have these columns; choose with `sheet`")
-    columns = _columns(path, found[name], None, sources[name][1].merged)
-    return Table(
-        path, found[name].row, columns, None, [n for n in usable if n != name], found[name].title
+    return Found(path, found[name], None, sources[name][1].merged, [n for n in usable if n != name])
+
+
+@dataclass(frozen=True)
+class Found:
+    """A table whose headings are known, and whose rows can be read once."""
+
+    path: Path
+    header: _Header
+    delimiter: str | None
+    merged: list[Any]
+    rival_sheets: list[str]
+
+    def read(self) -> Table:
+        columns = _columns(self.path, self.header, self.delimiter, self.merged)
+        row, title = self.header.row, self.header.title
+        return Table(self.path, row, columns, self.delimiter, self.rival_sheets, title)
+
+
+def _no_such_column(path: Path, tops: Iterable[tuple[Top, Rows]], judge: Judge) -> InputError:
+    headers = [(_find_header(top, rest, judge), top) for top, rest in tops]
+    closest, top = max(headers, key=lambda found: (*found[0].rank[:2], len(found[0].cells)))
+    seen = f"row {closest.row} has {closest.cells!r:.300}" if closest.cells else ""
+    error = NoSuchColumnError(
+        f"{path}: no column {', '.join(map(repr, closest.verdict.missing))}; "
+        f"{seen or 'the file is empty'}. Name your columns with `columns`"
     )
+    rows = (_texts(row) for number, row in top if number >= closest.row)
+    error.top = [row for row in rows if any(row)][:10]
+    return error
 
 
 def is_summary(value: Any) -> bool:
     return isinstance(value, str) and _SUMMARY.fullmatch(value) is not None
 
 
-def _find_header(rows: Rows, judge: Judge) -> _Header:
-    top: list[tuple[int, Sequence[Any]]] = []
+def _top(rows: Rows) -> tuple[Top, Rows]:
+    """The rows that may hold the headings, and the rest."""
+    top: Top = []
 
     def then_fail(error: InputError) -> Rows:
         yield from ()
@@ -123,12 +162,35 @@ def _find_header(rows: Rows, judge: Judge) -> _Header:
         top.extend(itertools.islice(rows, _HEADER_WITHIN))
     except InputError as error:  # It matters only if this delimiter is the file's.
         rows = then_fail(error)
-    headers = [_Header(0, [], judge([]), rows)]
+    return top, rows
+
+
+def _texts(row: Sequence[Any]) -> list[str]:
+    return ["" if isinstance(cell, Unreadable) else tidy(cell) for cell in row]
+
+
+def _lone_list(top: Top, rows: Rows, judge: Judge) -> _Header:
+    """One column of numbers with no heading gets the heading `LONE_LIST`."""
+    filled = [cells for _, row in top if any(cells := _texts(row))]
+    is_list = all(sum(map(bool, cells)) == 1 and _AGE.fullmatch(max(cells)) for cells in filled)
+    if not filled or not is_list or len({cells.index(max(cells)) for cells in filled}) > 1:
+        return _Header(0, [], judge([]), rows)
+    cells = [LONE_LIST * bool(cell) for cell in filled[0]]
+    return _Header(0, cells, judge(cells), itertools.chain(top, rows))
+
+
+def _find_header(top: Top, rows: Rows, judge: Judge) -> _Header:
+    headers, is_below_headings = [_Header(0, [], judge([]), rows)], False
     for position, (number, row) in enumerate(top, start=1):
         title = " ".join([headers[-1].title, *headers[-1].cells]).strip()[:1000]
-        cells = ["" if isinstance(cell, Unreadable) else tidy(cell) for cell in row]
+        cells = _texts(row)
+        verdict = judge(cells)
+        # A record whose status is "end" must not pass for the headings.
+        if is_below_headings and not verdict.is_exact and any(map(_AGE.fullmatch, cells)):
+            verdict = judge([]) if not verdict.missing else verdict
+        is_below_headings |= len(cells) > 1 and all(cell[:1].isalpha() for cell in cells)
         headers.append(
-            _Header(number, cells, judge(cells), itertools.chain(top[position:], rows), title)
+            _Header(number, cells, verdict, itertools.chain(top[position:], rows), title)
         )
         # A title may say "Time", but no record follows it; a second table must not hide the first.
         is_record = any(cell[:1].isdigit() for cell in cells) and headers[-1].verdict.missing
@@ -195,11 +257,11 @@ def _fitted(
             f"{path}, row {number}: {len(row)} cells under {width} headings; "
             f"quote any value that contains {delimiter!r}"
         )
-    return [*row[:width], *[_CUT_SHORT if delimiter else ""] * (width - len(row))]
+    return [*row[:width], *[CUT_SHORT if delimiter else ""] * (width - len(row))]
 
 
 def _is_blank(cell: Any) -> bool:
-    return cell is _CUT_SHORT or (isinstance(cell, str) and not cell.isalnum() and not tidy(cell))
+    return cell is CUT_SHORT or (isinstance(cell, str) and not cell.isalnum() and not tidy(cell))
 
 
 def _refuse_summaries(columns: list[Column]) -> None:

@@ -5,16 +5,26 @@ import re
 import numpy as np
 
 from cofail.estimation.failure_data import MAX_COUNT
-from cofail.estimation.status_words import SAYS_SUSPENDED, SUSPENDED
+from cofail.estimation.status_words import SAYS_SUSPENDED, SUSPENDED, words
 from cofail.inputs import dates, headings
-from cofail.inputs.columns import Column
+from cofail.inputs.columns import Column, word
 from cofail.inputs.sheet import Sheet, answer, dismissal
-from cofail.inputs.status import MOST_CODES, STATUS_WORDS, counted, readings, splits_alike
+from cofail.inputs.status import (
+    CAUSE_MARKS,
+    MOST_CODES,
+    STATUS_WORDS,
+    SUSPENSION_WORDS,
+    counted,
+    readings,
+    splits_alike,
+)
 from cofail.numerics.arrays import Array
 
 _SMALL = 10
 # An age at entry below this share of the time changes no fit enough to matter.
 _TELLING_SHARE = 0.05
+_MOST_GROUPED = 10_000
+_FILLERS = CAUSE_MARKS | SUSPENSION_WORDS | words("na n/a nan null nil - – — . * ?")
 REPEATS_STATUS = "not needed: it repeats which units failed"
 
 
@@ -82,6 +92,28 @@ def look_at_content(
     _look_for_totals(sheet, time)
 
 
+def describes_failures(column: Column, rows: Array, failed: Array) -> bool:
+    """Whether it is empty, or says "none", for the suspensions and for hardly any failure."""
+    if failed.all():
+        return False
+    commonest = np.bincount(column.codes[rows][~failed]).argmax()
+    is_usual = column.codes[rows] == commonest
+    is_filler = word(column.with_values([column.values[commonest]]).texts[0]) in _FILLERS
+    return bool(is_filler and is_usual[~failed].mean() > 0.9 and is_usual[failed].mean() < 0.1)
+
+
+def other_roles(
+    sheet: Sheet, column: Column, count: Array, time: Array, is_unmarked: bool
+) -> list[str]:
+    """What else a column that goes with life could be, and the line for each."""
+    ways = []
+    if is_unmarked and len(column.values) == 2 and not _has_status(sheet):
+        ways += readings(column, count)
+    if "count" not in sheet.used and _is_whole(column) and _is_small(column):
+        ways.append(f"If it counts the units of each row, {answer('count', column)}.")
+    return ways + age_readings(column)[:-1] * is_age_below(column, time)
+
+
 def has_few_labels(column: Column) -> bool:
     labels = len(column.values)
     return labels > 1 and len(column.codes) >= 2 * labels - 1
@@ -113,6 +145,9 @@ def _doubt(
 ) -> list[str]:
     roles, is_few = sheet.layout.roles, len(column.values) <= MOST_CODES
     is_unmarked = failed is not None and bool(failed.all())
+    # Lives are tested against every column, so there a look at its content needs more to go on.
+    is_tested = "population" in roles
+    is_unmarked = is_unmarked and not (is_tested and _has_status(sheet))
     if is_named(column, headings.REMARK):
         return _doubt_of_remarks(sheet, column, count) if is_unmarked else []
     # "No." may number the rows, or count their units; a serial number counts nothing.
@@ -123,13 +158,17 @@ def _doubt(
         return []
     if len(column.values) == 1 or is_serial(column) or (is_number and not has_few_labels(column)):
         return []
-    if failed is not None and is_few and not is_number and _is_flag(column, is_unmarked):
+    is_flag = is_few and not is_number and _is_flag(column, is_unmarked)
+    if is_flag and is_tested and not is_unmarked:
+        is_flag = not set(column.words).isdisjoint(SUSPENDED)
+    if failed is not None and is_flag:
         ways = readings(column, count) if "failed" in roles else ["Map each unit's own status."]
         return ["it may say which units failed.", *ways]
     if "count" in roles and not is_number and _is_whole(column):
-        assert column.amounts is not None
-        is_small = np.quantile(column.amounts, 0.25) <= _SMALL and not is_in_runs(column)
-        if is_small or headings.COUNT.is_mentioned_in(column.heading) or column.amounts.min() <= 1:
+        is_likely = _is_small(column)
+        if is_tested and time is not None:
+            is_likely = is_likely and "count" not in sheet.used and _tallies(column, time, failed)
+        if is_likely or headings.COUNT.is_mentioned_in(column.heading):
             ways = _count_readings(column, noun)[:-1]
             if "entry" in roles and time is not None and is_age_below(column, time):
                 ways += age_readings(column)[:-1]
@@ -138,7 +177,7 @@ def _doubt(
             return [f"its small whole numbers may say how many {noun}s a row stands for.", *ways]
     if time is not None and not is_number and is_age_below(column, time):
         shares = np.ones(1) if column.amounts is None else column.amounts[time > 0] / time[time > 0]
-        if np.nanmax(shares) > _TELLING_SHARE:
+        if np.nanmax(shares) > _TELLING_SHARE and (not is_tested or _is_held_below(column, time)):
             ways = age_readings(column)[:-1] if "entry" in roles else []
             return ["its numbers never exceed the time, so they may be earlier ages.", *ways]
     return _doubt_of_labels(sheet, column, failed)
@@ -159,12 +198,17 @@ def _doubt_of_labels(sheet: Sheet, column: Column, failed: Array | None) -> list
     if "system" in roles and "system" not in sheet.used:
         way = f"If each has a history of its own, {answer('system', column)}."
         return ["its labels may name different systems, which were joined into one.", way]
-    if "cause" in roles and "cause" not in sheet.used and column.amounts is None:
+    if "cause" in roles:
         assert failed is not None
-        if len(np.unique(column.codes[failed])) > 1 and not headings.SYSTEM.is_suggested_by(
-            column.heading
-        ):
-            return ["its labels may be causes.", f"If they are, {answer('cause', column)}."]
+        is_cause_like = describes_failures(column, np.arange(len(failed)), failed)
+        if "cause" in sheet.used or column.amounts is not None or not is_cause_like:
+            return []
+        ways = [
+            f"If they are ways in which any unit could fail, {answer('cause', column)}.",
+            "If they are kinds of unit, label the suspensions too, and map it as `population`.",
+        ]
+        is_varied = len(np.unique(column.codes[failed])) > 1
+        return ["only the failures have its labels, so they may be causes.", *ways] * is_varied
     if is_in_runs(column) or headings.SYSTEM.is_suggested_by(column.heading):
         labels = len(column.values)
         return [f"its {labels:,} labels may mark different populations, which were fitted as one."]
@@ -177,6 +221,40 @@ def _is_flag(column: Column, is_unmarked: bool) -> bool:
         return column.amounts is None or len(own) == 2
     is_pair = len(own) == 2 and len(column.codes) > 2
     return is_unmarked and (is_pair or bool(own & SUSPENDED))
+
+
+def _has_status(sheet: Sheet) -> bool:
+    return not sheet.used.keys().isdisjoint({"failed", "censored"})
+
+
+def _is_small(column: Column) -> bool:
+    assert column.amounts is not None
+    is_small = np.quantile(column.amounts, 0.25) <= _SMALL and not is_in_runs(column)
+    return bool(is_small or column.amounts.min() <= 1)
+
+
+def _tallies(column: Column, time: Array, failed: Array | None) -> bool:
+    """Rows that count units do not repeat, and have a long tail or a row for each period."""
+    assert column.amounts is not None and failed is not None
+    ages = np.unique(time[failed])
+    if len(time) > _MOST_GROUPED or len(np.unique(time + 1j * failed)) < 0.7 * len(time):
+        return False
+    is_periods = len(ages) > 3 and np.ptp(np.diff(ages)) < 1e-9 * ages[-1]
+    amounts = column.amounts
+    has_tail = amounts.min() >= 1 and amounts.max() >= _SMALL * np.median(amounts)
+    return bool(is_periods or has_tail or (amounts.min() == 1 and np.mean(amounts == 1) > 0.7))
+
+
+def _is_held_below(column: Column, time: Array) -> bool:
+    """Whether numbers that had nothing to do with the time would seldom all lie below it."""
+    if column.amounts is None:
+        return True
+    known = ~np.isnan(column.amounts)
+    ages, times = np.sort(column.amounts[known])[::-1], np.sort(time[known])
+    left = len(ages) - np.arange(len(ages))
+    chance = np.log(np.maximum(left - np.searchsorted(times, ages), 1) / left).sum()
+    # A few rows cannot show it, and there the size of the ages decides.
+    return bool(chance < np.log(0.002) or (len(ages) <= _SMALL and ages.sum() > 0.2 * times.sum()))
 
 
 def _all_alike_in_size(column: Column) -> bool:

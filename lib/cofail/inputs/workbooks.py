@@ -8,6 +8,7 @@ import datetime
 import io
 import posixpath
 import re
+import struct
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -27,6 +28,8 @@ _UNCALCULATED = Unreadable("the formula has no saved result; recalculate and sav
 # An error, a formula, or a cell beyond column Z.
 _WORTH_A_LOOK = re.compile(rb"""t=["']e["']|<(\w+:)?f[ >/]|r=["'][A-Z]{2}""")
 _DAMAGE = (CalamineError, zipfile.BadZipFile, KeyError, OSError, SyntaxError, ValueError)
+# Records of an xls file. Only a program that calculates writes the last.
+_BOF, _WORKSHEET, _FORMULA, _RECALC_ID = 0x0809, b"\x10\x00", 0x0006, 0x01C1
 Cell = tuple[int, int]
 
 
@@ -160,7 +163,7 @@ def _of_ods(xml: bytes) -> dict[str, Extras]:
         column = 0
         for cell in element:
             given = _attributes(cell)
-            if "error" in cell.attrib.values():
+            if any(k.endswith("}value-type") and v == "error" for k, v in cell.items()):
                 extras.unreadable[row, column] = _error("".join(cell.itertext()))
             elif "formula" in given and "value-type" not in given and not len(cell):
                 extras.unreadable[row, column] = _UNCALCULATED
@@ -178,6 +181,8 @@ def _of_xls(content: bytes) -> dict[str, Extras]:
         raise PasswordError
     try:
         book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+        streams = xlrd.compdoc.CompDoc(content, logfile=io.StringIO())
+        uncalculated = _uncalculated(streams.get_named_stream("Workbook") or b"")
     except Exception as error:  # On a damaged file it raises whatever it runs into.
         raise ValueError(error) from None
     return {
@@ -188,6 +193,22 @@ def _of_xls(content: bytes) -> dict[str, Extras]:
                 for column, kind in enumerate(page.row_types(row))
                 if kind == xlrd.XL_CELL_ERROR
             }
+            | dict.fromkeys(uncalculated.get(page.number, ()), _UNCALCULATED)
         )
         for page in book.sheets()
     }
+
+
+def _uncalculated(stream: bytes) -> dict[int, list[Cell]]:
+    """By worksheet, the formulas with an empty result, unless a spreadsheet has calculated them."""
+    found: dict[int, list[Cell]] = {}
+    position, page = 0, -1
+    while position + 4 <= len(stream):
+        record, size = struct.unpack_from("<HH", stream, position)
+        body, position = stream[position + 4 : position + 4 + size], position + 4 + size
+        if record == _RECALC_ID:
+            return {}
+        page += record == _BOF and body[2:4] == _WORKSHEET
+        if record == _FORMULA and body[6:7] == b"\x03" and body[12:14] == b"\xff\xff":
+            found.setdefault(page, []).append(struct.unpack_from("<HH", body))
+    return found

@@ -17,7 +17,16 @@ MAX_YAML_DEPTH = 160
 MAX_YAML_VALUES = 200_000
 
 # Under these keys stand names, which stay as typed: 007 is not 7, and 1.10 is not 1.1.
-ONE_NAME = {"name", "data", "sheet", "time_unit", "encoding", "observed_until", "scheduler"}
+ONE_NAME = {
+    "name",
+    "data",
+    "sheet",
+    "time_unit",
+    "population",
+    "encoding",
+    "observed_until",
+    "scheduler",
+}
 NAMES = ONE_NAME | {"system", "unit", "ignore", "columns"}
 # The mappings under these have names as their keys.
 BY_NAME = {"family", "shape", "shocks"}

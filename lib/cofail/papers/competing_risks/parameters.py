@@ -2,7 +2,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from cofail.inputs.fit_options import Families, Shapes, check_laws
+from cofail.inputs.fit_options import Families, Repeats, Rounded, Shapes, check_laws
 from cofail.inputs.parameters import (
     DataParameters,
     Description,
@@ -47,6 +47,8 @@ class Schema(DataParameters):
     shape: Shapes = Field(
         None, description="hold the fitted shape at this known value, for all causes or by cause"
     )
+    repeats: Repeats = None
+    rounded: Rounded = None
     wear_shape: Positive = Field(2, description="Weibull shape of the units that wear out")
     taus: Grid[Share] = Field([0.25, 0.5, 0.75], description="Kendall's τ between causes")
     shock_shares: Grid[Share] = Field(
@@ -54,9 +56,13 @@ class Schema(DataParameters):
     )
 
     def _read(self, path: str, **options: Any) -> Any:
-        return read_failures(path, time_unit=self.time_unit, **options)
+        return read_failures(
+            path, time_unit=self.time_unit, repeats=self.repeats, rounded=self.rounded, **options
+        )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.records is None:
+            self.refuse_unused("repeats rounded", "without data")
         check_laws(self.records, self.family, self.shape)
         return self

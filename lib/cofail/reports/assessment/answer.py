@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cofail.estimation.verdicts import Assumption, Choice
 from cofail.inputs.repeated_names import unlike_namesakes
 from cofail.models.maintenance import longest_interval
 from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
@@ -15,7 +16,6 @@ from cofail.reports.assessment.measures import LONG_RUN_RATE
 from cofail.reports.assessment.open_choices import listed
 from cofail.reports.assessment.open_figures import MISSION, RATE_WORDS
 from cofail.reports.sentences import between
-from cofail.reports.verdicts import Assumption, Choice
 
 # The coverage of the intervals is measured down to this many failures: see docs/reports.md.
 _MEASURED_FAILURES = 30

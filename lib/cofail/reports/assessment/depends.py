@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 
+from cofail.estimation.verdicts import Assumption, Choice, Reading, Weighing
 from cofail.reporting.formats import figure, plain, series
 from cofail.reports.assessment.judging import MET, Judgement
 from cofail.reports.assessment.measures import MEAN, Measure
 from cofail.reports.assessment.missions import BEST, BEYOND
 from cofail.reports.assessment.open_choices import Change
 from cofail.reports.assessment.open_figures import MISSION
-from cofail.reports.verdicts import Assumption, Choice, Reading, Weighing
 
 Shown = Callable[[float], str]
 _MOST_CONDITIONS = 2

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from cofail.estimation.verdicts import Assumption, Choice, Reading, Weighing
 from cofail.reporting.formats import figure, percent
 from cofail.reports.assessment.cases import Case
 from cofail.reports.assessment.measures import (
@@ -19,7 +20,6 @@ from cofail.reports.assessment.measures import (
 from cofail.reports.assessment.open_choices import Change, open_choices
 from cofail.reports.assessment.open_figures import open_measures, open_missions
 from cofail.reports.assessment.parameters import Schema
-from cofail.reports.verdicts import Assumption, Choice, Reading, Weighing
 from cofail.systems.mission import sil_band
 
 MET, NOT_MET, DEPENDS, NO_TARGET = "met", "not met", "depends", "no target"

@@ -10,12 +10,12 @@ import numpy as np
 
 from cofail.estimation.competing_risks import fit_failures
 from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS, kind_of
+from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.block import Block
 from cofail.inputs.edits import Edit
 from cofail.inputs.fitted import Source
 from cofail.inputs.repeated_names import likeness, repeats
 from cofail.reporting.formats import plain, series
-from cofail.reports.verdicts import Assumption, Reading
 from cofail.systems.common_cause import extra_tests_matter
 from cofail.systems.left_down import MOST_MEMBERS
 from cofail.systems.mission import average_unavailability

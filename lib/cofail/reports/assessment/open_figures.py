@@ -2,6 +2,7 @@
 
 import math
 
+from cofail.estimation.verdicts import Assumption, Reading
 from cofail.models.maintenance import MEASURES
 from cofail.reports.assessment.measures import (
     FREQUENCY,
@@ -13,7 +14,6 @@ from cofail.reports.assessment.measures import (
 from cofail.reports.assessment.missions import BEST, BEYOND, WORST
 from cofail.reports.assessment.open_choices import Change
 from cofail.reports.assessment.regime import Regime
-from cofail.reports.verdicts import Assumption, Reading
 
 MISSION = "the mission"
 RATE_WORDS = {"pre_effective": "long-run rate", "equivalent": "equivalent rate", "hazard": "hazard"}

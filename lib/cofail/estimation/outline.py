@@ -1,0 +1,76 @@
+"""One Weibull through some lives, whatever their causes, to hold readings side by side."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.competing_risks import fit_data
+from cofail.estimation.failure_data import ONE_CAUSE, FailureData
+
+# From here on a profile adds nothing to the Wald interval but time.
+_MANY_FAILURES = 1000
+
+
+@dataclass(frozen=True)
+class Outline:
+    """``low`` and ``high`` are the shape's limits, and the errors are those of the logarithms.
+
+    The figures are nan where the lives give no estimate.
+    """
+
+    lives: float
+    failures: float
+    shape: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    scale: float = math.nan
+    b10: float = math.nan
+    mttf: float = math.nan
+    shape_error: float = math.nan
+    b10_error: float = math.nan
+    last_seen: float = math.nan
+
+    def __str__(self) -> str:
+        seen = f"{self.failures:,.0f} of {self.lives:,.0f} lives end in failure"
+        if math.isnan(self.shape):
+            return f"{seen}, which gives no Weibull"
+        shape, scale, b10 = (f"{x:,.6g}" for x in (self.shape, self.scale, self.b10))
+        return f"{seen}, with Weibull shape {shape}, scale {scale} and B10 life {b10}"
+
+
+def pooled_data(lives: pd.DataFrame) -> FailureData:
+    """Of a reader's table, which is checked already, with all causes as one."""
+    time, failed = lives.time.to_numpy(float), lives.cause.notna().to_numpy()
+    count, entry, after = (
+        lives[name].to_numpy(float) if name in lives else default
+        for name, default in (("count", np.ones_like(time)), ("entry", 0 * time), ("after", time))
+    )
+    after = np.where(failed & (after < time), np.maximum(after, entry), time)
+    held = (count > 0) & (time > 0)
+    names = (ONE_CAUSE,) * bool(failed[held].any())
+    return FailureData(time[held], failed[held] - 1, count[held], entry[held], after[held], names)
+
+
+def outline(lives: pd.DataFrame, level: float = 0.95) -> Outline:
+    data = pooled_data(lives)
+    seen = float(data.count.sum()), data.failures_behind(ONE_CAUSE)
+    fit = fit_data(data, "weibull").causes[ONE_CAUSE] if data.names else None
+    if fit is None or fit.likelihood is None:
+        return Outline(*seen)
+    limits = fit.intervals(level, "wald" if seen[1] > _MANY_FAILURES else "calibrated").loc["shape"]
+    law = fit.model
+    with np.errstate(all="ignore"):
+        errors = fit.likelihood.spread(lambda model: np.log([model.shape, model.ppf(0.1)]))
+    figures = law.shape, *limits, law.scale, law.ppf(0.1), law.mean(), *errors, data.time.max()
+    return Outline(*seen, *map(float, figures))
+
+
+def wear_of(shape: float, low: float, high: float) -> str:
+    """What a Weibull shape's estimate and limits say."""
+    if math.isnan(shape):
+        return "unknown"
+    if math.isnan(low):
+        return "assumed"
+    return "wears" if low > 1 else "improves" if high < 1 else "open"

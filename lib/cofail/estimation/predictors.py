@@ -1,0 +1,102 @@
+"""Whether a label or a number predicts life, with no law of life assumed.
+
+Each life is expected to bring the Nelson-Aalen hazard that it was exposed to. The failures seen
+in a group are held against those expected, as in the log-rank test, but by their likelihood ratio,
+whose far tail is still near the chi-square's in small groups.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, xlogy
+
+from cofail.estimation.failure_data import FailureData
+from cofail.numerics.arrays import Array
+
+SIGNIFICANT = 0.05
+
+
+class Expectations:
+    """``seen`` and ``expected`` failures have a column for each life, and a row each for the
+    earlier and the later half of all failures. Lives are compared within their ``strata``."""
+
+    def __init__(self, data: FailureData, strata: Array | None = None) -> None:
+        self.count = data.count
+        self.seen, self.expected = np.zeros((2, 2, len(data.time)))
+        everything = {0: np.arange(len(data.time))}
+        groups = everything if strata is None else pd.Series(strata).groupby(strata).indices
+        time, failed = (data.time + data.after) / 2, data.code >= 0
+        for rows in groups.values():
+            if failed[rows].any():
+                own = time[rows], failed[rows], data.count[rows], data.entry[rows]
+                self.seen[:, rows], self.expected[:, rows] = _halves(*own)
+
+    def of_labels(self, codes: Array) -> float:
+        """The p-value of no difference between the lives with each code, 0 or more."""
+        seen, expected = self.totals(codes)
+        overall = _differ(seen.sum(axis=0, keepdims=True), expected.sum(axis=0, keepdims=True))
+        # Groups with one mean life and unlike shapes differ only within each half.
+        return min(overall / 0.75, _differ(seen, expected) / 0.25, 1.0)
+
+    def of_numbers(self, values: Array) -> float:
+        """The same for a steady change with ``values``, or one between their thirds."""
+        if not (known := ~np.isnan(values)).any():
+            return 1.0
+        ranks = self.ranks(values)
+        seen, expected = (x.sum(axis=0)[known] for x in (self.seen, self.expected))
+        if not seen.any():
+            return 1.0
+        expected *= seen.sum() / expected.sum()
+        scores = ranks[known] - ranks[known] @ expected / expected.sum()
+        spread = scores**2 @ expected
+        steady = chdtrc(1, (scores @ seen) ** 2 / spread) if spread > 1e-12 else 1.0
+        return float(min(steady / 0.7, self.of_labels(self.thirds(ranks)) / 0.3, 1.0))
+
+    def totals(self, codes: Array) -> tuple[Array, Array]:
+        seen, expected = (
+            np.array([np.bincount(codes, half) for half in halves])
+            for halves in (self.seen, self.expected)
+        )
+        return seen, expected
+
+    def ranks(self, values: Array) -> Array:
+        """The share of units with a lower value, and half of those with the same; nan stays."""
+        codes, distinct = pd.factorize(values, sort=True)
+        units = np.bincount(codes + 1, self.count, len(distinct) + 1)[1:]
+        return np.append((np.cumsum(units) - units / 2) / units.sum(), np.nan)[codes]
+
+    @staticmethod
+    def thirds(ranks: Array) -> Array:
+        """0, 1 or 2, and 3 where there is no value."""
+        return np.nan_to_num(3 * ranks, nan=3).astype(int)
+
+
+def _halves(time: Array, failed: Array, count: Array, entry: Array) -> tuple[Array, Array]:
+    ages, position = np.unique(time, return_inverse=True)
+    first = np.searchsorted(ages, entry, "right") if entry.any() else np.zeros_like(position)
+    moves = np.bincount(first, count, len(ages) + 1) - np.bincount(
+        position + 1, count, len(ages) + 1
+    )
+    failures = np.bincount(position, count * failed)
+    steps = failures / np.maximum(np.cumsum(moves)[:-1], 1)
+    is_early = np.cumsum(failures) - failures / 2 <= failures.sum() / 2
+    halves = np.array([is_early, ~is_early])
+    hazard = np.pad(np.cumsum(steps * halves, axis=1), ((0, 0), (1, 0)))
+    exposed = hazard[:, position + 1] - hazard[:, first]
+    return halves[:, position] * failed * count, exposed * count
+
+
+def _differ(seen: Array, expected: Array) -> float:
+    """Of tables with a row for each span of age, and a column for each group."""
+    is_exposed = expected > 0
+    freedom = np.maximum(is_exposed.sum(axis=1) - 1, 0).sum()
+    if not freedom:
+        return 1.0
+    seen, expected = seen[is_exposed], expected[is_exposed]
+    deviances = np.maximum(2 * (xlogy(seen, seen / expected) - seen + expected), 0)
+    # Bartlett's correction: a small group's deviance has a mean of up to 1.16.
+    deviances /= 1 + np.minimum(0.2 / expected, 0.2)
+    together = chdtrc(freedom, deviances.sum())
+    if freedom < 4:
+        return float(together)
+    # One bad lot among many is lost in the sum.
+    return float(min(together / 0.7, len(seen) * chdtrc(1, deviances.max()) / 0.3, 1.0))

@@ -1,0 +1,161 @@
+"""Whether repaired assets fail more often, or less, as they age."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import chdtrc, stdtr, xlogy
+
+from cofail.estimation.fit import normal_quantile
+from cofail.estimation.outline import outline
+from cofail.numerics.arrays import Array, quiet
+
+_LOG_SHAPES = (-6.0, 6.0)
+_FEWEST_FAILURES = 3
+_SIMULATED_LIVES, _REPLICATES = 5_000_000, (10, 400)
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """The failures expected of an asset grow as its age to the power ``shape``.
+
+    ``low`` and ``high`` are profile limits, and ``p_value`` tests a shape of 1. All are nan with
+    too few failures. Lives that wear out bend that curve too, even if every repair renews, so
+    ``has_trend`` also needs ``p_value_if_renewed`` to be small. ``mtbf`` is the time observed
+    for each failure, and ``mean_cumulative`` the failures per asset by each age, with no model.
+    """
+
+    shape: float
+    low: float
+    high: float
+    p_value: float
+    p_value_if_renewed: float
+    has_trend: bool
+    assets: int
+    failures: int
+    mtbf: float
+    message: str
+    mean_cumulative: pd.Series = field(repr=False)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.low, self.high
+
+
+@dataclass(frozen=True)
+class _Histories:
+    """Assets watched from ``start`` to ``end``, with ``events`` failures at each of ``ages``."""
+
+    start: Array
+    end: Array
+    ages: Array
+    events: Array
+
+    def loglik(self, log_shape: float) -> float:
+        """With the rate at its best."""
+        shape, top = math.exp(log_shape), self.end.max()
+        exposure = np.sum((self.end / top) ** shape - (self.start / top) ** shape)
+        logs = self.events @ np.log(self.ages / top)
+        return float(self.events.sum() * (log_shape - np.log(exposure)) + shape * logs)
+
+    def lateness(self) -> float:
+        """The mean log age at failure, above that of a steady rate."""
+        integral = xlogy(self.end, self.end) - xlogy(self.start, self.start)
+        steady = integral.sum() / (self.end - self.start).sum() - 1
+        return float(self.events @ np.log(self.ages) / self.events.sum() - steady)
+
+    def mean_cumulative(self) -> pd.Series:
+        ages, position = np.unique(self.ages, return_inverse=True)
+        begun, ended = (np.searchsorted(np.sort(x), ages) for x in (self.start, self.end))
+        steps = np.bincount(position, self.events, len(ages)) / np.maximum(begun - ended, 1)
+        index = pd.Index([self.start.min(), *ages, self.end.max()], name="age")
+        return pd.Series(np.cumsum([0, *steps, 0]), index, name="failures per asset")
+
+
+@quiet
+def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> Trend:
+    """The shape of a power-law process in the assets' age, which is 1 if there is no trend.
+
+    ``records`` is the table that `read_failures` gives for a repair history. An asset whose rows
+    end with a failure is taken as watched until just before it, since a file that stops at each
+    asset's last failure would otherwise show a rise. ``seed`` is that of the simulated renewals.
+    """
+    if not isinstance(records, pd.DataFrame) or "asset_age" not in records:
+        raise ValueError(
+            "a trend needs the histories of repaired assets; read the file with "
+            'columns={"asset": "HEADING"} and repeats="running_total" or "between_failures"'
+        )
+    quantile, (whole, tested) = normal_quantile(level), _histories(records)
+    shape, low, high, p_value = _power_law(tested, quantile)
+    is_bent = bool(low > 1 or high < 1)
+    if_renewed = _if_renewed(tested, records, np.random.default_rng(seed)) if is_bent else math.nan
+    has_trend = is_bent and not if_renewed >= 1 - level
+    message = "There is no sign of a trend with the assets' age."
+    if math.isnan(shape):
+        message = "There are too few failures to test for a trend."
+    elif has_trend:
+        message = f"The assets fail {'more' if shape > 1 else 'less'} often as they age."
+    elif is_bent:
+        message = "The rate changes with the assets' age, but no more than if repairs renewed."
+    failures = int(whole.events.sum())
+    mtbf = float((whole.end - whole.start).sum() / failures) if failures else math.inf
+    totals = len(whole.end), failures, mtbf, message, whole.mean_cumulative()
+    return Trend(shape, low, high, p_value, if_renewed, has_trend, *totals)
+
+
+def _histories(records: pd.DataFrame) -> tuple[_Histories, _Histories]:
+    """All of them, and the same without the failures that end them."""
+    codes, ages = pd.factorize(records.asset)[0], records.asset_age.to_numpy(float)
+    events = np.asarray(records.get("events", records.cause.notna()), dtype=float)
+    by_asset = records.assign(asset_entry=records.get("asset_entry", 0.0)).groupby(codes)
+    start, end = by_asset.asset_entry.min().to_numpy(), by_asset.asset_age.max().to_numpy()
+    is_closed = np.bincount(codes, (events == 0) & (ages == end[codes])) > 0
+    within = (events > 0) & (is_closed[codes] | (ages < end[codes]))
+    whole, tested = (_Histories(start, end, ages[x], events[x]) for x in (events > 0, within))
+    return whole, tested
+
+
+def _power_law(histories: _Histories, quantile: float) -> tuple[float, float, float, float]:
+    if histories.events.sum() < _FEWEST_FAILURES:
+        return (math.nan,) * 4
+    options = {"xatol": 1e-10}
+    found = minimize_scalar(lambda z: -histories.loglik(z), bounds=_LOG_SHAPES, options=options)
+
+    def fall(z: float) -> float:
+        return -found.fun - histories.loglik(z)
+
+    low, high = (_limit(lambda z: fall(z) - quantile**2 / 2, found.x, end) for end in _LOG_SHAPES)
+    return math.exp(found.x), low, high, float(chdtrc(1, max(2 * fall(0.0), 0)))
+
+
+def _limit(excess: Callable[[float], float], best: float, end: float) -> float:
+    return math.exp(brentq(excess, best, end) if excess(end) > 0 else end * math.inf)
+
+
+def _if_renewed(histories: _Histories, lives: pd.DataFrame, rng: np.random.Generator) -> float:
+    """How often assets that each repair makes new would fail as late, or as early, as these."""
+    law = outline(lives)
+    if math.isnan(law.shape):
+        return math.nan
+    # With a shape below 1 the mean is in the tail, and the median tells the number of lives.
+    typical = min(law.mttf, law.scale * math.log(2) ** (1 / law.shape))
+    slots = np.ceil(2 * histories.end / typical + 8)
+    if slots.sum() > 4 * _SIMULATED_LIVES:
+        return math.nan
+    asset = np.repeat(np.arange(len(slots)), slots.astype(int))
+    first = (np.cumsum(slots) - slots).astype(int)
+    start, end, simulated = histories.start[asset], histories.end[asset], []
+    for _ in range(int(np.clip(_SIMULATED_LIVES / len(asset), *_REPLICATES))):
+        gaps = np.minimum(law.scale * rng.weibull(law.shape, len(asset)), 2 * end)
+        totals = np.cumsum(gaps)
+        ages = totals - (totals - gaps)[first][asset]
+        if len(ages := ages[(ages > start) & (ages <= end)]):
+            drawn = _Histories(histories.start, histories.end, ages, np.ones(len(ages)))
+            simulated.append(drawn.lateness())
+    if (count := len(simulated)) < _REPLICATES[0]:
+        return math.nan
+    spread = np.std(simulated, ddof=1) * math.sqrt(1 + 1 / count)
+    return float(2 * stdtr(count - 1, -abs(histories.lateness() - np.mean(simulated)) / spread))

@@ -1,0 +1,97 @@
+"""Whether the ages of a file are rounded, and whether that changes what they show."""
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.rounding import SPANS, as_intervals, dated_exactly, grid_step
+from cofail.estimation.verdicts import Assumption
+from cofail.inputs import headings, other_readings, quantities
+from cofail.inputs.sheet import Sheet
+from cofail.inputs.text import InputError
+
+_WORDS = {"up": "rounded up", "down": "rounded down", "nearest": "rounded to the nearest"}
+_FEWEST_AGES, _MOST_CAUSES = 8, 3
+
+
+def step_of(sheet: Sheet, lives: pd.DataFrame) -> float:
+    """Of the grid that the failures lie on, or 0."""
+    try:
+        day = quantities.duration("1 day", headings.usual_unit(sheet.time_unit or ""))
+        inexact = [day, 7 * day, 365.25 / 12 * day, 30.4 * day]
+    except InputError:
+        inexact = [1 / 12]
+    failures = lives.time.to_numpy()[dated_exactly(lives)]
+    own = grid_step(failures, inexact)
+    if len(pd.unique(failures[:1000])) >= 5:
+        return own
+    # A few failures can share a factor by chance.
+    shared = grid_step(lives.time.to_numpy(), inexact)
+    return shared if not own or 12 * shared >= own else own
+
+
+def as_asked(sheet: Sheet, lives: pd.DataFrame, rounded: str, is_difference: bool) -> pd.DataFrame:
+    if not dated_exactly(lives).any():
+        sheet.notes.append("No failure has an exact age, so `rounded` changes nothing.")
+        return lives
+    if not (step := step_of(sheet, lives)):
+        raise InputError(f"{sheet.table.path}: rounded is {rounded}, but the ages lie on no grid")
+    if is_difference and rounded != "nearest":
+        sheet.notes.append("A life between two rounded ages may be off either way.")
+        rounded = "nearest"
+    sheet.remarks.append(
+        f"The ages were read as {_WORDS[rounded]}, in steps of {_amount(sheet, step)}: each "
+        "failure came somewhere within its step."
+    )
+    return as_intervals(lives, rounded, step)
+
+
+def ask_if_it_matters(sheet: Sheet, lives: pd.DataFrame, is_difference: bool) -> None:
+    if not (step := step_of(sheet, lives)) or not _is_coarse(lives, step):
+        return
+    causes = lives.cause.value_counts().index
+    # Wear is judged for each cause, with the others as suspensions.
+    views = [("", lives)] + [
+        (f" of {cause}", lives.assign(cause=lives.cause.where(lives.cause == cause, None)))
+        for cause in (causes[:_MOST_CAUSES] if len(causes) > 1 else ())
+    ]
+    for whose, view in views:
+        assumption = _assumption(view, step, ["nearest"] if is_difference else list(SPANS))
+        if other_readings.changes_the_answer(assumption):
+            doubt = (
+                f"the failures{whose} lie on steps of {_amount(sheet, step)}, but their ages "
+                "were taken as exact."
+            )
+            column = sheet.used.get("time") or sheet.used["removed"]
+            other_readings.ask(sheet, column, doubt, assumption)
+            return
+
+
+def _assumption(lives: pd.DataFrame, step: float, ways: list[str]) -> Assumption:
+    readings = [other_readings.reading("If the ages are exact", lives, rounded="no")] + [
+        other_readings.reading(
+            f"If they are {_WORDS[way]}", as_intervals(lives, way, step), rounded=way
+        )
+        for way in ways
+    ]
+    remedy = (
+        f"Set `rounded` to {', '.join(ways)} or no. If failures were found at uneven inspections, "
+        "give the age at the one before in a column `after`."
+    )
+    return Assumption("whether the ages are rounded", tuple(readings), remedy)
+
+
+def _is_coarse(lives: pd.DataFrame, step: float) -> bool:
+    """Enough failures show the grid, and half a step could move the B10 life or the shape."""
+    failures = lives[dated_exactly(lives)]
+    ages = failures.time.to_numpy()
+    count = np.broadcast_to(np.asarray(failures.get("count", 1.0), dtype=float), ages.shape)
+    distinct = len(pd.unique(ages[count > 0]))
+    if distinct < _FEWEST_AGES and count.sum() - distinct < 2:
+        return False
+    shift = count @ np.log1p(step / 2 / ages) / np.sqrt(count.sum())
+    return bool(shift > 0.05 or step > 0.04 * np.quantile(ages, 0.1))
+
+
+def _amount(sheet: Sheet, step: float) -> str:
+    unit = sheet.time_unit or ""
+    return f"{step:,.4g} {unit.removesuffix('s') if step == 1 and len(unit) > 1 else unit}".strip()

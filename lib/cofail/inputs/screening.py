@@ -1,0 +1,209 @@
+"""Whether a column that was not read predicts life."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.outline import pooled_data
+from cofail.estimation.predictors import Expectations
+from cofail.estimation.verdicts import Assumption
+from cofail.inputs import dates, headings, other_readings, unread
+from cofail.inputs.columns import Column
+from cofail.inputs.sheet import Sheet, answer, dismissal
+from cofail.numerics.arrays import Array
+
+# The chance that any of a file's columns is named, if none has a bearing on life.
+FALSE_ALARMS = 0.01
+_MOST_SHOWN, _MOST_LEVELS, _MOST_DATES, _MOST_ASKED = 6, 12, 50_000, 3
+_SAME_RANKS = 0.98
+_NO_SIGN = "not read: no sign that it predicts life"
+
+
+@dataclass(frozen=True)
+class _Tested:
+    """``codes`` put each life in one of the groups ``names``."""
+
+    column: Column
+    p_value: float
+    codes: Array
+    names: list[str]
+    is_grouped: bool
+    is_number: bool
+
+
+class Screen:
+    """``lives`` are indexed by the row of the file that each comes from."""
+
+    def __init__(self, sheet: Sheet, lives: pd.DataFrame) -> None:
+        self.sheet = sheet
+        self.lives = lives[(lives.time > 0) & (lives.get("count", 1) > 0)]
+        self.rows, self.failed = self.lives.index.to_numpy(), self.lives.cause.notna().to_numpy()
+
+    @cached_property
+    def expected(self) -> Expectations:
+        strata = pd.factorize(self.lives.population)[0] if "population" in self.lives else None
+        return Expectations(pooled_data(self.lives), strata)
+
+    @cached_property
+    def age_ranks(self) -> Array:
+        return self.expected.ranks(self.lives.time.to_numpy())
+
+    def run(self, columns: list[Column], count: Array, time: Array) -> dict[Column, str]:
+        """Doubt those that predict life. The result has an account of each of the others.
+
+        ``count`` and ``time`` are those of the file's rows.
+        """
+        if not self.failed.any() or not columns:
+            return {}
+        outcomes = {column: self._test(column) for column in columns}
+        tested = [found for found in outcomes.values() if isinstance(found, _Tested)]
+        limit = FALSE_ALARMS / max(len(tested), 1)
+        telling = sorted((x for x in tested if x.p_value < limit), key=lambda x: x.p_value)
+        for i, found in enumerate(telling):
+            self._doubt(found, len(tested), count, time, is_shown=i < _MOST_ASKED)
+        accounts = {
+            c: found if isinstance(found, str) else _NO_SIGN for c, found in outcomes.items()
+        }
+        doubted = [found.column for found in telling]
+        return {c: account for c, account in accounts.items() if account and c not in doubted}
+
+    def _test(self, column: Column) -> "_Tested | str":
+        """The test, or else an account of why there is none."""
+        if len(column.values) == 1:
+            return ""
+        if dates.holds_dates(column):
+            return self._of_dates(column)
+        is_name = column is self.sheet.used.get("asset") or unread.is_named(column, headings.SERIAL)
+        if is_name and len(column.values) == len(column.codes):
+            return ""
+        if unread.describes_failures(column, self.rows, self.failed):
+            return "not read: it describes the failures"
+        if not is_name and (amounts := column.amounts) is not None:
+            return self._of_numbers(column, amounts[self.rows])
+        if not unread.has_few_labels(column):
+            return ""
+        codes, names = column.distinct_labels
+        own = codes[self.rows]
+        shown = [name or "blank" for name in names]
+        return _Tested(column, self.expected.of_labels(own), own, shown, False, False)
+
+    def _of_numbers(self, column: Column, values: Array) -> "_Tested | str":
+        codes, distinct = pd.factorize(values, sort=True, use_na_sentinel=False)
+        is_numbering = (
+            unread.is_serial(column) and (np.diff(self.rows) * np.diff(values) >= 0).all()
+        )
+        if len(distinct) == 1 or is_numbering:
+            return ""
+        ranks = self.expected.ranks(values)
+        likeness = self._likeness(ranks)
+        if likeness > (
+            0.3
+            if headings.measures_age(column.heading) and len(distinct) > _MOST_LEVELS
+            else _SAME_RANKS
+        ):
+            return "not read: it is another measure of age"
+        p_value = self.expected.of_numbers(values)
+        if len(distinct) <= _MOST_LEVELS and 2 * len(distinct) <= len(values):
+            as_labels = self.expected.of_labels(codes)
+            p_value = as_labels if len(distinct) == 2 else 2 * min(p_value, as_labels)
+            names = ["blank" if np.isnan(value) else f"{value:.15g}" for value in distinct]
+            return _Tested(column, p_value, codes, names, False, True)
+        return self._in_thirds(column, p_value, values, ranks, lambda x: f"{x:,.6g}")
+
+    def _in_thirds(
+        self,
+        column: Column,
+        p_value: float,
+        values: Array,
+        ranks: Array,
+        show: Callable[[float], str],
+    ) -> _Tested:
+        codes = self.expected.thirds(ranks)
+        spans = [values[codes == third] for third in range(3)]
+        names = [f"{show(x.min())} to {show(x.max())}" if len(x) else "" for x in spans]
+        return _Tested(column, p_value, codes, [*names, "blank"], True, True)
+
+    def _of_dates(self, column: Column) -> "_Tested | str":
+        """A date of failure goes with a long life of itself, so a date must be one of birth."""
+        is_start = headings.bare(column.heading) in headings.INSTALLED.plain
+        if (
+            "removed" in self.sheet.used
+            or "asset" in self.lives
+            or len(column.values) > _MOST_DATES
+        ):
+            return ""
+        if (
+            not (orders := dates.possible_days(column))
+            or np.isnan(days := orders[0][self.rows]).any()
+        ):
+            return ""
+        ranks = self.expected.ranks(days)
+        is_end = headings.bare(column.heading) in headings.REMOVED.plain
+        if not is_start and (is_end or not self._likeness(ranks) < 0):
+            return ""
+        if not is_start and not self.failed.all() and np.ptp(days[~self.failed]) == 0:
+            return ""
+        return self._in_thirds(column, self.expected.of_numbers(days), days, ranks, dates.as_date)
+
+    def _likeness(self, ranks: Array) -> float:
+        """The rank correlation with the age."""
+        known = ~np.isnan(ranks)
+        with np.errstate(all="ignore"):
+            return (
+                float(np.corrcoef(ranks[known], self.age_ranks[known])[0, 1])
+                if known.sum() > 2
+                else 0.0
+            )
+
+    def _doubt(self, found: _Tested, tests: int, count: Array, time: Array, is_shown: bool) -> None:
+        sheet, column = self.sheet, found.column
+        is_asset = column is sheet.used.get("asset")
+        p_value = max(found.p_value * tests, 1e-300)
+        chance = f"p = {p_value:.1g}" if p_value > 1e-6 else "p < 0.000001"
+        chance += f", allowing for the {tests} columns tested" * (tests > 1)
+        doubt = (
+            f"it predicts life ({chance}). So the {'assets' if is_asset else 'units'} are not "
+            "all alike, and one fit of them all can mislead."
+        )
+        ways = self._ways(found, is_asset, count, time)
+        if not is_shown:
+            sheet.doubt(column, doubt, *ways)
+            return
+        readings = [other_readings.reading("All together", self.lives)]
+        for code in self._most_telling(found.codes):
+            name, lives = found.names[code], self.lives[found.codes == code]
+            options = {"columns": {"population": column.heading}, "population": name}
+            readings.append(
+                other_readings.reading(name, lives, **({} if found.is_grouped else options))
+            )
+        assumption = Assumption(column.heading, tuple(readings), " ".join(ways))
+        others = len(np.unique(found.codes)) - len(readings) + 1
+        other_readings.ask(sheet, column, doubt, assumption, kind="populations", others=others)
+
+    def _most_telling(self, codes: Array) -> list[int]:
+        """The groups whose failures are furthest from those expected, in their own order."""
+        seen, expected = (x.sum(axis=0) for x in self.expected.totals(codes))
+        present = np.flatnonzero(np.bincount(codes))
+        distance = np.abs(np.sqrt(seen) - np.sqrt(expected))[present]
+        return sorted(present[np.argsort(-distance, kind="stable")[:_MOST_SHOWN]].tolist())
+
+    def _ways(self, found: _Tested, is_asset: bool, count: Array, time: Array) -> list[str]:
+        sheet, column = self.sheet, found.column
+        ways = [f"To compare them, {answer('population', column)}."]
+        if found.is_grouped or "population" in sheet.used:
+            ways = ["To compare them, name the groups in a column, and map that as `population`."]
+        if found.is_number:
+            ways.append("cofail has no accelerated-life or regression model for other values.")
+        if is_asset:
+            return ways
+        if "asset" not in self.lives:
+            ways += unread.other_roles(sheet, column, count, time, self.failed.all())
+        if self.failed.all() and "cause" not in sheet.used and not found.is_number:
+            ways.append(
+                "Only if every unit could have failed in each of these ways are they causes: "
+                f"then {answer('cause', column)}."
+            )
+        return [*ways, dismissal(column, "is only known once a life has ended")]

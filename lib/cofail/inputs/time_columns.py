@@ -1,0 +1,92 @@
+"""Which columns of a file hold its ages, or its dates."""
+
+import numpy as np
+
+from cofail.inputs import dates, headings, unread
+from cofail.inputs.ages import OPEN_ENDS
+from cofail.inputs.columns import Column
+from cofail.inputs.sheet import Sheet, answer
+from cofail.inputs.table import LONE_LIST
+from cofail.inputs.text import InputError
+
+
+def choose_times(sheet: Sheet) -> bool:
+    """Give the roles of ages or dates. The result says whether they are dates."""
+    is_dated = not sheet.given.isdisjoint({"installed", "removed"})
+    if is_dated and "time" in sheet.given:
+        raise InputError(f"{sheet.table.path}: `columns` names both a time and dates; keep one")
+    if is_dated:
+        sheet.used.pop("time", None)
+    elif not sheet.take("time", _plain(sheet, "time", False)):
+        has_both = _plain(sheet, "installed", True) and _plain(sheet, "removed", True)
+        is_dated = bool(has_both) or not _take_loosely(sheet)
+    if is_dated:
+        _take_dates(sheet)
+    for role in ("entry", "after"):
+        sheet.take(role, [c for c in _plain(sheet, role, is_dated) if is_dated or _holds_ages(c)])
+    end = sheet.used.get("time")
+    if end and headings.bare(end.heading) in headings.INTERVAL_END:
+        starts = [c for c in sheet.unread if headings.bare(c.heading) in headings.INTERVAL_START]
+        gaps = (OPEN_ENDS | {"-1", -1}).intersection(v for c in (end, *starts) for v in c.values)
+        sheet.take("after", starts if gaps or "" in end.values else [])
+    if end and end.heading == LONE_LIST:
+        sheet.remarks.append("The file is one column with no heading, read as a list of lives.")
+    return is_dated
+
+
+def _plain(sheet: Sheet, role: str, is_dated: bool) -> list[Column]:
+    return [column for column in sheet.plain(role) if dates.holds_dates(column) == is_dated]
+
+
+def _take_loosely(sheet: Sheet) -> Column | None:
+    """The one column of numbers whose heading speaks of time or use in service."""
+    names = {headings.bare(column.heading): column for column in sheet.unread}
+    if {"left", "right"} <= names.keys():
+        return sheet.use("time", names["right"])
+    earlier = sheet.plain("entry") + sheet.plain("after") + sheet.plain("count")
+    found = [
+        column
+        for column in sheet.unread
+        if headings.measures_age(column.heading)
+        and column not in earlier
+        and not dates.holds_dates(column)
+        and _holds_ages(column)
+    ]
+    if len(found) > 1:
+        ways = [f"If it is {column.heading!r}, {answer('time', column)}." for column in found[:4]]
+        ways.append("Two lives in a row are `time1` and `time2`.")
+        raise InputError(
+            f"{sheet.table.path}: several columns could be the age at failure. {' '.join(ways)}"
+        )
+    return sheet.take("time", found)
+
+
+def _take_dates(sheet: Sheet) -> None:
+    dates.refuse_serial_numbers([*sheet.plain("installed"), *sheet.plain("removed")])
+    if not sheet.take("removed", _plain(sheet, "removed", True)):
+        seen = [column.heading for column in sheet.table.columns]
+        raise InputError(
+            f"{sheet.table.path}: no column 'time', and no column 'removed' with dates; row "
+            f"{sheet.table.header_row} has {seen!r:.300}. Name your columns with `columns`"
+        )
+    others = [column for column in sheet.unread if dates.holds_dates(column)]
+    if not sheet.take("installed", _plain(sheet, "installed", True)):
+        if others and "asset" not in sheet.used:
+            doubt = "no column 'time', and none is headed as the date in service."
+            ways = f"If this is, {answer('installed', others[0])}."
+            raise sheet.question(others[0], doubt, ways, "For a log of failures, map the `asset`.")
+        return
+    unfailed = sheet.used["removed"].is_blank
+    retired = [
+        column
+        for column in others
+        if unread.is_named(column, headings.RETIRED) and np.any(unfailed & ~column.is_blank)
+    ]
+    sheet.take("retired", retired)
+
+
+def _holds_ages(column: Column) -> bool:
+    """Not words, and not the rows numbered under "Entry"."""
+    is_numbering = unread.numbers_the_rows(column)
+    has_ages = any(text[:1].isdigit() or text == "*" for text in column.texts)
+    return has_ages and not (is_numbering and headings.key(column.heading) == "entry")
