@@ -72,6 +72,10 @@ decimal = None
 encoding = None
 # the sheet of a workbook, if several fit
 sheet = None
+# an asset's rows: running_total, between_failures, snapshots, outages or no
+repeats = None
+# how the ages are rounded: up, down, nearest or no
+rounded = None
 # confidence level of intervals and bands
 level = 0.95
 

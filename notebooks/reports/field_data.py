@@ -8,9 +8,6 @@
 #     name: python3
 # ---
 
-# %% [markdown]
-# # What the records show
-
 # %% tags=["parameters"]
 # your CSV, TSV or workbook file; a synthetic example if null
 data = None
@@ -36,6 +33,12 @@ sheet = None
 family = None
 # hold the shape at this known value
 shape = None
+# an asset's rows: running_total, between_failures, snapshots, outages or no
+repeats = None
+# how the ages are rounded: up, down, nearest or no
+rounded = None
+# an age at which to give the reliability, such as 5000 or 2 years
+age = None
 # groups and shocks: units in a group, unless the file says
 units = None
 # groups and shocks: how many must work
@@ -60,7 +63,7 @@ from cofail.reporting.reading import show_reading
 from cofail.reports.field_data.kinds import findings_of, records_of
 from cofail.reports.theory import link
 
-params, report = start("field_data", globals())
+params, report = start("field_data", globals(), title="What {} shows")
 
 # %%
 records = records_of(params)

@@ -23,7 +23,7 @@ class Transcript(Report):
 
     def __init__(self):
         super().__init__("field_data", [])
-        self.said, self.warned, self.tables = [], [], {}
+        self.said, self.warned, self.hints, self.tables = [], [], [], {}
 
     def say(self, text):
         self.said.append(html.unescape(text))
@@ -32,6 +32,9 @@ class Transcript(Report):
 
     def warn(self, text):
         self.warned.append(text)
+
+    def hint(self, text):
+        self.hints.append(html.unescape(text))
 
     def table(self, name, table, *arguments, **options):
         self.tables[name] = table

@@ -54,8 +54,8 @@ def goodness_of_fit(fit: Fit, *, replicates: int = 199, seed: int = 0) -> Goodne
         return Goodness(math.nan, drawn, drawn - fitted, message)
     p_value = worse / fitted if worse == _ENOUGH_WORSE else (worse + 1) / (fitted + 1)
     message = (
-        f"Of {fitted} samples drawn from the fit, {worse or 'none'} fitted as badly as the data "
-        f"(p = {p_value:.2g})."
+        f"To test it, {fitted} sets of records were simulated from the model itself, and "
+        f"{worse or 'none'} strayed from it as far as the real ones do (p = {p_value:.2g})."
     )
     message += f" Another {drawn - fitted} had no estimate." * (drawn > fitted)
     message += " The test used a random part of the records." * resampler.is_thinned

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cofail.estimation.competing_risks import fit_data
 from cofail.estimation.failure_data import ONE_CAUSE, FailureData
+from cofail.estimation.goodness import goodness_of_fit
 
 # From here on a profile adds nothing to the Wald interval but time.
 _MANY_FAILURES = 1000
@@ -65,6 +66,12 @@ def outline(lives: pd.DataFrame, level: float = 0.95) -> Outline:
         errors = fit.likelihood.spread(lambda model: np.log([model.shape, model.ppf(0.1)]))
     figures = law.shape, *limits, law.scale, law.ppf(0.1), law.mean(), *errors, data.time.max()
     return Outline(*seen, *map(float, figures))
+
+
+def is_misfit(lives: pd.DataFrame) -> bool:
+    """Whether the test of fit rejects that Weibull."""
+    data = pooled_data(lives)
+    return bool(data.names) and goodness_of_fit(fit_data(data, "weibull"), replicates=59).is_poor
 
 
 def wear_of(shape: float, low: float, high: float) -> str:

@@ -56,19 +56,20 @@ def fit_populations(
     if records.population.isna().any():
         raise ValueError("every row needs a population; name the missing ones, or drop their rows")
 
-    def of_causes(given: Any, rows: pd.DataFrame) -> Any:
-        causes = set(rows.cause.dropna())
-        is_by_cause = isinstance(given, Mapping)
-        return {k: v for k, v in given.items() if k in causes} if is_by_cause else given
-
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PooledWarning)
         pooled = fit_failures(records, family, shape)
     fits = {
-        name: fit_failures(rows, of_causes(family, rows), of_causes(shape, rows))
+        name: fit_failures(rows, for_causes_of(family, rows), for_causes_of(shape, rows))
         for name, rows in records.groupby("population")
     }
     return Populations(fits, pooled, difference(records))
+
+
+def for_causes_of(given: Any, rows: pd.DataFrame) -> Any:
+    """A family or a shape, without the causes that these rows lack."""
+    causes = set(rows.cause.dropna())
+    return {k: v for k, v in given.items() if k in causes} if isinstance(given, Mapping) else given
 
 
 def difference(records: pd.DataFrame) -> float:

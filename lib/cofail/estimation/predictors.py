@@ -70,6 +70,16 @@ class Expectations:
         return np.nan_to_num(3 * ranks, nan=3).astype(int)
 
 
+def chance(p_value: float) -> str:
+    """A p-value in words."""
+    share = f"{p_value:.0%} of"
+    if p_value < SIGNIFICANT:
+        share = (
+            f"1 in {float(f'{1 / p_value:.1g}'):,.0f}" if p_value > 1e-6 else "under 1 in a million"
+        )
+    return f"chance alone would show as much in {share} such files"
+
+
 def _halves(time: Array, failed: Array, count: Array, entry: Array) -> tuple[Array, Array]:
     ages, position = np.unique(time, return_inverse=True)
     first = np.searchsorted(ages, entry, "right") if entry.any() else np.zeros_like(position)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtrc, stdtr, xlogy
 
@@ -20,11 +21,12 @@ _SIMULATED_LIVES, _REPLICATES = 5_000_000, (10, 400)
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """The failures expected of an asset grow as its age to the power ``shape``.
+    """The failures expected of an asset are (age / ``scale``) to the power ``shape``.
 
     ``low`` and ``high`` are profile limits, and ``p_value`` tests a shape of 1. All are nan with
-    too few failures. Lives that wear out bend that curve too, even if every repair renews, so
-    ``has_trend`` also needs ``p_value_if_renewed`` to be small. ``mtbf`` is the time observed
+    too few failures. Lives that wear out bend that curve too, even if every repair renews. So
+    where the lives are not exponential, ``has_trend`` also needs a small ``p_value_if_renewed``.
+    ``mtbf`` is the time observed
     for each failure, and ``mean_cumulative`` the failures per asset by each age, with no model.
     """
 
@@ -37,12 +39,17 @@ class Trend:
     assets: int
     failures: int
     mtbf: float
+    scale: float
     message: str
     mean_cumulative: pd.Series = field(repr=False)
 
     @property
     def interval(self) -> tuple[float, float]:
         return self.low, self.high
+
+    def expected(self, age: ArrayLike) -> Array:
+        """The failures of one asset by this age, under the power law."""
+        return (np.asarray(age, dtype=float) / self.scale) ** self.shape
 
 
 @dataclass(frozen=True)
@@ -102,7 +109,10 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
         message = "The rate changes with the assets' age, but no more than if repairs renewed."
     failures = int(whole.events.sum())
     mtbf = float((whole.end - whole.start).sum() / failures) if failures else math.inf
-    totals = len(whole.end), failures, mtbf, message, whole.mean_cumulative()
+    top = whole.end.max()
+    exposure = np.sum((tested.end / top) ** shape - (tested.start / top) ** shape)
+    scale = float(top * (exposure / tested.events.sum()) ** (1 / shape))
+    totals = len(whole.end), failures, mtbf, scale, message, whole.mean_cumulative()
     return Trend(shape, low, high, p_value, if_renewed, has_trend, *totals)
 
 
@@ -138,7 +148,7 @@ def _limit(excess: Callable[[float], float], best: float, end: float) -> float:
 def _if_renewed(histories: _Histories, lives: pd.DataFrame, rng: np.random.Generator) -> float:
     """How often assets that each repair makes new would fail as late, or as early, as these."""
     law = outline(lives)
-    if math.isnan(law.shape):
+    if not (law.low > 1 or law.high < 1):  # Exponential lives are the steady rate itself.
         return math.nan
     # With a shape below 1 the mean is in the tail, and the median tells the number of lives.
     typical = min(law.mttf, law.scale * math.log(2) ** (1 / law.shape))

@@ -1,5 +1,6 @@
 """Columns of ages: numbers, ``h:mm``, ``300+``, open ends, and differences of dates."""
 
+import itertools
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -80,37 +81,21 @@ def ages_from_dates(
     written = [sheet.used[role] for role in roles]
     columns = [c.with_values(["" if v in OPEN_ENDS else v for v in c.values]) for c in written]
     found, order = dates.days(columns, date_order)
-    days, dated = (dict(zip(roles, x, strict=True)) for x in (found, columns))
-    removed = dated["removed"]
-    problem = "{} is no day of service; empty the cell if the unit is still running"
-    removed.require(~(days["removed"] > _FAR_FUTURE), problem)
-    if installed := dated.get("installed"):
-        installed.require(~installed.is_blank, "the date is missing")
-    else:
-        removed.require(~removed.is_blank, "the date is missing")
-        days["installed"] = np.full_like(days["removed"], days["removed"].min())
+    days, dated = dict(zip(roles, found, strict=True)), dict(zip(roles, columns, strict=True))
     end = None if observed_until is None else dates.one_day("observed_until", observed_until, order)
-    for role, column in dated.items() if end is not None else ():
-        problem = f"{{}} is after observed_until, {dates.as_date(end)}"
-        column.require(~(np.floor(days[role]) > end), problem)
-    start, unfailed = days.pop("installed"), removed.is_blank
-    for role in ("removed", "retired") if installed else ():
-        if role in dated:
-            dated[role].require(~(days[role] < start), f"{{}} is before {installed.heading!r}")
-    if "retired" in dated:
-        problem = f"{{}} is before the failure in {removed.heading!r}"
-        dated["retired"].require(~(days["retired"] < days["removed"]), problem)
-        days["removed"] = np.where(unfailed, days.pop("retired"), days["removed"])
+    _check_dates(dated, days, end)
+    start = days.pop("installed", np.full_like(days["removed"], np.min(days["removed"])))
+    unfailed = dated["removed"].is_blank
+    days["removed"] = np.where(unfailed, days.pop("retired", np.nan), days["removed"])
     running = np.isnan(days["removed"])
     if end is None:
         problem = (
             "this unit has no date, so it is still in service; set `observed_until` to the day on "
             "which observation ended, such as 2024-12-31"
         )
-        problem += ". If another column has the day it left unfailed, map that as `retired`" * any(
-            map(dates.holds_dates, sheet.unread)
-        )
-        removed.require(~running, problem)
+        if any(map(dates.holds_dates, sheet.unread)):
+            problem += ". If another column has the day it left unfailed, map that as `retired`"
+        dated["removed"].require(~running, problem)
     else:
         days["removed"] = np.where(running, np.maximum(end, start), days["removed"])
         sheet.notes.append(f"Units still in service were observed until {dates.as_date(end)}.")
@@ -121,6 +106,21 @@ def ages_from_dates(
     ages = {role: factor * np.maximum(day - start, 0) for role, day in days.items()}
     calendar = Calendar(factor * start, None if end is None else factor * end, unfailed & ~running)
     return Ages(ages, {"time": unfailed}, calendar)
+
+
+def _check_dates(dated: dict[str, Column], days: dict[str, Array], end: float | None) -> None:
+    problem = "{} is no day of service; empty the cell if the unit is still running"
+    dated["removed"].require(~(days["removed"] > _FAR_FUTURE), problem)
+    first = dated.get("installed", dated["removed"])
+    first.require(~first.is_blank, "the date is missing")
+    if end is not None:
+        for role, column in dated.items():
+            problem = f"{{}} is after observed_until, {dates.as_date(end)}"
+            column.require(~(np.floor(days[role]) > end), problem)
+    for earlier, later in itertools.combinations(_DATED[:3], 2):
+        if earlier in dated and later in dated:
+            problem = f"{{}} is before {dated[earlier].heading!r}"
+            dated[later].require(~(days[later] < days[earlier]), problem)
 
 
 def _without_marks(column: Column) -> tuple[Column, Array]:

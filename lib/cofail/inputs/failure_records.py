@@ -185,13 +185,12 @@ def _look_at_the_rest(
     columns += [c for c in sheet.accounts if c.heading in doubted and c not in sheet.used.values()]
     if "asset_age" in lives and "asset" in sheet.used:
         columns += [c for c in [sheet.used["asset"]] if c is not sheet.used.get("population")]
-    accounts = Screen(sheet, lives).run(columns, count, time)
+    Screen(sheet, lives).run(columns, count, time)
     if "asset" not in lives or (len(lives) == len(rows) and "asset_age" not in lives):
         unread.look_at_content(sheet, count, "unit", time, failed)
     if calendar:
         missing.look_at_dates(sheet, rows, calendar)
     missing.look_for_survivors(sheet, lives)
-    sheet.accounts = accounts | sheet.accounts
 
 
 def _contents(lives: pd.DataFrame, rows: int, history: Guess | None) -> str:

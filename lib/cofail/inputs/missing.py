@@ -25,15 +25,16 @@ def look_for_survivors(sheet: Sheet, lives: pd.DataFrame) -> None:
     else:
         lacking = (
             "every unit in the file failed. If units that are still working are missing, as from "
-            "a list of returns, the lives here are too short, perhaps many times over."
+            "a list of returns, the lives here are too short, perhaps many times over, and any "
+            "wear may be false."
         )
         way = (
             "Add a row for each unit still in service, with no date out of it. If there is none, "
             "add a column `status` that says failed."
         )
-    if "asset_age" in lives or (is_dated and not has_status):
+    if "asset_age" in lives or (is_dated and not has_status and len(lives) > 3):
         where = sheet.used.get("time") or sheet.used["removed"]
-        sheet.doubt(where, lacking, way, kind="remark")
+        sheet.doubt(where, lacking, way, kind="remark" if "asset_age" in lives else "survivors")
     else:
         sheet.remarks.append(lacking[0].upper() + lacking[1:])
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.outline import Outline, outline, wear_of
+from cofail.estimation.outline import Outline, is_misfit, outline, wear_of
 from cofail.estimation.verdicts import Assumption, Reading, Weighing
 from cofail.inputs.columns import Column
 from cofail.inputs.sheet import Sheet
@@ -54,7 +54,9 @@ def changes_the_answer(assumption: Assumption) -> bool:
 def ask(sheet: Sheet, column: Column, doubt: str, assumption: Assumption, **details: Any) -> None:
     """Raise a doubt that shows each reading. The first is the one that was taken."""
     readings = [
-        {"words": x.words, "options": dict(x.change.options)} | asdict(x.change.outline)
+        {"words": x.words, "options": dict(x.change.options)}
+        | asdict(x.change.outline)
+        | {"is_poor": is_misfit(x.change.lives)}
         for x in assumption.readings
     ]
     figures = shown(assumption)

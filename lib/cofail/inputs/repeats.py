@@ -196,7 +196,7 @@ class _Judge:
         start, span = log.calendar.start[place], self.ages.time[place]
         follows = np.diff(log.assets[place]) == 0
         gaps = (start[1:] - (start + span)[:-1])[follows]
-        is_apart = np.mean(gaps >= 0) >= 0.9
+        is_apart = bool(np.mean(gaps >= 0) >= 0.9)
         busy = span[:-1][follows].sum() / max(np.diff(start)[follows].sum(), 1e-300)
         is_installed = _INSTALLATION.search(self.sheet.used["installed"].heading.casefold())
         if len(gaps) >= 3 and is_apart and busy < _MOST_DOWN:
@@ -204,7 +204,7 @@ class _Judge:
             is_likely = is_named or (column is None and not is_installed)
             return Guess(column, log, OUTAGES, is_plain, 100 * is_named) if is_likely else None
         if column is None:
-            is_brief = np.median(span) < 0.01 * np.ptp(start) and self.ages.failed.all()
+            is_brief = bool(np.median(span) < 0.01 * np.ptp(start) and self.ages.failed.all())
             is_likely = is_brief and not is_installed and len(span) > 3
             return Guess(None, log, OUTAGES, False) if is_likely else None
         is_chained = len(gaps) >= 5 and is_apart and np.median(gaps) < 0.1 * np.median(span)

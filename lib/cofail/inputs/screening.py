@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.estimation.outline import pooled_data
-from cofail.estimation.predictors import Expectations
+from cofail.estimation.predictors import Expectations, chance
 from cofail.estimation.verdicts import Assumption
 from cofail.inputs import dates, headings, other_readings, unread
 from cofail.inputs.columns import Column
@@ -19,7 +19,9 @@ from cofail.numerics.arrays import Array
 FALSE_ALARMS = 0.01
 _MOST_SHOWN, _MOST_LEVELS, _MOST_DATES, _MOST_ASKED = 6, 12, 50_000, 3
 _SAME_RANKS = 0.98
-_NO_SIGN = "not read: no sign that it predicts life"
+_NO_SIGN = "Tested, with no sign that it predicts life"
+_OF_FAILURES = "Not tested, since only failures have it"
+_ANOTHER_AGE = "Not tested, since it is another measure of age"
 
 
 @dataclass(frozen=True)
@@ -51,24 +53,20 @@ class Screen:
     def age_ranks(self) -> Array:
         return self.expected.ranks(self.lives.time.to_numpy())
 
-    def run(self, columns: list[Column], count: Array, time: Array) -> dict[Column, str]:
-        """Doubt those that predict life. The result has an account of each of the others.
-
-        ``count`` and ``time`` are those of the file's rows.
-        """
-        if not self.failed.any() or not columns:
-            return {}
+    def run(self, columns: list[Column], count: Array, time: Array) -> None:
+        """Doubt those that predict life. ``count`` and ``time`` are those of the file's rows."""
+        if not self.failed.any():
+            return
         outcomes = {column: self._test(column) for column in columns}
         tested = [found for found in outcomes.values() if isinstance(found, _Tested)]
         limit = FALSE_ALARMS / max(len(tested), 1)
         telling = sorted((x for x in tested if x.p_value < limit), key=lambda x: x.p_value)
         for i, found in enumerate(telling):
             self._doubt(found, len(tested), count, time, is_shown=i < _MOST_ASKED)
-        accounts = {
-            c: found if isinstance(found, str) else _NO_SIGN for c, found in outcomes.items()
-        }
-        doubted = [found.column for found in telling]
-        return {c: account for c, account in accounts.items() if account and c not in doubted}
+        outcomes |= {found.column: _NO_SIGN * (found.p_value >= limit) for found in tested}
+        for outcome in (_NO_SIGN, _OF_FAILURES, _ANOTHER_AGE):
+            if names := [repr(c.heading) for c, own in outcomes.items() if own == outcome]:
+                self.sheet.notes.append(f"{outcome}: {', '.join(names)}.")
 
     def _test(self, column: Column) -> "_Tested | str":
         """The test, or else an account of why there is none."""
@@ -80,7 +78,7 @@ class Screen:
         if is_name and len(column.values) == len(column.codes):
             return ""
         if unread.describes_failures(column, self.rows, self.failed):
-            return "not read: it describes the failures"
+            return _OF_FAILURES
         if not is_name and (amounts := column.amounts) is not None:
             return self._of_numbers(column, amounts[self.rows])
         if not unread.has_few_labels(column):
@@ -104,7 +102,7 @@ class Screen:
             if headings.measures_age(column.heading) and len(distinct) > _MOST_LEVELS
             else _SAME_RANKS
         ):
-            return "not read: it is another measure of age"
+            return _ANOTHER_AGE
         p_value = self.expected.of_numbers(values)
         if len(distinct) <= _MOST_LEVELS and 2 * len(distinct) <= len(values):
             as_labels = self.expected.of_labels(codes)
@@ -161,11 +159,9 @@ class Screen:
     def _doubt(self, found: _Tested, tests: int, count: Array, time: Array, is_shown: bool) -> None:
         sheet, column = self.sheet, found.column
         is_asset = column is sheet.used.get("asset")
-        p_value = max(found.p_value * tests, 1e-300)
-        chance = f"p = {p_value:.1g}" if p_value > 1e-6 else "p < 0.000001"
-        chance += f", allowing for the {tests} columns tested" * (tests > 1)
+        odds = chance(found.p_value * tests) + f", with {tests} columns tested" * (tests > 1)
         doubt = (
-            f"it predicts life ({chance}). So the {'assets' if is_asset else 'units'} are not "
+            f"it predicts life ({odds}). So the {'assets' if is_asset else 'units'} are not "
             "all alike, and one fit of them all can mislead."
         )
         ways = self._ways(found, is_asset, count, time)

@@ -27,6 +27,7 @@ class OwnRecords:
         if self.params.data is None:
             return
         goodness = goodness_of_fit(self.found.fit, seed=self.params.seed)
+        self.found.goodness = goodness
         poor = f"**The model fits these records badly.** {goodness.message}\n\n" * goodness.is_poor
         more = (
             "More under [Your own data](#Your-own-data). `cofail fit` gives a report on them alone."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cofail import papers
-from cofail.estimation.provenance import DataWarning
+from cofail.estimation.provenance import DataWarning, PooledWarning
 from cofail.inputs.parameters import DataParameters, Parameters
 from cofail.pipeline import catalogue
 from cofail.pipeline.namespace import given_parameters
@@ -37,7 +37,9 @@ def start(name: str, namespace: Mapping[str, Any], title: str = "") -> tuple[Any
     if title:
         report.say(f"# {title.format(plain(getattr(params, 'title', name)))}")
     if isinstance(params, DataParameters) and params.records is not None:
-        show_doubts(report, params.records)
+        warnings.simplefilter("ignore", PooledWarning)  # The answer compares the populations.
+        if name != "field_data":  # Its answer has them.
+            show_doubts(report, params.records)
     for records in params.fitted_records():
         show_doubts(report, records)
     if name in papers.PAPERS and getattr(params, "data", None):

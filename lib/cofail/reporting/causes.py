@@ -1,16 +1,18 @@
 """Competing causes as a figure and a table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.fit import Fit, normal_quantile
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.extrapolation import extrapolation
+from cofail.reporting.formats import plain
 from cofail.reporting.style import Picture
 
 _MOST_CAUSES_DRAWN = 7
@@ -40,6 +42,29 @@ def net_and_crude(risks: Risks, t: Array, unit: str) -> Picture:
         for dash, kind in enumerate(("net", "crude"))
     ]
     return three_views(lifetimes, unit)
+
+
+def best_removal(fit: Fit, level: float, time: Callable[[float], str]) -> str:
+    """Which cause's removal gains the most, if the records can tell it from the next."""
+    means = {cause: fit.model.mean_without(cause) for cause in fit.model.causes}
+    first, second = sorted(means, key=means.__getitem__, reverse=True)[:2]
+
+    def lead(model: CompetingRisks) -> Array:
+        return np.log([model.mean_without(first) / model.mean_without(second)])
+
+    assert fit.likelihood
+    with np.errstate(all="ignore"):
+        is_clear = (lead(fit.model) > normal_quantile(level) * fit.likelihood.spread(lead)).all()
+    if is_clear:
+        return (
+            f"**Removing {plain(first)} would gain the most:** the MTTF would be "
+            f"{time(means[first])}."
+        )
+    return (
+        "**The records cannot tell which cause is best removed.** The MTTF would be "
+        f"{time(means[first])} without {plain(first)}, and {time(means[second])} without "
+        f"{plain(second)}."
+    )
 
 
 def cause_table(risks: Risks, unit: str) -> pd.DataFrame:

@@ -68,6 +68,12 @@ def plain(text: Any) -> str:
     )
 
 
+def markdown_table(rows: Iterable[Iterable[str]]) -> str:
+    """The first row is the headings. Pass any text of a user's through `plain` first."""
+    head, *body = (list(row) for row in rows)
+    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *body))
+
+
 def _figures(values: list[float], digits: int) -> list[str]:
     """Numbers in one format: the same decimals for all, or else all with a power of ten."""
     sizes = [abs(value) for value in values if value and math.isfinite(value)] or [1.0]

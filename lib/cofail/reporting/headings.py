@@ -15,6 +15,8 @@ _WORDS = {
     "profile_high": "upper profile limit",
     "loglik": "log-likelihood",
     "aic": "AIC",
+    "b10": "B10 life",
+    "mttf": "MTTF",
     "delta_aic": "AIC above the best",
 }
 

@@ -6,18 +6,23 @@ from cofail.estimation.provenance import READING
 from cofail.reporting.formats import plain
 from cofail.reporting.report import Report
 
+_PARAMETERS = (
+    "columns ignore sheet kind repeats rounded observed_until shape shocks needed population asset "
+    "entry after status"
+)
+
 
 def show_doubts(report: Report, records: pd.DataFrame) -> None:
     reading = records.attrs[READING]
     for doubt in reading["doubts"]:
-        report.warn(f"**Check how {plain(reading['file'])} was read.** In {_with_code(doubt)}")
+        report.warn(f"**Check how {plain(reading['file'])} was read.** In {with_code(doubt)}")
 
 
 def show_reading(
     report: Report, records: pd.DataFrame, name: str = "data-reading", folded: bool = False
 ) -> None:
     reading = records.attrs[READING]
-    report.say(_with_code(" ".join([reading["contents"], *reading["notes"]])))
+    report.say(with_code(" ".join([reading["contents"], *reading["notes"]])))
     columns = pd.DataFrame(reading["columns"], columns=["column", "read as"])
     report.table(
         name,
@@ -28,9 +33,9 @@ def show_reading(
     )
 
 
-def _with_code(message: str) -> str:
+def with_code(message: str) -> str:
     """As text, except for the names of our own parameters."""
     text = plain(message)
-    for name in ("columns", "ignore", "sheet"):
+    for name in _PARAMETERS.split():
         text = text.replace(plain(f"`{name}`"), f"`{name}`")
     return text

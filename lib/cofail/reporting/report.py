@@ -66,6 +66,10 @@ class Report:
     def warn(self, text: str) -> None:
         self._set_off(text, "warning")
 
+    def hint(self, text: str) -> None:
+        """For whoever runs the report, and not for those who are sent it."""
+        self._set_off(text, "hint")
+
     def _set_off(self, text: str, style: str, **where: Any) -> None:
         shown = {"text/markdown": textwrap.indent(text, "> ", lambda _: True), "text/plain": text}
         self._display(shown, metadata={"cofail": {"style": style}}, **where)

@@ -1,11 +1,29 @@
 """Numbers and verdicts as the reports word them."""
 
 import math
+import re
 from collections.abc import Callable
 
 import pandas as pd
 
-from cofail.reporting.formats import figure
+from cofail.estimation.outline import wear_of
+from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.reading import with_code
+
+# A life this many times the greatest age in the records is not given beside the answer.
+TOO_FAR = 100
+NO_VERDICT = (
+    "**There is no verdict on wear.** It would rest on a Weibull's shape, and no Weibull fits "
+    "these records."
+)
+WEAR_IN_BRIEF = {
+    "wears": "rises with age",
+    "improves": "falls with age",
+    "open": "cannot tell",
+    "assumed": "assumed",
+    "unknown": "cannot tell",
+    "rejected": "no Weibull fits",
+}
 
 
 def rounded(value: float) -> float:
@@ -22,11 +40,20 @@ def between(low: float, high: float, show: Callable[[float], str] = lambda x: fi
 
 def ageing(shape: pd.Series) -> str:
     """What a Weibull shape's estimate and limits say."""
-    if math.isnan(shape.estimate):
-        return "unknown"
-    if math.isnan(shape.low):
-        return "assumed"
-    return "wears" if shape.low > 1 else "improves" if shape.high < 1 else "open"
+    return wear_of(shape.estimate, shape.low, shape.high)
+
+
+def survivors(share: float) -> str:
+    """A percentage, which is not rounded up to 100."""
+    return f"{float(figure(share, 3)) * 100:.14g}%" if 0.99 < share < 1 else percent(share)
+
+
+def apart(message: str) -> tuple[str, list[str]]:
+    """A fit's message as Markdown: its findings, and the clauses that name a parameter."""
+    clauses = re.split(r"(?<=[.;]) ", message)
+    found = re.sub(r";(?= [A-Z]|$)", ".", " ".join(c for c in clauses if "`" not in c))
+    hints = (with_code(c[0].upper() + c[1:]) for c in clauses if "`" in c)
+    return plain(found), list(dict.fromkeys(hints))
 
 
 def wear_verdict(shape: pd.Series) -> str:

@@ -6,9 +6,9 @@ from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
 from cofail.estimation.rivals import AS_GIVEN, WEIBULL
 from cofail.papers.competing_risks.parameters import Schema
 from cofail.papers.own_data import OwnRecords
-from cofail.reporting.causes import cause_table, net_and_crude
+from cofail.reporting.causes import best_removal, cause_table, net_and_crude
 from cofail.reporting.fits import show_parameters, status_list
-from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.formats import percent
 from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import causes_over_data, observed_span
 from cofail.reports.field_data.kinds import records_of
@@ -65,9 +65,9 @@ class OwnData(OwnRecords):
         report.table(
             "data-reliability", band, "The fitted reliability of the system, with its band."
         )
-        best = table.loc[table["gain (%)"].idxmax()]
+        time = self.found.time
+        best = f" {best_removal(self.fit, self.params.level, time)}" if len(table) > 1 else ""
         report.say(
-            f"The fitted MTTF is {figure(self.fit.model.mean())} {plain(self.unit)}. Removing "
-            f"**{plain(best.cause)}** would gain the most. Means rest on the fitted tails beyond "
-            f"the last record, at {figure(self.t[-1])} {plain(self.unit)}."
+            f"The fitted MTTF is {time(self.fit.model.mean())}.{best} Means rest on the fitted "
+            f"tails beyond the last record, at {time(self.t[-1])}."
         )

@@ -16,6 +16,7 @@ from cofail.inputs.edits import Edit
 from cofail.inputs.fitted import Source
 from cofail.inputs.repeated_names import likeness, repeats
 from cofail.reporting.formats import plain, series
+from cofail.reporting.reading import with_code
 from cofail.systems.common_cause import extra_tests_matter
 from cofail.systems.left_down import MOST_MEMBERS
 from cofail.systems.mission import average_unavailability
@@ -44,7 +45,14 @@ def open_choices(top: Block, are_names_settled: bool, mission: float) -> list[As
     if top.kind == "fault tree":
         return list(_bare_unit(top))
     names = [] if are_names_settled else _repeated_names(top)
-    return [*_wear(top, mission), *_extra_tests(top), *names, *_alpha(top), *_laws(top)]
+    return [
+        *_wear(top, mission),
+        *_extra_tests(top),
+        *names,
+        *_alpha(top),
+        *_laws(top),
+        *_records(top),
+    ]
 
 
 def named(top: Block, kind: str) -> list[tuple[str, Block]]:
@@ -237,6 +245,34 @@ def _laws(top: Block) -> Iterator[Assumption]:
             f"The records cannot rule out any of these. Add {' or '.join(lines)} under "
             f"`fitted`, if you know it from more than {plain(file)}.",
         )
+
+
+def _records(top: Block) -> Iterator[Assumption]:
+    """Each other reading of a data file that changes what it shows."""
+    users, readings = defaultdict(list), {}
+    for _, block in named(top, "fitted"):
+        data = next(iter(block.sources.values())).data
+        users[data.identity].append(block)
+        readings[data.identity] = data.reading
+    for identity, blocks in users.items():
+        file = readings[identity]["file"]
+        for doubt in readings[identity]["details"].values():
+            others = [x for x in doubt.get("readings", [])[1:] if x["options"]]
+            words = "for {}" if doubt.get("kind") == "populations" else "{}"
+            found = [
+                Reading(
+                    words.format(x["words"].replace("If ", "if ", 1)),
+                    Change(tuple(Edit(b, k, v) for b in blocks for k, v in x["options"].items())),
+                )
+                for x in others
+            ]
+            if found:
+                remedy = f"Under `fitted`: {with_code(doubt['remedy'])}"
+                remedy += " Then choose one with `population`." * (
+                    "columns" in others[0]["options"] and "population" in others[0]["options"]
+                )
+                taken = Reading(f"with {file} as it was read", Change())
+                yield Assumption(f"{doubt['topic']} in {file}", (taken, *found), remedy)
 
 
 def _causes(source: Source) -> int:

@@ -1,6 +1,7 @@
 """What times and causes of failure show."""
 
 import dataclasses
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,31 +11,32 @@ import pandas as pd
 from cofail.estimation.competing_risks import CompetingRisksFit, NoFailuresFit
 from cofail.estimation.failure_data import ONE_CAUSE
 from cofail.estimation.fit import Fit
-from cofail.estimation.rivals import AS_GIVEN, MIXED, WEIBULL
-from cofail.models.basic import Exponential
-from cofail.reporting.causes import cause_table
+from cofail.estimation.goodness import Goodness, goodness_of_fit
+from cofail.estimation.populations import for_causes_of
+from cofail.estimation.rivals import AS_GIVEN, AS_GOOD, MIXED, WEIBULL, rival_fits
+from cofail.estimation.trend import Trend, trend_test
+from cofail.models.basic import Exponential, Weibull
+from cofail.models.lognormal import Lognormal
+from cofail.reporting.causes import best_removal, cause_table
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.report import Report
-from cofail.reports.field_data import figures
+from cofail.reports.field_data import figures, repairs
+from cofail.reports.field_data.comparison import Comparison
 from cofail.reports.field_data.findings import Findings
-from cofail.reports.sentences import ageing, between, rounded, wear_verdict
+from cofail.reports.field_data.wear import Wear
+from cofail.reports.sentences import WEAR_IN_BRIEF, between, rounded, survivors
 
 # A lognormal's long tail can multiply the MTTF on slight evidence, so it must win by this much AIC.
 _DECISIVE = 10.0
-_AGEING = {
-    "wears": "**Wear-out** (Weibull shape above 1)",
-    "improves": "**Failing less with age** (Weibull shape below 1)",
-    "open": "**The records cannot tell whether it is wear** (the Weibull shape may be 1)",
-    "assumed": "**Shape held, not shown**",
-    "unknown": "**Too few failures for a shape**",
-}
+_MOST_POPULATIONS = 6
 
 
 class CauseFindings(Findings):
     subject, theory = "the units", "competing_risks"
     assumptions = (
-        "The units are alike and fail independently of each other. Suspensions, late entries and "
-        "inspections do not depend on a unit's condition. Causes act independently, which no "
+        "Each row, or each time between an asset's failures, is one life. The lives of a "
+        "population are alike, and independent of each other. Suspensions, late entries "
+        "and inspections do not depend on a unit's condition. Causes act independently, which no "
         "records of this kind can test."
     )
 
@@ -88,38 +90,149 @@ class CauseFindings(Findings):
             )
         return (
             f"The report uses the **{plain(self.name)}** model, {reason}.{detail} The best by AIC "
-            f"is {plain(self.ranking.index[0])}; set `family` to report another."
+            f"is {plain(self.ranking.index[0])}."
         )
 
-    def answer(self) -> str:
+    def in_words(self, name: str) -> str:
+        return "a law of its own for each cause" if name in (MIXED, AS_GIVEN) else f"the {name} law"
+
+    @property
+    def first_seen(self) -> float:
+        return float(self.fit.data.entry.min())
+
+    @cached_property
+    def trend(self) -> Trend | None:
+        records = self.case.records
+        return trend_test(records, self.level) if "asset_age" in records else None
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        records = self.case.records
+        if "population" not in records or records.population.nunique() < 2:
+            return None
+        failures = (
+            (records.cause.notna() * records.get("count", 1)).groupby(records.population).sum()
+        )
+        shown = failures.index[failures.rank(method="first", ascending=False) <= _MOST_POPULATIONS]
+        return Comparison(self, {k: self._of(records[records.population == k]) for k in shown})
+
+    def _of(self, rows: pd.DataFrame) -> "CauseFindings":
+        rows = rows.drop(columns="population")
+        laws = {name: for_causes_of(given, rows) for name, given in self.case.laws.items()}
+        case = dataclasses.replace(self.case, records=rows, family=laws.get("family"))
+        return CauseFindings(case, rival_fits(rows, **laws))
+
+    @property
+    def has_trend(self) -> bool:
+        return self.trend is not None and self.trend.has_trend
+
+    @property
+    def differs(self) -> bool:
+        return self.comparison is not None and self.comparison.differ
+
+    @property
+    def reservation(self) -> str:
+        if self.has_trend:
+            return "A law fitted to the times between failures is only an average over those ages:"
+        if self.differs or any(x.get("kind") == "populations" for x in self.doubts.open[:1]):
+            return "Taken all together, which suits only a like mixture:"
+        return super().reservation
+
+    @property
+    def shows_figures(self) -> bool:
+        return not self.differs
+
+    def leads(self) -> list[str]:
+        leads = [self.comparison.text()] if self.comparison else []
+        return leads + (
+            [repairs.verdict(self.trend, self.time(self.trend.mtbf))] if self.trend else []
+        )
+
+    def hints(self) -> list[str]:
+        is_second = self.has_estimate and self.name != self.ranking.index[0]
+        is_beaten = is_second and self.ranking.delta_aic[self.name] > AS_GOOD
+        return ["Another law fits better; set `family` to report it."] * bool(is_beaten)
+
+    def without_estimate(self) -> str:
         if not isinstance(fit := self.fit, NoFailuresFit):
-            return super().answer()
+            return "" if self.differs else super().without_estimate()
         bound = fit.lower_bound(self.level)
         return (
-            f"From {self.case.source}: {plain(self.case.reading['contents'])}\n\n"
             "**With no failures there is no estimate, but there is a bound.** If the life is "
             f"{type(bound).__name__} with the shape assumed, then with {percent(self.level)} "
             f"confidence the **B10 life is at least {self.time(bound.ppf(0.1))}** and the MTTF at "
             f"least {self.time(bound.mean())}. The records end at {self.time(self.last_seen)}."
+        ) + (
+            f" The reliability at {self.time(age)} is at least {survivors(bound.sf(age))}."
+            if (age := self.case.age)
+            else ""
         )
 
-    def verdicts(self) -> list[str]:
-        shapes = {k: self.estimates.loc[WEIBULL, f"{k}.shape"] for k in self.fit.causes}
-        if len(shapes) == 1:
-            return [wear_verdict(*shapes.values())]
-        by_verdict: dict[str, list[str]] = {}
-        for cause in figures.commonest_causes(self.fit):
-            shape = shapes[cause]
-            value = f", {figure(shape.estimate, 3)}" * (ageing(shape) != "unknown")
-            value += f" {between(shape.low, shape.high)}" * (
-                ageing(shape) not in ("unknown", "assumed")
+    def laws(self) -> str:
+        """The reported law of each of the commonest causes, with its parameters."""
+
+        def described(net: Any) -> str:
+            if isinstance(net, Exponential):
+                return f"exponential, mean {self.time(1 / net.rate)}"
+            shape, scale = dataclasses.astuple(net)
+            names = ("Weibull, shape", "scale")
+            if isinstance(net, Lognormal):
+                names = ("lognormal, spread of the log life", "median")
+            return f"{names[0]} {figure(shape, 3)} and {names[1]} {self.time(scale)}"
+
+        nets = self.fit.model.causes
+        if len(nets) == 1:
+            return described(*nets.values())
+        return "; ".join(
+            f"{plain(k)}: {described(nets[k])}" for k in figures.commonest_causes(self.fit)
+        )
+
+    def law(self) -> str:
+        if len(self.fit.causes) > 1:
+            return f"The law of each cause alone is, for {self.laws()}."
+        is_weibull = isinstance(self.life_fit.model, Weibull)
+        return (
+            f"The law of life is {self.laws()}" + ", the age by which 63% fail" * is_weibull + "."
+        )
+
+    @cached_property
+    def _wear(self) -> Wear:
+        weibull, causes = self.fits[WEIBULL], self.fit.causes
+        assert isinstance(weibull, CompetingRisksFit)
+        goodness = self.goodness if self.fit is weibull else None
+        goodness = goodness or goodness_of_fit(weibull, seed=self.case.seed)
+        laws = {cause: type(fit.model).__name__ for cause, fit in causes.items()}
+
+        def is_beaten(cause: Any) -> bool:
+            margin = AS_GOOD if self.case.family is None else _DECISIVE
+            return (
+                laws[cause] == "Lognormal"
+                and causes[cause].aic < weibull.causes[cause].aic - margin
             )
-            by_verdict.setdefault(ageing(shape), []).append(plain(cause) + value)
-        points = [
-            f"{text}: {'; '.join(by_verdict[k])}." for k, text in _AGEING.items() if k in by_verdict
-        ]
-        points[-1] += " The rarer causes are under Estimates." * (len(shapes) > figures.MOST_CAUSES)
-        return [self._dominant(), *points]
+
+        is_outdone = self.case.family is None and self.name == "lognormal"
+        rejected = {cause for cause in causes if goodness.is_poor or is_outdone or is_beaten(cause)}
+        limits = weibull.intervals(self.level, "calibrated")
+        limits["estimate"] = pd.Series(dict(weibull.params))
+        return Wear({k: limits.loc[f"{k}.shape"] for k in causes}, laws, rejected)
+
+    def verdicts(self) -> list[str]:
+        points = self._wear.points(figures.commonest_causes(self.fit))
+        return [self._dominant(), *points] if len(self.fit.causes) > 1 else points
+
+    def wear_in_brief(self) -> str:
+        if self.has_trend:
+            return "changes with the assets' age"
+        outcomes = {
+            k: WEAR_IN_BRIEF[self._wear.outcomes[k]] for k in figures.commonest_causes(self.fit)
+        }
+        named = (f"{plain(cause)}: {outcome}" for cause, outcome in outcomes.items())
+        return "; ".join(named if len(outcomes) > 1 else outcomes.values())
+
+    def renewal_caveat(self) -> str:
+        return " The records do not show wear, and without it no planned renewal pays." * (
+            {"wears", "assumed"}.isdisjoint(self._wear.outcomes.values())
+        )
 
     @cached_property
     def _by_share(self) -> list[Any]:
@@ -140,6 +253,37 @@ class CauseFindings(Findings):
             f"**The records cannot tell which cause dominates.** By the fit {plain(first)} ends "
             f"{ends}, and {plain(second)} {percent(fit.model.probability(second))}."
         )
+
+    def show_models(self, report: Report, goodness: Goodness) -> None:
+        if self.comparison:
+            self.comparison.show(report)
+        if self.trend:
+            repairs.show_trend(report, self.trend, self.unit, self.level)
+        if self.reservation:
+            report.say(f"**All that follows has this reservation.** {self.reservation[:-1]}.")
+        super().show_models(report, goodness)
+
+    def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:
+        if self.has_trend:
+            report.say(
+                "No age of renewal follows from lives whose law changes. When to replace a whole "
+                "asset depends on the trend above, and on what its repairs cost."
+            )
+        elif self.differs or self.doubts.of_kind("populations"):
+            report.say("No one age of renewal suits units that differ.")
+            report.hint("Give each population a file of its own, for what follows from its fit.")
+        else:
+            super().show_consequences(report, cost_ratios)
+
+    def show_block(self, report: Report) -> None:
+        if self.comparison and self.differs:
+            for name, part in self.comparison.parts.items():
+                if part.has_lives:
+                    self.show_yaml(report, {"name": name} | part.block())
+            return
+        if self.has_lives and self.reservation:
+            report.warn("This block has the same reservations as the figures at the top.")
+        super().show_block(report)
 
     def show_plots(self, report: Report) -> None:
         fit, level, data = self.fit, percent(self.level), self.fit.data
@@ -172,10 +316,8 @@ class CauseFindings(Findings):
         table = cause_table(model, self.unit or "time units").sort_values(
             "probability", ascending=False
         )
-        best = table.loc[table["gain (%)"].fillna(0).idxmax()]
         report.say(
-            f"**Removing {plain(best.cause)} would gain the most:** the MTTF would be "
-            f"{self.time(best.iloc[-2])}. Such means rest on the fitted tails."
+            f"{best_removal(self.fit, self.level, self.time)} Such means rest on the fitted tails."
         )
         report.table(
             "causes", table, "Each cause's share of all lives, and the gain from removing it."

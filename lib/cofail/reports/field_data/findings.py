@@ -5,8 +5,8 @@ import math
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +21,12 @@ from cofail.estimation.rivals import AS_GOOD
 from cofail.estimation.small_samples import ENOUGH_FAILURES
 from cofail.models.age_replacement import best_renewal_age
 from cofail.reporting.fits import status_list
-from cofail.reporting.formats import figure, percent, plain, series
+from cofail.reporting.formats import figure, percent, plain, series, singular
 from cofail.reporting.report import Report
-from cofail.reports.sentences import between, rounded
+from cofail.reports.field_data.doubts import Doubts, sentence
+from cofail.reports.field_data.first_screen import FirstScreen
+from cofail.reports.sentences import NO_VERDICT, ageing, apart, rounded, wear_verdict
 
-# A mean rests on the fitted tail if more than this share outlives the records.
-_BEYOND_THE_DATA = 0.1
 # A test of fit with a p-value below this is no reassurance.
 _DOUBTFUL = 0.1
 
@@ -37,7 +37,10 @@ def _one_decimal(value: float) -> str:
 
 @dataclass(frozen=True)
 class Case:
-    """The records and what the user has said of them. ``unit`` is empty if it is not known."""
+    """The records and what the user has said of them. ``unit`` is empty if it is not known.
+
+    ``laws`` are the ``family`` and ``shape`` that a part of the records is to be fitted with.
+    """
 
     records: pd.DataFrame
     level: float
@@ -46,6 +49,9 @@ class Case:
     needed: int = 1
     shock_rate: float | None = None
     default_unit: str = ""
+    age: float | None = None
+    laws: Mapping[str, Any] = field(default_factory=dict)
+    seed: int = 0
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -76,6 +82,7 @@ class Findings(ABC):
 
     def __init__(self, case: Case, fits: Mapping[str, Fit]) -> None:
         self.case, self.fits, self.level, self.unit = case, fits, case.level, case.unit
+        self.goodness: Goodness | None = None
 
     @abstractmethod
     def verdicts(self) -> list[str]:
@@ -92,6 +99,10 @@ class Findings(ABC):
     @abstractmethod
     def last_seen(self) -> float:
         """The greatest age in the records."""
+
+    @property
+    def first_seen(self) -> float:
+        return 0.0
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
@@ -153,45 +164,62 @@ class Findings(ABC):
     def with_unit(self, label: str) -> str:
         return f"{label} ({self.unit})" if self.unit else label
 
+    @cached_property
+    def doubts(self) -> Doubts:
+        return Doubts(self.case.reading)
+
+    @property
+    def reservation(self) -> str:
+        """Why the figures are not to be taken as they stand, in words that lead up to them."""
+        if self.doubts.open:
+            return "With the file as it was read, the first row of the table:"
+        return "Of the units in the file, and of no others:" * bool(
+            self.doubts.of_kind("survivors")
+        )
+
+    @property
+    def has_trend(self) -> bool:
+        return False
+
+    @property
+    def shows_figures(self) -> bool:
+        return True
+
+    def leads(self) -> list[str]:
+        """Paragraphs that come before any figure."""
+        return []
+
+    def hints(self) -> list[str]:
+        """For the analyst."""
+        return []
+
+    def in_words(self, name: str) -> str:
+        return f"the {plain(name)} model"
+
+    def law(self) -> str:
+        values = (f"{k.replace('_', ' ')} {figure(v)}" for k, v in self.fit.params.items())
+        per = f" Rates are per {plain(singular(self.unit))}." * bool(self.unit)
+        return f"The figures are from {self.in_words(self.name)}, with {series(values)}.{per}"
+
+    def survival(self, model: Any, age: float) -> float:
+        return model.sf(age)
+
+    @cached_property
+    def reliability(self) -> tuple[float, float, float]:
+        """At the age that was asked for, with its limits."""
+        figure_of = partial(self.survival, age=self.case.age or 0.0)
+        return float(figure_of(self.life_fit.model)), *self.limits(figure_of)
+
+    def wear(self, shape: pd.Series) -> str:
+        """For kinds whose Weibull is rejected if the reported model is."""
+        is_poor = self.goodness is not None and self.goodness.is_poor
+        return NO_VERDICT if is_poor and ageing(shape) != "assumed" else wear_verdict(shape)
+
+    def without_estimate(self) -> str:
+        return f"**These records give no estimate.** {apart(self.fit.message)[0]}"
+
     def answer(self) -> str:
-        opening = f"From {self.case.source}: {plain(self.case.reading['contents'])}"
-        if not self.has_estimate:
-            return f"{opening}\n\n**These records give no estimate.** {plain(self.fit.message)}"
-        points = "\n".join(f"- {point}" for point in [*self.verdicts(), *self._life_points()])
-        closing = (
-            f"Intervals have {percent(self.level)} confidence, given the {plain(self.name)} model."
-        )
-        closing += " The file names no unit of time; set `time_unit`." * (not self.unit)
-        return f"{opening}\n\n{points}\n\n{closing}"
-
-    def _life_points(self) -> list[str]:
-        if not self.has_lives:
-            return []
-        (early, *early_limits), (mean, *mean_limits) = self.life_table.to_numpy()
-        oldest = f"the records, which end at {self.time(self.last_seen)}"
-        first = (
-            f"**B10 life {self.time(early)}** {between(*early_limits)}: by then a tenth of "
-            f"{self.subject} have failed."
-        )
-        first += f" That lies beyond {oldest}." * bool(early > self.last_seen)
-        second = f"**MTTF {self.time(mean)}** {between(*mean_limits)}."
-        if (share := self.outliving_the_data()) > _BEYOND_THE_DATA:
-            second += " This is an extrapolation" if share > 0.5 else " It rests partly on the tail"
-            second += f": by the fit, {percent(share)} outlive {oldest}."
-        return [first, second + self._disagreement(mean_limits)]
-
-    def _disagreement(self, limits: Sequence[float]) -> str:
-        """The best rival that fits as well, but whose mean lies outside the interval."""
-        table, mean = self.model_table, self.with_unit("MTTF")
-        close = table[table.aic < table.aic[self.name] + AS_GOOD]
-        rivals = close[mean][(close[mean] < limits[0]) | (close[mean] > limits[1])]
-        if rivals.empty:
-            return ""
-        name, value = plain(rivals.index[0]), self.time(rivals.iloc[0])
-        fits = (
-            "better" if table.aic[rivals.index[0]] < table.aic[self.name] - AS_GOOD else "as well"
-        )
-        return f" **The choice of model matters:** the {name} model fits {fits}, and gives {value}."
+        return FirstScreen(self).text()
 
     @cached_property
     def model_table(self) -> pd.DataFrame:
@@ -210,13 +238,22 @@ class Findings(ABC):
         return self.fits[name].model
 
     def show_answer(self, report: Report, goodness: Goodness | None = None) -> None:
-        if goodness and goodness.is_poor:
-            model = "Even the best model" if self.name == self.ranking.index[0] else "The model"
+        self.goodness = goodness
+        for doubt in self.doubts.warnings:
+            file = plain(self.case.reading["file"])
+            report.warn(f"**Check how {file} was read.** {sentence(doubt)}")
+        if goodness and goodness.is_poor and not self.reservation:
+            model = self.in_words(self.name)
+            model = f"Even the best, {model}," if self.name == self.ranking.index[0] else model
             report.warn(
-                f"**{model}, {plain(self.name)}, fits these records badly.** {goodness.message} "
+                f"**{model[0].upper()}{model[1:]} fits these records badly.** {goodness.message} "
                 "Read the figures below as rough, and look at the plots before you use them."
             )
         report.answer(self.answer())
+        if hints := FirstScreen(self).hints():
+            report.hint("**For the analyst**\n\n" + "\n".join(f"- {hint}" for hint in hints))
+        if self.doubts.open:
+            report.keep("readings", self.doubts.table())
 
     def show_models(self, report: Report, goodness: Goodness) -> None:
         report.say(self.choice())
@@ -225,7 +262,13 @@ class Findings(ABC):
         layout = shown.copy()
         for name in ("loglik", "aic", "delta_aic"):  # Only differences matter, to about 0.1.
             layout[name] = shown[name].map(_one_decimal)
-        report.table("ranking", shown, "The rival models by AIC, best first.", layout=layout)
+        report.table(
+            "ranking",
+            shown,
+            "The rival models, best first. AIC weighs how well each fits against its number of "
+            "parameters: lower is better, and a gap under 2 says little.",
+            layout=layout,
+        )
         # Where a group is too large to compute, the answer has said so.
         said = {k: replace(f, message=f.message.split(NO_MODEL)[0]) for k, f in self.fits.items()}
         notable = {name: fit for name, fit in said.items() if fit.message != FOUND}
@@ -249,7 +292,7 @@ class Findings(ABC):
             if len(close)
             else "No other is within 2 of it."
         )
-        return f"The best model by AIC is **{plain(self.name)}**. {rivals}"
+        return f"The best by AIC is **{self.in_words(self.name)}**. {rivals}"
 
     def show_estimates(self, report: Report) -> None:
         caption = f"Each model's parameters, with {percent(self.level)} profile-likelihood limits."
@@ -264,12 +307,22 @@ class Findings(ABC):
         if self.has_lives:
             lives = self.life_table.rename_axis("quantity").reset_index().assign(unit=self.unit)
             report.table("lives", lives, f"The life of {self.subject}, under the reported model.")
+        if self.has_lives and self.case.age:
+            row = [(self.case.age, self.unit, *self.reliability)]
+            at_age = pd.DataFrame(row, columns=["age", "unit", "reliability", "low", "high"])
+            report.table("reliability", at_age, "The reliability at the age that was asked for.")
 
     def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:
         if not self.has_lives:
             report.say("Nothing follows without an estimate of life.")
             return
         self.show_own_consequences(report)
+        self.show_renewal(report, cost_ratios)
+
+    def renewal_caveat(self) -> str:
+        return ""
+
+    def show_renewal(self, report: Report, cost_ratios: Sequence[float]) -> None:
         plans = [self.renewal(ratio) for ratio in cost_ratios]
         if all(math.isinf(age) for age, _ in plans):
             report.say(
@@ -279,7 +332,7 @@ class Findings(ABC):
             return
         report.say(
             "**When to renew.** That depends on what a failure costs beside a planned renewal, "
-            "which the records cannot say. Set `cost_ratios` to your own."
+            f"which the records cannot say.{self.renewal_caveat()}"
         )
         age = self.with_unit("renew at age")
         table = pd.DataFrame(plans, pd.Index(cost_ratios, name="cost ratio"), [age, "saving (%)"])
@@ -287,6 +340,7 @@ class Findings(ABC):
         table.loc[table[age] == math.inf, "within the records"] = "never renew"
         caption = "The cheapest age of renewal under the fit, and its saving on running to failure."
         report.table("renewal", table.reset_index(), caption, digits=3)
+        report.hint("Set `cost_ratios` to your own costs of a failure, in planned renewals.")
 
     @abstractmethod
     def show_own_consequences(self, report: Report) -> None: ...
@@ -299,10 +353,14 @@ class Findings(ABC):
         if not self.has_lives:
             report.say("There is no block without an estimate of life.")
             return
+        self.show_yaml(report, {"name": Path(self.case.reading["file"]).stem} | self.block())
+
+    @staticmethod
+    def show_yaml(report: Report, block: Mapping[str, Any]) -> None:
         writer, text = YAML(typ="safe", pure=True), io.StringIO()
         writer.representer.sort_base_mapping_type_on_output = False
         writer.width = 1000
-        writer.dump({"name": Path(self.case.reading["file"]).stem} | self.block(), text)
+        writer.dump(block, text)
         # Indented, so that no name can close the block of code.
         report.say(textwrap.indent(text.getvalue(), "    "))
 

@@ -13,7 +13,7 @@ from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
 from cofail.reports.field_data.findings import Findings
-from cofail.reports.sentences import between, rounded, wear_verdict
+from cofail.reports.sentences import between, rounded
 from cofail.systems.independence import independent
 
 
@@ -88,13 +88,18 @@ class GroupFindings(Findings):
             )
         points = [
             survivors,
-            wear_verdict(self.estimates.loc[SHARING if sharing.problem else INDEPENDENT, "shape"]),
+            self.wear(self.estimates.loc[SHARING if sharing.problem else INDEPENDENT, "shape"]),
         ]
         return points + [
             f"The lives below are to a group's **first failure**: one that outlasts "
-            f"{self.size - self.case.needed} failures is too large to compute. Set `needed` nearer "
-            f"to {self.size}."
+            f"{self.size - self.case.needed} failures is too large to compute."
         ] * (self.needed != self.case.needed)
+
+    def hints(self) -> list[str]:
+        is_too_large = self.has_estimate and self.needed != self.case.needed
+        return [
+            f"For a later failure than the first, set `needed` nearer to {self.size}."
+        ] * is_too_large
 
     def show_plots(self, report: Report) -> None:
         fit, level, observed = self.life_fit, percent(self.level), self.life_fit.observed()

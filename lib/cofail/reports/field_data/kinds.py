@@ -36,6 +36,8 @@ def findings_of(
     params: Any, records: pd.DataFrame, fits: Mapping[str, Fit], **more: Any
 ) -> Findings:
     """``more`` are the fields of `Case` that this notebook's parameters can give."""
+    laws = {name: getattr(params, name, None) for name in ("family", "shape")}
+    more |= {"laws": laws, "seed": params.seed}
     case = Case(
         records, params.level, params.data is None, default_unit=params.time_unit or "", **more
     )

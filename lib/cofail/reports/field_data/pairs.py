@@ -14,7 +14,7 @@ from cofail.reporting.formats import figure, percent
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
 from cofail.reports.field_data.findings import Findings
-from cofail.reports.sentences import between, rounded, wear_verdict
+from cofail.reports.sentences import between, rounded
 from cofail.systems.independence import independent
 
 
@@ -45,7 +45,7 @@ class PairFindings(Findings):
         )
 
     def verdicts(self) -> list[str]:
-        return [self._survivor(), wear_verdict(self._shape()), *self._unlike(), *self._ties()]
+        return [self._survivor(), self.wear(self._shape()), *self._unlike(), *self._ties()]
 
     def _shape(self) -> pd.Series:
         return self.estimates.loc[SHARING if self.fits[SHARING].model else INDEPENDENT, "shape"]

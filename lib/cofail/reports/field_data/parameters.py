@@ -5,16 +5,17 @@ from pydantic import BeforeValidator, Field, model_validator
 from cofail.estimation.provenance import READING
 from cofail.estimation.rivals import kind_of
 from cofail.estimation.shock_data import ShockData
-from cofail.inputs import quantities
-from cofail.inputs.fit_options import Families, Shapes, check_laws
+from cofail.inputs import headings, quantities
+from cofail.inputs.fit_options import Families, Repeats, Rounded, Shapes, check_laws
 from cofail.inputs.kinds import read_records
 from cofail.inputs.parameters import DataParameters, Listed, Number, Text, Whole, Word
 from cofail.inputs.text import InputError
 from cofail.inputs.values import structured
+from cofail.models.shocks import MAX_SHOCKS
 from cofail.numerics.checks import MAX_UNITS
 
 _OF_KIND = {
-    "causes": "family shape",
+    "causes": "family shape repeats rounded",
     "pairs": "shape",
     "groups": "shape units needed",
     "shocks": "units needed zeros_recorded shocks shock_rate",
@@ -32,6 +33,11 @@ class Schema(DataParameters):
         None, description="causes: the law to report, for all or by cause; chosen by AIC if null"
     )
     shape: Shapes = Field(None, description="hold the shape at this known value")
+    repeats: Repeats = None
+    rounded: Rounded = None
+    age: float | Text | None = Field(
+        None, description="an age at which to give the reliability, such as 5000 or 2 years"
+    )
     units: Annotated[Whole, Field(ge=1, le=MAX_UNITS)] | None = Field(
         None, description="groups and shocks: units in a group, unless the file says"
     )
@@ -56,6 +62,8 @@ class Schema(DataParameters):
             "time_unit": self.time_unit,
             "units": self.units,
             "zeros_recorded": zeros,
+            "repeats": self.repeats,
+            "rounded": self.rounded,
         }
         return read_records(path, kind=self.kind, **options, **more)
 
@@ -75,11 +83,40 @@ class Schema(DataParameters):
         if kind == "shocks":
             units = self.records.attrs[READING]["units"]
             return {"units": units, "zeros_recorded": self.zeros_recorded, "shocks": self.shocks}
-        return self.model_dump(include=set(_OF_KIND[kind].split()) - {"units"})
+        return self.model_dump(
+            include=set(_OF_KIND[kind].split()) - {"units", "repeats", "rounded"}
+        )
 
     @property
     def case_options(self) -> dict[str, Any]:
-        return {"family": self.family, "needed": self.needed, "shock_rate": self.rate}
+        return {
+            "family": self.family,
+            "needed": self.needed,
+            "shock_rate": self.rate,
+            "age": self._age(),
+        }
+
+    @property
+    def title(self) -> str:
+        return "the synthetic example" if self.data is None else self.records.attrs[READING]["file"]
+
+    def _age(self) -> float | None:
+        """In the unit of the results."""
+        if self.age is None:
+            return None
+        unit = "h" if self.records is None else self.records.attrs[READING]["time_unit"]
+        if self.records is not None and kind_of(self.records) == "shocks":
+            unit = "shocks" if self.shock_rate is None else self.time_unit or "h"
+        try:
+            age = quantities.duration(self.age, headings.usual_unit(unit or ""))
+        except InputError as error:
+            way = "" if unit else ". The file names no unit of time; set `time_unit`"
+            raise InputError(f"age: {error}{way}") from None
+        if not age > 0:
+            raise InputError(f"age must be positive, got {self.age!r}")
+        if unit == "shocks" and not 1 <= age <= MAX_SHOCKS:
+            raise InputError(f"age counts shocks here, from 1 to {MAX_SHOCKS:,}; got {self.age!r}")
+        return age
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -88,7 +125,7 @@ class Schema(DataParameters):
         others = {*" ".join(_OF_KIND.values()).split()} - {*_OF_KIND[kind].split()}
         self.refuse_unused(" ".join(sorted(others)), f"on records of {kind}")
         if records is None:
-            self.refuse_unused("kind time_unit", "without data")
+            self.refuse_unused("kind time_unit repeats rounded", "without data")
         if kind == "causes":
             check_laws(records, self.family or "weibull", self.shape)
         elif isinstance(self.shape, dict):
@@ -97,12 +134,16 @@ class Schema(DataParameters):
             raise InputError(f"needed must be at most the {records.units.max()} units of a group")
         if kind == "shocks":
             self._check_shocks()
+        self._age()
         return self
 
     def _check_shocks(self) -> None:
         records = self.records
         if (units := records.attrs[READING]["units"]) is None:
-            raise InputError("how many units can a shock fail? Set `units`, as in -p units 4")
+            raise InputError(
+                "how many units can a shock fail? Set `units`, as in -p units 4. If the "
+                'column holds ages at failure, add {"time": "HEADING"} to `columns`'
+            )
         if self.needed > units:
             raise InputError(f"needed must be at most units = {units}, got {self.needed}")
         if self.rate is not None and not self.rate > 0:

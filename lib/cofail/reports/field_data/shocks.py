@@ -21,6 +21,15 @@ from cofail.reports.field_data import figures
 from cofail.reports.field_data.findings import Case, Findings
 from cofail.reports.sentences import between, rounded
 
+_GROWTHS = {
+    "1": "each shock multiplies the chance that the next one fails a unit,",
+    "2": "each shock takes a share off the chance that a unit survives the next,",
+}
+_PACES = {
+    "1": "and later shocks add less damage than early ones",
+    "2": "and every shock adds like damage",
+    "3": "and the first few shocks do most of the damage",
+}
 _B10_LEVEL = -math.log(0.9)
 
 
@@ -94,7 +103,7 @@ class ShockFindings(Findings):
             points.append(
                 "**The records cannot tell B10 life or MTTF,** because they cannot tell how many "
                 f"shocks failed nothing: any number of shocks from {low:,} to at least {high:,} "
-                "fits. Set `shocks` to the true number."
+                "fits."
             )
         elif fit.shocks_profile is not None:
             points.append(
@@ -102,6 +111,27 @@ class ShockFindings(Findings):
                 "take it as known, and so are too narrow."
             )
         return points
+
+    def hints(self) -> list[str]:
+        return ["Set `shocks` to the true number of shocks."] * self.fit.is_count_open
+
+    def in_words(self, name: str) -> str:
+        if name == "constant":
+            return "the constant model, in which every shock is alike"
+        return f"model {name}, in which {_GROWTHS[name[0]]} {_PACES[name[2]]}"
+
+    def law(self) -> str:
+        p, *alpha = (figure(value, 3) for value in self.fit.params.values())
+        pace = f", and the pace of damage is α = {alpha[0]}" if alpha else ""
+        return (
+            f"The figures are from {self.in_words(self.name)}. The first shock fails a unit with "
+            f"probability p = {p}{pace}."
+        )
+
+    def survival(self, model: Any, age: float) -> float:
+        if self.case.shock_rate:
+            return self._group(model).sf(age)
+        return math.exp(-model.cumulative_hazard(math.floor(age), self.case.needed))
 
     @property
     def has_lives(self) -> bool:
@@ -119,9 +149,12 @@ class ShockFindings(Findings):
         alpha = self.estimates.loc[name, "alpha"]
         first, last = (figure(g, 3) for g in fit.model.failure_probability([1, fit.shocks]))
         evidence = (
-            f"In model {name}, α is {figure(alpha.estimate, 3)} {between(alpha.low, alpha.high)}."
+            f"The pace at which shocks grow more harmful, α, is {figure(alpha.estimate, 3)} "
+            f"{between(alpha.low, alpha.high)}, where 0 would mean that they do not."
         )
-        if not fit.is_count_open:
+        if name != self.name:
+            evidence += f" That is by {self.in_words(name)}."
+        elif not fit.is_count_open:
             evidence += (
                 f" A shock fails a unit with probability {first} at first, and {last} at shock "
                 f"{fit.shocks:,}."
@@ -164,7 +197,7 @@ class ShockFindings(Findings):
             return
         super().show_block(report)
         if self.has_lives and not self.case.shock_rate:
-            report.say(
+            report.hint(
                 "The records do not say how often shocks come. Fill in `rate`, or set `shock_rate`."
             )
 

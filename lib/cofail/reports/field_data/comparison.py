@@ -1,0 +1,102 @@
+"""The populations of a file, side by side."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from cofail.estimation.outline import outline
+from cofail.estimation.populations import difference
+from cofail.estimation.predictors import SIGNIFICANT, chance
+from cofail.reporting.charts import Panel, chart
+from cofail.reporting.fits import fitted_line, step_line
+from cofail.reporting.formats import figure, markdown_table, percent, plain
+from cofail.reporting.report import Report
+from cofail.reports.field_data import figures
+from cofail.reports.sentences import TOO_FAR, between, survivors
+
+if TYPE_CHECKING:
+    from cofail.reports.field_data.causes import CauseFindings
+
+
+class Comparison:
+    """``parts`` are the findings of the populations with the most failures."""
+
+    def __init__(self, whole: "CauseFindings", parts: Mapping[str, "CauseFindings"]) -> None:
+        self.whole, self.parts, self.records = whole, parts, whole.case.records
+        self.p_value = difference(self.records)
+        self.differ = self.p_value < SIGNIFICANT
+
+    def text(self) -> str:
+        whole, age = self.whole, self.whole.case.age
+        verdict = (
+            f"**The populations differ in life** ({chance(self.p_value)}), so no one figure "
+            "describes them all."
+            if self.differ
+            else f"**The records show no difference between the populations** "
+            f"({chance(self.p_value)}), though a small one could go unseen."
+        )
+        head = [
+            "",
+            "Failures",
+            "Law",
+            "Failure rate",
+            *map(plain, map(whole.with_unit, ("B10 life", "MTTF"))),
+        ]
+        head += [f"Reliability at {figure(age)}"] if age else []
+        table = markdown_table([head, *(_row(k, part) for k, part in self.parts.items())])
+        rest = self.records.population.nunique() - len(self.parts)
+        more = f" The {rest:,} with the fewest failures are in the table of populations." * bool(
+            rest
+        )
+        return f"{verdict}\n\n{table}\n\nEach has its {percent(whole.level)} interval.{more}"
+
+    def show(self, report: Report) -> None:
+        whole, lines = self.whole, []
+        for name, part in self.parts.items():
+            t = figures.observed_span(part.last_seen)
+            lines.append(
+                step_line(
+                    "" if part.has_estimate else name, part.fit.observed_from_new(), colour=name
+                )
+            )
+            lines += (
+                [fitted_line(name, part.fit, t, whole.level, colour=name)]
+                if part.has_estimate
+                else []
+            )
+        report.figure(
+            "populations",
+            chart(Panel(figures.time_label(whole.unit), "Reliability", lines, ylim=(0, 1.02))),
+            f"Each population's fit, with its {percent(whole.level)} band, over the steps that "
+            "assume no model.",
+        )
+        columns = ["lives", "failures", "shape", "low", "high", "scale", "b10", "mttf"]
+        outlines = {
+            k: asdict(outline(rows, whole.level)) for k, rows in self.records.groupby("population")
+        }
+        table = pd.DataFrame.from_dict(outlines, "index")[columns].rename_axis("population")
+        caption = "One Weibull for each population, whatever the causes, with its shape's limits."
+        report.table("populations", table.reset_index(), caption, whole=True)
+
+
+def _row(name: str, part: "CauseFindings") -> list[str]:
+    data = part.fit.data
+    seen = [plain(name), f"{data.count[data.code >= 0].sum():,.0f} of {data.count.sum():,.0f}"]
+    if not part.has_estimate:
+        return [*seen, "no estimate", *"–" * (3 + bool(part.case.age))]
+
+    def life(value: float, low: float, high: float) -> str:
+        if value > TOO_FAR * part.last_seen or math.isnan(value):
+            return "far beyond the records"
+        limits = f"(at least {figure(low, 3)})" if math.isinf(high) else between(low, high)
+        return f"{figure(value)} {limits}" + ", beyond the records" * bool(value > part.last_seen)
+
+    lives = [life(*row) for row in part.life_table.to_numpy()]
+    if part.case.age:
+        lives.append(
+            f"{survivors(part.reliability[0])} {between(*part.reliability[1:], survivors)}"
+        )
+    return [*seen, part.laws(), part.wear_in_brief(), *lives]
