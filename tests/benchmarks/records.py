@@ -45,7 +45,11 @@ CASES = {
     "The same, 40 units": (lambda r: spared(r, lives(r, 40)), speaks),
     "The same, 300 units of which 3% fail": (lambda r: spared(r, lives(r, 300, end=100)), speaks),
     "The same, 2,000 units": (lambda r: spared(r, lives(r, 2000)), speaks),
-    "The same, 40 units that all fail, sorted by age": (
+    "An idle column of 500 labels, 2,000 units": (
+        lambda r: lives(r, 2000).assign(Client=[f"c{i}" for i in r.integers(0, 500, 2000)]),
+        speaks,
+    ),
+    "Ten idle columns, 40 units that all fail, sorted by age": (
         lambda r: spared(r, lives(r, 40, end=1e9).sort_values("time", ignore_index=True)),
         speaks,
     ),
@@ -75,7 +79,7 @@ def main(path):
     print("| File | Share of files |\n|---|---|")
     for seed, (name, (make, outcome)) in enumerate(CASES.items()):
         rng, count = np.random.default_rng(seed), 0
-        files = FILES // 5 if name.startswith("**") else FILES
+        files = FILES // 10 if name.startswith("**") else FILES
         for _ in range(files):
             make(rng).to_csv(path, index=False)
             count += outcome(cf.read_failures(path))
@@ -87,7 +91,9 @@ def main(path):
     read = time.perf_counter()
     cf.fit_failures(records)
     fit = time.perf_counter() - read
-    print(f"\nA million rows with ten idle columns: {read - start:.1f} s to read, {fit:.1f} s to fit.")
+    print(
+        f"\nA million rows with ten idle columns: {read - start:.1f} s to read, {fit:.1f} s to fit."
+    )
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from cofail.estimation.failure_data import FailureData
 from cofail.numerics.arrays import Array
 
 SIGNIFICANT = 0.05
+_MANY_LABELS, _SHUFFLES = 20, 6
 
 
 class Expectations:
@@ -32,10 +33,13 @@ class Expectations:
 
     def of_labels(self, codes: Array) -> float:
         """The p-value of no difference between the lives with each code, 0 or more."""
-        seen, expected = self.totals(codes)
-        overall = _differ(seen.sum(axis=0, keepdims=True), expected.sum(axis=0, keepdims=True))
+        tables = [self.totals(codes)]
+        if np.count_nonzero(np.bincount(codes)) > _MANY_LABELS:
+            rng = np.random.default_rng(0)
+            tables += [self.totals(rng.permutation(codes)) for _ in range(_SHUFFLES)]
+        summed = [(x.sum(axis=0, keepdims=True), y.sum(axis=0, keepdims=True)) for x, y in tables]
         # Groups with one mean life and unlike shapes differ only within each half.
-        return min(overall / 0.75, _differ(seen, expected) / 0.25, 1.0)
+        return min(_differ(*summed) / 0.75, _differ(*tables) / 0.25, 1.0)
 
     def of_numbers(self, values: Array) -> float:
         """The same for a steady change with ``values``, or one between their thirds."""
@@ -95,18 +99,26 @@ def _halves(time: Array, failed: Array, count: Array, entry: Array) -> tuple[Arr
     return halves[:, position] * failed * count, exposed * count
 
 
-def _differ(seen: Array, expected: Array) -> float:
-    """Of tables with a row for each span of age, and a column for each group."""
-    is_exposed = expected > 0
-    freedom = np.maximum(is_exposed.sum(axis=1) - 1, 0).sum()
+def _deviances(seen: Array, expected: Array) -> Array:
+    seen, expected = seen[expected > 0], expected[expected > 0]
+    deviances = np.maximum(2 * (xlogy(seen, seen / expected) - seen + expected), 0)
+    # Bartlett's correction for small groups.
+    return deviances / (1 + np.minimum(0.2 / expected, 0.2))
+
+
+def _differ(table: tuple[Array, Array], *shuffled: tuple[Array, Array]) -> float:
+    """Of the failures seen and expected, with a row for each span of age and a column for each
+    group. Many small groups are far from the chi-square, so their sum is scaled by ``shuffled``
+    labels, and allowed half as much variance again."""
+    freedom = np.maximum((table[1] > 0).sum(axis=1) - 1, 0).sum()
     if not freedom:
         return 1.0
-    seen, expected = seen[is_exposed], expected[is_exposed]
-    deviances = np.maximum(2 * (xlogy(seen, seen / expected) - seen + expected), 0)
-    # Bartlett's correction: a small group's deviance has a mean of up to 1.16.
-    deviances /= 1 + np.minimum(0.2 / expected, 0.2)
+    deviances = _deviances(*table)
     together = chdtrc(freedom, deviances.sum())
+    if shuffled:
+        usual = np.mean([_deviances(*other).sum() for other in shuffled])
+        together = chdtrc(freedom / 1.5, freedom / 1.5 * deviances.sum() / max(usual, freedom / 2))
     if freedom < 4:
         return float(together)
     # One bad lot among many is lost in the sum.
-    return float(min(together / 0.7, len(seen) * chdtrc(1, deviances.max()) / 0.3, 1.0))
+    return float(min(together / 0.7, len(deviances) * chdtrc(1, deviances.max()) / 0.3, 1.0))

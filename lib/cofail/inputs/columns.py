@@ -15,7 +15,8 @@ from cofail.inputs.numbers import spelled
 from cofail.inputs.text import InputError, keyword, tidy
 from cofail.numerics.arrays import Array
 
-_PLAIN_NUMBERS = re.compile(r"(?:[0-9]{1,99}(?:\.[0-9]*)?\n)*+")
+_PLAIN_NUMBERS = re.compile(r"(?:-?[0-9]{1,99}(?:\.[0-9]*)?(?:e[+-]?[0-9]{1,2})?\n)*+")
+_UNTIDY = ("  ", " |", "| ", *"\t\n\r\v\f\x1c\x1d\x1e\x1f")
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+)|Err:\d+")
 
 
@@ -52,7 +53,7 @@ class Column:
             raise self.error(index, problem.replace("{}", f"{cell!r:.80}"))
 
     def require_readable(self) -> None:
-        for code, value in enumerate([] if self._is_plain else self.values):
+        for code, value in enumerate([] if self.is_plain else self.values):
             if isinstance(value, Unreadable):
                 self.require(self.codes != code, value.problem)
             elif isinstance(value, str) and _SPREADSHEET_ERROR.fullmatch(value):
@@ -88,21 +89,21 @@ class Column:
     @cached_property
     def distinct_labels(self) -> tuple[Array, Array]:
         """Each row's position among the different `labels`, and those."""
-        keys = [keyword(text.rstrip(".") or text) for text in self.texts]
-        usual: dict[str, str] = {}
-        for code in np.argsort(-np.bincount(self.codes, minlength=len(keys)), kind="stable"):
-            usual.setdefault(keys[code], self.texts[code])
-        codes, names = pd.factorize(np.array([usual[key] for key in keys], dtype=object))
-        return codes[self.codes], names
+        # One call for all, which is several times as fast as one for each.
+        joined = "\0".join((text.rstrip(".") or text).replace("\0", "") for text in self.texts)
+        keys = pd.factorize(np.array(keyword(joined).split("\0"), dtype=object))[0]
+        by_use = np.argsort(-np.bincount(self.codes, minlength=len(keys)), kind="stable")
+        usual = by_use[np.unique(keys[by_use], return_index=True)[1]]
+        return keys[self.codes], np.array(self.texts, dtype=object)[usual]
 
     def spelled(self, decimal: str) -> Array:
         """Each value as a number with this decimal mark; nan where it is none."""
-        if decimal == "." and self._is_plain:
+        if decimal == "." and self.is_plain:
             return np.array(["nan" if value == "" else value for value in self.values], dtype=float)
         return np.array([_number(value, decimal) for value in self.values], dtype=float)
 
     @cached_property
-    def _is_plain(self) -> bool:
+    def is_plain(self) -> bool:
         """Digits and points alone, which NumPy reads ten times as fast."""
         try:
             return bool(_PLAIN_NUMBERS.fullmatch("\n".join([*filter(None, self.values), ""])))
@@ -123,8 +124,10 @@ class Column:
 
 def column_of(path: Path, rows: Array, heading: str, cells: Array, is_merged: bool) -> Column:
     codes, raw = pd.factorize(cells, use_na_sentinel=False)
-    joined = "|".join(cell for cell in raw.tolist() if isinstance(cell, str))
-    if not joined.isascii() or re.search(r"\s", joined):  # Most long columns need no tidying.
+    joined = "|".join(["", *(cell for cell in raw.tolist() if isinstance(cell, str)), ""])
+    if not joined.isascii() or any(
+        mark in joined for mark in _UNTIDY
+    ):  # Most long columns need no tidying.
         tidied = (tidy(cell) if isinstance(cell, str) else cell for cell in raw)
         repeats, raw = pd.factorize(np.fromiter(tidied, object, len(raw)), use_na_sentinel=False)
         codes = repeats[codes]

@@ -48,11 +48,11 @@ def side_by_side(columns: Sequence[Column]) -> tuple[Column, Column] | None:
         return None
     (failures,), (suspensions,) = found
     others = [c for c in columns if c not in (failures, suspensions)]
-    numbers = [_with_short_rows(column).amounts for column in (failures, suspensions)]
-    if numbers[0] is None or numbers[1] is None or any(_is_age(c) for c in others):
+    first, second = (_with_short_rows(column).amounts for column in (failures, suspensions))
+    if first is None or second is None or any(_is_age(c) for c in others):
         return None
     is_flag = set(suspensions.words) <= {"0", "1", ""}
-    is_tally = np.ptp(numbers[0] + numbers[1]) == 0 or any(np.nanmin(x) <= 0 for x in numbers)
+    is_tally = np.ptp(first + second) == 0 or min(np.nanmin(first), np.nanmin(second)) <= 0
     return None if is_flag or is_tally else (failures, suspensions)
 
 

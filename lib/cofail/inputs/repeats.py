@@ -159,6 +159,11 @@ class _Judge:
         is_batched = seen.is_history and seen.ends_with_its_last_failure
         if evidence > (_SOME if is_named else _PLAIN) and not is_batched:
             return kind, is_orderly and (evidence > _PLAIN or order > 0)
+        is_closed = seen.is_history and np.sum(~self.ages.failed) >= 0.9 * labels
+        if is_closed and order > _SOME and not is_batched:
+            together = evidence + max(seen.likelihood_ratio, 0 if labels > 5 else -math.inf)
+            if together > (_TELLING if is_sorted else _SOME):
+                return kind, not is_sorted or together > _PLAIN
         if evidence > _TELLING:
             return kind, False
         if not is_orderly:

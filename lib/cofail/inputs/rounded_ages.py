@@ -89,7 +89,7 @@ def _is_coarse(lives: pd.DataFrame, step: float) -> bool:
     if distinct < _FEWEST_AGES and count.sum() - distinct < 2:
         return False
     shift = count @ np.log1p(step / 2 / ages) / np.sqrt(count.sum())
-    return bool(shift > 0.05 or step > 0.04 * np.quantile(ages, 0.1))
+    return bool(shift > 0.15 or step > 0.04 * np.quantile(ages, 0.1))
 
 
 def _amount(sheet: Sheet, step: float) -> str:

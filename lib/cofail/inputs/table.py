@@ -15,7 +15,7 @@ from cofail.inputs.delimited import DELIMITERS, Rows, rows_of
 from cofail.inputs.text import InputError, decode, read_bytes, tidy
 from cofail.numerics.arrays import Array
 
-MAX_DATA_BYTES = 100_000_000
+MAX_DATA_BYTES = 300_000_000
 MAX_ROWS = 2_000_000
 _HEADER_WITHIN = 100
 LONE_LIST = "time (no heading)"
@@ -261,7 +261,9 @@ def _fitted(
 
 
 def _is_blank(cell: Any) -> bool:
-    return cell is CUT_SHORT or (isinstance(cell, str) and not cell.isalnum() and not tidy(cell))
+    if not isinstance(cell, str):
+        return cell is CUT_SHORT
+    return not cell[:1].isalnum() and not tidy(cell)
 
 
 def _refuse_summaries(columns: list[Column]) -> None:
@@ -270,6 +272,7 @@ def _refuse_summaries(columns: list[Column]) -> None:
     for column in columns:
         if not is_first.any():
             break
-        is_total = is_first & column.by_row(list(map(is_summary, column.values)))
-        column.require(~is_total, "{} is a summary, not a record; delete its row")
+        if not column.is_plain:
+            is_total = is_first & column.by_row(list(map(is_summary, column.values)))
+            column.require(~is_total, "{} is a summary, not a record; delete its row")
         is_first &= column.is_blank

@@ -5,15 +5,13 @@ import re
 import numpy as np
 
 from cofail.estimation.failure_data import MAX_COUNT
-from cofail.estimation.status_words import SAYS_SUSPENDED, SUSPENDED, words
+from cofail.estimation.status_words import NO_CAUSE, SAYS_SUSPENDED, SUSPENDED, words
 from cofail.inputs import dates, headings
 from cofail.inputs.columns import Column, word
 from cofail.inputs.sheet import Sheet, answer, dismissal
 from cofail.inputs.status import (
-    CAUSE_MARKS,
     MOST_CODES,
     STATUS_WORDS,
-    SUSPENSION_WORDS,
     counted,
     readings,
     splits_alike,
@@ -24,7 +22,7 @@ _SMALL = 10
 # An age at entry below this share of the time changes no fit enough to matter.
 _TELLING_SHARE = 0.05
 _MOST_GROUPED = 10_000
-_FILLERS = CAUSE_MARKS | SUSPENSION_WORDS | words("na n/a nan null nil - – — . * ?")
+_FILLERS = NO_CAUSE | words("0 ok na n/a nan null nil - – — . * ?")
 REPEATS_STATUS = "not needed: it repeats which units failed"
 
 
