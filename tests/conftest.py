@@ -16,6 +16,19 @@ def public_data():
 
 
 @pytest.fixture
+def known_records():
+    folder = Path(__file__).parents[2] / "shared" / "faults" / "records"
+    if not folder.is_dir():
+        pytest.skip("the files that were once misread are not beside this checkout")
+    return folder
+
+
+@pytest.fixture
+def written(saved):
+    return lambda table: saved(table.to_csv(index=False))
+
+
+@pytest.fixture
 def saved(tmp_path):
     def save(content, encoding="utf-8"):
         (path := tmp_path / "data.csv").write_bytes(content.encode(encoding))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cofail as cf
-from cofail.inputs import table
+from cofail.inputs import delimited, table
 
 CLEAN = "time,cause\n1200.5,베어링\n560,seal\n12345.75,censored\n"
 EXPECTED = {"time": [1200.5, 560, 12345.75], "cause": ["베어링", "seal", None]}
@@ -153,7 +153,7 @@ def test_an_ambiguous_number_is_settled_by_decimal(saved):
             "a summary, not a record",
         ),
         ("time,Time,cause\n1,2,a\n", "could each be 'time'"),
-        ("hours,cause\n1,a\n", "no column 'time'; row 1 has"),
+        ("x,cause\n1,a\n", "no column 'time'; row 1 has"),
         ("time,cause\n", "no records"),
         ("", "the file is empty"),
     ],
@@ -184,3 +184,21 @@ def test_limits(saved, monkeypatch, limit):
     monkeypatch.setattr(table, limit, 2)
     with pytest.raises(cf.InputError, match="limit"):
         cf.read_failures(saved(CLEAN))
+
+
+@pytest.mark.parametrize(
+    "fault", ["", "7,a\n8,a,x,y\n", "7,a,x,y\n8,a\n", "\n-7,a,x\n", "-7,a,x\n"]
+)
+def test_long_files_are_read_as_short_ones_are(saved, monkeypatch, fault):
+    path = saved(f"Title\ntime,cause,note\n{fault}1.5, NA seal ,\n,,\n25,censored,null\n\n")
+
+    def outcome():
+        try:
+            return cf.read_failures(path).to_dict("list")
+        except cf.InputError as error:
+            return str(error)
+
+    slowly = outcome()
+    monkeypatch.setattr(delimited, "_MANY_ROWS", 0)
+    monkeypatch.setattr(table, "_grid", table._grid if fault else None)
+    assert outcome() == slowly

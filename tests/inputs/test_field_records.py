@@ -125,8 +125,10 @@ def test_a_heading_of_a_known_kind_stops_the_run_until_it_is_answered(file, head
     path = file(f"time,cause,{heading}", " ".join(rows))
     with pytest.raises(cf.InputError, match=re.escape(f'{{"{role}": "{heading}"}}')):
         cf.read_failures(path)
-    assert cf.read_failures(path, {role: heading})[role].tolist() == [*map(int, cells.split())]
-    ignoring = cf.read_failures(path, ignore=[heading])
+    assert cf.read_failures(path, {role: heading}, rounded="no")[role].tolist() == [
+        *map(int, cells.split())
+    ]
+    ignoring = cf.read_failures(path, ignore=[heading], rounded="no")
     assert list(ignoring) == ["time", "cause"]
     assert ignoring.attrs["reading"]["columns"][-1] == [heading, "ignored, as asked"]
 
@@ -138,7 +140,6 @@ def test_a_heading_of_a_known_kind_stops_the_run_until_it_is_answered(file, head
         ("x x y x y y", "which units failed"),
         ("1 3 1 2 96 1", "how many units"),
         ("50.5 20 250 110 30 200", "earlier ages"),
-        ("A A B B C C", "different populations"),
     ],
 )
 def test_content_alone_warns_and_changes_nothing(file, cells, doubt):
@@ -163,6 +164,7 @@ def test_content_alone_warns_and_changes_nothing(file, cells, doubt):
         ("state", "TX CA NY TX OH CA"),
         ("failure date", "2022-01-03 2022-02-03 2022-03-03 2022-04-03 2022-05-03 2022-06-03"),
         ("days", "4.17 8.33 12.5 16.67 20.83 25"),
+        ("xyz", "A A B B C C"),
         ("source", "field field field field field field"),
     ],
 )

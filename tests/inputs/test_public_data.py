@@ -59,3 +59,26 @@ def test_retinopathy_pairs(public_data):
         [0.00580445, 0.01478806, 0.00125355, -831.68564], rel=5e-6
     )
     assert "6 tied pairs" in cf.fit_weibull_load_sharing(**pairs).message
+
+
+@pytest.mark.parametrize(
+    ("file", "assets", "mtbf", "shape", "has_trend"),
+    [("valve_seats.csv", 41, 528.396, 1.39958, True), ("grampus.csv", 1, 0.285714, 1.13507, False)],
+)
+def test_repair_histories(public_data, file, assets, mtbf, shape, has_trend):
+    with pytest.warns(cf.DataWarning) as caught:
+        records = cf.read_records(public_data / file)
+    assert "at the same age" in str(caught[0].message)
+    trend = cf.trend_test(records)
+    assert (trend.mtbf, trend.shape) == pytest.approx((mtbf, shape), rel=5e-6)
+    assert (trend.assets, trend.has_trend) == (assets, has_trend)
+
+
+def test_bleed_systems(public_data):
+    path = public_data / "bleed_systems.csv"
+    with pytest.warns(cf.DataWarning, match="'base': it predicts life"):
+        cf.read_records(path)
+    fits = cf.fit_populations(cf.read_failures(path, {"population": "base"}))
+    found = [value for fit in (*fits.values(), fits.pooled) for value in fit.params.values()]
+    expected = [2.95806, 3510.27, 0.881107, 412757, 1.31661, 37790.0]
+    assert found == pytest.approx(expected, rel=5e-6) and fits.differ

@@ -150,3 +150,21 @@ def test_damaged_and_vast_workbooks_are_refused(tmp_path):
         path.write_bytes(content)
         with pytest.raises(cf.InputError, match="cannot be read as"):
             cf.read_failures(path)
+
+
+def test_a_cause_may_be_called_error(tmp_path):
+    ods(path := tmp_path / "data.ods", [HEADINGS, [10, "error"], [25, "censored"]], 0)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            marked = b'"string" office:string-value="error"><text:p>error'
+            archive.writestr(name, content.replace(b'"string"><text:p>error', marked))
+            assert name != "content.xml" or b'"string"><text:p>error' in content
+    assert cf.read_failures(path).cause.tolist() == ["error", None]
+
+
+def test_a_formula_that_no_program_has_calculated_is_no_suspension_in_xls(tmp_path):
+    xls(path := tmp_path / "data.xls", [HEADINGS, [10, "a"], [25, xlwt.Formula("B2")]], 0)
+    with pytest.raises(cf.InputError, match="row 3, column 'cause': the formula has no saved"):
+        cf.read_failures(path)

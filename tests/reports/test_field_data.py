@@ -1,6 +1,5 @@
 """The report on a user's records: its sentences without a kernel, and the command with one."""
 
-import html
 import math
 import textwrap
 
@@ -11,49 +10,10 @@ import pytest
 import cofail as cf
 from cofail.inputs.yaml_text import parse_yaml
 from cofail.paths import EXAMPLES
-from cofail.reporting.report import Report
-from cofail.reports.field_data.kinds import findings_of
 from cofail.reports.field_data.parameters import Schema
 from support import groups
+from support.fitting import analysed
 from support.running import cofail, prose, succeed
-
-
-class Transcript(Report):
-    """Keeps what a report would show, and draws nothing."""
-
-    def __init__(self):
-        super().__init__("field_data", [])
-        self.said, self.warned, self.hints, self.tables = [], [], [], {}
-
-    def say(self, text):
-        self.said.append(html.unescape(text))
-
-    answer = say
-
-    def warn(self, text):
-        self.warned.append(text)
-
-    def hint(self, text):
-        self.hints.append(html.unescape(text))
-
-    def table(self, name, table, *arguments, **options):
-        self.tables[name] = table
-
-    def figure(self, *arguments):
-        pass
-
-
-def analysed(path, **values):
-    params, report = Schema.checked({"data": str(path), **values}), Transcript()
-    fits = cf.rival_fits(params.records, **params.fit_options)
-    found = findings_of(params, params.records, fits, **params.case_options)
-    goodness = cf.goodness_of_fit(found.fit, replicates=39)
-    found.show_answer(report, goodness)
-    found.show_models(report, goodness)
-    found.show_consequences(report, [10])
-    found.show_estimates(report)
-    found.show_block(report)
-    return found, report
 
 
 @pytest.fixture
@@ -109,7 +69,11 @@ def group_file(saved):
     ("name", "values", "said"),
     [
         ("failures", {"time_unit": "days"}, "Wear-out"),
-        ("failures", {"family": {"seal": "lognormal", "bearing": "exponential"}}, "as given"),
+        (
+            "failures",
+            {"family": {"seal": "lognormal", "bearing": "exponential"}},
+            "seal: lognormal",
+        ),
         ("pairs", {"time_unit": "h"}, "The survivor suffers"),
         ("shocks", {"units": 4, "needed": 2, "shock_rate": "12 per year"}, "Damage accumulates"),
         ("groups", {"needed": 2}, "The survivors suffer"),
@@ -139,7 +103,7 @@ def test_records_that_cannot_tell_give_no_life(saved):
 @pytest.mark.parametrize(
     ("content", "values", "message"),
     [
-        ("hours,mode\n1,a\n", {}, "no column 'time'.*Pairs have time1 and time2"),
+        ("x,mode\n1,a\n", {}, "no column 'time'.*Pairs have time1 and time2"),
         ("time,failures\n1,2\n", {}, "causes or shocks; set `kind`"),
         ("group,time\na,2\n", {}, "causes or groups; set `kind`"),
         ("failures\n1\n", {}, "Set `units`"),
@@ -153,10 +117,10 @@ def test_what_is_open_is_asked_before_any_computing(saved, content, values, mess
 
 
 def test_the_command(saved, tmp_path):
-    rows = ["100,<b>$x$,1,A", "200,<b>$x$,2,A", "300,<b>$x$,1,B", "400,censored,96,B"]
-    path, out = saved("\n".join(["days,cause,count,plant", *rows])), tmp_path / "out"
+    rows = ["100,<b>$x$,1,50", "200,<b>$x$,2,150", "300,<b>$x$,1,20", "400,censored,96,310"]
+    path, out = saved("\n".join(["y,cause,count,plant", *rows])), tmp_path / "out"
     assert cofail("fit", path, "--out", out).returncode == 2 and not out.exists()
-    done = succeed("fit", path, "-p", "columns", "{time: days}", "--out", out)
+    done = succeed("fit", path, "-p", "columns", "{time: y}", "--out", out)
     assert "warning: data.csv, column 'plant'" in done.stderr
     estimates = pd.read_csv(out / "figures" / "field_data" / "estimates.csv")
     assert list(estimates) == ["model", "parameter", "estimate", "low", "high"]
@@ -164,6 +128,8 @@ def test_the_command(saved, tmp_path):
     page = (out / "site" / "index.html").read_text(encoding="utf-8")
     assert "<b>$x$" not in page and "&lt;b&gt;$x$" in page
     assert page.index("Check how data.csv was read") < page.index("B10 life") < page.index("<h2")
+    assert "<h1>What data.csv shows</h1>" in page
+    assert page.index("B10 life") < page.index("For the analyst") < page.index("<h2")
     assert 'href="competing_risks.html"' in page
     assert (out / "site" / "competing_risks.html").is_file()
 

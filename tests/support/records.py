@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import optimize, stats
 
 
 def lives(rng, units, shape=1.5, scale=1000.0, end=1500.0):
@@ -37,3 +38,24 @@ def history(rng, assets, end=9000.0, mean=1500.0, shape=1.0, trend=1.0, closed=T
         rows += [(f"K{asset + 1}", age, "F") for age in ages]
         rows += [(f"K{asset + 1}", end, "S")] * closed
     return pd.DataFrame(rows, columns=["label", "time", "status"])
+
+
+def gaps(table):
+    """The lives between the running totals of `history`, by plain subtraction."""
+    table = table.sort_values(["label", "time"])
+    return table.time - table.groupby("label").time.shift(fill_value=0), table.status == "F"
+
+
+def weibull(time, failed, start=None):
+    """Shape and scale by SciPy. With ``start``, each failure came between that and its time."""
+    time, failed = np.asarray(time, float), np.asarray(failed)
+    known = {"uncensored": time[failed]}
+    if start is not None:
+        known = {"interval": np.column_stack([start, time])[failed]}
+    data = stats.CensoredData(**known, right=time[~failed])
+
+    def search(function, x0, args=(), disp=0):
+        return optimize.fmin(function, x0, args, xtol=1e-9, ftol=1e-11, disp=0, maxiter=5000)
+
+    guess = {"floc": 0, "scale": time.mean(), "optimizer": search}
+    return stats.weibull_min.fit(data, 1.0, **guess)[::2]

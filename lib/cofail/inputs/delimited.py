@@ -1,17 +1,22 @@
 """The rows of a text file, under a given delimiter."""
 
 import csv
+import io
 import itertools
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from cofail.inputs.text import InputError
+from cofail.numerics.arrays import Array
 
 Rows = Iterator[tuple[int, Sequence[Any]]]
 # The first never occurs, so that a lone column may hold decimal commas.
 DELIMITERS = ("\0", ",", ";", "\t", "|")
+_MANY_ROWS = 20_000
 _NUMERAL = re.compile(r'[\s"]*[+-]?\d[\d.,:/ +eE-]*[\s"]*')
 
 
@@ -28,6 +33,27 @@ def rows_of(lines: Sequence[str], delimiter: str, path: Path) -> Rows:
     except csv.Error as error:
         problem = "a quote is not closed, or a cell is too long" if "limit" in str(error) else error
         raise InputError(f"{path}, row {start}: {problem}") from None
+
+
+def regular_grid(lines: Sequence[str], delimiter: str, width: int) -> list[Array] | None:
+    """The cells by column, if there are many rows, all full and without quotes.
+
+    pandas reads those three times as fast, but cannot tell a short row from empty cells.
+    """
+    if len(lines) < _MANY_ROWS or delimiter == DELIMITERS[0]:
+        return None
+    text = "".join(lines).rstrip("\n")
+    rows = text.count("\n") + 1
+    if '"' in text or text.count(delimiter) != rows * (width - 1):
+        return None
+    options: dict[str, Any] = {"na_filter": False, "skip_blank_lines": False, "dtype": object}
+    try:
+        table = pd.read_csv(io.BytesIO(text.encode()), sep=delimiter, header=None, **options)
+    except ValueError:  # A long row hid a short one.
+        return None
+    return (
+        [cells.to_numpy() for _, cells in table.items()] if table.shape == (rows, width) else None
+    )
 
 
 def _check_quotes(lines: Sequence[str], delimiter: str, row: Sequence[str]) -> None:

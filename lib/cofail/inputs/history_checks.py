@@ -33,8 +33,8 @@ def describe(sheet: Sheet, guess: Guess, lives: Lives, is_rounding_open: bool) -
             "in the rate of failures and the trend, but ends no life of its own."
         )
         way = (
-            "If they were separate failures, too close for the records to part, set `rounded` to "
-            "nearest. If they were one event, set it to no."
+            "If failures at one age were separate, but too close for the records to part, set "
+            "`rounded` to nearest. If they were one event, set it to no."
         )
         if is_rounding_open:
             sheet.doubt(where, tied, way, kind="remark")

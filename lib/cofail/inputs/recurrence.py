@@ -139,7 +139,11 @@ class Recurrence:
         repairs = len(logs) * (np.log(-1 / logs.mean()) - 1)
         pooled = _as_lives(time, failed, 0 * codes, early, top)
         apart = _as_lives(time, failed, codes, early, top) - (len(np.unique(codes)) - 1)
-        return float(repairs - np.fmax(pooled, apart))
+        ratio = float(repairs - np.fmax(pooled, apart))
+        # Ages that no Weibull fits are no evidence of repairs, unless the power law fits them.
+        shares = np.sort(np.exp(-logs / logs.mean()))
+        gap = np.abs(shares - (np.arange(len(logs)) + 0.5) / len(logs)).max()
+        return ratio if gap < max(1.5 / np.sqrt(len(logs)), 0.1) else min(ratio, -1.0)
 
 
 def _as_lives(time: Array, failed: Array, groups: Array, early: Array, top: Array) -> float:

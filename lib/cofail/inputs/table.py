@@ -1,5 +1,6 @@
 """Finds the table in a text file or a workbook: its row of headings, and every column below."""
 
+import io
 import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -11,7 +12,7 @@ import numpy as np
 
 from cofail.inputs import workbooks
 from cofail.inputs.columns import Column, Unreadable, column_of
-from cofail.inputs.delimited import DELIMITERS, Rows, rows_of
+from cofail.inputs.delimited import DELIMITERS, Rows, regular_grid, rows_of
 from cofail.inputs.text import InputError, decode, read_bytes, tidy
 from cofail.numerics.arrays import Array
 
@@ -96,7 +97,7 @@ def find_table(
         text = decode(content, path, encoding)
         if re.match(r"\s*<(\?xml|html|table|!doctype)", text[:200], re.IGNORECASE):
             raise InputError(f"{path}: this is a web page or XML; save it as CSV or xlsx")
-        lines = [f"{line}\n" for line in text.split("\n")]
+        lines = io.StringIO(f"{text}\n", newline="\n").readlines()
         sources = {mark: (rows_of(lines, mark, path), workbooks.Extras()) for mark in DELIMITERS}
     tops = {name: _top(rows) for name, (rows, _) in sources.items()}
     for judge in judges:
@@ -110,7 +111,7 @@ def find_table(
             raise _no_such_column(path, tops.values(), judges[0])
     if not is_workbook:
         mark = max(usable, key=lambda name: (found[name].rank, len(found[name].cells)))
-        return Found(path, found[mark], mark, [], [])
+        return Found(path, found[mark], mark, [], [], lines)
     name, *others = [name for name in usable if found[name].verdict.is_exact] or usable
     if others:
         raise InputError(f"{path}: the sheets {usable} all have these columns; choose with `sheet`")
@@ -126,10 +127,16 @@ class Found:
     delimiter: str | None
     merged: list[Any]
     rival_sheets: list[str]
+    lines: Sequence[str] = ()
 
     def read(self) -> Table:
-        columns = _columns(self.path, self.header, self.delimiter, self.merged)
-        row, title = self.header.row, self.header.title
+        row, title, width = self.header.row, self.header.title, len(self.header.cells)
+        is_within = len(self.lines) - row <= MAX_ROWS
+        if is_within and (grid := regular_grid(self.lines[row:], self.delimiter or "", width)):
+            numbers = row + 1 + np.arange(len(grid[0]))
+        else:
+            numbers, grid = _grid(self.path, self.header, self.delimiter)
+        columns = _columns(self.path, self.header, numbers, grid or [], self.merged)
         return Table(self.path, row, columns, self.delimiter, self.rival_sheets, title)
 
 
@@ -205,8 +212,9 @@ def _heads(header: _Header, record: list[str]) -> bool:
     return not header.verdict.missing and is_words and len(header.cells) == len(record)
 
 
-def _columns(path: Path, header: _Header, delimiter: str | None, merged: list[Any]) -> list[Column]:
-    numbers, grid = _grid(path, header, delimiter)
+def _columns(
+    path: Path, header: _Header, numbers: Array, grid: list[Array], merged: list[Any]
+) -> list[Column]:
     filled = np.zeros(len(numbers), dtype=bool)
     for cells in grid:
         open_rows = np.flatnonzero(~filled)

@@ -1,0 +1,166 @@
+"""Rows that repeat an asset. The lives expected come from subtraction, and the fits from SciPy."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cofail as cf
+from support.records import gaps, history, lives, weibull
+
+pytestmark = pytest.mark.filterwarnings("error::cofail.DataWarning")
+START = pd.Timestamp("2019-01-01")
+
+
+def fitted(records):
+    return pytest.approx(tuple(cf.fit_failures(records).params.values()), rel=1e-5)
+
+
+@pytest.mark.parametrize("heading", ["Asset ID", "Funktionsplatz", "qq"])
+@pytest.mark.parametrize("order", ["by asset", "by age", "newest first"])
+def test_running_totals_are_read_under_any_heading(written, heading, order):
+    table = history(np.random.default_rng(0), 12)
+    rows = {"by asset": table, "by age": table.sort_values("time"), "newest first": table[::-1]}
+    records = cf.read_failures(written(rows[order].rename(columns={"label": heading})))
+    assert weibull(*gaps(table)) == fitted(records)
+    assert records.attrs["reading"]["contents"].startswith("12 assets")
+    assert fitted(records) == tuple(cf.fit_competing_risks(**records).params.values())
+
+
+def test_where_sorting_could_explain_it_both_readings_are_shown(written):
+    table = history(np.random.default_rng(0), 8, closed=False)
+    with pytest.warns(cf.DataWarning, match="'label'.*separate unit.*running totals.*`repeats`"):
+        records = cf.read_failures(path := written(table))
+    assert records.time.tolist() == table.time.tolist()
+    (doubt,) = records.attrs["reading"]["details"].values()
+    for reading, expected in zip(
+        doubt["readings"],
+        [weibull(table.time, table.status == "F"), weibull(*gaps(table))],
+        strict=True,
+    ):
+        assert (reading["shape"], reading["scale"]) == pytest.approx(expected, rel=1e-5)
+    assert cf.read_failures(path, repeats="no").time.tolist() == table.time.tolist()
+    with pytest.warns(cf.DataWarning, match="ends at its last failure"):
+        assert weibull(*gaps(table)) == fitted(cf.read_failures(path, repeats="running_total"))
+
+
+@pytest.mark.parametrize("keys", [["time"], ["Lot", "time"], ["status", "Lot", "time"]])
+@pytest.mark.parametrize("end", [1200, 1e9])
+def test_a_sorted_list_of_lives_is_no_history(written, keys, end):
+    rng = np.random.default_rng(1)
+    table = lives(rng, 60, end=end).assign(Lot=rng.choice(list("pqr"), 60)).sort_values(keys)
+    records = cf.read_failures(written(table))
+    assert list(records) == ["time", "cause"] and records.time.tolist() == table.time.tolist()
+
+
+def test_work_orders_with_dates(written):
+    warnings.filterwarnings("ignore", ".*as they age")  # This sample has a trend, by chance.
+    table = history(np.random.default_rng(2), 8, end=1800, mean=250, closed=False)
+    table = table.assign(time=np.ceil(table.time)).drop_duplicates().sort_values("time")
+    days = START + pd.to_timedelta(table.time, "D")
+    path = written(
+        pd.DataFrame({"Equipment": table.label, "Installed": START, "Failure date": days})
+    )
+    with pytest.warns(cf.DataWarning, match="ends at its last failure.*`observed_until`"):
+        assert weibull(*gaps(table)) == fitted(cf.read_failures(path))
+    ends = pd.DataFrame({"label": table.label.unique(), "time": 1826.0, "status": "S"})
+    records = cf.read_failures(path, observed_until="2024-01-01")
+    assert weibull(*gaps(pd.concat([table, ends]))) == fitted(records)
+
+
+@pytest.mark.parametrize("first", [0, 20_000])
+def test_snapshots(written, first):
+    life = 30_000 * np.random.default_rng(3).weibull(2, 60)
+    life = life[life > first + 1000].round()
+    rows = [
+        (f"d{i}", min(age, own), int(age >= own))
+        for i, own in enumerate(life)
+        for age in range(first + 1000, min(int(own) + 1000, 35_001), 1000)
+    ]
+    records = cf.read_failures(
+        written(pd.DataFrame(rows, columns=["wwn", "power_on_hours", "failure"]))
+    )
+    assert records.time.tolist() == np.minimum(life, 35_000).tolist()
+    assert records.cause.notna().tolist() == (life <= 35_000).tolist()
+    assert set(records.get("entry", [0])) == {first and first + 1000}
+
+
+def test_an_outage_is_not_a_life(written):
+    rng = np.random.default_rng(4)
+    up, down = rng.integers(100, 2000, 20), rng.integers(2, 30, 20)
+    end = START + pd.to_timedelta(np.cumsum(up + down), "h")
+    table = pd.DataFrame({"Machine": "C1", "Start": end - pd.to_timedelta(down, "h"), "End": end})
+    with pytest.warns(cf.DataWarning, match="ends at its last failure"):
+        records = cf.read_failures(written(table), time_unit="h")
+    assert records.time.tolist() == pytest.approx(up[1:])
+    with pytest.warns(cf.DataWarning) as caught:
+        cf.read_failures(written(table.drop(columns="Machine")))
+    assert "outage" in str(caught[0].message)
+
+
+def test_a_log_of_dates_alone(saved):
+    rows = "P1,2020-01-01 P2,2020-01-05 P1,2020-01-21 P2,2020-02-04 P1,2020-03-01".replace(
+        " ", "\n"
+    )
+    records = cf.read_failures(saved(f"Asset,Failure date\n{rows}"), observed_until="2020-03-11")
+    assert records.time.tolist() == [20, 40, 10, 30, 36]
+    with pytest.raises(cf.InputError, match=r"log of failures.*\"asset\": \"zz\""):
+        cf.read_failures(saved(f"zz,Failure date\n{rows}"))
+    with pytest.raises(cf.InputError, match=r"dates in \['When'\].*`removed`.*`asset`"):
+        cf.read_records(saved(f"Asset,When\n{rows}"))
+
+
+def test_failures_at_one_age_are_neither_lives_of_nothing_nor_dropped(saved):
+    path = saved("unit,time,status\n" + "a,11,F a,30,F a,30,F a,57,F a,90,S".replace(" ", "\n"))
+    with pytest.warns(cf.DataWarning, match="1 failure came at the same age"):
+        records = cf.read_failures(path, repeats="running_total")
+    assert (records.time.tolist(), records.events.tolist()) == ([11, 19, 27, 33], [1, 2, 1, 0])
+    assert cf.trend_test(records).mtbf == 90 / 4
+    apart = cf.read_failures(path, repeats="running_total", rounded="nearest")
+    assert (apart.after[2], apart.time[2], cf.trend_test(apart).failures) == (0, 0.5, 4)
+
+
+def test_a_record_that_begins_late_has_no_first_life(saved):
+    path = saved("unit,entry,time,status\na,500,600,F\na,500,750,F\na,500,900,S\n")
+    records = cf.read_failures(path, repeats="running_total")
+    assert records.time[records["count"] > 0].tolist() == [150, 150]
+    assert cf.trend_test(records).mtbf == 200
+
+
+def test_a_mapped_asset_whose_rows_are_open_is_a_question(written):
+    rng = np.random.default_rng(5)
+    path = written(lives(rng, 30, end=1e9).assign(Pump=np.repeat(list("abc"), 10)))
+    with pytest.raises(cf.InputError, match=r"'Pump'.*separate unit.*running totals.*between_f"):
+        cf.read_failures(path, {"asset": "Pump"})
+    assert list(cf.read_failures(path)) == ["time", "cause"]
+
+
+def test_times_between_failures_that_shrink_are_doubted(written):
+    table = history(np.random.default_rng(6), 10, mean=500, trend=2.5)
+    between = table.assign(time=gaps(table)[0].round(2)).rename(columns={"label": "Pump"})
+    with pytest.warns(cf.DataWarning, match="fail more often as they age.*between_failures"):
+        assert list(cf.read_failures(written(between))) == ["time", "cause"]
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from("abc"), st.integers(1, 30), st.booleans()),
+        min_size=1,
+        max_size=12,
+    )
+)
+def test_no_time_and_no_failure_is_lost(tmp_path_factory, rows):
+    table = pd.DataFrame(rows, columns=["who", "time", "failed"])
+    table.to_csv(path := tmp_path_factory.mktemp("log") / "log.csv", index=False)
+    by_asset = table.groupby("who").time
+    for repeats, exposure in (
+        ("running_total", by_asset.max()),
+        ("between_failures", by_asset.sum()),
+    ):
+        with warnings.catch_warnings(action="ignore"):
+            records = cf.read_failures(path, {"asset": "who"}, repeats=repeats, rounded="no")
+        assert (records.time.sum(), records.events.sum()) == (exposure.sum(), table.failed.sum())
+        assert (records.time[records.cause.notna()] > 0).all()

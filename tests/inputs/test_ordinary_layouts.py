@@ -1,0 +1,109 @@
+"""Headings, units and layouts as people write them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cofail as cf
+
+pytestmark = pytest.mark.filterwarnings("error::cofail.DataWarning")
+
+
+@pytest.fixture
+def file(saved):
+    return lambda heading, rows: saved("\n".join([heading, *rows.split(), ""]))
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit", "factor"),
+    [
+        *[(h, "h", 1) for h in ("Hours", "Operating hours", "Hours to failure", "Run_hrs")],
+        ("Cycles", "cycles", 1),
+        ("Miles", "miles", 1),
+        ("Days in service", "days", 1),
+        ("Age at removal (months)", "months", 1),
+        ("Landings", "landings", 1),
+        ("Odometer", None, 1),
+        ("누적운전시간", None, 1),
+        ("kilocycles", "kilocycles", 1),
+        *[(h, "h", 1e3) for h in ("Time (1000 h)", "Hours x1000", "Life [10³ h]", "time_1000h")],
+        *[(h, "km", 1e3) for h in ("Distance (thousand km)", "km ('000)", "주행거리 (천 km)")],
+        ("Cycles (millions)", "cycles", 1e6),
+        ("Life (1e6 cycles)", "cycles", 1e6),
+        ("Hours in 1000 h test", "h", 1),
+    ],
+)
+def test_a_heading_gives_the_time_and_its_unit(file, heading, unit, factor):
+    records = cf.read_records(file(f"Tag,{heading},Status", "a,3.1,F b,4.7,F c,5.2,S"))
+    assert records.time.tolist() == pytest.approx(factor * np.array([3.1, 4.7, 5.2]))
+    assert records.attrs["reading"]["time_unit"] == unit
+
+
+def test_a_repair_time_is_no_life_and_two_ages_are_a_question(file):
+    assert cf.read_records(file("Repair hours,Hours", "2,310 5,470")).time.tolist() == [310, 470]
+    with pytest.raises(cf.InputError, match="no column 'time'"):
+        cf.read_records(file("Downtime (h),Year", "2,2020 5,2021"))
+    with pytest.raises(cf.InputError, match=r'{"time": "Hours"}.*{"time": "Cycles"}'):
+        cf.read_records(file("Hours,Cycles", "310,2 470,5"))
+
+
+def test_a_fitted_block_takes_the_multiplier(file):
+    path = file("Time (1000 h)", "3.1 4.7 5.2")
+    block = cf.build_system({"fitted": {"data": str(path), "family": "exponential"}})
+    assert block.lifetime.mean() == pytest.approx(13_000 / 3)
+
+
+def test_a_column_of_units(file):
+    path = file("Time,zz,Status", "900,hours,F 60,days,F 2,weeks,S")
+    assert cf.read_failures(path).time.tolist() == [900, 1440, 336]
+    assert cf.read_failures(path, time_unit="days").time.tolist() == pytest.approx([37.5, 60, 14])
+    with pytest.raises(cf.InputError, match="cannot be put in one unit"):
+        cf.read_failures(file("Time,zz", "900,hours 60,km"))
+    path = file("Time,Cost,zz,Status", "900,5000,hours,F 60,8000,days,S")
+    with pytest.warns(cf.DataWarning, match='may give the unit.*{"unit": "zz"}'):
+        assert cf.read_failures(path).time.tolist() == [900, 60]
+    assert cf.read_failures(path, {"unit": "zz"}).time.tolist() == [900, 1440]
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "time", "failed"),
+    [
+        ("1210", "1405 980+", [1210, 1405, 980], "FFS"),
+        ("Failures,Suspensions", "120,500 260, 330", [120, 260, 330, 500], "FFFS"),
+        ("Failure time,Censored time", "120, ,500 260,", [120, 260, 500], "FFS"),
+        ("left,right", "0,6 6,13 20,-1", [6, 13, 20], "FFS"),
+        ("Start,Stop,Censored", "900,,True 100,300,False", [900, 300], "SF"),
+        ("Hours,zz", "661,CM 3926,PM 2338,CM", [661, 3926, 2338], "FSF"),
+        ("days,event", "98,replacement 667,end", [98, 667], "FS"),
+    ],
+)
+def test_other_layouts_are_read(file, heading, rows, time, failed):
+    records = cf.read_records(file(heading, rows))
+    assert records.time.tolist() == time
+    assert "".join(np.where(records.cause.isna(), "S", "F")) == failed
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "message"),
+    [
+        ("Time,At risk,Failures", "100,50,3 200,47,6 300,41,9", "life table.*`count`"),
+        ("Time,zz,Qty", "100,50,3 200,47,6 300,41,9 400,30,2", "'zz'.*life table"),
+        ("Time,Cumulative failures", "100,13 200,29 300,58", "running total.*life table"),
+        ("Month,Sold,Feb-24,Mar-24", "Jan-24,200,2,4 Feb-24,260,,3", "Nevada chart"),
+        ("120,F", "260,F 500,S", "no headings"),
+        ("time1,time2,status", "160,849,1 240,1107,0", '"entry": "time1", "time": "time2"'),
+        ("time1,time2", "250,500 500,750 " * 5, '"after": "time1", "time": "time2"'),
+        ("Install date,Failure date", "44927,45100 44930,45200", "serial number.*2023-01-01"),
+    ],
+)
+def test_layouts_that_are_not_read_are_named(file, heading, rows, message):
+    with pytest.raises(cf.InputError, match=message):
+        cf.read_records(file(heading, rows))
+
+
+def test_pairs_in_order_are_doubted_until_the_kind_is_set(written):
+    times = np.sort(np.random.default_rng(0).exponential(100, (12, 2)))
+    path = written(pd.DataFrame(times, columns=["time1", "time2"]))
+    with pytest.warns(cf.DataWarning, match="one unit and not a pair"):
+        doubted = cf.read_records(path)
+    assert doubted.equals(cf.read_records(path, kind="pairs"))

@@ -1,0 +1,129 @@
+"""The sentences of the report on records agree with each other, and with the reported law."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import cofail as cf
+from cofail.paths import EXAMPLES
+from support.assessing import assessed
+from support.fitting import analysed
+from support.records import history, lives, weibull
+
+pytestmark = pytest.mark.filterwarnings("ignore::cofail.DataWarning")
+BOLD_MEAN = re.compile(r"\*\*MTTF")
+
+
+@pytest.fixture
+def makers(written):
+    rng = np.random.default_rng(0)
+    parts = {"Acme": lives(rng, 20, 4, 1000, 5000), "<Bo|rg>": lives(rng, 20, 4, 4500, 5000)}
+    table = pd.concat(part.assign(Maker=k) for k, part in parts.items())
+    return written(table.sample(frac=1, random_state=0)), parts
+
+
+def test_the_law_and_the_reliability_at_an_age(written):
+    table = lives(np.random.default_rng(1), 80).rename(columns={"time": "Days"})
+    _, report = analysed(written(table), age="2 years")
+    shape, scale = weibull(table.Days, table.status == "F")
+    assert f"Weibull, shape {shape:.3g} and scale {scale:,.4g} days" in report.said[0]
+    row = report.tables["reliability"].iloc[0]
+    assert row.low < row.reliability == pytest.approx(np.exp(-((730 / scale) ** shape)), rel=1e-5)
+    assert f"**Reliability at 730 days: {row.reliability:.1%}** ({row.low:.1%} to" in report.said[0]
+    with pytest.raises(cf.InputError, match=r"age: .*set `time_unit`"):
+        analysed(written(table.rename(columns={"Days": "time"})), age="2 years")
+
+
+@pytest.mark.parametrize("trend", [1, 2.5])
+def test_a_trend_leaves_no_mean_in_bold_and_no_renewal(written, trend):
+    _, report = analysed(written(history(np.random.default_rng(2), 12, trend=trend)))
+    is_steady = trend == 1
+    assert ("fail more often as they age" in report.said[0]) != is_steady
+    assert bool(BOLD_MEAN.search(report.said[0])) == is_steady
+    assert any("When to renew" in text for text in report.said) == is_steady
+    assert "mean-cumulative-failures" in report.figures
+
+
+def test_a_predictor_is_said_first_and_its_line_stands_apart(makers):
+    path, parts = makers
+    _, report = analysed(path)
+    assert report.said[0].split("\n\n")[1].startswith("**It depends on Maker.**")
+    assert not BOLD_MEAN.search(report.said[0]) and "`" not in report.said[0]
+    assert '{"population": "Maker"}' in report.hints[0]
+    scales = report.tables["readings"].set_index("reading").scale
+    for name, part in parts.items():
+        assert scales[name] == pytest.approx(weibull(part.time, part.status == "F")[1], rel=1e-5)
+
+
+def test_populations_are_compared_and_each_gets_a_block(makers):
+    _, report = analysed(makers[0], columns={"population": "Maker"}, age=900)
+    assert "populations differ" in report.said[0] and not BOLD_MEAN.search(report.said[0])
+    assert report.said[0].count("rises with age") == 2
+    assert sum("weibull: {" in text for text in report.said) == 2
+
+
+def test_a_fitted_block_takes_one_population(makers):
+    path, parts = makers
+    options = {"data": str(path), "columns": {"population": "Maker"}}
+    net = cf.build_system({"fitted": options | {"population": "acme"}}).lifetime
+    assert (net.shape, net.scale) == pytest.approx(weibull(parts["Acme"].time, [True] * 20), 1e-5)
+    with pytest.warns(cf.DataWarning, match="Choose one with `population`"):
+        cf.build_system({"fitted": options})
+    with pytest.raises(cf.InputError, match="population must be one of"):
+        cf.build_system({"fitted": options | {"population": "Zed"}})
+
+
+def test_a_rejected_weibull_gives_no_verdict_on_wear(written):
+    time = stats.lognorm(0.4, scale=1000).ppf(np.linspace(0.001, 0.999, 400))
+    path = written(pd.DataFrame({"time": np.random.default_rng(0).permutation(time)}))
+    for family in (None, "weibull"):
+        answer = analysed(path, family=family)[1].said[0]
+        assert "no verdict on wear" in answer and "Units wear out" not in answer
+
+
+def test_an_exponential_that_was_asked_for_owns_up_to_the_wear(written):
+    path = written(lives(np.random.default_rng(3), 60, 3))
+    assert "constant rate, against this" in analysed(path, family="exponential")[1].said[0]
+
+
+@pytest.mark.parametrize(
+    ("scale", "said"), [(1000, "cannot tell which"), (400, "Removing b would")]
+)
+def test_a_gain_must_beat_the_next_by_more_than_its_error(written, scale, said):
+    times = np.random.default_rng(4).weibull(2, (150, 2)) * [1000, scale]
+    table = pd.DataFrame(
+        {"time": times.min(axis=1), "cause": np.array(["a", "b"])[times.argmin(axis=1)]}
+    )
+    (sentence,) = (text for text in analysed(written(table))[1].said if "fitted tails" in text)
+    assert said in sentence
+
+
+def test_a_mean_far_beyond_the_records_is_no_headline(saved):
+    _, report = analysed(saved("time,status,count\n2.1,F,1\n33,F,1\n410,F,1\n1000,S,5000\n"))
+    assert report.tables["lives"].estimate.min() > 1e8
+    assert "no mean life" in report.said[0] and "×10" not in report.said[0].split("63% fail")[1]
+
+
+def test_a_b10_life_before_the_first_entry_is_marked(written):
+    table = lives(np.random.default_rng(5), 300, 3).query("time > 800").assign(entry=800)
+    assert "lies before the records, which begin at 800" in analysed(written(table))[1].said[0]
+
+
+def test_a_list_of_failures_says_what_may_be_missing(saved):
+    answer = analysed(saved("1210\n1405\n980\n2290\n1650\n"))[1].said[0]
+    assert "list of lives" in answer and "the lives here are too short" in answer
+
+
+def test_the_shock_model_is_said_in_words():
+    answer = analysed(EXAMPLES / "synthetic_shocks.csv", units=4, age=10)[1].said[0]
+    assert "model 1-2, in which each shock" in answer and "more harmful, α," in answer
+    assert "Reliability at 10 shocks" in answer
+
+
+def test_a_verdict_on_a_system_depends_on_what_its_records_do(makers):
+    system = {"fitted": {"data": str(makers[0]), "family": "weibull"}}
+    answer = assessed(system, mission=1000, target_probability=0.45)[1]
+    assert "depends" in answer and "for Acme" in answer and "`population`" in answer
