@@ -32,6 +32,23 @@ def grid_step(ages: Array, inexact: Iterable[float] = ()) -> float:
     return exact
 
 
+def usual_step(ages: Array, count: Array, inexact: Iterable[float] = ()) -> float:
+    """As `grid_step`, but a few ages that were written exactly do not hide the others' grid."""
+    step = grid_step(ages, inexact)
+    codes, distinct = pd.factorize(ages)
+    failures = np.bincount(codes, count, len(distinct))
+    tied = distinct[failures > max(1, 0.01 * count.sum())]
+    if len(tied) >= 3 and (wider := grid_step(tied, inexact)) > step:
+        return wider if failures @ is_on_grid(distinct, wider) >= 0.9 * count.sum() else step
+    return step
+
+
+def is_on_grid(ages: Array, step: float) -> Array:
+    """Or half a step off it, as the middles of steps are."""
+    offset = np.abs(ages / step - np.round(ages / step))
+    return (offset < _NEAR) if np.mean(offset < _NEAR) > 0.5 else offset > 0.5 - _NEAR
+
+
 def _exact_step(distinct: Array) -> float:
     for decimals in range(_MOST_DECIMALS + 1):
         scaled = distinct * 10.0**decimals
@@ -50,8 +67,9 @@ def dated_exactly(lives: pd.DataFrame) -> Array:
 
 
 def as_intervals(lives: pd.DataFrame, rounded: str, step: float) -> pd.DataFrame:
-    """A failure came within its step. A suspension is taken to have worked until its age."""
-    (before, beyond), is_exact = SPANS[rounded], dated_exactly(lives)
+    """A failure on the grid came within its step. A suspension worked until its age."""
+    (before, beyond), is_exact = SPANS[rounded], dated_exactly(lives).copy()
+    is_exact[is_exact] = is_on_grid(lives.time.to_numpy()[is_exact], step)
     start = np.maximum(lives.time + before * step, 0)
     return lives.assign(
         time=np.where(is_exact, lives.time + beyond * step, lives.time),

@@ -11,6 +11,7 @@ from cofail.inputs.sheet import Sheet, answer, dismissal
 from cofail.inputs.text import InputError
 
 _MOST_UNITS = 12
+_KILOMETRES = {"km": 1.0, "miles": 1.609344}
 
 
 def convert(sheet: Sheet, unit: str, time_unit: str | None, what: str) -> float:
@@ -107,10 +108,16 @@ def _holds_units(column: Column) -> bool:
     if not {"unit", "units", "uom", "단위"}.isdisjoint(headings.tokens(column.heading)):
         return 2 * len(units) >= len(texts) > 0
     # H and D are as likely to be codes, and Day to be a shift.
-    return len(units) == len(texts) and any(len(text) > 2 or not text.isascii() for text in units)
+    return len(units) == len(texts) and any(len(text) > 1 or not text.isascii() for text in units)
 
 
 def _to_one_unit(sheet: Sheet, column: Column, units: list[str], time_unit: str | None) -> Any:
+    if set(units) == _KILOMETRES.keys():
+        sheet.time_unit = (
+            "miles" if time_unit and headings.usual_unit(time_unit) == "miles" else "km"
+        )
+        sheet.notes.append(f"The mixed units of {column.heading!r} are given in {sheet.time_unit}.")
+        return column.by_row([_KILOMETRES[unit] / _KILOMETRES[sheet.time_unit] for unit in units])
     try:
         hours = {unit: quantities.duration(f"1 {unit}", "h") for unit in units}
     except InputError:

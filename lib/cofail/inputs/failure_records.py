@@ -20,9 +20,10 @@ from cofail.inputs import (
     unread,
 )
 from cofail.inputs.ages import Calendar, ages_from_dates, read_ages
+from cofail.inputs.asset_guesses import Guess
 from cofail.inputs.histories import BETWEEN, REPEATS, lives_of
 from cofail.inputs.outcomes import outcomes
-from cofail.inputs.repeats import Guess, ask_about, find_repeats
+from cofail.inputs.repeats import ask_about, find_repeats
 from cofail.inputs.screening import Screen
 from cofail.inputs.sheet import Columns, FilePath, Ignored, Layout, Role, Sheet, open_sheet
 from cofail.inputs.table import NoSuchColumnError
@@ -181,7 +182,7 @@ def _look_at_the_rest(
     time, failed = rows.time.to_numpy(), rows.cause.notna().to_numpy()
     count = np.broadcast_to(np.asarray(rows.get("count", 1.0), dtype=float), time.shape)
     doubted = {details["column"] for details in sheet.details.values() if "readings" in details}
-    columns = [c for c in sheet.unread if not status.splits_alike(c, failed)]
+    columns = [c for c in sheet.unread if not status.only_repeats(c, failed)]
     columns += [c for c in sheet.accounts if c.heading in doubted and c not in sheet.used.values()]
     if "asset_age" in lives and "asset" in sheet.used:
         columns += [c for c in [sheet.used["asset"]] if c is not sheet.used.get("population")]

@@ -12,14 +12,15 @@ _UNITS = {
     for unit, names in {
         "s": "sec secs seconds 초",
         "min": "min mins minutes 분",
-        "h": "h hr hrs hour hours",
+        "h": "h hr hrs hour hours std stunden heures horas",
         "kilohours": "kilohours kh khr khrs",
-        "days": "day days 일 일수",
+        "days": "day days tage jours días dias 일 일수",
         "weeks": "week weeks 주",
-        "months": "month months 개월",
+        "months": "month months monate mois meses 개월",
         "years": "yr yrs year years 년",
         "cycles": "cycles 사이클",
-        "kilocycles": "kilocycles",
+        "kilocycles": "kilocycles kcycles",
+        "megacycles": "megacycles mcycles",
         "km": "km kilometres kilometers",
         "miles": "miles mi",
     }.items()
@@ -31,7 +32,7 @@ _USAGES = words(
     flights sorties rounds shots strokes pages prints copies tonnes"""
 )
 _IN_SERVICE = re.compile(
-    "^(time|age|life|lifetime|lifespan|ttf|tbf|ttff|tsn|tso|csn|cso|smu|efph|mileage|odometer|odo"
+    "^(kmiles|time|age|life|lifetime|lifespan|ttf|tbf|ttff|tsn|tso|csn|cso|smu|efph|mileage|odometer|odo"
     "|distance|usage|uptime|runtime|meter|hourmeter|runhours|survival|endurance|lebensdauer)$"
     "|(stunden|heures|horas|zyklen|시간|일수|개월수|거리|수명|작동횟수|사용횟수|동작횟수|사이클수)$"
 )
@@ -42,18 +43,17 @@ _NOT_IN_SERVICE = re.compile(
 )
 _NAMED_UNIT = rf"(?:{'|'.join(_UNITS)}|시간|\b(?:{'|'.join(sorted(_USAGES))}))\b"
 _FACTORS = {
-    rf"thousand|(?<![\d,.])(?:'?000'?s\b|'000\b)|\bk[ -](?={_NAMED_UNIT})|\bk(?:miles|cycles)\b"
+    rf"thousand|(?<![\d,.])(?:'?000'?s\b|'000\b)|\bk[ -](?={_NAMED_UNIT})|\bkmiles\b"
     "|천 ?(?:시간|km|회|일)": 1e3,
     "million|백만": 1e6,
     "hundred": 1e2,
     "만 ?(?:시간|km|회)": 1e4,
 }
-# Before a unit, after a sign of multiplication, or alone in brackets.
+# After a sign of multiplication or division, or else with at most a unit before the end.
 _POWER_OF_TEN = re.compile(
-    r"(?:(?P<times>(?<![a-z])x ?|[×*] ?)|(?P<open>[(\[] ?)|(?<![\d.,]))"
+    r"(?:(?P<times>(?<![a-z])x ?|[×*] ?|/ ?)|(?<![\d.,]))"
     r"(?:(?:10 ?\^ ?|10\*\*|1e\+?)(?P<power>\d)|1(?P<zeros>(?:[, ']?0)+))(?![\d.,]\d|\d)"
-    rf"(?(times)|(?(open)(?='?s? ?(?:[)\]]|(?:of )?{_NAMED_UNIT}))"
-    rf"|(?='?s? ?(?:of )?{_NAMED_UNIT}[)\]]?$)))"
+    rf"(?(times)|(?='?s? ?(?:(?:of )?{_NAMED_UNIT}\.? ?(?:[)\]]|$)|[)\]]|(?(power)$|(?!)))))"
 )
 
 
@@ -98,7 +98,7 @@ def usage_of(heading: str) -> str | None:
 def measures_age(heading: str) -> bool:
     """Whether a heading speaks of time or use in service, in whatever words."""
     parts, inside = tokens(heading), tokens(" ".join(_BRACKETS.findall(heading)))
-    if len(parts) > 8 or re.search("[,;|\t]", _BRACKETS.sub("", heading)):
+    if len(parts) > 9 or re.search("[,;|\t]", _BRACKETS.sub("", heading)):
         return False
     if any(map(_NOT_IN_SERVICE.search, parts)):
         return False
@@ -231,6 +231,7 @@ ASSET = re.compile(
     "^(asset|equipment|equip|serial|sn|tag|machine|unit|vehicle|vin|engine|pump|device|system|id)$"
     "|설비|장비|자산|호기|차량|일련번호|기기"
 )
+OF_A_UNIT = re.compile("^(serial|sn|specimen|sample|vin)$|일련번호|시료|시편")
 NOT_AN_ASSET = re.compile(
     "^(type|model|class|kind|make|maker|group|family|category|status|state|size|lot|batch|subset"
     "|supplier|vendor|site|plant|test|operator|technician|customer|business|cost|price)$|유형|종류|모델"

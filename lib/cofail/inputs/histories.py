@@ -47,7 +47,11 @@ def lives_of(log: Log, repeats: str, keeps_ties: bool = False) -> Lives:
     if repeats != SNAPSHOTS:
         rows = _with_tails(rows, log.calendar, repeats)
     if repeats == OUTAGES or log.has_no_start:
-        rows = _from_first_row(rows)
+        before, rows = rows, _from_first_row(rows)
+        if again := int(
+            before.events.sum() - rows.events.sum() - before.events[_is_first(before)].sum()
+        ):
+            notes.append(f"Further failures on an asset's first day, which end no life: {again:,}.")
         notes.append(
             "The file does not say when an asset started, so each is followed from its first "
             f"{'outage' if repeats == OUTAGES else 'failure'}, which ends no life."
@@ -58,7 +62,7 @@ def lives_of(log: Log, repeats: str, keeps_ties: bool = False) -> Lives:
     if repeats in (SNAPSHOTS, OUTAGES):  # A row that is no failure renews nothing.
         rows = rows[(rows.events > 0) | _is_last(rows)]
     elif between := int(((rows.events == 0) & ~_is_last(rows)).sum()):
-        notes.append(f"{counted(between, 'suspension')} within a history count as renewals.")
+        notes.append(f"Suspensions within a history, which count as renewals: {between:,}.")
     failures = rows.events.sum()
     rows = rows if keeps_ties else _without_ties(rows)
     ties = int(failures - np.count_nonzero(rows.events))
@@ -122,7 +126,7 @@ def _without_echoes(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     failed = rows.events.to_numpy() > 0
     is_echo = failed & np.roll(failed, 1) & ~_is_first(rows)
     if is_echo.any():
-        notes.append(f"{counted(is_echo.sum(), 'snapshot')} show a unit that had failed already.")
+        notes.append(f"Snapshots of a unit that had failed already: {is_echo.sum():,}.")
     return rows[~is_echo]
 
 

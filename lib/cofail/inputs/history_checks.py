@@ -3,8 +3,9 @@
 import pandas as pd
 
 from cofail.estimation.trend import trend_test
+from cofail.inputs.asset_guesses import Guess
 from cofail.inputs.histories import BETWEEN, RUNNING, SNAPSHOTS, Lives, lives_of
-from cofail.inputs.repeats import MEANINGS, Guess
+from cofail.inputs.repeats import MEANINGS
 from cofail.inputs.sheet import Sheet, answer
 from cofail.inputs.status import counted
 

@@ -89,6 +89,8 @@ def _detected(
     kinds = [kind for kind, of_kind in strict.items() if not of_kind(cells).missing]
     kinds = kinds or [kind for kind, of_kind in loose.items() if not of_kind(cells).missing]
     if "causes" in layouts and not named and "units" not in options:
+        if "shocks" in kinds and other_layouts.has_life_table_headings(cells):
+            raise InputError(f"{path}: {other_layouts.LIFE_TABLE}")
         if "shocks" in kinds and not loose["causes"](cells).missing:
             table = found.read()
             other_layouts.refuse_life_table(table, table.columns)

@@ -16,6 +16,10 @@ _ROW_FOR_EACH = (
     "Give failures and suspensions rows of their own, with a `time`, a `status` and a `count`; "
     "where failures were only found by then, put the time before in a column `after`."
 )
+LIFE_TABLE = (
+    "with its numbers at risk this is a life table, which cofail does not read as it stands. "
+    f"{_ROW_FOR_EACH} The units that outlast the last row are suspensions too"
+)
 _AT_RISK = re.compile(
     "risk|surviv|remain|alive|entering|working|operating|inservice|ontest|생존|위험|잔존|잔여"
 )
@@ -114,8 +118,9 @@ def refuse_life_table(table: Table, columns: Sequence[Column], time: Column | No
     counts = [c for c in columns if len(c.codes) <= 10_000 and c not in ages and _is_count(c)]
     times = [c.amounts for c in ages if c.amounts is not None]
     is_periods = any(len(x) >= 3 and (np.diff(x) > 0).all() for x in times)
+    is_regular = is_periods and any(len(np.unique(np.diff(x).round(9))) == 1 for x in times)
     for column in counts if is_periods and not found else []:
-        if meaning := _tally_of(column, counts):
+        if meaning := _tally_of(column, counts, is_regular and len(columns) == 2):
             found = column, meaning
     if found:
         raise InputError(
@@ -130,11 +135,15 @@ def _is_count(column: Column) -> bool:
     return amounts is not None and bool(((amounts >= 0) & (amounts == np.floor(amounts))).all())
 
 
-def _tally_of(column: Column, counts: Sequence[Column]) -> str:
+def _tally_of(column: Column, counts: Sequence[Column], is_only_other: bool) -> str:
     assert column.amounts is not None
     name, steps = headings.key(column.heading), np.diff(column.amounts)
     if _CUMULATIVE.search(name) and (steps >= 0).all() and steps.any():
         return "it seems to be a running total of failures"
+    is_alone = len(counts) == 1 and len(steps) > _FEWEST_ROWS and is_only_other
+    is_total = is_alone and (steps >= 0).all() and len(np.unique(steps)) > 2
+    if is_total and not headings.COUNT.is_suggested_by(column.heading):
+        return "its numbers never fall, as in a running total of failures"
     if (steps > 0).any() or not steps.any():
         return ""
     others = [c.amounts for c in counts if c is not column]
@@ -201,6 +210,8 @@ def named(error: NoSuchColumnError, path: FilePath) -> InputError | None:
             "the columns have no headings. Add a first row that names them, such as time,status "
             "or time,cause,count"
         )
+    elif has_life_table_headings(first):
+        problem = LIFE_TABLE
     elif dated:
         problem = (
             f"no column 'time', but there are dates in {dated!r:.200}. For a row for each unit, "
@@ -211,6 +222,11 @@ def named(error: NoSuchColumnError, path: FilePath) -> InputError | None:
     else:
         return None
     return InputError(f"{path}: {problem}")
+
+
+def has_life_table_headings(cells: Sequence[str]) -> bool:
+    keys = list(map(headings.key, cells))
+    return any("risk" in key for key in keys) and any(map(headings.TALLY.search, keys))
 
 
 def _is_period(cell: str) -> bool:

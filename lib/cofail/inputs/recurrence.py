@@ -14,6 +14,8 @@ from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.logspace import log1mexp
 
 _FIRST_LOOK, _MOST_COMPARED = 2000, 20_000
+# Pairs of separate lives can look slightly regular.
+_FEWEST_STEPS, _LEAST_REGULAR = 12, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,16 @@ class Recurrence:
         suspended, failed = self._last
         is_single = np.bincount(self.codes[~self.ages.failed], minlength=1).max() <= 1
         return bool(is_single and ((suspended >= failed) | np.isinf(suspended)).all())
+
+    @cached_property
+    def is_closed(self) -> bool:
+        """Nearly every label has that row."""
+        return self.is_history and bool(np.sum(~self.ages.failed) >= 0.9 * len(self.sizes))
+
+    @property
+    def is_history_in_file(self) -> bool:
+        """For labels in runs: only the last row of each may be of a unit still working."""
+        return bool(self.ages.failed[:-1][np.diff(self.codes) == 0].all())
 
     @cached_property
     def is_snapshots(self) -> bool:
@@ -120,6 +132,35 @@ class Recurrence:
         slips, moves = min(rising, falling), max(rising, falling)
         chance = gammaln(self.sizes + 1.0).sum() * moves / max(len(steps), 1)
         return max(float(chance - slips * np.log(len(steps) + 1) - np.log(2)), 0.0)
+
+    @cached_property
+    @quiet
+    def regularity(self) -> float:
+        """Of each label's ages lying at even steps, against at random.
+
+        Parts that wear, and planned work, space an asset's events. Separate units know nothing of
+        each other, whatever their law. The steps' shares of the span are taken as Dirichlet.
+        """
+        time, labels = self.ages.time, np.searchsorted(np.cumsum(self.sizes), _MOST_COMPARED)
+        is_closing = ~self.ages.failed & (time >= self._last[0][self.codes]) & self.is_history
+        rows = np.flatnonzero((self.codes < labels) & (time > 0) & ~is_closing)
+        rows = rows[np.lexsort((time[rows], self.codes[rows]))]
+        rows = rows[np.bincount(self.codes[rows], minlength=len(self.sizes))[self.codes[rows]] > 1]
+        if len(rows) < _FEWEST_STEPS:
+            return 0.0
+        is_first = np.diff(self.codes[rows], prepend=-1) != 0
+        label = np.cumsum(is_first) - 1
+        steps = np.bincount(label)
+        logs = np.log(time[rows] / time[rows][np.cumsum(steps) - 1][label])
+        shares = np.exp(logs * (len(rows) - len(steps)) / max(-logs.sum(), 1e-300))  # less a trend
+        spacings = np.where(is_first, shares, np.diff(shares, prepend=0))
+        total = np.log(np.maximum(spacings, 0.01 / steps[label])).sum()
+
+        def loglik(shape: float) -> float:
+            return gammaln(steps * shape).sum() - len(rows) * gammaln(shape) + (shape - 1) * total
+
+        best = minimize_scalar(lambda shape: -loglik(shape), bounds=(1, 30))
+        return max(-best.fun - loglik(1) - 1, 0.0) if best.x > _LEAST_REGULAR else 0.0
 
     @cached_property
     @quiet

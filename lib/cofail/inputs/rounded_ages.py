@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.rounding import SPANS, as_intervals, dated_exactly, grid_step
+from cofail.estimation.rounding import SPANS, as_intervals, dated_exactly, grid_step, usual_step
 from cofail.estimation.verdicts import Assumption
 from cofail.inputs import headings, other_readings, quantities
 from cofail.inputs.sheet import Sheet
@@ -21,7 +21,8 @@ def step_of(sheet: Sheet, lives: pd.DataFrame) -> float:
     except InputError:
         inexact = [1 / 12]
     failures = lives.time.to_numpy()[dated_exactly(lives)]
-    own = grid_step(failures, inexact)
+    count = np.broadcast_to(np.asarray(lives.get("count", 1.0), float), len(lives))
+    own = usual_step(failures, count[dated_exactly(lives)], inexact)
     if len(pd.unique(failures[:1000])) >= 5:
         return own
     # A few failures can share a factor by chance.

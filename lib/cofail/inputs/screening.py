@@ -1,5 +1,6 @@
 """Whether a column that was not read predicts life."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +11,10 @@ import pandas as pd
 from cofail.estimation.outline import pooled_data
 from cofail.estimation.predictors import Expectations, chance
 from cofail.estimation.verdicts import Assumption
-from cofail.inputs import dates, headings, other_readings, unread
+from cofail.inputs import dates, headings, other_readings, quantities, unread
 from cofail.inputs.columns import Column
 from cofail.inputs.sheet import Sheet, answer, dismissal
+from cofail.inputs.text import InputError
 from cofail.numerics.arrays import Array
 
 # The chance that any of a file's columns is named, if none has a bearing on life.
@@ -21,6 +23,9 @@ _MOST_SHOWN, _MOST_LEVELS, _MOST_DATES, _MOST_ASKED = 6, 12, 50_000, 3
 _SAME_RANKS = 0.98
 _NO_SIGN = "Tested, with no sign that it predicts life"
 _OF_FAILURES = "Not tested, since only failures have it"
+_TOO_VARIED = "Not tested, since its labels seldom recur"
+_AN_END = "Not tested, since it may date the end of each life"
+_MEASURED = re.compile(r"[$€£₩]? ?([+-]?\d[\d.,]*) ?(\D{0,8})")
 _ANOTHER_AGE = "Not tested, since it is another measure of age"
 
 
@@ -64,7 +69,7 @@ class Screen:
         for i, found in enumerate(telling):
             self._doubt(found, len(tested), count, time, is_shown=i < _MOST_ASKED)
         outcomes |= {found.column: _NO_SIGN * (found.p_value >= limit) for found in tested}
-        for outcome in (_NO_SIGN, _OF_FAILURES, _ANOTHER_AGE):
+        for outcome in (_NO_SIGN, _OF_FAILURES, _ANOTHER_AGE, _TOO_VARIED, _AN_END):
             if names := [repr(c.heading) for c, own in outcomes.items() if own == outcome]:
                 self.sheet.notes.append(f"{outcome}: {', '.join(names)}.")
 
@@ -79,10 +84,10 @@ class Screen:
             return ""
         if unread.describes_failures(column, self.rows, self.failed):
             return _OF_FAILURES
-        if not is_name and (amounts := column.amounts) is not None:
+        if not is_name and (amounts := _amounts(column)) is not None:
             return self._of_numbers(column, amounts[self.rows])
         if not unread.has_few_labels(column):
-            return ""
+            return "" if is_name else _TOO_VARIED
         codes, names = column.distinct_labels
         own = codes[self.rows]
         shown = [name or "blank" for name in names]
@@ -125,26 +130,28 @@ class Screen:
         return _Tested(column, p_value, codes, [*names, "blank"], True, True)
 
     def _of_dates(self, column: Column) -> "_Tested | str":
-        """A date of failure goes with a long life of itself, so a date must be one of birth."""
-        is_start = headings.bare(column.heading) in headings.INSTALLED.plain
-        if (
-            "removed" in self.sheet.used
-            or "asset" in self.lives
-            or len(column.values) > _MOST_DATES
-        ):
+        """A late date of failure goes with a long life of itself, so that is no evidence."""
+        if "removed" in self.sheet.used or "asset" in self.lives:
             return ""
-        if (
-            not (orders := dates.possible_days(column))
-            or np.isnan(days := orders[0][self.rows]).any()
-        ):
-            return ""
-        ranks = self.expected.ranks(days)
-        is_end = headings.bare(column.heading) in headings.REMOVED.plain
-        if not is_start and (is_end or not self._likeness(ranks) < 0):
-            return ""
-        if not is_start and not self.failed.all() and np.ptp(days[~self.failed]) == 0:
-            return ""
-        return self._in_thirds(column, self.expected.of_numbers(days), days, ranks, dates.as_date)
+        orders = dates.possible_days(column) if len(column.values) <= _MOST_DATES else []
+        if not orders or np.isnan(days := orders[0][self.rows]).any():
+            return _AN_END
+        ranks, p_value = self.expected.ranks(days), self.expected.of_numbers(days)
+        if headings.bare(column.heading) not in headings.INSTALLED.plain:
+            is_end = headings.bare(column.heading) in headings.REMOVED.plain
+            is_end |= np.sum(~self.failed) > 2 and np.ptp(days[~self.failed]) <= 1
+            if is_end or (self._likeness(ranks) > 0 and self._is_an_end(days, p_value)):
+                return _AN_END
+        return self._in_thirds(column, p_value, days, ranks, dates.as_date)
+
+    def _is_an_end(self, days: Array, p_value: float) -> bool:
+        """Whether the dates, less the ages, are starts with no bearing on life."""
+        try:
+            day = quantities.duration("1 day", headings.usual_unit(self.sheet.time_unit or ""))
+        except InputError:
+            return self._likeness(self.expected.ranks(days)) > _SAME_RANKS
+        starts = days - self.lives.time.to_numpy() / day
+        return np.ptp(starts) < 2 or self.expected.of_numbers(starts) > max(p_value, FALSE_ALARMS)
 
     def _likeness(self, ranks: Array) -> float:
         """The rank correlation with the age."""
@@ -195,6 +202,11 @@ class Screen:
             ways.append("cofail has no accelerated-life or regression model for other values.")
         if is_asset:
             return ways
+        is_beside = sheet.table.columns[sheet.table.columns.index(column) - 1] is sheet.used.get(
+            "time"
+        )
+        if is_beside and not found.is_number and not headings.unit_of(sheet.used["time"].heading):
+            ways.append("If it gives the unit of each time, convert the times to one unit.")
         if "asset" not in self.lives:
             ways += unread.other_roles(sheet, column, count, time, self.failed.all())
         if self.failed.all() and "cause" not in sheet.used and not found.is_number:
@@ -203,3 +215,15 @@ class Screen:
                 f"then {answer('cause', column)}."
             )
         return [*ways, dismissal(column, "is only known once a life has ended")]
+
+
+def _amounts(column: Column) -> Array | None:
+    """Also of numbers that all have one unit written after them, as "118.3 C" has."""
+    if column.amounts is not None or not _MEASURED.fullmatch(max(column.texts[:2])):
+        return column.amounts
+    found = [_MEASURED.fullmatch(text) for text in column.texts]
+    units = {
+        match[2] if match else text for match, text in zip(found, column.texts, strict=True) if text
+    }
+    is_measured = len(units) == 1 and len(column.values) > _MOST_LEVELS
+    return column.with_values([m[1] if m else "" for m in found]).amounts if is_measured else None

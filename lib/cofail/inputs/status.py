@@ -75,6 +75,10 @@ def of_work_orders(column: Column) -> Array | None:
     return _decoded(column, is_inverted=False) if is_work or own & _ENDS else None
 
 
+def has_planned_work(column: Column) -> bool:
+    return not _PLANNED.isdisjoint(column.words)
+
+
 def readings(column: Column, count: Array, suffix: str = "") -> list[str]:
     """Each way to read the codes, with what it gives and the line that chooses it."""
     texts = dict(sorted(zip(column.words, column.texts, strict=True)))
@@ -117,6 +121,16 @@ def splits_alike(column: Column, failed: Array) -> bool:
         return False
     first = column.holds(column.words[:1])
     return bool((first == failed).all() or (first != failed).all())
+
+
+def only_repeats(column: Column, failed: Array) -> bool:
+    """As `splits_alike`, by words or a heading that say so. Two suppliers can split alike too."""
+    if not splits_alike(column, failed):
+        return False
+    is_headed = headings.key(column.heading) in headings.OUTCOME
+    is_headed = is_headed or headings.STATUS.is_mentioned_in(column.heading)
+    telling = (STATUS_WORDS | _REPAIRS | _ENDS | _PLANNED | _UNPLANNED | {""}) - {*"cfnsty"}
+    return is_headed or not telling.isdisjoint(column.words) or set(column.words) <= STATUS_WORDS
 
 
 def open_status(sheet: Sheet, column: Column, ways: Sequence[str]) -> InputError:

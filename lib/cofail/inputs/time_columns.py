@@ -5,7 +5,7 @@ import numpy as np
 from cofail.inputs import dates, headings, unread
 from cofail.inputs.ages import OPEN_ENDS
 from cofail.inputs.columns import Column
-from cofail.inputs.sheet import Sheet, answer
+from cofail.inputs.sheet import Sheet, answer, dismissal
 from cofail.inputs.table import LONE_LIST
 from cofail.inputs.text import InputError
 
@@ -58,7 +58,20 @@ def _take_loosely(sheet: Sheet) -> Column | None:
         raise InputError(
             f"{sheet.table.path}: several columns could be the age at failure. {' '.join(ways)}"
         )
+    if found and (siblings := [c for c in sheet.unread if _is_sibling(c, found[0])]):
+        doubt = (
+            f"beside {found[0].heading!r} it seems to hold the lives of another population. Put "
+            "all lives in one column, and name each one's population in a second."
+        )
+        raise sheet.question(siblings[0], doubt, dismissal(siblings[0]))
     return sheet.take("time", found)
+
+
+def _is_sibling(column: Column, time: Column) -> bool:
+    """As "Supplier B" is of "Supplier A (hours)"."""
+    ours, theirs = (headings.tokens(c.heading.partition("(")[0]) for c in (time, column))
+    is_alike = len(ours) == len(theirs) > 1 and ours[:-1] == theirs[:-1] and len(ours[-1]) == 1
+    return is_alike and column is not time and column.amounts is not None
 
 
 def _take_dates(sheet: Sheet) -> None:
