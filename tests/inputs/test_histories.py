@@ -20,10 +20,15 @@ def fitted(records):
 
 
 @pytest.mark.parametrize("heading", ["Asset ID", "Funktionsplatz", "qq"])
-@pytest.mark.parametrize("order", ["by asset", "by age", "newest first"])
+@pytest.mark.parametrize("order", ["by asset", "by age", "newest first", "shuffled"])
 def test_running_totals_are_read_under_any_heading(written, heading, order):
     table = history(np.random.default_rng(0), 12)
-    rows = {"by asset": table, "by age": table.sort_values("time"), "newest first": table[::-1]}
+    rows = {
+        "by asset": table,
+        "by age": table.sort_values("time"),
+        "newest first": table[::-1],
+        "shuffled": table.sample(frac=1, random_state=0),
+    }
     records = cf.read_failures(written(rows[order].rename(columns={"label": heading})))
     assert weibull(*gaps(table)) == fitted(records)
     assert records.attrs["reading"]["contents"].startswith("12 assets")
@@ -54,6 +59,52 @@ def test_a_sorted_list_of_lives_is_no_history(written, keys, end):
     table = lives(rng, 60, end=end).assign(Lot=rng.choice(list("pqr"), 60)).sort_values(keys)
     records = cf.read_failures(written(table))
     assert list(records) == ["time", "cause"] and records.time.tolist() == table.time.tolist()
+
+
+def test_even_steps_give_a_history_away_in_any_order(written):
+    table = history(np.random.default_rng(7), 8, shape=3, closed=False).sample(
+        frac=1, random_state=0
+    )
+    with pytest.warns(cf.DataWarning, match="'label'.*running totals"):
+        cf.read_failures(written(table))
+
+
+def test_planned_replacements_renew(written):
+    rng = np.random.default_rng(8)
+    time = np.minimum(1000 * rng.weibull(3, 90), 1000).round(1)
+    label = np.repeat(list("abcdefgh"), [8, 12, 10, 14, 9, 13, 11, 13])
+    meter = pd.Series(time).groupby(label).cumsum().round(1)
+    table = pd.DataFrame({"zz": label, "Hours": meter, "Job": np.where(time < 1000, "CM", "PM")})
+    assert weibull(time, time < 1000) == fitted(cf.read_failures(written(table)))
+
+
+@pytest.mark.parametrize("heading", ["Lot", "Vehicle", "zz"])
+@pytest.mark.parametrize("later", [0, 5])
+def test_lots_that_were_stopped_with_one_survivor_stay_separate_units(written, heading, later):
+    rng = np.random.default_rng(9)
+    for _ in range(5):
+        time = np.sort(1000 * rng.weibull(1.5, (10, 6))).round(1)
+        time[:, -1] = time[:, -2] + later
+        rows = {heading: np.repeat(list("abcdefghij"), 6), "time": time.ravel()}
+        with warnings.catch_warnings(action="ignore"):
+            records = cf.read_failures(
+                written(pd.DataFrame(rows | {"failed": [1, 1, 1, 1, 1, 0] * 10}))
+            )
+        assert records.time.tolist() == pytest.approx(time.ravel())
+
+
+def test_a_fleets_long_outages_are_shown_for_each_asset(written):
+    rng = np.random.default_rng(10)
+    up, down = rng.integers(30, 80, (6, 10)), rng.integers(5, 25, (6, 10))
+    end = START + pd.to_timedelta(np.cumsum(up + down, axis=1).ravel(), "D")
+    start = end - pd.to_timedelta(down.ravel(), "D")
+    path = written(
+        pd.DataFrame({"zz": np.repeat(list("abcdef"), 10), "Start": start, "End": end, "failed": 1})
+    )
+    with pytest.warns(cf.DataWarning, match='outages.*{"asset": "zz"}'):
+        cf.read_failures(path)
+    with pytest.warns(cf.DataWarning, match="ends at its last failure"):
+        assert cf.read_failures(path, repeats="outages").time.tolist() == up[:, 1:].ravel().tolist()
 
 
 def test_work_orders_with_dates(written):
@@ -140,7 +191,7 @@ def test_a_mapped_asset_whose_rows_are_open_is_a_question(written):
 
 def test_times_between_failures_that_shrink_are_doubted(written):
     table = history(np.random.default_rng(6), 10, mean=500, trend=2.5)
-    between = table.assign(time=gaps(table)[0].round(2)).rename(columns={"label": "Pump"})
+    between = table.assign(time=gaps(table)[0].round(2)).rename(columns={"label": "zz"})
     with pytest.warns(cf.DataWarning, match="fail more often as they age.*between_failures"):
         assert list(cf.read_failures(written(between))) == ["time", "cause"]
 

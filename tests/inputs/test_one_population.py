@@ -44,6 +44,24 @@ def test_a_number_that_predicts_life_is_shown_in_thirds(written):
         assert len(shown(cf.read_failures(written(table)))) == 4
 
 
+@pytest.mark.parametrize(
+    "write", ["{:.1f} C".format, lambda x: pd.Timestamp(int(x) * 86400, unit="s").date()]
+)
+def test_numbers_with_a_unit_and_dates_of_making_are_tested_too(written, write):
+    rng = np.random.default_rng(7)
+    value = rng.uniform(100, 700, 120)
+    table = lives(rng, 120, 2, 5 * value, 5000).rename(columns={"time": "Hours"})
+    with pytest.warns(cf.DataWarning, match="'zz': it predicts life"):
+        cf.read_failures(written(table.assign(zz=list(map(write, value)))))
+
+
+def test_a_maker_whose_units_all_survive_is_no_second_status(written):
+    table = lives(np.random.default_rng(8), 50, end=1000)
+    with pytest.warns(cf.DataWarning, match="'zz': it predicts life"):
+        cf.read_failures(written(table.assign(zz=table.status.map({"F": "Acme", "S": "Borg"}))))
+    cf.read_failures(written(table.assign(zz=table.status.map({"F": "defekt", "S": "ok"}))))
+
+
 def test_idle_columns_seldom_raise_an_alarm(written):
     rng, alarms = np.random.default_rng(2), 0
     for units in [15, 40, 100] * 40:
@@ -117,6 +135,13 @@ def test_a_grid_that_makes_false_wear_is_doubted(written, months, heading, step)
     with pytest.warns(cf.DataWarning, match=f"'{heading}'.*steps of {step:.4g}.*`rounded`"):
         cf.read_failures(path)
     assert "after" not in cf.read_failures(path, rounded="no")
+
+
+def test_one_exact_age_does_not_hide_the_grid(written):
+    time = np.append(500 * np.ceil(np.random.default_rng(9).exponential(2, 300)), 733.5)
+    with pytest.warns(cf.DataWarning, match="steps of 500"):
+        cf.read_failures(path := written(pd.DataFrame({"time": time})))
+    assert cf.read_failures(path, rounded="up").after.tolist() == [*(time[:-1] - 500), 733.5]
 
 
 def test_a_fine_grid_is_not(written):

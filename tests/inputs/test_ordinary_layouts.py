@@ -30,6 +30,10 @@ def file(saved):
         *[(h, "km", 1e3) for h in ("Distance (thousand km)", "km ('000)", "주행거리 (천 km)")],
         ("Cycles (millions)", "cycles", 1e6),
         ("Life (1e6 cycles)", "cycles", 1e6),
+        ("Hours/1000", "h", 1e3),
+        ("Cycles 1e6", "cycles", 1e6),
+        ("kcycles", "kilocycles", 1),
+        ("Life (1000 h test)", "h", 1),
         ("Hours in 1000 h test", "h", 1),
     ],
 )
@@ -57,6 +61,7 @@ def test_a_column_of_units(file):
     path = file("Time,zz,Status", "900,hours,F 60,days,F 2,weeks,S")
     assert cf.read_failures(path).time.tolist() == [900, 1440, 336]
     assert cf.read_failures(path, time_unit="days").time.tolist() == pytest.approx([37.5, 60, 14])
+    assert cf.read_failures(file("Time,zz", "9,km 1000,mi")).time.tolist() == [9, 1609.344]
     with pytest.raises(cf.InputError, match="cannot be put in one unit"):
         cf.read_failures(file("Time,zz", "900,hours 60,km"))
     path = file("Time,Cost,zz,Status", "900,5000,hours,F 60,8000,days,S")
@@ -69,6 +74,7 @@ def test_a_column_of_units(file):
     ("heading", "rows", "time", "failed"),
     [
         ("1210", "1405 980+", [1210, 1405, 980], "FFS"),
+        ("# returns", "1210, 1405,", [1210, 1405], "FF"),
         ("Failures,Suspensions", "120,500 260, 330", [120, 260, 330, 500], "FFFS"),
         ("Failure time,Censored time", "120, ,500 260,", [120, 260, 500], "FFS"),
         ("left,right", "0,6 6,13 20,-1", [6, 13, 20], "FFS"),
@@ -90,6 +96,14 @@ def test_other_layouts_are_read(file, heading, rows, time, failed):
         ("Time,zz,Qty", "100,50,3 200,47,6 300,41,9 400,30,2", "'zz'.*life table"),
         ("Time,Cumulative failures", "100,13 200,29 300,58", "running total.*life table"),
         ("Month,Sold,Feb-24,Mar-24", "Jan-24,200,2,4 Feb-24,260,,3", "Nevada chart"),
+        ("Month,At risk,Failures", "1,50,3 2,47,6", "life table.*`count`"),
+        ("Hours,zz", "100,1 200,3 300,7 400,14 500,22 600,25", "running total.*life table"),
+        ("Maker A (hours),Maker B", "68,83 48,38", "another population"),
+        (
+            "Sample,Hours",
+            " ".join(f"{u},{t}" for u in "abcdef" for t in range(250, 2001, 250)),
+            "repeated measurements",
+        ),
         ("120,F", "260,F 500,S", "no headings"),
         ("time1,time2,status", "160,849,1 240,1107,0", '"entry": "time1", "time": "time2"'),
         ("time1,time2", "250,500 500,750 " * 5, '"after": "time1", "time": "time2"'),

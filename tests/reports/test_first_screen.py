@@ -49,7 +49,11 @@ def test_a_trend_leaves_no_mean_in_bold_and_no_renewal(written, trend):
 
 def test_a_predictor_is_said_first_and_its_line_stands_apart(makers):
     path, parts = makers
-    _, report = analysed(path)
+    _, report = analysed(path, age=900)
+    band = cf.fit_populations(cf.read_failures(path, {"population": "Maker"}))[
+        "Acme"
+    ].reliability_band(900)
+    assert "{:.1%} ({:.1%} to {:.1%})".format(*band.iloc[0]) in report.said[0]
     assert report.said[0].split("\n\n")[1].startswith("**It depends on Maker.**")
     assert not BOLD_MEAN.search(report.said[0]) and "`" not in report.said[0]
     assert '{"population": "Maker"}' in report.hints[0]
@@ -61,7 +65,7 @@ def test_a_predictor_is_said_first_and_its_line_stands_apart(makers):
 def test_populations_are_compared_and_each_gets_a_block(makers):
     _, report = analysed(makers[0], columns={"population": "Maker"}, age=900)
     assert "populations differ" in report.said[0] and not BOLD_MEAN.search(report.said[0])
-    assert report.said[0].count("rises with age") == 2
+    assert report.said[0].count("| yes |") == 2
     assert sum("weibull: {" in text for text in report.said) == 2
 
 
@@ -127,3 +131,10 @@ def test_a_verdict_on_a_system_depends_on_what_its_records_do(makers):
     system = {"fitted": {"data": str(makers[0]), "family": "weibull"}}
     answer = assessed(system, mission=1000, target_probability=0.45)[1]
     assert "depends" in answer and "for Acme" in answer and "`population`" in answer
+
+
+def test_a_trend_bars_the_verdict_on_a_system_until_it_is_accepted(written):
+    options = {"data": str(written(history(np.random.default_rng(2), 12, trend=2.5)))}
+    for more, said in (({}, "depends on the trend"), ({"renews": True}, "is met")):
+        system = {"fitted": options | {"family": "weibull"} | more}
+        assert said in assessed(system, mission=100, target_probability=0.9)[1]

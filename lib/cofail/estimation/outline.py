@@ -8,6 +8,7 @@ import pandas as pd
 
 from cofail.estimation.competing_risks import fit_data
 from cofail.estimation.failure_data import ONE_CAUSE, FailureData
+from cofail.estimation.fit import normal_quantile
 from cofail.estimation.goodness import goodness_of_fit
 
 # From here on a profile adds nothing to the Wald interval but time.
@@ -31,7 +32,20 @@ class Outline:
     mttf: float = math.nan
     shape_error: float = math.nan
     b10_error: float = math.nan
+    scale_error: float = math.nan
     last_seen: float = math.nan
+
+    def reliability(self, age: float) -> tuple[float, float, float]:
+        """With 95% limits, by the delta method on the log of the cumulative hazard."""
+        at_b10 = math.log(-math.log(0.9)) / self.shape  # log(B10 / scale)
+        # The B10 life's error holds the covariance of the log shape and the log scale.
+        spare = self.scale_error**2 + (at_b10 * self.shape_error) ** 2 - self.b10_error**2
+        logs, covariance = math.log(age / self.scale), spare / (2 * at_b10)
+        variance = (logs * self.shape_error) ** 2 + self.scale_error**2 - 2 * logs * covariance
+        width = normal_quantile(0.95) * math.sqrt(max(variance, 0))
+        exponents = (min(self.shape * (logs + side * width), 700) for side in (0, 1, -1))
+        value, low, high = (math.exp(-math.exp(exponent)) for exponent in exponents)
+        return value, low, high
 
     def __str__(self) -> str:
         seen = f"{self.failures:,.0f} of {self.lives:,.0f} lives end in failure"
@@ -63,7 +77,9 @@ def outline(lives: pd.DataFrame, level: float = 0.95) -> Outline:
     limits = fit.intervals(level, "wald" if seen[1] > _MANY_FAILURES else "calibrated").loc["shape"]
     law = fit.model
     with np.errstate(all="ignore"):
-        errors = fit.likelihood.spread(lambda model: np.log([model.shape, model.ppf(0.1)]))
+        errors = fit.likelihood.spread(
+            lambda model: np.log([model.shape, model.ppf(0.1), model.scale])
+        )
     figures = law.shape, *limits, law.scale, law.ppf(0.1), law.mean(), *errors, data.time.max()
     return Outline(*seen, *map(float, figures))
 

@@ -64,8 +64,7 @@ class Judge:
     def of(self, column: Column | None, rivals: int) -> Guess | None:
         """``rivals`` columns are being tried, and chance has as many tries."""
         log = self.log_of(column)
-        is_mapped = column is not None and column is self.sheet.used.get("asset")
-        is_named = is_mapped or (column is not None and is_named_as_asset(column))
+        is_named = column is not None and (self._is_mapped(column) or is_named_as_asset(column))
         seen = Recurrence(self.ages, log.assets)
         if seen.sizes.max() < 2 or (len(seen.sizes) == 1 and column and not is_named):
             return None
@@ -87,10 +86,13 @@ class Judge:
             kind, is_plain = RUNNING, found
         else:
             is_in_runs = np.count_nonzero(np.diff(seen.codes)) < len(seen.sizes) > 2
-            is_quiet = is_named or (is_in_runs and not order and seen.is_history_in_file)
+            is_quiet = order < _SOME and (is_named or (is_in_runs and seen.is_history_in_file))
             return Guess(column, log, BETWEEN, False, -1.0) if is_quiet else None
         is_plain = is_plain and ("count" not in log.rows or seen.pattern > PLAIN)
         return Guess(column, log, kind, is_plain, evidence + NAMED * is_named)
+
+    def _is_mapped(self, column: Column) -> bool:
+        return column is self.sheet.used.get("asset")
 
     def _structure(self, seen: Recurrence, order: float) -> float:
         """The evidence that the labels were not dealt at random. They may still be lots."""
@@ -115,21 +117,25 @@ class Judge:
         is_sorted = bool(order) and self.ages.runs == 1
         if is_sorted and np.count_nonzero(np.diff(seen.codes)) < len(seen.sizes) > 1:
             return None  # The labels are classes of age.
+        if seen.has_twins and not self._is_mapped(column):
+            return None
         spread = seen.regularity
         if is_structured or (seen.is_history and (is_named or is_sorted)):
             spread += seen.likelihood_ratio
-        is_mapped = column is self.sheet.used.get("asset")
-        if not is_mapped and (self._has_serials or unread.is_named(column, headings.NOT_AN_ASSET)):
-            return False if spread > (2 if is_structured else _TELLING) else None
+        is_lot = self._has_serials or unread.is_named(column, headings.NOT_AN_ASSET)
+        if (is_lot or seen.ends_with_its_last_failure) and not self._is_mapped(column):
+            return False if spread > (3 if is_structured else _TELLING) else None
+        is_orderly = seen.is_history or self._has_renewals
         if is_structured:
             is_unsortable = order > _SOME and self.ages.runs > len(seen.sizes)
-            doubted, read = -2.5, -1.5 if seen.is_closed or is_unsortable else 0 if is_named else 6
-            read += 4 * (len(seen.sizes) > 2 and np.ptp(seen.sizes) == 0)  # as in a planned test
+            doubted = -2.5 if is_orderly or is_named or is_unsortable else 1
+            read = -1.5 if seen.is_closed or is_unsortable else 0 if is_named else 6
+            if len(seen.sizes) > 2 and np.ptp(seen.sizes) == 0:  # as in a planned test
+                doubted, read = doubted + 1.5, read + (4 if is_named else 7)
         elif is_named:
-            doubted, read = (-1, 1) if order > _SOME else (1, 6)
+            doubted, read = (-1, 1) if order > _SOME else (2.5, 6)
         else:
             doubted, read = 2.5 if is_sorted and seen.is_history else 5, math.inf
-        is_orderly = (seen.is_history or self._has_renewals) and not seen.ends_with_its_last_failure
         return bool(is_orderly and spread > read) if spread > doubted else None
 
     def _of_one(self, seen: Recurrence) -> Guess | None:

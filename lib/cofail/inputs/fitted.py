@@ -33,7 +33,7 @@ READER_OPTIONS = (
     "repeats rounded"
 )
 _FIT_OPTIONS = {
-    "causes": "family shape cause population",
+    "causes": "family shape cause population renews",
     "pairs": "model shape",
     "groups": "shape needed",
     "shocks": "model needed rate shocks",

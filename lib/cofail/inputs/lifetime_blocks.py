@@ -11,7 +11,7 @@ from cofail.inputs.builder import Builder, Trail
 from cofail.inputs.fitted import READER_OPTIONS, Fitted, fitted, same_fit
 from cofail.inputs.numbers import number, whole_number
 from cofail.inputs.text import InputError, keyword, tidy
-from cofail.inputs.values import plain_data
+from cofail.inputs.values import plain_data, yes_or_no
 from cofail.inputs.yaml_text import known_keys
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.competing_risks import CompetingRisks
@@ -62,6 +62,7 @@ class LifetimeBuilder(Builder):
         readers |= dict.fromkeys(("cause", "model", "time_unit", "sheet", "population"), tidy)
         readers |= {"family": by_cause(keyword), "shape": by_cause(number), "rate": self.rate}
         readers |= {"units": whole_number, "needed": whole_number, "shocks": by_cause(whole_number)}
+        readers |= {"renews": yes_or_no}
         options = self.arguments(given, " ".join(readers.keys() - {"data"}), **readers)
         self.fits[id(given)] = found = fitted(options, self.time_unit)
         for key, source in found.sources.items():

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cofail.inputs import dates, headings, status
+from cofail.inputs import dates, headings, status, unread
 from cofail.inputs.columns import Column, column_of
 from cofail.inputs.sheet import FilePath, Ignored, Sheet, dismissal, mapping
 from cofail.inputs.table import CUT_SHORT, NoSuchColumnError, Table
@@ -79,9 +79,10 @@ def stack_side_by_side(sheet: Sheet) -> None:
     filled = [np.flatnonzero(~_with_short_rows(c).is_blank) for c in both]
     rows, path = np.concatenate(filled), sheet.table.path
     others = [column for column in kept if column not in both]
-    if len(np.unique(rows)) < len(rows) and others:
+    numeric = [c for c in others if c.amounts is not None and not unread.is_serial(c)]
+    if len(np.unique(rows)) < len(rows) and numeric:
         doubt = "with failures and suspensions side by side, it could belong to either."
-        raise sheet.question(others[0], doubt, _ROW_FOR_EACH, dismissal(others[0]))
+        raise sheet.question(numeric[0], doubt, _ROW_FOR_EACH, dismissal(numeric[0]))
     if len({headings.unit_of(c.heading) for c in both} - {None}) > 1:
         raise sheet.question(both[1], f"its unit is not that of {both[0].heading!r}; convert one.")
     cells = np.concatenate(

@@ -11,6 +11,7 @@ from cofail.inputs.lifetime_blocks import LifetimeBuilder
 from cofail.inputs.numbers import number, whole_number
 from cofail.inputs.repeated_names import given_name
 from cofail.inputs.text import InputError, keyword, tidy
+from cofail.inputs.values import yes_or_no
 from cofail.models.common_cause import MultinomialFailureRate
 from cofail.models.pairs import Pair
 from cofail.models.parts import Part
@@ -111,7 +112,7 @@ class PlantBuilder(LifetimeBuilder):
             alpha=_numbers,
             staggered=lambda value: checks.one_of("staggered", value, (False, True)),
             first=self._first_tests,
-            extra_tests=_yes_or_no,
+            extra_tests=yes_or_no,
         )
         values["unit"] = values["unit"].lifetime
         return Block("common cause", common_cause_parts(self.members, **values))
@@ -176,7 +177,7 @@ class PlantBuilder(LifetimeBuilder):
             "first repair coverage renews",
             unit=lambda unit: self.block(unit, trail, "unit"),
             coverage=number,
-            renews=_yes_or_no,
+            renews=yes_or_no,
             **dict.fromkeys(("interval", "first", "repair"), self.duration),
         )
         unit = values.pop("unit")
@@ -201,14 +202,6 @@ def _mapping(name: str, own: Mapping[str, Any]) -> Mapping[Any, Any]:
     if not isinstance(given := own.get(name, {}), Mapping):
         raise InputError(f"{name} must be 'name: block' lines, got {given!r:.80}")
     return given
-
-
-def _yes_or_no(given: Any) -> bool | None:
-    if isinstance(given, bool | None):
-        return given
-    if (word := keyword(given)) not in ("true", "yes", "false", "no"):
-        raise InputError(f"must be true or false, got {given!r:.80}")
-    return word in ("true", "yes")
 
 
 def _numbers(given: Any) -> list[float]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import gammaln
 
@@ -84,16 +85,22 @@ class Recurrence:
         time, failed = self.ages.time, self.ages.failed
         if self.is_history or (time[failed] < self._last[0][self.codes[failed]]).any():
             return False
-        seen = self.codes[~failed] + 1j * time[~failed]
-        return len(np.unique(seen[:_FIRST_LOOK])) == len(seen[:_FIRST_LOOK]) and len(
-            np.unique(seen)
-        ) > 0.98 * len(seen)
+        return not self.has_twins
+
+    @cached_property
+    def has_twins(self) -> bool:
+        """One asset is not twice found working at one age, but the survivors of a lot are."""
+        working = ~self.ages.failed
+        seen = self.codes[working] + 1j * self.ages.time[working]
+        return any(len(pd.unique(x)) < 0.95 * len(x) for x in (seen[:_FIRST_LOOK], seen))
 
     @cached_property
     def ends_with_its_last_failure(self) -> bool:
-        """As where each batch of a test is stopped at a set number of failures."""
+        """As where each batch of a test is stopped at, or soon after, a set number of failures."""
         suspended, failed = self._last
-        return bool(np.mean(suspended == failed) > 0.5)
+        has_both = np.isfinite(suspended) & np.isfinite(failed) & (failed > 0)
+        steps = (suspended[has_both] / failed[has_both] - 1) * (self.sizes[has_both] - 1)
+        return bool(np.sum(np.abs(steps) < 0.1) > max(0.6 * len(steps), 1))
 
     @cached_property
     def pattern(self) -> float:

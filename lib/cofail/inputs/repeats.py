@@ -72,7 +72,26 @@ def find_repeats(
         return Repeats()
     if best.repeats == BETWEEN:
         return Repeats(quiet=best)
+    _refuse_measurements(sheet, best)
     return Repeats(read=best) if best.is_plain else Repeats(doubted=best)
+
+
+def _refuse_measurements(sheet: Sheet, guess: Guess) -> None:
+    """Units do not all fail at the same ages, but they are all measured at them."""
+    rows, units = guess.log.rows, len(guess.log.names)
+    is_shared = len(rows) == units * rows.time.nunique() >= 4 * units and rows.cause.notna().all()
+    if (
+        guess.column
+        and units > 2
+        and is_shared
+        and sheet.used.keys().isdisjoint({"failed", "cause"})
+    ):
+        raise sheet.question(
+            guess.column,
+            "each of its labels has the same ages, so these seem to be repeated measurements, as "
+            "of degradation, which cofail does not fit. Add a `status` that says whether the unit "
+            "had failed by each. If every row is a failure, set `repeats`.",
+        )
 
 
 def _obstacle(rows: pd.DataFrame) -> str:

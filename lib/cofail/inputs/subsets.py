@@ -8,7 +8,7 @@ import pandas as pd
 from cofail.estimation.competing_risks import fit_failures
 from cofail.estimation.failure_data import ONE_CAUSE
 from cofail.estimation.populations import MAX_POPULATIONS, difference
-from cofail.estimation.predictors import SIGNIFICANT
+from cofail.estimation.predictors import SIGNIFICANT, chance
 from cofail.estimation.provenance import READING
 from cofail.inputs import headings, status
 from cofail.inputs.columns import Column
@@ -32,13 +32,12 @@ def with_unlike_populations(records: pd.DataFrame) -> dict[str, Any]:
     if (p_value := difference(records)) >= SIGNIFICANT:
         return reading
     heading = next(name for name, role in reading["columns"] if "population" in role.split("; "))
-    text = (
-        f"column {heading!r}: its populations differ in life (p = {p_value:.1g}), and were fitted "
-        "as one. Choose one with `population`."
-    )
+    doubt = f"its populations differ in life ({chance(p_value)}), but were fitted as one."
+    text = f"column {heading!r}: {doubt} Choose one with `population`."
     names = records.population.value_counts().index[:_MOST_COMPARED]
     ways = [{"words": name, "options": {"population": name}} for name in names]
     details = {"topic": heading, "kind": "populations", "remedy": "Choose one with `population`."}
+    details |= {"column": heading, "doubt": doubt}
     details |= {"readings": [{"words": "All together", "options": {}}, *ways]}
     return reading | {
         "doubts": [text, *reading["doubts"]],

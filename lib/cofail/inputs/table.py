@@ -107,7 +107,7 @@ def find_table(
     else:
         found = {name: _lone_list(*top, judges[-1]) for name, top in tops.items()}
         usable = [name for name, header in found.items() if not header.verdict.missing]
-        if not usable or not (is_workbook or DELIMITERS[0] in usable):
+        if not usable:
             raise _no_such_column(path, tops.values(), judges[0])
     if not is_workbook:
         mark = max(usable, key=lambda name: (found[name].rank, len(found[name].cells)))
@@ -178,12 +178,14 @@ def _texts(row: Sequence[Any]) -> list[str]:
 
 def _lone_list(top: Top, rows: Rows, judge: Judge) -> _Header:
     """One column of numbers with no heading gets the heading `LONE_LIST`."""
+    notes = list(itertools.takewhile(lambda row: "".join(_texts(row[1]))[:1] in "#", top))
+    title, top = " ".join(text for _, row in notes for text in _texts(row)), top[len(notes) :]
     filled = [cells for _, row in top if any(cells := _texts(row))]
     is_list = all(sum(map(bool, cells)) == 1 and _AGE.fullmatch(max(cells)) for cells in filled)
     if not filled or not is_list or len({cells.index(max(cells)) for cells in filled}) > 1:
         return _Header(0, [], judge([]), rows)
     cells = [LONE_LIST * bool(cell) for cell in filled[0]]
-    return _Header(0, cells, judge(cells), itertools.chain(top, rows))
+    return _Header(top[0][0] - 1, cells, judge(cells), itertools.chain(top, rows), title)
 
 
 def _find_header(top: Top, rows: Rows, judge: Judge) -> _Header:

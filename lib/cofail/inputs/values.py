@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.inputs.files import is_file, locate
-from cofail.inputs.text import keyword
+from cofail.inputs.text import InputError, keyword
 from cofail.inputs.yaml_text import MAX_YAML_VALUES, ONE_NAME, parse_yaml
 
 _DESCRIPTIONS = ("system", "unit")
@@ -31,6 +31,14 @@ def plain_data(value: Any) -> Any:
     if isinstance(value, list | tuple | range | np.ndarray | pd.Series | pd.Index):
         return [plain_data(item) for item in value]
     return _plain_scalar(value)
+
+
+def yes_or_no(given: Any) -> bool | None:
+    if isinstance(given, bool | None):
+        return given
+    if (word := keyword(given)) not in ("true", "yes", "false", "no"):
+        raise InputError(f"must be true or false, got {given!r:.80}")
+    return word in ("true", "yes")
 
 
 def _plain_scalar(value: Any) -> Any:

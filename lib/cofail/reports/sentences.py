@@ -17,12 +17,12 @@ NO_VERDICT = (
     "these records."
 )
 WEAR_IN_BRIEF = {
-    "wears": "rises with age",
-    "improves": "falls with age",
+    "wears": "yes",
+    "improves": "no, fewer fail with age",
     "open": "cannot tell",
     "assumed": "assumed",
     "unknown": "cannot tell",
-    "rejected": "no Weibull fits",
+    "rejected": "no verdict: it fits badly",
 }
 
 

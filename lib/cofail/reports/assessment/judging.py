@@ -66,6 +66,8 @@ class Judgement:
         return Weighing(assumptions, value)
 
     def case(self, change: Change) -> Case:
+        if change.unknown:
+            raise ValueError(change.unknown)
         edits = tuple((id(block), name, repr(value)) for block, name, value in change.edits)
         if (key := (edits, change.bare_unit)) not in self._cases:
             self._cases[key] = Case(

@@ -31,7 +31,8 @@ class Change(NamedTuple):
     """What a reading does: to the system, to the figure that is asked for, or to its estimate.
 
     ``bare_unit`` is that of times and that of rates. ``mission`` is a time, or a word of
-    `missions`. ``limit`` is 0 for the lower and 1 the upper.
+    `missions`. ``limit`` is 0 for the lower and 1 the upper. ``unknown`` says why the reading
+    has no figure.
     """
 
     edits: tuple[Edit, ...] = ()
@@ -39,6 +40,7 @@ class Change(NamedTuple):
     measure: str | None = None
     mission: float | str | None = None
     limit: int | None = None
+    unknown: str | None = None
 
 
 def open_choices(top: Block, are_names_settled: bool, mission: float) -> list[Assumption]:
@@ -257,6 +259,8 @@ def _records(top: Block) -> Iterator[Assumption]:
     for identity, blocks in users.items():
         file = readings[identity]["file"]
         for doubt in readings[identity]["details"].values():
+            if doubt.get("kind") in ("trend", "unread trend"):
+                yield from _trend(file, blocks)
             others = [x for x in doubt.get("readings", [])[1:] if x["options"]]
             words = "for {}" if doubt.get("kind") == "populations" else "{}"
             found = [
@@ -273,6 +277,19 @@ def _records(top: Block) -> Iterator[Assumption]:
                 )
                 taken = Reading(f"with {file} as it was read", Change())
                 yield Assumption(f"{doubt['topic']} in {file}", (taken, *found), remedy)
+
+
+def _trend(file: str, blocks: list[Block]) -> Iterator[Assumption]:
+    if not all(block.value("renews") for block in blocks):
+        why = "cofail has no law of life for an asset that its repairs do not renew"
+        yield Assumption(
+            f"the trend in {file}",
+            (
+                Reading("if every life is like the average of those seen", Change()),
+                Reading("at any one age of the assets", Change(unknown=why)),
+            ),
+            "Add `renews: true` under `fitted`, if that average is fair for your units.",
+        )
 
 
 def _causes(source: Source) -> int:

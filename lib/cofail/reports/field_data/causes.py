@@ -133,14 +133,16 @@ class CauseFindings(Findings):
     @property
     def reservation(self) -> str:
         if self.has_trend:
-            return "A law fitted to the times between failures is only an average over those ages:"
+            return (
+                "A law fitted to the times between failures is only an average over the ages seen."
+            )
         if self.differs or any(x.get("kind") == "populations" for x in self.doubts.open[:1]):
-            return "Taken all together, which suits only a like mixture:"
+            return "What follows takes all units together, and so holds only for a like mixture."
         return super().reservation
 
     @property
     def shows_figures(self) -> bool:
-        return not self.differs
+        return super().shows_figures and not self.differs
 
     def leads(self) -> list[str]:
         leads = [self.comparison.text()] if self.comparison else []
@@ -151,7 +153,9 @@ class CauseFindings(Findings):
     def hints(self) -> list[str]:
         is_second = self.has_estimate and self.name != self.ranking.index[0]
         is_beaten = is_second and self.ranking.delta_aic[self.name] > AS_GOOD
-        return ["Another law fits better; set `family` to report it."] * bool(is_beaten)
+        return ["Another law fits better; set `family` to report it."] * bool(
+            is_beaten and self.shows_figures
+        )
 
     def without_estimate(self) -> str:
         if not isinstance(fit := self.fit, NoFailuresFit):
@@ -189,11 +193,9 @@ class CauseFindings(Findings):
 
     def law(self) -> str:
         if len(self.fit.causes) > 1:
-            return f"The law of each cause alone is, for {self.laws()}."
+            return f"The fitted law of each cause alone is, for {self.laws()}."
         is_weibull = isinstance(self.life_fit.model, Weibull)
-        return (
-            f"The law of life is {self.laws()}" + ", the age by which 63% fail" * is_weibull + "."
-        )
+        return f"The fitted law is {self.laws()}" + ", the age by which 63% fail" * is_weibull + "."
 
     @cached_property
     def _wear(self) -> Wear:
@@ -222,7 +224,7 @@ class CauseFindings(Findings):
 
     def wear_in_brief(self) -> str:
         if self.has_trend:
-            return "changes with the assets' age"
+            return "no verdict: there is a trend"
         outcomes = {
             k: WEAR_IN_BRIEF[self._wear.outcomes[k]] for k in figures.commonest_causes(self.fit)
         }
@@ -230,7 +232,7 @@ class CauseFindings(Findings):
         return "; ".join(named if len(outcomes) > 1 else outcomes.values())
 
     def renewal_caveat(self) -> str:
-        return " The records do not show wear, and without it no planned renewal pays." * (
+        return " **These savings rest on wear that the records do not show,** and may be nil." * (
             {"wears", "assumed"}.isdisjoint(self._wear.outcomes.values())
         )
 
@@ -260,7 +262,7 @@ class CauseFindings(Findings):
         if self.trend:
             repairs.show_trend(report, self.trend, self.unit, self.level)
         if self.reservation:
-            report.say(f"**All that follows has this reservation.** {self.reservation[:-1]}.")
+            report.warn(self.reservation)
         super().show_models(report, goodness)
 
     def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:

@@ -42,10 +42,10 @@ class Comparison:
             "",
             "Failures",
             "Law",
-            "Failure rate",
+            "Wear",
             *map(plain, map(whole.with_unit, ("B10 life", "MTTF"))),
         ]
-        head += [f"Reliability at {figure(age)}"] if age else []
+        head += [f"Reliability at {whole.time(age)}"] if age else []
         table = markdown_table([head, *(_row(k, part) for k, part in self.parts.items())])
         rest = self.records.population.nunique() - len(self.parts)
         more = f" The {rest:,} with the fewest failures are in the table of populations." * bool(

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.outline import wear_of
+from cofail.estimation.outline import Outline, wear_of
 from cofail.reporting.formats import figure, markdown_table, plain
-from cofail.reporting.reading import with_code
-from cofail.reports.sentences import TOO_FAR, WEAR_IN_BRIEF, between
+from cofail.reporting.reading import Details, doubts_of, hint, sentence
+from cofail.reports.sentences import TOO_FAR, WEAR_IN_BRIEF, between, survivors
 
-Details = Mapping[str, Any]
 _COLUMNS = ["lives", "failures", "shape", "low", "high", "scale", "b10", "mttf"]
 
 
@@ -20,8 +20,7 @@ class Doubts:
 
     def __init__(self, reading: Mapping[str, Any]) -> None:
         self.reading = reading
-        known = reading["details"]
-        self.all: list[Details] = [known.get(text, {"text": text}) for text in reading["doubts"]]
+        self.all = doubts_of(reading)
         self.open = [doubt for doubt in self.all if "readings" in doubt]
         self.warnings = [x for x in self.all if "readings" not in x and "kind" not in x]
 
@@ -33,12 +32,7 @@ class Doubts:
         return [*map(plain, self.reading["remarks"]), *map(sentence, said)]
 
     def hints(self) -> list[str]:
-        found = []
-        for doubt in self.all:
-            ways = [doubt["remedy"]] if "remedy" in doubt else doubt.get("ways", ())
-            if ways:
-                found.append(f"{plain(doubt['column'])}: {with_code(' '.join(ways))}")
-        return found
+        return list(filter(None, map(hint, self.all)))
 
     def table(self) -> pd.DataFrame:
         rows = [
@@ -49,27 +43,15 @@ class Doubts:
         return pd.DataFrame(rows)
 
 
-def sentence(doubt: Details) -> str:
-    if "text" in doubt:
-        return f"In {with_code(doubt['text'])}"
-    column, text = f"column {plain(repr(doubt['column']))}", with_code(doubt["doubt"])
-    if text.startswith("it "):
-        return f"The {column} {text[3:]}"
-    if text.startswith("its "):
-        return f"In the {column}, the {text[4:]}"
-    if doubt.get("kind") == "survivors" or text.startswith("the failures") or text[0].isdigit():
-        return text[0].upper() + text[1:]
-    return f"In the {column}: {text}"
-
-
 def depends(doubt: Details, unit: str, age: float | None) -> str:
     """Markdown: the question, and a Weibull under each of its readings."""
     within = f" ({plain(unit)})" * bool(unit)
-    head = ["", "Failures", "Weibull shape (95% interval)", "Failure rate"]
+    head = ["", "Failures", "Weibull shape", "Wear"]
     head += [f"{name}{within}" for name in ("Scale", "B10 life", "MTTF")]
-    head += [f"Reliability at {figure(age)}"] if age else []
+    head += [f"Reliability at {figure(age)} {plain(unit)}"] if age else []
     others = doubt.get("others", 0)
-    more = f"\n\nThe {others:,} other groups lie closer to the whole." * bool(others)
+    more = "\n\nEach row is one Weibull through all causes, with 95% intervals."
+    more += f" The {others:,} other groups lie closer to the whole." * bool(others)
     table = markdown_table([head, *(_row(reading, age) for reading in doubt["readings"])])
     return f"**It depends on {plain(doubt['topic'])}.** {sentence(doubt)}\n\n{table}{more}"
 
@@ -86,9 +68,10 @@ def _row(own: Details, age: float | None) -> Sequence[str]:
         figure(own[k]) if own[k] <= TOO_FAR * own["last_seen"] else "far beyond the records"
         for k in ("b10", "mttf")
     ]
-    at_age = (
-        [figure(math.exp(-(min(age / own["scale"], 1e3) ** min(own["shape"], 100))), 3)]
-        if age
-        else []
-    )
+    at_age = [_reliability(own, age)] if age else []
     return [*seen, shape, wear, figure(own["scale"]), *lives, *at_age]
+
+
+def _reliability(own: Details, age: float) -> str:
+    value, low, high = Outline(**{k.name: own[k.name] for k in fields(Outline)}).reliability(age)
+    return f"{survivors(value)} {between(low, high, survivors)}"

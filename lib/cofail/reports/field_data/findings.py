@@ -22,8 +22,9 @@ from cofail.estimation.small_samples import ENOUGH_FAILURES
 from cofail.models.age_replacement import best_renewal_age
 from cofail.reporting.fits import status_list
 from cofail.reporting.formats import figure, percent, plain, series, singular
+from cofail.reporting.reading import sentence, show_hints
 from cofail.reporting.report import Report
-from cofail.reports.field_data.doubts import Doubts, sentence
+from cofail.reports.field_data.doubts import Doubts
 from cofail.reports.field_data.first_screen import FirstScreen
 from cofail.reports.sentences import NO_VERDICT, ageing, apart, rounded, wear_verdict
 
@@ -170,10 +171,10 @@ class Findings(ABC):
 
     @property
     def reservation(self) -> str:
-        """Why the figures are not to be taken as they stand, in words that lead up to them."""
+        """Why the figures are not to be taken as they stand, as a sentence."""
         if self.doubts.open:
-            return "With the file as it was read, the first row of the table:"
-        return "Of the units in the file, and of no others:" * bool(
+            return "What follows takes the file as it was read, as the table's first row does."
+        return "These figures are of the units in the file, and of no others." * bool(
             self.doubts.of_kind("survivors")
         )
 
@@ -183,7 +184,8 @@ class Findings(ABC):
 
     @property
     def shows_figures(self) -> bool:
-        return True
+        """Whether the first screen has those of the reported model, and not only a table."""
+        return not self.doubts.open
 
     def leads(self) -> list[str]:
         """Paragraphs that come before any figure."""
@@ -242,7 +244,7 @@ class Findings(ABC):
         for doubt in self.doubts.warnings:
             file = plain(self.case.reading["file"])
             report.warn(f"**Check how {file} was read.** {sentence(doubt)}")
-        if goodness and goodness.is_poor and not self.reservation:
+        if goodness and goodness.is_poor and self.shows_figures:
             model = self.in_words(self.name)
             model = f"Even the best, {model}," if self.name == self.ranking.index[0] else model
             report.warn(
@@ -250,8 +252,7 @@ class Findings(ABC):
                 "Read the figures below as rough, and look at the plots before you use them."
             )
         report.answer(self.answer())
-        if hints := FirstScreen(self).hints():
-            report.hint("**For the analyst**\n\n" + "\n".join(f"- {hint}" for hint in hints))
+        show_hints(report, FirstScreen(self).hints())
         if self.doubts.open:
             report.keep("readings", self.doubts.table())
 
@@ -323,6 +324,8 @@ class Findings(ABC):
         return ""
 
     def show_renewal(self, report: Report, cost_ratios: Sequence[float]) -> None:
+        if self.goodness and self.goodness.is_poor:
+            report.say("**The model fits badly,** so take what it says of renewal as rough.")
         plans = [self.renewal(ratio) for ratio in cost_ratios]
         if all(math.isinf(age) for age, _ in plans):
             report.say(

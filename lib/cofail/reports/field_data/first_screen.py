@@ -28,7 +28,7 @@ class FirstScreen:
         parts = [opening, *questions, *found.leads(), " ".join(found.doubts.remarks())]
         if not found.has_estimate:
             parts.append(found.without_estimate())
-        elif found.shows_figures and (case.age or not found.doubts.open):
+        elif found.shows_figures:
             points = [] if found.reservation else found.verdicts()
             points += [found.law(), *self._lives()]
             parts += [found.reservation, "\n".join(f"- {point}" for point in filter(None, points))]
@@ -49,8 +49,7 @@ class FirstScreen:
     def _lives(self) -> list[str]:
         if not self.found.has_lives:
             return []
-        # A table of readings has the lives already, and under a trend there are none to give.
-        if self.found.doubts.open or self.found.has_trend:
+        if self.found.has_trend:
             return [self._reliability()]
         early, mean = self.found.life_table.to_numpy()
         return [self._reliability(), self._early(*early), self._mean(*mean)]
@@ -84,7 +83,7 @@ class FirstScreen:
 
     def _mean(self, mean: float, low: float, high: float) -> str:
         share, last = self.found.outliving_the_data(), self.found.last_seen
-        outlive = f"by the fit, {percent(share)} outlive {self._oldest}."
+        outlive = f"by the fit, {survivors(share)} outlive {self._oldest}."
         if mean > TOO_FAR * last:
             return f"The records give no mean life (MTTF): {outlive} The mean would rest on those."
         text = f"MTTF {self.time(mean)}"
