@@ -87,7 +87,7 @@ def outline(lives: pd.DataFrame, level: float = 0.95) -> Outline:
 def is_misfit(lives: pd.DataFrame) -> bool:
     """Whether the test of fit rejects that Weibull."""
     data = pooled_data(lives)
-    return bool(data.names) and goodness_of_fit(fit_data(data, "weibull"), replicates=59).is_poor
+    return bool(data.names) and goodness_of_fit(fit_data(data, "weibull")).is_poor
 
 
 def wear_of(shape: float, low: float, high: float) -> str:

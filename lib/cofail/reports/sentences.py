@@ -43,6 +43,12 @@ def ageing(shape: pd.Series) -> str:
     return wear_of(shape.estimate, shape.low, shape.high)
 
 
+def life_in_table(life: float, last_seen: float, limits: str = "") -> str:
+    if not life <= TOO_FAR * last_seen:
+        return "far beyond the records"
+    return figure(life) + limits + ", beyond the records" * bool(life > last_seen)
+
+
 def survivors(share: float) -> str:
     """A percentage, which is not rounded up to 100."""
     return f"{float(figure(share, 3)) * 100:.14g}%" if 0.99 < share < 1 else percent(share)
@@ -61,7 +67,7 @@ def wear_verdict(shape: pd.Series) -> str:
     return {
         "wears": f"**Units wear out:** {value}, above 1.",
         "improves": f"**Units do not wear out,** but fail less as they age: {value}, below 1.",
-        "open": f"**The records cannot tell whether units wear out:** {value} may be 1.",
+        "open": f"**The records cannot tell whether units wear out:** {value}, where 1 means no wear.",
         "assumed": (
             f"**Wear is assumed, not shown:** the shape is held at {figure(shape.estimate, 3)}."
         ),

@@ -1,7 +1,6 @@
 """What times and causes of failure show."""
 
 import dataclasses
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,24 +10,20 @@ import pandas as pd
 from cofail.estimation.competing_risks import CompetingRisksFit, NoFailuresFit
 from cofail.estimation.failure_data import ONE_CAUSE
 from cofail.estimation.fit import Fit
-from cofail.estimation.goodness import Goodness, goodness_of_fit
-from cofail.estimation.populations import for_causes_of
-from cofail.estimation.rivals import AS_GIVEN, AS_GOOD, MIXED, WEIBULL, rival_fits
-from cofail.estimation.trend import Trend, trend_test
+from cofail.estimation.goodness import goodness_of_fit
+from cofail.estimation.rivals import AS_GIVEN, AS_GOOD, MIXED, WEIBULL
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.lognormal import Lognormal
 from cofail.reporting.causes import best_removal, cause_table
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.report import Report
-from cofail.reports.field_data import figures, repairs
-from cofail.reports.field_data.comparison import Comparison
+from cofail.reports.field_data import figures
 from cofail.reports.field_data.findings import Findings
 from cofail.reports.field_data.wear import Wear
 from cofail.reports.sentences import WEAR_IN_BRIEF, between, rounded, survivors
 
 # A lognormal's long tail can multiply the MTTF on slight evidence, so it must win by this much AIC.
 _DECISIVE = 10.0
-_MOST_POPULATIONS = 6
 
 
 class CauseFindings(Findings):
@@ -100,56 +95,6 @@ class CauseFindings(Findings):
     def first_seen(self) -> float:
         return float(self.fit.data.entry.min())
 
-    @cached_property
-    def trend(self) -> Trend | None:
-        records = self.case.records
-        return trend_test(records, self.level) if "asset_age" in records else None
-
-    @cached_property
-    def comparison(self) -> Comparison | None:
-        records = self.case.records
-        if "population" not in records or records.population.nunique() < 2:
-            return None
-        failures = (
-            (records.cause.notna() * records.get("count", 1)).groupby(records.population).sum()
-        )
-        shown = failures.index[failures.rank(method="first", ascending=False) <= _MOST_POPULATIONS]
-        return Comparison(self, {k: self._of(records[records.population == k]) for k in shown})
-
-    def _of(self, rows: pd.DataFrame) -> "CauseFindings":
-        rows = rows.drop(columns="population")
-        laws = {name: for_causes_of(given, rows) for name, given in self.case.laws.items()}
-        case = dataclasses.replace(self.case, records=rows, family=laws.get("family"))
-        return CauseFindings(case, rival_fits(rows, **laws))
-
-    @property
-    def has_trend(self) -> bool:
-        return self.trend is not None and self.trend.has_trend
-
-    @property
-    def differs(self) -> bool:
-        return self.comparison is not None and self.comparison.differ
-
-    @property
-    def reservation(self) -> str:
-        if self.has_trend:
-            return (
-                "A law fitted to the times between failures is only an average over the ages seen."
-            )
-        if self.differs or any(x.get("kind") == "populations" for x in self.doubts.open[:1]):
-            return "What follows takes all units together, and so holds only for a like mixture."
-        return super().reservation
-
-    @property
-    def shows_figures(self) -> bool:
-        return super().shows_figures and not self.differs
-
-    def leads(self) -> list[str]:
-        leads = [self.comparison.text()] if self.comparison else []
-        return leads + (
-            [repairs.verdict(self.trend, self.time(self.trend.mtbf))] if self.trend else []
-        )
-
     def hints(self) -> list[str]:
         is_second = self.has_estimate and self.name != self.ranking.index[0]
         is_beaten = is_second and self.ranking.delta_aic[self.name] > AS_GOOD
@@ -159,7 +104,7 @@ class CauseFindings(Findings):
 
     def without_estimate(self) -> str:
         if not isinstance(fit := self.fit, NoFailuresFit):
-            return "" if self.differs else super().without_estimate()
+            return super().without_estimate()
         bound = fit.lower_bound(self.level)
         return (
             "**With no failures there is no estimate, but there is a bound.** If the life is "
@@ -255,37 +200,6 @@ class CauseFindings(Findings):
             f"**The records cannot tell which cause dominates.** By the fit {plain(first)} ends "
             f"{ends}, and {plain(second)} {percent(fit.model.probability(second))}."
         )
-
-    def show_models(self, report: Report, goodness: Goodness) -> None:
-        if self.comparison:
-            self.comparison.show(report)
-        if self.trend:
-            repairs.show_trend(report, self.trend, self.unit, self.level)
-        if self.reservation:
-            report.warn(self.reservation)
-        super().show_models(report, goodness)
-
-    def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:
-        if self.has_trend:
-            report.say(
-                "No age of renewal follows from lives whose law changes. When to replace a whole "
-                "asset depends on the trend above, and on what its repairs cost."
-            )
-        elif self.differs or self.doubts.of_kind("populations"):
-            report.say("No one age of renewal suits units that differ.")
-            report.hint("Give each population a file of its own, for what follows from its fit.")
-        else:
-            super().show_consequences(report, cost_ratios)
-
-    def show_block(self, report: Report) -> None:
-        if self.comparison and self.differs:
-            for name, part in self.comparison.parts.items():
-                if part.has_lives:
-                    self.show_yaml(report, {"name": name} | part.block())
-            return
-        if self.has_lives and self.reservation:
-            report.warn("This block has the same reservations as the figures at the top.")
-        super().show_block(report)
 
     def show_plots(self, report: Report) -> None:
         fit, level, data = self.fit, percent(self.level), self.fit.data

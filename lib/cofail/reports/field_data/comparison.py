@@ -1,6 +1,5 @@
 """The populations of a file, side by side."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING
@@ -12,10 +11,10 @@ from cofail.estimation.populations import difference
 from cofail.estimation.predictors import SIGNIFICANT, chance
 from cofail.reporting.charts import Panel, chart
 from cofail.reporting.fits import fitted_line, step_line
-from cofail.reporting.formats import figure, markdown_table, percent, plain
+from cofail.reporting.formats import markdown_table, percent, plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
-from cofail.reports.sentences import TOO_FAR, between, survivors
+from cofail.reports.sentences import between, life_in_table, survivors
 
 if TYPE_CHECKING:
     from cofail.reports.field_data.causes import CauseFindings
@@ -68,8 +67,15 @@ class Comparison:
                 else []
             )
         report.figure(
-            "populations",
-            chart(Panel(figures.time_label(whole.unit), "Reliability", lines, ylim=(0, 1.02))),
+            "fit-by-population",
+            chart(
+                Panel(
+                    figures.time_label(whole.unit),
+                    "Reliability",
+                    lines,
+                    ylim=figures.reliability_range(lines),
+                )
+            ),
             f"Each population's fit, with its {percent(whole.level)} band, over the steps that "
             "assume no model.",
         )
@@ -88,13 +94,10 @@ def _row(name: str, part: "CauseFindings") -> list[str]:
     if not part.has_estimate:
         return [*seen, "no estimate", *"–" * (3 + bool(part.case.age))]
 
-    def life(value: float, low: float, high: float) -> str:
-        if value > TOO_FAR * part.last_seen or math.isnan(value):
-            return "far beyond the records"
-        limits = f"(at least {figure(low, 3)})" if math.isinf(high) else between(low, high)
-        return f"{figure(value)} {limits}" + ", beyond the records" * bool(value > part.last_seen)
-
-    lives = [life(*row) for row in part.life_table.to_numpy()]
+    lives = [
+        life_in_table(value, part.last_seen, f" {between(low, high)}")
+        for value, low, high in part.life_table.to_numpy()
+    ]
     if part.case.age:
         lives.append(
             f"{survivors(part.reliability[0])} {between(*part.reliability[1:], survivors)}"

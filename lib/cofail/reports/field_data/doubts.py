@@ -10,7 +10,7 @@ import pandas as pd
 from cofail.estimation.outline import Outline, wear_of
 from cofail.reporting.formats import figure, markdown_table, plain
 from cofail.reporting.reading import Details, doubts_of, hint, sentence
-from cofail.reports.sentences import TOO_FAR, WEAR_IN_BRIEF, between, survivors
+from cofail.reports.sentences import WEAR_IN_BRIEF, between, life_in_table, survivors
 
 _COLUMNS = ["lives", "failures", "shape", "low", "high", "scale", "b10", "mttf"]
 
@@ -64,10 +64,7 @@ def _row(own: Details, age: float | None) -> Sequence[str]:
     wear = WEAR_IN_BRIEF[
         "rejected" if own["is_poor"] else wear_of(own["shape"], own["low"], own["high"])
     ]
-    lives = [
-        figure(own[k]) if own[k] <= TOO_FAR * own["last_seen"] else "far beyond the records"
-        for k in ("b10", "mttf")
-    ]
+    lives = [life_in_table(own[name], own["last_seen"]) for name in ("b10", "mttf")]
     at_age = [_reliability(own, age)] if age else []
     return [*seen, shape, wear, figure(own["scale"]), *lives, *at_age]
 

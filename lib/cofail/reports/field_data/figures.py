@@ -50,7 +50,7 @@ def causes_over_data(fit: CompetingRisksFit, unit: str, level: float) -> Picture
     t, label = observed_span(fit.data.time.max()), time_label(unit)
     whole = [step_line("", fit.observed_from_new(), colour=0)]
     whole += [fitted_line("system", fit, t, level, colour=0, dash=0)] if fit.model else []
-    panels = [Panel(label, "Reliability", whole, "System", ylim=_range(whole))]
+    panels = [Panel(label, "Reliability", whole, "System", ylim=reliability_range(whole))]
     if len(fit.causes) < 2:
         return chart(*panels)
     net, incidence, start = [], [], fit.data.entry.min()
@@ -64,7 +64,7 @@ def causes_over_data(fit: CompetingRisksFit, unit: str, level: float) -> Picture
         incidence.append(step_line("" if own.model else name, steps, colour=name))
     return chart(
         *panels,
-        Panel(label, "Net survival", net, "Each cause alone", ylim=_range(net)),
+        Panel(label, "Net survival", net, "Each cause alone", ylim=reliability_range(net)),
         Panel(label, "Cumulative incidence", incidence, "Causes competing", ylim=(0, None)),
     )
 
@@ -78,7 +78,7 @@ def fits_over_data(
         lines = [step_line("Kaplan-Meier", observed)]
         lines += [fitted_line("fit", fit, t, level, dash=0)] if fit.model else []
         title = name + ": no estimate" * (fit.model is None)
-        panels.append(Panel(time_label(unit), what, lines, title, ylim=_range(lines)))
+        panels.append(Panel(time_label(unit), what, lines, title, ylim=reliability_range(lines)))
     return chart(*panels)
 
 
@@ -120,7 +120,7 @@ def shock_sizes(fit: ShockFit, name: str) -> Panel:
     return Panel("Units failed by one shock", "Shocks", lines, ylim=(0, None))
 
 
-def _range(lines: list[Line]) -> tuple[float, float]:
+def reliability_range(lines: list[Line]) -> tuple[float, float]:
     """Down to 0, unless so few fail that the curves would lie flat along the top."""
     lowest = min(np.nanmin(np.append(line.y, line.band[0] if line.band else 1)) for line in lines)
     depth = 1.0 if lowest < 0.4 else 1.1 * max(1 - lowest, 1e-6)

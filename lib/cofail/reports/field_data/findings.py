@@ -5,7 +5,7 @@ import math
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,6 @@ from ruamel.yaml import YAML
 from cofail.estimation.fit import FOUND, Fit, Status, rank_by_aic
 from cofail.estimation.goodness import Goodness
 from cofail.estimation.load_sharing_groups import NO_MODEL
-from cofail.estimation.provenance import READING
 from cofail.estimation.rivals import AS_GOOD
 from cofail.estimation.small_samples import ENOUGH_FAILURES
 from cofail.models.age_replacement import best_renewal_age
@@ -24,6 +23,7 @@ from cofail.reporting.fits import status_list
 from cofail.reporting.formats import figure, percent, plain, series, singular
 from cofail.reporting.reading import sentence, show_hints
 from cofail.reporting.report import Report
+from cofail.reports.field_data.case import Case
 from cofail.reports.field_data.doubts import Doubts
 from cofail.reports.field_data.first_screen import FirstScreen
 from cofail.reports.sentences import NO_VERDICT, ageing, apart, rounded, wear_verdict
@@ -34,44 +34,6 @@ _DOUBTFUL = 0.1
 
 def _one_decimal(value: float) -> str:
     return f"{value:.1f}".replace("-", "−") if math.isfinite(value) else "–"
-
-
-@dataclass(frozen=True)
-class Case:
-    """The records and what the user has said of them. ``unit`` is empty if it is not known.
-
-    ``laws`` are the ``family`` and ``shape`` that a part of the records is to be fitted with.
-    """
-
-    records: pd.DataFrame
-    level: float
-    is_example: bool = False
-    family: Any = None
-    needed: int = 1
-    shock_rate: float | None = None
-    default_unit: str = ""
-    age: float | None = None
-    laws: Mapping[str, Any] = field(default_factory=dict)
-    seed: int = 0
-
-    @property
-    def reading(self) -> dict[str, Any]:
-        return self.records.attrs[READING]
-
-    @property
-    def unit(self) -> str:
-        return self.reading["time_unit"] or self.default_unit
-
-    @property
-    def source(self) -> str:
-        if self.is_example:
-            return (
-                "a **synthetic example** that comes with cofail (set `data` to use your own file)"
-            )
-        return (
-            f"**{plain(self.reading['file'])}**"
-            + " (synthetic data)" * self.reading["is_synthetic"]
-        )
 
 
 class Findings(ABC):

@@ -9,14 +9,15 @@ from cofail import paths
 from cofail.estimation.fit import Fit
 from cofail.estimation.rivals import kind_of
 from cofail.inputs.kinds import read_records
-from cofail.reports.field_data.causes import CauseFindings
-from cofail.reports.field_data.findings import Case, Findings
+from cofail.reports.field_data.case import Case
+from cofail.reports.field_data.findings import Findings
+from cofail.reports.field_data.fleet import FleetFindings
 from cofail.reports.field_data.groups import GroupFindings
 from cofail.reports.field_data.pairs import PairFindings
 from cofail.reports.field_data.shocks import ShockFindings
 
 _FINDINGS: dict[str, type[Findings]] = {
-    "causes": CauseFindings,
+    "causes": FleetFindings,
     "pairs": PairFindings,
     "groups": GroupFindings,
     "shocks": ShockFindings,

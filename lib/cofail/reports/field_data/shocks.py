@@ -18,7 +18,8 @@ from cofail.reporting.charts import chart
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
-from cofail.reports.field_data.findings import Case, Findings
+from cofail.reports.field_data.case import Case
+from cofail.reports.field_data.findings import Findings
 from cofail.reports.sentences import between, rounded
 
 _GROWTHS = {

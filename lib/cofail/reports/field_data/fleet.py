@@ -1,0 +1,106 @@
+"""Times and causes from a fleet, whose assets may be repaired and may differ."""
+
+import dataclasses
+from collections.abc import Sequence
+from functools import cached_property
+
+import pandas as pd
+
+from cofail.estimation.goodness import Goodness
+from cofail.estimation.populations import for_causes_of
+from cofail.estimation.rivals import rival_fits
+from cofail.estimation.trend import Trend, trend_test
+from cofail.reporting.report import Report
+from cofail.reports.field_data import repairs
+from cofail.reports.field_data.causes import CauseFindings
+from cofail.reports.field_data.comparison import Comparison
+
+_MOST_POPULATIONS = 6
+
+
+class FleetFindings(CauseFindings):
+    """A trend, or populations that differ, take the place of the figures of one law."""
+
+    @cached_property
+    def trend(self) -> Trend | None:
+        records = self.case.records
+        return trend_test(records, self.level) if "asset_age" in records else None
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        records = self.case.records
+        if "population" not in records or records.population.nunique() < 2:
+            return None
+        failures = (
+            (records.cause.notna() * records.get("count", 1)).groupby(records.population).sum()
+        )
+        shown = failures.index[failures.rank(method="first", ascending=False) <= _MOST_POPULATIONS]
+        return Comparison(self, {k: self._of(records[records.population == k]) for k in shown})
+
+    def _of(self, rows: pd.DataFrame) -> "FleetFindings":
+        rows = rows.drop(columns="population")
+        laws = {name: for_causes_of(given, rows) for name, given in self.case.laws.items()}
+        case = dataclasses.replace(self.case, records=rows, family=laws.get("family"))
+        return FleetFindings(case, rival_fits(rows, **laws))
+
+    @property
+    def has_trend(self) -> bool:
+        return self.trend is not None and self.trend.has_trend
+
+    @property
+    def differs(self) -> bool:
+        return self.comparison is not None and self.comparison.differ
+
+    @property
+    def reservation(self) -> str:
+        if self.has_trend:
+            return (
+                "A law fitted to the times between failures is only an average over the ages seen."
+            )
+        if self.differs or any(x.get("kind") == "populations" for x in self.doubts.open[:1]):
+            return "What follows takes all units together, and so holds only for a like mixture."
+        return super().reservation
+
+    @property
+    def shows_figures(self) -> bool:
+        return super().shows_figures and not self.differs
+
+    def without_estimate(self) -> str:
+        return "" if self.differs else super().without_estimate()
+
+    def leads(self) -> list[str]:
+        leads = [self.comparison.text()] if self.comparison else []
+        return leads + (
+            [repairs.verdict(self.trend, self.time(self.trend.mtbf))] if self.trend else []
+        )
+
+    def show_models(self, report: Report, goodness: Goodness) -> None:
+        if self.comparison:
+            self.comparison.show(report)
+        if self.trend:
+            repairs.show_trend(report, self.trend, self.unit, self.level)
+        if self.reservation:
+            report.warn(self.reservation)
+        super().show_models(report, goodness)
+
+    def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:
+        if self.has_trend:
+            report.say(
+                "No age of renewal follows from lives whose law changes. When to replace a whole "
+                "asset depends on the trend above, and on what its repairs cost."
+            )
+        elif self.differs or self.doubts.of_kind("populations"):
+            report.say("No one age of renewal suits units that differ.")
+            report.hint("Give each population a file of its own, for what follows from its fit.")
+        else:
+            super().show_consequences(report, cost_ratios)
+
+    def show_block(self, report: Report) -> None:
+        if self.comparison and self.differs:
+            for name, part in self.comparison.parts.items():
+                if part.has_lives:
+                    self.show_yaml(report, {"name": name} | part.block())
+            return
+        if self.has_lives and self.reservation:
+            report.warn("This block has the same reservations as the figures at the top.")
+        super().show_block(report)
