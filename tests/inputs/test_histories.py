@@ -215,3 +215,50 @@ def test_no_time_and_no_failure_is_lost(tmp_path_factory, rows):
             records = cf.read_failures(path, {"asset": "who"}, repeats=repeats, rounded="no")
         assert (records.time.sum(), records.events.sum()) == (exposure.sum(), table.failed.sum())
         assert (records.time[records.cause.notna()] > 0).all()
+
+
+def test_an_asset_runs_until_the_retirement_that_its_rows_give(saved):
+    rows = ["2020-01-11,2020-03-01", "2020-02-01,2020-03-01"]
+    path = saved("\n".join(["Installed,Failure date,Scrapped", *(f"2020-01-01,{r}" for r in rows)]))
+    for until in ({}, {"observed_until": "2024-01-01"}):
+        assert cf.read_failures(path, repeats="running_total", **until).time.tolist() == [
+            10,
+            21,
+            29,
+        ]
+
+
+def test_hours_of_labour_are_no_lives(written):
+    days = START + pd.to_timedelta(np.arange(20) * 47, "D")
+    path = written(
+        pd.DataFrame({"Asset": list("ab") * 10, "Failure date": days, "Hours": [2, 3.5, 1, 6] * 5})
+    )
+    with pytest.raises(cf.InputError, match=r"'Hours'.*repairs, not lives"):
+        cf.read_failures(path)
+    with pytest.warns(cf.DataWarning):
+        assert set(cf.read_failures(path, ignore="Hours").time) == {94}
+
+
+def test_a_log_that_begins_late_is_not_taken_for_lives(written):
+    table = history(np.random.default_rng(11), 12)
+    with pytest.warns(cf.DataWarning, match="'label'"):
+        cf.read_failures(written(table.assign(time=table.time + 30_000)))
+    late = cf.read_failures(written(table.assign(time=table.time + 30_000, entry=30_000)))
+    later = table.sort_values(["label", "time"]).label.duplicated()
+    assert weibull(*(column[later] for column in gaps(table))) == fitted(late)
+
+
+@pytest.mark.parametrize("heading", ["Tag", "qq"])
+def test_one_tag_at_two_sites_is_two_assets(written, heading):
+    table = history(np.random.default_rng(12), 12)
+    number = table.label.str[1:].astype(int)
+    tagged = table.drop(columns="label").assign(Tag=number % 6, zz=np.where(number > 6, "n", "s"))
+    assert weibull(*gaps(table)) == fitted(
+        cf.read_failures(written(tagged.rename(columns={"Tag": heading})))
+    )
+
+
+def test_a_meter_that_goes_back_is_not_sorted_away(written):
+    table = history(np.random.default_rng(13), 8).replace({"K2": "K1"})
+    with pytest.warns(cf.DataWarning, match="'K1' turn back at row"):
+        cf.read_failures(written(table), {"asset": "label"}, repeats="running_total")

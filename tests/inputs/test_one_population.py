@@ -174,3 +174,23 @@ def test_returns_alone_warn_of_their_missing_survivors(saved):
     rows = [f"2023-01-0{i},2023-0{i + 2}-2{i}" for i in range(1, 7)]
     with pytest.warns(cf.DataWarning, match=re.escape("still working are missing")):
         cf.read_failures(saved("\n".join(["In-service date,Return date", *rows])))
+
+
+def test_each_population_has_its_own_grid(written):
+    life = np.random.default_rng(10).exponential(9, 400)
+    step = np.repeat([1, 3], 200)
+    path = written(pd.DataFrame({"Months": step * np.ceil(life / step), "Plant": step}))
+    records = cf.read_failures(path, {"population": "Plant"}, rounded="up")
+    assert (records.time - records.after).tolist() == step.tolist()
+
+
+def test_pairs_are_tested_by_their_first_failures(written):
+    rng = np.random.default_rng(11)
+    hot = rng.random(80) < 0.5
+    table = pd.DataFrame(
+        rng.weibull(2, (80, 2)) * np.where(hot, 1e3, 4e3)[:, None], columns=["time1", "time2"]
+    )
+    table = table.assign(failed1=1, failed2=1).join(spare_columns(rng, 80))
+    assert cf.read_pairs(written(table)).attrs["reading"]["doubts"] == []
+    with pytest.warns(cf.DataWarning, match="'zz': it predicts life"):
+        cf.read_pairs(written(table.assign(zz=np.where(hot, "hot", "cool"))))

@@ -30,6 +30,8 @@ def file(saved):
         *[(h, "km", 1e3) for h in ("Distance (thousand km)", "km ('000)", "주행거리 (천 km)")],
         ("Cycles (millions)", "cycles", 1e6),
         ("Life (1e6 cycles)", "cycles", 1e6),
+        ("수명(천시간)", "h", 1e3),
+        ("주행거리(만km)", "km", 1e4),
         ("Hours/1000", "h", 1e3),
         ("Cycles 1e6", "cycles", 1e6),
         ("kcycles", "kilocycles", 1),

@@ -138,3 +138,21 @@ def test_a_trend_bars_the_verdict_on_a_system_until_it_is_accepted(written):
     for more, said in (({}, "depends on the trend"), ({"renews": True}, "is met")):
         system = {"fitted": options | {"family": "weibull"} | more}
         assert said in assessed(system, mission=100, target_probability=0.9)[1]
+
+
+def test_opposite_trends_of_two_populations_do_not_cancel(written):
+    rng = np.random.default_rng(6)
+    parts = {k: history(rng, 10, mean=900, trend=x) for k, x in (("A", 2.5), ("B", 0.62))}
+    path = written(pd.concat(x.assign(label=k + x.label, Maker=k) for k, x in parts.items()))
+    options = {"columns": {"asset": "label", "population": "Maker"}, "repeats": "running_total"}
+    answer = analysed(path, **options)[1].said[0]
+    assert "**A:** **The assets fail more" in answer and "**B:** **The assets fail less" in answer
+    assert not BOLD_MEAN.search(answer)
+    system = {"fitted": {"data": str(path), "population": "A", "family": "weibull"} | options}
+    assert "depends on the trend" in assessed(system, mission=10, target_probability=0.9)[1]
+
+
+def test_a_population_with_no_failures_gets_a_bound_under_a_held_shape(saved):
+    path = saved("time,status,zz\n110,F,a\n270,F,a\n350,F,a\n300,S,b\n400,S,b\n")
+    answer = analysed(path, columns={"population": "zz"}, shape=2, age=100)[1].said[0]
+    assert f"at least {((300**2 + 400**2) * np.log(0.9) / np.log(0.05)) ** 0.5:.4g}" in answer

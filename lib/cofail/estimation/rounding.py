@@ -43,10 +43,10 @@ def usual_step(ages: Array, count: Array, inexact: Iterable[float] = ()) -> floa
     return step
 
 
-def is_on_grid(ages: Array, step: float) -> Array:
+def is_on_grid(ages: Array, step: Array | float) -> Array:
     """Or half a step off it, as the middles of steps are."""
     offset = np.abs(ages / step - np.round(ages / step))
-    return (offset < _NEAR) if np.mean(offset < _NEAR) > 0.5 else offset > 0.5 - _NEAR
+    return (offset < _NEAR) if 2 * np.sum(offset < _NEAR) > len(ages) else offset > 0.5 - _NEAR
 
 
 def _exact_step(distinct: Array) -> float:
@@ -66,10 +66,11 @@ def dated_exactly(lives: pd.DataFrame) -> Array:
     return (lives.cause.notna() & (lives.get("after", lives.time) == lives.time)).to_numpy()
 
 
-def as_intervals(lives: pd.DataFrame, rounded: str, step: float) -> pd.DataFrame:
+def as_intervals(lives: pd.DataFrame, rounded: str, step: Array) -> pd.DataFrame:
     """A failure on the grid came within its step. A suspension worked until its age."""
     (before, beyond), is_exact = SPANS[rounded], dated_exactly(lives).copy()
-    is_exact[is_exact] = is_on_grid(lives.time.to_numpy()[is_exact], step)
+    is_exact &= step > 0
+    is_exact[is_exact] = is_on_grid(lives.time.to_numpy()[is_exact], step[is_exact])
     start = np.maximum(lives.time + before * step, 0)
     return lives.assign(
         time=np.where(is_exact, lives.time + beyond * step, lives.time),

@@ -50,6 +50,7 @@ def unit_factors(
             )
         if len(set(units)) > 1:
             by_row = _to_one_unit(sheet, of_rows, units, time_unit)
+            sheet.remarks.append(f"Each time was converted from its unit in {of_rows.heading!r}.")
             return {role: factor * by_row for role, factor in factors.items()}
         own = units[0]
     is_same = bool(time_unit and own == headings.usual_unit(time_unit))
@@ -92,9 +93,17 @@ def _unit_column(sheet: Sheet, ages: list[Column], own: str | None) -> Column | 
         position = table.index(column)
         nearest = (c for c in [*table[:position][::-1], *table[position:]] if c is not column)
         owner = next((c for c in nearest if c in ages or c.amounts is not None), None)
-        if owner in ages:
+        beside = table[position + 1 : position + 2]
+        is_open = any(c not in ages and headings.names_a_delay(c.heading) for c in beside)
+        if owner in ages and not is_open:
             sheet.accounts[column] = "unit of the time"
-            return column
+            return sheet.use("unit", column) if "unit" in sheet.layout.roles else column
+        if (
+            owner
+            and {*headings.tokens(owner.heading)} & {*headings.tokens(column.heading)}
+            and owner not in ages
+        ):
+            continue  # as "Warranty unit" is that of "Warranty"
         if not own:
             way = f"If it is, {answer('unit', column)}." * ("unit" in sheet.layout.roles)
             doubt = "it was not read, but it may give the unit of each row's time."

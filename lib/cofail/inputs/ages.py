@@ -31,12 +31,12 @@ class Ages:
 
 @dataclass(frozen=True)
 class Calendar:
-    """Where ages come from dates: each row's ``start`` and the end of observation, in the unit
-    of the ages. A log of failure dates has no starts of its own, and gets its first date."""
+    """Where ages come from dates: each row's ``start``, its ``retired`` day or nan, and the end
+    of observation, in the unit of the ages. A log of failure dates starts at its first."""
 
     start: Array
     until: float | None
-    is_retired: Array
+    retired: Array
 
 
 def read_ages(sheet: Sheet, roles: list[str], time_unit: str | None) -> Ages:
@@ -86,7 +86,8 @@ def ages_from_dates(
     _check_dates(dated, days, end)
     start = days.pop("installed", np.full_like(days["removed"], np.min(days["removed"])))
     unfailed = dated["removed"].is_blank
-    days["removed"] = np.where(unfailed, days.pop("retired", np.nan), days["removed"])
+    retired = days.pop("retired", np.nan * start)
+    days["removed"] = np.where(unfailed, retired, days["removed"])
     running = np.isnan(days["removed"])
     if end is None:
         problem = (
@@ -104,7 +105,7 @@ def ages_from_dates(
     factor = convert(sheet, "days", time_unit, "Differences of dates")
     days["time"] = days.pop("removed")
     ages = {role: factor * np.maximum(day - start, 0) for role, day in days.items()}
-    calendar = Calendar(factor * start, None if end is None else factor * end, unfailed & ~running)
+    calendar = Calendar(factor * start, None if end is None else factor * end, factor * retired)
     return Ages(ages, {"time": unfailed}, calendar)
 
 

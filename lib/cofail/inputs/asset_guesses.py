@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from cofail.inputs import dates, headings, status, unread
 from cofail.inputs.columns import Column
@@ -19,7 +20,7 @@ PLAIN, _TELLING, _SOME = math.log(1e4), math.log(500), math.log(8)
 NAMED = 1e9
 # Assets are plainly down for less than the first share of the time; lives fill the second.
 _MOST_DOWN, _LEAST_UP = 0.25, 0.75
-_MOST_DATES = 50_000
+_MOST_DATES, _MOST_PAIRED = 50_000, 20_000
 _INSTALLATION = re.compile("install|service|commission|설치|장착|가동|사용")
 
 
@@ -53,18 +54,45 @@ class Judge:
 
     def __init__(self, sheet: Sheet, base: Log) -> None:
         self.sheet, self.base = sheet, base
-        self.ages = Ages(base.rows.time.to_numpy(), base.rows.cause.notna().to_numpy())
+        entry = base.rows.entry if "entry" in base.rows and not base.calendar else pd.Series(0.0)
+        # Where all records begin at one age, what matters is the time since then.
+        since = base.rows.time - entry.min()
+        self.ages = Ages(since.to_numpy(), base.rows.cause.notna().to_numpy())
 
     def log_of(self, column: Column | None) -> Log:
         if column is None:
             return self.base
         codes, names = column.distinct_labels
-        return replace(self.base, assets=codes, names=names)
+        log = replace(self.base, assets=codes, names=names)
+        return (
+            self._by_site(column, log)
+            if self._is_named(column) or len(codes) < _MOST_PAIRED
+            else log
+        )
+
+    def _by_site(self, column: Column, log: Log) -> Log:
+        """A tag with several closing rows may be one asset's at each of several sites."""
+        closings = np.sum(~self.ages.failed)
+        if not len(log.names) < closings <= len(log.assets) / 2:
+            return log
+        for site in filter(None, [self.sheet.used.get("population"), *self.sheet.unread]):
+            is_enough = closings / len(log.names) <= len(site.values) <= closings
+            if site is column or not is_enough or not may_name_assets(site):
+                continue
+            places, names = site.distinct_labels
+            codes, both = pd.factorize(places * len(log.names) + log.assets)
+            if Recurrence(self.ages, codes).is_closed:
+                tags = names[both // len(log.names)] + " " + log.names[both % len(log.names)]
+                return replace(log, assets=codes, names=tags)
+        return log
+
+    def _is_named(self, column: Column) -> bool:
+        return self._is_mapped(column) or is_named_as_asset(column)
 
     def of(self, column: Column | None, rivals: int) -> Guess | None:
         """``rivals`` columns are being tried, and chance has as many tries."""
         log = self.log_of(column)
-        is_named = column is not None and (self._is_mapped(column) or is_named_as_asset(column))
+        is_named = column is not None and self._is_named(column)
         seen = Recurrence(self.ages, log.assets)
         if seen.sizes.max() < 2 or (len(seen.sizes) == 1 and column and not is_named):
             return None
@@ -82,7 +110,7 @@ class Judge:
         evidence = self._structure(seen, order) - math.log(rivals)
         if seen.is_snapshots and evidence > (_SOME if is_named else _TELLING):
             kind, is_plain = SNAPSHOTS, seen.pattern > (_SOME if is_named else PLAIN)
-        elif (found := self._of_totals(column, seen, order, evidence, is_named)) is not None:
+        elif (found := self._of_totals(column, seen, order, evidence, rivals)) is not None:
             kind, is_plain = RUNNING, found
         else:
             is_in_runs = np.count_nonzero(np.diff(seen.codes)) < len(seen.sizes) > 2
@@ -106,13 +134,14 @@ class Judge:
         return evidence
 
     def _of_totals(
-        self, column: Column, seen: Recurrence, order: float, evidence: float, is_named: bool
+        self, column: Column, seen: Recurrence, order: float, evidence: float, rivals: int
     ) -> bool | None:
         """Whether running totals are plain, or only likely; None if they are neither.
 
         Lots that were sorted, or stopped with one survivor each, have the structure of histories.
         What tells them apart is how the ages lie within each label.
         """
+        is_named = self._is_named(column)
         is_structured = evidence > (_SOME if is_named else _TELLING)
         is_sorted = bool(order) and self.ages.runs == 1
         if is_sorted and np.count_nonzero(np.diff(seen.codes)) < len(seen.sizes) > 1:
@@ -132,10 +161,13 @@ class Judge:
             read = -1.5 if seen.is_closed or is_unsortable else 0 if is_named else 6
             if len(seen.sizes) > 2 and np.ptp(seen.sizes) == 0:  # as in a planned test
                 doubted, read = doubted + 1.5, read + (4 if is_named else 7)
+            elif seen.is_closed and (is_named or seen.pattern > _TELLING):
+                doubted = -math.inf  # A log that begins late has its ages bunched, as lives are.
         elif is_named:
             doubted, read = (-1, 1) if order > _SOME else (2.5, 6)
         else:
-            doubted, read = 2.5 if is_sorted and seen.is_history else 5, math.inf
+            doubted = 2.5 + math.log(rivals) if is_sorted and seen.is_history else 5
+            read = math.inf
         return bool(is_orderly and spread > read) if spread > doubted else None
 
     def _of_one(self, seen: Recurrence) -> Guess | None:

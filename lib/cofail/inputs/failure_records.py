@@ -152,6 +152,8 @@ def _lives(
         history = lives_of(found.read.log, found.read.repeats, keeps_ties=is_rounded)
         if not len(lives := history.table):
             raise InputError(f"{sheet.table.path}: no asset has two rows, so there is no life")
+    if population := sheet.used.get("population"):
+        lives = lives.assign(population=subsets.populations(sheet, population)[lives.index])
     is_difference = "asset_age" in lives and bool(found.read and found.read.repeats != BETWEEN)
     is_difference = is_difference or calendar is not None
     if rounded and is_rounded:
@@ -162,6 +164,8 @@ def _lives(
     end.require(~rows.index.isin(lives.index[is_stillborn]), _DEAD_ON_ARRIVAL)
     if found.read:
         history_checks.describe(sheet, found.read, history, rounded is None)
+        if "asset_age" in lives:
+            history_checks.check_trends(sheet, found.read, lives)
     elif found.doubted:
         ask_about(sheet, found.doubted)
     elif found.quiet:
@@ -170,8 +174,6 @@ def _lives(
         lives = lives.assign(asset=sheet.used["asset"].labels)
     if rounded is None:
         rounded_ages.ask_if_it_matters(sheet, lives, is_difference)
-    if population := sheet.used.get("population"):
-        lives = lives.assign(population=subsets.populations(sheet, population)[lives.index])
     return lives, found.read
 
 

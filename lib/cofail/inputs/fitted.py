@@ -154,7 +154,21 @@ def _of_population(records: pd.DataFrame, name: str | None, path: Path) -> pd.Da
     elif keyword(name) in known:
         chosen = records[records.population == known[keyword(name)]]
         only = f" Only the population {known[keyword(name)]} is fitted."
-        reading = reading | {"contents": reading["contents"] + only}
+        details = {
+            text: own
+            for text, own in reading["details"].items()
+            if own.get("kind") != "trend"
+            or own["population"] == known[keyword(name)]
+            or len(known) == 1
+        }
+        doubts = [
+            text for text in reading["doubts"] if text in details or text not in reading["details"]
+        ]
+        reading = reading | {
+            "contents": reading["contents"] + only,
+            "doubts": doubts,
+            "details": details,
+        }
     else:
         raise InputError(f"population must be one of {[*known.values()]!r:.300}, got {name!r}")
     return remember(chosen.drop(columns="population").reset_index(drop=True), reading)

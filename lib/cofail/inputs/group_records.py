@@ -5,6 +5,7 @@ import pandas as pd
 
 from cofail.inputs import headings, status, unread
 from cofail.inputs.ages import read_ages
+from cofail.inputs.screening import screen_first_failures
 from cofail.inputs.sheet import (
     Columns,
     FilePath,
@@ -71,6 +72,9 @@ def read_groups(
     records["failed"], records["units"] = failed, _units(found, records.group, units)
     _check_histories(found, records)
     _account_for_the_rest(found, records)
+    alike = records[records.units == records.units.mode()[0]]
+    first = alike.sort_values("time", kind="stable").drop_duplicates("group").sort_index()
+    screen_first_failures(found, first.time, first.failed.to_numpy(), np.ones(len(first)))
     unread.look_at_content(found, count, "unit", time, failed)
     ends = records.groupby("group").agg(
         failures=("failed", "sum"), units=("units", "max"), full=("failed", "all")

@@ -74,7 +74,11 @@ def bare(heading: str) -> str:
 
 def unit_of(heading: str) -> str | None:
     """The unit of time that a heading names, if it names one."""
-    named = {_UNITS[token] for token in tokens(heading) if token in _UNITS}
+    # Outside brackets 시간 is time, and within them hours.
+    spelt = re.sub(r"(?<=[(\[])(?:천|만|백만)? ?(시간|km)(?=[)\]])", r"\1", heading).replace(
+        "(시간)", " h"
+    )
+    named = {_UNITS[token] for token in tokens(spelt) if token in _UNITS}
     return named.pop() if len(named) == 1 else None
 
 
@@ -104,6 +108,12 @@ def measures_age(heading: str) -> bool:
         return False
     units = [p for p in parts if p in _UNITS and (p in inside or p not in _OF_THE_CALENDAR)]
     return bool(units or usage_of(heading) or any(map(_IN_SERVICE.search, parts)))
+
+
+def names_a_delay(heading: str) -> bool:
+    return any(
+        re.search("down|repair|outage|labou?r|ttr|수리|정지", part) for part in tokens(heading)
+    )
 
 
 def usual_unit(unit: str) -> str:
@@ -224,7 +234,7 @@ REMOVED = Meaning(
     )
 )
 RETIRED = re.compile(
-    "^(retire|scrap|decommission|withdraw|sold|sale|dispos|suspen|censor)|폐기|퇴역|매각|중단"
+    "^(retire|scrap|decommission|withdraw|dispos|suspen|censor)|폐기|퇴역|매각|중단"
 )
 # These only lend weight to what the rows show: see `repeats`.
 ASSET = re.compile(

@@ -92,7 +92,7 @@ def _on_one_clock(log: Log, repeats: str) -> pd.DataFrame:
     rows = rows.assign(events=failed * given.get("count", 1), start=given.get("entry", 0.0))
     if log.calendar:
         rows["ended"] = log.calendar.start + given.time
-        rows["is_over"] = log.calendar.is_retired
+        rows["retired"] = pd.Series(log.calendar.retired).groupby(log.assets).transform("max")
     if repeats in (RUNNING, SNAPSHOTS):
         rows = rows.iloc[
             np.lexsort((~failed if repeats == RUNNING else failed, given.time, log.assets))
@@ -108,11 +108,13 @@ def _on_one_clock(log: Log, repeats: str) -> pd.DataFrame:
 
 
 def _with_tails(rows: pd.DataFrame, calendar: Calendar | None, repeats: str) -> pd.DataFrame:
-    """An asset that was repaired ran on until observation ended."""
-    if calendar is None or calendar.until is None:
+    """An asset that was repaired ran on until it was retired, or observation ended."""
+    if calendar is None:
         return rows
-    last = rows[_is_last(rows) & ((rows.events > 0) | (repeats == OUTAGES)) & ~rows.is_over]
-    tails = last.assign(age=last.age + (calendar.until - last.ended).clip(lower=0), events=0)
+    end = rows.retired if calendar.until is None else rows.retired.fillna(calendar.until)
+    is_open = _is_last(rows) & ((rows.events > 0) | (repeats == OUTAGES)) & end.notna()
+    last = rows[is_open]
+    tails = last.assign(age=last.age + (end[is_open] - last.ended).clip(lower=0), events=0)
     return pd.concat([rows, tails.assign(cause=None)]).sort_values("code", kind="stable")
 
 

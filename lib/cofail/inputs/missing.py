@@ -62,7 +62,7 @@ def look_at_dates(sheet: Sheet, rows: pd.DataFrame, calendar: Calendar) -> None:
                 continue
         doubt = "it holds a further date, which was not read."
         sheet.doubt(
-            column, doubt, remedy if shorter is not None else dismissal(column), kind="remark"
+            column, doubt, dismissal(column) if "retired" in sheet.used else remedy, kind="remark"
         )
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from cofail.inputs import dates, headings, status, unread
 from cofail.inputs.ages import read_ages
 from cofail.inputs.columns import Column
+from cofail.inputs.screening import screen_first_failures
 from cofail.inputs.sheet import (
     Columns,
     FilePath,
@@ -77,6 +78,9 @@ def read_pairs(
                 column, f"it seems to hold earlier ages; {_NO_SUCH_AGES}", dismissal(column)
             )
     failed = _failed(found, count, [ages.is_more[f"time{unit}"] for unit in "12"])
+    early = np.minimum(*ages.values.values())
+    is_first = failed & (np.array([ages.values["time1"], ages.values["time2"]]) == early)
+    screen_first_failures(found, pd.Series(early), is_first.any(axis=0), count)
     unread.look_at_content(found, count, "pair", late, failed[0] & failed[1])
     records = {role: ages.values[role] for role in ("time1", "time2")}
     records |= {"failed1": failed[0], "failed2": failed[1]}

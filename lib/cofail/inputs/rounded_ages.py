@@ -8,12 +8,25 @@ from cofail.estimation.verdicts import Assumption
 from cofail.inputs import headings, other_readings, quantities
 from cofail.inputs.sheet import Sheet
 from cofail.inputs.text import InputError
+from cofail.numerics.arrays import Array
 
 _WORDS = {"up": "rounded up", "down": "rounded down", "nearest": "rounded to the nearest"}
 _FEWEST_AGES, _MOST_CAUSES = 8, 3
 
 
-def step_of(sheet: Sheet, lives: pd.DataFrame) -> float:
+def steps_of(sheet: Sheet, lives: pd.DataFrame) -> Array:
+    """For each life. Populations, and rows in different units, may have grids of their own."""
+    steps = np.full(len(lives), _step_of(sheet, lives))
+    keys = [lives.population.to_numpy()] if "population" in lives else []
+    keys += [sheet.used["unit"].labels[lives.index]] if "unit" in sheet.used else []
+    for rows in lives.groupby(keys).indices.values() if keys else ():
+        own = lives.iloc[rows]
+        if not steps[rows[0]] or own.time[dated_exactly(own)].nunique() >= 5:
+            steps[rows] = _step_of(sheet, own)
+    return steps
+
+
+def _step_of(sheet: Sheet, lives: pd.DataFrame) -> float:
     """Of the grid that the failures lie on, or 0."""
     try:
         day = quantities.duration("1 day", headings.usual_unit(sheet.time_unit or ""))
@@ -34,7 +47,7 @@ def as_asked(sheet: Sheet, lives: pd.DataFrame, rounded: str, is_difference: boo
     if not dated_exactly(lives).any():
         sheet.notes.append("No failure has an exact age, so `rounded` changes nothing.")
         return lives
-    if not (step := step_of(sheet, lives)):
+    if not (step := steps_of(sheet, lives)).any():
         raise InputError(f"{sheet.table.path}: rounded is {rounded}, but the ages lie on no grid")
     if is_difference and rounded != "nearest":
         sheet.notes.append("A life between two rounded ages may be off either way.")
@@ -47,7 +60,7 @@ def as_asked(sheet: Sheet, lives: pd.DataFrame, rounded: str, is_difference: boo
 
 
 def ask_if_it_matters(sheet: Sheet, lives: pd.DataFrame, is_difference: bool) -> None:
-    if not (step := step_of(sheet, lives)) or not _is_coarse(lives, step):
+    if not (step := steps_of(sheet, lives)).any() or not _is_coarse(lives, step):
         return
     causes = lives.cause.value_counts().index
     # Wear is judged for each cause, with the others as suspensions.
@@ -67,7 +80,7 @@ def ask_if_it_matters(sheet: Sheet, lives: pd.DataFrame, is_difference: bool) ->
             return
 
 
-def _assumption(lives: pd.DataFrame, step: float, ways: list[str]) -> Assumption:
+def _assumption(lives: pd.DataFrame, step: Array, ways: list[str]) -> Assumption:
     readings = [other_readings.reading("If the ages are exact", lives, rounded="no")] + [
         other_readings.reading(
             f"If they are {_WORDS[way]}", as_intervals(lives, way, step), rounded=way
@@ -81,18 +94,19 @@ def _assumption(lives: pd.DataFrame, step: float, ways: list[str]) -> Assumption
     return Assumption("whether the ages are rounded", tuple(readings), remedy)
 
 
-def _is_coarse(lives: pd.DataFrame, step: float) -> bool:
+def _is_coarse(lives: pd.DataFrame, step: Array) -> bool:
     """Enough failures show the grid, and half a step could move the B10 life or the shape."""
-    failures = lives[dated_exactly(lives)]
+    failures, step = lives[dated_exactly(lives)], step[dated_exactly(lives)]
     ages = failures.time.to_numpy()
     count = np.broadcast_to(np.asarray(failures.get("count", 1.0), dtype=float), ages.shape)
     distinct = len(pd.unique(ages[count > 0]))
     if distinct < _FEWEST_AGES and count.sum() - distinct < 2:
         return False
     shift = count @ np.log1p(step / 2 / ages) / np.sqrt(count.sum())
-    return bool(shift > 0.15 or step > 0.04 * np.quantile(ages, 0.1))
+    return bool(shift > 0.15 or step.max() > 0.04 * np.quantile(ages, 0.1))
 
 
-def _amount(sheet: Sheet, step: float) -> str:
-    unit = sheet.time_unit or ""
-    return f"{step:,.4g} {unit.removesuffix('s') if step == 1 and len(unit) > 1 else unit}".strip()
+def _amount(sheet: Sheet, step: Array) -> str:
+    unit, steps = sheet.time_unit or "", np.unique(step[step > 0])
+    unit = unit.removesuffix("s") if steps.tolist() == [1] and len(unit) > 1 else unit
+    return f"{' or '.join(f'{own:,.4g}' for own in steps[:4])} {unit}".strip()

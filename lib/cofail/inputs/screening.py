@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.failure_data import ONE_CAUSE
 from cofail.estimation.outline import pooled_data
 from cofail.estimation.predictors import Expectations, chance
 from cofail.estimation.verdicts import Assumption
@@ -41,11 +42,19 @@ class _Tested:
     is_number: bool
 
 
+def screen_first_failures(sheet: Sheet, time: pd.Series, failed: Array, count: Array) -> None:
+    """For pairs and groups. ``time`` is indexed by a row of the file for each."""
+    lives = pd.DataFrame(
+        {"time": time, "cause": np.where(failed, ONE_CAUSE, np.array(None)), "count": count}
+    )
+    Screen(sheet, lives).run(sheet.unread, count, time.to_numpy())
+
+
 class Screen:
     """``lives`` are indexed by the row of the file that each comes from."""
 
     def __init__(self, sheet: Sheet, lives: pd.DataFrame) -> None:
-        self.sheet = sheet
+        self.sheet, self._has_populations = sheet, "population" in sheet.layout.roles
         self.lives = lives[(lives.time > 0) & (lives.get("count", 1) > 0)]
         self.rows, self.failed = self.lives.index.to_numpy(), self.lives.cause.notna().to_numpy()
 
@@ -66,8 +75,12 @@ class Screen:
         tested = [found for found in outcomes.values() if isinstance(found, _Tested)]
         limit = FALSE_ALARMS / max(len(tested), 1)
         telling = sorted((x for x in tested if x.p_value < limit), key=lambda x: x.p_value)
-        for i, found in enumerate(telling):
-            self._doubt(found, len(tested), count, time, is_shown=i < _MOST_ASKED)
+        splits: list[Array] = []
+        for found in telling:
+            split = pd.factorize(found.codes)[0]
+            is_new = len(splits) < _MOST_ASKED and not any((split == x).all() for x in splits)
+            splits += [split] * is_new
+            self._doubt(found, len(tested), count, time, is_shown=is_new and self._has_populations)
         outcomes |= {found.column: _NO_SIGN * (found.p_value >= limit) for found in tested}
         for outcome in (_NO_SIGN, _OF_FAILURES, _ANOTHER_AGE, _TOO_VARIED, _AN_END):
             if names := [repr(c.heading) for c, own in outcomes.items() if own == outcome]:
@@ -112,7 +125,8 @@ class Screen:
         if len(distinct) <= _MOST_LEVELS and 2 * len(distinct) <= len(values):
             as_labels = self.expected.of_labels(codes)
             p_value = as_labels if len(distinct) == 2 else 2 * min(p_value, as_labels)
-            names = ["blank" if np.isnan(value) else f"{value:.15g}" for value in distinct]
+            firsts = self.rows[np.unique(codes, return_index=True)[1]]
+            names = [column.texts[code] or "blank" for code in column.codes[firsts]]
             return _Tested(column, p_value, codes, names, False, True)
         return self._in_thirds(column, p_value, values, ranks, lambda x: f"{x:,.6g}")
 
@@ -195,6 +209,8 @@ class Screen:
 
     def _ways(self, found: _Tested, is_asset: bool, count: Array, time: Array) -> list[str]:
         sheet, column = self.sheet, found.column
+        if not self._has_populations:
+            return ["Fit each kind from a file of its own.", dismissal(column)]
         ways = [f"To compare them, {answer('population', column)}."]
         if found.is_grouped or "population" in sheet.used:
             ways = ["To compare them, name the groups in a column, and map that as `population`."]

@@ -1,8 +1,10 @@
 """Which columns of a file hold its ages, or its dates."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from cofail.inputs import dates, headings, unread
+from cofail.inputs import dates, headings, quantities, unread
 from cofail.inputs.ages import OPEN_ENDS
 from cofail.inputs.columns import Column
 from cofail.inputs.sheet import Sheet, answer, dismissal
@@ -64,7 +66,28 @@ def _take_loosely(sheet: Sheet) -> Column | None:
             "all lives in one column, and name each one's population in a second."
         )
         raise sheet.question(siblings[0], doubt, dismissal(siblings[0]))
+    if found and _is_brief_beside_dates(sheet, found[0]):
+        raise sheet.question(
+            found[0],
+            "beside the file's dates these times are brief, so they may be of repairs, not lives.",
+            f"If they are lives, {answer('time', found[0])}.",
+            dismissal(found[0], "is not the unit's age, and the dates are to be used"),
+        )
     return sheet.take("time", found)
+
+
+def _is_brief_beside_dates(sheet: Sheet, column: Column) -> bool:
+    if column.amounts is None or headings.unit_of(column.heading) not in ("s", "min", "h"):
+        return False
+    hours = np.nanmedian(column.amounts) * headings.multiplier(column.heading)
+    hours *= quantities.duration(f"1 {headings.unit_of(column.heading)}", "h")
+    dated = (c.with_values(c.values[:1000]) for c in sheet.unread if dates.holds_dates(c))
+    spreads = (
+        np.nanmax(days) - np.nanmin(days)
+        for c in dated
+        for days in dates.possible_days(replace(c, codes=np.arange(len(c.values))))
+    )
+    return any(hours < 0.01 * 24 * spread and hours < 100 for spread in spreads)
 
 
 def _is_sibling(column: Column, time: Column) -> bool:
@@ -89,13 +112,17 @@ def _take_dates(sheet: Sheet) -> None:
             ways = f"If this is, {answer('installed', others[0])}."
             raise sheet.question(others[0], doubt, ways, "For a log of failures, map the `asset`.")
         return
-    unfailed = sheet.used["removed"].is_blank
-    retired = [
-        column
-        for column in others
-        if unread.is_named(column, headings.RETIRED) and np.any(unfailed & ~column.is_blank)
-    ]
-    sheet.take("retired", retired)
+    named = [column for column in others if unread.is_named(column, headings.RETIRED)]
+    retired = [column for column in named if _comes_last(sheet, column)]
+    sheet.take("retired", retired if len(retired) == 1 else [])
+
+
+def _comes_last(sheet: Sheet, column: Column) -> bool:
+    earlier = [dates.possible_days(sheet.used[role]) for role in ("installed", "removed")]
+    return any(
+        all(any(not (own < days).any() for days in orders) for orders in earlier if orders)
+        for own in dates.possible_days(column)
+    )
 
 
 def _holds_ages(column: Column) -> bool:

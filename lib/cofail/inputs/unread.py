@@ -144,7 +144,7 @@ def _doubt(
     roles, is_few = sheet.layout.roles, len(column.values) <= MOST_CODES
     is_unmarked = failed is not None and bool(failed.all())
     # Lives are tested against every column, so there a look at its content needs more to go on.
-    is_tested = "population" in roles
+    is_tested = "system" not in roles
     is_unmarked = is_unmarked and not (is_tested and _has_status(sheet))
     if is_named(column, headings.REMARK):
         return _doubt_of_remarks(sheet, column, count) if is_unmarked else []
@@ -207,7 +207,9 @@ def _doubt_of_labels(sheet: Sheet, column: Column, failed: Array | None) -> list
         ]
         is_varied = len(np.unique(column.codes[failed])) > 1
         return ["only the failures have its labels, so they may be causes.", *ways] * is_varied
-    if is_in_runs(column) or headings.SYSTEM.is_suggested_by(column.heading):
+    if "system" in roles and (
+        is_in_runs(column) or headings.SYSTEM.is_suggested_by(column.heading)
+    ):
         labels = len(column.values)
         return [f"its {labels:,} labels may mark different populations, which were fitted as one."]
     return []
@@ -222,7 +224,7 @@ def _is_flag(column: Column, is_unmarked: bool) -> bool:
 
 
 def _has_status(sheet: Sheet) -> bool:
-    return not sheet.used.keys().isdisjoint({"failed", "censored"})
+    return any(role.startswith(("failed", "censored")) for role in sheet.used)
 
 
 def _is_small(column: Column) -> bool:

@@ -67,7 +67,9 @@ def wear_verdict(shape: pd.Series) -> str:
     return {
         "wears": f"**Units wear out:** {value}, above 1.",
         "improves": f"**Units do not wear out,** but fail less as they age: {value}, below 1.",
-        "open": f"**The records cannot tell whether units wear out:** {value}, where 1 means no wear.",
+        "open": (
+            f"**The records cannot tell whether units wear out:** {value}, where 1 means no wear."
+        ),
         "assumed": (
             f"**Wear is assumed, not shown:** the shape is held at {figure(shape.estimate, 3)}."
         ),

@@ -258,9 +258,10 @@ def _records(top: Block) -> Iterator[Assumption]:
         readings[data.identity] = data.reading
     for identity, blocks in users.items():
         file = readings[identity]["file"]
-        for doubt in readings[identity]["details"].values():
-            if doubt.get("kind") in ("trend", "unread trend"):
-                yield from _trend(file, blocks)
+        doubts = readings[identity]["details"].values()
+        if any(doubt.get("kind") in ("trend", "unread trend") for doubt in doubts):
+            yield from _trend(file, blocks)
+        for doubt in doubts:
             others = [x for x in doubt.get("readings", [])[1:] if x["options"]]
             words = "for {}" if doubt.get("kind") == "populations" else "{}"
             found = [

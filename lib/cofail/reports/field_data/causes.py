@@ -168,13 +168,12 @@ class CauseFindings(Findings):
         return [self._dominant(), *points] if len(self.fit.causes) > 1 else points
 
     def wear_in_brief(self) -> str:
-        if self.has_trend:
-            return "no verdict: there is a trend"
         outcomes = {
             k: WEAR_IN_BRIEF[self._wear.outcomes[k]] for k in figures.commonest_causes(self.fit)
         }
         named = (f"{plain(cause)}: {outcome}" for cause, outcome in outcomes.items())
-        return "; ".join(named if len(outcomes) > 1 else outcomes.values())
+        against = ", against the law asked for" * ("Exponential" in self._wear.contradicted)
+        return "; ".join(named if len(outcomes) > 1 else outcomes.values()) + against
 
     def renewal_caveat(self) -> str:
         return " **These savings rest on wear that the records do not show,** and may be nil." * (

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from cofail.estimation.competing_risks import NoFailuresFit
 from cofail.estimation.outline import outline
 from cofail.estimation.populations import difference
 from cofail.estimation.predictors import SIGNIFICANT, chance
 from cofail.reporting.charts import Panel, chart
 from cofail.reporting.fits import fitted_line, step_line
-from cofail.reporting.formats import markdown_table, percent, plain
+from cofail.reporting.formats import figure, markdown_table, percent, plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
 from cofail.reports.sentences import between, life_in_table, survivors
@@ -84,13 +85,23 @@ class Comparison:
             k: asdict(outline(rows, whole.level)) for k, rows in self.records.groupby("population")
         }
         table = pd.DataFrame.from_dict(outlines, "index")[columns].rename_axis("population")
-        caption = "One Weibull for each population, whatever the causes, with its shape's limits."
+        caption = (
+            "For comparing them alike: one Weibull for each population, through all causes and "
+            "with its shape free, whichever law is reported above."
+        )
         report.table("populations", table.reset_index(), caption, whole=True)
 
 
 def _row(name: str, part: "CauseFindings") -> list[str]:
     data = part.fit.data
     seen = [plain(name), f"{data.count[data.code >= 0].sum():,.0f} of {data.count.sum():,.0f}"]
+    if isinstance(part.fit, NoFailuresFit):
+        bound = part.fit.lower_bound(part.level)
+        least = [figure(bound.ppf(0.1)), figure(bound.mean())]
+        least += [survivors(bound.sf(part.case.age))] if part.case.age else []
+        return [*seen, "a bound, with the shape held", "assumed", *(f"at least {x}" for x in least)]
+    if part.has_trend:
+        return [*seen, "none: there is a trend", *"–" * (3 + bool(part.case.age))]
     if not part.has_estimate:
         return [*seen, "no estimate", *"–" * (3 + bool(part.case.age))]
 

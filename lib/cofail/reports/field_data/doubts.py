@@ -50,7 +50,7 @@ def depends(doubt: Details, unit: str, age: float | None) -> str:
     head += [f"{name}{within}" for name in ("Scale", "B10 life", "MTTF")]
     head += [f"Reliability at {figure(age)} {plain(unit)}"] if age else []
     others = doubt.get("others", 0)
-    more = "\n\nEach row is one Weibull through all causes, with 95% intervals."
+    more = "\n\nEach row is one Weibull through all causes, with its shape free and 95% intervals."
     more += f" The {others:,} other groups lie closer to the whole." * bool(others)
     table = markdown_table([head, *(_row(reading, age) for reading in doubt["readings"])])
     return f"**It depends on {plain(doubt['topic'])}.** {sentence(doubt)}\n\n{table}{more}"

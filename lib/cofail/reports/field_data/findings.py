@@ -16,7 +16,7 @@ from ruamel.yaml import YAML
 from cofail.estimation.fit import FOUND, Fit, Status, rank_by_aic
 from cofail.estimation.goodness import Goodness
 from cofail.estimation.load_sharing_groups import NO_MODEL
-from cofail.estimation.rivals import AS_GOOD
+from cofail.estimation.rivals import AS_GOOD, SHARING
 from cofail.estimation.small_samples import ENOUGH_FAILURES
 from cofail.models.age_replacement import best_renewal_age
 from cofail.reporting.fits import status_list
@@ -161,9 +161,18 @@ class Findings(ABC):
         return f"the {plain(name)} model"
 
     def law(self) -> str:
-        values = (f"{k.replace('_', ' ')} {figure(v)}" for k, v in self.fit.params.items())
-        per = f" Rates are per {plain(singular(self.unit))}." * bool(self.unit)
-        return f"The figures are from {self.in_words(self.name)}, with {series(values)}.{per}"
+        values = dict(self.fit.params)
+        if "shape" not in values:
+            rates = series(f"{k.replace('_', ' when ')} {figure(v)}" for k, v in values.items())
+            per = f" per {plain(singular(self.unit))}" * bool(self.unit)
+            return f"The figures are from {self.in_words(self.name)}, with {rates}{per}."
+        law = f"shape {figure(values['shape'], 3)} and scale {self.time(1 / values['rate'])}"
+        simpler = " It is simpler than the model behind the verdicts, and fits as well."
+        simpler *= self.name != SHARING and self.fits[SHARING].loglik > self.fit.loglik
+        return (
+            f"The figures are from {self.in_words(self.name)}. In it a unit whose partners all "
+            f"work has a Weibull life, with {law}.{simpler}"
+        )
 
     def survival(self, model: Any, age: float) -> float:
         return model.sf(age)

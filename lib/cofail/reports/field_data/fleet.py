@@ -10,6 +10,7 @@ from cofail.estimation.goodness import Goodness
 from cofail.estimation.populations import for_causes_of
 from cofail.estimation.rivals import rival_fits
 from cofail.estimation.trend import Trend, trend_test
+from cofail.reporting.formats import plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import repairs
 from cofail.reports.field_data.causes import CauseFindings
@@ -45,7 +46,15 @@ class FleetFindings(CauseFindings):
 
     @property
     def has_trend(self) -> bool:
-        return self.trend is not None and self.trend.has_trend
+        return bool(self._trending) or (self.trend is not None and self.trend.has_trend)
+
+    @cached_property
+    def _trending(self) -> dict[str, Trend]:
+        """The populations that have a trend of their own."""
+        records = self.case.records
+        parts = records.groupby("population") if self.comparison and self.trend else []
+        trends = {str(name): trend_test(rows, self.level) for name, rows in parts}
+        return {name: trend for name, trend in trends.items() if trend.has_trend}
 
     @property
     def differs(self) -> bool:
@@ -70,9 +79,9 @@ class FleetFindings(CauseFindings):
 
     def leads(self) -> list[str]:
         leads = [self.comparison.text()] if self.comparison else []
-        return leads + (
-            [repairs.verdict(self.trend, self.time(self.trend.mtbf))] if self.trend else []
-        )
+        trends = {f"**{plain(name)}:** ": trend for name, trend in self._trending.items()}
+        trends = trends or ({"": self.trend} if self.trend else {})
+        return leads + [k + repairs.verdict(x, self.time(x.mtbf)) for k, x in trends.items()]
 
     def show_models(self, report: Report, goodness: Goodness) -> None:
         if self.comparison:
@@ -91,14 +100,14 @@ class FleetFindings(CauseFindings):
             )
         elif self.differs or self.doubts.of_kind("populations"):
             report.say("No one age of renewal suits units that differ.")
-            report.hint("Give each population a file of its own, for what follows from its fit.")
+            report.hint("For one population's age of renewal, fit its rows alone.")
         else:
             super().show_consequences(report, cost_ratios)
 
     def show_block(self, report: Report) -> None:
         if self.comparison and self.differs:
             for name, part in self.comparison.parts.items():
-                if part.has_lives:
+                if part.has_lives and not part.has_trend:
                     self.show_yaml(report, {"name": name} | part.block())
             return
         if self.has_lives and self.reservation:

@@ -27,7 +27,7 @@ def verdict(trend: Trend, mean_time: str) -> str:
         f"**{trend.message}** {shape} So a repair does not make an asset new, and no one MTTF "
         f"holds. {rate} That is of the ages seen, and is too "
         f"{'hopeful' if trend.shape > 1 else 'gloomy'} for older assets."
-    )
+    ) + " So steep a rise may only mean that the log began when they were old." * (trend.shape > 3)
 
 
 def show_trend(report: Report, trend: Trend, unit: str, level: float) -> None:

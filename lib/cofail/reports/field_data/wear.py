@@ -47,8 +47,13 @@ class Wear:
         limits = f" {between(shape.low, shape.high)}" * (outcome in ("wears", "improves", "open"))
         return plain(cause) + value + limits
 
+    @property
+    def contradicted(self) -> set[str]:
+        """The reported laws of the causes whose Weibull shape is shown not to be 1."""
+        return {self.laws[k] for k, own in self.outcomes.items() if own in ("wears", "improves")}
+
     def _against_the_law(self) -> str:
-        laws = {self.laws[k] for k, own in self.outcomes.items() if own in ("wears", "improves")}
+        laws = self.contradicted
         if "Exponential" in laws:
             return " The exponential that is reported has a constant rate, against this evidence."
         return (
