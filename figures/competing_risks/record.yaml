@@ -24,6 +24,8 @@ seed: 0
 system: null
 family: weibull
 shape: null
+repeats: null
+rounded: null
 wear_shape: 2.0
 taus: [0.25, 0.5, 0.75]
 shock_shares: [0.1, 0.3]

@@ -13,6 +13,9 @@ level: 0.95
 kind: null
 family: null
 shape: null
+repeats: null
+rounded: null
+age: null
 units: null
 needed: 1
 zeros_recorded: true

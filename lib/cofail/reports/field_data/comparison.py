@@ -35,7 +35,7 @@ class Comparison:
             f"**The populations differ in life** ({chance(self.p_value)}), so no one figure "
             "describes them all."
             if self.differ
-            else f"**The records show no difference between the populations** "
+            else f"**The records show no difference in the populations' lives** "
             f"({chance(self.p_value)}), though a small one could go unseen."
         )
         head = [

@@ -186,7 +186,10 @@ class Findings(ABC):
     def wear(self, shape: pd.Series) -> str:
         """For kinds whose Weibull is rejected if the reported model is."""
         is_poor = self.goodness is not None and self.goodness.is_poor
-        return NO_VERDICT if is_poor and ageing(shape) != "assumed" else wear_verdict(shape)
+        if is_poor and ageing(shape) != "assumed":
+            return NO_VERDICT
+        is_against = ageing(shape) in ("wears", "improves") and self.fit.params.get("shape", 1) == 1
+        return wear_verdict(shape) + " The model reported below leaves that out." * is_against
 
     def without_estimate(self) -> str:
         return f"**These records give no estimate.** {apart(self.fit.message)[0]}"
