@@ -262,3 +262,20 @@ def test_a_meter_that_goes_back_is_not_sorted_away(written):
     table = history(np.random.default_rng(13), 8).replace({"K2": "K1"})
     with pytest.warns(cf.DataWarning, match="'K1' turn back at row"):
         cf.read_failures(written(table), {"asset": "label"}, repeats="running_total")
+
+
+def test_a_tag_holds_a_new_asset_from_each_date_in_service(saved):
+    rows = [(1, 11), (1, 15), (20, 23), (20, 28)]
+    lines = [f"P,2020-01-{start:02},2020-01-{end}" for start, end in rows]
+    path = saved("\n".join(["Tag,Installed,Failure date", *lines]))
+    for repeats in ("running_total", "between_failures"):
+        records = cf.read_failures(path, repeats=repeats, observed_until="2020-01-30")
+        assert records.time.tolist() == [10, 4, 5, 3, 5, 2]
+
+
+def test_closing_rows_in_unknown_words_are_doubted(written):
+    table = history(np.random.default_rng(14), 12, shape=3)
+    table = table.assign(zz=table.pop("status").map({"F": "Ausfall", "S": "Stichtag"}))
+    with pytest.warns(cf.DataWarning) as caught:
+        cf.read_failures(written(table))
+    assert any('{"failed": "zz = Ausfall"}' in str(warning.message) for warning in caught)

@@ -64,6 +64,8 @@ class Judge:
             return self.base
         codes, names = column.distinct_labels
         log = replace(self.base, assets=codes, names=names)
+        if log.calendar and self._is_named(column):
+            log = _by_generation(log)
         return (
             self._by_site(column, log)
             if self._is_named(column) or len(codes) < _MOST_PAIRED
@@ -98,7 +100,7 @@ class Judge:
             return None
         if log.has_no_start:
             return Guess(column, log, RUNNING, is_named, len(seen.sizes))
-        if log.calendar and not _shares_one_start(seen, log.calendar.start):
+        if log.calendar and not shares_one_start(log):
             return self._of_spans(column, log, is_named)
         if "entry" in log.rows and not is_unbroken(log):
             return None
@@ -238,8 +240,30 @@ class Judge:
         return column is not None and status.has_planned_work(column)
 
 
-def _shares_one_start(seen: Recurrence, start: Array) -> bool:
-    return bool((seen.greatest(start)[seen.codes] == start).all())
+def shares_one_start(log: Log) -> bool:
+    assert log.calendar
+    start = np.zeros(len(log.names))
+    start[log.assets] = log.calendar.start
+    return bool((start[log.assets] == log.calendar.start).all())
+
+
+def _by_generation(log: Log) -> Log:
+    """A tag whose rows share a few dates in service has held an asset from each."""
+    assert log.calendar
+    codes, both = pd.factorize(log.assets + 1j * log.calendar.start)
+    if not len(log.names) < len(both) <= len(codes) / 2:
+        return log
+    tags = pd.Series(log.names[both.real.astype(int)])
+    order = pd.Series(both.imag).groupby(tags).rank().astype(int).astype(str)
+    # Each was out of service by the day that the next went in.
+    starts = pd.Series(both.imag).sort_values()
+    replaced = starts.groupby(tags).shift(-1).sort_index().to_numpy()[codes]
+    if (log.calendar.start + log.rows.time > replaced).any():
+        return log
+    calendar = replace(log.calendar, retired=np.fmin(log.calendar.retired, replaced))
+    return replace(
+        log, calendar=calendar, assets=codes, names=(tags + " #" + order).to_numpy(object)
+    )
 
 
 def is_unbroken(log: Log) -> bool:

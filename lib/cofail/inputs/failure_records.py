@@ -158,8 +158,9 @@ def _lives(
     is_difference = is_difference or calendar is not None
     if rounded and is_rounded:
         lives = rounded_ages.as_asked(sheet, lives, rounded, is_difference)
-    is_stillborn = (lives.time <= 0) & lives.cause.notna() & (lives.get("count", 1) > 0)
-    is_stillborn |= lives.get("asset_age", 1) * lives.get("events", 1) + lives.cause.isna() == 0
+    # An asset's failure at age 0 stays one, though rounding would give it a length.
+    is_at_zero = (lives.time <= 0) | (lives.get("asset_age", 1) == 0)
+    is_stillborn = is_at_zero & lives.cause.notna() & (lives.get("count", 1) > 0)
     end = sheet.used.get("time") or sheet.used["removed"]
     end.require(~rows.index.isin(lives.index[is_stillborn]), _DEAD_ON_ARRIVAL)
     if found.read:
@@ -189,8 +190,7 @@ def _look_at_the_rest(
     if "asset_age" in lives and "asset" in sheet.used:
         columns += [c for c in [sheet.used["asset"]] if c is not sheet.used.get("population")]
     Screen(sheet, lives).run(columns, count, time)
-    if "asset" not in lives or (len(lives) == len(rows) and "asset_age" not in lives):
-        unread.look_at_content(sheet, count, "unit", time, failed)
+    unread.look_at_content(sheet, count, "unit", time, failed)
     if calendar:
         missing.look_at_dates(sheet, rows, calendar)
     missing.look_for_survivors(sheet, lives)

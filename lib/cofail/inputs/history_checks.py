@@ -32,7 +32,9 @@ def describe(sheet: Sheet, guess: Guess, lives: Lives, is_rounding_open: bool) -
         f"{whose} were read as one asset's: {MEANINGS[guess.repeats]}, so {fitted}."
     )
     if guess.column and len(guess.log.names) > len(guess.column.distinct_labels[1]):
-        sheet.remarks.append("A label that is used in several places names another asset in each.")
+        sheet.remarks.append(
+            "A label names another asset at each site, or from each date in service."
+        )
     sheet.remarks += lives.notes
     if lives.ties:
         tied = (

@@ -16,6 +16,7 @@ from cofail.inputs.asset_guesses import (
     is_named_as_asset,
     is_unbroken,
     may_name_assets,
+    shares_one_start,
 )
 from cofail.inputs.columns import Column
 from cofail.inputs.histories import BETWEEN, OUTAGES, RUNNING, SNAPSHOTS, Log, lives_of
@@ -56,8 +57,11 @@ def find_repeats(
         asset.require(~asset.is_blank, "the asset is missing")
     is_asked = bool(asset or repeats or has_no_start)
     if obstacle := _obstacle(rows):
-        if repeats or has_no_start:
-            raise InputError(f"{sheet.table.path}: rows that repeat an asset cannot {obstacle}")
+        if repeats or has_no_start or (asset and len(asset.values) < len(rows)):
+            raise InputError(
+                f"{sheet.table.path}: rows that repeat an asset cannot {obstacle}. If each row is "
+                "a life of its own, set `repeats` to no"
+            )
         return Repeats()
     base = Log(rows, np.zeros(len(rows), int), np.array(["all"]), np.arange(len(rows)), calendar)
     judge = Judge(sheet, replace(base, has_no_start=has_no_start))
@@ -140,6 +144,8 @@ def _as_asked(
             doubt = "its labels recur, and the rows do not show what that means."
             raise sheet.question(column, doubt, other_readings.shown(assumption), assumption.remedy)
         repeats = best.repeats
+    if log.calendar and repeats in (RUNNING, BETWEEN):  # The dates themselves tell which.
+        repeats = RUNNING if shares_one_start(log) else BETWEEN
     return Guess(column, log, repeats or RUNNING, True)
 
 

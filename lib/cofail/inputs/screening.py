@@ -223,8 +223,7 @@ class Screen:
         )
         if is_beside and not found.is_number and not headings.unit_of(sheet.used["time"].heading):
             ways.append("If it gives the unit of each time, convert the times to one unit.")
-        if "asset" not in self.lives:
-            ways += unread.other_roles(sheet, column, count, time, self.failed.all())
+        ways += unread.other_roles(sheet, column, count, time, self.failed.all())
         if self.failed.all() and "cause" not in sheet.used and not found.is_number:
             ways.append(
                 "Only if every unit could have failed in each of these ways are they causes: "
