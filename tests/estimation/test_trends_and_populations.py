@@ -28,7 +28,7 @@ def test_the_trend_is_crows_estimate_with_his_exact_limits(shape):
     assert trend.interval == pytest.approx(exact, rel=3e-3)
     assert trend.has_trend == (shape != 1)
     assert trend.expected(9000) == pytest.approx(len(ages) / 30)
-    assert trend.mean_cumulative[:4500].iloc[-1] == pytest.approx((ages <= 4500).sum() / 30)
+    assert trend.mean_cumulative.loc[:4500].iloc[-1] == pytest.approx((ages <= 4500).sum() / 30)
 
 
 @pytest.mark.parametrize("process", [{"mean": 3000, "closed": False}, {"mean": 4000, "shape": 3}])

@@ -87,7 +87,12 @@ def outline(lives: pd.DataFrame, level: float = 0.95) -> Outline:
 def is_misfit(lives: pd.DataFrame) -> bool:
     """Whether the test of fit rejects that Weibull."""
     data = pooled_data(lives)
-    return bool(data.names) and goodness_of_fit(fit_data(data, "weibull")).is_poor
+    if not data.names:
+        return False
+    fit = fit_data(data, "weibull")
+    # Where none of the first samples is as bad as the data, the rest would add only time.
+    first = goodness_of_fit(fit, replicates=39)
+    return first.is_poor or (first.p_value < 0.25 and goodness_of_fit(fit).is_poor)
 
 
 def wear_of(shape: float, low: float, high: float) -> str:
