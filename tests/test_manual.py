@@ -11,6 +11,7 @@ import cofail as cf
 from cofail.inputs.parameters import read_parameter_file
 from cofail.paths import EXAMPLES, ROOT
 from cofail.pipeline import catalogue, cli
+from cofail.reporting.findings import RANK_RULE
 from cofail.reporting.ledger import RULES
 from support.running import succeed
 
@@ -64,6 +65,7 @@ def test_yaml_examples(tmp_path):
 def test_the_docs_state_the_ledgers_own_rules():
     text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
     assert [claim for claim, rule in RULES.items() if f"| {claim} | {rule} |" not in text] == []
+    assert [rank for rank, rule in RANK_RULE.items() if f"| `{rank}` | {rule} |" not in text] == []
 
 
 def test_every_command_is_accepted(monkeypatch):
@@ -71,6 +73,18 @@ def test_every_command_is_accepted(monkeypatch):
     listed = [command for page in PAGES + SOURCES for command in commands(page)]
     assert len(listed) > 10
     assert [command for command in listed if cli.main(command)] == []
+
+
+@pytest.mark.parametrize(
+    "command",
+    # One that only names a shipped file is run with the scenarios.
+    [command for page in SOURCES for command in commands(page) if "-p" in command],
+    ids=" ".join,
+)
+def test_a_rerun_that_a_notebook_offers(command, tmp_path):
+    has_study = command[0] == "run" and "quick" in catalogue.schema(command[1]).model_fields
+    succeed(*command, *["-p", "quick", "true"] * has_study)
+    assert (tmp_path / command[command.index("--out") + 1] / "site" / "index.html").is_file()
 
 
 def test_the_readme_rerun(tmp_path):

@@ -201,6 +201,37 @@ def test_findings_lead_and_rows_are_folded(fresh, ledger):
         assert "Table 1: bias" in page.inner_text("body")
 
 
+def test_one_switch_shows_the_code_and_each_solution_unfolds(fresh):
+    with browser.chromium() as page:
+        for name in PAPERS:
+            page.goto((fresh / "site" / f"{name}.html").as_uri())
+            assert "import numpy" in (text := page.inner_text("main")) and "finish(" not in text
+            page.check("#show-code")
+            assert "finish(" in page.inner_text("main")
+            solution = page.locator("details.solution").first
+            assert solution.inner_text() == "Solution 1"
+            solution.locator("summary").click()
+            assert solution.locator("pre.printed").first.is_visible()
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_jupyterlab_gets_the_folds_and_each_numbered_figure_says_it_is_rebuilt(fresh, name):
+    cells = nbformat.read(fresh / f"{notebook_stem(name)}.ipynb", 4).cells
+    folded = [c.metadata.tags for c in cells if c.metadata.get("jupyter", {}).get("source_hidden")]
+    assert folded[0] == ["parameters"] and folded[-1] == ["solution"]
+    captions = re.findall(r"(?m)^\*\*Figure .*", prose(fresh, name))
+    assert len(captions) == len(NUMBERED[name][0]) and all("Rebuilt from" in c for c in captions)
+
+
+def test_the_marked_cells_are_those_of_the_ledger(fresh, ledger):
+    for name in ("weibull_load_sharing", "multistate_efficiency"):
+        page = (fresh / "site" / f"{name}.html").read_text(encoding="utf-8")
+        tables = "".join(re.findall(r'(?s)<figure id="table-.*?</figure>', page))
+        marked = re.findall("<mark>†(.*?)</mark>", tables.replace("−", "-"))
+        rows = ledger[(ledger.notebook == name) & (ledger.verdict == "differs")]
+        assert sorted(map(float, marked)) == sorted(rows.published[rows.item.str.match("Table")])
+
+
 def test_each_weibull_table_fits_on_a_screen(fresh):
     with browser.chromium() as page:
         page.set_viewport_size({"width": 1280, "height": 720})

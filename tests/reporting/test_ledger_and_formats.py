@@ -132,6 +132,48 @@ def test_a_column_has_one_format(values, texts):
     assert re.findall("<td[^>]*>([^<]*)", table_html(pd.DataFrame({"x": values}), 4)) == texts
 
 
+def test_like_columns_share_a_format_and_printed_numbers_keep_their_digits():
+    table = pd.DataFrame({"a": [0.5, 0.25], "b": [2e-9, 1], "printed": ["-.0820", "5.60e-7"]})
+    assert re.findall(r">([^<]+)</td>", table_html(table, 3, alike=["a", "b"])) == [
+        *("5.0×10⁻¹", "2.0×10⁻⁹", "−0.0820"),
+        *("2.5×10⁻¹", "1.0×10⁰", "5.60×10⁻⁷"),
+    ]
+
+
+def test_only_disputed_cells_are_marked():
+    table = pd.DataFrame({"ours": [1, 2], "printed": ["1", "<3"]})
+    marked = table_html(table, 3, {"printed": [False, True]})
+    assert re.findall("<mark>(.*?)</mark>", marked) == ["†&lt;3"]
+    with pytest.raises(KeyError, match="theirs"):
+        table_html(table, 3, {"theirs": [False, True]})
+    with pytest.raises(ValueError, match="shorter"):
+        table_html(table, 3, {"printed": [True]})
+
+
+FAR, NEAR = ledger.digits("far", "5.00", 1), ledger.digits("near", "1.05", 1)
+
+
+@pytest.mark.parametrize(
+    ("rows", "rank"),
+    [
+        ([FAR], "changes a result"),
+        ([NEAR], "slip"),
+        ([NEAR, FAR], "changes a result"),
+        ([ledger.digits("a", "5.00", 1, is_step=True)], "slip"),
+        ([ledger.digits("a", "5.00", 1, is_assumed=True)], "our assumption"),
+        ([ledger.digits("a", "5.00", 1, is_assumed=True), NEAR], "slip"),
+        ([ledger.digits("a", "5.00", np.nan)], "changes a result"),
+        ([ledger.cases("a", [True] * 99 + [False], "")], "changes a result"),
+        ([ledger.cases("a", [False], "", is_assumed=True)], "our assumption"),
+    ],
+)
+def test_a_finding_can_have_only_the_rank_that_the_rule_gives(rows, rank):
+    findings.check_ranks(findings.found(rows, "It", rank, lambda _: ""))
+    for other in set(findings.RANKS) - {rank}:
+        with pytest.raises(ledger.LedgerError, match=f"the rule gives '{rank}'"):
+            findings.check_ranks(findings.found(rows, "It", other, lambda _: ""))
+
+
 def test_headings_are_words_on_a_page_and_names_in_a_file():
     table = with_headings(
         pd.DataFrame({"loglik": [1], "m": [2], "no_estimate": [3]}), {"m": "units"}

@@ -42,14 +42,16 @@ PAPERS = {
         "Failure rates under periodic maintenance",
         "Cho (2015)",
         "Which single failure rate should stand for a redundant system that is maintained?",
-        "It turns the lifetime of any of the other models into a rate and a maintenance interval.",
+        "The paper assumes independent units. Our library lets it turn any of the other models "
+        "into a rate and a maintenance interval.",
         "figure-5",
     ),
     "multistate_efficiency": Paper(
         "Efficiency of a multi-state k-out-of-n system",
         "Kim, Nam and Cha (2013)",
         "How much does a system deliver as its units fail, and which failure should be repaired?",
-        "It extends mean life to output, for units with any of the other papers' lifetimes.",
+        "It extends mean life to output, for independent units. Our library lets each unit be "
+        "any of the other papers' models.",
         "best-repair-map",
     ),
     "cumulative_shocks": Paper(

@@ -58,7 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="cofail", description="Five papers on units that do not fail independently."
+        prog="cofail",
+        description="Five papers on the reliability of redundant systems. Three treat dependent "
+        "units; the library joins the other two to them.",
     )
     parser.add_argument("--version", action="version", version=f"cofail {version('cofail')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -107,7 +107,8 @@ def _steady(notebook: NotebookNode, metadata: NotebookNode) -> NotebookNode:
     )
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"
-        cell.metadata = NotebookNode({"tags": tags} if (tags := cell.metadata.get("tags")) else {})
+        kept = {key: cell.metadata.get(key) for key in ("jupyter", "tags")}  # folds, and roles
+        cell.metadata = NotebookNode({key: value for key, value in kept.items() if value})
         if cell.cell_type == "code":
             for output in (o for o in cell.outputs if o.output_type == "stream"):
                 output.text = re.sub(f"{PROGRESS_MARK}.*? cells", "", output.text)

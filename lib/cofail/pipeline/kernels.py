@@ -20,15 +20,19 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
 )
 _LONGEST_SOCKET_PATH = 80
+# A notebook's opening draws before `start` has set the style.
+_HOUSE_STYLE = "__import__('cofail.reporting.style').reporting.style.use_house_style()"
 # Runs while the pipeline loads its own libraries. Collecting garbage less often saves a tenth.
 _WARM_UP = (
     "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000, 20, 100)",
     "--IPKernelApp.exec_lines=__import__('cofail.pipeline.notebook') and None",
+    f"--IPKernelApp.exec_lines={_HOUSE_STYLE}",
 )
 _AFRESH = """
 import matplotlib, os, warnings
 os.environ.update({variables!r})
 matplotlib.style.use("default")
+{house_style}
 warnings.filters[:] = [f for f in warnings.filters if not f[2].__module__.startswith("cofail")]
 get_ipython().reset(new_session=True)
 """
@@ -48,7 +52,7 @@ class Kernels:
             client.load_connection_info(manager.get_connection_info())
             client.start_channels(iopub=False, stdin=False, hb=False, control=False)
             try:
-                code = _AFRESH.format(variables=dict(variables))
+                code = _AFRESH.format(variables=dict(variables), house_style=_HOUSE_STYLE)
                 reply = client.execute(code, silent=True, reply=True, timeout=30)
                 if reply["content"]["status"] == "ok":
                     return manager

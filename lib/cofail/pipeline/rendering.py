@@ -5,7 +5,7 @@ import codecs
 import html
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,9 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
 _LETTER, _PRIME = "<mi>[^<]*</mi>", "<mi>&#x02032;</mi>"
+_TAUGHT = {"opening", "lesson", "solution"}
+_PARAMETERS = {"parameters": "Default parameters", "injected-parameters": "Parameters of this run"}
+_SOLUTION = re.compile(r"\A\*\*(Solution \d+)\.\*\*\s*")
 _TYPES = {"png": "image/png", "svg": "image/svg+xml", "csv": "text/csv", "yaml": "text/yaml"}
 
 
@@ -52,6 +55,32 @@ _MARKDOWN = (
 )
 
 
+def _folds(cells: Iterable[NotebookNode]) -> list[tuple[str, list[NotebookNode]]]:
+    """The cells of each solution together under its label, and the others alone under none."""
+    folds: list[tuple[str, list[NotebookNode]]] = []
+    for cell in cells:
+        is_solution = "solution" in cell.metadata.get("tags", [])
+        named = _SOLUTION.match(cell.source)
+        if is_solution and not named and folds and folds[-1][0]:
+            folds[-1][1].append(cell)
+        else:
+            folds.append(((named[1] if named else "Solution") * is_solution, [cell]))
+    return folds
+
+
+def _code(cell: NotebookNode) -> str:
+    """What teaches is in view, the parameters are folded, and the rest waits for the switch."""
+    tags, code = (
+        cell.metadata.get("tags", []),
+        highlight(cell.source, PythonLexer(), HtmlFormatter()),
+    )
+    if _TAUGHT.intersection(tags):
+        return code
+    if label := next((_PARAMETERS[tag] for tag in tags if tag in _PARAMETERS), ""):
+        return f'<details class="parameters"><summary>{label}</summary>{code}</details>'
+    return f'<div class="other-code">{code}</div>'
+
+
 def download(path: Path, label: str = "") -> str:
     """A link that carries the file inside it, so that a page can be sent on by itself."""
     extension, content = path.suffix[1:], path.read_bytes()
@@ -72,23 +101,19 @@ class Page:
     title: str = ""
 
     def body(self, notebook: NotebookNode) -> str:
-        return "\n".join(part for cell in notebook.cells for part in self._cell(cell))
+        parts: list[str] = []
+        for label, cells in _folds(notebook.cells):
+            content = "\n".join(part for cell in cells for part in self._cell(cell))
+            fold = f'<details class="solution"><summary>{label}</summary>{content}</details>'
+            parts.append(fold if label else content)
+        return "\n".join(parts)
 
     def _cell(self, cell: NotebookNode) -> Iterator[str]:
         if cell.cell_type == "markdown":
-            yield self._markdown(cell.source)
+            is_solution = "solution" in cell.metadata.get("tags", [])  # Its fold has the label.
+            yield self._markdown(_SOLUTION.sub("", cell.source) if is_solution else cell.source)
         elif cell.cell_type == "code":
-            tags = cell.metadata.get("tags", [])
-            label = (
-                "Default parameters"
-                if "parameters" in tags
-                else "Parameters of this run"
-                if "injected-parameters" in tags
-                else "Bookkeeping"
-            )
-            code = highlight(cell.source, PythonLexer(), HtmlFormatter())
-            is_shown = "lesson" in tags
-            yield code if is_shown else f"<details><summary>{label}</summary>{code}</details>"
+            yield _code(cell)
             marks = [output.get("metadata", {}).get("cofail", {}) for output in cell.outputs]
             captions = {
                 m["caption"]: o.data["text/markdown"]

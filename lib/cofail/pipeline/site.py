@@ -84,6 +84,7 @@ def build_site(homes: Mapping[str, Path], out: Path) -> None:
             ledger=download(ledger_file, "ledger.csv"),
             kinds=ledger.KINDS,
             rules=table_html(ledger.rules_table(), ledger.SHOWN_DIGITS),
+            rank_rule=table_html(findings.ranks_table(), ledger.SHOWN_DIGITS),
             **summary,
         )
 

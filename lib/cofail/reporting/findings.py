@@ -5,16 +5,67 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cofail.reporting.formats import series
-from cofail.reporting.ledger import DIFFERS, KINDS, NOT_CHECKABLE, REPRODUCED, Claim, Finding
+from cofail.reporting.formats import percent, series
+from cofail.reporting.ledger import (
+    CLOSE,
+    CONCLUSION,
+    DIFFERS,
+    KINDS,
+    NOT_CHECKABLE,
+    REPRODUCED,
+    Claim,
+    Finding,
+    LedgerError,
+)
 
 CHANGES_A_RESULT, SLIP, OUR_ASSUMPTION = "changes a result", "slip", "our assumption"
 RANKS = {
     CHANGES_A_RESULT: "Changes a result that someone would use",
-    SLIP: "A slip with no effect",
+    SLIP: "A slip with little or no effect",
     OUR_ASSUMPTION: "Depends on our assumption",
 }
+# In the order in which `rank_of` asks.
+RANK_RULE = {
+    OUR_ASSUMPTION: (
+        "The difference would go under another fair reading of what the paper leaves unsaid."
+    ),
+    CHANGES_A_RESULT: (
+        "Otherwise: a conclusion fails, or a value or formula that the paper offers for use is off "
+        f"by more than {percent(CLOSE)}."
+    ),
+    SLIP: (
+        f"Otherwise: it is within {percent(CLOSE)}, or it is a step on the way, and what the paper "
+        "derives from it is reproduced."
+    ),
+}
 FINDING_COLUMNS = ["finding", "rank", "rows", "summary"]
+
+
+def rank_of(rows: Sequence[Claim]) -> str:
+    """The rank that `RANK_RULE` gives a finding. It is that of its weightiest row."""
+    firm = [row for row in rows if not row.is_assumed]
+    if not firm:
+        return OUR_ASSUMPTION
+    return CHANGES_A_RESULT if any(map(_would_mislead, firm)) else SLIP
+
+
+def _would_mislead(row: Claim) -> bool:
+    is_close = abs(row.claimed - row.computed) <= CLOSE * abs(row.computed)
+    return not row.is_step and (row.kind == CONCLUSION or not is_close)
+
+
+def check_ranks(claims: Sequence[Claim]) -> None:
+    """Fail on a finding whose rank is not the rule's."""
+    for finding in dict.fromkeys(claim.finding for claim in claims if claim.finding):
+        rank = rank_of([claim for claim in claims if claim.finding == finding])
+        if rank != finding.rank:
+            raise LedgerError(
+                f"{finding.title!r} is ranked {finding.rank!r}, where the rule gives {rank!r}"
+            )
+
+
+def ranks_table() -> pd.DataFrame:
+    return pd.DataFrame(RANK_RULE.items(), columns=["rank", "when"])
 
 
 def found(
@@ -68,7 +119,10 @@ def opening(findings: pd.DataFrame, rows: pd.DataFrame, is_partial: bool) -> str
         warnings.append("This quick run does not judge the simulation study, so it may miss some.")
     lesser = [
         f"{label}: {'; '.join(title[0].lower() + title[1:] for title in titles)}."
-        for rank, label in ((SLIP, "Of no effect"), (OUR_ASSUMPTION, "Resting on our assumptions"))
+        for rank, label in (
+            (SLIP, "Of little or no effect"),
+            (OUR_ASSUMPTION, "Resting on our assumptions"),
+        )
         if len(titles := findings.finding[findings["rank"] == rank])
     ]
     caution = (

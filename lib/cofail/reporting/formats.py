@@ -5,7 +5,7 @@ import itertools
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from cofail.reporting.headings import heading
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+DISPUTED = "†"
 _NUMERAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _PLURALS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "miles")
 
@@ -103,53 +104,74 @@ def _figures(values: list[float], digits: int) -> list[str]:
     return [text(value) for value in values]
 
 
-def _column(values: pd.Series, digits: int) -> tuple[list[str], bool]:
-    """A column's texts, and whether it is one of numbers. Printed numbers keep their digits."""
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
-    def is_number(value: Any) -> bool:
-        return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
-    figures = iter(_figures([float(value) for value in values if is_number(value)], digits))
-    if pd.api.types.is_integer_dtype(values):
-        figures = (f"{value:,}".replace("-", "−") for value in values if is_number(value))
+def _as_printed(text: str) -> str:
+    """A paper's number with its own digits, written as ours are."""
+    if not _NUMERAL.fullmatch(text):
+        return re.sub("^-", "−", text)
+    mantissa, _, exponent = text.lower().partition("e")
+    mantissa = re.sub(r"^([+-]?)\.", r"\g<1>0.", mantissa).replace("-", "−")
+    return f"{mantissa}×{power_of_ten(int(exponent))}" if exponent else mantissa
+
+
+def _column(values: pd.Series, digits: int, kin: Sequence[Any] = ()) -> tuple[list[str], bool]:
+    """A column's texts, and whether it is one of numbers. Its ``kin`` share in its format."""
+    figures = iter(_figures([float(v) for v in [*values, *kin] if _is_number(v)], digits))
+    if pd.api.types.is_integer_dtype(values) and all(isinstance(v, numbers.Integral) for v in kin):
+        figures = (f"{value:,}".replace("-", "−") for value in values if _is_number(value))
     name = values.name[-1] if isinstance(values.name, tuple) else str(values.name)
     is_printed = re.fullmatch(r"printed( \w+)?", name) is not None
-    texts = [next(figures) if is_number(value) else str(value) for value in values]
-    if is_printed:
-        texts = [re.sub("^-", "−", text) for text in texts]
-    return texts, is_printed or any(map(is_number, values))
+    as_text = _as_printed if is_printed else str
+    texts = [next(figures) if _is_number(value) else as_text(str(value)) for value in values]
+    return texts, is_printed or any(map(_is_number, values))
 
 
-def _cell(tag: str, text: str, alignment: str, span: int = 1) -> str:
+def _cell(tag: str, text: str, alignment: str, span: int = 1, is_disputed: bool = False) -> str:
     spanned = f' colspan="{span}"' * (span > 1)
-    return f'<{tag}{spanned} style="text-align:{alignment}">{html.escape(text)}</{tag}>'
+    # In front, so that the digits stay in line. The sign survives a viewer that drops the colour.
+    content = f"<mark>{DISPUTED}{html.escape(text)}</mark>" if is_disputed else html.escape(text)
+    return f'<{tag}{spanned} style="text-align:{alignment}">{content}</{tag}>'
 
 
-def table_html(table: pd.DataFrame, digits: int) -> str:
+def table_html(
+    table: pd.DataFrame,
+    digits: int,
+    disputed: Mapping[Any, Sequence[bool]] | None = None,
+    alike: Sequence[Any] = (),
+) -> str:
     """A column called ``note`` is too long to stand beside the others, and goes under each row.
 
-    Columns named by tuples get a row of headings for each level.
+    Columns named by tuples get a row of headings for each level. ``disputed`` says, for some
+    columns, which cells to mark. The columns named in ``alike`` get one format between them.
     """
-    notes = [""] * len(table)
+    notes, disputed = [""] * len(table), disputed or {}
     if "note" in table:
         notes, table = list(table["note"]), table.drop(columns="note")
-    columns = [_column(values, digits) for _, values in table.items()]
+    if unknown := [name for name in [*disputed, *alike] if name not in list(table.columns)]:
+        raise KeyError(f"the table has no column {unknown[0]!r}")
+    kin = [value for name in alike for value in table[name] if _is_number(value)]
+    columns = [_column(values, digits, kin * (name in alike)) for name, values in table.items()]
     alignments = ["right" if is_numeric else "left" for _, is_numeric in columns]
     names = [name if isinstance(name, tuple) else (name,) for name in table.columns]
 
-    def row(tag: str, texts: Iterable[str], note: str = "") -> str:
-        cells = "".join(map(_cell, itertools.repeat(tag), texts, alignments))
+    def row(tag: str, texts: Iterable[str], marks: Iterable[bool], note: str = "") -> str:
+        cells = map(_cell, itertools.repeat(tag), texts, alignments, itertools.repeat(1), marks)
         below = _cell("td", note, "left", len(columns))
-        return f"<tr>{cells}</tr>" + f'<tr class="note">{below}</tr>' * bool(note)
+        return f"<tr>{''.join(cells)}</tr>" + f'<tr class="note">{below}</tr>' * bool(note)
 
     head = ""
     for depth in range(1, table.columns.nlevels):
         groups = itertools.groupby(name[:depth] for name in names)
         cells = (_cell("th", name[-1], "center", len(list(group))) for name, group in groups)
         head += f'<tr class="group">{"".join(cells)}</tr>'
-    head += row("th", (heading(table, name[-1]) for name in names))
+    head += row("th", (heading(table, name[-1]) for name in names), itertools.repeat(False))
     lines = zip(*(texts for texts, _ in columns), strict=True)
-    body = "\n".join(map(row, itertools.repeat("td"), lines, notes))
+    unmarked = [False] * len(table)
+    marks = zip(*(disputed.get(name, unmarked) for name in table.columns), strict=True)
+    body = "\n".join(map(row, itertools.repeat("td"), lines, marks, notes))
     # The classes stop Jupyter's MathJax from typesetting a "$" in a user's name.
     return (
         f'<table class="tex2jax_ignore mathjax_ignore"><thead>{head}</thead>\n'

@@ -78,6 +78,9 @@ class Claim:
 
     ``published`` is only ever what the paper prints. Where it prints no number, ``implied`` is the
     one that follows from it. ``sides`` names the two numbers, for saying how far apart they are.
+
+    Two facts decide the rank of a difference, with its size. ``is_assumed``: it would go under
+    another fair reading of the paper. ``is_step``: what the paper derives from it is reproduced.
     """
 
     item: str
@@ -91,6 +94,8 @@ class Claim:
     implied: float = math.nan
     sides: tuple[str, str] | None = None
     finding: Finding | None = None
+    is_assumed: bool = False
+    is_step: bool = False
 
     @property
     def claimed(self) -> float:
@@ -200,15 +205,15 @@ def cases(
     *,
     tendency: bool = False,
     possibility: bool = False,
-    reason: str = "",
     evidence: str = "",
+    **notes: Any,
 ) -> Claim:
     """A conclusion, counted over cases: all, most for a tendency, or one for a possibility."""
     results = np.ravel(holds)
     tried, held = len(results), int(results.sum())
     allowed = tried - 1 if possibility else (tried - 1) // 2 if tendency else 0
     evidence = f"Holds in {held} of {tried} cases: {test}. {evidence}".strip()
-    return Claim(item, "", held, allowed, evidence, reason, kind=CONCLUSION, implied=tried)
+    return Claim(item, "", held, allowed, evidence, kind=CONCLUSION, implied=tried, **notes)
 
 
 def simulated_cases(
@@ -217,8 +222,8 @@ def simulated_cases(
     error: ArrayLike,
     test: str,
     *,
-    reason: str = "",
     evidence: str = "",
+    **notes: Any,
 ) -> Claim:
     """A flat conclusion that ``margin`` is positive, over the cases that chance cannot explain."""
     margins = np.ravel(margin)
@@ -229,17 +234,15 @@ def simulated_cases(
     ties = f"{np.sum(~is_clear)} more are within Monte Carlo error of a tie. " * (
         not is_clear.all()
     )
-    return cases(item, margins[is_clear] > 0, test, reason=reason, evidence=ties + evidence)
+    return cases(item, margins[is_clear] > 0, test, evidence=ties + evidence, **notes)
 
 
-def close(
-    item: str, values: ArrayLike, references: ArrayLike, test: str, *, reason: str = ""
-) -> Claim:
+def close(item: str, values: ArrayLike, references: ArrayLike, test: str, **notes: Any) -> Claim:
     """A conclusion that two things nearly agree."""
     gaps = np.abs(np.divide(values, references) - 1)
     evidence = f"The largest gap is {percent(gaps.max())}."
     test = f"{test} within {percent(CLOSE)}"
-    return cases(item, gaps <= CLOSE, test, reason=reason, evidence=evidence)
+    return cases(item, gaps <= CLOSE, test, evidence=evidence, **notes)
 
 
 def not_checkable(item: str, reason: str, published: str = "", kind: str = "") -> Claim:

@@ -5,7 +5,7 @@ import os
 import sys
 import textwrap
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,12 @@ import pandas as pd
 from IPython.display import display
 
 from cofail.reporting import findings, ledger
-from cofail.reporting.formats import series, table_csv, table_html
+from cofail.reporting.formats import DISPUTED, series, table_csv, table_html
 from cofail.reporting.ledger import Claim
 from cofail.reporting.protocol import OUTPUT_VARIABLE, PROGRESS_MARK
 from cofail.reporting.style import PAGE_WIDTH, Picture
 
+_REBUILT = "Rebuilt from the paper's caption and text; our copy has no images."
 _ROWS_SHOWN = 45
 _SCREEN_PIXELS_PER_INCH = 100
 
@@ -103,17 +104,23 @@ class Report:
         *,
         layout: pd.DataFrame | None = None,
         folded: bool = False,
+        disputed: Mapping[Any, Sequence[bool]] | None = None,
+        alike: Sequence[Any] = (),
     ) -> None:
         """A long table is shown only in part, unless ``whole``; its CSV file has every row.
 
-        ``layout`` is the same table arranged for reading, and is shown in its place.
+        ``layout`` is the same table arranged for reading, and is shown in its place. Of the table
+        as shown, ``disputed`` marks cells, and the columns in ``alike`` share one number format.
         """
         self.keep(name, table)
         shown = table if layout is None else layout
         if len(shown) > _ROWS_SHOWN and not whole:
             caption += f" The first 10 of {len(shown):,} rows; the CSV file has all."
             shown = shown.head(10)
-        self._show_table(name, table_html(shown, digits), caption, folded)
+        marks = {column: list(cells)[: len(shown)] for column, cells in (disputed or {}).items()}
+        if any(map(any, marks.values())):
+            caption += f" {DISPUTED} marks a printed value that differs from ours."
+        self._show_table(name, table_html(shown, digits, marks, alike), caption, folded)
 
     def progress(self, done: int, total: int) -> None:
         if done == total or time.monotonic() - self._last_progress > 2:
@@ -135,6 +142,7 @@ class Report:
     ) -> None:
         """Show the findings, and fail if the rows that differ are not the ``known`` ones."""
         ledger.check_known(claims, known, skipped)
+        findings.check_ranks(claims)
         rows, found = ledger.ledger_table(self.name, claims), findings.findings_table(claims)
         self._write("ledger.csv", table_csv(rows))
         self._write("findings.csv", table_csv(found))
@@ -154,6 +162,8 @@ class Report:
         self._fold("verdicts", counts.reset_index(), "Rows of the ledger, by topic and verdict.")
         rules = table_html(ledger.rules_table(), ledger.SHOWN_DIGITS)
         self._show_table("rules", rules, "The rules that give each row its verdict.", folded=True)
+        ranks = table_html(findings.ranks_table(), ledger.SHOWN_DIGITS)
+        self._show_table("ranks", ranks, "The rule that gives a finding its rank.", folded=True)
 
     def no_ledger(self) -> None:
         text = "There is no ledger, since the parameters are not the paper's."
@@ -177,7 +187,7 @@ class Report:
     def _caption(self, name: str, caption: str) -> None:
         kind, _, number = name.partition("-")
         label = f"**{kind.title()} {number}.** " if kind in ("figure", "table") else ""
-        text = label + caption
+        text = label + caption + f" *{_REBUILT}*" * (kind == "figure")
         self._display(
             {"text/markdown": text, "text/plain": text}, metadata={"cofail": {"caption": name}}
         )
