@@ -10,9 +10,12 @@ from cofail.estimation.competing_risks import fit_data
 from cofail.estimation.failure_data import ONE_CAUSE, FailureData
 from cofail.estimation.fit import normal_quantile
 from cofail.estimation.goodness import goodness_of_fit
+from cofail.numerics.arrays import Array
 
 # From here on a profile adds nothing to the Wald interval but time.
 _MANY_FAILURES = 1000
+# The figures of an `Outline` that a table shows.
+TABULATED = ["lives", "failures", "shape", "low", "high", "scale", "b10", "mttf"]
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,18 @@ class Outline:
         return f"{seen}, with Weibull shape {shape}, scale {scale} and B10 life {b10}"
 
 
+def counts_of(lives: pd.DataFrame) -> Array:
+    """How many units each row of a reader's table stands for."""
+    return lives["count"].to_numpy(float) if "count" in lives else np.ones(len(lives))
+
+
 def pooled_data(lives: pd.DataFrame) -> FailureData:
     """Of a reader's table, which is checked already, with all causes as one."""
     time, failed = lives.time.to_numpy(float), lives.cause.notna().to_numpy()
-    count, entry, after = (
+    count = counts_of(lives)
+    entry, after = (
         lives[name].to_numpy(float) if name in lives else default
-        for name, default in (("count", np.ones_like(time)), ("entry", 0 * time), ("after", time))
+        for name, default in (("entry", 0 * time), ("after", time))
     )
     after = np.where(failed & (after < time), np.maximum(after, entry), time)
     held = (count > 0) & (time > 0)

@@ -137,3 +137,8 @@ def _to_one_unit(sheet: Sheet, column: Column, units: list[str], time_unit: str 
     finest = min(hours, key=hours.__getitem__)
     factor = convert(sheet, finest, time_unit, f"The mixed units of {column.heading!r}")
     return factor * np.array([hours[unit] / hours[finest] for unit in units])[column.codes]
+
+
+def one_day(unit: str) -> float:
+    """In a file's unit of time. It is an `InputError` if that is no unit of the clock."""
+    return quantities.duration("1 day", headings.usual_unit(unit))

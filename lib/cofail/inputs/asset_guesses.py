@@ -176,7 +176,7 @@ class Judge:
         """A file with no labels, whose ages rise."""
         if not seen.is_history or seen.order() < _TELLING:
             return None
-        heading = (self.sheet.used.get("time") or self.sheet.used["removed"]).heading
+        heading = self.sheet.life_end.heading
         is_total = re.search("cum|running total|meter|누적", heading.casefold())
         is_likely = seen.likelihood_ratio > (0 if is_total else 3.5)
         return Guess(None, self.base, RUNNING, False) if is_likely else None

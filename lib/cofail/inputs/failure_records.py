@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.estimation.failure_data import ONE_CAUSE
+from cofail.estimation.outline import counts_of
 from cofail.estimation.rounding import ROUNDINGS
 from cofail.inputs import (
     dates,
@@ -161,8 +162,7 @@ def _lives(
     # An asset's failure at age 0 stays one, though rounding would give it a length.
     is_at_zero = (lives.time <= 0) | (lives.get("asset_age", 1) == 0)
     is_stillborn = is_at_zero & lives.cause.notna() & (lives.get("count", 1) > 0)
-    end = sheet.used.get("time") or sheet.used["removed"]
-    end.require(~rows.index.isin(lives.index[is_stillborn]), _DEAD_ON_ARRIVAL)
+    sheet.life_end.require(~rows.index.isin(lives.index[is_stillborn]), _DEAD_ON_ARRIVAL)
     if found.read:
         history_checks.describe(sheet, found.read, history, rounded is None)
         if "asset_age" in lives:
@@ -183,7 +183,7 @@ def _look_at_the_rest(
 ) -> None:
     """The columns that have no role, and what the file may lack."""
     time, failed = rows.time.to_numpy(), rows.cause.notna().to_numpy()
-    count = np.broadcast_to(np.asarray(rows.get("count", 1.0), dtype=float), time.shape)
+    count = counts_of(rows)
     doubted = {details["column"] for details in sheet.details.values() if "readings" in details}
     columns = [c for c in sheet.unread if not status.only_repeats(c, failed)]
     columns += [c for c in sheet.accounts if c.heading in doubted and c not in sheet.used.values()]
@@ -198,7 +198,7 @@ def _look_at_the_rest(
 
 def _contents(lives: pd.DataFrame, rows: int, history: Guess | None) -> str:
     failed = lives.cause.notna().to_numpy()
-    count = np.broadcast_to(np.asarray(lives.get("count", 1.0), dtype=float), failed.shape)
+    count = counts_of(lives)
     text = f"{status.counted(count.sum(), 'unit')} in {status.counted(rows, 'row')}: "
     text += f"{status.outcome(failed, count)}."
     if history and "events" in lives:

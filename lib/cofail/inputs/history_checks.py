@@ -11,6 +11,7 @@ from cofail.inputs.repeats import MEANINGS
 from cofail.inputs.sheet import Sheet, answer
 from cofail.inputs.status import counted
 
+_LEVEL = 0.95
 # A label that was not read as the asset speaks up only on evidence as strong as other columns'.
 _UNASKED_LEVEL = 0.995
 # With more falls than this share of the steps, the rows are merely in some other order.
@@ -19,7 +20,7 @@ _FEW_FALLS = 0.15
 
 def describe(sheet: Sheet, guess: Guess, lives: Lives, is_rounding_open: bool) -> None:
     """Say how the rows were read, and doubt what the lives cannot bear."""
-    where = guess.column or sheet.used.get("time") or sheet.used["removed"]
+    where = guess.column or sheet.life_end
     if guess.column:
         sheet.use("asset", guess.column)
     whose = f"Rows with the same {guess.column.heading!r}" if guess.column else "All the rows"
@@ -55,10 +56,10 @@ def describe(sheet: Sheet, guess: Guess, lives: Lives, is_rounding_open: bool) -
 
 def check_trends(sheet: Sheet, guess: Guess, lives: pd.DataFrame) -> None:
     """Of the whole, and of each population: opposite trends can cancel."""
-    _doubt_trend(sheet, guess, lives, 0.95, "")
+    _doubt_trend(sheet, guess, lives, _LEVEL, "")
     if "population" in lives and lives.population.nunique() > 1:
         for name, own in lives.groupby("population"):
-            _doubt_trend(sheet, guess, own, 0.95, "", str(name))
+            _doubt_trend(sheet, guess, own, _LEVEL, "", str(name))
 
 
 def _doubt_falls(sheet: Sheet, guess: Guess, where: Column) -> None:
@@ -98,9 +99,9 @@ def _doubt_trend(
     way: str,
     population: str | None = None,
 ) -> None:
-    if not len(lives) or not trend_test(lives, level).has_trend:
+    if not len(lives) or not (trend := trend_test(lives, level)).has_trend:
         return
-    trend = trend_test(lives)
+    trend = trend if level == _LEVEL else trend_test(lives, _LEVEL)  # The interval that is quoted.
     whose = "the assets" + f" of {population}" * bool(population)
     doubt = (
         f"{'if it names assets, they' if way else whose} fail "
@@ -113,7 +114,7 @@ def _doubt_trend(
         "If the log began when the assets were already in service, map their ages then as `entry`."
     )
     ways = [way] if way else [late] * (may_start_late and not guess.log.has_no_start)
-    column = guess.column or sheet.used.get("time") or sheet.used["removed"]
+    column = guess.column or sheet.life_end
     sheet.doubt(
         column, doubt, *ways, kind="unread trend" if way else "trend", population=population
     )

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cofail.estimation.verdicts import Assumption
-from cofail.inputs import dates, headings, other_readings, quantities
+from cofail.inputs import dates, other_readings
+from cofail.inputs.age_units import one_day
 from cofail.inputs.ages import Calendar
 from cofail.inputs.columns import Column
 from cofail.inputs.sheet import Sheet, answer, dismissal
@@ -14,7 +15,6 @@ def look_for_survivors(sheet: Sheet, lives: pd.DataFrame) -> None:
     if lives.cause.isna()[lives.get("count", lives.time) > 0].any():
         return
     is_dated = "removed" in sheet.used
-    has_status = not sheet.used.keys().isdisjoint({"failed", "censored"})
     if "asset_age" in lives:
         lacking = (
             "each asset's record ends at its last failure. The time that it has run since is "
@@ -32,9 +32,9 @@ def look_for_survivors(sheet: Sheet, lives: pd.DataFrame) -> None:
             "Add a row for each unit still in service, with no date out of it. If there is none, "
             "add a column `status` that says failed."
         )
-    if "asset_age" in lives or (is_dated and not has_status and len(lives) > 3):
-        where = sheet.used.get("time") or sheet.used["removed"]
-        sheet.doubt(where, lacking, way, kind="remark" if "asset_age" in lives else "survivors")
+    if "asset_age" in lives or (is_dated and not sheet.has_status and len(lives) > 3):
+        kind = "remark" if "asset_age" in lives else "survivors"
+        sheet.doubt(sheet.life_end, lacking, way, kind=kind)
     else:
         sheet.remarks.append(lacking[0].upper() + lacking[1:])
 
@@ -72,7 +72,7 @@ def _ended_at(
     """The rows, if the running units with this date left service on it."""
     if "retired" in sheet.used or not (orders := dates.possible_days(column)):
         return None
-    day = quantities.duration("1 day", headings.usual_unit(sheet.time_unit or "days"))
+    day = one_day(sheet.time_unit or "days")
     ages = day * orders[0] - calendar.start
     is_within = rows.cause.isna() & (ages > rows.get("entry", 0)) & (ages < rows.time)
     if not is_within.any() or (ages < rows.time)[rows.cause.notna()].any():

@@ -32,7 +32,7 @@ def outcomes(sheet: Sheet, count: Array, is_open: Array) -> tuple[Array, Array]:
     is_stated = failed is not None
     if failed is None:
         failed = ~is_open & (failed_by_cause(sheet, causes, count, is_open) if causes else True)
-    end = sheet.used.get("time") or sheet.used["removed"]
+    end = sheet.life_end
     first_seen = with_status(sheet, status.FOUND_AT_FIRST)
     end.require(~(failed & is_open & ~first_seen), "{} has no end, but the status is a failure")
     for column in (column for column in candidates if column in sheet.unread):

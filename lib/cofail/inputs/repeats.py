@@ -212,5 +212,5 @@ def ask_about(sheet: Sheet, guess: Guess) -> None:
             "the rows follow each other at a distance, as outages do, but each was taken as a life."
         )
     if other_readings.changes_the_answer(assumption) or guess.repeats == SNAPSHOTS:
-        column = guess.column or sheet.used.get("time") or sheet.used["removed"]
+        column = guess.column or sheet.life_end
         other_readings.ask(sheet, column, doubt, assumption)

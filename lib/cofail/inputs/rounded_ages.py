@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.outline import counts_of
 from cofail.estimation.rounding import SPANS, as_intervals, dated_exactly, grid_step, usual_step
 from cofail.estimation.verdicts import Assumption
-from cofail.inputs import headings, other_readings, quantities
+from cofail.inputs import other_readings
+from cofail.inputs.age_units import one_day
 from cofail.inputs.sheet import Sheet
 from cofail.inputs.text import InputError
 from cofail.numerics.arrays import Array
@@ -29,12 +31,12 @@ def steps_of(sheet: Sheet, lives: pd.DataFrame) -> Array:
 def _step_of(sheet: Sheet, lives: pd.DataFrame) -> float:
     """Of the grid that the failures lie on, or 0."""
     try:
-        day = quantities.duration("1 day", headings.usual_unit(sheet.time_unit or ""))
+        day = one_day(sheet.time_unit or "")
         inexact = [day, 7 * day, 365.25 / 12 * day, 30.4 * day]
     except InputError:
         inexact = [1 / 12]
     failures = lives.time.to_numpy()[dated_exactly(lives)]
-    count = np.broadcast_to(np.asarray(lives.get("count", 1.0), float), len(lives))
+    count = counts_of(lives)
     own = usual_step(failures, count[dated_exactly(lives)], inexact)
     if len(pd.unique(failures[:1000])) >= 5:
         return own
@@ -75,8 +77,7 @@ def ask_if_it_matters(sheet: Sheet, lives: pd.DataFrame, is_difference: bool) ->
                 f"the failures{whose} lie on steps of {_amount(sheet, step)}, but their ages "
                 "were taken as exact."
             )
-            column = sheet.used.get("time") or sheet.used["removed"]
-            other_readings.ask(sheet, column, doubt, assumption)
+            other_readings.ask(sheet, sheet.life_end, doubt, assumption)
             return
 
 
@@ -98,7 +99,7 @@ def _is_coarse(lives: pd.DataFrame, step: Array) -> bool:
     """Enough failures show the grid, and half a step could move the B10 life or the shape."""
     failures, step = lives[dated_exactly(lives)], step[dated_exactly(lives)]
     ages = failures.time.to_numpy()
-    count = np.broadcast_to(np.asarray(failures.get("count", 1.0), dtype=float), ages.shape)
+    count = counts_of(failures)
     distinct = len(pd.unique(ages[count > 0]))
     if distinct < _FEWEST_AGES and count.sum() - distinct < 2:
         return False

@@ -12,7 +12,8 @@ from cofail.estimation.failure_data import ONE_CAUSE
 from cofail.estimation.outline import pooled_data
 from cofail.estimation.predictors import Expectations, chance
 from cofail.estimation.verdicts import Assumption
-from cofail.inputs import dates, headings, other_readings, quantities, unread
+from cofail.inputs import dates, headings, other_readings, unread
+from cofail.inputs.age_units import one_day
 from cofail.inputs.columns import Column
 from cofail.inputs.sheet import Sheet, answer, dismissal
 from cofail.inputs.text import InputError
@@ -161,7 +162,7 @@ class Screen:
     def _is_an_end(self, days: Array, p_value: float) -> bool:
         """Whether the dates, less the ages, are starts with no bearing on life."""
         try:
-            day = quantities.duration("1 day", headings.usual_unit(self.sheet.time_unit or ""))
+            day = one_day(self.sheet.time_unit or "")
         except InputError:
             return self._likeness(self.expected.ranks(days)) > _SAME_RANKS
         starts = days - self.lives.time.to_numpy() / day

@@ -76,6 +76,15 @@ class Sheet:
         settled = [*self.used.values(), *self.ignored, *self.accounts]
         return [c for c in self.table.columns if c not in settled and not c.is_blank.all()]
 
+    @property
+    def life_end(self) -> Column:
+        """In a file of failures, the column of ages, or else of dates out of service."""
+        return self.used.get("time") or self.used["removed"]
+
+    @property
+    def has_status(self) -> bool:
+        return any(role.startswith(("failed", "censored")) for role in self.used)
+
     def use(self, role: str, column: Column) -> Column:
         column.require_readable()
         self.used[role] = column

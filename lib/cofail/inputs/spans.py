@@ -12,7 +12,7 @@ from cofail.numerics.arrays import Array
 
 def spans_of(sheet: Sheet, ages: Ages, failed: Array, count: Array) -> dict[str, Array]:
     """``time``, and ``entry`` and ``after`` if the file has them."""
-    end, time = sheet.used.get("time") or sheet.used["removed"], ages.values["time"]
+    end, time = sheet.life_end, ages.values["time"]
     first_seen = failed & with_status(sheet, status.FOUND_AT_FIRST)
     between = failed & with_status(sheet, status.FOUND_BETWEEN)
     spans = {}

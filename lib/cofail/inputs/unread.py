@@ -105,7 +105,7 @@ def other_roles(
 ) -> list[str]:
     """What else a column that goes with life could be, and the line for each."""
     ways = []
-    if is_unmarked and len(column.values) == 2 and not _has_status(sheet):
+    if is_unmarked and len(column.values) == 2 and not sheet.has_status:
         ways += readings(column, count)
     if "count" not in sheet.used and _is_whole(column) and _is_small(column):
         ways.append(f"If it counts the units of each row, {answer('count', column)}.")
@@ -145,7 +145,7 @@ def _doubt(
     is_unmarked = failed is not None and bool(failed.all())
     # Lives are tested against every column, so there a look at its content needs more to go on.
     is_tested = "system" not in roles
-    is_unmarked = is_unmarked and not (is_tested and _has_status(sheet))
+    is_unmarked = is_unmarked and not (is_tested and sheet.has_status)
     if is_named(column, headings.REMARK):
         return _doubt_of_remarks(sheet, column, count) if is_unmarked else []
     # "No." may number the rows, or count their units; a serial number counts nothing.
@@ -221,10 +221,6 @@ def _is_flag(column: Column, is_unmarked: bool) -> bool:
         return column.amounts is None or len(own) == 2
     is_pair = len(own) == 2 and len(column.codes) > 2
     return is_unmarked and (is_pair or bool(own & SUSPENDED))
-
-
-def _has_status(sheet: Sheet) -> bool:
-    return any(role.startswith(("failed", "censored")) for role in sheet.used)
 
 
 def _is_small(column: Column) -> bool:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from cofail.estimation.competing_risks import NoFailuresFit
-from cofail.estimation.outline import outline
+from cofail.estimation.outline import TABULATED, outline
 from cofail.estimation.populations import difference
 from cofail.estimation.predictors import SIGNIFICANT, chance
 from cofail.reporting.charts import Panel, chart
@@ -80,11 +80,10 @@ class Comparison:
             f"Each population's fit, with its {percent(whole.level)} band, over the steps that "
             "assume no model.",
         )
-        columns = ["lives", "failures", "shape", "low", "high", "scale", "b10", "mttf"]
         outlines = {
             k: asdict(outline(rows, whole.level)) for k, rows in self.records.groupby("population")
         }
-        table = pd.DataFrame.from_dict(outlines, "index")[columns].rename_axis("population")
+        table = pd.DataFrame.from_dict(outlines, "index")[TABULATED].rename_axis("population")
         caption = (
             "For comparing them alike: one Weibull for each population, through all causes and "
             "with its shape free, whichever law is reported above."

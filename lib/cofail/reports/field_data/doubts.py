@@ -7,12 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.outline import Outline, wear_of
+from cofail.estimation.outline import TABULATED, Outline, wear_of
 from cofail.reporting.formats import figure, markdown_table, plain
 from cofail.reporting.reading import Details, doubts_of, hint, sentence
 from cofail.reports.sentences import WEAR_IN_BRIEF, between, life_in_table, survivors
-
-_COLUMNS = ["lives", "failures", "shape", "low", "high", "scale", "b10", "mttf"]
 
 
 class Doubts:
@@ -36,7 +34,7 @@ class Doubts:
 
     def table(self) -> pd.DataFrame:
         rows = [
-            {"assumption": doubt["topic"], "reading": x["words"]} | {k: x[k] for k in _COLUMNS}
+            {"assumption": doubt["topic"], "reading": x["words"]} | {k: x[k] for k in TABULATED}
             for doubt in self.open
             for x in doubt["readings"]
         ]
