@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from scipy import stats
 
 import cofail as cf
@@ -108,3 +109,58 @@ def test_multinomial_model_with_binomial_fractions_is_the_binomial_model():
 def test_bad_arguments(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+def test_plot_draws_each_function_of_the_shock_number():
+    k = np.arange(1, 41)
+    g = 0.01 ** (k**-0.6)
+    lost = stats.binom.sf(2, 4, g)
+    curves = {
+        "failure_probability": g,
+        "unavailability": lost,
+        "cumulative_hazard": -np.cumsum(np.log1p(-lost)),
+    }
+    for what, expected in curves.items():
+        ax = Figure().subplots()
+        assert SHOCKS.plot(what, k, ax=ax, needed=2) is ax
+        np.testing.assert_allclose(ax.lines[0].get_xydata(), np.c_[k, expected], rtol=1e-9)
+        assert ax.get_ylabel().lower().startswith(what.replace("_", " "))
+        assert ax.get_legend() is None
+
+
+def test_plots_share_axes_and_keep_the_users_labels_and_style():
+    ax = Figure().add_subplot(xlabel="Surges", xscale="log")
+    SHOCKS.plot(ax, label="growing", color="red")
+    cf.BinomialFailureRate(p=0.2, units=4).plot(k=[1, 5], ax=ax, label="constant", marker="s")
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["growing", "constant"]
+    assert (ax.get_xlabel(), ax.lines[0].get_color()) == ("Surges", "red")
+    assert ax.lines[1].get_marker() == "s"
+    np.testing.assert_allclose(ax.lines[1].get_ydata(), 0.2)
+
+
+@pytest.mark.parametrize(("alpha", "last"), [(0, 100), (0.1, 47), (5, 10)])
+def test_plot_stops_by_default_where_g_has_all_but_reached_one(alpha, last):
+    # 1 - g = 0.99 exp(-0.1 (k - 1)) is first below 0.01 at k = 47.
+    shocks = cf.CumulativeShock(model="2-2", p=0.01, alpha=alpha, units=4)
+    ax = shocks.plot(ax=Figure().subplots())
+    assert list(ax.lines[0].get_xdata()) == list(range(1, last + 1))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({"what": "sf"}, "what"), ({"k": [0, 1]}, "whole number"), ({"needed": 5}, "needed")],
+)
+def test_plot_refuses_bad_arguments_before_it_draws(options, words):
+    ax = Figure().subplots()
+    with pytest.raises(ValueError, match=words):
+        SHOCKS.plot(ax=ax, **options)
+    assert not ax.lines
+
+
+def test_a_static_group_plots_its_numbers_of_failed_units():
+    ax = SHOCKS.group(9).plot(Figure().subplots(), label="shock 9")
+    cf.BetaFactor(total=0.1, beta=1, units=4).plot(ax=ax)
+    binomial, all_or_none = (line.get_ydata() for line in ax.lines)
+    np.testing.assert_allclose(binomial, stats.binom.pmf(range(5), 4, 0.01 ** (9**-0.6)))
+    np.testing.assert_allclose(all_or_none, [0.9, 0, 0, 0, 0.1], atol=1e-15)
+    assert all(tick.is_integer() for tick in ax.get_xticks())

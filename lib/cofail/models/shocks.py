@@ -2,21 +2,29 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from cofail.models.common_cause import MAX_GROUP_UNITS, MultinomialFailureRate
+from cofail.models.common_cause import MAX_GROUP_UNITS, MultinomialFailureRate, plot_by_count
 from cofail.models.lifetime import Seed, Size, draw
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.counting import at_least_identical
 from cofail.numerics.logspace import State, log1mexp
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 SHOCK_MODELS = ("1-1", "1-2", "1-3", "2-1", "2-2", "2-3")
 MAX_SHOCKS = 10_000_000
+_PLOTTED = {
+    "failure_probability": "Failure probability g(k)",
+    "unavailability": "Unavailability",
+    "cumulative_hazard": "Cumulative hazard",
+}
 
 
 class ShockModel(ABC):
@@ -84,6 +92,40 @@ class ShockModel(ABC):
             return rng.binomial(self.units, g[:, None], (len(g), count)).T
 
         return np.ascontiguousarray(draw(sample, size, random_state))
+
+    def plot(
+        self,
+        what: str = "failure_probability",
+        k: ArrayLike | None = None,
+        ax: "Axes | None" = None,
+        *,
+        needed: int = 1,
+        **style: Any,
+    ) -> "Axes":
+        """Draw ``failure_probability``, ``unavailability`` or ``cumulative_hazard`` by shock.
+
+        ``k`` lists the shock numbers. By default they are the first 100, or as few as 10 if g
+        passes 0.99 sooner. ``needed`` is how many units must work, which has no bearing on g. The
+        line goes on ``ax``, or on the current axes, and these are returned. ``style`` is that of a
+        Matplotlib line, and a ``label`` goes in the legend.
+
+        >>> from matplotlib.figure import Figure
+        >>> shocks = CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+        >>> ax = shocks.plot("unavailability", range(1, 51), Figure().subplots(), needed=2)
+        >>> ax.get_xlabel(), ax.get_ylabel()
+        ('Shock number k', 'Unavailability')
+        """
+        if not isinstance(what, str) and ax is None and hasattr(what, "plot"):
+            what, ax = "failure_probability", what  # as a fit's plot is called
+        checks.one_of("what", what, _PLOTTED)
+        checks.whole("needed", needed, 1, self.units)
+        if k is None:
+            rising = int(np.sum(self.failure_probability(_first(99)) < 0.99))
+            k = _first(max(rising + 1, 10))
+        numbers = _shock_numbers(k).ravel()
+        options = {} if what == "failure_probability" else {"needed": needed}
+        values = getattr(self, what)(numbers, **options)
+        return plot_by_count(ax, numbers, values, ("Shock number k", _PLOTTED[what]), style)
 
     def _system(self, k: Array, needed: int) -> State:
         """sf and cdf are the chances that the group survives shock k, and that it does not."""
