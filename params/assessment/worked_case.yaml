@@ -1,6 +1,7 @@
-# The worked case, step 2: is an overhaul every twelve weeks enough for the invented station?
+# The worked case, step 2: is an overhaul every six weeks enough for the invented station?
+# It would be if its pumps and its strainers failed independently.
 format: 1
 system: ../systems/booster_station.yaml
-mission: 12 weeks
-interval: 12 weeks
-target_mtbf: 1 year
+mission: 6 weeks
+interval: 6 weeks
+target_mtbf: 2 years

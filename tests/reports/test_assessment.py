@@ -4,16 +4,18 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 import cofail as cf
-from cofail.paths import EXAMPLES
+from cofail.inputs.parameters import read_parameter_file
+from cofail.paths import EXAMPLES, ROOT
 from support import assessing
 from support.browser import assert_sound, chromium
 from support.running import cofail, succeed
 
 E, W = cf.Exponential(rate=1), cf.Weibull(shape=2, scale=1)
 T = np.array([0.01, 0.4, 2])
+PAIR = {"marshall_olkin": {"rate1": 1e-4, "rate2": 1e-4, "rate12": 1e-5}}
 
 
 def both_failed(one, other):
@@ -123,8 +125,7 @@ def assessed(**values):
 
 
 def test_figures_against_closed_forms():
-    pair = {"marshall_olkin": {"rate1": 1e-4, "rate2": 1e-4, "rate12": 1e-5}}
-    values, answer = assessed(system=pair, mission=250, interval=100, target_mtbf=3e5)
+    values, answer = assessed(system=PAIR, mission=250, interval=100, target_mtbf=3e5)
 
     def sf(t):
         return 2 * np.exp(-1.1e-4 * t) - np.exp(-2.1e-4 * t)
@@ -149,6 +150,99 @@ def test_a_verdict_says_whether_the_data_settle_it(pump, mtbf, words):
     answer = assessed(system=pump, target_mtbf=mtbf)[1]
     assert "target is met" in answer and words in answer and "fewer than 30 failures" in answer
     assert answer.startswith("**It depends on the sampling error") == (words == "cannot settle")
+
+
+SHOCKED_SERIES = {
+    "competing_risks": {
+        "causes": [{"name": name, "exponential": {"rate": 1e-4}} for name in "ab"],
+        "shock": {"exponential": {"rate": 1e-4}},
+    }
+}
+TESTED_PAIR = """
+groups:
+  valves:
+    members: [A, B]
+    common_cause: {beta: 0.1, unit: {tested: {unit: {exponential: {rate: 1e-5}}, interval: 1000}}}
+parallel: [{part: A}, {part: B}]
+"""
+
+
+@pytest.mark.parametrize(
+    ("system", "values", "words"),
+    [
+        # A chance of (1 - exp(-0.011))² with no common shock.
+        (PAIR, {"mission": 100, "target_probability": 5e-4}, "meet the target, .* be 0.00012\\."),
+        # The shock counts once in the system, and twice in its counterpart.
+        (SHOCKED_SERIES, {"target_mtbf": 3000}, "miss the target, .* be 2,500 h.* is 3,333 h"),
+        (
+            SHOCKED_SERIES,
+            {"target_rate": 3.5e-4, "target_measure": "pre_effective"},
+            "miss the target, .* be 0.0004 per h.* is 0.0003 per h",
+        ),
+        # About (λT)² / 3.
+        (TESTED_PAIR, {"target_unavailability": 1e-4}, "meet the target, .* be 3.31×10⁻⁵"),
+    ],
+)
+def test_an_opposite_verdict_under_independence_follows_the_verdict(system, values, words):
+    second = assessed(system=system, **values)[1].split("\n\n")[1]
+    assert second.startswith("**Assuming independence would give the opposite verdict.**")
+    assert re.search(words, second)
+
+
+@pytest.mark.parametrize("target", [{}, {"target_probability": 0.1}, {"target_probability": 1e-6}])
+def test_the_same_verdict_under_independence_is_not_remarked(target):
+    assert "would seem to" not in assessed(system=PAIR, mission=100, **target)[1]
+
+
+@pytest.fixture(scope="module")
+def station():
+    """The worked case's chance of lasting until t, from SciPy's fits and no model of ours."""
+    records = pd.read_csv(EXAMPLES / "synthetic_failures.csv", comment="#")
+    causes = [
+        stats.weibull_min(*stats.weibull_min.fit(data, floc=0))
+        for cause in ("bearing", "seal")
+        for data in [stats.CensoredData.right_censored(records.time, records.cause != cause)]
+    ]
+    strainer = stats.weibull_min(2, scale=12 * 168)
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    u, w = (nodes + 1) / 2, weights / 2
+
+    def sf(t, is_dependent):
+        pump, beta = causes[0].sf(t) * causes[1].sf(t), 0.05 * is_dependent
+        pumps = pump**beta * (1 - (1 - pump ** (1 - beta)) ** 3)
+        clogged = strainer.cdf(t) ** 3
+        if is_dependent:
+            # Those that are left always pass the whole flow, so three lives are used up by 3t.
+            x = 3 * t * u[:, None]
+            y = (3 * t - x) * u
+            density = strainer.pdf(x) * strainer.pdf(y) * 3 * t * (3 * t - x)
+            clogged = w @ (density * strainer.cdf(3 * t - x - y)) @ w
+        return pumps * (1 - clogged) * np.exp(-3e-6 * t)
+
+    return sf
+
+
+def test_dependence_changes_the_decision_in_the_worked_case(station):
+    def mtbf(interval, is_dependent=True):
+        uptime = integrate.quad(station, 0, interval, (is_dependent,))[0]
+        return uptime / (1 - station(interval, is_dependent))
+
+    planned, target = 6 * 168, 2 * 8760
+    expected = {
+        "mtbf": mtbf(planned),
+        "mtbf_if_independent": mtbf(planned, False),
+        "failure_probability": 1 - station(planned, True),
+        "failure_probability_if_independent": 1 - station(planned, False),
+        "longest_interval": optimize.brentq(lambda x: mtbf(x) - target, 168, planned, xtol=1e-3),
+    }
+    values, answer = assessed(**read_parameter_file(ROOT / "params/assessment/worked_case.yaml"))
+    assert values[list(expected)].to_dict() == pytest.approx(expected, rel=1e-5)
+    assert 1.25 * values.mtbf < target < values.mtbf_if_independent / 2
+
+    verdict, reversal, points = answer.split("\n\n")
+    assert verdict.startswith("**The target is not met** by an invented")
+    assert "opposite verdict" in reversal and f"{values.mtbf_if_independent:,.0f} h" in reversal
+    assert points.startswith("- The longest interval that meets the target is **880.")
 
 
 def test_a_system_displays_as_its_diagram():

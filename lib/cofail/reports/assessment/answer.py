@@ -11,7 +11,7 @@ from cofail.models.maintenance import longest_interval
 from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
 from cofail.reports.assessment.depends import Depends, topics
 from cofail.reports.assessment.figures import Figures
-from cofail.reports.assessment.judging import DEPENDS, MATERIAL, MET, SAMPLING
+from cofail.reports.assessment.judging import DEPENDS, MATERIAL, MET, NOT_MET, SAMPLING
 from cofail.reports.assessment.measures import LONG_RUN_RATE
 from cofail.reports.assessment.open_choices import listed
 from cofail.reports.assessment.open_figures import MISSION, RATE_WORDS
@@ -36,7 +36,7 @@ class Answer:
         self.depends = Depends(self.judgement, self._unit)
 
     def __str__(self) -> str:
-        paragraphs, weighing = [self._verdict()], self.judgement.of_target
+        paragraphs, weighing = [self._verdict(), *self._reversal()], self.judgement.of_target
         if self._decisive:
             shown = self.depends.against_target
             paragraphs.append(bullets(self.depends.points(weighing, self._decisive, shown)))
@@ -71,7 +71,10 @@ class Answer:
         return judgement.of_target.decisive(judgement.grade if judgement.limit else judgement.size)
 
     def _points(self) -> list[str]:
-        points = [self._mission(), self._means(), *self._longest(), *self._dependence()]
+        own, longest = [self._mission(), self._means()], self._longest()
+        # After a missed target, what would meet it comes first.
+        points = [*longest, *own] if self.judgement.verdict == NOT_MET else [*own, *longest]
+        points += self._dependence()
         gains, causes = self.figures.gains, self.figures.causes
         is_finer = isinstance(gains, str) or len(gains) > len(causes)
         return [*points, *(self._causes() if is_finer else []), *self._weakest(), *self._data()]
@@ -89,7 +92,7 @@ class Answer:
 
     def _verdict(self) -> str:
         p, judgement = self.params, self.judgement
-        name = plain(p.title) + " (an invented example)" * (p.system is None)
+        name = plain(p.title)
         if judgement.limit is None:
             text = f"**No target is set** for {name}; give {self._wanted()}."
             if (regime := self.figures.regime).is_mission_open(judgement.measure):
@@ -110,6 +113,33 @@ class Answer:
             f"**The target is {judgement.verdict}** by {name}{upkeep}. The target is {goal}."
             f"{self._robustness()}"
         )
+
+    @property
+    def _is_reversed(self) -> bool:
+        """Whether the verdict stands, and the independent system's figure gives the other."""
+        verdict, meets = self.judgement.verdict, self.figures.meets
+        if verdict == DEPENDS or meets("independent") is None:
+            return False
+        return meets("value") == (verdict == MET) and meets("independent") != meets("value")
+
+    def _reversal(self) -> list[str]:
+        if not self._is_reversed:
+            return []
+        judgement, name = self.judgement, self.figures.judged
+        values = self.table.loc[name, ["value", "independent"]].to_numpy(float)
+        if judgement.is_mtbf:
+            words, (true, assumed) = "the MTBF", map(self.time, values)
+        else:
+            with np.errstate(divide="ignore"):
+                values = 1 / values if name == "mtbf" else values
+            words = plain(self.figures.judged_words)
+            true, assumed = (f"{judgement.text(x)} {self._unit}".strip() for x in values)
+        seems = "miss" if judgement.verdict == MET else "meet"
+        return [
+            "**Assuming independence would give the opposite verdict.** Independent units would "
+            f"seem to {seems} the target, since {words} would be {assumed}. With their dependence "
+            f"it is {true}."
+        ]
 
     def _robustness(self) -> str:
         """How far a verdict that stands reaches."""
@@ -234,7 +264,7 @@ class Answer:
             text += f", so dependence multiplies the risk by **{figure(true / assumed, 3)}**"
         elif assumed > true:
             text += ", so assuming independence errs on the safe side here"
-        if figures.meets("independent") and not figures.meets("value"):
+        if figures.meets("independent") and not (figures.meets("value") or self._is_reversed):
             text += ". They would seem to meet the target"
         return [f"{text}."]
 
