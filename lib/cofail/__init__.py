@@ -49,6 +49,7 @@ from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.numerics.errors import AccuracyWarning, AssumptionWarning, ConvergenceError
 from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
+from cofail.studies.shock_stages import two_stage_study
 from cofail.studies.shocks import shock_study
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.compiled import unavailability
@@ -162,5 +163,6 @@ __all__ = [
     "total_efficiency",
     "trains_failure_probability",
     "trend_test",
+    "two_stage_study",
     "unavailability",
 ]

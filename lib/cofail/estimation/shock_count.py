@@ -53,7 +53,17 @@ def choose(table: pd.DataFrame, rule: str) -> int:
     """The fewest shocks with the highest likelihood, or the last before Q first stops rising."""
     if rule == "likelihood":
         return int(table.index[np.argmax(table.loglik >= table.loglik.max() - _TIE)])
-    return int(table.index[np.argmin(np.append(np.diff(table.q) > 0, False))])
+    return int(table.index[rises_of(table.q.to_numpy())])
+
+
+def rises_of(q: Array) -> Any:
+    """How many times Q rises along the last axis before it first fails to."""
+    return np.cumprod(np.diff(q) > 0, axis=-1).sum(axis=-1)
+
+
+def default_limit(records: Any) -> Any:
+    """The most shocks that are tried, unless the user says."""
+    return np.maximum(200, 5 * records)
 
 
 def plausible_range(table: pd.DataFrame) -> tuple[int, int]:

@@ -91,7 +91,8 @@ def fit_cumulative_shock(
         return problem.fit(totals)
 
     fewest = checks.whole("the number of counts", totals.max(), 1, data.most_shocks)
-    most = min(max(200, 5 * fewest), data.most_shocks) if max_shocks is None else max_shocks
+    usual = min(int(shock_count.default_limit(fewest)), data.most_shocks)
+    most = usual if max_shocks is None else max_shocks
     most = checks.whole("max_shocks", most, fewest, data.most_shocks)
     table = likeliest = problem.profile_shocks(most, "likelihood")
     caveat = ", and standard errors take it as known"

@@ -1,0 +1,140 @@
+"""Accuracy of the two-stage estimate of n, p and alpha from records that lack their zeros."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.shock_em import ESTIMATORS
+from cofail.estimation.shock_stages import TwoStageEstimates, fit_two_stage_batch
+from cofail.models.shocks import CumulativeShock
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array, blocks
+from cofail.studies.runner import Runner, cell_generator, check_cells, check_size
+from cofail.studies.summaries import status_counts
+
+RECORDS = ("random", "typical", "likeliest")
+KNOWN = ("nothing", "p", "shocks")
+CELL = ["model", "units", "p", "alpha", "shocks"]
+# The search for n ends at this many times the truth. By then it has failed, and it grows slow.
+REACH = 2
+_MOST_SHOCKS = 500
+_BLOCK_VALUES = 20_000
+
+
+def two_stage_study(
+    *,
+    alphas: Mapping[Any, Sequence[float]],
+    units: Sequence[int],
+    probabilities: Sequence[float],
+    shocks: Sequence[int],
+    records: str = "random",
+    known: Sequence[str] = ("nothing", "p"),
+    estimator: str = "likelihood",
+    replicates: int = 200,
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> pd.DataFrame:
+    """Drop the zeros from simulated records, and estimate n by raising it while Q rises.
+
+    There is a row for each model in ``alphas``, each of its alphas, each m, p and n, and each
+    thing ``known``: ``"nothing"``, the true ``"p"``, or the true number of ``"shocks"``. All are
+    tried on the same ``records``. Those are ``"random"``, or else one for each cell: the
+    ``"typical"`` one has the expected counts, rounded, and the ``"likeliest"`` the likeliest.
+
+    ``found`` counts the fits that end at the true n, and ``at_limit`` those whose Q still rises at
+    twice the true n. Medians of the estimates are over the fits that have one. Each error is the
+    median size of the relative error (the plain one, for an alpha of 0) over all fits, with a
+    missing estimate as the worst. The status columns count all fits.
+    ``recorded`` and ``levels`` are the mean numbers of non-zero counts, and of distinct ones.
+
+    >>> cells = two_stage_study(
+    ...     alphas={"1-1": [1.5]}, units=[8], probabilities=[0.001], shocks=[10], records="typical"
+    ... )
+    >>> print(cells[["known", "shocks_median", "p_median"]].round(5))
+         known  shocks_median  p_median
+    0  nothing           10.0   0.00237
+    1        p           10.0   0.00100
+    """
+    check_size(replicates, seed)
+    checks.one_of("records", records, RECORDS)
+    checks.one_of("estimator", estimator, ESTIMATORS)
+    known = [known] if isinstance(known, str) else known
+    known = [checks.one_of("known", name, KNOWN) for name in known]
+    size = sum(map(len, alphas.values())) * len(units) * len(probabilities) * len(shocks)
+    check_cells(size * len(known))
+    # Cells that differ only in m and alpha share their batches.
+    groups = [
+        (
+            [
+                CumulativeShock(model=model, p=p, alpha=alpha, units=m)
+                for m, alpha in itertools.product(units, values)
+            ],
+            checks.whole("shocks", n, 2, _MOST_SHOCKS),
+        )
+        for model, values in alphas.items()
+        for p, n in itertools.product(probabilities, shocks)
+        if len(values)
+    ]
+    draw = partial(_draw, records=records, replicates=replicates, seed=seed)
+    run = partial(_group, draw=draw, known=known, estimator=estimator)
+    return pd.DataFrame(itertools.chain(*(runner or Runner()).map(run, groups)))
+
+
+def _draw(truth: CumulativeShock, n: int, records: str, replicates: int, seed: int) -> Array:
+    """A row of counts, with their zeros, for each record of a cell."""
+    if records == "random":
+        cell = truth.model, truth.units, truth.p, truth.alpha, n
+        return truth.simulate(n, replicates, cell_generator(seed, "two stages", *cell))
+    g, m = truth.failure_probability(np.arange(1, n + 1)), truth.units
+    counts = np.round(m * g) if records == "typical" else np.minimum(np.floor((m + 1) * g), m)
+    return counts.astype(int)[None]
+
+
+def _group(
+    truths: list[CumulativeShock], n: int, draw: Any, known: list[str], estimator: str
+) -> list[dict]:
+    samples = [draw(truth, n) for truth in truths]
+    counts, model = np.vstack(samples), truths[0].model
+    units = np.repeat([truth.units for truth in truths], len(samples[0]))
+    given: dict[str, Any] = {
+        "nothing": {},
+        "p": {"log_p": math.log(truths[0].p)},
+        "shocks": {"shocks": n},
+    }
+    fits = {}
+    for name in known:
+        fit = partial(fit_two_stage_batch, max_shocks=REACH * n, **given[name])
+        parts = blocks(len(counts), _BLOCK_VALUES // n)
+        found = [fit(counts[part], units[part], model, estimator) for part in parts]
+        fits[name] = [np.concatenate(x).reshape(len(truths), -1) for x in zip(*found, strict=True)]
+    return [
+        dict(zip(CELL, (model, truth.units, truth.p, truth.alpha, n), strict=True))
+        | {"known": name, "fits": len(sample)}
+        | _summary(truth, n, TwoStageEstimates(*(column[i] for column in fits[name])))
+        | _trend(sample)
+        for i, (truth, sample) in enumerate(zip(truths, samples, strict=True))
+        for name in fits
+    ]
+
+
+def _summary(truth: CumulativeShock, n: int, fits: TwoStageEstimates) -> dict[str, Any]:
+    exists = ~np.isnan(fits.log_p)
+    estimates = {"shocks": fits.shocks, "p": np.exp(fits.log_p), "alpha": fits.alpha}
+    true = {"shocks": n, "p": truth.p, "alpha": truth.alpha}
+    row: dict[str, Any] = {"found": int(np.sum(exists & (fits.shocks == n)))}
+    for name, values in estimates.items():
+        row[f"{name}_median"] = float(np.median(values[exists])) if exists.any() else np.nan
+    for name, values in estimates.items():
+        errors = np.abs(values - true[name]) / (true[name] or 1.0)
+        row[f"{name}_error"] = float(np.median(np.where(exists, errors, np.inf)))
+    return row | status_counts(fits.status) | {"at_limit": int(fits.is_at_limit.sum())}
+
+
+def _trend(sample: Array) -> dict[str, float]:
+    rises = np.diff(np.sort(sample), prepend=0) > 0
+    return {"recorded": (sample > 0).sum(axis=1).mean(), "levels": rises.sum(axis=1).mean()}
