@@ -14,11 +14,120 @@
 # Jihyun Kim, Hae Byur Nam and Ji Hwan Cha (2013), *Study on the Efficiency of Multi-State
 # k-out-of-n System*. In Korean.
 #
-# **The question.** A station with five pumps still counts as working with two, but it delivers much
+# **The question.** A station with three pumps still counts as working with one, but it delivers much
 # less. How much does such a system deliver over its whole life? And if there is money for just one
 # repair, which failure should get it?
+#
+# **What the paper gives you.** A measure of all that a system of like, independent units delivers
+# before it fails. It extends the mean life to systems whose output drops with each lost unit. The
+# paper's two theorems give that total with no repair and with one, however the units age, so that
+# you can choose which failure to repair.
 
-# %% tags=["parameters"]
+# %% [markdown]
+# ## Three pumps and one repair
+#
+# Here is an invented station. It has three pumps, which all run from the start and fail
+# independently, and it works for as long as one of them does. A system that needs $k$ of its $n$
+# units is called **k-out-of-n**, so this one is 1-out-of-3. Its **state** is the number $m$ of units
+# that work. It is **multi-state** because we care about $m$, and not just whether it works.
+#
+# **How a pump fails.** The **reliability** $R(t)$ is the chance that a pump still works at age $t$.
+# Its **hazard** $\lambda(t)$ is the rate at which it fails then: a pump that has reached age $t$ fails
+# in the next short time $dt$ with chance $\lambda(t)\,dt$. The **cumulative hazard** is
+# $H(t) = \int_0^t \lambda(u)\,du$, and $R(t) = e^{-H(t)}$. Our pumps have $H(t) = (t/4)^2$, with $t$
+# in years, so their hazard rises as they wear. A life with $H(t) = (t/\text{scale})^{\text{shape}}$
+# is called **Weibull**, so theirs has shape 2 and scale 4.
+#
+# **What the station delivers.** A new pump moves 10 million m³ a year, and that fades with age as
+# $e^{-0.1t}$. So in state $m$ the station's output per year, which the paper calls its
+# **efficiency**, is $\phi_m(t) = 10\,m\,e^{-0.1t}$. The **total efficiency** is the mean of all that
+# it delivers before it stops.
+#
+# **The repair.** A **minimal repair** takes no time, and puts a failed pump back to work at the age
+# that it had. We can afford one, and our **plan** says in advance which failure gets it.
+#
+# ### By hand
+#
+# Read the time on a clock that shows $H(t)$ in place of $t$. A pump outlives the reading $h$ with
+# chance $e^{-h}$, so on this clock its life is exponential with rate 1, and has no memory. The first
+# of $m$ such lives ends at rate $m$. So the station stays in state $m$ for an exponential time with
+# mean $1/m$, and then steps down: 3, 2, 1, stopped. A process that only steps down in this way is
+# called a **death chain**.
+#
+# A minimal repair leaves everything as it was a moment before the failure, so it just repeats one
+# stay. If we repair the first failure, the chain is 3, 3, 2, 1.
+#
+# To simulate a life, we draw the stays, add them up, and turn each reading $h$ back into years by
+# $t = 4\sqrt{h}$. A pump that runs until $t$ delivers $\int_0^t 10\,e^{-0.1u}\,du = 100\,(1 - e^{-0.1t})$.
+
+# %% tags=["opening"]
+import matplotlib.pyplot as plt
+import numpy as np
+
+import cofail as cf
+
+chains = {
+    "no repair": [3, 2, 1],
+    "repair failure 1": [3, 3, 2, 1],
+    "repair failure 2": [3, 2, 2, 1],
+    "repair failure 3": [3, 2, 1, 1],
+}
+rng, failure_times, delivered = np.random.default_rng(1), {}, {}
+for plan, states in chains.items():
+    stays = rng.exponential(size=(100_000, len(states))) / states  # a row for each life
+    failure_times[plan] = 4 * np.sqrt(stays.cumsum(axis=1))  # in years
+    by_one_pump = 100 * (1 - np.exp(-0.1 * failure_times[plan]))  # up to each failure
+    delivered[plan] = np.diff(by_one_pump, prepend=0) @ states  # summed over the stays
+
+for plan, amounts in delivered.items():
+    error = amounts.std() / np.sqrt(len(amounts))
+    print(f"{plan:17} {amounts.mean():6.2f} million m³ (standard error {error:.2f})")
+
+# %% [markdown]
+# ### With the library
+#
+# `cf.total_efficiency` follows the same chain, but integrates where we simulated. It takes the system,
+# the efficiency as a function of the state and the time, and a list of the failures to repair. Its
+# totals should lie within two or three standard errors of ours.
+
+# %% tags=["opening"]
+station = cf.KOutOfN(k=1, n=3, unit=cf.Weibull(shape=2, scale=4))
+
+
+def flow(working, t):
+    return 10 * working * np.exp(-0.1 * t)
+
+
+totals = [cf.total_efficiency(station, flow, repaired) for repaired in ([], [1], [2], [3])]
+for plan, total in zip(chains, totals, strict=True):
+    print(f"{plan:17} {total:6.2f} million m³")
+
+# %% [markdown]
+# The plot shows the output at each age, averaged over the first 10,000 simulated lives. The area under
+# a curve is that plan's total efficiency. Each repair lifts the curve, but at another age. The early
+# one adds the most area here, because the repaired pump is still young: it has longer to live, and it
+# moves more water.
+
+# %% tags=["opening"]
+years = np.linspace(0, 10, 61)
+for (plan, states), dashes in zip(chains.items(), ["-", "--", "-.", ":"], strict=True):
+    failures_so_far = (failure_times[plan][:10_000, :, None] <= years).sum(axis=1)
+    at_work = np.array([*states, 0])[failures_so_far]
+    plt.plot(years, flow(at_work, years).mean(axis=0), dashes, label=plan)
+plt.xlabel("Age of the station (years)")
+plt.ylabel("Mean output (million m³ a year)")
+plt.legend()
+plt.show()
+
+# %% [markdown]
+# ## Parameters
+#
+# The folded cell holds the values behind the numbered figures and tables, and behind the table of
+# plans and the map. The first group is the paper's. The short cells further down that call the library
+# have numbers of their own: change one of those, and that cell alone gives another result.
+
+# %% jupyter={"source_hidden": true} tags=["parameters"]
+# --- The paper's examples ---
 # units that must work, for each system
 k = [1, 2]
 # units in all, for each system
@@ -34,25 +143,23 @@ unit = [
 ]
 # output per unit of time in each state: level, decay and decay_per_failure
 efficiency = {"decay": 1, "decay_per_failure": 1}
+
+# --- Beyond the paper: more than one repair ---
 # a plan of your own to evaluate: the failures to repair
 repairs_at = None
 # most repairs that a plan may use
 repair_budget = 3
 # cost of a repair, in units of total efficiency
 repair_cost = 0
+
+# --- Units of measurement ---
 # unit of all times, and of bare rates
 time_unit = "h"
 
 # %% [markdown]
 # ## What held and what did not
-#
-# **What the paper gives you.** A measure of all that a k-out-of-n system delivers before it fails,
-# which extends mean life to systems whose output drops with each lost unit. Its two theorems give
-# that total with no repair and with one minimal repair, for any hazard, so that you can choose which
-# failure to repair.
 
 # %%
-import cofail as cf
 from cofail.papers.multistate_efficiency.claims import claims
 from cofail.papers.multistate_efficiency.example import Example
 from cofail.papers.multistate_efficiency.extension import Extension
@@ -64,98 +171,140 @@ report.verdicts()
 # %% [markdown]
 # ## Assumptions
 #
-# - There are $n$ like, independent units with hazard $\lambda(t)$. All start new.
-# - The **state** is the number $m$ of working units. Below $k$ the system has failed for good.
-# - In state $m$ at time $t$ it delivers $\phi_m(t)$ per unit of time: its **efficiency**.
-# - A **minimal repair** takes no time, and returns a failed unit to work at the age that it had.
+# The paper's model is that of the three pumps, for any $k$, $n$, hazard and efficiency.
 #
-# The paper has $\phi_m$ fall with age and with each failure. The computation needs neither.
-# Its examples have no unit of time; the axes here use `time_unit`.
+# - There are $n$ like units with hazard $\lambda(t)$. All start new, and they fail **independently**.
+# - Once fewer than $k$ work, the system has failed for good, and delivers nothing. The paper calls
+#   that state 0.
+# - In state $m$ at time $t$ it delivers $\phi_m(t)$ per unit of time. The paper has $\phi_m(t)$ fall
+#   with age and with each failure, though the computation needs neither.
 #
-# The cells below use the library as `import cofail as cf`, and `params` holds the values at the top.
-# Put a number of your own in any of them, and run on.
-# A unit can be any lifetime, such as `cf.Weibull(shape=2, scale=1)` or `cf.FromHazard(lambda t: t + 1)`.
-# An efficiency is any function of the working units and the time, such as
-# `lambda working, t: np.exp(-(6 - working) * t)`.
+# The paper does not treat dependent units. It is our library that lets a unit be any lifetime, and so
+# one of the other papers' models. For example, `cf.WeibullLoadSharing(rate=1, shape=2, load=3)` is a
+# pair whose survivor ages three times as fast. The dependence then lies inside each unit, and the $n$
+# units are still independent of each other.
+#
+# Reliability alone tells only whether the system works. The cell draws it for a system and for one of
+# its units (`sf` stands for survival function, another name for the reliability). It also prints their
+# mean lives. A mean life is called the **MTTF**, or mean time to failure, and is the area under the
+# reliability. Try the pair above as the `life`, or `cf.Weibull(shape=2, scale=1)`.
 
 # %% tags=["lesson"]
-lives = [block.lifetime for block in params.unit_blocks]
-systems = [cf.KOutOfN(k=k, n=n, unit=life) for k, n in params.sizes for life in lives]
-outputs = [params.efficiency.function(s.k, s.n) for s in systems]
+life = cf.FromHazard(lambda t: t + 1)
+system = cf.KOutOfN(k=2, n=5, unit=life)
+print(f"MTTF of one unit: {life.mean():.4f}, and of the system: {system.mean():.4f}")
 
-ax = systems[0].plot("sf", label=f"{systems[0].k} out of {systems[0].n}")
-ax = lives[0].plot("sf", ax=ax, label="one unit")
+ax = life.plot("sf", label="one unit")
+system.plot("sf", ax=ax, label=f"{system.k}-out-of-{system.n} system", linestyle="--")
+plt.show()
+
+# %% [markdown]
+# The efficiency adds how well it works. The paper's examples have no unit of time, so the axes below
+# take theirs from the parameter `time_unit`.
 
 # %%
-example = Example(params, systems, outputs)
-report.note_edit("the systems", example.is_edited)
+example = Example(params)
 picture = example.efficiency_functions(as_in_paper=report.is_paper)
-report.figure("figure-2.1", picture, "The efficiency in each state.")
+report.figure("figure-2.1", picture, example.efficiency_caption(as_in_paper=report.is_paper))
 
 # %% [markdown]
 # ## Total efficiency
 #
-# Let $T_a$ be the gap before failure $a$, and $S_a = T_1 + \dots + T_a$ the time of that failure.
+# ### With no repair
+#
+# Let $S_a$ be the time of failure number $a$, with $S_0 = 0$, and let $T_a = S_a - S_{a-1}$ be the gap
+# before it. During that gap $n-a+1$ units work. Failure $n-k+1$ stops the system.
 
 # %%
-caption = f"The life of the {example.shown.size} system, with no repair."
+caption = example.time_line_caption(with_repair=False)
 report.figure("figure-2.2", example.time_line(with_repair=False), caption)
 
 # %% [markdown]
-# One life delivers the area under the efficiency of whichever state it is in:
+# One life delivers the area $\Phi$ under the efficiency of whichever state it is in (the paper's
+# equation 2.1):
 #
-# $$ \Phi = \sum_{a=1}^{n-k+1} \int_{S_{a-1}}^{S_a} \phi_{n-a+1}(t)\,dt \tag{2.1} $$
+# $$ \Phi = \sum_{a=1}^{n-k+1} \int_{S_{a-1}}^{S_a} \phi_{n-a+1}(t)\,dt $$
 #
-# The **total efficiency** is its mean, $E[\Phi]$ (equation 2.2). With $\phi = 1$ that is the mean
-# life. Theorem 2.1 writes it as nested integrals over the joint density of the gaps. With $H$ the
-# cumulative hazard of a unit, that density is
+# The total efficiency is its mean, $E[\Phi]$. If every working state has $\phi_m(t) = 1$, then $\Phi$
+# is the time at which the system stops, and $E[\Phi]$ is its MTTF.
+#
+# To take the mean, the paper finds the joint density $f$ of the first $a$ gaps. For gaps
+# $t_1, \dots, t_a$, write $s_j = t_1 + \dots + t_j$, with $s_0 = 0$. Then
 #
 # $$ f(t_1, \dots, t_a) = \prod_{j=1}^{a} (n-j+1)\,\lambda(s_j)\,e^{-(n-j+1) [H(s_j) - H(s_{j-1})]} $$
 #
-# A minimal repair at failure $l$ leaves everything as it was a moment before. So one state is lived
-# through twice, and there is one gap more.
+# Each factor says that $n-j+1$ units all survive from $s_{j-1}$ to $s_j$, and that one of them then
+# fails. The paper's first theorem (Theorem 2.1) integrates each term of $\Phi$ against this density,
+# once over each gap.
+#
+# ### With one minimal repair
+#
+# Suppose that failure number $l$ is repaired. One state is then lived through twice, and there is one
+# gap more.
 
 # %%
-report.figure(
-    "figure-3.1", example.time_line(with_repair=True), "The same life, with one minimal repair."
-)
+caption = example.time_line_caption(with_repair=True)
+report.figure("figure-3.1", example.time_line(with_repair=True), caption)
 
 # %% [markdown]
-# $$ \Phi = \sum_{a=1}^{l} \int_{S_{a-1}}^{S_a} \phi_{n-a+1}(t)\,dt + \sum_{a=l+1}^{n-k+2} \int_{S_{a-1}}^{S_a} \phi_{n-a+2}(t)\,dt \tag{3.1} $$
+# After the repair, each gap has one more unit at work than it would have had (the paper's
+# equation 3.1):
 #
-# Theorem 3.1 gives the mean of this (equation 3.2), again as nested integrals, up to $n-k+2$ deep.
+# $$ \Phi = \sum_{a=1}^{l} \int_{S_{a-1}}^{S_a} \phi_{n-a+1}(t)\,dt + \sum_{a=l+1}^{n-k+2} \int_{S_{a-1}}^{S_a} \phi_{n-a+2}(t)\,dt $$
 #
-# We compute the same quantity as one integral, by asking which state the system is in at each time:
+# The second theorem (Theorem 3.1) takes the mean of this in the same way, over as many as $n-k+2$ gaps.
+#
+# ### The same total as one integral
+#
+# The library asks instead which state the system is in at each time:
 #
 # $$ E[\Phi] = \int_0^\infty \sum_{m=k}^{n} \phi_m(t)\,P(\text{state } m \text{ at } t)\,dt $$
 #
-# On the clock $H(t)$, state $m$ is left at the constant rate $m$, whatever the hazard. The state
-# probabilities are then those of a simple chain, in which a repair repeats one stage.
+# This is the area under the mean output, which we plotted for the three pumps. With no repair each unit
+# works at $t$ with chance $R(t)$, so the state is binomial:
 #
-# ## Results
+# $$ P(\text{state } m \text{ at } t) = \binom{n}{m} R(t)^m\,[1 - R(t)]^{n-m} $$
 #
-# The paper tries a rising, a constant and a falling hazard on two systems. It states the
-# efficiencies only for 2-out-of-5: $\phi_m(t) = e^{-(6-m)t}$. Its 1-out-of-4 tables follow from
-# $\phi_m(t) = e^{-(5-m)t}$, so that both systems start at $e^{-t}$. These are the defaults.
+# With repairs, it is the chance that the death chain, with its repeated stays, is in state $m$ when its
+# clock shows $H(t)$.
+#
+# The next cell tries the one repair at each failure in turn. It starts out with one of the paper's
+# examples (its Table 4.4). To see the MTTF under each plan, put `lambda working, t: 1` in place of the
+# second lambda, which is the efficiency. For an output that falls only gently, put
+# `lambda working, t: 0.95 ** (5 - working) * np.exp(-0.05 * t)` there, and see which repair is best.
 
 # %% tags=["lesson"]
-cases = list(zip(systems, outputs, strict=True))
-unrepaired = [cf.total_efficiency(s, output) for s, output in cases]
-repaired = [
-    [cf.total_efficiency(s, output, repairs_at=[failure]) for failure in range(1, s.n - s.k + 2)]
-    for s, output in cases
+system = cf.KOutOfN(k=2, n=5, unit=cf.FromHazard(lambda t: t + 1))
+plans = [[]] + [[failure] for failure in range(1, system.n - system.k + 2)]
+totals = [
+    cf.total_efficiency(system, lambda working, t: np.exp(-(6 - working) * t), plan)
+    for plan in plans
 ]
+for plan, total in zip(plans, totals, strict=True):
+    print(f"failure repaired: {plan[0] if plan else 'none':<4}  total: {total:.5f}")
+
+# %% [markdown]
+# ## Results
+#
+# The paper tries a 1-out-of-4 and a 2-out-of-5 system, each with a rising hazard $\lambda(t) = t + 1$,
+# a constant one $\lambda(t) = 1$, and a falling one $\lambda(t) = 0.8\,t^{-0.2}$. It states the
+# efficiencies of the 2-out-of-5 system: $\phi_m(t) = e^{-(6-m)t}$. For the other we infer
+# $\phi_m(t) = e^{-(5-m)t}$ from its tables, so that both systems start at $e^{-t}$. In all six of the
+# paper's tables, the first failure is the best one to repair.
+#
+# Each table below is for one system and one kind of unit in the parameters. Look down its last column
+# for the repair that gains most.
 
 # %%
-example.use_totals(unrepaired, repaired)
 example.show_tables(report)
 report.say(example.best_text())
 
 # %% [markdown]
 # ## Differences from the paper
 #
-# As evidence, each total is computed a second way, by solving differential equations for the state
-# probabilities.
+# A run with the paper's values holds each of its numbers, formulas and conclusions against our own, in
+# a list that we call the **ledger**. As a check on ourselves, such a run also computes each total a
+# second way, by solving differential equations for the chances of the states.
 
 # %%
 finish(params, report, lambda: claims(example))
@@ -168,41 +317,123 @@ finish(params, report, lambda: claims(example))
 # cofail run multistate_efficiency -f params/multistate_efficiency/pump_station.yaml --out my-run
 # ```
 #
-# `unit` takes any lifetime, written as in a system description. `cofail list multistate_efficiency`
-# explains every parameter.
+# The parameter `efficiency` has three parts. `level` is a state's output when new, and `proportional`
+# makes it $m/n$. `decay` is the rate at which the output fades with age, and each lost unit adds
+# `decay_per_failure` to that rate. `unit` takes any lifetime, written as in a system description.
+# `cofail list multistate_efficiency` explains every parameter.
 #
 # ## Beyond the paper: more than one repair
 #
 # *This section is ours, not the authors'.*
 #
-# A plan lists the failures to repair, counting repaired ones too. So the plan 1, 2 keeps all units
-# working until the third failure. With a budget of $r$ repairs there are $\binom{n-k+1+r}{r}$ plans.
-# We find the best exactly, by branch and bound, for up to 100 units and 20 repairs.
+# With several repairs, a plan lists the failures to repair, counting repaired ones too. So the plan 1, 2 keeps all units
+# working until the third failure. With a **budget** of at most $r$ repairs there are
+# $\binom{n-k+1+r}{r}$ plans. `cf.best_repairs` finds the best of them exactly, for up to 100 units and
+# 20 repairs, by passing over whole families of plans that cannot win.
+#
+# A repair may have a **cost**, counted in the same units as the total. The best plan then has the
+# highest total net of its costs. Raise the cost in this cell until no repair is worth making.
 
 # %% tags=["lesson"]
-cost = params.repair_cost
-best = {
-    budget: [cf.best_repairs(s, output, budget=budget, cost=cost) for s, output in cases]
-    for budget in range(1, params.repair_budget + 1)
-}
+system = cf.KOutOfN(k=2, n=5, unit=cf.Weibull(shape=2, scale=4))
+best = cf.best_repairs(system, lambda m, t: m * np.exp(-0.1 * t), budget=6, cost=1.2)
+print(f"failures to repair: {list(best.repairs_at) or 'none'}")
+print(f"total efficiency: {best.efficiency:.3f}, or {best.net:.3f} net of the repairs' cost")
 
 # %%
 ours = Extension(example)
-caption = f"The best plan for each budget, when a repair costs {cost:g}."
-report.table("repair-plans", ours.plans(best), caption, digits=6)
+caption = (
+    "The best plan for each budget, for the systems under Results, when a repair costs "
+    f"{params.repair_cost:g}."
+)
+alike = ["total efficiency", "net of cost"]
+report.table("repair-plans", ours.plans(), caption, digits=6, alike=alike)
 
 # %% [markdown]
-# Why should an early repair win? A repair buys one more stay in the state where it is made. A stay
-# in state $m$ lasts about $1/m$ on the hazard clock, so a late repair buys more time, and an early
-# one buys better time. With a constant hazard and no decay with age, the best state is the one with
-# the most output per working unit, $\phi_m / m$.
+# ### When is the first failure the one to repair?
 #
-# The map weighs the two effects for any hazard. Each failure takes away a fixed share of the output,
-# and output also decays exponentially with age.
+# A repair buys one more stay in the state where it is made. On the clock $H(t)$, a stay in state $m$
+# has the mean length $1/m$. So a late repair buys a longer stay. But where the output falls with age and
+# with each failure, an early repair buys a more productive one.
+#
+# With a constant hazard $\lambda$, and an output $\phi_m$ that does not fade with age, the extra stay
+# is worth exactly $\phi_m / (m\lambda)$. The best state to repeat is then the one with the most output
+# per working unit, $\phi_m / m$.
+#
+# The map weighs the two effects for any hazard. Each failure takes away a share $q$ of the output, and
+# the output also fades with age:
+#
+# $$ \phi_m(t) = (1 - q)^{n-m}\,e^{-d\,t/M} $$
+#
+# Here $M$ is the system's median life, the age by which half of such systems have stopped, and $d$ says
+# how fast the output fades in that time.
 
 # %%
-caption = (
-    f"Which failure to repair, for the {example.shown.size} system with the first kind of unit."
-)
-report.figure("best-repair-map", ours.best_failure_map(), caption)
+report.figure("best-repair-map", ours.best_failure_map(), ours.map_caption())
 report.say(ours.map_text())
+
+# %% [markdown]
+# ## Exercises
+#
+# 1. A 1-out-of-3 system has units with a constant hazard of 0.5 a year. Find its MTTF from the death
+#    chain, with no computer. Which one failure should be repaired to make it last longest, and what is
+#    the MTTF then?
+# 2. For a 2-out-of-5 system with $\lambda(t) = 0.8\,t^{-0.2}$, $\phi_m(t) = e^{-(6-m)t}$ and no repair,
+#    the paper prints a total efficiency of 0.21741 (its Table 4.6). Check that with NumPy, from the
+#    binomial chances of the states.
+# 3. A 2-out-of-5 system has units with a constant hazard. Each failure takes away a share $q$ of its
+#    output, which does not fade with age. How large must $q$ be for the first failure to be the best one
+#    to repair? Which failure is best when $q$ is a little smaller?
+#
+# ### Solutions
+
+# %% [markdown] jupyter={"source_hidden": true} tags=["solution"]
+# **Solution 1.** State $m$ is left at the rate $0.5\,m$, so a stay there lasts $2/m$ years on average.
+# The MTTF is the sum over the states 3, 2 and 1. A repair repeats one stay, and the longest is the last.
+# So if only the length of the life counts, repair the third failure.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution"]
+mean_stays = 1 / (0.5 * np.array([3, 2, 1]))
+trio = cf.KOutOfN(k=1, n=3, unit=cf.Exponential(rate=0.5))
+mttfs = [cf.total_efficiency(trio, lambda working, t: 1, [failure]) for failure in (1, 2, 3)]
+print(f"no repair: {mean_stays.sum():.4f} years by hand, {trio.mean():.4f} from cofail")
+for failure, stay, mttf in zip((1, 2, 3), mean_stays, mttfs, strict=True):
+    print(
+        f"repair failure {failure}: {mean_stays.sum() + stay:.4f} by hand, {mttf:.4f} from cofail"
+    )
+
+# %% [markdown] jupyter={"source_hidden": true} tags=["solution"]
+# **Solution 2.** The cumulative hazard is $H(t) = t^{0.8}$, which is a Weibull life with shape 0.8 and
+# scale 1. Weigh each state's efficiency by its binomial chance, add them, and integrate over time. The
+# result is well above the printed value. It lies a little below the 0.35329 that the same table prints
+# for a repair at the last failure, as the total with no repair does in the paper's other 2-out-of-5 tables.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution"]
+ages = np.linspace(0, 8, 40_001)
+alive = np.exp(-(ages**0.8))
+mean_output = sum(
+    ways * alive**m * (1 - alive) ** (5 - m) * np.exp(-(6 - m) * ages)
+    for m, ways in {5: 1, 4: 5, 3: 10, 2: 10}.items()  # ways to choose the m that work
+)
+area = np.sum((mean_output[1:] + mean_output[:-1]) / 2 * np.diff(ages))
+five = cf.KOutOfN(k=2, n=5, unit=cf.Weibull(shape=0.8, scale=1))
+exact = cf.total_efficiency(five, lambda working, t: np.exp(-(6 - working) * t))
+print(f"{area:.5f} by hand, {exact:.5f} from cofail")
+
+# %% [markdown] jupyter={"source_hidden": true} tags=["solution"]
+# **Solution 3.** The best state to repeat has the most output per working unit. After $j$ failures that
+# is $(1-q)^j / (5-j)$. The first failure is best if none of $j = 1, 2, 3$ beats the $1/5$ of $j = 0$,
+# that is, if $q \ge 1 - (1 - j/5)^{1/j}$ for each of them. The bound is highest at $j = 3$. So just below
+# it the best repair jumps from the first failure straight to the fourth, which is the last.
+
+# %% jupyter={"outputs_hidden": true, "source_hidden": true} tags=["solution"]
+lost = np.array([1, 2, 3])
+least_share = np.max(1 - (1 - lost / 5) ** (1 / lost))
+five = cf.KOutOfN(k=2, n=5, unit=cf.Exponential(rate=1))
+choices = {
+    share: cf.best_repairs(five, lambda working, t, q=share: (1 - q) ** (5 - working))
+    for share in (least_share - 0.001, least_share + 0.001)
+}
+print(f"by hand, the first failure is best from q = {least_share:.4f}")
+for share, choice in choices.items():
+    print(f"at q = {share:.4f}, cofail repairs failure {choice.repairs_at[0]}")

@@ -8,9 +8,8 @@ from scipy.integrate import solve_ivp
 from cofail.models.basic import FromHazard
 from cofail.models.efficiency import total_efficiency
 from cofail.models.structures import KOutOfN
-from cofail.papers import published
 from cofail.papers.multistate_efficiency.example import Case, Example
-from cofail.reporting.findings import CHANGES_A_RESULT, SLIP, found
+from cofail.reporting.findings import CHANGES_A_RESULT, OUR_ASSUMPTION, SLIP, found
 from cofail.reporting.formats import figure, percent, series
 from cofail.reporting.ledger import (
     CLOSE,
@@ -19,7 +18,6 @@ from cofail.reporting.ledger import (
     Claim,
     LedgerError,
     cases,
-    digits,
     formula,
     gap,
 )
@@ -48,13 +46,12 @@ def claims(example: Example) -> list[Claim]:
 
 
 def _table(case: Case) -> list[Claim]:
-    values, rows = published("multistate_efficiency")[case.number], []
-    results = zip(case.plans, values, case.totals, _by_forward_equations(case), strict=True)
-    for name, value, total, second_opinion in results:
-        if abs(second_opinion / total - 1) > FORMULA_TOLERANCE:
-            raise LedgerError(f"our two methods disagree on Table {case.number}, {name}")
-        evidence = f"Kolmogorov's forward equations give {second_opinion:.7f}."
-        if float(value) < float(values[0]):
+    printed, rows = case.against_printed(), []
+    for claim, second_opinion in zip(printed, _by_forward_equations(case), strict=True):
+        if abs(second_opinion / claim.computed - 1) > FORMULA_TOLERANCE:
+            raise LedgerError(f"our two methods disagree on {claim.item}")
+        evidence = f"Differential equations for the states' chances give {second_opinion:.7f}."
+        if claim.claimed < printed[0].claimed:
             evidence += (
                 " It is printed below the total with no repair, which a repair cannot cause."
             )
@@ -62,8 +59,7 @@ def _table(case: Case) -> list[Claim]:
             evidence += (
                 " The efficiencies are our inference: the paper states none for this system."
             )
-        item = f"Table {case.number}: {name}"
-        rows.append(digits(item, value, total, iterated=True, evidence=evidence))
+        rows.append(replace(claim, evidence=evidence))
     held = sum(claim.verdict == REPRODUCED for claim in rows)
     reason = f"The same computation reproduces {held} of this table's {len(rows)} entries."
     return [replace(claim, reason=reason) for claim in rows]
@@ -89,7 +85,8 @@ def _near_entries(rows: list[Claim]) -> str:
     return (
         f"{len(rows)} entries of {tables} are off by at most "
         f"{percent(max(map(_relative_gap, rows)))}, and the best repair stays the same. We infer "
-        "those tables' efficiencies, which the paper does not state, from their other entries."
+        "those tables' efficiencies, which the paper does not state, from their other entries, "
+        "and those agree with ours."
     )
 
 
@@ -147,9 +144,11 @@ def _theorems() -> list[Claim]:
             _nested_integrals([n - a + 1 for a in range(1, (n - k - 1) + 1)], top=n + 1),
             total_efficiency(triple, lambda m, t: np.exp((m - n - 1) * t)),
             reason=(
-                "In our copy the densities are defined for a up to n − k − 1, but the sum needs "
-                "them up to n − k + 1. The proof derives them for any a."
+                "In our copy the joint density is stated for up to n − k − 1 gaps, but the total "
+                "needs it for up to n − k + 1. The proof derives it for any number, and the tables "
+                "use them all."
             ),
+            is_step=True,
             evidence=f"The sum over the densities so defined, for k = {k} and n = {n}.",
         ),
         formula(
@@ -174,9 +173,11 @@ def _conclusions(example: Example) -> list[Claim]:
     best = series(sorted({case.best_repair for case in gentler}))
     loss = max(1 - case.totals[1] / case.totals.max() for case in gentler)
     reason = (
-        "The first is best for the paper's own efficiencies, and the authors may mean no more. "
-        f"With ones that meet the same conditions but fall gently, failure {best} is best, and "
-        f"repairing the first gives up to {percent(loss)} less."
+        "The authors conclude that the first failure is the one to repair when the efficiency "
+        "falls with age and with each failure. That is right in all their examples, and they may "
+        "mean no more. It is our reading that extends it to every such efficiency. With one that "
+        f"falls gently, failure {best} is best in the same systems, and repairing the first "
+        f"yields as much as {percent(loss)} less."
     )
     rows = [
         cases(
@@ -188,8 +189,9 @@ def _conclusions(example: Example) -> list[Claim]:
             "Conclusions: it is best for any efficiency that falls with age and with failures",
             [case.best_repair == 1 for case in gentler],
             "the same systems with φ_m(t) = 0.95^(5 − m) exp(−0.05 t)",
-            reason=f"We read the conclusion as a general rule. {reason}",
+            reason=reason,
+            is_assumed=True,
         ),
     ]
-    title = "The first failure is not always the best one to repair"
-    return found(rows, title, CHANGES_A_RESULT, lambda _: reason)
+    title = "If read as a general rule, the advice to repair the first failure has exceptions"
+    return found(rows, title, OUR_ASSUMPTION, lambda _: reason)

@@ -10,7 +10,7 @@ from cofail.models.efficiency import total_efficiency
 from cofail.models.repair_policy import RepairPlan, best_repairs, outputs_by_state
 from cofail.papers.multistate_efficiency.example import Example
 from cofail.reporting.charts import category_map
-from cofail.reporting.formats import percent
+from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.style import Picture
 
 _LOSSES, _DECAYS = np.linspace(0, 0.6, 121), np.linspace(0, 3, 41)
@@ -64,6 +64,16 @@ class Extension:
             ylabel="Decay of output with age (per median system life)",
             key="Best failure to repair",
             count=len(self.example.shown.states),
+        )
+
+    def map_caption(self) -> str:
+        case = self.example.shown
+        return (
+            f"Which one failure to repair, for the {case.size} system with units of "
+            f"{plain(case.unit.name)}. Its median life with no repair is "
+            f"{figure(case.system.median())} {plain(self.params.time_unit)}. The share $q$ runs "
+            f"across, from 0 to {percent(_LOSSES[-1])}, and $d$ runs up, from 0 to "
+            f"{figure(_DECAYS[-1])}. The colour at a point is the best failure to repair there."
         )
 
     def map_text(self) -> str:

@@ -62,14 +62,19 @@ class EfficiencyLaw(Section):
     decay: Annotated[Any, in_time_unit(_decays)] = 0
     decay_per_failure: Rate = 0
 
-    def function(self, k: int, n: int) -> Efficiency:
+    def terms(self, k: int, n: int) -> dict[int, tuple[float, float]]:
+        """Each state's output when new, and the whole rate at which that decays."""
         states = range(n, k - 1, -1)
         level = [m / n for m in states] if self.level == "proportional" else self.level
         levels, decays = (
             _for_states("level", level, states),
             _for_states("decay", self.decay, states),
         )
-        return lambda m, t: levels[m] * np.exp(-(decays[m] + self.decay_per_failure * (n - m)) * t)
+        return {m: (levels[m], decays[m] + self.decay_per_failure * (n - m)) for m in states}
+
+    def function(self, k: int, n: int) -> Efficiency:
+        terms = self.terms(k, n)
+        return lambda m, t: terms[m][0] * np.exp(-terms[m][1] * t)
 
 
 def _for_states(name: str, value: Any, states: range) -> dict[int, float]:
