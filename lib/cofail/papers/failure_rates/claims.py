@@ -101,7 +101,8 @@ def _conclusions(example: Example) -> list[Claim]:
         ),
         not_checkable(
             "Conclusions: use the equivalent rate for the block",
-            "This is advice. Its premises, equation 7 and the mean of the hazard, are reproduced.",
+            "This is advice. Its premises are reproduced: the equivalent rate gives the right "
+            "reliability at T, and is the mean of the hazard up to T.",
             kind=CONCLUSION,
         ),
     ]

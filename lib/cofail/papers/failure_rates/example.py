@@ -116,7 +116,7 @@ class Example:
     def unit_counts(self) -> list[int]:
         return sorted(
             {n for n in self.params.unit_counts if n >= self.params.needed}
-            | {self.block.n if self.is_set else 1}
+            | {self.block.n if self.is_set else self.needed}
         )
 
     def system_and_parts(self) -> Picture:
@@ -145,8 +145,12 @@ class Example:
             Panel(self.age_label, f"Hazard ({self.per})", lines, note.text, ylim=(0, None))
         )
 
+    def mtbf_curve(self) -> pd.DataFrame:
+        """Without the shortest intervals, whose MTBF would dwarf the rest."""
+        return self.curves[self.curves.index >= min(self.t[-1] / 100, self.params.interval)]
+
     def mtbf_and_mttf(self) -> Picture:
-        shown = self.curves[self.curves.index >= min(self.t[-1] / 100, self.params.interval)]
+        shown = self.mtbf_curve()
         lines = [
             Line("MTBF with maintenance", shown.index, shown.mtbf),
             Line("MTTF", shown.index, shown.mttf),

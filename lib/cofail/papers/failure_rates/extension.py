@@ -13,20 +13,25 @@ from cofail.models.maintenance import (
     rate_floor,
 )
 from cofail.models.structures import KOutOfN, Series
+from cofail.papers.failure_rates.captions import subject
 from cofail.papers.failure_rates.example import RATES, Example
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.extrapolation import extrapolation
-from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.style import Picture
 
 
 def error_of_mttf(needed: int, unit_counts: Sequence[int]) -> Picture:
-    ages, lines = np.geomspace(0.01, 10, 120), []
+    ages, long_run, equivalent = np.geomspace(0.01, 10, 120), [], []
     for n in unit_counts:
         table = failure_rates(KOutOfN(k=needed, n=n, unit=Exponential(rate=1)), ages)
-        lines.append(Line(f"n = {n}", ages, table.effective / table.pre_effective))
-    axes = "λT (unit failures per interval)", "1/MTTF over the true long-run rate"
-    return chart(Panel(*axes, lines, log="xy"))
+        long_run.append(Line(f"n = {n}", ages, table.effective / table.pre_effective))
+        equivalent.append(Line(f"n = {n}", ages, table.effective / table.equivalent))
+    axis = "λT (interval over a unit's mean life)"
+    return chart(
+        Panel(axis, "1/MTTF over the long-run rate", long_run, log="xy"),
+        Panel(axis, "1/MTTF over the equivalent rate", equivalent, log="x", ylim=(0, 3)),
+    )
 
 
 def typical_rate(example: Example) -> float:
@@ -122,6 +127,16 @@ class Extension:
                 log="xy",
                 ylim=(lowest / 5, None),
             )
+        )
+
+    def floors_caption(self) -> str:
+        example = self.example
+        shocks = self.typical_rate * np.array(self.params.shock_shares) * self.params.rate_scale
+        return (
+            f"The {RATES[self.measure]} against the interval, for {subject(example)}, and with a "
+            f"common shock at {series(figure(rate, 3) for rate in shocks)} {plain(example.per)}. "
+            "No curve can fall below the rate of its shock. An interval meets the target of "
+            f"{example.rate_text(self.target)} where its curve is at or under the grey line."
         )
 
     def intervals(self, shocked: Mapping[float, Series] | None = None) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from cofail.models.basic import Exponential
 from cofail.models.structures import KOutOfN
-from cofail.reporting.formats import figure, percent
+from cofail.reporting.formats import amount, figure, percent
 from cofail.reporting.report import Report
 from cofail.reporting.sawtooth import sawtooth_chart
 from cofail.reporting.style import Picture
@@ -24,9 +24,27 @@ _CASES = _PERFECT | {
 }
 
 
-def teeth(system: Any, mission: float) -> Picture:
+def teeth(system: Any, mission: float, unit: str = "test intervals") -> Picture:
     curve, mean = sawtooth(system, mission), average_unavailability(system, mission)
-    return sawtooth_chart(curve, mean, "test intervals")
+    return sawtooth_chart(curve, mean, unit)
+
+
+def teeth_caption(valve: Tested, beta: float, mission: float) -> str:
+    """For valves whose times are in years."""
+
+    def years(time: float) -> str:
+        return amount(figure(time), "years")
+
+    text = (
+        f"The unavailability over {years(mission)}, with β = {percent(beta)}. Each valve has an "
+        f"MTTF of {years(valve.unit.mean())}, {years(valve.interval)} between tests, a coverage "
+        f"of {percent(valve.coverage)} and a mean repair time of {years(valve.repair)}."
+    )
+    if valve.coverage and valve.first_tests[0] < mission:
+        text += " The curve climbs while failures lie hidden, and drops after a test."
+        if valve.coverage < 1:
+            text += " The failures that tests miss pile up, so it does not drop all the way."
+    return text
 
 
 def _simplified(k: int, n: int, exposure: float) -> float:
@@ -52,18 +70,20 @@ def simplified_over_exact() -> pd.DataFrame:
 
 def show_simplified_formulas(report: Report) -> None:
     ratios = simplified_over_exact()
+    shown = ratios.rename(columns=lambda x: f"λT = {x:g}")
     report.table(
         "simplified-formulas",
-        ratios.rename(columns=lambda x: f"λT = {x:g}").rename_axis("group").reset_index(),
-        f"The simplified formula over the exact mean, for β = {percent(_BETA)} and {_TESTS} tests.",
+        shown.rename_axis("group").reset_index(),
+        f"The simplified formula over the exact mean, for β = {percent(_BETA)} and {_TESTS} tests. "
+        "Below 1, the formula is too hopeful. “2 of 3” means that two of three units must work.",
         digits=3,
+        alike=list(shown),
     )
     errors = (ratios.loc[list(_PERFECT)] - 1).abs().max()
     report.say(
         f"With perfect tests the formulas are within {percent(_CLOSE)} up to "
         f"λT = {errors.index[errors <= _CLOSE].max():g}. Beyond that they overstate, by up to "
         f"{figure(ratios.max(axis=None), 2)} times here. What they leave out matters more, and "
-        "errs "
-        "on the unsafe side: with tests that find 90% of failures, they give as little as "
+        "errs on the unsafe side: with tests that find 90% of failures, they give as little as "
         f"{percent(ratios.iloc[-1].min())} of the true mean."
     )

@@ -29,7 +29,9 @@ class Schema(Parameters):
     system: Description | None = Field(
         None, description="your system, or its YAML file, in place of those units"
     )
-    interval: Duration = Field(1350, description="maintenance interval T")
+    interval: Duration = Field(
+        1350, description="maintenance interval T, the time between overhauls"
+    )
     unit_counts: Grid[Units] = Field([1, 2, 3, 4, 5], description="numbers of units to compare")
     horizon: Duration | None = Field(
         None, description="end of the time axes; from the system's life if null"
