@@ -1,4 +1,5 @@
 # Point `data` at your file, and `columns` at its headings. This file's data are synthetic.
+# Both times are a unit's life, counted from the pair's start; neither is the gap between failures.
 format: 1
 data: ../data/synthetic_pairs.csv
 columns: {time1: time1, time2: time2, failed1: failed1, failed2: failed2}

@@ -30,6 +30,11 @@ def fit_marshall_olkin(
 ) -> Fit:
     """Fit `MarshallOlkin`. Two failures at the same time count as one common shock.
 
+    ``time1`` and ``time2`` are the lives of unit 1 and unit 2, both counted from the pair's start;
+    ``failed`` False marks one as right-censored. They are not the time u of the first failure and
+    the further time w to the second, which would be fitted without a warning, and wrongly. Give u
+    to the unit that failed first, and u + w to the other.
+
     The likelihood gives ties a probability where the other pair models give a density, so its
     AIC cannot be compared with theirs.
     """
@@ -88,7 +93,13 @@ def fit_freund(
     failed2: ArrayLike | None = None,
     count: ArrayLike | None = None,
 ) -> Fit:
-    """Fit `Freund`, with unequal units. A tie takes the mean density of its two possible orders."""
+    """Fit `Freund`, with unequal units. A tie takes the mean density of its two possible orders.
+
+    ``time1`` and ``time2`` are the lives of unit 1 and unit 2, both counted from the pair's start;
+    ``failed`` False marks one as right-censored. They are not the time u of the first failure and
+    the further time w to the second, which would be fitted without a warning, and wrongly. Give u
+    to the unit that failed first, and u + w to the other.
+    """
     data = PairData.checked(time1, time2, failed1, failed2, count)
     if obstacle := data.obstacle():
         return Fit.without_estimate(_FREUND, obstacle)

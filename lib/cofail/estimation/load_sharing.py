@@ -45,6 +45,11 @@ def fit_weibull_load_sharing(
 ) -> Fit:
     """Fit `WeibullLoadSharing` to each unit's time; ``failed`` False marks it right-censored.
 
+    ``time1`` and ``time2`` are the two units' lives, both counted from the pair's start, in either
+    order. They are not the paper's (u, w), the time of the first failure and the further time to
+    the second: for those, pass ``u`` and ``u + w``. Any two positive times could be lives, so
+    (u, w) is fitted without a warning, and wrongly.
+
     A row stands for ``count`` like pairs. ``shape=1`` holds the units exponential, and ``load=1``
     holds them independent. The likelihood is that of the two labelled times, as for the other
     pair models; the paper's, of the ordered times, is twice as large for each pair.
@@ -52,6 +57,14 @@ def fit_weibull_load_sharing(
     >>> fit = fit_weibull_load_sharing([1, 5, 2], [2, 3, 5], shape=1)
     >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['load']:.3f}")
     converged 0.250 2.000
+
+    The same three pairs as (u, w), converted and then not:
+
+    >>> u, w = np.array([1, 3, 2]), np.array([1, 2, 3])
+    >>> for second in (u + w, w):
+    ...     print(f"{fit_weibull_load_sharing(u, second, shape=1).params['load']:.3f}")
+    2.000
+    5.000
     """
     data = PairData.checked(time1, time2, failed1, failed2, count)
     given = {"shape": shape, "load": load}

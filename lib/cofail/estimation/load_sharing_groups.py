@@ -141,6 +141,10 @@ def fit_load_sharing_groups(
     ``needed`` only chooses the ``model``. The likelihood is that of labelled units, and for pairs
     is that of `fit_weibull_load_sharing` with load = 2**power.
 
+    Each ``time`` is a unit's whole life, and not the gap since the failure before it. Gaps would be
+    fitted without a warning, and wrongly, so add them up within each group first: a pair whose
+    first failure is at u, and whose second is w later, has the times u and u + w.
+
     >>> fit = fit_load_sharing_groups([*"aabbcc"], [1, 2, 3, 5, 2, 5], [1] * 6, units=2, shape=1)
     >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['power']:.3f}")
     converged 0.250 1.000
