@@ -113,9 +113,10 @@ def _estimators() -> list[Claim]:
             printed.independent_score(u, w, 0.8, 2.0),
             slopes(0.8, 2.0, 1.0)["λ"],
             reason=(
-                "In our copy the score for λ at φ = 1 has n where 2n belongs. The estimator "
-                "derived from it is right."
+                "In our copy the score for λ at φ = 1, which is the derivative of the "
+                "log-likelihood, has n where 2n belongs. The estimator derived from it is right."
             ),
+            is_step=True,
         ),
         formula(
             "Estimators: score for β at φ = 1",

@@ -12,6 +12,7 @@ from cofail.papers.shared import example_unit
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure, series
+from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
 
 _CLAIMED = 1e-3
@@ -59,6 +60,30 @@ class Extension:
             ),
         )
 
+    def caption(self) -> str:
+        group = self.first
+        return (
+            f"What independence promises, and what a {group.k}-out-of-{group.n} group delivers "
+            f"with {self._loads()}, at β = {series(f'{shape:g}' for shape in self.groups)}. On the "
+            "left, a curve below the diagonal means that independence promises too much. On the "
+            "right, the height is the factor by which the promised chance of failure must be "
+            "multiplied."
+        )
+
+    def _loads(self) -> str:
+        loads = [figure(load, 3) for load in self.first.loads]
+        return f"the load factor{'s' * (len(loads) > 1)} {series(loads)}"
+
+    def show_table(self, report: Report) -> None:
+        table = self.table()
+        errors = [figure(g.error, 1) if g.error else "exact" for g, _ in self.groups.values()]
+        caption = (
+            "The group with and without load sharing. The numerical error is an estimate of the "
+            "largest error in the computed reliability."
+        )
+        layout = table.assign(**{"numerical error": errors})
+        report.table("group", table, caption, layout=layout, alike=list(table.columns[1:3]))
+
     def table(self) -> pd.DataFrame:
         unit = example_unit(self.params, "rate")
         rows = [
@@ -87,7 +112,6 @@ class Extension:
             for shape, factor in zip(self.groups, factors, strict=True)
         )
         return (
-            f"Take a {group.k}-out-of-{group.n} group whose load factors are "
-            f"{series(figure(x, 3) for x in group.loads)} as its units fail. Where independence "
+            f"Take a {group.k}-out-of-{group.n} group with {self._loads()}. Where independence "
             f"promises a failure probability of {_CLAIMED:g}, the truth is **{series(results)}**."
         )

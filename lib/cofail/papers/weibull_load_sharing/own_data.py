@@ -11,7 +11,7 @@ from cofail.estimation.rivals import INDEPENDENT, SHARING, rival_fits
 from cofail.papers.own_data import OwnRecords
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.reporting.fits import show_parameters, status_list
-from cofail.reporting.formats import percent
+from cofail.reporting.formats import figure, percent, series
 from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import fits_over_data, observed_span
 from cofail.reports.field_data.kinds import records_of
@@ -46,11 +46,13 @@ class OwnData(OwnRecords):
             self.ranking.reset_index(),
             "The models by AIC, best first. Marshall-Olkin is left out: it gives ties a "
             "probability where the others give a density.",
-            digits=5,
+            digits=3,
+            alike=["loglik", "aic", "delta_aic"],
         )
         caption = (
             f"Each fit, with its {percent(level)} band, over the Kaplan-Meier estimate for the "
-            "pair in parallel."
+            f"pair in parallel, from {figure(self.data.count.sum())} pairs. A model that suits the "
+            f"data follows the steps.{self._drawn_with()}"
         )
         what = "Reliability of the pair"
         picture = fits_over_data(self.fits, self.data.observed(), what, self.unit, level)
@@ -61,4 +63,12 @@ class OwnData(OwnRecords):
                 "data-reliability",
                 band,
                 f"Reliability of the pair under the best model by AIC, {self.ranking.index[0]}.",
+                digits=3,
+                alike=["reliability", "low", "high"],
             )
+
+    def _drawn_with(self) -> str:
+        if (fit := self.fits[SHARING]).model is None:
+            return ""
+        values = series(f"{name} {figure(value, 3)}" for name, value in fit.params.items())
+        return f" The load-sharing curve has {values}; the table of estimates has the others'."

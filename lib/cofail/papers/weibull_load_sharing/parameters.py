@@ -25,22 +25,29 @@ Load = Annotated[Number, Field(ge=0.01, le=100)]
 
 
 class Schema(StudyParameters):
-    rate: PositiveRate = Field(1, description="λ, one over the Weibull scale")
-    shapes: Grid[Shape] = Field([0.5, 1, 2], description="shapes β; one table each")
-    loads: Grid[Load] = Field([0.3, 0.5, 1, 3], description="load factors φ")
+    rate: PositiveRate = Field(1, description="λ, one over the Weibull scale of a unit's life")
+    shapes: Grid[Shape] = Field(
+        [0.5, 1, 2], description="Weibull shapes β; the study has a table for each"
+    )
+    loads: Grid[Load] = Field(
+        [0.3, 0.5, 1, 3], description="load factors φ: how many times as fast the survivor ages"
+    )
     sizes: Grid[Annotated[Whole, Field(ge=3, le=100_000)]] = Field(
-        [20, 50], description="pairs in a sample"
+        [20, 50], description="sample sizes n: the number of pairs in a sample"
     )
     reliabilities: Grid[Share] = Field(
-        [0.5, 0.6, 0.7, 0.8, 0.9], description="true R(t) at which it is estimated"
+        [0.5, 0.6, 0.7, 0.8, 0.9], description="true reliabilities R(t) that the study estimates"
     )
     replicates: Whole = Field(
-        10_000, ge=2, le=MAX_REPLICATES, description="samples in each cell of the study"
+        10_000,
+        ge=2,
+        le=MAX_REPLICATES,
+        description="samples drawn for each shape, load factor and sample size",
     )
     group_k: Whole = Field(2, ge=1, description="units that must work in the larger group")
     group_n: Whole = Field(4, ge=1, le=100, description="units in that group")
     group_loads: Listed[Load] | None = Field(
-        None, description="its load factors, from n survivors down to k; n/m if null"
+        None, description="its load factors, from all working to group_k; units/survivors if null"
     )
 
     def _read(self, path: str, **options: Any) -> Any:

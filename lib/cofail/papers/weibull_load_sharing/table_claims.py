@@ -1,39 +1,56 @@
 """The paper's 240 table entries, and the five conclusions that it draws from them."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cofail.numerics.arrays import Array
-from cofail.papers.weibull_load_sharing.study import CELL, impossible
 from cofail.reporting import ledger
 from cofail.reporting.findings import CHANGES_A_RESULT, OUR_ASSUMPTION, found
 from cofail.reporting.formats import figure, series
 from cofail.reporting.ledger import ASSUMED_REPLICATES, FEWER_REPLICATES, Claim
 
+CELL = ["shape", "load", "n", "reliability"]
 # For each case, how far it lies on the conclusion's side, and the standard error of that.
 Margins = tuple[Array, Array]
+# The fourth conclusion: a shape, and the side of the others on which its error lies.
+_EXTREMES = {"4, MSE is least at β = 1": (1, -1), "4, MSE is greatest at β = 2": (2, 1)}
+
+
+def impossible(cells: pd.DataFrame) -> pd.Series:
+    """The printed cells whose squared bias exceeds their mean squared error."""
+    return cells.printed_bias.astype(float) ** 2 > cells.printed_mse.astype(float)
+
+
+def disputed(cells: pd.DataFrame, replicates: int) -> pd.DataFrame:
+    """For each cell, whether the ledger's rows for its two printed values differ."""
+    verdicts = {
+        f"printed_{name}": [
+            _entry(cell, name, replicates).verdict == ledger.DIFFERS
+            for cell in _annotated(cells).to_dict("records")
+        ]
+        for name in ("bias", "mse")
+    }
+    return pd.DataFrame(verdicts, cells.index)
 
 
 def table_claims(cells: pd.DataFrame, replicates: int) -> list[Claim]:
     """``cells`` is the study with the printed values beside it, at ``replicates`` to a cell."""
-    cells = cells.assign(
-        table=1 + cells.groupby("shape", sort=False).ngroup(), is_impossible=impossible(cells)
-    )
+    cells = _annotated(cells)
     entries = [
         _entry(cell, name, replicates)
         for cell in cells.to_dict("records")
         for name in ("bias", "mse")
     ]
-    explained = {claim.item for claim, most in entries if most >= FEWER_REPLICATES}
     rows = found(
-        [claim for claim, _ in entries],
+        entries,
         "Some entries agree only if the paper ran fewer replicates",
         OUR_ASSUMPTION,
         _near_misses,
-        where=lambda claim: claim.item in explained,
+        where=lambda claim: claim.is_assumed,
     )
     rows = found(
         rows,
@@ -41,22 +58,38 @@ def table_claims(cells: pd.DataFrame, replicates: int) -> list[Claim]:
         CHANGES_A_RESULT,
         lambda differing: _far_misses(differing, cells),
     )
-    return rows + found(
+    conclusions = found(
         _conclusions(cells.set_index(CELL)),
+        "A conclusion holds on average, though not cell by cell",
+        OUR_ASSUMPTION,
+        lambda differing: (
+            f"On our reading, which is cell by cell, this fails: {_statements(differing)}. It "
+            "holds for the tables' averages, which may be all that the authors meant."
+        ),
+        where=lambda claim: claim.is_assumed,
+    )
+    return rows + found(
+        conclusions,
         "Some conclusions about bias and error do not carry over",
         CHANGES_A_RESULT,
         lambda differing: (
-            "The recomputed tables do not bear out these statements: "
-            f"{'; '.join(_statement(claim) for claim in differing)}."
+            "The authors draw them from the printed tables. The recomputed tables do not bear out "
+            f"these: {_statements(differing)}."
         ),
     )
 
 
-def _entry(cell: dict[str, Any], name: str, replicates: int) -> tuple[Claim, float]:
-    """An entry's row, and the most replicates that the paper can have run if the two agree."""
+def _annotated(cells: pd.DataFrame) -> pd.DataFrame:
+    return cells.assign(
+        table=1 + cells.groupby("shape", sort=False).ngroup(), is_impossible=impossible(cells)
+    )
+
+
+def _entry(cell: dict[str, Any], name: str, replicates: int) -> Claim:
     printed, ours, error = cell[f"printed_{name}"], cell[name], cell[f"{name}_se"]
     distance = abs(float(printed) - ours) - ledger.last_digit(printed)
     excess = (max(distance, 0) / (ledger.STANDARD_ERRORS * error)) ** 2 - 1
+    # The most replicates that the paper can have run, if the two are to agree.
     most = math.floor(replicates / excess) if excess > 0 else math.inf
     reason = (
         f"It would agree if the paper ran {most:,} replicates or fewer."
@@ -65,7 +98,7 @@ def _entry(cell: dict[str, Any], name: str, replicates: int) -> tuple[Claim, flo
     )
     if cell["is_impossible"]:
         reason = "This cell's printed bias² exceeds its printed MSE, which no sample can give."
-    claim = ledger.simulated(
+    return ledger.simulated(
         f"Table {cell['table']}: {'MSE' if name == 'mse' else name} at φ = {cell['load']:g}, "
         f"n = {cell['n']}, R = {cell['reliability']:g}",
         printed,
@@ -76,8 +109,8 @@ def _entry(cell: dict[str, Any], name: str, replicates: int) -> tuple[Claim, flo
             f"Our standard error is {error:.2g}; the tolerance assumes that the paper ran "
             f"{ASSUMED_REPLICATES:,} replicates."
         ),
+        is_assumed=most >= FEWER_REPLICATES,
     )
-    return claim, most
 
 
 def _by_table(rows: list[Claim]) -> str:
@@ -112,6 +145,10 @@ def _far_misses(rows: list[Claim], cells: pd.DataFrame) -> str:
     )
 
 
+def _statements(rows: list[Claim]) -> str:
+    return "; ".join(map(_statement, rows))
+
+
 def _statement(claim: Claim) -> str:
     text = claim.item.split(", ", 1)[1].replace("too low", "the estimate is too low")
     return f"{text} (true in {claim.computed:.0f} of {claim.claimed:.0f} cases)"
@@ -136,8 +173,23 @@ def _conclusions(cells: pd.DataFrame) -> list[Claim]:
             claim = ledger.simulated_cases(
                 item, margin, error, test, reason=reason, evidence=evidence
             )
-        rows.append(claim)
+        rows.append(_with_averages(claim, cells, *_EXTREMES[name]) if name in _EXTREMES else claim)
     return rows
+
+
+def _with_averages(claim: Claim, cells: pd.DataFrame, shape: float, sign: int) -> Claim:
+    """The fourth conclusion names no cell, so it can as fairly be read of whole tables."""
+    # The mean of standard errors bounds that of the mean, however the cells are correlated.
+    means = cells.groupby("shape")[["mse", "mse_se"]].mean()
+    own, others = means.loc[shape], means.drop(index=shape)
+    errors = np.hypot(own.mse_se, others.mse_se)
+    holds = bool((sign * (own.mse - others.mse) > ledger.STANDARD_ERRORS * errors).all())
+    averages = series(f"{figure(mse, 2)} at β = {each:g}" for each, mse in means.mse.items())
+    reason = (
+        f"On our reading, which is cell by cell, it does not hold. Of the tables' averages it "
+        f"{'does' if holds else 'does not either'}: ours are {averages}."
+    )
+    return replace(claim, reason=reason, is_assumed=holds)
 
 
 def _tests(cells: pd.DataFrame) -> dict[str, tuple[Margins, str, bool]]:
@@ -166,14 +218,13 @@ def _tests(cells: pd.DataFrame) -> dict[str, tuple[Margins, str, bool]]:
             steps(cells, "mse", "reliability", falls),
             "steps in R that lower the MSE",
         ),
-        "4, MSE is least at β = 1": (
-            beyond_the_others(1, falls),
-            "cells in which β = 1 has the least",
-        ),
-        "4, MSE is greatest at β = 2": (
-            beyond_the_others(2, rises),
-            "cells in which β = 2 has the greatest",
-        ),
+        **{
+            name: (
+                beyond_the_others(shape, sign),
+                f"cells in which β = {shape} has the {'greatest' if sign == rises else 'least'}",
+            )
+            for name, (shape, sign) in _EXTREMES.items()
+        },
     }
     tendencies = {
         "3, bias shrinks with n": (
