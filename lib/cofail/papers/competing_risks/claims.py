@@ -14,7 +14,7 @@ from cofail.papers.competing_risks import printed
 from cofail.papers.competing_risks.example import Example, equal_freund
 from cofail.papers.competing_risks.simulation import lifetimes, share_and_error, simulate
 from cofail.reporting.findings import SLIP, found
-from cofail.reporting.formats import series
+from cofail.reporting.formats import figure, series
 from cofail.reporting.ledger import (
     CONCLUSION,
     REPRODUCED,
@@ -23,21 +23,27 @@ from cofail.reporting.ledger import (
     LedgerError,
     cases,
     formula,
+    gap,
     not_checkable,
 )
 
 _TIMES = np.array([1, 0.1, 0.5, 2, 5])
 _SLIPS = {
     "2, the sum": (
-        "In our copy, the sum in equation 2 has −λ₂ for +λ₂ in the exponent of the common shock's "
-        "term."
+        "In our copy, the sum that leads to unit 1's density (equation 2) has −λ₂ for +λ₂ in the "
+        "exponent of the common shock's term."
     ),
     "3, the sum": (
-        "In our copy, the sum in equation 3 has −λ₂ for +λ₂ in the common shock's term, and "
-        "integrates over unit 2's time where unit 1's belongs."
+        "In our copy, the sum that leads to unit 2's density (equation 3) has −λ₂ for +λ₂ in the "
+        "common shock's term, and integrates over unit 2's time where unit 1's belongs."
     ),
-    "15, unit 2 first": "In our copy, the second branch of equation 15 lacks the primes on λ₁′.",
+    "15, unit 2 first": (
+        "In our copy, the joint density of the load-sharing pair (equation 15) has λ₁ for λ₁′ "
+        "where unit 2 fails first."
+    ),
 }
+_FUNCTIONS = {"sf": "survival", "pdf": "density", "hazard": "hazard"}
+_LIVES = {"joint": "both units, to t and 2t", "system": "the system"}
 
 
 def claims(example: Example) -> list[Claim]:
@@ -68,11 +74,16 @@ def claims(example: Example) -> list[Claim]:
 
 
 def _slips(rows: list[Claim]) -> str:
-    numbers = series(claim.item.split("equation ")[1].split(",")[0] for claim in rows)
-    return (
-        f"Equations {numbers} have a sign, a variable or a prime out of place. The results that "
-        "the paper derives from them are reproduced."
-    )
+    slips = " ".join(claim.reason.replace("In our copy, the", "The") for claim in rows)
+    return f"{slips} The results that the paper derives from these steps are reproduced."
+
+
+def _in_words(quantity: str) -> str:
+    name, function = quantity.rsplit(" ", 1)
+    if name.startswith(("net", "crude")):
+        kind, cause = name.split()
+        return f"the {kind} {_FUNCTIONS[function]} of cause {cause}"
+    return f"the {_FUNCTIONS[function]} of {_LIVES.get(name, name)}"
 
 
 def _library(example: Example, pair: Pair, quantity: str, t: Array) -> Array:
@@ -96,8 +107,8 @@ def _equations(
         if abs(share - survival) > STANDARD_ERRORS * error:
             raise LedgerError(f"the library and the simulation disagree on {section}, {name}")
         evidence = (
-            f"Compared as {quantity}, at rates of our choice. Survival to t = 1 is {survival:.4f} "
-            f"by the library, and {share:.4f} ± {error:.4f} by simulation."
+            f"Compared as {_in_words(quantity)}, at rates of our choice. Survival to t = 1 is "
+            f"{survival:.4f} by the library, and {share:.4f} ± {error:.4f} by simulation."
         )
         rows.append(
             formula(
@@ -106,6 +117,7 @@ def _equations(
                 _library(example, pair, quantity, _TIMES),
                 reason=_SLIPS.get(label, ""),
                 evidence=evidence,
+                is_step=label in _SLIPS,
             )
         )
     return rows
@@ -121,7 +133,12 @@ def _with_unlike_units(
         unlike = formula(claim.item, values, _library(example, pair, quantity, _TIMES))
         remark = " It is judged for identical units, as section 4 assumes"
         if claim.verdict == REPRODUCED and unlike.verdict != REPRODUCED:
-            remark += ", and as it stands in our copy does not extend to others"
+            remark += (
+                ", and as it stands in our copy does not extend to others. With λ₁, λ₂, λ₁′ and "
+                f"λ₂′ at {series(map(figure, rates))}, its value at the worst point "
+                f"{gap(unlike.claimed, unlike.computed)}. The notebook gives the form for unlike "
+                "units"
+            )
         noted.append(replace(claim, evidence=f"{claim.evidence}{remark}."))
     return noted
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,11 @@ def equal_freund(shared: float, alone: float) -> Freund:
 
 def own_unit(params: Schema) -> str:
     return example_unit(params, "rate1 rate2 rate12 shared_rate alone_rate series_rate")
+
+
+def mean_columns(causes: pd.DataFrame) -> list[str]:
+    """The columns of a `cause_table` that hold mean lives."""
+    return [name for name in causes if name.startswith(("net mean", "crude mean", "MTTF"))]
 
 
 def outline() -> Block:
@@ -102,18 +108,25 @@ class Example:
         tables = {name: cause_table(risks, self.unit) for name, risks in self.risks.items()}
         return pd.concat(tables, names=["model"]).reset_index(level=0)
 
-    def shock_sweep(self) -> Picture:
+    @cached_property
+    def more_shock(self) -> list[MarshallOlkin]:
+        """Pairs that divide the same total rate of each unit in different ways."""
         totals = np.array([self.params.rate1, self.params.rate2]) + self.params.rate12
-        pairs = [
+        return [
             MarshallOlkin(rate1=totals[0] - common, rate2=totals[1] - common, rate12=common)
             for common in totals.min() * np.array(self.params.common_shares)
         ]
-        return sweep(pairs, self.single, self.t, self.unit)
+
+    @cached_property
+    def more_load(self) -> list[Freund]:
+        rate = self.params.shared_rate
+        return [equal_freund(rate, factor * rate) for factor in self.params.load_factors]
+
+    def shock_sweep(self) -> Picture:
+        return sweep(self.more_shock, self.single, self.t, self.unit)
 
     def load_sweep(self) -> Picture:
-        rate = self.params.shared_rate
-        pairs = [equal_freund(rate, factor * rate) for factor in self.params.load_factors]
-        return sweep(pairs, self.single, self.t, self.unit)
+        return sweep(self.more_load, self.single, self.t, self.unit)
 
     def two_hazards(self) -> Picture:
         risks, t, lines = self.risks["Freund"], self.t, []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -12,11 +13,12 @@ from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.dependent_risks import COMMON_SHOCK, CommonShockRisks, CopulaRisks
 from cofail.models.pairs import GeneralMarshallOlkin
 from cofail.models.structures import Parallel
+from cofail.papers.competing_risks import captions
 from cofail.papers.competing_risks.example import net_and_crude, own_unit
 from cofail.papers.competing_risks.parameters import Schema
 from cofail.papers.shared import time_grid
 from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.style import Picture
 
 _ERROR, _SHOCK = "apparent / true", "Common shock"
@@ -55,6 +57,33 @@ class Extension:
     def wearing_units(self) -> Picture:
         t = time_grid(self.wearing, self.params.horizon)
         return net_and_crude(self.wearing, t, own_unit(self.params))
+
+    def wearing_caption(self) -> str:
+        unit, pair, single = own_unit(self.params), self.wearing.net("A"), self.wearing.net("B")
+        units: tuple[Any, ...]
+        if isinstance(pair, GeneralMarshallOlkin):
+            units = pair.shock1, pair.shock2, single
+            common = f"The common shock has the rate {figure(pair.shock12.rate)} per {plain(unit)}."
+        else:
+            assert isinstance(pair, Parallel)
+            units, common = (*pair.units, single), "There is no common shock."
+        shapes = series(dict.fromkeys(figure(life.shape) for life in units))
+        return (
+            f"Units 1, 2 and 3 fail by themselves after Weibull times of shape {shapes}, with "
+            f"means of {series(figure(life.mean()) for life in units)} {plain(unit)}. "
+            f"{common} {captions.net_against_crude(self.wearing, unit)}"
+        )
+
+    def ties_caption(self) -> str:
+        which = (
+            "the system with Weibull units" if self.independent is self.wearing else "your system"
+        )
+        ties = series(f"{kind} at {list(models)[-1]}" for kind, models in self.dependent.items())
+        return (
+            f"The net survival of cause {plain(self.cause)} of {which}, under the strongest tie of "
+            f"each kind: {ties}. The gap between the solid and the dashed curve is the error of "
+            "assuming independence. The shaded band is all that the records can tell."
+        )
 
     def _tied(self) -> Mapping[str, Mapping[float, Risks]]:
         causes, p = self.independent.causes, self.params

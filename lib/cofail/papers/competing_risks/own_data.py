@@ -3,17 +3,21 @@
 import pandas as pd
 
 from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
+from cofail.estimation.fit import Fit
 from cofail.estimation.rivals import AS_GIVEN, WEIBULL
+from cofail.papers.competing_risks import captions
+from cofail.papers.competing_risks.example import mean_columns
 from cofail.papers.competing_risks.parameters import Schema
 from cofail.papers.own_data import OwnRecords
 from cofail.reporting.causes import best_removal, cause_table, net_and_crude
 from cofail.reporting.fits import show_parameters, status_list
-from cofail.reporting.formats import percent
+from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import causes_over_data, observed_span
 from cofail.reports.field_data.kinds import records_of
 
 __all__ = ["OwnData", "example_or_own"]
+_MOST_LAWS_NAMED = 4
 
 
 def example_or_own(params: Schema) -> pd.DataFrame:
@@ -38,12 +42,39 @@ class OwnData(OwnRecords):
             + status_list(self.fit.causes or {"all causes": self.fit})
         )
 
+    @property
+    def _fitted(self) -> dict[str, Fit]:
+        return {cause: fit for cause, fit in self.fit.causes.items() if fit.model}
+
+    def _laws(self) -> str:
+        if len(self._fitted) > _MOST_LAWS_NAMED:
+            return "The fitted net lives are those in the table of estimates."
+        laws = (
+            f"{plain(cause)} ({type(fit.model).__name__}, "
+            f"{', '.join(f'{name} {figure(value)}' for name, value in fit.params.items())})"
+            for cause, fit in self._fitted.items()
+        )
+        return f"With times in {plain(self.unit)}, the fitted net lives are {series(laws)}."
+
+    def probability_caption(self) -> str:
+        return (
+            f"A probability plot, with {percent(self.params.level)} confidence bands. "
+            f"{self._laws()} The axes are stretched so that a Weibull life is a straight line, "
+            "which is steeper for a larger shape. Look for points that bend away from their line."
+        )
+
     def show_fit(self, report: Report) -> None:
         level = self.params.level
         self.introduce(report)
         if self.fit.causes:
             show_parameters(report, self.fit.causes, level, of="cause")
-        caption = f"Fits with {percent(level)} bands, over the steps that assume no model."
+        caption = (
+            "The steps come from the records alone; those of a survival are Kaplan-Meier "
+            f"estimates. {self._laws()} Each fitted survival has a {percent(level)} confidence "
+            "band. A curve that strays from its steps is a poor fit."
+            if self._fitted
+            else "The steps come from the records alone. No cause has a fitted curve."
+        )
         report.figure("data-fit", causes_over_data(self.fit, self.unit, level), caption)
 
     def show_consequences(self, report: Report) -> None:
@@ -56,15 +87,17 @@ class OwnData(OwnRecords):
         report.figure(
             "data-net-and-crude",
             net_and_crude(self.fit.model, self.t[1:], self.unit),
-            "Net and crude lifetimes under the fitted model.",
+            f"Net and crude lives under the fitted model. {self._laws()} "
+            + captions.net_against_crude(self.fit.model, self.unit),
         )
-        report.table(
-            "data-causes", table, "What removing each cause would gain, under the fitted model."
-        )
+        caption = "What removing each cause would gain, under the fitted model."
+        report.table("data-causes", table, caption, alike=mean_columns(table))
         band = self.fit.reliability_band(self.t[::20], self.params.level).reset_index()
-        report.table(
-            "data-reliability", band, "The fitted reliability of the system, with its band."
+        caption = (
+            f"The fitted reliability of the system at times in {plain(self.unit)}, with its "
+            f"{percent(self.params.level)} confidence limits."
         )
+        report.table("data-reliability", band, caption, alike=["reliability", "low", "high"])
         time = self.found.time
         best = f" {best_removal(self.fit, self.params.level, time)}" if len(table) > 1 else ""
         report.say(
