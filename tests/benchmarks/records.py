@@ -72,6 +72,12 @@ CASES = {
         has_trend,
     ),
     "**Found:** exponential lives rounded up to whole months": (whole_months, speaks),
+    "Ten idle columns beside the histories of 12 assets": (
+        lambda r: spared(r, history(r, 12, shape=2)),
+        lambda records: any(
+            x.get("kind") != "trend" for x in records.attrs["reading"]["details"].values()
+        ),
+    ),
 }
 
 

@@ -260,6 +260,7 @@ def test_one_tag_at_two_sites_is_two_assets(written, heading):
 
 def test_a_meter_that_goes_back_is_not_sorted_away(written):
     table = history(np.random.default_rng(13), 8).replace({"K2": "K1"})
+    table = table.drop(table.index[table.status == "S"][0])  # It would mark a new asset.
     with pytest.warns(cf.DataWarning, match="'K1' turn back at row"):
         cf.read_failures(written(table), {"asset": "label"}, repeats="running_total")
 

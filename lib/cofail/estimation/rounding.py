@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from scipy.special import xlogy
 
 from cofail.numerics.arrays import Array
 
@@ -75,4 +76,22 @@ def as_intervals(lives: pd.DataFrame, rounded: str, step: Array) -> pd.DataFrame
     return lives.assign(
         time=np.where(is_exact, lives.time + beyond * step, lives.time),
         after=np.where(is_exact, start, lives.get("after", lives.time)),
+    )
+
+
+def with_likely_ages(lives: pd.DataFrame, rounded: str, step: Array) -> pd.DataFrame:
+    """Each failure's ``asset_age`` within its step, where it adds no trend to a steady rate.
+
+    The test of a trend sums log ages, so that is the step's geometric mean.
+    """
+    ages, entry = lives.asset_age.to_numpy(float).copy(), np.asarray(lives.get("asset_entry", 0.0))
+    is_moved = (lives.events.to_numpy() > 0) & (step > 0)
+    is_moved[is_moved] = is_on_grid(ages[is_moved], step[is_moved])
+    low, high = (np.maximum(ages + side * step, entry) for side in SPANS[rounded])
+    is_moved &= high > low
+    low, high = low[is_moved], high[is_moved]
+    ages[is_moved] = np.exp((xlogy(high, high) - xlogy(low, low)) / (high - low) - 1)
+    # A closing row stays the last.
+    return lives.assign(
+        asset_age=pd.Series(ages).groupby(lives.asset.to_numpy()).cummax().to_numpy()
     )

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -54,25 +55,39 @@ class Trend:
 
 @dataclass(frozen=True)
 class _Histories:
-    """Assets watched from ``start`` to ``end``, with ``events`` failures at each of ``ages``."""
+    """Assets watched from ``start`` to ``end``, with ``events`` failures at each of ``ages``.
+
+    ``owners`` is the asset of each age. They have one rate, unless each ``has_own_rate``.
+    """
 
     start: Array
     end: Array
     ages: Array
     events: Array
+    owners: Array
+    has_own_rate: bool = False
+
+    @cached_property
+    def _failures(self) -> Array:
+        return self._by_rate(np.bincount(self.owners, self.events, len(self.end)))
+
+    def _by_rate(self, by_asset: Array) -> Array:
+        return by_asset if self.has_own_rate else by_asset.sum(keepdims=True)
 
     def loglik(self, log_shape: float) -> float:
-        """With the rate at its best."""
-        shape, top = math.exp(log_shape), self.end.max()
-        exposure = np.sum((self.end / top) ** shape - (self.start / top) ** shape)
-        logs = self.events @ np.log(self.ages / top)
-        return float(self.events.sum() * (log_shape - np.log(exposure)) + shape * logs)
+        """With the rates at their best."""
+        shape, top = math.exp(log_shape), self.end if self.has_own_rate else self.end.max()
+        top = np.broadcast_to(top, self.end.shape)
+        exposure = self._by_rate((self.end / top) ** shape - (self.start / top) ** shape)
+        logs, has_failed = self.events @ np.log(self.ages / top[self.owners]), self._failures > 0
+        rates = self._failures[has_failed] @ (log_shape - np.log(exposure[has_failed]))
+        return float(rates + shape * logs)
 
     def lateness(self) -> float:
         """The mean log age at failure, above that of a steady rate."""
-        integral = xlogy(self.end, self.end) - xlogy(self.start, self.start)
-        steady = integral.sum() / (self.end - self.start).sum() - 1
-        return float(self.events @ np.log(self.ages) / self.events.sum() - steady)
+        integral = self._by_rate(xlogy(self.end, self.end) - xlogy(self.start, self.start))
+        steady = np.nansum(self._failures * (integral / self._by_rate(self.end - self.start) - 1))
+        return float((self.events @ np.log(self.ages) - steady) / self.events.sum())
 
     def mean_cumulative(self) -> pd.Series:
         ages, position = np.unique(self.ages, return_inverse=True)
@@ -97,6 +112,12 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
         )
     quantile, (whole, tested) = normal_quantile(level), _histories(records)
     shape, low, high, p_value = _power_law(tested, quantile)
+    # Kinds of asset that are watched for unlike spans would bend the curve, or straighten it.
+    apart = replace(tested, has_own_rate=True)
+    if np.ptp(tested.start) or np.ptp(tested.end):
+        within = _power_law(apart, quantile)
+        if shape < within[1] or shape > within[2]:
+            tested, (shape, low, high, p_value) = apart, within
     is_bent = bool(low > 1 or high < 1)
     if_renewed = _if_renewed(tested, records, np.random.default_rng(seed)) if is_bent else math.nan
     has_trend = is_bent and not if_renewed >= 1 - level
@@ -107,6 +128,7 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
         message = f"The assets fail {'more' if shape > 1 else 'less'} often as they age."
     elif is_bent:
         message = "The rate changes with the assets' age, but no more than if repairs renewed."
+    message += " They differ in rate, so each is held against its own." * tested.has_own_rate
     failures = int(whole.events.sum())
     mtbf = float((whole.end - whole.start).sum() / failures) if failures else math.inf
     top = whole.end.max()
@@ -124,7 +146,9 @@ def _histories(records: pd.DataFrame) -> tuple[_Histories, _Histories]:
     start, end = by_asset.asset_entry.min().to_numpy(), by_asset.asset_age.max().to_numpy()
     is_closed = np.bincount(codes, (events == 0) & (ages == end[codes])) > 0
     within = (events > 0) & (is_closed[codes] | (ages < end[codes]))
-    whole, tested = (_Histories(start, end, ages[x], events[x]) for x in (events > 0, within))
+    whole, tested = (
+        _Histories(start, end, ages[x], events[x], codes[x]) for x in (events > 0, within)
+    )
     return whole, tested
 
 
@@ -162,8 +186,8 @@ def _if_renewed(histories: _Histories, lives: pd.DataFrame, rng: np.random.Gener
         gaps = np.minimum(law.scale * rng.weibull(law.shape, len(asset)), 2 * end)
         totals = np.cumsum(gaps)
         ages = totals - (totals - gaps)[first][asset]
-        if len(ages := ages[(ages > start) & (ages <= end)]):
-            drawn = _Histories(histories.start, histories.end, ages, np.ones(len(ages)))
+        if (seen := (ages > start) & (ages <= end)).any():
+            drawn = replace(histories, ages=ages[seen], events=1.0 * seen[seen], owners=asset[seen])
             simulated.append(drawn.lateness())
     if (count := len(simulated)) < _REPLICATES[0]:
         return math.nan

@@ -66,11 +66,26 @@ class Judge:
         log = replace(self.base, assets=codes, names=names)
         if log.calendar and self._is_named(column):
             log = _by_generation(log)
-        return (
-            self._by_site(column, log)
-            if self._is_named(column) or len(codes) < _MOST_PAIRED
-            else log
-        )
+        if not self._is_named(column) and len(codes) >= _MOST_PAIRED:
+            return log
+        return self._by_run(self._by_site(column, log))
+
+    def _by_run(self, log: Log) -> Log:
+        """A tag whose meter starts again after each closing row has held an asset for each."""
+        if log.calendar or not len(log.names) < np.sum(~self.ages.failed) <= len(log.assets) / 2:
+            return log
+        for direction in (1, -1):  # Some logs have the newest first.
+            place = np.argsort(log.assets, kind="stable")[::direction]
+            is_new = np.diff(log.assets[place], prepend=-1) != 0
+            falls = (np.diff(self.ages.time[place], prepend=0) < 0) & ~is_new
+            codes = np.empty(len(place), int)
+            codes[place] = np.cumsum(is_new | falls) - 1
+            is_after_closing = not np.roll(self.ages.failed[place], 1)[falls].any()
+            if falls.any() and is_after_closing and Recurrence(self.ages, codes).is_closed:
+                tags = pd.Series(log.names[log.assets[place][is_new | falls]])
+                order = (tags.groupby(tags).cumcount() + 1).astype(str)
+                return replace(log, assets=codes, names=(tags + " #" + order).to_numpy(object))
+        return log
 
     def _by_site(self, column: Column, log: Log) -> Log:
         """A tag with several closing rows may be one asset's at each of several sites."""
@@ -81,11 +96,8 @@ class Judge:
             is_enough = closings / len(log.names) <= len(site.values) <= closings
             if site is column or not is_enough or not may_name_assets(site):
                 continue
-            places, names = site.distinct_labels
-            codes, both = pd.factorize(places * len(log.names) + log.assets)
-            if Recurrence(self.ages, codes).is_closed:
-                tags = names[both // len(log.names)] + " " + log.names[both % len(log.names)]
-                return replace(log, assets=codes, names=tags)
+            if Recurrence(self.ages, (apart := at_each_site(log, site)).assets).is_closed:
+                return apart
         return log
 
     def _is_named(self, column: Column) -> bool:
@@ -110,8 +122,12 @@ class Judge:
         if self._days is not None:
             log = replace(log, order=self._days)
         evidence = self._structure(seen, order) - math.log(rivals)
+        is_by_outcome = seen.parts_the_outcomes and not is_named
+        if seen.is_snapshots and is_by_outcome and np.sum(seen.sizes > 1) <= status.MOST_CODES:
+            return None  # The suspensions share a few fillers.
         if seen.is_snapshots and evidence > (_SOME if is_named else _TELLING):
-            kind, is_plain = SNAPSHOTS, seen.pattern > (_SOME if is_named else PLAIN)
+            kind = SNAPSHOTS
+            is_plain = seen.pattern > (_SOME if is_named else PLAIN) and not is_by_outcome
         elif (found := self._of_totals(column, seen, order, evidence, rivals)) is not None:
             kind, is_plain = RUNNING, found
         else:
@@ -238,6 +254,14 @@ class Judge:
         """Whether the rows that are no failures are planned work, and so no mere readings."""
         column = self.sheet.used.get("failed")
         return column is not None and status.has_planned_work(column)
+
+
+def at_each_site(log: Log, site: Column) -> Log:
+    """With a separate asset for each tag at each label of ``site``."""
+    places, names = site.distinct_labels
+    codes, both = pd.factorize(places * len(log.names) + log.assets)
+    tags = names[both // len(log.names)] + " " + log.names[both % len(log.names)]
+    return replace(log, assets=codes, names=tags)
 
 
 def shares_one_start(log: Log) -> bool:

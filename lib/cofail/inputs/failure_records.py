@@ -7,11 +7,12 @@ import pandas as pd
 
 from cofail.estimation.failure_data import ONE_CAUSE
 from cofail.estimation.outline import counts_of
-from cofail.estimation.rounding import ROUNDINGS
+from cofail.estimation.rounding import ROUNDINGS, with_likely_ages
 from cofail.inputs import (
     dates,
     headings,
     history_checks,
+    meters,
     missing,
     other_layouts,
     rounded_ages,
@@ -165,12 +166,18 @@ def _lives(
     sheet.life_end.require(~rows.index.isin(lives.index[is_stillborn]), _DEAD_ON_ARRIVAL)
     if found.read:
         history_checks.describe(sheet, found.read, history, rounded is None)
+        meters.check_history(sheet, found.read)
         if "asset_age" in lives:
-            history_checks.check_trends(sheet, found.read, lives)
+            if rounded and is_rounded:
+                steps = rounded_ages.steps_of_meter(sheet, found.read, lives)
+                lives = with_likely_ages(lives, rounded, steps)
+            history_checks.check_trends(sheet, found.read, lives, rounded is None)
     elif found.doubted:
         ask_about(sheet, found.doubted)
     elif found.quiet:
         history_checks.check_unread_history(sheet, found.quiet)
+    if not found.read:
+        meters.doubt_rival_meter(sheet, rows)
     if not found.read and "asset" in sheet.used:
         lives = lives.assign(asset=sheet.used["asset"].labels)
     if rounded is None:

@@ -3,19 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.trend import trend_test
+from cofail.estimation.rounding import SPANS, with_likely_ages
+from cofail.estimation.trend import Trend, trend_test
+from cofail.inputs import rounded_ages
 from cofail.inputs.asset_guesses import Guess
-from cofail.inputs.columns import Column
 from cofail.inputs.histories import BETWEEN, RUNNING, SNAPSHOTS, Lives, lives_of
 from cofail.inputs.repeats import MEANINGS
-from cofail.inputs.sheet import Sheet, answer
+from cofail.inputs.sheet import Sheet, answer, dismissal
 from cofail.inputs.status import counted
+from cofail.numerics.arrays import Array
 
 _LEVEL = 0.95
 # A label that was not read as the asset speaks up only on evidence as strong as other columns'.
 _UNASKED_LEVEL = 0.995
-# With more falls than this share of the steps, the rows are merely in some other order.
-_FEW_FALLS = 0.15
+_MOST_KINDS = 6
 
 
 def describe(sheet: Sheet, guess: Guess, lives: Lives, is_rounding_open: bool) -> None:
@@ -34,7 +35,7 @@ def describe(sheet: Sheet, guess: Guess, lives: Lives, is_rounding_open: bool) -
     )
     if guess.column and len(guess.log.names) > len(guess.column.distinct_labels[1]):
         sheet.remarks.append(
-            "A label names another asset at each site, or from each date in service."
+            "A label names another asset at each site, or each time that its record starts again."
         )
     sheet.remarks += lives.notes
     if lives.ties:
@@ -50,34 +51,62 @@ def describe(sheet: Sheet, guess: Guess, lives: Lives, is_rounding_open: bool) -
             sheet.doubt(where, tied, way, kind="remark")
         else:
             sheet.remarks.append(tied)
-    if guess.repeats in (RUNNING, SNAPSHOTS) and not guess.log.calendar:
-        _doubt_falls(sheet, guess, where)
 
 
-def check_trends(sheet: Sheet, guess: Guess, lives: pd.DataFrame) -> None:
+def check_trends(sheet: Sheet, guess: Guess, lives: pd.DataFrame, is_rounding_open: bool) -> None:
     """Of the whole, and of each population: opposite trends can cancel."""
-    _doubt_trend(sheet, guess, lives, _LEVEL, "")
+    steps = rounded_ages.steps_of_meter(sheet, guess, lives) * is_rounding_open
+    parts = [(None, np.ones(len(lives), bool))]
     if "population" in lives and lives.population.nunique() > 1:
-        for name, own in lives.groupby("population"):
-            _doubt_trend(sheet, guess, own, _LEVEL, "", str(name))
+        parts += [(name, lives.population.to_numpy() == name) for name in lives.population.unique()]
+    earlier = len(sheet.doubts)
+    for name, rows in parts:
+        if trend := _trend(lives[rows], _LEVEL):
+            if way := _rounding_that_ends_it(lives[rows], steps[rows]):
+                _doubt_rounded_trend(sheet, way, name)
+            else:
+                _doubt_trend(sheet, guess, trend, "", name)
+    if len(sheet.doubts) == earlier:
+        _doubt_hidden_trends(sheet, lives)
 
 
-def _doubt_falls(sheet: Sheet, guess: Guess, where: Column) -> None:
-    """Rows are put in the order of their ages, which would hide a meter that went back."""
-    log = guess.log
-    place = np.lexsort((log.rows.time, log.order, log.assets))
-    follows = np.diff(log.assets[place]) == 0
-    steps = np.sign(np.diff(log.rows.time.to_numpy()[place])) * follows
-    against = np.flatnonzero(steps * steps.sum() < 0)
-    if 0 < len(against) <= _FEW_FALLS * np.count_nonzero(steps):
-        row = place[against[0] + 1]
-        doubt = (
-            f"the ages of {log.names[log.assets[row]]!r:.60} turn back at row {where.rows[row]} "
-            f"({counted(len(against), 'such place')} in all), and were put in order. If a meter "
-            "was reset, or two assets share a label, the lives are wrong."
-        )
-        way = "Give each asset or meter a label of its own, or else sort the rows by age."
-        sheet.doubt(where, doubt, way)
+def _trend(lives: pd.DataFrame, level: float) -> Trend | None:
+    """If there is one at this level. Its interval is the usual one."""
+    if not len(lives) or not (trend := trend_test(lives, level)).has_trend:
+        return None
+    return trend if level == _LEVEL else trend_test(lives, _LEVEL)
+
+
+def _rounding_that_ends_it(lives: pd.DataFrame, steps: Array) -> str | None:
+    is_coarse = steps.max() > 0.001 * lives.asset_age.max()
+    ways = SPANS if is_coarse else ()
+    return next((x for x in ways if not _trend(with_likely_ages(lives, x, steps), _LEVEL)), None)
+
+
+def _doubt_rounded_trend(sheet: Sheet, way: str, population: str | None) -> None:
+    doubt = (
+        f"its readings{f' for {population}' * bool(population)} lie on a grid. Taken as exact they "
+        f"show a trend with the assets' age, but not if they are {rounded_ages.WORDS[way]}."
+    )
+    remedy = f"Set `rounded` to {', '.join(SPANS)} or no."
+    sheet.doubt(sheet.life_end, doubt, remedy, kind="rounded trend", population=population)
+
+
+def _doubt_hidden_trends(sheet: Sheet, lives: pd.DataFrame) -> None:
+    """An unread column may name kinds of asset, whose trends the whole does not show."""
+    assets, kinds = pd.factorize(lives.asset)[0], []
+    for column in sheet.unread:
+        if 1 < len(column.values) <= _MOST_KINDS:
+            codes, names = column.distinct_labels
+            own = codes[lives.index]
+            if len(pd.unique(assets * len(names) + own)) == assets.max() + 1:
+                kinds += [(column, name, own == code) for code, name in enumerate(names)]
+    for column, name, rows in kinds:
+        trend = _trend(lives[rows], 1 - (1 - _UNASKED_LEVEL) / len(kinds))
+        if trend and column in sheet.unread:
+            doubt = f"its assets marked {name!r:.60} {_ageing(trend)}, though the whole hides it."
+            way = f"To test each kind, {answer('population', column)}."
+            sheet.doubt(column, doubt, way, dismissal(column), kind="hidden trend")
 
 
 def check_unread_history(sheet: Sheet, guess: Guess) -> None:
@@ -87,27 +116,25 @@ def check_unread_history(sheet: Sheet, guess: Guess) -> None:
         f"If each label is one asset and its rows are in order, {answer('asset', guess.column)} "
         f"and set `repeats` to {BETWEEN}. If not, set `repeats` to no."
     )
-    if len(guess.log.rows) >= 2 * len(guess.log.names):
-        _doubt_trend(sheet, guess, lives_of(guess.log, BETWEEN).table, _UNASKED_LEVEL, way)
+    has_repeats = len(guess.log.rows) >= 2 * len(guess.log.names)
+    if has_repeats and (trend := _trend(lives_of(guess.log, BETWEEN).table, _UNASKED_LEVEL)):
+        _doubt_trend(sheet, guess, trend, way)
+
+
+def _ageing(trend: Trend) -> str:
+    return (
+        f"fail {'more' if trend.shape > 1 else 'less'} often as they age (power-law shape "
+        f"{trend.shape:.3g}, {trend.low:.3g} to {trend.high:.3g})"
+    )
 
 
 def _doubt_trend(
-    sheet: Sheet,
-    guess: Guess,
-    lives: pd.DataFrame,
-    level: float,
-    way: str,
-    population: str | None = None,
+    sheet: Sheet, guess: Guess, trend: Trend, way: str, population: str | None = None
 ) -> None:
-    if not len(lives) or not (trend := trend_test(lives, level)).has_trend:
-        return
-    trend = trend if level == _LEVEL else trend_test(lives, _LEVEL)  # The interval that is quoted.
     whose = "the assets" + f" of {population}" * bool(population)
     doubt = (
-        f"{'if it names assets, they' if way else whose} fail "
-        f"{'more' if trend.shape > 1 else 'less'} often as they age (power-law shape "
-        f"{trend.shape:.3g}, {trend.low:.3g} to {trend.high:.3g}). So a repair does not make an "
-        "asset new, and no one law of life describes the times between failures."
+        f"{'if it names assets, they' if way else whose} {_ageing(trend)}. So a repair does not "
+        "make an asset new, and no one law of life describes the times between failures."
     )
     may_start_late = trend.shape > 1 and guess.repeats in (RUNNING, SNAPSHOTS) and not way
     late = (

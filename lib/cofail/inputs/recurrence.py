@@ -88,6 +88,12 @@ class Recurrence:
         return not self.has_twins
 
     @cached_property
+    def parts_the_outcomes(self) -> bool:
+        """Hardly any label has both failures and working rows, as with a number for each repair."""
+        suspended, failed = map(np.isfinite, self._last)
+        return bool(np.sum(suspended & failed) < 0.1 * min(suspended.sum(), failed.sum()))
+
+    @cached_property
     def has_twins(self) -> bool:
         """One asset is not twice found working at one age, but the survivors of a lot are."""
         working = ~self.ages.failed

@@ -8,11 +8,13 @@ from cofail.estimation.rounding import SPANS, as_intervals, dated_exactly, grid_
 from cofail.estimation.verdicts import Assumption
 from cofail.inputs import other_readings
 from cofail.inputs.age_units import one_day
+from cofail.inputs.asset_guesses import Guess
+from cofail.inputs.histories import BETWEEN
 from cofail.inputs.sheet import Sheet
 from cofail.inputs.text import InputError
 from cofail.numerics.arrays import Array
 
-_WORDS = {"up": "rounded up", "down": "rounded down", "nearest": "rounded to the nearest"}
+WORDS = {"up": "rounded up", "down": "rounded down", "nearest": "rounded to the nearest"}
 _FEWEST_AGES, _MOST_CAUSES = 8, 3
 
 
@@ -26,6 +28,13 @@ def steps_of(sheet: Sheet, lives: pd.DataFrame) -> Array:
         if not steps[rows[0]] or own.time[dated_exactly(own)].nunique() >= 5:
             steps[rows] = _step_of(sheet, own)
     return steps
+
+
+def steps_of_meter(sheet: Sheet, guess: Guess | None, lives: pd.DataFrame) -> Array:
+    """For each life, the step of the running total that ends it; 0 if no meter gave that."""
+    if not guess or guess.repeats == BETWEEN or guess.log.calendar or "asset_age" not in lives:
+        return np.zeros(len(lives))
+    return steps_of(sheet, lives.assign(time=lives.asset_age, after=lives.asset_age))
 
 
 def _step_of(sheet: Sheet, lives: pd.DataFrame) -> float:
@@ -51,14 +60,13 @@ def as_asked(sheet: Sheet, lives: pd.DataFrame, rounded: str, is_difference: boo
         return lives
     if not (step := steps_of(sheet, lives)).any():
         raise InputError(f"{sheet.table.path}: rounded is {rounded}, but the ages lie on no grid")
-    if is_difference and rounded != "nearest":
-        sheet.notes.append("A life between two rounded ages may be off either way.")
-        rounded = "nearest"
+    reach = "each failure came somewhere within its step"
+    if is_difference:
+        reach = "a life between two of them is known only to within a step"
     sheet.remarks.append(
-        f"The ages were read as {_WORDS[rounded]}, in steps of {_amount(sheet, step)}: each "
-        "failure came somewhere within its step."
+        f"The ages were read as {WORDS[rounded]}, in steps of {_amount(sheet, step)}: {reach}."
     )
-    return as_intervals(lives, rounded, step)
+    return as_intervals(lives, "nearest" if is_difference else rounded, step)
 
 
 def ask_if_it_matters(sheet: Sheet, lives: pd.DataFrame, is_difference: bool) -> None:
@@ -84,7 +92,7 @@ def ask_if_it_matters(sheet: Sheet, lives: pd.DataFrame, is_difference: bool) ->
 def _assumption(lives: pd.DataFrame, step: Array, ways: list[str]) -> Assumption:
     readings = [other_readings.reading("If the ages are exact", lives, rounded="no")] + [
         other_readings.reading(
-            f"If they are {_WORDS[way]}", as_intervals(lives, way, step), rounded=way
+            f"If they are {WORDS[way]}", as_intervals(lives, way, step), rounded=way
         )
         for way in ways
     ]

@@ -29,7 +29,7 @@ class Comparison:
         self.p_value = difference(self.records)
         self.differ = self.p_value < SIGNIFICANT
 
-    def text(self) -> str:
+    def text(self, has_trend: bool = False) -> str:
         whole, age = self.whole, self.whole.case.age
         verdict = (
             f"**The populations differ in life** ({chance(self.p_value)}), so no one figure "
@@ -38,6 +38,11 @@ class Comparison:
             else f"**The records show no difference in the populations' lives** "
             f"({chance(self.p_value)}), though a small one could go unseen."
         )
+        if has_trend and not self.differ:
+            verdict = (
+                "Over all ages together, the populations' times between failures show no "
+                f"difference ({chance(self.p_value)}). But that hides a trend with age."
+            )
         head = [
             "",
             "Failures",

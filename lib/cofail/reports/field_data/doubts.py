@@ -26,11 +26,11 @@ class Doubts:
         return [doubt for doubt in self.all if doubt.get("kind") in kinds]
 
     def remarks(self) -> list[str]:
-        said = self.of_kind("remark", "survivors", "unread trend")
+        said = self.of_kind("remark", "survivors", "unread trend", "rounded trend", "hidden trend")
         return [*map(plain, self.reading["remarks"]), *map(sentence, said)]
 
     def hints(self) -> list[str]:
-        return list(filter(None, map(hint, self.all)))
+        return list(filter(None, dict.fromkeys(map(hint, self.all))))
 
     def table(self) -> pd.DataFrame:
         rows = [

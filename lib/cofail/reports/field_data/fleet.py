@@ -46,15 +46,19 @@ class FleetFindings(CauseFindings):
 
     @property
     def has_trend(self) -> bool:
-        return bool(self._trending) or (self.trend is not None and self.trend.has_trend)
+        return self._trending or (self.trend is not None and self.trend.has_trend)
 
     @cached_property
-    def _trending(self) -> dict[str, Trend]:
-        """The populations that have a trend of their own."""
+    def _trends(self) -> dict[str, Trend]:
+        """Of each population."""
         records = self.case.records
         parts = records.groupby("population") if self.comparison and self.trend else []
-        trends = {str(name): trend_test(rows, self.level) for name, rows in parts}
-        return {name: trend for name, trend in trends.items() if trend.has_trend}
+        return {str(name): trend_test(rows, self.level) for name, rows in parts}
+
+    @property
+    def _trending(self) -> bool:
+        """Whether a population has a trend of its own."""
+        return any(trend.has_trend for trend in self._trends.values())
 
     @property
     def differs(self) -> bool:
@@ -62,7 +66,7 @@ class FleetFindings(CauseFindings):
 
     @property
     def reservation(self) -> str:
-        if self.has_trend:
+        if self.has_trend or self.doubts.of_kind("hidden trend"):
             return (
                 "A law fitted to the times between failures is only an average over the ages seen."
             )
@@ -72,16 +76,20 @@ class FleetFindings(CauseFindings):
 
     @property
     def shows_figures(self) -> bool:
-        return super().shows_figures and not self.differs
+        return super().shows_figures and not self.differs and not self._trending
 
     def without_estimate(self) -> str:
         return "" if self.differs else super().without_estimate()
 
     def leads(self) -> list[str]:
-        leads = [self.comparison.text()] if self.comparison else []
-        trends = {f"**{plain(name)}:** ": trend for name, trend in self._trending.items()}
-        trends = trends or ({"": self.trend} if self.trend else {})
-        return leads + [k + repairs.verdict(x, self.time(x.mtbf)) for k, x in trends.items()]
+        leads = [self.comparison.text(self._trending)] if self.comparison else []
+        bent = {k: x for k, x in self._trends.items() if x.low > 1 or x.high < 1}
+        whole = {None: self.trend} if self.trend and not self._trending else {}
+        in_doubt = {doubt["population"] for doubt in self.doubts.of_kind("rounded trend")}
+        for name, trend in [*whole.items(), *bent.items()]:
+            text = repairs.verdict(trend, self.time(trend.mtbf), is_firm=name not in in_doubt)
+            leads.append(f"**{plain(name)}:** " * (name is not None) + text)
+        return leads
 
     def show_models(self, report: Report, goodness: Goodness) -> None:
         if self.comparison:
@@ -93,7 +101,7 @@ class FleetFindings(CauseFindings):
         super().show_models(report, goodness)
 
     def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:
-        if self.has_trend:
+        if self.has_trend or self.doubts.of_kind("hidden trend"):
             report.say(
                 "No age of renewal follows from lives whose law changes. When to replace a whole "
                 "asset depends on the trend above, and on what its repairs cost."
