@@ -229,7 +229,8 @@ def test_the_marked_cells_are_those_of_the_ledger(fresh, ledger):
         tables = "".join(re.findall(r'(?s)<figure id="table-.*?</figure>', page))
         marked = re.findall("<mark>†(.*?)</mark>", tables.replace("−", "-"))
         rows = ledger[(ledger.notebook == name) & (ledger.verdict == "differs")]
-        assert sorted(map(float, marked)) == sorted(rows.published[rows.item.str.match("Table")])
+        printed = sorted(rows.published[rows.item.str.match("Table")])
+        assert sorted(map(float, marked)) == pytest.approx(printed, abs=1e-5)
 
 
 def test_each_weibull_table_fits_on_a_screen(fresh):

@@ -22,7 +22,9 @@ def show_parameters(
         f"Estimates, with {percent(level)} Wald and profile-likelihood intervals. "
         "Where the two differ, trust the profile interval."
     )
-    report.table("data-parameters", tables.reset_index(), caption)
+    report.table(
+        "data-parameters", tables.reset_index(), caption, alike=list(tables.select_dtypes("number"))
+    )
 
 
 def status_list(fits: Mapping[str, Fit]) -> str:
