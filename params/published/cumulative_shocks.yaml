@@ -1,6 +1,6 @@
 # Lim. Section 4.1, model 1-1: the intercept, and the coefficients of m, n, alpha and p.
 regression: ["-0.00245", "0.000350", "0.000007", "-0.00103", "0.636"]
-# Section 4.2. With incomplete data, what is printed as the log-likelihood is Q.
+# Section 4.2. With incomplete data, we hold what is printed as the log-likelihood against Q.
 samples drawn: 10000
 examples:
   1-1:

@@ -59,9 +59,10 @@ def _generating_functions() -> list[Claim]:
             return (1 - replace(model, alpha=alpha[0]).failure_probability(5)) / 0.9
 
         slope = printed.generating_function(function, np.array(5.0), 0.4)[1]
-        reason = "In our copy equation 15 lacks the minus sign in its exponent."
+        reason = "In our copy equation 15, the derivative of k^(−α), has k^α for k^(−α)."
         reason *= derivative == 15
-        rows.append(formula(f"Equations: {derivative}", slope, gradient(u, [0.4]), reason=reason))
+        item = f"Equations: {derivative}"
+        rows.append(formula(item, slope, gradient(u, [0.4]), reason=reason, is_step=True))
     return rows
 
 
@@ -77,7 +78,10 @@ def _complete_data() -> list[Claim]:
                 fit.loglik,
             )
         )
-        reason = "In our copy equation 13 has an extra factor u: it should read Σ x / g = mn."
+        reason = (
+            "In our copy equation 13, for the best p in type 2, has an extra factor u: it should "
+            "read Σ x / g = mn."
+        )
         for number, sides in zip(
             numbers, printed.likelihood_equations(kind, _COUNTS, _UNITS, p, u, slope), strict=True
         ):
@@ -98,6 +102,7 @@ def _at_the_maximum(number: int, left: float, right: float, reason: str = "") ->
         reason=reason,
         evidence="Its two sides at the maximum.",
         sides=("Its left side", "its right"),
+        is_step=True,  # on the way from the log-likelihood to the fits
     )
 
 

@@ -14,7 +14,9 @@ from cofail.models.shocks import CumulativeShock
 from cofail.papers import published
 from cofail.papers.cumulative_shocks.parameters import Schema, TypicalHistory
 from cofail.reporting.charts import Line, Panel, chart, level
+from cofail.reporting.formats import series
 from cofail.reporting.headings import with_headings
+from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
 
 COMPLETE, KNOWN, BY_Q, BY_LIKELIHOOD = (
@@ -23,7 +25,17 @@ COMPLETE, KNOWN, BY_Q, BY_LIKELIHOOD = (
     "no zeros, n by Q",
     "no zeros, n by likelihood",
 )
+# A key of the CSV files. It is the maximum of Q(θ|θ): the paper's values, not its stated method.
 AS_PAPER = "no zeros, the paper's estimator"
+AS_PRINTED = "as printed"
+PRINTED_PLACES = {"p": 8, "alpha": 6, "loglik": 6, "q": 6}
+_LIKELIHOOD, _TOP_OF_Q = "maximum likelihood", "maximum of Q(θ|θ)"
+_RECORDS = {
+    COMPLETE: "complete",
+    KNOWN: "no zeros, n known",
+    BY_Q: "no zeros, n by the paper's rule",
+    BY_LIKELIHOOD: "no zeros, n by likelihood",
+}
 _PRINTED = "printed n, p, α, log-likelihood"
 
 
@@ -122,26 +134,39 @@ class Examples:
                         key, {}
                     )
                     row[_PRINTED] = ", ".join(printed.values())
-                rows.append(row)
+                rows.append(row | {"method": _TOP_OF_Q if name == AS_PAPER else _LIKELIHOOD})
         words = {"n": "shocks n", "p": "first-shock probability p", "α": "pace α"}
         return with_headings(pd.DataFrame(rows), words)
 
+    def show_fits(self, report: Report) -> None:
+        table = self.table(with_printed=report.is_paper)
+        shown = table[table.data != AS_PAPER].drop(columns=[_PRINTED, "method"], errors="ignore")
+        report.table(
+            "examples",
+            table,
+            "Each record fitted by maximum likelihood, with less and less known about its zeros.",
+            digits=5,
+            layout=shown.assign(data=shown.data.map(_RECORDS)),
+        )
+
     def estimators(self, with_printed: bool) -> pd.DataFrame:
-        """The paper's estimator beside maximum likelihood, at the n that the paper's rule picks."""
+        """The maximum of Q(θ|θ) beside maximum likelihood, at the n that the first picks."""
         rows = []
         for history in self.histories:
             model, theirs = history.case.model, history.fits[AS_PAPER]
             likeliest = history.fit(history.recorded, zeros_recorded=False, shocks=theirs.shocks)
-            for name, fit in (("maximum likelihood", likeliest), ("the paper's", theirs)):
+            for name, fit in ((_LIKELIHOOD, likeliest), ("the paper's", theirs)):
                 estimates = fit.params["p"], fit.params["alpha"]
                 rows.append((model, name, fit.shocks or np.nan, *estimates, fit.loglik, fit.q))
             if with_printed:
                 printed = published("cumulative_shocks")["examples"][model]["incomplete"]
                 n, p, alpha, q = map(float, printed.values())
-                rows.append((model, "as printed", n, p, alpha, np.nan, q))
+                rows.append((model, AS_PRINTED, n, p, alpha, np.nan, q))
         names = ["model", "estimator", "shocks", "p", "alpha", "loglik", "q"]
-        words = {"p": "first-shock probability p", "alpha": "pace α", "q": "criterion Q(θ|θ)"}
-        return with_headings(pd.DataFrame(rows, columns=names), words)
+        words = {"p": "first-shock probability p", "alpha": "pace α", "q": "Q(θ|θ)"}
+        table = pd.DataFrame(rows, columns=names)
+        table["method"] = table.estimator.replace({"the paper's": _TOP_OF_Q})
+        return with_headings(table, words)
 
     def profiles(self) -> Picture:
         return chart(
@@ -153,6 +178,17 @@ class Examples:
             )
         )
 
+    def profiles_caption(self) -> str:
+        records = series(
+            f"model {h.case.model} (m = {h.case.units}, p = {h.case.p:g}, α = {h.case.alpha:g})"
+            for h in self.histories
+        )
+        return (
+            f"The two criteria against the assumed number of shocks, for {records} without the "
+            "zeros. Each point has its own best p and α. The record does not rule out any n whose "
+            "log-likelihood lies above the grey line."
+        )
+
     def profiles_text(self) -> str:
         lines = []
         for history in self.histories:
@@ -161,10 +197,10 @@ class Examples:
                 lines.append(f"- Model {history.case.model}: {by_likelihood.message}")
                 continue
             low, high = plausible_range(table)
-            end = f"{high}, where the search ends," if high == table.index[-1] else high
+            end = " (where the search ends)" if high == table.index[-1] else ""
             lines.append(
-                f"- Model {history.case.model}: Q picks n = {by_q.shocks} and the likelihood n = "
-                f"{by_likelihood.shocks}. No n from **{low} to {end}** is rejected at the 5% "
-                "level."
+                f"- Model {history.case.model}: the paper's rule picks n = {by_q.shocks} and the "
+                f"likelihood n = {by_likelihood.shocks}, for a true {history.case.shocks}. No n "
+                f"from **{low} to {high}**{end} is ruled out at 95% confidence."
             )
         return "\n".join(lines)

@@ -63,6 +63,28 @@ class Extension:
             Panel(label, f"Hazard (per {self.unit})", hazards, log="y"),
         )
 
+    def lifetime_caption(self) -> str:
+        return (
+            f"{self._described()}. The gap between the two curves of a panel is what a model with "
+            f"no damage misses. Half of such groups have failed by {figure(self.group.median(), 3)}"
+            f" {plain(self.unit)}."
+        )
+
+    def renewal_caption(self) -> str:
+        p = self.params
+        return (
+            f"{self._described()}. On the left, renew before the curve passes the cap of {p.cap:g}."
+            f" On the right, renew where the cost rate is lowest, if that beats never renewing; a "
+            f"renewal costs {p.renewal_cost:g} and a failure {p.failure_cost:g}."
+        )
+
+    def _described(self) -> str:
+        p = self.params
+        return (
+            f"A group that needs {p.needed} of its {p.units} units, in model {p.model} with p = "
+            f"{p.p:g}, α = {p.alpha:g} and {p.shock_rate:g} shocks per {plain(self.unit)}"
+        )
+
     def renewal(self) -> Picture:
         found = [
             answer.shocks for answer in (self.for_cap, self.for_cost) if answer.status == "found"
@@ -119,7 +141,8 @@ class Extension:
             "its first shock and at the shock of its median life. A shock is present with "
             f"probability {self.params.shock_probability:g}."
         )
-        report.table("static-models", pd.DataFrame(rows), caption, digits=3)
+        table = pd.DataFrame(rows)
+        report.table("static-models", table, caption, digits=3, alike=list(table.columns[2:]))
 
     def _static_models(self, k: int) -> dict[str, common_cause.CommonCauseGroup]:
         m, chance, g = (

@@ -62,24 +62,34 @@ class TypicalHistory(Section):
 
 class Schema(StudyParameters):
     study_alphas: Alphas = Field(
-        STUDY_ALPHAS, description="4.1: each model's α values; the first model is the one drawn"
+        STUDY_ALPHAS,
+        description="simulation study: each model's paces α; the first model is the one drawn",
     )
-    study_units: Grid[Units] = Field([4, 6, 8], description="4.1: numbers of units m")
+    study_units: Grid[Units] = Field([4, 6, 8], description="simulation study: numbers of units m")
     study_p: Grid[Share] = Field(
-        [0.0001, 0.001, 0.01], description="4.1: first-shock failure probabilities p"
+        [0.0001, 0.001, 0.01], description="simulation study: first-shock failure probabilities p"
     )
-    study_shocks: Grid[Shocks] = Field([20, 50, 100, 200], description="4.1: numbers of shocks n")
+    study_shocks: Grid[Shocks] = Field(
+        [20, 50, 100, 200], description="simulation study: numbers of shocks n"
+    )
     replicates: Whole = Field(
-        1000, ge=2, le=MAX_REPLICATES, description="4.1: samples in each cell"
+        1000, ge=2, le=MAX_REPLICATES, description="simulation study: samples in each cell"
     )
     examples: Listed[TypicalHistory] = Field(
-        EXAMPLES, description="4.2: the histories to fit with and without zeros"
+        EXAMPLES, description="the histories to fit with and without their zeros"
     )
-    trend_alphas: Alphas = Field(TREND_ALPHAS, description="4.3: each model's α values")
-    trend_p: Share = Field(0.0001, description="4.3: p")
-    trend_units: Grid[Units] = Field([4, 6], description="4.3: numbers of units in parallel")
+    trend_alphas: Alphas = Field(
+        TREND_ALPHAS, description="against a constant model: each model's paces α"
+    )
+    trend_p: Share = Field(
+        0.0001, description="against a constant model: first-shock failure probability p"
+    )
+    trend_units: Grid[Units] = Field(
+        [4, 6], description="against a constant model: numbers of units, of which one must work"
+    )
     trend_shocks: Grid[Shocks] = Field(
-        [20, 50, 100, 200], description="4.3: lengths of record that a constant model averages"
+        [20, 50, 100, 200],
+        description="against a constant model: numbers of shocks that it averages",
     )
     zeros_recorded: bool = Field(
         True, description="whether your data list the shocks that failed nothing"
@@ -92,19 +102,19 @@ class Schema(StudyParameters):
         ),
     )
     shock_rule: Annotated[Literal["likelihood", "paper"], Word] = Field(
-        "likelihood", description="how that number is estimated"
+        "likelihood", description="how an unknown number of shocks is chosen: likelihood or paper"
     )
     fixed_p: Share | None = Field(None, description="hold p at this value in the fits")
     fixed_alpha: Annotated[Number, Field(ge=0)] | None = Field(
         None, description="hold α at this value in the fits"
     )
     model: Model = Field("1-2", description="renewal: the group's model")
-    p: Share = Field(0.001, description="renewal: its p")
-    alpha: Number = Field(0.02, ge=0, description="renewal: its α")
+    p: Share = Field(0.001, description="renewal: the group's first-shock failure probability p")
+    alpha: Number = Field(0.02, ge=0, description="renewal: the group's pace α")
     units: Units = Field(
         4, description="units in your group: in each system of your data, and for renewal"
     )
-    needed: Units = Field(2, description="renewal: how many must work")
+    needed: Units = Field(2, description="renewal: how many units must work")
     shock_rate: PositiveRate = Field(0.001, description="renewal: rate of shocks")
     cap: Share = Field(0.001, description="renewal: highest unavailability allowed at a shock")
     renewal_cost: Positive = Field(1, description="cost of a planned renewal")

@@ -22,6 +22,7 @@ def show_ageing(report: Report, plants: Mapping[int, Any]) -> None:
         table.join(shares).rename_axis("shock").reset_index(),
         "The invented plant's risk at each shock, and the criticality of each part.",
         digits=3,
+        alike=list(shares.columns),
     )
     first, last = risk.index[[0, -1]]
     text = (

@@ -15,7 +15,7 @@ from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.shared import runner
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.diagrams import flow_chart
-from cofail.reporting.formats import figure, percent
+from cofail.reporting.formats import figure, percent, series
 from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
@@ -70,6 +70,13 @@ def growth_curves(params: Schema, models: Sequence[CumulativeShock] | None = Non
             Panel("Shock number k", "Failure probability g(k)", lines, title, ylim=(0, 1.02))
         )
     return chart(*panels)
+
+
+def growth_caption(params: Schema) -> str:
+    return (
+        f"The models of the study, drawn with p = {np.median(params.study_p):g} and the values of "
+        "α in each title. All start at p. Within a panel, a higher curve has a higher α."
+    )
 
 
 def _predictors(cells: pd.DataFrame) -> dict[str, pd.Series]:
@@ -165,6 +172,30 @@ class Study:
                 Panel("Number of shocks n", label, lines, f"p = {p:g}, α = {alpha:g}", ylim=limits)
             )
         return chart(*panels, columns=min(self.shown.p.nunique(), 3))
+
+    def estimates_caption(self) -> str:
+        cells = self.shown
+        return (
+            f"The mean estimate of p in model {self.model}, over {self.replicates:,} samples in "
+            f"each cell, with m = {series(cells.units.unique())} and the true values in each "
+            "title. An estimate without bias would lie on the grey line. The mean is above it in "
+            f"{(cells.p_mean > cells.p).sum()} of the {len(cells)} cells."
+        )
+
+    def corrected_caption(self) -> str:
+        before, after = ((self.shown[c] - self.shown.p).abs() for c in ("p_mean", "corrected"))
+        return (
+            f"The same cells of model {self.model} after the correction, on the same scales. "
+            f"{(after < before).sum()} of the {len(self.shown)} have moved nearer to the grey line."
+        )
+
+    def series_caption(self) -> str:
+        values = series(f"{p:g}" for p in sorted(self.shown.p.unique()))
+        corrected = ", and that of a corrected value is what remains of it" * bool(self.correction)
+        return (
+            f"The cells of model {self.model} in one row, at the true p = {values}. The height of "
+            f"a mean estimate above the true p is its bias{corrected}."
+        )
 
     def series(self) -> Picture:
         rows = self.shown.sort_values(["p", "units", "alpha", "shocks"])

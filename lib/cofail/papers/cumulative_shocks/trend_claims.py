@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from cofail.papers import published
+from cofail.papers.cumulative_shocks.trends import Trends
 from cofail.reporting.findings import CHANGES_A_RESULT, SLIP, found
 from cofail.reporting.formats import figure, series
 from cofail.reporting.ledger import (
+    DIFFERS,
     NUMBER,
     REPRODUCED,
     Claim,
@@ -19,12 +21,14 @@ from cofail.reporting.ledger import (
     gap,
     not_checkable,
 )
+from cofail.reporting.report import Report
 
 _COLUMNS = {"mean g": "mean g", "constant": "paper's, constant", "at n": "paper's, at n"}
+_SUMMARY = {"constant": "constant model", "last": "at shock 200", "ratio": "ratio"}
 
 
 def trend_claims(trends: pd.DataFrame, alphas: Mapping[Any, Sequence[float]]) -> list[Claim]:
-    table = trends[trends.m == 4].set_index(["model", "alpha", "n"])
+    table = _of_four_units(trends)
     return [
         *_unavailability(table),
         *_numbers_in_text(table, alphas),
@@ -34,9 +38,10 @@ def trend_claims(trends: pd.DataFrame, alphas: Mapping[Any, Sequence[float]]) ->
             np.sum(0.0001 * np.arange(1, 21) ** -0.25),
             table["mean g"]["1-1", 0.25, 20],
             reason=(
-                "In our copy the mean probability is a sum of p × u(k). The values printed for "
-                "it are the mean of g(k)."
+                "In our copy the formula for the mean probability is a sum of p × u(k), while the "
+                "values printed for it are the mean of g(k)."
             ),
+            is_step=True,
         ),
         not_checkable(
             "Section 4.3: the curves for m = 6",
@@ -45,6 +50,35 @@ def trend_claims(trends: pd.DataFrame, alphas: Mapping[Any, Sequence[float]]) ->
         ),
         *_conclusions(table),
     ]
+
+
+def show_printed_summary(report: Report, trends: Trends) -> None:
+    """The paper's closing comparison beside ours. Only a run of the paper has it."""
+    if not report.is_paper:
+        return
+    alphas: Mapping[Any, Sequence[float]] = trends.params.trend_alphas
+    claims = _summary_rows(_of_four_units(trends.table), alphas)
+    table = pd.DataFrame({"model": list(claims), "alpha": [alphas[m][1] for m in claims]})
+    layout, marks = {("", "model"): table.model, ("", "pace α"): table.alpha}, {}
+    for name, words in _SUMMARY.items():
+        rows = [row[name] for row in claims.values()]
+        table[f"printed {name}"] = layout[words, "printed"] = [row.published for row in rows]
+        table[name] = layout[words, "ours"] = [row.computed for row in rows]
+        marks[words, "printed"] = [row.verdict == DIFFERS for row in rows]
+    report.table(
+        "printed-summary",
+        table,
+        "The paper's summary for four units and 200 shocks. Both its values and ours come from its "
+        "formula Q_sys.",
+        digits=3,
+        layout=pd.DataFrame(layout),
+        disputed=marks,
+        alike=[(_SUMMARY[name], "ours") for name in ("constant", "last")],
+    )
+
+
+def _of_four_units(trends: pd.DataFrame) -> pd.DataFrame:
+    return trends[trends.m == 4].set_index(["model", "alpha", "n"])
 
 
 def _unavailability(table: pd.DataFrame) -> list[Claim]:
@@ -67,13 +101,17 @@ def _unavailability(table: pd.DataFrame) -> list[Claim]:
         ),
         evidence=f"In the paper's model the probability is g⁴; shown at its g = {figure(g, 3)}.",
     )
+    last = table.xs(200, level="n")
+    excess = last["paper's, at n"] / last["exact, at n"]
     return found(
         [claim],
         "The formula Q_sys overstates the unavailability",
         CHANGES_A_RESULT,
         lambda _: (
-            f"{fault} At the paper's g = {figure(g, 3)} it gives {figure(printed, 3)}, which "
-            f"{gap(printed, exact, 'g⁴')}, the chance that a shock fails all four units."
+            f"{fault} Where a shock fails each unit with the paper's probability g = "
+            f"{figure(g, 3)}, it gives {figure(printed, 3)}, which {gap(printed, exact, 'g⁴')}, "
+            "the chance that it fails all four. The factor falls as g rises: it is "
+            f"{figure(excess.min(), 3)} to {figure(excess.max(), 3)} at the larger g of shock 200."
         ),
     )
 
@@ -92,39 +130,61 @@ def _numbers_in_text(table: pd.DataFrame, alphas: Mapping[Any, Sequence[float]])
         instead, reason = digits(item, entry["value"], table[column][model, other, n]), ""
         if instead.verdict == REPRODUCED:
             reason = f"It is the value for α = {other}, which is {figure(instead.computed)}."
-            mislabelled[item] = f"model {model} at α = {alpha}, where {other} is meant"
+            mislabelled[item] = f"model {model} at α = {alpha}, but they are those of α = {other}"
         rows.append(digits(item, entry["value"], table[column][model, alpha, n], reason=reason))
 
     def summary(differing: list[Claim]) -> str:
         values = series(claim.published for claim in differing)
+        ours = series(figure(claim.computed, 3) for claim in differing)
+        factors = series(figure(claim.claimed / claim.computed, 2) for claim in differing)
         places = series(dict.fromkeys(mislabelled[claim.item] for claim in differing))
-        return f"Section 4.3 gives {values} for {places}."
+        return (
+            f"Section 4.3 gives the unavailabilities {values} for {places}. At the stated α its "
+            f"formula gives {ours}, so they are {factors} times too large. The paper's summary "
+            "has them in the right place, and its conclusion holds at both values of α."
+        )
 
     title = "Values quoted for one α belong to the other"
-    return found(rows, title, SLIP, summary, where=lambda claim: claim.item in mislabelled)
+    return found(rows, title, CHANGES_A_RESULT, summary, lambda claim: claim.item in mislabelled)
+
+
+def _summary_rows(
+    table: pd.DataFrame, alphas: Mapping[Any, Sequence[float]]
+) -> dict[str, dict[str, Claim]]:
+    rows = {}
+    for model, (constant, last, ratio) in published("cumulative_shocks")["pairs"].items():
+        item = f"Section 4.3: summary for model {model},"
+        low, high = table.loc[
+            (model, alphas[model][1], 200), ["paper's, constant", "paper's, at n"]
+        ]
+        reason = "Ours is from the paper's own formula."
+        quotient = digits(item, ratio, float(last) / float(constant))
+        rounding = f"It is the quotient of the rounded values {last} and {constant}."
+        rows[model] = {
+            "constant": digits(f"{item} constant", constant, low, reason=reason),
+            "last": digits(f"{item} at shock 200", last, high, reason=reason),
+            "ratio": digits(
+                f"{item} ratio",
+                ratio,
+                high / low,
+                reason=rounding * (quotient.verdict == REPRODUCED),
+            ),
+        }
+    return rows
 
 
 def _summary(table: pd.DataFrame, alphas: Mapping[Any, Sequence[float]]) -> list[Claim]:
-    rows = []
-    for model, (constant, last, ratio) in published("cumulative_shocks")["pairs"].items():
-        item, ours = (
-            f"Section 4.3: summary for model {model},",
-            table.loc[model, alphas[model][1], 200],
-        )
-        unrounded = figure(ours["paper's, at n"] / ours["paper's, constant"], 3)
-        reason = (
-            f"Ours is from the paper's own formula, and makes the ratio {unrounded} for {ratio}."
-        )
-        rows += [
-            digits(f"{item} constant", constant, ours["paper's, constant"], reason=reason),
-            digits(f"{item} at shock 200", last, ours["paper's, at n"], reason=reason),
-            digits(
-                f"{item} ratio",
-                ratio,
-                float(last) / float(constant),
-                evidence=f"The quotient of the printed pair; unrounded it is {unrounded}.",
-            ),
-        ]
+    rows = found(
+        [claim for row in _summary_rows(table, alphas).values() for claim in row.values()],
+        "Some ratios in the summary of section 4.3 carry its rounding",
+        SLIP,
+        lambda differing: (
+            "The paper divides values that it has rounded, and gives the ratios as approximate. "
+            f"It prints {series(claim.published for claim in differing)}, where its formula gives "
+            f"{series(figure(claim.computed, 3) for claim in differing)}."
+        ),
+        where=lambda claim: claim.item.endswith("ratio"),
+    )
     return found(
         rows,
         "A value in the summary of section 4.3 is slightly off",

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeSh
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.cumulative_shocks.printed import paper_unavailability
 from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.formats import figure
+from cofail.reporting.formats import figure, series
 from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
@@ -75,13 +76,37 @@ class Trends:
 
     def show_figures(self, report: Report) -> None:
         for model in dict.fromkeys(group.model for group in self.groups):
-            caption = (
-                f"Model {model}: unavailability at each shock (lines), and what a constant model "
-                "fitted up to that shock gives (markers)."
-            )
             report.figure(
-                f"figure-{_FIRST_FIGURE + SHOCK_MODELS.index(model)}", self._chart(model), caption
+                f"figure-{_FIRST_FIGURE + SHOCK_MODELS.index(model)}",
+                self._chart(model),
+                self._caption(model),
             )
+
+    def show_table(self, report: Report) -> None:
+        rows = self.at_last_shock()
+        report.table(
+            "unavailability",
+            rows,
+            f"Unavailability at shock {self.last}, and under a constant model fitted up to it.",
+            digits=3,
+            alike=[name for name in rows if name.startswith(("exact", "paper's"))],
+        )
+
+    def _caption(self, model: str) -> str:
+        groups = [group for group in self.groups if group.model == model]
+        p, alpha, m = (
+            series(dict.fromkeys(f"{getattr(group, name):g}" for group in groups))
+            for name in ("p", "alpha", "units")
+        )
+        rows = self.table[(self.table.model == model) & (self.table.n == self.last)]
+        ratio = (rows["exact, at n"] / rows["exact, constant"]).dropna()
+        caption = (
+            f"Model {model} with p = {p}, α = {alpha}, and m = {m}. Lines are the unavailability "
+            "at each shock, and markers what a constant model fitted up to that shock gives."
+        )
+        if len(ratio):
+            caption += f" At shock {self.last} an exact line is {_span(ratio)} times its marker."
+        return caption
 
     def _chart(self, model: str) -> Picture:
         k, exact, papers = np.arange(1, self.last + 1), [], []
@@ -120,13 +145,34 @@ class Trends:
         worst = rows.loc[ratio.fillna(0).idxmax()]
         text = (
             f"At shock {self.last} with m = {worst.m}, the exact unavailability is "
-            f"{figure(ratio.min(), 2)} to **{figure(ratio.max(), 3)} times** what a constant "
+            f"**{_span(ratio)} times** what a constant "
             f"model gives. The gap is widest in model {worst.model} at α = {worst.alpha:g}."
         )
         if "paper's, at n" in rows:
-            excess = rows["paper's, at n"] / rows["exact, at n"]
-            text += (
-                f" The paper's formula gives {figure(excess.min(), 3)} to "
-                f"{figure(excess.max(), 3)} times the exact value."
-            )
+            text += f"\n\n{self._excess_text(rows)}"
         return text
+
+    def _excess_text(self, rows: pd.DataFrame) -> str:
+        fours = [group for group in self.groups if group.units == 4]
+        last, mean = np.array([g.failure_probability(self.last) for g in fours]), rows["mean g"]
+        text = (
+            "The factor by which the paper's formula exceeds the exact value depends on g alone, "
+            f"and falls as g rises. At shock {self.last}, g is {_span(last)} and the factor "
+            f"{_span(excess_factor(last))}. A constant model has the mean of g, {_span(mean)}, "
+            f"and so a factor of {_span(excess_factor(mean))}."
+        )
+        first = rows.iloc[0]
+        return (
+            f"{text} In model {first.model} at α = {first.alpha:g}, for example, it is "
+            f"{figure(excess_factor(mean.iloc[0]), 3)} at the mean of {figure(mean.iloc[0], 3)}, "
+            f"and {figure(excess_factor(last[0]), 3)} at the last shock's {figure(last[0], 3)}."
+        )
+
+
+def excess_factor(g: Any) -> Any:
+    """The paper's Q_sys over g⁴, in a form that survives a tiny g."""
+    return 1 + 172 * (1 - g) ** 4 + 256 * (1 - g) ** 12
+
+
+def _span(values: Any) -> str:
+    return " to ".join(dict.fromkeys(figure(end, 3) for end in (values.min(), values.max())))
