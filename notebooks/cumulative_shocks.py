@@ -513,7 +513,6 @@ print(f"At shock {so_far} the unavailability is {ratio:.3g} times the constant m
 ax = ageing.plot("unavailability", range(1, 201), label="with damage")
 constant.plot("unavailability", range(1, 201), ax=ax, label=f"constant, from {so_far} shocks")
 ax.set_yscale("log")
-ax.yaxis.set_major_formatter("{x:.0e}")
 plt.show()
 
 # %% [markdown]

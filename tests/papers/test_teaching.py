@@ -63,7 +63,7 @@ def test_only_the_opening_stands_before_the_folded_parameters(name):
 @pytest.mark.parametrize("tag", ["opening", "solution"])
 def test_running_it_again_changes_no_parameter(name, tag):
     exec(compile(script(name, tag), name, "exec"), namespace := imports(name))
-    assert set(namespace) & set(schema(name).meanings()) == set()
+    assert set(namespace) & set(schema(name).model_fields) == set()
 
 
 def test_each_solution_is_folded_and_runs_by_itself(name, capsys):

@@ -71,7 +71,8 @@ class CompetingRisksFit(Fit):
         for name, fit in fitted.items():
             fit.probability_plot(ax, level, **{"label": str(name)} | style)
         if len(fitted) > 1:
-            ax.legend()
+            for name in ax.legend().get_texts():
+                name.set_parse_math(False)  # A cause's name may hold a "$".
         return ax
 
 

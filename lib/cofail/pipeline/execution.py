@@ -110,8 +110,20 @@ def _steady(notebook: NotebookNode, metadata: NotebookNode) -> NotebookNode:
         kept = {key: cell.metadata.get(key) for key in ("jupyter", "tags")}  # folds, and roles
         cell.metadata = NotebookNode({key: value for key, value in kept.items() if value})
         if cell.cell_type == "code":
+            cell.outputs = _with_streams_joined(cell.outputs)
             for output in (o for o in cell.outputs if o.output_type == "stream"):
                 output.text = re.sub(f"{PROGRESS_MARK}.*? cells", "", output.text)
                 output.text = _WARNING.sub(r"\1\n", output.text)
             cell.outputs = [output for output in cell.outputs if output.get("text") != ""]
     return notebook
+
+
+def _with_streams_joined(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """A kernel sends what is printed in pieces, whose ends depend on the clock."""
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        if output.output_type == "stream" and joined and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined

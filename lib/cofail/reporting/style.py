@@ -43,7 +43,8 @@ def use_house_style() -> None:
     add_own_fonts()
     size = {"figure.figsize": (PAGE_WIDTH, 2.8), "figure.dpi": 110}
     cycle = cycler(color=COLOURS[: len(DASHES)], linestyle=DASHES)
-    matplotlib.style.use([_STYLE, size | {"axes.prop_cycle": cycle}])
+    # Matplotlib writes the ticks of a reader's log axis as mathematics.
+    matplotlib.style.use([_STYLE, size | {"axes.prop_cycle": cycle, "text.parse_math": True}])
 
 
 def wrap(text: str, width: int, lines: int = 3) -> str:
