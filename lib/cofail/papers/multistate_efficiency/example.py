@@ -107,14 +107,14 @@ class Example:
         return states[:3] if as_in_paper else states[:: -(-len(states) // _MOST_CURVES)]
 
     def efficiency_caption(self, as_in_paper: bool) -> str:
-        size = "3-out-of-5" if as_in_paper else self.shown.size
-        source = (
-            " The paper's text gives no values for it, so these are from its 2-out-of-5 system."
-        )
+        case, states = self.shown, self._drawn_states(as_in_paper)
+        size, remark = case.size, " The other states are left out." * (states != case.states)
+        if as_in_paper:
+            size = "3-out-of-5"
+            remark = " The paper's text gives no values, so these are from its 2-out-of-5 system."
         return (
-            f"The efficiency of the {size} system, drawn with "
-            f"{self._formulas(self.shown, self._drawn_states(as_in_paper))}.{source * as_in_paper} "
-            f"A life starts on the curve for {self.shown.system.n} working, moves to the next "
+            f"The efficiency of the {size} system, drawn with {self._formulas(case, states)}."
+            f"{remark} A life starts on the curve for {case.system.n} working, moves to the next "
             "state's at each failure, and ends on the line at 0."
         )
 
