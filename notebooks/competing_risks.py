@@ -403,9 +403,9 @@ for factor in (1, 1.99, 2, 2.01, 4):
 report.figure("sweep-load", example.load_sweep(), captions.load_sweep(example))
 
 # %% [markdown]
-# ### Unlike units
+# ## Unlike units
 #
-# Now let the units differ. In this section $\lambda_1$ and $\lambda_2$ are their rates while both
+# Now let Freund's units differ. In this section $\lambda_1$ and $\lambda_2$ are their rates while both
 # work, and $\lambda_1'$ and $\lambda_2'$ are their rates when alone. The first failure comes at the
 # rate
 #
@@ -478,7 +478,7 @@ unit2 = pair.marginal(2)
 print(f"Unit 2's hazard: {hazard:.5f} by hand, {unit2.hazard(age):.5f} by the library.")
 
 # %% [markdown]
-# ### Each unit by itself
+# ## Each unit by itself
 #
 # The two kinds of dependence leave different marks on a single unit. A common shock only adds to
 # its constant rate. A shared load makes its hazard change with age unless $\lambda' = \lambda$,
