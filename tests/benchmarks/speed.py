@@ -1,9 +1,12 @@
 """Speed beside peers, in one thread, with the answers compared first. Run by `nox -s bench`."""
 
+import itertools
 import math
 import sys
 import time
 import tracemalloc
+import warnings
+from functools import partial
 
 import large_models
 import numpy as np
@@ -16,6 +19,7 @@ import cofail as cf
 from cofail.estimation.load_sharing_batch import fit_pair_batch
 from cofail.estimation.shock_batch import fit_shock_batch
 from cofail.estimation.shock_em import e_step
+from cofail.estimation.shock_stages import fit_two_stage_batch
 from cofail.models import weibull_pair
 from support import optimisers
 from support.inspections import inspected
@@ -25,13 +29,13 @@ NQUAD_SECONDS = 30
 TIMED_OUT = " (peer timed out: a lower bound)"
 
 
-def seconds(work, budget=0.7):
+def seconds(work, budget=0.7, clock=time.perf_counter):
     """The best of as many runs as fit in the budget, and of three at least."""
     times = []
     while len(times) < 3 or sum(times) < budget:
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 
@@ -51,6 +55,26 @@ def shock_fits():
         lead = ours()[:100] - peer()
         assert lead.min() > -1e-6 and np.median(lead) < 1e-4
         yield f"Shock fit {model}, per sample", seconds(ours) / 1000, seconds(peer) / 100, 60
+
+
+def two_stage_fits():
+    """Random records of the paper's two examples, with n sought as far as the study seeks it."""
+    warnings.simplefilter("ignore", cf.ShockCountWarning)
+    for (model, alpha, n), estimator in itertools.product(
+        [("1-1", 1.5, 10), ("1-2", 0.5, 20)], ["likelihood", "paper"]
+    ):
+        counts = cf.CumulativeShock(model=model, p=1e-3, alpha=alpha, units=8).simulate(n, 1000, 1)
+        options = {"units": 8, "model": model, "estimator": estimator, "max_shocks": 2 * n}
+        single = partial(cf.fit_cumulative_shock, zeros_recorded=False, rule="paper", **options)
+        ours = partial(fit_two_stage_batch, counts, **options)
+
+        def peer(single=single, counts=counts[:20]):
+            return [single(row[row > 0]).q for row in counts]
+
+        np.testing.assert_allclose(ours().q[:20], peer(), atol=1e-6)
+        batch, singly = (seconds(work, clock=time.process_time) for work in (ours, peer))
+        label = f"Two-stage fit {model}, estimator `{estimator}`, per sample"
+        yield label, batch / 1000, singly / 20, 30
 
 
 def load_sharing_fits():
@@ -216,6 +240,7 @@ def growth():
 def main():
     suites = [
         shock_fits(),
+        two_stage_fits(),
         load_sharing_fits(),
         k_out_of_n(2, 5, 2, 3),
         k_out_of_n(50, 100, 20, 20),

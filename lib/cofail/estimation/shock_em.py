@@ -38,7 +38,7 @@ _NEAR_ZERO = 1e-13
 _LOG_CERTAIN = -1e4
 _TEMPERING = 1e-4
 _CACHE_VALUES = 30_000
-_MANY_CANDIDATES = 400
+_MANY_CANDIDATES, _LOG_NEGLIGIBLE = 400, -50.0
 
 
 @quiet
@@ -114,8 +114,10 @@ def _running_sums(logs: Array) -> Array:
         return np.logaddexp.accumulate(logs)
     sums = logs.copy()
     for last, row in itertools.pairwise(sums):
-        # Two infinities of one sign leave a nan here, which fmax passes over.
-        np.fmax(high := np.maximum(last, row), high + np.log1p(np.exp(-np.abs(last - row))), row)
+        high = np.maximum(last, row)
+        # The floor spares exp its slow underflow, and replaces the nan that two zero terms leave.
+        gap = np.fmax(np.minimum(last, row) - high, _LOG_NEGLIGIBLE)
+        np.add(high, np.log1p(np.exp(gap)), out=row)
     return sums
 
 

@@ -57,7 +57,7 @@ def fit_two_stage_batch(
     has_failed, tried = np.zeros(len(counts), dtype=bool), 0
     while len(rows):
         # Most searches end at once. The few that go on can afford to look further ahead.
-        ahead = min(max(2, tried), int((most - following)[rows].max()) + 1)
+        ahead = min(max(2, tried // 2), int((most - following)[rows].max()) + 1)
         totals = np.minimum(following[rows, None] + np.arange(ahead), most[rows, None])
         found, q = fit_histories(
             samples.of(rows.repeat(ahead)), totals.reshape(-1, 1), model, estimator, **held
@@ -77,4 +77,6 @@ def fit_two_stage_batch(
         rows, tried = rows[(rises == ahead) & (following <= most)[rows]], tried + ahead
     values[:2, has_failed], status[has_failed] = np.nan, NOT_CONVERGED
     values[2:] += log_choose(samples.units, counts).sum(axis=1)
-    return TwoStageEstimates(chosen, *values, status, (chosen == most) & (shocks is None))
+    log_p, alpha, loglik, q = values
+    is_at_limit = (chosen == most) & (shocks is None)
+    return TwoStageEstimates(chosen, log_p, alpha, loglik, q, status, is_at_limit)

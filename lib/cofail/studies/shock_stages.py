@@ -108,9 +108,11 @@ def _group(
     }
     fits = {}
     for name in known:
-        fit = partial(fit_two_stage_batch, max_shocks=REACH * n, **given[name])
+        options = {"max_shocks": REACH * n, **given[name]}
         parts = blocks(len(counts), _BLOCK_VALUES // n)
-        found = [fit(counts[part], units[part], model, estimator) for part in parts]
+        found = [
+            fit_two_stage_batch(counts[i], units[i], model, estimator, **options) for i in parts
+        ]
         fits[name] = [np.concatenate(x).reshape(len(truths), -1) for x in zip(*found, strict=True)]
     return [
         dict(zip(CELL, (model, truth.units, truth.p, truth.alpha, n), strict=True))
