@@ -13,9 +13,11 @@ from cofail.papers.own_data import OwnRecords
 from cofail.reporting.charts import chart
 from cofail.reporting.fits import show_parameters, status_list
 from cofail.reporting.formats import percent
+from cofail.reporting.reading import show_hints
 from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import shocks_over_data
 from cofail.reports.field_data.kinds import records_of
+from cofail.reports.field_data.shocks import ShockFindings
 
 __all__ = ["OwnData", "example_or_own", "fit_options"]
 
@@ -57,9 +59,16 @@ class OwnData(OwnRecords):
                 text += f" In the six cumulative models {name} is held at {value:g}."
         return f"{text}\n\n{status_list(self.fits)}\n\n{self.found.choice()}"
 
+    def _show_cautions(self, report: Report) -> None:
+        assert isinstance(self.found, ShockFindings)
+        if cautions := self.found.cautions():
+            report.say("\n\n".join(cautions))
+        show_hints(report, self.found.hints())
+
     def show_fits(self, report: Report) -> None:
         level = self.params.level
         self.introduce(report)
+        self._show_cautions(report)
         report.table(
             "data-ranking",
             self.ranking.reset_index(),

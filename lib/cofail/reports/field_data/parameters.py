@@ -8,7 +8,7 @@ from cofail.estimation.shock_data import ShockData
 from cofail.inputs import headings, quantities
 from cofail.inputs.fit_options import Families, Repeats, Rounded, Shapes, check_laws
 from cofail.inputs.kinds import read_records
-from cofail.inputs.parameters import DataParameters, Listed, Number, Text, Whole, Word
+from cofail.inputs.parameters import DataParameters, Listed, Number, Share, Text, Whole, Word
 from cofail.inputs.text import InputError
 from cofail.inputs.values import structured
 from cofail.models.shocks import MAX_SHOCKS
@@ -18,7 +18,7 @@ _OF_KIND = {
     "causes": "family shape repeats rounded",
     "pairs": "shape",
     "groups": "shape units needed",
-    "shocks": "units needed zeros_recorded shocks shock_rate",
+    "shocks": "units needed zeros_recorded shocks fixed_p shock_rate",
 }
 
 
@@ -47,6 +47,9 @@ class Schema(DataParameters):
     )
     shocks: Annotated[Whole | dict[Text, Whole] | None, BeforeValidator(structured)] = Field(
         None, description="shocks: their true number if zeros are missing; estimated if null"
+    )
+    fixed_p: Share | None = Field(
+        None, description="shocks: hold the chance that the first one fails a unit at this value"
     )
     shock_rate: float | Text | None = Field(
         None, description="shocks: their rate, such as 12 per year; lives count shocks if null"
@@ -82,7 +85,8 @@ class Schema(DataParameters):
         kind = "causes" if self.records is None else kind_of(self.records)
         if kind == "shocks":
             units = self.records.attrs[READING]["units"]
-            return {"units": units, "zeros_recorded": self.zeros_recorded, "shocks": self.shocks}
+            zeros = {"zeros_recorded": self.zeros_recorded, "shocks": self.shocks}
+            return {"units": units, "p": self.fixed_p, **zeros}
         return self.model_dump(
             include=set(_OF_KIND[kind].split()) - {"units", "repeats", "rounded"}
         )

@@ -32,6 +32,12 @@ _PACES = {
     "3": "and the first few shocks do most of the damage",
 }
 _B10_LEVEL = -math.log(0.9)
+# Limits of p that lie further apart than this factor do not tell it.
+_VAGUE = 10
+_HOLD_P = (
+    "If other data give the chance that a first shock fails a unit, hold p there with a line such "
+    "as `fixed_p: 0.001`. The results then rest on that value, so try others near it."
+)
 
 
 class ShockFindings(Findings):
@@ -111,10 +117,43 @@ class ShockFindings(Findings):
                 f"**The number of shocks is estimated,** as {fit.shocks:,}. The intervals below "
                 "take it as known, and so are too narrow."
             )
+        return points + self.cautions()
+
+    @property
+    def _estimated(self) -> tuple[str, ...]:
+        """The parameters of the best cumulative model that are not held, if it has an estimate."""
+        surface = self.fits[self._cumulative].likelihood
+        return () if surface is None else tuple(surface.names)
+
+    @property
+    def _has_three_unknowns(self) -> bool:
+        return len(self._estimated) == 2 and self.fit.shocks_profile is not None
+
+    def cautions(self) -> list[str]:
+        """The two warnings of the models' author, each if it applies to these records."""
+        points = []
+        if self._has_three_unknowns:
+            points.append(
+                "**The estimates of damage may be far off.** The number of shocks, the first "
+                "shock's failure probability p and the pace α all come from the same records. "
+                "Lim, whose models these are, warns that this can go far wrong unless a record "
+                "happens to be typical."
+            )
+        if self.name != "constant" and "p" in self._estimated:
+            p = self.estimates.loc[self.name, "p"]
+            if not p.high <= _VAGUE * p.low:
+                points.append(
+                    "**The records say little about the first shock.** The chance p that it fails "
+                    f"a unit is {figure(p.estimate, 3)} {between(p.low, p.high)}. Only the first "
+                    "few shocks show p, and Lim advises taking it from other data."
+                )
         return points
 
     def hints(self) -> list[str]:
-        return ["Set `shocks` to the true number of shocks."] * self.fit.is_count_open
+        is_uncounted = self.fit.is_count_open or self._has_three_unknowns
+        hints = ["Set `shocks` to the true number of shocks."] * is_uncounted
+        # Only one of p and α can be held.
+        return hints + [_HOLD_P] * (len(self._estimated) == 2 and bool(self.cautions()))
 
     def in_words(self, name: str) -> str:
         if name == "constant":
@@ -124,9 +163,10 @@ class ShockFindings(Findings):
     def law(self) -> str:
         p, *alpha = (figure(value, 3) for value in self.fit.params.values())
         pace = f", and the pace of damage is α = {alpha[0]}" if alpha else ""
+        held = " (held, not estimated)" * (bool(alpha) and "p" not in self._estimated)
         return (
             f"The figures are from {self.in_words(self.name)}. The first shock fails a unit with "
-            f"probability p = {p}{pace}."
+            f"probability p = {p}{held}{pace}."
         )
 
     def survival(self, model: Any, age: float) -> float:
