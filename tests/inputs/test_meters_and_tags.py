@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import cofail as cf
+from support.assessing import assessed
 from support.fitting import analysed
 from support.records import gaps, history, lives, weibull
 
@@ -59,6 +60,10 @@ def test_one_meter_that_did_not_begin_at_0(written):
     path = written(table.assign(time=table.time + 20_000 * (table.label == "K1")))
     time, failed = (column.drop(0) for column in gaps(table))
     assert weibull(time, failed) == other_reading(path, "first reading of 'K1'")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        system = {"fitted": {"data": str(path), "family": "weibull"}}
+        assert "on whether every meter" in assessed(system, mission=9, target_probability=0.9)[1]
 
 
 @pytest.mark.parametrize("heading", ["time", "Duration"])

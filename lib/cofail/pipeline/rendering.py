@@ -167,9 +167,9 @@ class Page:
         for token, inline in itertools.pairwise(tokens):
             if token.type == "heading_open" and token.tag == "h1":
                 self.title = html.unescape(inline.content)
-            elif token.type == "heading_open" and token.tag == "h2":
+            elif token.type == "heading_open" and token.tag in ("h2", "h3"):
                 token.attrSet("id", anchor := inline.content.replace(" ", "-"))
-                self.headings.append((anchor, inline.content))
+                self.headings += [(anchor, inline.content)] * (token.tag == "h2")
         rendered = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})
         return rendered.replace("<table>", '<div class="scroll" tabindex="0"><table>').replace(
             "</table>", "</table></div>"

@@ -259,7 +259,7 @@ def _records(top: Block) -> Iterator[Assumption]:
     for identity, blocks in users.items():
         file = readings[identity]["file"]
         doubts = readings[identity]["details"].values()
-        if any(doubt.get("kind") in ("trend", "unread trend") for doubt in doubts):
+        if any(doubt.get("kind", "").endswith("trend") for doubt in doubts):
             yield from _trend(file, blocks)
         for doubt in doubts:
             others = [x for x in doubt.get("readings", [])[1:] if x["options"]]
@@ -271,10 +271,13 @@ def _records(top: Block) -> Iterator[Assumption]:
                 )
                 for x in others
             ]
+            if "readings" in doubt and not others:
+                why = "that reading needs a change to the file"
+                found = [Reading("if it is read the other way", Change(unknown=why))]
             if found:
                 remedy = f"Under `fitted`: {with_code(doubt['remedy'])}"
-                remedy += " Then choose one with `population`." * (
-                    "columns" in others[0]["options"] and "population" in others[0]["options"]
+                remedy += " Then choose one with `population`." * any(
+                    {"columns", "population"} <= x["options"].keys() for x in others
                 )
                 taken = Reading(f"with {file} as it was read", Change())
                 yield Assumption(f"{doubt['topic']} in {file}", (taken, *found), remedy)
