@@ -261,6 +261,7 @@ from cofail.papers.cumulative_shocks.examples import Examples
 from cofail.papers.cumulative_shocks.extension import Extension, reference_cases
 from cofail.papers.cumulative_shocks.own_data import OwnData, example_or_own, fit_options
 from cofail.papers.cumulative_shocks.plant import show_ageing
+from cofail.papers.cumulative_shocks.recovery import Recovery
 from cofail.papers.cumulative_shocks.study import Study, growth_caption, growth_curves, outline
 from cofail.papers.cumulative_shocks.trend_claims import show_printed_summary
 from cofail.papers.cumulative_shocks.trends import Trends
@@ -495,6 +496,63 @@ report.figure("number-of-shocks", histories.profiles(), histories.profiles_capti
 report.say(histories.profiles_text())
 
 # %% [markdown]
+# ### How often does the two-stage estimate succeed?
+#
+# Two examples cannot say how well a method works. So we do what the paper did: choose a model, make a
+# record from it, remove the zeros, and see whether the two-stage estimate finds $n$, $p$ and $\alpha$ again.
+#
+# The paper does this on **typical** records only. It takes the commonest of 10,000 simulated records, and we
+# take the rounded expected counts, as above. It warns that other records give results that are far off. A
+# real plant gives you a **random** record, so that warning matters. This cell tries both kinds on the paper's
+# first example, by maximum likelihood. It fits each record twice: with nothing known, and with $p$ held at its
+# true value. In the output, `found` counts the fits that end at the true $n$, and a **median** is the middle one of
+# the estimates. `at_limit` counts the searches in which $Q$ was still rising at twice the true $n$, where they
+# stop. Try 4 units, or 20 shocks.
+
+# %% tags=["lesson"]
+for kind in ("typical", "random"):
+    outcome = cf.two_stage_study(
+        alphas={"1-1": [1.5]}, units=[8], probabilities=[0.001], shocks=[10], records=kind, seed=0
+    )
+    shown = ["known", "fits", "found", "p_median", "alpha_median"]
+    shown += ["no_estimate", "not_converged", "at_limit"]
+    print(f"{kind} records", outcome[shown].round(4).to_string(index=False), sep="\n")
+
+# %% [markdown]
+# The paper prints only two of its runs. From all of them it concludes that:
+#
+# - the true $n$ is often missed, through the fault of the data and not of the method;
+# - a record that shows too little of the trend gives a poor fit;
+# - more units help, and so, in general, do more shocks;
+# - models 1-2 and 2-2, which have few early failures, are estimated worst;
+# - a value of $p$ from other data would make the fit more accurate.
+#
+# It does not list its cases, so the ones below are our choice. They stay the same whatever the parameters.
+# From here on we maximise $Q(\theta \mid \theta)$, since that matches the paper's printed fits. The **error** of an
+# estimate is its distance from the truth, as a percentage of the truth. A fit with no estimate counts as the
+# largest error of all.
+
+# %%
+recovery = Recovery(params, report)
+recovery.show_typical()
+
+# %% [markdown]
+# Why is $p$ so hard to find? If the search for $n$ stops too early, the first shock that failed something is
+# taken for the first shock of all. That shock failed at least one of the $m$ units, so the estimate of $p$ tends to
+# be of the order of $1/m$, however small the truth is. Holding $p$ at a small value forbids this, and the
+# fit must then allow for some quiet shocks at the start.
+#
+# Next come random records, which the paper warns against.
+
+# %%
+recovery.show_random()
+
+# %% [markdown]
+# We held $p$ at its true value, which is the best case: a value from other data has an error of its own. In
+# practice, record every shock, even one that fails nothing. If that was not done, take $p$ from other data, as
+# the paper advises. That is the argument `p` of `cf.fit_cumulative_shock`, and the parameter `fixed_p` for your own data.
+
+# %% [markdown]
 # ## What a constant model misses
 #
 # A constant model fitted to the first $n$ shocks finds, on average, their mean failure probability
@@ -547,7 +605,7 @@ show_printed_summary(report, trends)
 # Our copy is a text extraction, so a slip in a formula may be the copy's.
 
 # %%
-finish(params, report, lambda: claims(histories, trends), lambda: study_claims(study))
+finish(params, report, lambda: claims(histories, trends), lambda: study_claims(study, recovery))
 
 # %% [markdown]
 # ## Rerun it

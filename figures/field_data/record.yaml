@@ -20,6 +20,7 @@ units: null
 needed: 1
 zeros_recorded: true
 shocks: null
+fixed_p: null
 shock_rate: null
 cost_ratios: [2.0, 5.0, 10.0, 20.0, 100.0]
 seed: 0

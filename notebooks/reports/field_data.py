@@ -47,6 +47,8 @@ needed = 1
 zeros_recorded = True
 # shocks: their true number if zeros are missing; estimated if null
 shocks = None
+# shocks: hold the chance that the first one fails a unit at this value
+fixed_p = None
 # shocks: their rate, such as 12 per year; lives count shocks if null
 shock_rate = None
 # costs of a failure, in planned renewals

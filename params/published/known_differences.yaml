@@ -196,3 +196,4 @@ cumulative_shocks:
   - "Section 4.2: conclusion 1, at the true n both fits nearly agree"
   - "Equations: 15"
   - "Equations: 13"
+  - "Section 4.2: conclusion 5, models 1-2 and 2-2 do worst"

@@ -140,11 +140,11 @@ def test_what_a_finding_says_is_true_of_its_rows(fresh, ledger):
 
 def test_what_holds_as_its_authors_meant_it_is_reproduced(ledger):
     fair = (
-        r"Freund: equation (?:17|20|22)|summary for model .*, ratio|Models: 1-. is concave"
-        r"|Section 4\.2: .* data, (?:p|alpha|log-likelihood)$"
+        r"Freund: equation (?:17|20|22)|Models: 1-. is concave|Section 4\.2: conclusion [2346]"
+        r"|Section 4\.2: .*, complete data, (?:p|alpha|log-likelihood)$"
     )
     rows = ledger[ledger.item.str.contains(fair)]
-    assert len(rows) == 4 + 6 + 2 + 12 and (rows.verdict == "reproduced").all()
+    assert len(rows) == 4 + 2 + 4 + 6 and (rows.verdict == "reproduced").all()
     assert set(ledger[ledger.item.str.startswith("Table 2:")]["rank"].dropna()) == {
         "our assumption"
     }

@@ -3,8 +3,9 @@
 EM climbs from several placements of the zeros. Newton's method on the observed likelihood then
 finishes, since EM crawls where most shocks are missing and would stop short of the maximum.
 
-The paper's estimator maximises Q(θ|θ), in which the weights of the placements move with θ. That
-is the observed log-likelihood less the entropy of the placements, so it favours a steeper g.
+The estimator ``"paper"`` maximises Q(θ|θ), in which the weights of the placements move with θ. That
+is the observed log-likelihood less the entropy of the placements, so it favours a steeper g. It
+matches the values that Lim prints, though the method that he states is EM.
 """
 
 import itertools

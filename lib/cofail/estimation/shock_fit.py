@@ -98,6 +98,6 @@ class PaperShockFit(ShockFit):
         self, name: str, cumulative_hazard: Callable[[Any], Array], level: float
     ) -> pd.DataFrame:
         raise ValueError(
-            "the paper's estimator is not maximum likelihood, and has no band: take the curve from "
+            "the maximum of Q(θ|θ) is not maximum likelihood, and has no band: take the curve from "
             "the fit's model, or fit with estimator='likelihood'"
         )

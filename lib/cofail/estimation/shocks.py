@@ -36,8 +36,8 @@ _STEP = (
     "parameters give, so no estimate exists."
 )
 _NOT_LIKELIHOOD = (
-    "This is the paper's estimate, the maximum of Q(θ|θ). It is not maximum likelihood, and has no "
-    "standard errors, intervals, bands or AIC."
+    "This is the maximum of Q(θ|θ), which matches the paper's printed fits. It is not maximum "
+    "likelihood, and has no standard errors, intervals, bands or AIC."
 )
 
 

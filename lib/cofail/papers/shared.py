@@ -18,7 +18,7 @@ def time_grid(lifetime: Lifetime, horizon: float | None = None, remaining: float
     return np.linspace(end / 2000, end, 240)
 
 
-def runner(params: StudyParameters, progress: Progress) -> Runner:
+def runner(params: StudyParameters, progress: Progress | None = None) -> Runner:
     return Runner(workers=params.workers, scheduler=params.scheduler, progress=progress)
 
 

@@ -8,6 +8,8 @@ import pandas as pd
 from cofail.papers.cumulative_shocks.equations import equation_claims
 from cofail.papers.cumulative_shocks.example_claims import example_claims
 from cofail.papers.cumulative_shocks.examples import Examples
+from cofail.papers.cumulative_shocks.recovery import Recovery
+from cofail.papers.cumulative_shocks.recovery_claims import recovery_claims
 from cofail.papers.cumulative_shocks.study import Study
 from cofail.papers.cumulative_shocks.trend_claims import trend_claims
 from cofail.papers.cumulative_shocks.trends import Trends
@@ -52,7 +54,7 @@ def _slips(rows: list[Claim]) -> str:
     return " ".join(text[0].upper() + text[1:] for text in texts)
 
 
-def study_claims(study: Study) -> list[Claim]:
+def study_claims(study: Study, recovery: Recovery | None = None) -> list[Claim]:
     # The paper ran as many replicates as we do, so its error is the same size as ours.
     rows = [
         simulated(
@@ -64,7 +66,8 @@ def study_claims(study: Study) -> list[Claim]:
         )
         for term, value, error, printed in study.coefficients().itertuples(index=False)
     ]
-    return rows + _study_conclusions(study.cells, study.shown)
+    rows += _study_conclusions(study.cells, study.shown)
+    return rows + recovery_claims(recovery or Recovery(study.params, study.report))
 
 
 def _study_conclusions(table: pd.DataFrame, corrected: pd.DataFrame) -> list[Claim]:

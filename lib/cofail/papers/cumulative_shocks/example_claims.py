@@ -228,26 +228,13 @@ def _conclusions(histories: Sequence[History]) -> list[Claim]:
         reason=f"{gaps} The limit is our reading of “nearly”. {_OUR_DATA}",
         is_assumed=True,
     )
-    unprinted = [
-        "2, a weak trend gives poor fits",
-        "3, more units help",
-        "4, more shocks help",
-        "5, models 1-2 and 2-2 do worst",
-    ]
-    reason = "It rests on runs whose data and results the paper does not print."
-    return [
-        *found(
-            [agree],
-            "Whether the fits with and without zeros nearly agree",
-            OUR_ASSUMPTION,
-            lambda _: (
-                f"{gaps} We read “nearly” as within {percent(ledger.CLOSE)}, and the author "
-                "seems to mean it more loosely: the two values of p that he prints at the true n "
-                f"differ by {percent(own_gap)}."
-            ),
+    return found(
+        [agree],
+        "Whether the fits with and without zeros nearly agree",
+        OUR_ASSUMPTION,
+        lambda _: (
+            f"{gaps} We read “nearly” as within {percent(ledger.CLOSE)}, and the author "
+            "seems to mean it more loosely: the two values of p that he prints at the true n "
+            f"differ by {percent(own_gap)}."
         ),
-        *(
-            not_checkable(f"Section 4.2: conclusion {name}", reason, kind=CONCLUSION)
-            for name in unprinted
-        ),
-    ]
+    )

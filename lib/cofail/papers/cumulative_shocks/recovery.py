@@ -63,7 +63,7 @@ class Recovery:
             two_stage_study,
             replicates=self.replicates,
             seed=params.seed,
-            runner=runner(params, report.progress),
+            runner=runner(params),  # Its many small studies would each count their own cells.
         )
 
     def on_typical(self, records: str, estimator: str, **more: Any) -> pd.DataFrame:
