@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import optimize, stats
 
 import cofail as cf
 from cofail.papers.cumulative_shocks.own_data import OwnData
@@ -77,3 +78,37 @@ def test_fixed_p_is_refused_where_it_has_no_meaning(tmp_path):
     (path := tmp_path / "lives.csv").write_text("time,cause\n3,a\n5,a\n9,a\n")
     with pytest.raises(cf.InputError, match="fixed_p"):
         answered(path, fixed_p=0.01)
+
+
+def test_a_close_rival_with_no_estimate_is_named_with_the_aic_of_its_limit(tmp_path):
+    counts = [0, 1, 1, 1, 1, 4, 0, 5, 5, 4, 5, 5, 6, 5, 5, 5, 2, 4, 5, 3]
+    found, _ = answered(written(tmp_path, counts), units=8)
+
+    def misfit(c):
+        return -stats.binom.logpmf(counts[1:], 8, np.exp(-c / np.log(np.arange(2, 21)))).sum()
+
+    limit = 4 + 2 * optimize.minimize_scalar(misfit, bounds=(0.1, 10)).fun
+    assert found.fits["1-3"].limiting_aic == pytest.approx(limit)
+    assert f"has an AIC {limit - found.fit.aic:.1f} higher" in found.choice()
+
+
+def test_a_limit_that_fits_far_better_is_on_the_first_screen(tmp_path):
+    _, report = answered(written(tmp_path, [0] * 6 + [4] + [8] * 5), units=8)
+    assert "A model with no estimate fits better" in report.said[0] + report.said[-1]
+    _, report = answered(written(tmp_path, RISING), units=8)
+    assert "no estimate fits better" not in " ".join(report.said)
+
+
+@pytest.mark.parametrize(
+    ("counts", "options", "is_said"),
+    [
+        (RISING, {}, False),
+        (RISING[1:], {}, True),
+        (RISING[1:], {"zeros_recorded": False, "shocks": 12}, False),
+    ],
+)
+def test_a_record_without_zeros_says_how_it_was_taken(tmp_path, counts, options, is_said):
+    _, report = answered(written(tmp_path, counts), units=8, **options)
+    assert ("lists no shock that failed nothing" in report.said[0]) == is_said
+    assert ("zeros_recorded: false" in " ".join(report.hints)) == is_said
+    assert ("that failed nothing are not listed" in report.said[0]) == bool(options)

@@ -27,11 +27,13 @@ class ShockFit(Fit):
     If it was estimated, ``shocks_profile`` has the best fit at each candidate number. Times in
     `reliability_band` count shocks, and the group there needs one unit to survive each. ``q`` is
     Q(θ|θ), the expected log-likelihood of the complete data; with zeros recorded it is ``loglik``.
+    Where no estimate exists, ``limiting_aic`` is the AIC that ever better fits tend to.
     """
 
     shocks: int | None = None
     shocks_profile: pd.DataFrame | None = field(default=None, repr=False)
     q: float = math.nan
+    limiting_aic: float = field(default=math.nan, repr=False)
     totals: Array = field(default_factory=lambda: np.zeros(0, dtype=int), repr=False)
 
     @property

@@ -35,6 +35,10 @@ _STEP = (
     "The counts are fitted best by a sudden step in the failure probability, which no finite "
     "parameters give, so no estimate exists."
 )
+_LIMIT_CURVE = (
+    "The fit keeps improving as p falls to 0 and alpha grows, towards a curve g = exp(−c / ln k) "
+    "that no finite parameters give, so no estimate exists. Holding p gives one."
+)
 _NOT_LIKELIHOOD = (
     "This is the maximum of Q(θ|θ), which matches the paper's printed fits. It is not maximum "
     "likelihood, and has no standard errors, intervals, bands or AIC."
@@ -183,14 +187,17 @@ class _Problem:
         """With ``vary``, profile intervals also range over the plausible numbers of shocks."""
         if table is None:
             found, qs = self.data.fit(self.solved_model, totals[None], self.estimator, **self.held)
-            log_p, alpha, _, code, q = (x[0] for x in (*found, qs))
+            log_p, alpha, top, code, q = (x[0] for x in (*found, qs))
         else:
-            log_p, alpha, code, q = table.loc[totals[0], ["log_p", "alpha", "status", "q"]]
+            columns = ["log_p", "alpha", "loglik", "status", "q"]
+            log_p, alpha, top, code, q = table.loc[totals[0], columns]
         status = STATUSES[int(code)]
         more: dict[str, Any] = {"shocks": int(totals.max()), "shocks_profile": table}
         more |= {"data": self.data, "totals": totals, "refit": partial(self._refit, totals)}
         if np.isnan(log_p):
-            reason = GAVE_UP if status == Status.NOT_CONVERGED else self._why_none()
+            reason = GAVE_UP if status == Status.NOT_CONVERGED else self._why_none(totals)
+            if status == Status.NO_ESTIMATE and self.estimator == "likelihood":
+                more["limiting_aic"] = 2 * len(self.free) - 2 * float(top)
             return ShockFit.without_estimate(self.names, reason + note, status, **more)
         surface = self._likelihood(self._working(log_p, alpha), totals, table if vary else None)
         model = surface.build(surface.best)
@@ -292,9 +299,13 @@ class _Problem:
             )
         return FOUND
 
-    def _why_none(self) -> str:
+    def _why_none(self, totals: Array) -> str:
         if self.data.tally.failures == self.data.units * self.data.lengths.sum():
             return "Every recorded shock failed every unit, so no estimate exists."
         if self.data.lengths.max() == 1:
             return "Each system has one shock, which cannot show how damage accumulates."
-        return _STEP
+        # Model 1-3 can step only straight after the first shock.
+        is_spared_later = (totals > self.data.lengths).any() or any(
+            (record[1:] < self.data.units).any() for record in self.data.records.values()
+        )
+        return _LIMIT_CURVE if self.model == "1-3" and is_spared_later and not self.held else _STEP

@@ -79,11 +79,15 @@ def read_shocks(
         )
     _check_order(found, records, zeros_recorded)
     unread.look_at_content(found, count, "shock")
+    harmless = (
+        f", and {counted(count[failures == 0].sum(), 'shock')} that failed nothing."
+        if zeros_recorded
+        else ". Shocks that failed nothing are not listed."
+    )
     contents = (
         f"{counted(count.sum(), 'shock')} to "
         f"{counted(records.system.nunique() if systems else 1, 'system')} in "
-        f"{counted(len(count), 'row')}: {counted(failures @ count, 'unit failure')}, and "
-        f"{counted(count[failures == 0].sum(), 'shock')} that failed nothing."
+        f"{counted(len(count), 'row')}: {counted(failures @ count, 'unit failure')}{harmless}"
     )
     return found.finish(records, contents, units=size)
 

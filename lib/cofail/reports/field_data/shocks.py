@@ -9,13 +9,14 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from cofail.estimation.fit import Fit
+from cofail.estimation.rivals import AS_GOOD
 from cofail.estimation.shock_count import plausible_range
 from cofail.estimation.shock_fit import ShockFit
 from cofail.models.renewal import renewal_for_cost
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import MAX_SHOCKS
 from cofail.reporting.charts import chart
-from cofail.reporting.formats import figure, percent, plain
+from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
 from cofail.reports.field_data.case import Case
@@ -23,17 +24,18 @@ from cofail.reports.field_data.findings import Findings
 from cofail.reports.sentences import between, rounded
 
 _GROWTHS = {
-    "1": "each shock multiplies the chance that the next one fails a unit,",
+    "1": "the chance that a shock fails a unit grows by a shrinking factor,",
     "2": "each shock takes a share off the chance that a unit survives the next,",
 }
 _PACES = {
-    "1": "and later shocks add less damage than early ones",
-    "2": "and every shock adds like damage",
-    "3": "and the first few shocks do most of the damage",
+    "1": "and later shocks age the units less than early ones",
+    "2": "and every shock ages the units alike",
+    "3": "and the first few shocks age the units most",
 }
 _B10_LEVEL = -math.log(0.9)
 # Limits of p that lie further apart than this factor do not tell it.
 _VAGUE = 10
+_ZEROS = "If shocks that failed nothing went unrecorded, set `zeros_recorded: false`."
 _HOLD_P = (
     "If other data give the chance that a first shock fails a unit, hold p there with a line such "
     "as `fixed_p: 0.001`. The results then rest on that value, so try others near it."
@@ -114,10 +116,45 @@ class ShockFindings(Findings):
             )
         elif fit.shocks_profile is not None:
             points.append(
-                f"**The number of shocks is estimated,** as {fit.shocks:,}. The intervals below "
-                "take it as known, and so are too narrow."
+                f"**The number of shocks is estimated,** as {fit.shocks:,}. The intervals allow "
+                "for other numbers. The bands in the plots take it as known, and are too narrow."
+            )
+        if self._lacks_zeros:
+            points.append(
+                "**The file lists no shock that failed nothing,** and the figures take it that "
+                "there was none. If such shocks went unrecorded, they overstate what a shock does."
+            )
+        if better := [name for name, gap in self._limit_gaps.items() if gap <= -AS_GOOD]:
+            points.append(
+                "**A model with no estimate fits better,** in the limit that its parameters run "
+                f"to: {series(better)}. So the shape of the reported model is in doubt."
             )
         return points + self.cautions()
+
+    @property
+    def _lacks_zeros(self) -> bool:
+        data = self.fit.data
+        return data.zeros_recorded and not data.count[data.counts == 0].any()
+
+    @property
+    def _limit_gaps(self) -> dict[str, float]:
+        """For each model with no estimate, the AIC of its limit less that of the reported one."""
+        return {
+            name: fit.limiting_aic - self.fit.aic
+            for name, fit in self.fits.items()
+            if isinstance(fit, ShockFit) and math.isfinite(fit.limiting_aic)
+        }
+
+    def choice(self) -> str:
+        rivals = {name: gap for name, gap in self._limit_gaps.items() if gap < AS_GOOD}
+        if not rivals:
+            return super().choice()
+        limits = (
+            f" Model {name} has no estimate, and so no rank, but the limit that it runs to has an "
+            f"AIC {abs(gap):.1f} {'lower' if gap < 0 else 'higher'}."
+            for name, gap in rivals.items()
+        )
+        return super().choice().replace("No other is", "No other estimate is") + "".join(limits)
 
     @property
     def _estimated(self) -> tuple[str, ...]:
@@ -152,6 +189,7 @@ class ShockFindings(Findings):
     def hints(self) -> list[str]:
         is_uncounted = self.fit.is_count_open or self._has_three_unknowns
         hints = ["Set `shocks` to the true number of shocks."] * is_uncounted
+        hints += [_ZEROS] * self._lacks_zeros
         # Only one of p and α can be held.
         return hints + [_HOLD_P] * (len(self._estimated) == 2 and bool(self.cautions()))
 
