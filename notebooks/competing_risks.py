@@ -656,6 +656,7 @@ report.say(own.overview())
 own.show_fit(report)
 if own.fit.model:
     ax = own.fit.probability_plot(level=params.level)
+    ax.set_xlabel(f"Time ({own.unit})", parse_math=False)
     plt.show()
     report.say(own.probability_caption())
 

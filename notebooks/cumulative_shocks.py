@@ -27,9 +27,10 @@
 # 1. **The chance $p$ that the first shock fails a unit is hard to estimate**, because a young system
 #    seldom fails. He advises taking it from other data, or correcting its estimate. If shocks went
 #    unrecorded, he expects a fit to mean something only when $p$, or at least the pace of the damage, is known.
-# 2. **His estimate of the number of shocks $n$ is not for a random record.** It has two stages: fit the
-#    model for each $n$, then choose among the fits. He tries it only on typical records, each the commonest of
-#    10,000 simulated ones, because other records give results that are far off. Even then it often misses $n$.
+# 2. **A random record can give results that are far off.** If the number of shocks $n$ is unknown too, he
+#    estimates in two stages: fit the model for each $n$, then choose among the fits. He tries that only on
+#    typical records, each the commonest of 10,000 simulated ones, because others stray so far. Even then it
+#    often misses $n$. A plant's record is a random one, so we take this as a warning about real data.
 
 # %% [markdown]
 # ## Four pumps and six surges
@@ -250,7 +251,8 @@ scheduler = None
 # ## What held and what did not
 #
 # A run with the paper's values recomputes its formulas, numbers and conclusions, and lists them in a
-# **ledger**. The sections that follow explain the terms in this summary.
+# **ledger**. In this summary, a **section** number is the paper's, and a name such as "model 1-1" is one of its
+# six forms of $g(k)$, given under [Six models](#Six-models). You can skip it, and come back at the end.
 
 # %%
 import warnings
@@ -352,8 +354,8 @@ if fit.model:
 
 # %% [markdown]
 # The two conditions need not have a solution. The maximum may lie on a **boundary**, $p = 0$ or $\alpha = 0$. Or
-# **no estimate** may exist, because nothing failed or because a sudden step fits best. The paper does
-# not mention such records.
+# **no estimate** may exist, because nothing failed, or because the fit keeps improving as the
+# parameters run off without limit, as when a sudden step fits best. The paper does not mention such records.
 #
 # To see how good the estimates are, the paper simulates many records, or **samples**, from known values, and fits
 # each (its section 4.1). One choice of model, $m$, $p$, $\alpha$ and $n$ is a **cell** of that study. Three measures
@@ -412,9 +414,8 @@ report.figure("figure-2", picture, study.estimates_caption())
 # intercept, and the other coefficients are named for what they multiply.
 
 # %%
-report.table(
-    "regression", study.coefficients(), f"The correction for model {study.model}.", digits=3
-)
+terms, caption = study.coefficients(), f"The correction for model {study.model}."
+report.table("regression", terms, caption, digits=3, alike=list(terms.columns[1:]))
 report.say(study.correction_text())
 if study.correction:
     picture = study.estimates("corrected", "Corrected p")
@@ -441,7 +442,7 @@ report.figure("figure-4", study.series(), study.series_caption())
 #
 # If $n$ is unknown too, the paper's **two-stage estimate** runs EM for $n = n^+, n^+ + 1, \dots$, and stops when the
 # final $Q$ no longer rises. That is `rule="paper"`. The library's default, `rule="likelihood"`, takes the $n$ with the
-# highest observed log-likelihood. Change one count in this record, and see how far the estimates move.
+# highest observed log-likelihood, or the smallest of those that tie with it to six decimals. Change one count in this record, and see how far the estimates move.
 
 # %% tags=["lesson"]
 seen = [1, 2, 3, 4, 5, 6, 6, 6, 6]
@@ -449,6 +450,7 @@ for rule in ("paper", "likelihood"):
     fit = cf.fit_cumulative_shock(seen, units=8, model="1-1", zeros_recorded=False, rule=rule)
     estimates = ", ".join(f"{name} = {value:.3g}" for name, value in fit.params.items())
     print(f"rule={rule!r}: n = {fit.shocks}, {estimates}")
+print(*fit.message.split(". "), sep=".\n")
 
 # %% [markdown]
 # The paper's two examples (its section 4.2) use typical records, which it does not print. The expected counts
@@ -527,8 +529,9 @@ for kind in ("typical", "random"):
 # - models 1-2 and 2-2, which have few early failures, are estimated worst;
 # - a value of $p$ from other data would make the fit more accurate.
 #
-# It does not list its cases, so the ones below are our choice. They stay the same whatever the parameters.
-# From here on we maximise $Q(\theta \mid \theta)$, since that matches the paper's printed fits. The **error** of an
+# It does not list its cases, so the ones below are our choice. The parameters do not change them,
+# except that a quick run takes fewer. In this study alone we maximise $Q(\theta \mid \theta)$, since that matches
+# the paper's printed fits; the later sections and the exercises use maximum likelihood again. The **error** of an
 # estimate is its distance from the truth, as a percentage of the truth. A fit with no estimate counts as the
 # largest error of all.
 
@@ -542,7 +545,7 @@ recovery.show_typical()
 # be of the order of $1/m$, however small the truth is. Holding $p$ at a small value forbids this, and the
 # fit must then allow for some quiet shocks at the start.
 #
-# Next come random records, which the paper warns against.
+# Next come random records, which the paper avoids because their results stray so far.
 
 # %%
 recovery.show_random()
@@ -558,18 +561,19 @@ recovery.show_random()
 # A constant model fitted to the first $n$ shocks finds, on average, their mean failure probability
 # $\bar{p} = \frac{1}{n} \sum_k g(k)$. Take a **parallel** group, which works as long as one unit does. One shock fails
 # all $m$ units with probability $g^m$, so the constant model puts the unavailability at $\bar{p}^{\,m}$, where at
-# shock $n$ it is really $g(n)^m$. Since $g$ rises, the average of the past understates the present, and an average
-# over fewer shocks understates it more. That is the paper's main point. Try another length of record here.
+# shock $n$ it is really $g(n)^m$. Since $g$ rises, the average of the past understates the present. That is the
+# paper's main point. For a given present, an average over fewer of the early shocks understates it more: keep `now`,
+# and try another length of record in `so_far`.
 
 # %% tags=["lesson"]
 ageing = cf.CumulativeShock(model="1-2", p=0.0001, alpha=0.008, units=4)
-so_far = 100
+so_far, now = 100, 200  # the shocks in the record, and the shock whose risk we want
 constant = cf.BinomialFailureRate(p=ageing.mean_failure_probability(so_far), units=ageing.units)
-ratio = ageing.unavailability(so_far) / constant.unavailability(so_far)
-print(f"At shock {so_far} the unavailability is {ratio:.3g} times the constant model's.")
+ratio = ageing.unavailability(now) / constant.unavailability(now)
+print(f"At shock {now} the unavailability is {ratio:,.1f} times the constant model's.")
 
-ax = ageing.plot("unavailability", range(1, 201), label="with damage")
-constant.plot("unavailability", range(1, 201), ax=ax, label=f"constant, from {so_far} shocks")
+ax = ageing.plot("unavailability", range(1, now + 1), label="with damage")
+constant.plot("unavailability", range(1, now + 1), ax=ax, label=f"constant, from {so_far} shocks")
 ax.set_yscale("log")
 plt.show()
 
@@ -625,7 +629,8 @@ finish(params, report, lambda: claims(histories, trends), lambda: study_claims(s
 # %% tags=["lesson"]
 counts = [0, 0, 0, 1, 0, 0, 1, 0, 1, 2, 1, 1, 3, 2, 3]
 for name in ("constant", "1-1", "1-2", "2-2"):
-    print(f"{name}: AIC {cf.fit_cumulative_shock(counts, units=4, model=name).aic:.1f}")
+    fit = cf.fit_cumulative_shock(counts, units=4, model=name)
+    print(f"{name}:", f"AIC {fit.aic:.1f}" if fit.model else fit.message)
 
 # %% [markdown]
 # To fit all the models to a file, run
@@ -664,7 +669,8 @@ own.show_fits(report)
 #
 # Its **hazard**, $-R'(t)/R(t)$, is the rate at which groups that have lasted until $t$ fail. Its **mean time to failure**
 # (MTTF) is the area under $R$. The group has become a lifetime, which can be a part of any system in the other notebooks.
-# Here the pumps of the opening meet one surge every two years on average.
+# Here the pumps of the opening meet one surge every two years on average. See how the reliability stays near 1
+# while they are young, and falls sooner the more of them are needed.
 
 # %% tags=["lesson"]
 pumps = cf.CumulativeShock(model="1-2", p=0.02, alpha=0.4, units=4)
@@ -716,8 +722,9 @@ ours.show_static_models(report)
 # %% [markdown]
 # The library computes each static model's probabilities exactly. As a check, here is a case from the tests of the
 # open-source tool SCRAM. A **train** is a pump and a valve that must both work, and one of three trains is enough. The pumps
-# are one common-cause group and the valves another, and `total` is a unit's whole chance of failing. The plot shows
-# how each model shares that chance among failures of one, two and three pumps.
+# are one common-cause group and the valves another, and `total` is a unit's whole chance of failing. The plot shows,
+# for each model, the chance that none, one, two or all three of the pumps fail. The models nearly agree on the
+# first two, and part on the failures of several pumps, which decide the risk.
 
 # %% tags=["lesson"]
 static = {
@@ -728,14 +735,17 @@ static = {
 for name, group in static.items():
     all_fail = cf.trains_failure_probability([group, group])
     ax = group.plot(label=f"{name}: all trains fail with probability {all_fail:.4f}")
-ax.set_xlabel("Pumps failed")
+ax.set(xlabel="Pumps failed", yscale="log")
 plt.show()
 
 # %%
+checked = reference_cases()
+largest_gap = (checked.exact - checked.SCRAM.astype(float)).abs().max()
 report.table(
     "common-cause-check",
-    reference_cases(),
-    "Probability that all three trains fail, in SCRAM's own three cases.",
+    checked,
+    "Probability that all three trains fail, in SCRAM's own three cases. Its values have five "
+    f"decimals, and ours differ from them by at most {largest_gap:.6f}.",
     digits=7,
 )
 

@@ -257,11 +257,13 @@ for hours, row in cf.failure_rates(generators, interval=[135, 1350, 13500]).iter
 # %%
 now = example.now
 caption = f"At T = {example.time_text(now.name)}, for {captions.subject(example)}."
-report.table("example", example.results(with_printed=report.is_paper), caption, digits=7)
+results = example.results(with_printed=report.is_paper)
+report.table("example", results, caption, layout=captions.each_to_six_digits(results))
 report.say(long_run := captions.long_run(example))
 if now.pre_effective:
+    times = figure(now.effective / now.pre_effective, 3)
     report.say(
-        f"That is **{figure(now.effective / now.pre_effective, 3)} times** the long-run rate."
+        "The two agree." if times == "1" else f"That is **{times} times** the long-run rate."
     )
 
 # %% [markdown]

@@ -319,7 +319,8 @@ finish(params, report, lambda: claims(example))
 #
 # The parameter `efficiency` has three parts. `level` is a state's output when new, and `proportional`
 # makes it $m/n$. `decay` is the rate at which the output fades with age, and each lost unit adds
-# `decay_per_failure` to that rate. `unit` takes any lifetime, written as in a system description.
+# `decay_per_failure` to that rate. If you give `efficiency`, a decay that you leave out is 0. `unit` takes
+# any lifetime, by its name and values, such as `{weibull: {shape: 2, scale: 1}}`.
 # `cofail list multistate_efficiency` explains every parameter.
 #
 # ## Beyond the paper: more than one repair

@@ -342,7 +342,8 @@ report.figure("figure-1", study.mse_against_reliability(), study.mse_caption())
 
 # %% [markdown]
 # The authors draw five conclusions from their own tables. They word the third and fifth as tendencies,
-# and the others without that reserve.
+# and the others without that reserve. Most have several parts, and the ledger counts each part as a
+# conclusion.
 #
 # 1. The estimate is somewhat too low for $\beta = 0.5$ and 1, and for $\beta = 2$ at $R = 0.9$.
 # 2. Its MSE falls as $R$ rises.

@@ -139,3 +139,10 @@ def test_captions_follow_the_parameters(shown):
     assert "State 2 comes twice" in example.time_line_caption(with_repair=True)
     example.show_tables(Report(NAME, params.changed()))
     assert words in str(shown) and "printed" not in str(shown) and "†" not in str(shown)
+
+
+def test_repairs_that_tie_are_all_named():
+    """With a constant hazard and an output in proportion, every stay delivers the same."""
+    unit = {"exponential": {"rate": 1}}
+    params = Schema.checked({"k": 3, "n": 6, "unit": unit, "efficiency": {"level": "proportional"}})
+    assert "any of **failures 1, 2, 3 and 4**, which tie" in Example(params).best_text()

@@ -56,6 +56,6 @@ def test_a_quick_run_shows_every_fit_and_ranks_by_the_rule():
         table = report.tables[f"two-stage-{name}"]
         assert table.found.sum() + table.held_found.sum() == cells.found.sum()
         assert f"Of all {cells.fits.sum()} fits" in said
-        assert f"{cells.no_estimate.sum() or 'none'} had no estimate" in said
+        assert f"{cells.no_estimate.sum() or 'none'} lacked an estimate" in said
     check_ranks(rows := claims.recovery_claims(recovery))
     assert len({row.item for row in rows}) == 6 and all(row.reason for row in rows)

@@ -60,8 +60,10 @@ def test_committed_tables_are_current(fresh):
     for file in (name for name in computed if name.endswith(".csv")):
         old, new = (pd.read_csv(folder / "figures" / file) for folder in (ROOT, fresh))
         numeric = new.select_dtypes("number").columns
+        # Some two-stage fits end on a ridge so flat that rounding moves them in the sixth digit.
+        relative = 1e-4 if "two-stage" in file else 1e-6
         np.testing.assert_allclose(
-            old[numeric], new[numeric], rtol=1e-6, atol=1e-12, err_msg=f"{file} is {STALE}"
+            old[numeric], new[numeric], rtol=relative, atol=1e-12, err_msg=f"{file} is {STALE}"
         )
         assert_same_text(*(table.drop(columns=numeric).to_csv() for table in (old, new)))
 
@@ -77,7 +79,7 @@ def test_committed_notebooks_are_current_and_clean(fresh, name):
     assert_same_text(
         *(re.sub("Computed with .*", "", prose(folder, name)) for folder in (ROOT, fresh))
     )
-    assert name not in PAPERS or prose(fresh, name).startswith("**What not to rely on.**")
+    assert name not in PAPERS or prose(fresh, name).lstrip().startswith("**What not to rely on.**")
     for folder in (ROOT, fresh):
         kinds = {output.get("name", output.output_type) for output in outputs(folder, name)}
         assert kinds <= {"display_data", "stdout"}

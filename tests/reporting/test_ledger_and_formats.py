@@ -124,6 +124,8 @@ def test_findings_are_ranked_and_summarise_only_their_own_rows():
         ([1234.5678, 0.0, np.inf], ["1,235", "0", "∞"]),
         ([-1.5e-9, 0.25, 0.0], ["−1.5×10⁻⁹", "2.5×10⁻¹", "0"]),
         ([1 - 2e-9, 0.5], ["0.999999998", "0.500000000"]),
+        ([1 - 2e-9, 1.25], ["1.00", "1.25"]),
+        ([1 - 2e-16, 0.25], ["1.00", "0.25"]),
         ([12345, -2], ["12,345", "−2"]),
         ([], []),
     ],
@@ -138,6 +140,12 @@ def test_like_columns_share_a_format_and_printed_numbers_keep_their_digits():
         *("5.0×10⁻¹", "2.0×10⁻⁹", "−0.0820"),
         *("2.5×10⁻¹", "1.0×10⁰", "5.60×10⁻⁷"),
     ]
+
+
+def test_a_printed_number_takes_the_powers_of_ten_of_its_kin():
+    table = pd.DataFrame({"ours": [6.9e-6, 0.65], "printed": ["0.000007", "-.0820"]})
+    shown = re.findall(r">([^<]+)</td>", table_html(table, 2, alike=["ours", "printed"]))
+    assert shown == ["6.9×10⁻⁶", "7×10⁻⁶", "6.5×10⁻¹", "−8.20×10⁻²"]
 
 
 def test_only_disputed_cells_are_marked():

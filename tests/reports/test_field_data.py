@@ -142,4 +142,4 @@ def test_a_papers_notebook_leads_with_the_users_result(saved, tmp_path):
     assert fitted.estimate.tolist() == pytest.approx([1.32429, 4465.25], rel=5e-6)
     text = prose(tmp_path / "out", "competing_risks")
     mean = 4465.25 * math.gamma(1 + 1 / 1.32429)
-    assert text.index(f"MTTF {mean:,.0f} days") < text.index("The system and its two causes")
+    assert text.index(f"MTTF {mean:,.0f} days") < text.index("The system works while a path")

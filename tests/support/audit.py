@@ -16,6 +16,8 @@ def _value(text):
 def faults(row, ledger):
     """What the note says that is untrue, or fails to say."""
     note, found = row.note if isinstance(row.note, str) else "", []
+    # That is of unlike units, where the row's own numbers are of like ones.
+    note = note.split("does not extend to others")[0]
 
     def check(pattern, is_true):
         if (match := re.search(pattern, note)) and not is_true(*match.groups()):

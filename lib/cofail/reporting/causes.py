@@ -12,7 +12,7 @@ from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.extrapolation import extrapolation
-from cofail.reporting.formats import plain
+from cofail.reporting.formats import plain, singular
 from cofail.reporting.style import Picture
 
 _MOST_CAUSES_DRAWN = 7
@@ -26,7 +26,11 @@ def likeliest_causes(risks: Risks) -> list:
 
 def three_views(lifetimes: Sequence[tuple[Line, Lifetime]], unit: str) -> Picture:
     """Survival, density and hazard. Each line brings its label, times and look."""
-    labels = {"sf": "Survival", "pdf": f"Density (per {unit})", "hazard": f"Hazard (per {unit})"}
+    labels = {
+        "sf": "Survival",
+        "pdf": f"Density (per {singular(unit)})",
+        "hazard": f"Hazard (per {singular(unit)})",
+    }
     panels = []
     for function, label in labels.items():
         with extrapolation() as note:
@@ -63,7 +67,7 @@ def best_removal(fit: Fit, level: float, time: Callable[[float], str]) -> str:
     return (
         "**The records cannot tell which cause is best removed.** The MTTF would be "
         f"{time(means[first])} without {plain(first)}, and {time(means[second])} without "
-        f"{plain(second)}."
+        f"{plain(second)}, but the error of the fit could reverse that order."
     )
 
 

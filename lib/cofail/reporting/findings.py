@@ -30,8 +30,8 @@ RANK_RULE = {
         "The difference would go under another fair reading of what the paper leaves unsaid."
     ),
     CHANGES_A_RESULT: (
-        "Otherwise: a conclusion fails, or a value or formula that the paper offers for use is off "
-        f"by more than {percent(CLOSE)}."
+        "Otherwise: a conclusion fails, or a value or formula is off by more than "
+        f"{percent(CLOSE)} and is not a step that the next rank excuses."
     ),
     SLIP: (
         f"Otherwise: it is within {percent(CLOSE)}, or it is a step on the way, and what the paper "

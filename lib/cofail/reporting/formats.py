@@ -6,6 +6,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,7 @@ from cofail.reporting.headings import heading
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 DISPUTED = "†"
 _NUMERAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_FIGURE = re.compile(r"−?([\d,]+(\.\d+)?(×10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)?%?|∞)|–")
 _PLURALS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "miles")
 
 
@@ -79,7 +81,9 @@ def _figures(values: list[float], digits: int) -> list[str]:
     """Numbers in one format: the same decimals for all, or else all with a power of ten."""
     sizes = [abs(value) for value in values if value and math.isfinite(value)] or [1.0]
     low, high = (math.floor(math.log10(size)) for size in (min(sizes), max(sizes)))
-    nines = [math.floor(-math.log10(1 - size)) for size in sizes if 0.99 < size < 1]
+    # A probability must not look like 1, unless rounding error is all that keeps it from 1.
+    near_one = [size for size in sizes if 0.99 < size < 1 - 1e-14] * (max(sizes) <= 1)
+    nines = [math.floor(-math.log10(1 - size)) for size in near_one]
     style = "f" if low >= -5 and high < 9 and high - low <= 5 else "e"
     # The smallest gets its digits, unless the largest would then get far too many.
     places = (
@@ -108,10 +112,13 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def _as_printed(text: str) -> str:
+def _as_printed(text: str, with_power: bool) -> str:
     """A paper's number with its own digits, written as ours are."""
-    if not _NUMERAL.fullmatch(text):
+    if not _NUMERAL.fullmatch(text.replace("−", "-")):
         return re.sub("^-", "−", text)
+    text = text.replace("−", "-")
+    if with_power and Decimal(text):
+        text = f"{Decimal(text):e}"
     mantissa, _, exponent = text.lower().partition("e")
     mantissa = re.sub(r"^([+-]?)\.", r"\g<1>0.", mantissa).replace("-", "−")
     return f"{mantissa}×{power_of_ten(int(exponent))}" if exponent else mantissa
@@ -124,9 +131,15 @@ def _column(values: pd.Series, digits: int, kin: Sequence[Any] = ()) -> tuple[li
         figures = (f"{value:,}".replace("-", "−") for value in values if _is_number(value))
     name = values.name[-1] if isinstance(values.name, tuple) else str(values.name)
     is_printed = re.fullmatch(r"printed( \w+)?", name) is not None
-    as_text = _as_printed if is_printed else str
-    texts = [next(figures) if _is_number(value) else as_text(str(value)) for value in values]
-    return texts, is_printed or any(map(_is_number, values))
+    with_power = any("×" in text for text in _figures([*map(float, kin)], digits))
+
+    def as_text(value: Any) -> str:
+        return _as_printed(str(value), with_power) if is_printed else str(value)
+
+    texts = [next(figures) if _is_number(value) else as_text(value) for value in values]
+    # Figures that come as text, and hold a decimal point: "1" or "2" alone may be a label.
+    are_figures = all(map(_FIGURE.fullmatch, texts)) and any("." in text for text in texts)
+    return texts, is_printed or are_figures or any(map(_is_number, values))
 
 
 def _cell(tag: str, text: str, alignment: str, span: int = 1, is_disputed: bool = False) -> str:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ FEWER_REPLICATES = 500
 # Our reading of "close" and "nearly the same", for which no paper gives a figure.
 CLOSE = 0.1
 SHOWN_DIGITS = 6
+_HOLDS_IN = "Holds in"
 
 RULES = {
     "a printed number": (
@@ -212,7 +214,7 @@ def cases(
     results = np.ravel(holds)
     tried, held = len(results), int(results.sum())
     allowed = tried - 1 if possibility else (tried - 1) // 2 if tendency else 0
-    evidence = f"Holds in {held} of {tried} cases: {test}. {evidence}".strip()
+    evidence = f"{_HOLDS_IN} {held} of {tried} cases: {test}. {evidence}".strip()
     return Claim(item, "", held, allowed, evidence, kind=CONCLUSION, implied=tried, **notes)
 
 
@@ -269,10 +271,18 @@ def rows_to_read(rows: pd.DataFrame, verdict: str) -> pd.DataFrame:
 
 def evidence_table(differences: pd.DataFrame) -> pd.DataFrame:
     """Differing rows as a page shows them."""
-    # A printed number keeps the paper's digits, and gains none.
-    implied = differences.claimed.map(lambda value: figure(value, SHOWN_DIGITS))
-    shown = differences[["item", "printed", "computed", "tolerance", "note"]]
-    shown = shown.assign(printed=shown.printed.mask(shown.printed.fillna("") == "", implied))
+    # Each row is another quantity, and a printed number keeps the paper's digits.
+    claimed, ours, tolerance = (
+        differences[name].map(partial(figure, digits=SHOWN_DIGITS)).astype(str)
+        for name in ("claimed", "computed", "tolerance")
+    )
+    is_counted = differences.note.str.contains(_HOLDS_IN, regex=False)
+    implied = claimed.mask(is_counted, claimed + " cases tried")
+    shown = differences[["item", "printed", "computed", "tolerance", "note"]].assign(
+        printed=differences.printed.mask(differences.printed.fillna("") == "", implied),
+        computed=ours.mask(is_counted, "holds in " + ours),
+        tolerance=tolerance.mask(is_counted, tolerance + " may fail"),
+    )
     return with_headings(shown, {"printed": "from the paper", "computed": "ours"})
 
 

@@ -115,7 +115,7 @@ class Report:
         self.keep(name, table)
         shown = table if layout is None else layout
         if len(shown) > _ROWS_SHOWN and not whole:
-            caption += f" The first 10 of {len(shown):,} rows; the CSV file has all."
+            caption += f" The first 10 of {len(shown):,} rows; `{name}.csv` has all."
             shown = shown.head(10)
         marks = {column: list(cells)[: len(shown)] for column, cells in (disputed or {}).items()}
         if any(map(any, marks.values())):

@@ -9,7 +9,7 @@ from cofail.models.competing_risks import Risks
 from cofail.models.pairs import Freund, MarshallOlkin, Pair
 from cofail.papers.competing_risks.example import Example
 from cofail.reporting.causes import likeliest_causes
-from cofail.reporting.formats import figure, percent, plain, series
+from cofail.reporting.formats import figure, percent, plain, series, singular
 from cofail.reporting.ledger import STANDARD_ERRORS
 
 
@@ -20,7 +20,7 @@ def _rates(pair: MarshallOlkin | Freund) -> str:
 
 
 def _single(example: Example) -> str:
-    return f"μ = {figure(example.single.hazard(0))} per {plain(example.unit)}"
+    return f"μ = {figure(example.single.hazard(0))} per {plain(singular(example.unit))}"
 
 
 def drawn_with(example: Example, *models: str) -> str:

@@ -131,7 +131,7 @@ def _with_unlike_units(
     equations, noted = printed.freund(_TIMES, *rates, example.params.series_rate), []
     for claim, (quantity, values) in zip(rows, equations.values(), strict=True):
         unlike = formula(claim.item, values, _library(example, pair, quantity, _TIMES))
-        remark = " It is judged for identical units, as section 4 assumes"
+        remark = " It is judged for identical units, as the paper assumes of a shared load"
         if claim.verdict == REPRODUCED and unlike.verdict != REPRODUCED:
             remark += (
                 ", and as it stands in our copy does not extend to others. With λ₁, λ₂, λ₁′ and "

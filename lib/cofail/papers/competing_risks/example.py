@@ -18,7 +18,7 @@ from cofail.papers.competing_risks.parameters import Schema
 from cofail.papers.shared import example_unit, time_grid
 from cofail.reporting.causes import cause_table, net_and_crude, three_views
 from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.formats import figure
+from cofail.reporting.formats import figure, singular
 from cofail.reporting.style import Picture
 
 __all__ = ["Example", "cause_table", "net_and_crude", "system_curves"]
@@ -58,7 +58,9 @@ def sweep(pairs: Sequence[Pair], single: Lifetime, t: Array, unit: str) -> Pictu
         lines = [Line(label, t, hazard) for label, hazard in zip(labels, hazards, strict=True)]
         title = f"Cause {cause}, {kind}"
         panels.append(
-            Panel(f"Time t ({unit})", f"Hazard (per {unit})", lines, title, ylim=(0, None))
+            Panel(
+                f"Time t ({unit})", f"Hazard (per {singular(unit)})", lines, title, ylim=(0, None)
+            )
         )
     return chart(*panels)
 
@@ -137,7 +139,7 @@ class Example:
                 Line(f"{cause}, crude", t, risks.crude(cause).hazard(t), colour=cause, dash=1)
             )
         lines.append(Line("system", t, risks.hazard(t), "guide"))
-        axes = f"Time t ({self.unit})", f"Hazard (per {self.unit})"
+        axes = f"Time t ({self.unit})", f"Hazard (per {singular(self.unit)})"
         return chart(Panel(*axes, lines, ylim=(0, None)))
 
 

@@ -18,7 +18,7 @@ from cofail.papers.competing_risks.example import net_and_crude, own_unit
 from cofail.papers.competing_risks.parameters import Schema
 from cofail.papers.shared import time_grid
 from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.formats import figure, percent, plain, series
+from cofail.reporting.formats import figure, percent, plain, series, singular
 from cofail.reporting.style import Picture
 
 _ERROR, _SHOCK = "apparent / true", "Common shock"
@@ -63,7 +63,8 @@ class Extension:
         units: tuple[Any, ...]
         if isinstance(pair, GeneralMarshallOlkin):
             units = pair.shock1, pair.shock2, single
-            common = f"The common shock has the rate {figure(pair.shock12.rate)} per {plain(unit)}."
+            rate = f"{figure(pair.shock12.rate)} per {plain(singular(unit))}"
+            common = f"The common shock has the rate {rate}."
         else:
             assert isinstance(pair, Parallel)
             units, common = (*pair.units, single), "There is no common shock."

@@ -5,6 +5,7 @@ import pandas as pd
 from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
 from cofail.estimation.fit import Fit
 from cofail.estimation.rivals import AS_GIVEN, WEIBULL
+from cofail.models.basic import Weibull
 from cofail.papers.competing_risks import captions
 from cofail.papers.competing_risks.example import mean_columns
 from cofail.papers.competing_risks.parameters import Schema
@@ -57,10 +58,16 @@ class OwnData(OwnRecords):
         return f"With times in {plain(self.unit)}, the fitted net lives are {series(laws)}."
 
     def probability_caption(self) -> str:
+        is_weibull = all(isinstance(fit.model, Weibull) for fit in self._fitted.values())
+        lines = (
+            "which is steeper for a larger shape"
+            if is_weibull
+            else "while an exponential one has slope 1 and a lognormal one is curved"
+        )
         return (
             f"A probability plot, with {percent(self.params.level)} confidence bands. "
             f"{self._laws()} The axes are stretched so that a Weibull life is a straight line, "
-            "which is steeper for a larger shape. Look for points that bend away from their line."
+            f"{lines}. Look for points that stray from their fit."
         )
 
     def show_fit(self, report: Report) -> None:

@@ -38,6 +38,12 @@ def claims(examples: Examples, trends: Trends) -> list[Claim]:
         *trend_claims(trends.table, trends.params.trend_alphas),
         *example_claims(examples.histories),
         *(not_checkable(f"Advice: {text}", reason, kind=CONCLUSION) for text in _ADVICE),
+        not_checkable(
+            "Section 4.1: without the zeros, a fit will mean something only if p or α is known",
+            "This is an expectation, with no measure. The rows of section 4.2 test what knowing p "
+            "gains.",
+            kind=CONCLUSION,
+        ),
         *equation_claims(trends.params),
     ]
     return found(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from cofail.estimation.shock_data import ShockData
 from cofail.estimation.shocks import fit_cumulative_shock
@@ -10,6 +11,8 @@ from cofail.models.shocks import BinomialFailureRate, CumulativeShock
 from cofail.papers.cumulative_shocks import printed
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.shared import gradient
+from cofail.reporting.findings import CHANGES_A_RESULT, found
+from cofail.reporting.formats import figure
 from cofail.reporting.ledger import CONCLUSION, FORMULA, Claim, cases, count, formula, not_checkable
 
 # A synthetic history whose estimates lie inside the parameter space under every model.
@@ -29,7 +32,7 @@ def equation_claims(params: Schema) -> list[Claim]:
         ),
         not_checkable(
             "Equations: 2",
-            "It defines the parameters of the multinomial model, and asserts nothing.",
+            "It only names the chances that a shock fails one unit, two, and so on.",
             kind=FORMULA,
         ),
         *_generating_functions(),
@@ -78,14 +81,9 @@ def _complete_data() -> list[Claim]:
                 fit.loglik,
             )
         )
-        reason = (
-            "In our copy equation 13, for the best p in type 2, has an extra factor u: it should "
-            "read Σ x / g = mn."
-        )
-        for number, sides in zip(
-            numbers, printed.likelihood_equations(kind, _COUNTS, _UNITS, p, u, slope), strict=True
-        ):
-            rows.append(_at_the_maximum(number, *sides, reason=reason * (number == 13)))
+        equations = printed.likelihood_equations(kind, _COUNTS, _UNITS, p, u, slope)
+        for number, sides in zip(numbers, equations, strict=True):
+            rows += _best_p_of_type_2(p, u) if number == 13 else [_at_the_maximum(number, *sides)]
     chances = printed.binomial(_COUNTS, _UNITS, fit.model.failure_probability(_K))
     return [
         formula("Equations: 3", chances, fit.model.pmf(_COUNTS, _K)),
@@ -94,15 +92,45 @@ def _complete_data() -> list[Claim]:
     ]
 
 
-def _at_the_maximum(number: int, left: float, right: float, reason: str = "") -> Claim:
+def _best_p_of_type_2(best: float, u: np.ndarray) -> list[Claim]:
+    """Not a mere step: the paper prints no fit of type 2 that would show it to be harmless."""
+
+    def excess(p: float) -> float:
+        left, right = printed.likelihood_equations("2", _COUNTS, _UNITS, p, u, u)[0]
+        return left - right
+
+    solved = brentq(excess, 1e-9, 1)
+    reason = (
+        "In our copy equation 13, which gives p in the models of type 2, has an extra factor u, "
+        "the function by which g grows: it should read Σ x / g = mn."
+    )
+    claim = formula(
+        "Equations: 13",
+        solved,
+        best,
+        reason=reason,
+        evidence="Solved for p on a synthetic record, with α at its best value.",
+        sides=("Its solution", "the best p"),
+    )
+    return found(
+        [claim],
+        "An equation for p has an extra factor in our copy",
+        CHANGES_A_RESULT,
+        lambda _: (
+            f"{reason} Solved as it stands, on a synthetic record, it gives p = "
+            f"{figure(solved, 3)} where the best is {figure(best, 3)}. The slip may be the copy's, "
+            "and no fit that the paper prints rests on it."
+        ),
+    )
+
+
+def _at_the_maximum(number: int, left: float, right: float) -> Claim:
     return formula(
         f"Equations: {number}",
         left,
         right,
-        reason=reason,
         evidence="Its two sides at the maximum.",
         sides=("Its left side", "its right"),
-        is_step=True,  # on the way from the log-likelihood to the fits
     )
 
 

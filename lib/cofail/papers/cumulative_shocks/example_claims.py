@@ -36,7 +36,7 @@ _COLUMNS = {
     "n": "shocks n",
     "p": "first-shock probability p",
     "alpha": "pace α",
-    "loglik": "log-likelihood",
+    "loglik": "log-likelihood, or Q if no zeros",
 }
 _OUR_DATA = "The data are not printed; we take the rounded expected counts."
 
@@ -69,9 +69,9 @@ def show_printed_fits(report: Report, examples: Examples) -> None:
         "printed-fits",
         table,
         "The paper's fits, and ours by the method that it states: maximum likelihood, through EM "
-        "and its rule for n where the zeros are missing. For those records we hold its "
-        "log-likelihood against Q, the expected log-likelihood that its rule compares. Fits "
-        "agree if the printed digits of the log-likelihood could not tell them apart.",
+        "and its rule for n where the zeros are missing. For those records the last column is Q, "
+        "which its rule compares, and not the observed log-likelihood, which EM maximises. Fits "
+        "agree if the printed digits of that column could not tell them apart.",
         digits=9,
         layout=table.round(PRINTED_PLACES),
         disputed=marks,
@@ -94,7 +94,9 @@ def show_estimators(report: Report, examples: Examples) -> None:
         "estimators",
         table,
         "The two estimators on the records without zeros, at the n where Q(θ|θ) stops rising. "
-        "Neither is beaten on its own criterion.",
+        "Neither is beaten on its own criterion."
+        + " “Ours” is the maximum likelihood, the stated method."
+        * report.is_paper,
         digits=9 if report.is_paper else 6,
         layout=layout.round(PRINTED_PLACES) if report.is_paper else layout,
         disputed=marks,
@@ -177,13 +179,14 @@ def _incomplete(history: History) -> list[Claim]:
         "A printed fit without zeros is not the maximum likelihood estimate",
         CHANGES_A_RESULT,
         lambda _: (
-            f"The paper states that it finds that estimate by the EM algorithm. For model "
-            f"{history.case.model} this gives p = {figure(p.computed, 3)} and α = "
+            "The paper states that it finds that estimate by the EM algorithm. It does not print "
+            "its record, so we use one that reproduces its fit with the zeros in. For its model "
+            f"{history.case.model}, EM gives p = {figure(p.computed, 3)} and α = "
             f"{figure(alpha.computed)}, where it prints {figure(p.claimed, 3)} and "
-            f"{figure(alpha.claimed)}. So short a record hardly tells them apart: they differ by "
-            f"at most {figure(distance, 2)} standard errors. The printed values maximise a related "
-            "function, which is our explanation and not the paper's. The notebook gives it under "
-            "“Two estimators”."
+            f"{figure(alpha.claimed)}. So short a record hardly tells them apart: the gap is at "
+            f"most {figure(distance, 2)} times the scatter (standard error) of such an estimate. "
+            "The printed values maximise a related function, which is our explanation and not the "
+            "paper's. The notebook gives it under “Two estimators”."
         ),
     )
 

@@ -15,7 +15,7 @@ from cofail.papers import published
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.shared import example_unit, time_grid
 from cofail.reporting.charts import Line, Panel, chart, level
-from cofail.reporting.formats import figure, plain
+from cofail.reporting.formats import figure, plain, singular
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
 
@@ -60,7 +60,7 @@ class Extension:
         ]
         return chart(
             Panel(label, "Reliability", survival, ylim=(0, 1.02)),
-            Panel(label, f"Hazard (per {self.unit})", hazards, log="y"),
+            Panel(label, f"Hazard (per {singular(self.unit)})", hazards, log="y"),
         )
 
     def lifetime_caption(self) -> str:
@@ -82,7 +82,7 @@ class Extension:
         p = self.params
         return (
             f"A group that needs {p.needed} of its {p.units} units, in model {p.model} with p = "
-            f"{p.p:g}, α = {p.alpha:g} and {p.shock_rate:g} shocks per {plain(self.unit)}"
+            f"{p.p:g}, α = {p.alpha:g} and {p.shock_rate:g} shocks per {plain(singular(self.unit))}"
         )
 
     def renewal(self) -> Picture:
@@ -105,20 +105,20 @@ class Extension:
             )
         return chart(
             Panel("Shock number k", "Unavailability", danger, log="y"),
-            Panel("Shock number k", f"Cost rate (per {self.unit})", cost, log="y"),
+            Panel("Shock number k", f"Cost rate (per {singular(self.unit)})", cost, log="y"),
         )
 
     def renewal_text(self) -> str:
         p, unit = self.params, plain(self.unit)
         return (
             f"This {p.needed}-out-of-{p.units} group (model {p.model}, p = {p.p:g}, α = "
-            f"{p.alpha:g}, {p.shock_rate:g} shocks per {unit}) has an MTTF of "
+            f"{p.alpha:g}, {p.shock_rate:g} shocks per {singular(unit)}) has an MTTF of "
             f"{figure(self.group.mean())} {unit}.\n\n"
             f"- For an unavailability of at most {p.cap:g}: **{self.for_cap.message}**\n"
             f"- For least cost, at {p.renewal_cost:g} a renewal and {p.failure_cost:g} a failure: "
             f"**{self.for_cost.message}** The cost rate is then {figure(self.for_cost.value, 3)} "
-            f"per {unit}, against {figure(p.failure_cost / self.group.mean(), 3)} for running to "
-            "failure."
+            f"per {singular(unit)}, against {figure(p.failure_cost / self.group.mean(), 3)} "
+            "for running to failure."
         )
 
     def show_static_models(self, report: Report) -> None:

@@ -65,6 +65,14 @@ class OwnData(OwnRecords):
             report.say("\n\n".join(cautions))
         show_hints(report, self.found.hints())
 
+    def _what_to_see(self) -> str:
+        if not self.best.model:
+            return ""
+        return (
+            f" {self.found.law()} The points should scatter evenly about the curve. The right "
+            "panel is the chance that no shock so far has failed every unit."
+        )
+
     def show_fits(self, report: Report) -> None:
         level = self.params.level
         self.introduce(report)
@@ -88,7 +96,7 @@ class OwnData(OwnRecords):
                 "data-fit",
                 shocks_over_data(self.best, self.name, level),
                 f"The best fit, with its {percent(level)} band, over the fractions of units that "
-                f"failed.{placed}",
+                f"failed.{placed}{self._what_to_see()}",
             )
         if self.best.shocks_profile is not None:
             report.figure(

@@ -20,7 +20,8 @@ def show_ageing(report: Report, plants: Mapping[int, Any]) -> None:
     report.table(
         "ageing-plant",
         table.join(shares).rename_axis("shock").reset_index(),
-        "The invented plant's risk at each shock, and the criticality of each part.",
+        "The invented plant's risk at each shock, and the criticality of each part. Here the "
+        f"constant model keeps the risk of shock {risk.index[0]}.",
         digits=3,
         alike=list(shares.columns),
     )

@@ -165,6 +165,8 @@ class Recovery:
         table = cells[shown].assign(held_found=with_p.found, held_alpha_error=with_p.alpha_error)
         errors = [column for column in table if column.endswith("error")]
         table[errors] *= 100
+        if np.isinf(table[errors].to_numpy()).any():
+            caption += " An error is ∞ where at least half of the fits have no estimate."
         layout = table.assign(**{column: table[column].round() for column in errors})
         self.report.table(
             name,
@@ -192,7 +194,7 @@ def _outcomes(cells: pd.DataFrame) -> str:
     edge, none, failed, at_limit = (f"{n:,}" if n else "none" for n in cells[_OUTCOMES].sum())
     return (
         f"\n\nOf all {cells.fits.sum():,} fits, with p held or not, {edge} ended on a boundary, "
-        f"{none} had no estimate and {failed} failed to converge. The search for n stops at "
+        f"{none} lacked an estimate and {failed} failed to converge. The search for n stops at "
         f"{REACH} times the truth, and {at_limit} reached that limit"
         + ("; such a fit counts with its values there." if cells.at_limit.any() else ".")
     )

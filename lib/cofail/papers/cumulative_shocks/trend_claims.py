@@ -8,7 +8,7 @@ import pandas as pd
 
 from cofail.papers import published
 from cofail.papers.cumulative_shocks.trends import Trends
-from cofail.reporting.findings import CHANGES_A_RESULT, SLIP, found
+from cofail.reporting.findings import CHANGES_A_RESULT, OUR_ASSUMPTION, SLIP, found
 from cofail.reporting.formats import figure, series
 from cofail.reporting.ledger import (
     DIFFERS,
@@ -108,10 +108,11 @@ def _unavailability(table: pd.DataFrame) -> list[Claim]:
         "The formula Q_sys overstates the unavailability",
         CHANGES_A_RESULT,
         lambda _: (
-            f"{fault} Where a shock fails each unit with the paper's probability g = "
+            f"Q_sys is the paper's formula for the chance of losing all four units. {fault} Where "
+            "a shock fails each unit with the paper's probability g = "
             f"{figure(g, 3)}, it gives {figure(printed, 3)}, which {gap(printed, exact, 'g⁴')}, "
-            "the chance that it fails all four. The factor falls as g rises: it is "
-            f"{figure(excess.min(), 3)} to {figure(excess.max(), 3)} at the larger g of shock 200."
+            "the exact chance. The factor falls as g rises: in the paper's examples, which end at "
+            f"shock 200, it is by then {figure(excess.min(), 3)} to {figure(excess.max(), 3)}."
         ),
     )
 
@@ -168,6 +169,7 @@ def _summary_rows(
                 ratio,
                 high / low,
                 reason=rounding * (quotient.verdict == REPRODUCED),
+                is_assumed=quotient.verdict == REPRODUCED,
             ),
         }
     return rows
@@ -176,12 +178,13 @@ def _summary_rows(
 def _summary(table: pd.DataFrame, alphas: Mapping[Any, Sequence[float]]) -> list[Claim]:
     rows = found(
         [claim for row in _summary_rows(table, alphas).values() for claim in row.values()],
-        "Some ratios in the summary of section 4.3 carry its rounding",
-        SLIP,
+        "Whether the approximate ratios of section 4.3 hold to their last digit",
+        OUR_ASSUMPTION,
         lambda differing: (
             "The paper divides values that it has rounded, and gives the ratios as approximate. "
             f"It prints {series(claim.published for claim in differing)}, where its formula gives "
-            f"{series(figure(claim.computed, 3) for claim in differing)}."
+            f"{series(figure(claim.computed, 3) for claim in differing)}. As quotients of its "
+            "rounded values they are right; we assume that they should match the formula too."
         ),
         where=lambda claim: claim.item.endswith("ratio"),
     )

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from cofail.models.basic import Exponential
@@ -24,6 +25,11 @@ def trend(values: ArrayLike) -> str:
     if rises and falls:
         return "both rises and falls"
     return "rises" if rises else "falls" if falls else "is constant"
+
+
+def each_to_six_digits(results: pd.DataFrame) -> pd.DataFrame:
+    """Each row is another quantity, so decimals in common would suit none."""
+    return results.assign(computed=[figure(value, 6) for value in results.computed])
 
 
 def _unit(example: Example) -> str:

@@ -79,7 +79,7 @@ def _conclusions(example: Example) -> list[Claim]:
             "intervals at which 1/MTTF is above the long-run rate",
         ),
         cases(
-            "Conclusions: 1/MTTF is not the rate of a system that is never repaired, either",
+            "Conclusions: even with no repairs, 1/MTTF needs conditions, which are left open",
             [x.hazard(x.mean() / 10) < 1 / x.mean() < x.hazard(10 * x.mean()) for x in redundant],
             "numbers of units whose hazard starts below 1/MTTF and ends above it",
             evidence=(

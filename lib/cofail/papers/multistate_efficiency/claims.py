@@ -73,11 +73,13 @@ def _far_entry(claim: Claim, entries: list[Claim]) -> str:
     none, *repairs = (entry for entry in entries if entry.topic == claim.topic)
     printed = max(entry.claimed for entry in repairs) / none.claimed - 1
     ours = max(entry.computed for entry in repairs) / none.computed - 1
+    is_same = max(repairs, key=lambda e: e.claimed) is max(repairs, key=lambda e: e.computed)
     return (
         f"{claim.topic} prints {claim.published} for {claim.item.split(': ')[1]}, which "
-        f"{gap(claim.claimed, claim.computed, f'our {figure(claim.computed, 5)}')}. The best "
-        f"repair then seems to gain {percent(printed)}, where it gains {percent(ours)}."
-    )
+        f"{gap(claim.claimed, claim.computed, f'our {figure(claim.computed, 5)}')}. A reader "
+        f"would find from it that the best repair gains {percent(printed)}, where it gains "
+        f"{percent(ours)}."
+    ) + " Which repair is best, the paper's conclusion, stays the same." * is_same
 
 
 def _near_entries(rows: list[Claim]) -> str:

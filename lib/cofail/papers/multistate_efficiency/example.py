@@ -15,7 +15,7 @@ from cofail.papers.multistate_efficiency.parameters import Schema
 from cofail.papers.shared import time_grid
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.diagrams import time_line
-from cofail.reporting.formats import figure, plain, series
+from cofail.reporting.formats import figure, plain, series, singular
 from cofail.reporting.ledger import DIFFERS, Claim, digits
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
@@ -61,9 +61,14 @@ class Case:
         ]
 
     @property
+    def best_repairs(self) -> tuple[int, ...]:
+        """Every failure whose repair gives the most, as repairs can tie."""
+        is_best = self.totals[1:] >= self.totals[1:].max() * (1 - 1e-9)
+        return tuple((1 + np.flatnonzero(is_best)).tolist())
+
+    @property
     def best_repair(self) -> int:
-        """The earliest of the best, as repairs can tie."""
-        return 1 + int(np.argmax(self.totals[1:] >= self.totals[1:].max() * (1 - 1e-9)))
+        return self.best_repairs[0]
 
 
 class Example:
@@ -125,7 +130,9 @@ class Example:
         lines = [Line(f"{m} working", t, case.efficiency(m, t) + 0 * t) for m in states]
         lines.append(Line("failed", t, 0 * t, "guide"))
         unit, title = self.params.time_unit, "3-out-of-5" if as_in_paper else case.size
-        return chart(Panel(f"Time t ({unit})", f"Efficiency φ (output per {unit})", lines, title))
+        return chart(
+            Panel(f"Time t ({unit})", f"Efficiency φ (output per {singular(unit)})", lines, title)
+        )
 
     @property
     def _sketched_repair(self) -> int:
@@ -175,14 +182,20 @@ class Example:
         return f"starts as {first}, and ends as {last}"
 
     def best_text(self) -> str:
-        tables: dict[int, list[str]] = {}
+        tables: dict[tuple[int, ...], list[str]] = {}
         for case in self.cases:
-            tables.setdefault(case.best_repair, []).append(case.number)
+            tables.setdefault(case.best_repairs, []).append(case.number)
         parts = (
-            f"at **failure {i}** in Table{'s' * (len(t) > 1)} {series(t)}"
-            for i, t in tables.items()
+            f"at {_either(best)} in Table{'s' * (len(numbers) > 1)} {series(numbers)}"
+            for best, numbers in tables.items()
         )
         return f"The one repair is best spent {'; '.join(parts)}."
+
+
+def _either(failures: tuple[int, ...]) -> str:
+    if len(failures) == 1:
+        return f"**failure {failures[0]}**"
+    return f"any of **failures {series(failures)}**, which tie,"
 
 
 def _decaying(level: float, rate: float) -> str:

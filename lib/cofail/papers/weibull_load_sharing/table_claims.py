@@ -151,7 +151,8 @@ def _statements(rows: list[Claim]) -> str:
 
 def _statement(claim: Claim) -> str:
     text = claim.item.split(", ", 1)[1].replace("too low", "the estimate is too low")
-    return f"{text} (true in {claim.computed:.0f} of {claim.claimed:.0f} cases)"
+    cases = "cases that are not near ties" if "of a tie" in claim.evidence else "cases"
+    return f"{text} (true in {claim.computed:.0f} of {claim.claimed:.0f} {cases})"
 
 
 def _conclusions(cells: pd.DataFrame) -> list[Claim]:
