@@ -563,11 +563,11 @@ recovery.show_random()
 # all $m$ units with probability $g^m$, so the constant model puts the unavailability at $\bar{p}^{\,m}$, where at
 # shock $n$ it is really $g(n)^m$. Since $g$ rises, the average of the past understates the present. That is the
 # paper's main point. For a given present, an average over fewer of the early shocks understates it more: keep `now`,
-# and try another length of record in `so_far`.
+# and try a shorter record in `so_far`.
 
 # %% tags=["lesson"]
 ageing = cf.CumulativeShock(model="1-2", p=0.0001, alpha=0.008, units=4)
-so_far, now = 100, 200  # the shocks in the record, and the shock whose risk we want
+so_far, now = 200, 200  # the shocks in the record, and the shock whose risk we want
 constant = cf.BinomialFailureRate(p=ageing.mean_failure_probability(so_far), units=ageing.units)
 ratio = ageing.unavailability(now) / constant.unavailability(now)
 print(f"At shock {now} the unavailability is {ratio:,.1f} times the constant model's.")

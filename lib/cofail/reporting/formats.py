@@ -139,7 +139,7 @@ def _column(values: pd.Series, digits: int, kin: Sequence[Any] = ()) -> tuple[li
     texts = [next(figures) if _is_number(value) else as_text(value) for value in values]
     # Figures that come as text, and hold a decimal point: "1" or "2" alone may be a label.
     are_figures = all(map(_FIGURE.fullmatch, texts)) and any("." in text for text in texts)
-    return texts, is_printed or are_figures or any(map(_is_number, values))
+    return texts, is_printed or name == "computed" or are_figures or any(map(_is_number, values))
 
 
 def _cell(tag: str, text: str, alignment: str, span: int = 1, is_disputed: bool = False) -> str:

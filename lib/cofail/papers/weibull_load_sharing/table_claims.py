@@ -74,7 +74,8 @@ def table_claims(cells: pd.DataFrame, replicates: int) -> list[Claim]:
         CHANGES_A_RESULT,
         lambda differing: (
             "The authors draw them from the printed tables. The recomputed tables do not bear out "
-            f"these: {_statements(differing)}."
+            f"these: {_statements(differing)}. A case is clear if Monte Carlo error could not "
+            "turn it."
         ),
     )
 
@@ -151,7 +152,7 @@ def _statements(rows: list[Claim]) -> str:
 
 def _statement(claim: Claim) -> str:
     text = claim.item.split(", ", 1)[1].replace("too low", "the estimate is too low")
-    cases = "cases that are not near ties" if "of a tie" in claim.evidence else "cases"
+    cases = "clear cases" if "of a tie" in claim.evidence else "cases"
     return f"{text} (true in {claim.computed:.0f} of {claim.claimed:.0f} {cases})"
 
 

@@ -16,7 +16,7 @@ from cofail.models.renewal import renewal_for_cost
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import MAX_SHOCKS
 from cofail.reporting.charts import chart
-from cofail.reporting.formats import figure, percent, plain, series
+from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import figures
 from cofail.reports.field_data.case import Case
@@ -124,10 +124,10 @@ class ShockFindings(Findings):
                 "**The file lists no shock that failed nothing,** and the figures take it that "
                 "there was none. If such shocks went unrecorded, they overstate what a shock does."
             )
-        if better := [name for name, gap in self._limit_gaps.items() if gap <= -AS_GOOD]:
+        if any(gap <= -AS_GOOD for gap in self._limit_gaps.values()):
             points.append(
                 "**A model with no estimate fits better,** in the limit that its parameters run "
-                f"to: {series(better)}. So the shape of the reported model is in doubt."
+                "to. So the shape of the reported model is in doubt."
             )
         return points + self.cautions()
 
