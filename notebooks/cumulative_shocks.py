@@ -723,8 +723,8 @@ ours.show_static_models(report)
 # The library computes each static model's probabilities exactly. As a check, here is a case from the tests of the
 # open-source tool SCRAM. A **train** is a pump and a valve that must both work, and one of three trains is enough. The pumps
 # are one common-cause group and the valves another, and `total` is a unit's whole chance of failing. The plot shows,
-# for each model, the chance that none, one, two or all three of the pumps fail. The models nearly agree on the
-# first two, and part on the failures of several pumps, which decide the risk.
+# for each model, the chance that none, one, two or all three of the pumps fail. See how far the models part
+# on the failures of several pumps, which decide the risk.
 
 # %% tags=["lesson"]
 static = {

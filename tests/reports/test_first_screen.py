@@ -123,7 +123,7 @@ def test_a_list_of_failures_says_what_may_be_missing(saved):
 
 def test_the_shock_model_is_said_in_words():
     answer = analysed(EXAMPLES / "synthetic_shocks.csv", units=4, age=10)[1].said[0]
-    assert "model 1-2, in which each shock" in answer and "more harmful, α," in answer
+    assert "model 1-2, in which the chance that a shock" in answer and "more harmful, α," in answer
     assert "Reliability at 10 shocks" in answer
 
 

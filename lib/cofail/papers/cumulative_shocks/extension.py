@@ -111,7 +111,7 @@ class Extension:
     def renewal_text(self) -> str:
         p, unit = self.params, plain(self.unit)
         return (
-            f"This {p.needed}-out-of-{p.units} group (model {p.model}, p = {p.p:g}, α = "
+            f"The parameters' {p.needed}-out-of-{p.units} group (model {p.model}, p = {p.p:g}, α = "
             f"{p.alpha:g}, {p.shock_rate:g} shocks per {singular(unit)}) has an MTTF of "
             f"{figure(self.group.mean())} {unit}.\n\n"
             f"- For an unavailability of at most {p.cap:g}: **{self.for_cap.message}**\n"

@@ -160,7 +160,10 @@ def _summary_rows(
         ]
         reason = "Ours is from the paper's own formula."
         quotient = digits(item, ratio, float(last) / float(constant))
-        rounding = f"It is the quotient of the rounded values {last} and {constant}."
+        rounding = (
+            f"It is the quotient of the rounded values {last} and {constant}, and differs only on "
+            "our reading that it should match the formula to its last digit."
+        )
         rows[model] = {
             "constant": digits(f"{item} constant", constant, low, reason=reason),
             "last": digits(f"{item} at shock 200", last, high, reason=reason),

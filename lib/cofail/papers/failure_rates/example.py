@@ -16,7 +16,7 @@ from cofail.papers.failure_rates.parameters import Schema
 from cofail.papers.shared import time_grid
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.extrapolation import extrapolation
-from cofail.reporting.formats import amount, figure, plain, power_of_ten
+from cofail.reporting.formats import figure, plain, power_of_ten
 from cofail.reporting.style import Picture
 
 RATES = {
@@ -72,7 +72,7 @@ class Example:
             if exponent >= 3 and exponent % 1 == 0
             else f"{params.rate_scale:g}"
         )
-        self.per = f"per {amount(scale, params.time_unit)}".replace("per 1 ", "per ")
+        self.per = f"per {scale} {params.time_unit}".replace("per 1 ", "per ")
         self.age_label = f"Age t ({params.time_unit})"
         self.interval_label = f"Maintenance interval T ({params.time_unit})"
         self.rate_label = f"Failure rate ({self.per})"
