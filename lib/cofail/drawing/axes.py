@@ -1,4 +1,4 @@
-"""Curves, bands and steps, and the axes of Weibull paper."""
+"""Curves, bands, steps and lines over counts, and the axes of Weibull paper."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ from cofail.numerics.arrays import Array, quiet
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_STEPS, _MOST_POINTS = 2000, 300
+_MOST_STEPS, _MOST_POINTS, _MOST_MARKED = 2000, 300, 30
 
 
 def axes_or_current(ax: "Axes | None") -> "Axes":
@@ -81,3 +81,20 @@ def _straightened(share: Array) -> Array:
 @quiet
 def _unstraightened(height: Array) -> Array:
     return -np.expm1(-np.exp(height))
+
+
+def plot_by_count(
+    ax: "Axes | None", counts: Array, values: Array, labels: tuple[str, str], style: dict[str, Any]
+) -> "Axes":
+    """A line over whole numbers, which are marked if they are few. Labels already set are kept."""
+    from matplotlib.ticker import AutoLocator
+
+    ax = axes_or_current(ax)
+    marks: dict[str, Any] = {"marker": "o"} if len(counts) <= _MOST_MARKED else {}
+    ax.plot(counts, values, **marks | style)
+    ax.set(xlabel=ax.get_xlabel() or labels[0], ylabel=ax.get_ylabel() or labels[1])
+    if isinstance(ticks := ax.xaxis.get_major_locator(), AutoLocator):
+        ticks.set_params(integer=True)
+    if "label" in style:
+        ax.legend()
+    return ax

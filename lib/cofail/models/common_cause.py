@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cofail.drawing.axes import axes_or_current
+from cofail.drawing.axes import plot_by_count
 from cofail.models.part_groups import MOST_UNITS_BY_SUBSET, CountGroup, EventGroup, subset_events
 from cofail.models.parts import Member, PartGroup, member_names
 from cofail.models.unavailable import OnDemand
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_GROUP_UNITS = 64
-_MOST_MARKED = 30
 # Published shares are rounded, and so add up to 1 only this closely.
 _ROUNDING = 1e-3
 
@@ -200,23 +199,6 @@ def trains_failure_probability(groups: Sequence[CommonCauseGroup], needed: int =
     needed = checks.whole("needed", needed, 1, sizes[0])
     failed_trains = reduce(_union, (group.failed_units_pmf() for group in members))
     return min(float(failed_trains[-needed:].sum()), 1.0)
-
-
-def plot_by_count(
-    ax: "Axes | None", counts: Array, values: Array, labels: tuple[str, str], style: dict[str, Any]
-) -> "Axes":
-    """A line over whole numbers, which are marked if they are few. Labels already set are kept."""
-    from matplotlib.ticker import AutoLocator
-
-    ax = axes_or_current(ax)
-    marks: dict[str, Any] = {"marker": "o"} if len(counts) <= _MOST_MARKED else {}
-    ax.plot(counts, values, **marks | style)
-    ax.set(xlabel=ax.get_xlabel() or labels[0], ylabel=ax.get_ylabel() or labels[1])
-    if isinstance(ticks := ax.xaxis.get_major_locator(), AutoLocator):
-        ticks.set_params(integer=True)
-    if "label" in style:
-        ax.legend()
-    return ax
 
 
 def _union(first: Array, second: Array) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from cofail.models.common_cause import MAX_GROUP_UNITS, MultinomialFailureRate, plot_by_count
+from cofail.drawing.axes import plot_by_count
+from cofail.models.common_cause import MAX_GROUP_UNITS, MultinomialFailureRate
 from cofail.models.lifetime import Seed, Size, draw
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet

@@ -114,24 +114,24 @@ def _is_number(value: Any) -> bool:
 
 def _as_printed(text: str, with_power: bool) -> str:
     """A paper's number with its own digits, written as ours are."""
-    if not _NUMERAL.fullmatch(text.replace("−", "-")):
+    if not _NUMERAL.fullmatch(numeral := text.replace("−", "-")):
         return re.sub("^-", "−", text)
-    text = text.replace("−", "-")
-    if with_power and Decimal(text):
-        text = f"{Decimal(text):e}"
-    mantissa, _, exponent = text.lower().partition("e")
+    if with_power and Decimal(numeral):
+        numeral = f"{Decimal(numeral):e}"
+    mantissa, _, exponent = numeral.lower().partition("e")
     mantissa = re.sub(r"^([+-]?)\.", r"\g<1>0.", mantissa).replace("-", "−")
     return f"{mantissa}×{power_of_ten(int(exponent))}" if exponent else mantissa
 
 
 def _column(values: pd.Series, digits: int, kin: Sequence[Any] = ()) -> tuple[list[str], bool]:
     """A column's texts, and whether it is one of numbers. Its ``kin`` share in its format."""
-    figures = iter(_figures([float(v) for v in [*values, *kin] if _is_number(v)], digits))
+    formatted = _figures([float(v) for v in [*values, *kin] if _is_number(v)], digits)
+    figures = iter(formatted)
     if pd.api.types.is_integer_dtype(values) and all(isinstance(v, numbers.Integral) for v in kin):
         figures = (f"{value:,}".replace("-", "−") for value in values if _is_number(value))
     name = values.name[-1] if isinstance(values.name, tuple) else str(values.name)
     is_printed = re.fullmatch(r"printed( \w+)?", name) is not None
-    with_power = any("×" in text for text in _figures([*map(float, kin)], digits))
+    with_power = bool(kin) and any("×" in text for text in formatted)
 
     def as_text(value: Any) -> str:
         return _as_printed(str(value), with_power) if is_printed else str(value)

@@ -52,7 +52,7 @@ def error_text(error: float) -> str:
 
 
 class Recovery:
-    """The cases are fixed. Only the seed and the number of random records follow the parameters."""
+    """The cases are fixed, though a quick run takes fewer. The random records follow the seed."""
 
     def __init__(self, params: Schema, report: Report) -> None:
         self.report = report

@@ -27,10 +27,10 @@ def impossible(cells: pd.DataFrame) -> pd.Series:
 
 def disputed(cells: pd.DataFrame, replicates: int) -> pd.DataFrame:
     """For each cell, whether the ledger's rows for its two printed values differ."""
+    rows = _annotated(cells).to_dict("records")
     verdicts = {
         f"printed_{name}": [
-            _entry(cell, name, replicates).verdict == ledger.DIFFERS
-            for cell in _annotated(cells).to_dict("records")
+            _entry(cell, name, replicates).verdict == ledger.DIFFERS for cell in rows
         ]
         for name in ("bias", "mse")
     }

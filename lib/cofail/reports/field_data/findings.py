@@ -257,6 +257,11 @@ class Findings(ABC):
             is_tested = not math.isnan(goodness.p_value)
             report.say(f"**Does the model fit at all?** {verdict * is_tested} {goodness.message}")
 
+    @property
+    def other_models(self) -> str:
+        """What to call the models that the reported one was ranked against."""
+        return "other"
+
     def choice(self) -> str:
         if not self.has_estimate:
             return "No model has an estimate."
@@ -265,7 +270,7 @@ class Findings(ABC):
         rivals = (
             f"The records do not separate it from {plain(series(close))}."
             if len(close)
-            else "No other is within 2 of it."
+            else f"No {self.other_models} is within 2 of it."
         )
         return f"The best by AIC is **{self.in_words(self.name)}**. {rivals}"
 

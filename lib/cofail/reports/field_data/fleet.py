@@ -48,6 +48,10 @@ class FleetFindings(CauseFindings):
     def has_trend(self) -> bool:
         return self._trending or (self.trend is not None and self.trend.has_trend)
 
+    @property
+    def _law_changes(self) -> bool:
+        return self.has_trend or bool(self.doubts.of_kind("hidden trend"))
+
     @cached_property
     def _trends(self) -> dict[str, Trend]:
         """Of each population."""
@@ -66,7 +70,7 @@ class FleetFindings(CauseFindings):
 
     @property
     def reservation(self) -> str:
-        if self.has_trend or self.doubts.of_kind("hidden trend"):
+        if self._law_changes:
             return (
                 "A law fitted to the times between failures is only an average over the ages seen."
             )
@@ -101,7 +105,7 @@ class FleetFindings(CauseFindings):
         super().show_models(report, goodness)
 
     def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:
-        if self.has_trend or self.doubts.of_kind("hidden trend"):
+        if self._law_changes:
             report.say(
                 "No age of renewal follows from lives whose law changes. When to replace a whole "
                 "asset depends on the trend above, and on what its repairs cost."

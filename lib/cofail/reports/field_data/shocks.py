@@ -124,7 +124,7 @@ class ShockFindings(Findings):
                 "**The file lists no shock that failed nothing,** and the figures take it that "
                 "there was none. If such shocks went unrecorded, they overstate what a shock does."
             )
-        if any(gap <= -AS_GOOD for gap in self._limit_gaps.values()):
+        if any(gap <= -AS_GOOD for gap in self._close_limits.values()):
             points.append(
                 "**A model with no estimate fits better,** in the limit that its parameters run "
                 "to. So the shape of the reported model is in doubt."
@@ -137,24 +137,25 @@ class ShockFindings(Findings):
         return data.zeros_recorded and not data.count[data.counts == 0].any()
 
     @property
-    def _limit_gaps(self) -> dict[str, float]:
-        """For each model with no estimate, the AIC of its limit less that of the reported one."""
-        return {
+    def _close_limits(self) -> dict[str, float]:
+        """Models with no estimate whose limit fits as well or better, and its excess in AIC."""
+        gaps = {
             name: fit.limiting_aic - self.fit.aic
             for name, fit in self.fits.items()
             if isinstance(fit, ShockFit) and math.isfinite(fit.limiting_aic)
         }
+        return {name: gap for name, gap in gaps.items() if gap < AS_GOOD}
+
+    @property
+    def other_models(self) -> str:
+        return "other estimate" if self._close_limits else super().other_models
 
     def choice(self) -> str:
-        rivals = {name: gap for name, gap in self._limit_gaps.items() if gap < AS_GOOD}
-        if not rivals:
-            return super().choice()
-        limits = (
+        return super().choice() + "".join(
             f" Model {name} has no estimate, and so no rank, but the limit that it runs to has an "
             f"AIC {abs(gap):.1f} {'lower' if gap < 0 else 'higher'}."
-            for name, gap in rivals.items()
+            for name, gap in self._close_limits.items()
         )
-        return super().choice().replace("No other is", "No other estimate is") + "".join(limits)
 
     @property
     def _estimated(self) -> tuple[str, ...]:
