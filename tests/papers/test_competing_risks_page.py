@@ -247,3 +247,16 @@ def test_a_caption_names_all_three_units_when_two_are_alike():
     params = Schema.checked({"rate1": 0.5, "rate12": 0, "wear_shape": 0.5})
     caption = Extension(params, None).wearing_caption()
     assert "shape 0.5, with means of 2, 2 and 2.5 h. There is no common shock." in caption
+
+
+@pytest.mark.parametrize(
+    ("label", "name"), [("17, the integrals", "f_{X_2}"), ("20", "h_{X_2}"), ("22", "S_A")]
+)
+def test_the_ledgers_gap_for_unlike_units_is_that_from_the_pages_forms(label, name):
+    rates, times = UNLIKE[0], np.array([1, 0.1, 0.5, 2, 5])
+    theirs = printed.freund(times, *rates, MU)[label][1]
+    ours = np.array([unlike(rates)(f"{name}(t)", t) for t in times])
+    worst = np.argmax(abs(theirs - ours))
+    rows = claims(Example(Schema.checked({})))
+    (row,) = (x for x in rows if x.item.startswith(f"Freund: equation {label},"))
+    assert f"worst point is {theirs[worst] / ours[worst] - 1:.0%} larger" in row.evidence

@@ -6,6 +6,7 @@ import jupytext
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from ruamel.yaml import YAML
 
 import cofail as cf
 from cofail.papers import published
@@ -146,3 +147,10 @@ def test_repairs_that_tie_are_all_named():
     unit = {"exponential": {"rate": 1}}
     params = Schema.checked({"k": 3, "n": 6, "unit": unit, "efficiency": {"level": "proportional"}})
     assert "any of **failures 1, 2, 3 and 4**, which tie" in Example(params).best_text()
+
+
+def test_the_offered_unit_and_the_decay_that_is_left_out():
+    unit = YAML(typ="safe").load(offered("{weibull"))
+    case = Example(Schema.checked({"unit": unit, "efficiency": {"level": "proportional"}})).shown
+    assert case.system.unit.mean() == pytest.approx(np.sqrt(np.pi) / 2)
+    assert case.efficiency(case.system.k, 3.0) == case.system.k / case.system.n
