@@ -7,19 +7,44 @@ from typing import Any, NamedTuple
 
 from cofail.models.parts import Part, PartGroup
 from cofail.models.sharing import Contents, Solved, gather
+from cofail.systems.formula import Formula
 
 
 @dataclass(frozen=True, eq=False)
 class Gate:
     """One event wherever it appears. Its ``inputs`` are gates, parts, and True or False.
 
-    ``kind`` is and, or, not, xor, or atleast, which occurs when ``least`` of its inputs do.
+    ``kind`` is and, or, not, nand, nor, xor, iff, imply, atleast or cardinality. The last two occur
+    when at least ``least`` of the inputs do, and cardinality when no more than ``most`` do. With
+    more than two inputs, xor occurs when an odd number do, and iff when an even number do not.
     """
 
     name: str
     kind: str
     inputs: tuple[Any, ...] = field(repr=False)
     least: int | None = None
+    most: int | None = None
+
+    @property
+    def negates(self) -> bool:
+        """Whether the failure of an input can end it."""
+        if self.kind == "cardinality":
+            return (self.most or 0) < len(self.inputs)
+        return self.kind not in ("and", "or", "atleast")
+
+    def term(self, formula: Formula, inputs: list[int]) -> int:
+        """Its term in ``formula``, from those of its inputs."""
+        if self.kind == "imply":
+            return formula.any_of(formula.negated(inputs[0]), inputs[1])
+        if self.kind in ("xor", "iff"):
+            odd = formula.add("xor", inputs)
+            return formula.negated(odd) if self.kind == "iff" and len(inputs) % 2 == 0 else odd
+        needed = {"and": len(inputs), "nand": len(inputs), "or": 1, "nor": 1, "not": 1}
+        enough = formula.at_least(needed.get(self.kind, self.least or 0), inputs)
+        if self.kind == "cardinality" and self.negates:
+            too_many = formula.at_least((self.most or 0) + 1, inputs)
+            return formula.all_of(enough, formula.negated(too_many))
+        return formula.negated(enough) if self.negates else enough
 
 
 class Guess(NamedTuple):
@@ -66,5 +91,5 @@ class FaultTree(Solved):
     @cached_property
     def _contents(self) -> Contents:
         held = gather(self.events.values())
-        negating = (f"the {g.kind} gate {g.name!r}" for g in self.gates if g.kind in ("not", "xor"))
+        negating = (f"the {g.kind} gate {g.name!r}" for g in self.gates if g.negates)
         return held._replace(lifeless=held.lifeless or next(negating, None))

@@ -128,11 +128,9 @@ class Logic:
         inputs = []
         for inner in block.inputs:
             inputs.append((yield inner))
-        if block.kind in ("not", "xor"):
+        if block.negates:
             self.negating_gate = block.name
-            return self.formula.add(block.kind, inputs)
-        least = {"and": len(inputs), "or": 1}.get(block.kind, block.least)
-        return self.formula.at_least(least or 0, inputs)
+        return block.term(self.formula, inputs)
 
     def _unused(self, stem: str, numbered: bool = False) -> str:
         name = stem

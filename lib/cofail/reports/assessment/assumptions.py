@@ -115,8 +115,8 @@ def assumptions(figures: Figures) -> str:
     if not top.sources:
         points.append("No block is fitted to data. All values are taken as exact.")
     points += map(plain, getattr(top.lifetime, "notes", ()))
-    if any(gate.kind in ("not", "xor") for gate in getattr(top.lifetime, "gates", ())):
-        points.append("Under not and xor gates, a cut set leaves out the parts that have to work.")
+    if any(gate.negates for gate in getattr(top.lifetime, "gates", ())):
+        points.append("Under gates that negate, a cut set leaves out the parts that have to work.")
     points += dict.fromkeys(text for kind, (text, _) in _ASSUMED.items() if kind in kinds)
     papers = dict.fromkeys(
         ["failure_rates", *(n for kind, (_, n) in _ASSUMED.items() if n and kind in kinds)]
