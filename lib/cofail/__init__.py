@@ -51,6 +51,7 @@ from cofail.studies.load_sharing import load_sharing_study
 from cofail.studies.runner import Runner
 from cofail.studies.shock_stages import two_stage_study
 from cofail.studies.shocks import shock_study
+from cofail.systems.channels import Channels
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.compiled import unavailability
 from cofail.systems.cut_sets import count_cut_sets, cut_sets
@@ -77,6 +78,7 @@ __all__ = [
     "AssumptionWarning",
     "BetaFactor",
     "BinomialFailureRate",
+    "Channels",
     "CommonShockRisks",
     "CompetingRisks",
     "ConvergenceError",

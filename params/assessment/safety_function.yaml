@@ -1,33 +1,31 @@
 # An invented safety function: every value here is made up, and fit for no real plant.
-# Two of three sensors, a logic solver and one of two valves, with hidden failures and yearly tests.
+# Two of three sensors, a logic solver and one of two valves, each as its data sheet would give it.
 format: 1
 mission: 10 years
 target_unavailability: 0.002
 system:
   name: invented overpressure trip
-  groups:
-    sensors:
-      members: [sensor 1, sensor 2, sensor 3]
-      common_cause:
-        beta: 0.05
-        unit:
-          tested: {unit: {exponential: {rate: 800 FIT}}, interval: 1 year, repair: 8 h}
-    valves:
-      members: [valve A, valve B]
-      common_cause:
-        beta: 0.1
-        unit:
-          tested: {unit: {exponential: {rate: 3000 FIT}}, interval: 1 year, repair: 24 h, coverage: 0.95}
   series:
     - name: sensors
-      k_out_of_n:
+      channels:
         k: 2
-        units: [{part: sensor 1}, {part: sensor 2}, {part: sensor 3}]
+        n: 3
+        undetected: 800 FIT
+        detected: 2000 FIT
+        beta: 5%
+        beta_detected: 2%
+        interval: 1 year
+        repair: 8 h
     - name: logic solver
-      series:
-        - name: solver, hidden
-          tested: {unit: {exponential: {rate: 20 FIT}}, interval: 1 year, repair: 8 h}
-        - name: solver, detected
-          repaired: {rate: 1000 FIT, repair: 8 h}
+      channels: {k: 1, n: 1, undetected: 20 FIT, detected: 1000 FIT, interval: 1 year, repair: 8 h}
     - name: valves
-      parallel: [{part: valve A}, {part: valve B}]
+      channels:
+        k: 1
+        n: 2
+        undetected: 3000 FIT
+        beta: 10%
+        interval: 1 year
+        coverage: 95%
+        partial_interval: 3 months
+        partial_coverage: 60%
+        repair: 24 h

@@ -1,1 +1,1 @@
-"""Curves on a Matplotlib `Axes`. Matplotlib is loaded only when something is drawn."""
+"""Curves on a Matplotlib `Axes`, and the diagrams of systems."""

@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cofail.drawing.display import diagram_html
+from cofail.drawing.outline import Inner, Node, outline
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.fitted import DataSet, Source
+from cofail.inputs.naming import names_given, with_names
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.lifetime import Lifetime
+from cofail.models.scipy_block import Described
 from cofail.models.sharing import contents
 
 # Past this many blocks, a system is so slow to build that it is searched in full only at need.
@@ -25,12 +29,13 @@ class Value(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Block:
-    """A named lifetime, with what a diagram needs: ``k`` of ``n`` ``parts`` must work.
+class Block(Described):
+    """A system as a description gives it. Every analysis takes it, and uses its names.
 
-    Identical parts are listed once. ``note`` says how the parts depend on each other. ``kind``
-    and ``values`` are the description's own, and ``written`` is its entry there. ``sources`` are
-    the fits that the block rests on.
+    ``lifetime`` is its model, in which ``k`` of ``n`` ``parts`` must work. Identical parts are
+    listed once. ``note`` says how the parts depend on each other. ``kind`` and ``values`` are the
+    description's own, and ``written`` is its entry there. ``sources`` are the fits that the block
+    rests on.
     """
 
     name: str
@@ -90,6 +95,19 @@ class Block:
         has_grids = any(hasattr(fit, "for_group") for fit in fits.values())
         is_small = sum(1 for _ in self.walk()) <= _MOST_SEARCHED and not has_grids
         return Uncertainty(self.rebuild, fits, level, search=True if is_small else None)
+
+    @cached_property
+    def named(self) -> Any:
+        """The model with each block as a `Part` of its own name, numbered if that is repeated."""
+        return with_names(self)
+
+    @cached_property
+    def outline(self) -> Node:
+        """What its diagram shows."""
+        return outline(self.lifetime, names=names_given(self))
+
+    def _outline(self, inner: Inner) -> Node:
+        return self.outline
 
     def _repr_html_(self) -> str:
         return diagram_html(self)

@@ -39,6 +39,7 @@ KINDS = (
     "tested",
     "repaired",
     "standby",
+    "channels",
 )
 
 

@@ -1,6 +1,5 @@
 """A fault tree of Open-PSA files as a `Block`, for a report."""
 
-import dataclasses
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,6 @@ from cofail.inputs.plant_blocks import PlantBuilder
 from cofail.inputs.text import InputError
 from cofail.models.parts import Member
 from cofail.numerics.checks import nearest
-from cofail.systems.fault_tree import FaultTree, Gate
 
 
 def fault_tree_block(
@@ -48,24 +46,8 @@ def fault_tree_block(
         for name, part in tree.events.items()
         if not isinstance(part, Member)
     ]
-    return dataclasses.replace(
-        _drawn(tree), lifetime=tree, kind="fault tree", inner=(*groups, *events)
-    )
+    return Block(tree.top.name, tree, kind="fault tree", inner=(*groups, *events))
 
 
 def _values(*models: Any) -> tuple[Value, ...]:
     return tuple(Value("", "", repr(model)) for model in models if model is not None)
-
-
-def _drawn(tree: FaultTree) -> Block:
-    """A gate fails when so many inputs do, so its block needs all the others and one more."""
-    blocks: dict[Gate, Block] = {}
-    for gate in tree.gates:
-        parts = tuple(
-            blocks[x] if isinstance(x, Gate) else Block(getattr(x, "name", f"house event: {x}"), x)
-            for x in gate.inputs
-        )
-        n = len(parts)
-        needed = {"or": n, "and": 1, "atleast": n + 1 - (gate.least or 0)}.get(gate.kind, 0)
-        blocks[gate] = Block(gate.name, None, parts, needed, n, f"{gate.kind} gate" * (not needed))
-    return blocks[tree.top]

@@ -1,15 +1,16 @@
 """The kinds of block that stand by themselves in a description."""
 
+import copy
 import math
 import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from cofail.drawing.display import outline
+from cofail.drawing.outline import outline
 from cofail.inputs.block import Block, by_name
 from cofail.inputs.builder import Builder, Trail
 from cofail.inputs.fitted import READER_OPTIONS, Fitted, fitted, same_fit
-from cofail.inputs.numbers import number, whole_number
+from cofail.inputs.numbers import fraction, number, whole_number
 from cofail.inputs.text import InputError, keyword, tidy
 from cofail.inputs.values import plain_data, yes_or_no
 from cofail.inputs.yaml_text import known_keys
@@ -45,12 +46,15 @@ class LifetimeBuilder(Builder):
         lifetime = found.lifetime(
             self.models or {k: self.sources[k].fit.model for k in found.sources}
         )
+        if not self.first and any(block.lifetime is lifetime for block in self.built.values()):
+            lifetime = copy.copy(lifetime)  # A block's name goes by the identity of its model.
         drawn = outline(lifetime)
-        parts = tuple(Block(part.name, lifetime) for part in drawn.parts)
+        parts = tuple(Block(part.label, lifetime) for part in drawn.parts)
+        note = "dependent units" * any(part.group for part in drawn.parts)
         if isinstance(lifetime, CompetingRisks):
             parts = tuple(Block(str(cause), net) for cause, net in lifetime.causes.items())
         name = next(iter(found.sources.values())).data.path.stem
-        return Block(name, lifetime, parts, drawn.k, drawn.n, drawn.note, sources=found.sources)
+        return Block(name, lifetime, parts, drawn.k, drawn.n or 1, note, sources=found.sources)
 
     def _fit(self, given: Any) -> Fitted:
         def by_cause(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -173,7 +177,7 @@ class LifetimeBuilder(Builder):
             rate=self.rate,
             needed=whole_number,
             units=whole_number,
-            p=number,
+            p=fraction,
             **more,
         )
         rate, needed = values.pop("rate"), values.pop("needed", 1)
@@ -220,5 +224,5 @@ def _hazard_scale(coefficient: float, shape: float) -> float:
 
 
 def _group(name: str, lifetime: Lifetime, note: str, k: int = 1, n: int = 2) -> Block:
-    """Dependent units have no lifetimes apart from the group's; the part is only drawn."""
+    """Dependent units have no lifetimes apart from the group's."""
     return Block(name, lifetime, (Block("unit", lifetime),), k, n, note)

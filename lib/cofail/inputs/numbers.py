@@ -5,6 +5,7 @@ import numbers
 import re
 import reprlib
 import unicodedata
+from decimal import Decimal
 from typing import Any
 
 from cofail.inputs.text import InputError, tidy
@@ -45,6 +46,15 @@ def number(value: Any) -> float:
         if reading is not None:
             return reading
     raise InputError(f"must be a finite number, got {reprlib.repr(value)}")
+
+
+def fraction(value: Any) -> float:
+    """A share or a probability: a `number`, or a percentage such as ``10%``."""
+    text = unicodedata.normalize("NFKC", tidy(value)) if isinstance(value, str) else ""
+    if not text.endswith("%"):
+        return number(value)
+    # In decimal, so that 7% is 0.07 to the last digit.
+    return float(Decimal(repr(number(text[:-1]))) / 100)
 
 
 def whole_number(value: Any) -> int:

@@ -23,7 +23,7 @@ from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
 from cofail.inputs.block import Block
 from cofail.inputs.files import read_with_checksum
-from cofail.inputs.numbers import number, whole_number
+from cofail.inputs.numbers import fraction, number, whole_number
 from cofail.inputs.ranges import analyse, try_if_extreme
 from cofail.inputs.systems import build_system, load_description
 from cofail.inputs.table import MAX_DATA_BYTES
@@ -80,7 +80,8 @@ def _description(value: Any, time_unit: str, is_system: bool = True) -> Any:
 
 Number = Annotated[float, BeforeValidator(number)]
 Positive = Annotated[Number, Field(gt=0)]
-Share = Annotated[Number, Field(gt=0, lt=1)]
+Fraction = Annotated[float, BeforeValidator(fraction)]
+Share = Annotated[Fraction, Field(gt=0, lt=1)]
 Whole = Annotated[int, BeforeValidator(whole_number)]
 Rate = Annotated[float, in_time_unit(quantities.rate), Field(ge=0)]
 PositiveRate = Annotated[Rate, Field(gt=0), AfterValidator(_all_digits)]

@@ -8,8 +8,8 @@ from cofail.inputs.block import Block
 from cofail.inputs.builder import Trail
 from cofail.inputs.edits import OnePart
 from cofail.inputs.lifetime_blocks import LifetimeBuilder
-from cofail.inputs.numbers import number, whole_number
-from cofail.inputs.repeated_names import given_name
+from cofail.inputs.naming import given_name
+from cofail.inputs.numbers import fraction, number, whole_number
 from cofail.inputs.text import InputError, keyword, tidy
 from cofail.inputs.values import yes_or_no
 from cofail.models.common_cause import MultinomialFailureRate
@@ -19,6 +19,7 @@ from cofail.models.shocks import CumulativeShock
 from cofail.models.standby import Standby
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
+from cofail.systems.channels import Channels
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.network import Network
 from cofail.systems.repaired import Repaired
@@ -107,9 +108,9 @@ class PlantBuilder(LifetimeBuilder):
             given,
             "beta mgl alpha staggered first extra_tests",
             unit=lambda unit: self.block(unit, trail, "unit"),
-            beta=number,
-            mgl=_numbers,
-            alpha=_numbers,
+            beta=fraction,
+            mgl=_fractions,
+            alpha=_fractions,
             staggered=lambda value: checks.one_of("staggered", value, (False, True)),
             first=self._first_tests,
             extra_tests=yes_or_no,
@@ -124,7 +125,7 @@ class PlantBuilder(LifetimeBuilder):
 
     def multinomial(self, given: Any, trail: Trail) -> Block:
         values = self.arguments(
-            given, "independent", shock=number, fractions=_numbers, independent=number
+            given, "independent", shock=fraction, fractions=_fractions, independent=fraction
         )
         return Block("multinomial", MultinomialFailureRate(**values).parts(*self.members))
 
@@ -139,7 +140,8 @@ class PlantBuilder(LifetimeBuilder):
             "shock independent",
             model=tidy,
             k=whole_number,
-            **dict.fromkeys(("p", "alpha", "shock", "independent"), number),
+            alpha=number,
+            **dict.fromkeys(("p", "shock", "independent"), fraction),
         )
         damage = {name: values.pop(name) for name in ("model", "p", "alpha")}
         return CumulativeShock(units=units, **damage).group(**values)
@@ -169,14 +171,14 @@ class PlantBuilder(LifetimeBuilder):
         )
 
     def on_demand(self, given: Any, trail: Trail) -> Block:
-        return Block("on demand", OnDemand(**self.arguments(given, probability=number)))
+        return Block("on demand", OnDemand(**self.arguments(given, probability=fraction)))
 
     def tested(self, given: Any, trail: Trail) -> Block:
         values = self.arguments(
             given,
             "first repair coverage renews",
             unit=lambda unit: self.block(unit, trail, "unit"),
-            coverage=number,
+            coverage=fraction,
             renews=yes_or_no,
             **dict.fromkeys(("interval", "first", "repair"), self.duration),
         )
@@ -188,9 +190,25 @@ class PlantBuilder(LifetimeBuilder):
             "repaired", Repaired(**self.arguments(given, rate=self.rate, repair=self.duration))
         )
 
+    def channels(self, given: Any, trail: Trail) -> Block:
+        shares = ("beta", "beta_detected", "coverage", "partial_coverage")
+        values = self.arguments(
+            given,
+            f"detected repair partial_interval first extra_tests {' '.join(shares)}",
+            k=whole_number,
+            n=whole_number,
+            **dict.fromkeys(("undetected", "detected"), self.rate),
+            **dict.fromkeys(("interval", "repair", "partial_interval"), self.duration),
+            **dict.fromkeys(shares, fraction),
+            first=lambda times: list(map(self.duration, checks.sequence("first", times))),
+            extra_tests=yes_or_no,
+        )
+        channels = Channels(**values)
+        return Block("channels", channels, (), channels.k, channels.n)
+
     def standby(self, given: Any, trail: Trail) -> Block:
         values = self.arguments(
-            given, "switch", units=lambda units: self.listed(units, trail), switch=number
+            given, "switch", units=lambda units: self.listed(units, trail), switch=fraction
         )
         if not (parts := values.pop("units")):
             raise InputError("units must list the first unit and its spares")
@@ -204,5 +222,5 @@ def _mapping(name: str, own: Mapping[str, Any]) -> Mapping[Any, Any]:
     return given
 
 
-def _numbers(given: Any) -> list[float]:
-    return list(map(number, checks.sequence("the factors", given)))
+def _fractions(given: Any) -> list[float]:
+    return list(map(fraction, checks.sequence("the factors", given)))

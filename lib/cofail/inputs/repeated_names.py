@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from cofail.inputs.block import Block
 from cofail.inputs.edits import Edit
-from cofail.inputs.text import keyword
+from cofail.inputs.naming import given_name
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.sharing import contents
 
@@ -57,13 +57,6 @@ def unlike_namesakes(top: Block) -> list[str]:
     uses = _uses(top)
     counts = Counter(name for name, _ in uses)
     return [own[0][0].name for (name, _), own in uses.items() if counts[name] > 1]
-
-
-def given_name(block: Block) -> str:
-    """Its own, or for a tested block that of its unit; empty if none was written."""
-    if any(keyword(key) == "name" and value for key, value in block.written.items()):
-        return block.name
-    return given_name(block.inner[0]) if block.kind == "tested" else ""
 
 
 def likeness(block: Block) -> Any:

@@ -121,6 +121,23 @@ def _spellings(names: tuple[str, ...]) -> dict[str, str]:
     return {keyword(name): name for name in names}
 
 
+# What data sheets and other programs call our arguments, where the spelling would mislead a hint.
+_ALSO_CALLED = {
+    "repair": "mttr mrt mdt mean_time_to_repair repair_time restoration",
+    "rate": "λ lambda failure_rate",
+    "mttf": "mtbf",
+    "undetected": "du λdu λ_du ldu lambda_du lambdadu rate",
+    "detected": "dd λdd λ_dd ldd lambda_dd lambdadd",
+    "beta": "β ccf beta_u beta_du beta_undetected",
+    "beta_detected": "βd β_d betad beta_d beta_dd",
+    "interval": "t1 ti pti tau τ test_interval proof_test_interval",
+    "coverage": "ptc cpt proof_test_coverage",
+    "partial_interval": "pst pst_interval t2",
+    "partial_coverage": "pst_coverage pstc",
+    "k": "m voting",
+}
+
+
 def known_keys(mapping: Any, allowed: Iterable[str], what: str) -> dict[str, Any]:
     """``mapping`` under the ``allowed`` spellings of its keys, whatever their letter case."""
     spellings = _spellings(tuple(allowed))
@@ -131,7 +148,10 @@ def known_keys(mapping: Any, allowed: Iterable[str], what: str) -> dict[str, Any
     result: dict[str, Any] = {}
     for key, value in mapping.items():
         if (name := spellings.get(keyword(key))) is None:
-            closest = nearest(keyword(key), spellings.values())
+            meant = (
+                x for x in spellings.values() if keyword(key) in _ALSO_CALLED.get(x, "").split()
+            )
+            closest = next(meant, None) or nearest(keyword(key), spellings.values())
             raise InputError(f"unknown {what} {key!r}; the nearest valid name is {closest!r}")
         if name in result:
             raise InputError(f"{what} {name!r} is given twice")

@@ -120,6 +120,10 @@ class BetaFactor(BasicEventGroup):
         checks.probability("beta", self.beta)
         checks.store(self, units=checks.whole("units", self.units, 2, MAX_GROUP_UNITS))
 
+    @property
+    def _dependence(self) -> str:
+        return f"a common cause fails all at once in {100 * self.beta:g}% of each one's failures"
+
     def _shares(self) -> Array:
         return np.array([1 - self.beta, *[0.0] * (self.units - 2), self.beta])
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cofail.drawing.outline import Inner, Node, renamed
 from cofail.models.cause_lifetimes import ApparentNet, Crude
 from cofail.models.incidences import Incidences
 from cofail.models.lifetime import Composed, Lifetime, Smooth
@@ -40,6 +41,10 @@ class Risks(Smooth):
         checked = tuple((k, as_lifetime(v, f"causes[{k!r}]")) for k, v in causes.items())
         require_independent("the blocks of the causes", (block for _, block in checked))
         checks.store(self, _causes=checked)
+
+    def _outline(self, inner: Inner) -> Node:
+        causes = tuple(renamed(inner(net), str(name)) for name, net in self._causes)
+        return Node(parts=causes, k=len(causes))
 
     @abstractmethod
     def _tie(self, nets: State) -> tuple[Array, Array, Array]:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from cofail.drawing.outline import Group, Inner, Node
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.lifetime import Lifetime, shared_landmarks
 from cofail.models.scipy_block import as_lifetime
@@ -73,6 +74,11 @@ class CopulaRisks(Risks):
             raise ValueError(f"tau must be at least 0 and below 1, got {tau}")
         copula = checks.one_of("copula", copula, ("clayton", "gumbel"))
         checks.store(self, copula=copula, tau=float(tau))
+
+    def _outline(self, inner: Inner) -> Node:
+        node = super()._outline(inner)
+        group = Group(f"a {self.copula.title()} copula ties these causes, with τ = {self.tau:g}")
+        return replace(node, parts=tuple(replace(cause, group=group) for cause in node.parts))
 
     def __repr__(self) -> str:
         return f"CopulaRisks({dict(self.causes)!r}, copula={self.copula!r}, tau={self.tau})"

@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cofail.drawing.display import diagram_html, outline
+from cofail.drawing.display import diagram_html
 from cofail.drawing.lifetimes import plot_lifetime
+from cofail.drawing.outline import Inner, Node, outline
 from cofail.numerics import checks, moments
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.errors import AccuracyWarning
@@ -359,6 +360,10 @@ class Lifetime(ABC):
             if not last.is_known:
                 _warn_of_unknown_limit("infinity", last.hazard)
         return rates[()]
+
+    def _outline(self, inner: Inner) -> Node:
+        """How it is drawn. ``inner`` gives the node of a block within it."""
+        return Node(stand_in=type(self).__name__.lstrip("_"), like=repr(self))
 
     def _repr_html_(self) -> str:
         figures = {"B10 life": self.ppf(0.1), "median": self.median(), "mean": self.mean()}

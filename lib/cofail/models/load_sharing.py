@@ -9,6 +9,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import gammainc, gammaincc, gammaln
 
+from cofail.drawing.outline import SHARED_LOAD, Inner, Node, like_units
 from cofail.models.basic import Exponential, Weibull, log_ratio
 from cofail.models.lifetime import LANDMARK_LEVELS, Accuracy, Composed, Lifetime, Smooth
 from cofail.models.scipy_block import as_lifetime
@@ -65,6 +66,9 @@ class LoadSharing(Composed):
                     "shape × log(largest load / smallest load) must be at most "
                     f"{_MAX_WEIBULL_SPREAD:g}, got {spread:.3g}"
                 )
+
+    def _outline(self, inner: Inner) -> Node:
+        return like_units(inner(self.unit), self.k, self.n, SHARED_LOAD, repr(self))
 
     @property
     def error(self) -> float:

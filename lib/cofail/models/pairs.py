@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
+from cofail.drawing.outline import SHARED_LOAD, Group, Inner, Node
 from cofail.models.basic import Exponential
 from cofail.models.lifetime import Composed, Lifetime, Seed, Size, draw
 from cofail.models.part_groups import CommonEvent, EventGroup, LoadGroup
@@ -28,6 +29,12 @@ _STRUCK = ((0,), (1,), (0, 1))
 
 class Pair(Lifetime):
     """Two dependent units. As a lifetime, the pair in parallel."""
+
+    _dependence = "the two depend on each other"
+
+    def _outline(self, inner: Inner) -> Node:
+        group = Group(self._dependence)
+        return Node(parts=tuple(Node(f"unit {i}", group=group) for i in (1, 2)), like=repr(self))
 
     @abstractmethod
     def _joint_sf(self, x: Array, y: Array) -> Array:
@@ -88,6 +95,8 @@ class MarshallOlkin(Pair, Composed):
     rate2: float
     rate12: float
 
+    _dependence = "a common shock fails both at once"
+
     def __post_init__(self) -> None:
         _check_fields(self, checks.non_negative, "rate1", "rate2", "rate12")
         checks.positive("rate1 + rate12", self.rate1 + self.rate12)
@@ -131,6 +140,8 @@ class GeneralMarshallOlkin(Pair, Composed):
     shock2: Any
     shock12: Any
 
+    _dependence = "a common shock fails both at once"
+
     def __post_init__(self) -> None:
         _check_fields(self, lambda name, b: as_lifetime(b, name), "shock1", "shock2", "shock12")
         require_independent("the shocks", (self.shock1, self.shock2, self.shock12))
@@ -167,6 +178,8 @@ class Freund(Pair, Composed):
     rate2: float
     rate1_alone: float
     rate2_alone: float
+
+    _dependence = SHARED_LOAD
 
     def __post_init__(self) -> None:
         _check_fields(self, checks.positive, "rate1", "rate2", "rate1_alone", "rate2_alone")

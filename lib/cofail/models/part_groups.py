@@ -1,7 +1,7 @@
 """The three ways in which the members of a group depend on each other."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -25,16 +25,42 @@ class CommonEvent(NamedTuple):
 
 @dataclass(frozen=True)
 class EventGroup(PartGroup):
-    """Independent ``events`` each fail a subset. They may come from splitting a ``unit``."""
+    """Independent ``events`` each fail a subset. They may come from splitting a ``unit``.
+
+    If that fails in several ways, ``modes`` names the way of each event. ``wholes`` has each member
+    with all of its failures to itself, where they differ from the unit. ``stem`` is what the names
+    begin with, and is said only once in the name of an event.
+    """
 
     events: tuple[CommonEvent, ...] = field(repr=False)
     unit: Any = None
-    options: tuple[tuple[str, Any], ...] = field(default=(), repr=False, compare=False)
+    wholes: tuple[Any, ...] = field(default=(), repr=False, compare=False)
+    modes: tuple[str, ...] = field(default=(), repr=False)
+    stem: str = field(default="", repr=False)
+
+    @classmethod
+    def of_modes(
+        cls,
+        names: tuple[str, ...],
+        model: Any,
+        modes: Mapping[str, Sequence[CommonEvent]],
+        **others: Any,
+    ) -> "EventGroup":
+        events = tuple(event for own in modes.values() for event in own)
+        labels = tuple(mode for mode, own in modes.items() for _ in own)
+        return cls(names, model, events, modes=labels, **others)
+
+    def by_mode(self) -> Iterator[tuple[str, CommonEvent]]:
+        return zip(self.modes or [""] * len(self.events), self.events, strict=True)
+
+    def event_name(self, members: Iterable[int], mode: str = "") -> str:
+        first, *others = (self.names[i] for i in members)
+        name = "+".join([first, *(other.removeprefix(self.stem) for other in others)])
+        return f"{name} ({mode})" if mode else name
 
     def whole_unit(self, position: int) -> Any:
-        """A member with all of its failures to itself."""
-        if self.options:
-            return self.unit._common_event(1.0, (position,), self.names, **dict(self.options))
+        if self.wholes:
+            return self.wholes[position]
         return self.marginal(position) if self.unit is None else self.unit
 
     def marginal(self, position: int) -> Any:

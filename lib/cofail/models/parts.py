@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from cofail.drawing.outline import Group, Inner, Node, renamed
 from cofail.models.lifetime import Composed, Lifetime
 from cofail.models.scipy_block import as_block
 from cofail.models.sharing import Contents, Named, Structure, contents
@@ -32,6 +33,9 @@ class Part(Structure, Composed):
             raise ValueError(
                 f"two different blocks have the name {self.name!r}: one holds the other"
             )
+
+    def _outline(self, inner: Inner) -> Node:
+        return replace(renamed(inner(self.block), self.name), is_part=True)
 
     def __repr__(self) -> str:
         return f"Part({self.name!r}, {self.block!r})"
@@ -80,6 +84,11 @@ class Member(Part):
     def __init__(self, group: PartGroup, position: int) -> None:
         name, block = group.names[position], group.marginal(position)
         checks.store(self, name=name, block=block, group=group, position=position)
+
+    def _outline(self, inner: Inner) -> Node:
+        model = self.group.model
+        words = getattr(model, "_dependence", "a common cause can fail several at once")
+        return Node(self.name, is_part=True, group=Group(words, self.group.names, model))
 
     def __repr__(self) -> str:
         return f"<part {self.name!r} of the group {', '.join(self.group.names)}>"

@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,13 +29,30 @@ _LOG_UNTRUSTED_CDF, _LOG_UNDERFLOW = -7.0, -650.0
 _LOG_DENORMAL, _LOG_UNREPRESENTABLE = -680.0, -900.0
 
 
+class Described(ABC):
+    """What a description becomes. ``lifetime`` is its model, and ``named`` has its names too."""
+
+    lifetime: Any
+
+    @property
+    @abstractmethod
+    def named(self) -> Any: ...
+
+
+def as_system(system: Any) -> Any:
+    """A whole system. Within a larger one its names would make two copies of it one part."""
+    return system.named if isinstance(system, Described) else as_block(system, "system")
+
+
 def as_block(block: Any, name: str = "block") -> Any:
     """Whatever can stand in a structure: a lifetime, or a block with only an unavailability."""
+    block = block.lifetime if isinstance(block, Described) else block
     return block if isinstance(block, Lifetime | Unavailable) else as_lifetime(block, name)
 
 
 def as_lifetime(block: Any, name: str = "block") -> Lifetime:
     """``block`` itself if it is a lifetime, or the lifetime of a continuous SciPy distribution."""
+    block = block.lifetime if isinstance(block, Described) else block
     if isinstance(block, Unavailable):
         raise TypeError(no_lifetime(name, repr(block)))
     if isinstance(block, Structure) and block._contents.lifeless:

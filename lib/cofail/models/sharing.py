@@ -3,12 +3,15 @@
 import dataclasses
 import html
 import reprlib
+import textwrap
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
+from cofail.drawing.display import diagram_html
 from cofail.models.lifetime import Composed, Lifetime, Smooth
 from cofail.models.unavailable import Unavailable
 from cofail.numerics.arrays import Array
@@ -68,7 +71,8 @@ class Structure(Smooth):
 
     def _repr_html_(self) -> str:
         if self._contents.lifeless:
-            return f"<p><code>{html.escape(repr(self))}</code></p>"
+            code = html.escape(textwrap.shorten(repr(self), 400, placeholder=" …"))
+            return f"<p><code>{code}</code></p>{diagram_html(self)}"
         return super()._repr_html_()
 
 
@@ -80,6 +84,14 @@ class Solved(Structure, Composed):
 
     def _sf(self, t: Array) -> Array:
         return self._solved._sf(t)
+
+
+class Template(Solved):
+    """A block whose parts get their names where it stands, so that each use is a separate copy."""
+
+    @abstractmethod
+    def _built(self, name: str, unused: Callable[[str], str]) -> Structure:
+        """``unused`` gives a name that nothing else in the system has, as near as can be."""
 
 
 def no_lifetime(name: str, lifeless: str) -> str:

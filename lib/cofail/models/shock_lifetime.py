@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
+from cofail.drawing.outline import Inner, Node, like_units
 from cofail.models.basic import Exponential
 from cofail.models.lifetime import LANDMARK_LEVELS, Smooth
 from cofail.models.shocks import ShockModel
@@ -56,6 +57,10 @@ class ShockLifetime(Smooth):
         )
         if self.shocks.is_constant and self.shocks.unavailability(1, self.needed) == 0:
             raise ValueError(f"shocks must be able to fail the group, but {self.shocks!r} cannot")
+
+    def _outline(self, inner: Inner) -> Node:
+        words = "every shock meets all of them, and can fail several at once"
+        return like_units(Node("unit"), self.needed, self.shocks.units, words, repr(self))
 
     @cached_property
     def _memoryless(self) -> Exponential | None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import comb, gammaln
 
+from cofail.drawing.outline import Inner, Node
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import LANDMARK_LEVELS, Composed, Lifetime, Smooth
 from cofail.models.lognormal import Lognormal
@@ -54,6 +55,10 @@ class Standby(Composed):
             switch=checks.probability("switch", switch),
         )
         require_independent("the units of a Standby", self._units)
+
+    def _outline(self, inner: Inner) -> Node:
+        note = f"a changeover succeeds with probability {self.switch:g}" * (self.switch < 1)
+        return Node(parts=tuple(map(inner, self._units)), note=note, kind="spares")
 
     @property
     def _units(self) -> tuple[Lifetime, ...]:

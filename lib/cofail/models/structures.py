@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from cofail.drawing.outline import Inner, Node
 from cofail.models.lifetime import Lifetime, shared_landmarks
 from cofail.models.scipy_block import as_block
 from cofail.models.sharing import Structure, gather
@@ -57,6 +58,11 @@ class KOutOfN(Structure):
         checks.store(self, k=checks.whole("k", k, 1, len(members)), units=members)
         # At once, so that a clash of names is refused here, and deep nesting needs no recursion.
         checks.store(self, _contents=gather(members))
+
+    def _outline(self, inner: Inner) -> Node:
+        are_copies = all(unit is self.units[0] for unit in self.units)
+        listed = self.units[:1] if are_copies else self.units
+        return Node(parts=tuple(map(inner, listed)), k=self.k, n=self.n)
 
     def _inputs(self) -> Sequence[Any]:
         return self.units

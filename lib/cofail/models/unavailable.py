@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cofail.drawing.outline import Inner, Node
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
@@ -32,6 +33,10 @@ class Unavailable(ABC):
         """The times up to ``horizon`` at which the unavailability may jump or bend."""
         return np.empty(0)
 
+    def _outline(self, inner: Inner) -> Node:
+        """How it is drawn. ``inner`` gives the node of a block within it."""
+        return Node(stand_in=type(self).__name__, like=repr(self))
+
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
     ) -> Any:
@@ -51,6 +56,9 @@ class OnDemand(Unavailable):
 
     def __post_init__(self) -> None:
         checks.store(self, probability=checks.probability("probability", self.probability))
+
+    def _outline(self, inner: Inner) -> Node:
+        return Node(note="on demand", like=repr(self))
 
     @quiet
     def _down_state(self, t: Array) -> DownState:

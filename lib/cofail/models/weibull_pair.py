@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, log_expit
 
+from cofail.drawing.outline import SHARED_LOAD
 from cofail.models.basic import Weibull, log_ratio
 from cofail.models.lifetime import Lifetime, Smooth
 from cofail.models.pairs import Pair
@@ -41,6 +42,8 @@ class WeibullLoadSharing(Pair, Smooth):
     rate: float
     shape: float
     load: float
+
+    _dependence = SHARED_LOAD
 
     def __post_init__(self) -> None:
         names = ("rate", "shape", "load")

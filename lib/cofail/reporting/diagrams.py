@@ -1,17 +1,21 @@
 """Block diagrams, time lines and flow charts. Coordinates are in inches."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
+from matplotlib.patches import FancyBboxPatch, Polygon
+from matplotlib.transforms import Affine2D, Transform
 
-from cofail.inputs.systems import Block
-from cofail.reporting.style import COLOURS, GREY, PAGE_WIDTH, PALE, Picture, styled, wrap
+from cofail.drawing import scene
+from cofail.drawing.outline import outline
+from cofail.drawing.sheets import sheets
+from cofail.reporting.style import COLOURS, PAGE_WIDTH, PALE, Picture, styled, wrap
 
-_BOX_WIDTH, _BOX_HEIGHT, _GAP, _TITLE = 1.25, 0.5, 0.16, 0.36
-_MOST_PARTS, _MOST_BOXES = 6, 60
+# A little larger than on a web page, so that the type matches that of the other figures.
+_PIXELS_AN_INCH = 90
+_MOST_SHEETS, _BETWEEN_SHEETS = 6, 16
 
 
 def _sheet(width: float, height: float) -> tuple[Figure, Axes]:
@@ -34,95 +38,48 @@ def _wire(axes: Axes, xs: Sequence[float], ys: Sequence[float]) -> None:
     axes.plot(xs, ys, color="black", linewidth=0.9, solid_capstyle="projecting")
 
 
-@dataclass
-class _Shape:
-    """A block laid out: ``above`` and ``below`` are its reach from the wire through it."""
+def block_diagram(system: Any) -> Picture:
+    """The diagram that Jupyter and the reports show, as a figure that has PNG and SVG files.
 
-    text: str
-    width: float = _BOX_WIDTH
-    above: float = _BOX_HEIGHT / 2
-    below: float = _BOX_HEIGHT / 2
-    parts: list["_Shape"] = field(default_factory=list)
-    in_series: bool = False
-    vote: str = ""
-
-
-def _shown_parts(block: Block) -> list[Block]:
-    shown = block.n if block.n <= _MOST_PARTS else _MOST_PARTS - 1
-    parts = list(block.parts[:shown])
-    if len(block.parts) < block.n:
-        parts = [replace(parts[0], name=f"{parts[0].name} {i + 1}") for i in range(shown)]
-    return parts + [Block(f"{block.n - shown:,} more", block.lifetime)] * (shown < block.n)
-
-
-def _boxes(block: Block, depth: int) -> int:
-    return sum(_boxes(p, depth - 1) for p in _shown_parts(block)) if block.parts and depth else 1
-
-
-def _lay_out(block: Block, depth: int) -> _Shape:
-    if not block.parts or not depth:
-        return _Shape(wrap(block.name + " …" * bool(block.parts), 17))
-    parts = [_lay_out(part, depth - 1) for part in _shown_parts(block)]
-    if in_series := block.k == block.n:
-        width = sum(part.width + _GAP for part in parts) + _GAP
-        above, below = max(part.above for part in parts), max(part.below for part in parts)
-    else:
-        width = max(part.width for part in parts) + 4 * _GAP + 0.3 * (block.k > 1)
-        above = below = (sum(part.above + part.below + _GAP / 2 for part in parts) - _GAP / 2) / 2
-    title = wrap(block.name, int(13.5 * width), 1) + f"\n{block.note}" * bool(block.note)
-    vote = f"{block.k}/{block.n}" if 1 < block.k < block.n else ""
-    headroom = _TITLE + 0.12 * bool(block.note)
-    return _Shape(title, width, above + headroom, below + _GAP, parts, in_series, vote)
-
-
-def _draw(axes: Axes, shape: _Shape, x: float, y: float) -> None:
-    if not shape.parts:
-        _box(axes, x, y, shape.width, _BOX_HEIGHT, shape.text)
-        return
-    right, corner = x + shape.width, (x, y - shape.below)
-    frame = Rectangle(
-        corner, shape.width, shape.above + shape.below, fill=False, ec="#999999", lw=0.7, ls="--"
-    )
-    axes.add_patch(frame)
-    axes.text(x + 0.07, y + shape.above - 0.07, shape.text, va="top", fontsize=8, color=GREY)
-    if shape.in_series:
-        for part in shape.parts:
-            _wire(axes, [x, x + _GAP], [y, y])
-            _draw(axes, part, x + _GAP, y)
-            x += _GAP + part.width
-        _wire(axes, [x, right], [y, y])
-        return
-    split, join = x + _GAP, right - _GAP - 0.15 * bool(shape.vote)
-    bottom = y - shape.below + _GAP
-    for part in reversed(shape.parts):
-        middle, start = bottom + part.below, split + _GAP
-        _wire(axes, [x, split, split, start], [y, y, middle, middle])
-        _draw(axes, part, start, middle)
-        _wire(axes, [start + part.width, join, join, right], [middle, middle, y, y])
-        bottom = middle + part.above + _GAP / 2
-    if shape.vote:
-        axes.add_patch(Circle((join, y), 0.2, fc="white", ec="black", lw=0.9, zorder=3))
-        size = min(8, 34 / len(shape.vote))
-        axes.text(join, y, shape.vote, ha="center", va="center", fontsize=size, zorder=4)
-
-
-def block_diagram(system: Block) -> Picture:
-    """Deep levels of a large system are drawn closed, and marked with an ellipsis."""
-    depth = 1
-    while depth < 8 and _boxes(system, depth + 1) <= _MOST_BOXES:
-        depth += 1
-    shape = _lay_out(system, depth)
-    width = max(shape.width + 0.8, PAGE_WIDTH * 0.6)
-    left, y = (width - shape.width) / 2, shape.below + 0.1
+    ``system`` is any system, or its outline. A large one takes several diagrams, one below another.
+    """
+    drawn = sheets(outline(system), _MOST_SHEETS)
+    width = max(sheet.width for sheet in drawn)
+    height = sum(sheet.height + _BETWEEN_SHEETS for sheet in drawn) - _BETWEEN_SHEETS
     with styled():
-        canvas, axes = _sheet(width, shape.above + shape.below + 0.2)
-        _draw(axes, shape, left, y)
-        for edge, end in ((left, left - 0.25), (left + shape.width, left + shape.width + 0.25)):
-            _wire(axes, [edge, end], [y, y])
-            axes.plot(end, y, "o", color="black")
-    parts = ", ".join(part.name for part in _shown_parts(system)) if system.parts else ""
-    needs = f": {system.k} of {system.n} must work among {parts}" if parts else ""
-    return Picture(canvas, f"Reliability block diagram of {system.name}{needs}.")
+        canvas, axes = _sheet(width / _PIXELS_AN_INCH, height / _PIXELS_AN_INCH)
+        axes.set(xlim=(0, width), ylim=(height, 0))
+        top = 0.0
+        for sheet in drawn:
+            place = Affine2D().translate(0, top) + axes.transData
+            for item in sheet.items:
+                _paint(axes, item, place)
+            top += sheet.height + _BETWEEN_SHEETS
+    return Picture(canvas, drawn[0].description)
+
+
+def _paint(axes: Axes, item: scene.Line | scene.Box | scene.Text, place: Transform) -> None:
+    points = 72 / _PIXELS_AN_INCH
+    if isinstance(item, scene.Text):
+        axes.text(
+            item.x,
+            item.y + 0.35 * item.size,
+            item.text,
+            fontsize=points * item.size,
+            color=item.colour,
+            ha="center" if item.is_centred else "left",
+            weight="bold" if item.is_bold else "normal",
+            transform=place,
+        )
+        return
+    look: dict[str, Any] = {"fc": item.fill or "none", "ec": item.colour, "transform": place}
+    if isinstance(item, scene.Line):
+        shape = Polygon(item.points, closed=bool(item.fill), capstyle="projecting", **look)
+        axes.add_artist(shape).set(linewidth=points)
+    else:
+        corners = f"round,pad=0,rounding_size={item.radius}"
+        box = FancyBboxPatch(item[:2], item.width, item.height, boxstyle=corners, **look)
+        axes.add_artist(box).set(linewidth=points * item.line, linestyle="-" if item.fill else "--")
 
 
 def time_line(states: Sequence[int], repair_at: int | None = None) -> Picture:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from cofail.models.common_cause import (
@@ -11,16 +12,20 @@ from cofail.models.common_cause import (
     MultipleGreekLetter,
 )
 from cofail.models.hazard_share import hazard_share
+from cofail.models.lifetime import Lifetime
 from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
 from cofail.models.parts import Member, member_names
 from cofail.models.scipy_block import as_block, as_lifetime
-from cofail.models.sharing import contents
-from cofail.models.unavailable import Unavailable, refuse_options
+from cofail.models.sharing import Structure, contents
+from cofail.models.structures import KOutOfN, Series
+from cofail.models.unavailable import OnDemand, Unavailable, refuse_options
 from cofail.numerics import checks
 from cofail.numerics.errors import AccuracyWarning, AssumptionWarning
 from cofail.systems.left_down import MOST_MEMBERS, CommonFailures
-from cofail.systems.tested import Tested
+from cofail.systems.repaired import Repaired
+from cofail.systems.tested import Scheduled, Tested
 
+_MODES = {Tested: "hidden", Repaired: "detected", OnDemand: "on demand", Lifetime: "running"}
 # Repairs keep `extra_tests=False` within 1% of a Markov chain up to this share of the interval,
 # and while the group's failures expected during one repair are no more than this.
 _SHORT_REPAIR, _FAILURES_IN_A_REPAIR = 0.05, 0.003
@@ -46,6 +51,9 @@ def common_cause_parts(
     The unit's hazard, or its probability on demand, is split among independent events, one for
     each subset of the parts. ``staggered`` says how alpha factors were counted: see `AlphaFactor`.
 
+    ``unit`` may be a `Series` of tested, repaired, on-demand and running failures. Each is then
+    split by the same factors, and its events are named as in "A+B (hidden)".
+
     A `Tested` unit also takes ``first``, each part's first test. With ``extra_tests=True`` a
     failure found in one part has the others tested at once. With False a test finds only its own
     part; that takes up to six. None computes as True, and gives an `AssumptionWarning` if the
@@ -61,29 +69,84 @@ def common_cause_parts(
         raise ValueError(f"unit is copied for each name, and so cannot hold the part {inner[0]!r}")
     model = _factor_model(len(listed), beta, mgl, alpha, staggered)
 
-    def event(share: float, members: tuple[int, ...]) -> Any:
-        if isinstance(block, Unavailable):
-            return block._common_event(share, members, listed, **options)
-        refuse_options(block, options)
-        return hazard_share(as_lifetime(block, "unit"), share)
-
-    events = subset_events(model.basic_event_probabilities().tolist(), event)
-    extra_tests = checks.choice("extra_tests", extra_tests)
-    if isinstance(block, Tested):
-        firsts = block._first_tests_of(listed, options.get("first"))
-        if extra_tests is False:
-            events = _found_one_by_one(events, block, firsts)
-        elif extra_tests is None and extra_tests_matter(events):
-            warnings.warn(
-                f"a failure found in one of {', '.join(listed)} is taken to have the others tested "
-                "at once; say extra_tests=True if so, or extra_tests=False if a test finds only "
-                "its own unit",
-                AssumptionWarning,
-                stacklevel=2,
-            )
-    elif extra_tests is not None:
+    shares = model.basic_event_probabilities().tolist()
+    extra_tests, modes = checks.choice("extra_tests", extra_tests), failure_modes(block)
+    intervals = {own.interval for own in modes.values() if isinstance(own, Tested)}
+    if extra_tests is not None and not intervals:
         refuse_options(block, {"extra_tests": extra_tests})
-    return EventGroup(listed, model, events, block, tuple(options.items())).members
+    if "first" in options and len(intervals) > 1:
+        raise ValueError(
+            "first cannot say when each test starts, since the unit is tested at several "
+            "intervals; use Channels for a partial test, or make a group for each test"
+        )
+
+    def event(own: Any, share: float, members: tuple[int, ...]) -> Any:
+        given = options if isinstance(own, Tested) or not intervals else {}
+        if isinstance(own, Unavailable):
+            return own._common_event(share, members, listed, **given)
+        refuse_options(own, given)
+        return hazard_share(as_lifetime(own, "unit"), share)
+
+    events = {}
+    for mode, own in modes.items():
+        events[mode] = subset_events(shares, partial(event, own))
+        if isinstance(own, Tested):
+            firsts = own._first_tests_of(listed, options.get("first"))
+            events[mode] = found_by_tests(events[mode], own, firsts, extra_tests)
+    wholes = []
+    for position in range(len(listed) if options else 0):
+        whole = [event(own, 1.0, (position,)) for own in modes.values()]
+        wholes.append(Series(*whole) if whole[1:] else whole[0])
+    group = EventGroup.of_modes(listed, model, events, unit=block, wholes=tuple(wholes))
+    warn_of_tests(group, extra_tests, stacklevel=3)
+    return group.members
+
+
+def failure_modes(unit: Any) -> dict[str, Any]:
+    """The blocks in series in a unit that has no lifetime, by name. One alone has no name."""
+    found, waiting = [], [unit]
+    while waiting:
+        block = waiting.pop()
+        if not (contents(block).lifeless and isinstance(block, Structure)):
+            found.append(block)
+        elif isinstance(block, KOutOfN) and block.k == block.n:
+            waiting += reversed(block.units)
+        else:
+            raise TypeError(
+                f"unit must be one block, or a series of the ways in which it fails, but it holds "
+                f"{block!r:.120}; make a group of the like parts within that"
+            )
+    if len(found) == 1:
+        return {"": found[0]}
+    kinds = [next((v for k, v in _MODES.items() if isinstance(x, k)), "other") for x in found]
+    return {
+        kind + f" {kinds[: i + 1].count(kind)}" * (kinds.count(kind) > 1): block
+        for i, (kind, block) in enumerate(zip(kinds, found, strict=True))
+    }
+
+
+def tested_modes(group: EventGroup) -> list[Tested]:
+    """The ways of its unit's failing that a test finds, if some fail several members at once."""
+    is_common = (len(x.members) > 1 and isinstance(x.block, Scheduled) for x in group.events)
+    modes = failure_modes(group.unit).values() if any(is_common) and group.unit else ()
+    return [own for own in modes if isinstance(own, Tested)]
+
+
+def is_rough_without_extra_tests(group: EventGroup) -> bool:
+    return any(has_long_repairs(own, len(group.names)) for own in tested_modes(group))
+
+
+def warn_of_tests(group: EventGroup, extra_tests: bool | None, stacklevel: int) -> None:
+    if extra_tests is False and is_rough_without_extra_tests(group):
+        warnings.warn(ROUGH_REPAIRS, AccuracyWarning, stacklevel=stacklevel)
+    if extra_tests is None and extra_tests_matter(group.events):
+        warnings.warn(
+            f"a failure found in one of {', '.join(group.names)} is taken to have the others "
+            "tested at once; say extra_tests=True if so, or extra_tests=False if a test finds only "
+            "its own unit",
+            AssumptionWarning,
+            stacklevel=stacklevel,
+        )
 
 
 def extra_tests_matter(events: Sequence[CommonEvent]) -> bool:
@@ -103,17 +166,21 @@ def has_long_repairs(unit: Tested, members: int) -> bool:
     return share > _SHORT_REPAIR or failures > _FAILURES_IN_A_REPAIR
 
 
-def _found_one_by_one(
-    events: tuple[CommonEvent, ...], unit: Tested, firsts: tuple[float, ...]
+def found_by_tests(
+    events: tuple[CommonEvent, ...],
+    unit: Tested,
+    firsts: tuple[float, ...],
+    extra_tests: bool | None,
 ) -> tuple[CommonEvent, ...]:
+    """``events`` are as they would be if one test found each whole."""
+    if extra_tests is not False:
+        return events
     if len(firsts) > MOST_MEMBERS:
         raise ValueError(
             f"without extra tests a group can have up to {MOST_MEMBERS} members, got {len(firsts)}"
         )
     if not (common := tuple(event for event in events if len(event.members) > 1)):
         return events
-    if has_long_repairs(unit, len(firsts)):
-        warnings.warn(ROUGH_REPAIRS, AccuracyWarning, stacklevel=3)
     own = (event for event in events if len(event.members) == 1)
     return (*own, *CommonFailures(common, unit, firsts).events())
 

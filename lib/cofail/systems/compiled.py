@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cofail.models.part_groups import EventGroup
-from cofail.models.scipy_block import as_block
+from cofail.models.scipy_block import as_block, as_system
 from cofail.models.sharing import Solved, Structure, contents
 from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics import checks
@@ -92,7 +92,7 @@ class CompiledSystem:
 
 def compile_system(system: Any, purpose: Purpose = "probability") -> CompiledSystem:
     """A structure keeps the result, so that it is compiled once for each purpose."""
-    block = as_block(system, "system")
+    block = as_system(system)
     if not isinstance(block, Structure):
         return CompiledSystem(block, purpose)
     if isinstance(block, FaultTree) and all(

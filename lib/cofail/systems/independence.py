@@ -11,7 +11,7 @@ from cofail.models.dependent_risks import COMMON_SHOCK, CommonShockRisks, Copula
 from cofail.models.lifetime import Lifetime
 from cofail.models.load_sharing import LoadSharing
 from cofail.models.pairs import Freund, GeneralMarshallOlkin, MarshallOlkin
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import Described, as_lifetime
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import CumulativeShock
 from cofail.models.structures import KOutOfN, Parallel, Series
@@ -46,7 +46,7 @@ def counterparts(system: Any) -> tuple[Any, list[str]]:
             sentences.update(dict.fromkeys(filter(None, [sentence])))
         return known[id(block)][1]
 
-    return inner(system), list(sentences)
+    return inner(system.named if isinstance(system, Described) else system), list(sentences)
 
 
 @singledispatch

@@ -10,7 +10,7 @@ import numpy as np
 
 from cofail.models.part_groups import CountGroup, EventGroup, LoadGroup
 from cofail.models.parts import Member, Part, PartGroup
-from cofail.models.sharing import Structure, contents
+from cofail.models.sharing import Structure, Template, contents
 from cofail.models.structures import KOutOfN
 from cofail.models.unavailable import DownState, OnDemand, Unavailable
 from cofail.numerics.arrays import Array, quiet
@@ -26,13 +26,15 @@ Purpose = Literal["probability", "importance", "cut sets"]
 class Event(NamedTuple):
     """One of the independent things that a system's state depends on.
 
-    An event of a ``group`` fails its ``members``. One with no name only serves the arithmetic.
+    An event of a ``group`` fails its ``members``, in the way that ``mode`` names if there are
+    several. One with no name only serves the arithmetic.
     """
 
     name: str | None
     block: Any
     group: PartGroup | None = None
     members: tuple[int, ...] = ()
+    mode: str = ""
 
     @property
     def is_common(self) -> bool:
@@ -103,6 +105,9 @@ class Logic:
             return self._terms[key]
         if isinstance(block, FaultTree):
             return (yield block.top)
+        if isinstance(block, Template):
+            name = self._unused(type(block).__name__, numbered=True)
+            return (yield block._built(name, self._unused))
         if not isinstance(block, KOutOfN | Network) or self._is_whole(block):
             return self._event(self._unused(type(block).__name__, numbered=True), block)
         inputs = []
@@ -122,6 +127,8 @@ class Logic:
         if isinstance(block, Member):
             return self._member(block)
         if isinstance(block, Part):
+            if isinstance(block.block, Template):
+                return (yield block.block._built(block.name, self._unused))
             if isinstance(block.block, Structure) and contents(block.block).names:
                 return (yield block.block)
             return self._event(block.name, block.block)
@@ -175,11 +182,13 @@ class Logic:
         positions = range(len(group.names))
         if isinstance(group, EventGroup):
             causes: list[list[int]] = [[] for _ in positions]
-            for members, block in group.events:
-                name = "+".join(group.names[i] for i in members)
-                if Event(name, block, group, members).is_common:
-                    name = self._unused(name + " after a common failure" * (len(members) == 1))
-                term = self._event(name, block, group, members)
+            for mode, (members, block) in group.by_mode():
+                name = group.event_name(members, mode)
+                is_common = Event(name, block, group, members).is_common
+                if is_common or mode:
+                    after = " after a common failure" * (is_common and len(members) == 1)
+                    name = self._unused(name + after)
+                term = self._event(name, block, group, members, mode)
                 for i in members:
                     causes[i].append(term)
             return [self.formula.any_of(*terms) for terms in causes]

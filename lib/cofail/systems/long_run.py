@@ -60,7 +60,7 @@ def span_of(system: CompiledSystem, mission: float) -> Span:
     settled = float(max([*others, *map(_settled, tested)]))
     if not tested:
         return Span(settled, 2 * settled or 1.0)
-    phases = {(x.schedule.interval, t % x.schedule.interval) for x in tested for t in x.first_tests}
+    phases = {(interval, t % interval) for x in tested for interval, t in x.cycles}
     intervals = np.array([interval for interval, _ in phases])
     longest = float(intervals.max())
     cycles, is_exact = _period(longest / intervals)

@@ -21,6 +21,7 @@ from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.piecewise import Panels, Pieces, adapted_panels, singular_panels
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system, unavailability
+from cofail.systems.hidden_frequency import counting_hidden, counts_all
 from cofail.systems.independence import counterparts
 from cofail.systems.logic import Event
 from cofail.systems.long_run import Span, span_of
@@ -62,7 +63,7 @@ def mean_over(system: CompiledSystem, span: Span, of_frequency: bool = False) ->
 def panels_over(system: CompiledSystem, span: Span, of_frequency: bool = False) -> list[Panels]:
     tolerance = _FREQUENCY_TOLERANCE if of_frequency else _TOLERANCE
     panels = _panels(system, pieces := _pieces(system, span), of_frequency, tolerance)
-    if of_frequency:
+    if of_frequency and counts_all(system):
         _check_failures(system, pieces, sum(float(part.areas.sum()) for part in panels))
     return panels
 
@@ -97,21 +98,36 @@ def _panels(
     return adapted_panels(system.unavailability, pieces, tolerance)
 
 
-def failure_frequency(system: Any, t: ArrayLike) -> Any:
+def failure_frequency(system: Any, t: ArrayLike, *, hidden_only: bool = False) -> Any:
     """The system's failures per unit of time at ``t``. For a lifetime, that is its density.
 
     A block that fails on demand adds none of its own, since it does not change with time.
+    ``hidden_only`` leaves out the failures whose last one is detected: that of a `Repaired` block.
     """
     times = checked_times(t)
-    return compile_system(system).frequency(times.ravel()).reshape(times.shape)[()]
+    return _counting(system, hidden_only).frequency(times.ravel()).reshape(times.shape)[()]
 
 
-def average_failure_frequency(system: Any, mission: float) -> float:
-    """The expected number of system failures by ``mission``, divided by it; to a relative 1e-6."""
+def average_failure_frequency(system: Any, mission: float, *, hidden_only: bool = False) -> float:
+    """The expected number of system failures by ``mission``, divided by it; to a relative 1e-6.
+
+    With ``hidden_only`` it counts only those whose last failure is a hidden one. That is the PFH
+    of IEC 61508, for a plant that trips when a detected failure disables the system.
+
+    >>> from cofail import Channels
+    >>> sensor = Channels(k=1, n=1, undetected=5e-8, detected=4.5e-7, interval=8760, repair=8)
+    >>> print(f"{average_failure_frequency(sensor, 87600, hidden_only=True):.1e}")
+    5.0e-08
+    """
     mission, block = checks.positive("mission", mission), as_block(system, "system")
     if not contents(block).lifeless:  # It fails once at most.
         return float(unavailability(block, mission)) / mission
-    return mean_frequency(compile_system(block), mission)
+    return mean_frequency(_counting(block, hidden_only), mission)
+
+
+def _counting(system: Any, hidden_only: bool) -> CompiledSystem:
+    is_hidden = checks.one_of("hidden_only", hidden_only, (False, True))
+    return counting_hidden(compile_system(system)) if is_hidden else compile_system(system)
 
 
 def sawtooth(system: Any, mission: float, points: int = 2000) -> pd.DataFrame:

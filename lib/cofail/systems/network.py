@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cofail.drawing.outline import Inner, Node
 from cofail.models.scipy_block import as_block
 from cofail.models.sharing import Solved, gather
 from cofail.numerics import checks
@@ -52,6 +53,14 @@ class Network(Solved):
             raise ValueError(f"no path of links joins the source {source!r} to {apart[0]!r}")
         held = gather(link.block for link in checked)
         checks.store(self, links=checked, source=source, sink=sink, _contents=held)
+
+    def _outline(self, inner: Inner) -> Node:
+        return Node(
+            parts=tuple(inner(link.block) for link in self.links),
+            kind="network",
+            links=tuple((link.start, link.end) for link in self.links),
+            ends=(self.source, self.sink),
+        )
 
 
 def _checked_link(name: str, link: Any) -> Link:

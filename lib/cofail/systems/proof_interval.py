@@ -1,6 +1,7 @@
 """The longest interval between proof tests that meets a target."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -16,6 +17,7 @@ from cofail.systems.interval_search import IntervalSearch
 from cofail.systems.logic import Event
 from cofail.systems.long_run import is_renewed
 from cofail.systems.mission import mean_down
+from cofail.systems.partial_tests import PartlyTested, following_proof_tests, place, proof_tests
 from cofail.systems.tested import Scheduled
 from cofail.systems.variants import changed, leaves, part_names
 
@@ -52,7 +54,8 @@ def longest_test_interval(
 ) -> ProofInterval:
     """The interval at which `average_unavailability` first rises above ``target``.
 
-    Every tested block gets that one interval, or only those of the named ``parts``. Each first
+    Every tested block gets that one interval, or only those of the named ``parts``. The partial
+    tests of `Channels` are held, unless they are named, as in "valves (partial test)". Each first
     test keeps its share of the interval, so staggered tests stay staggered. A longer
     interval can meet the target again, where its few tests happen to fall well; that does not
     count. If units fail early in life and take time to repair, a much shorter one can miss it.
@@ -70,20 +73,25 @@ def longest_test_interval(
 def longest_by_kind(
     system: CompiledSystem, mission: float, target: float, interval: float | None
 ) -> ProofInterval:
-    """For the tests that now have this ``interval``, with the others held. None is for all."""
-    return longest_for(system, mission, target, _of_kind(interval))
+    """For the tests that now have this ``interval``, with the others held. None is for all
+    but the partial ones."""
+    return longest_for(system, mission, target, _of_kind(system, interval))
 
 
 def mean_by_kind(
     system: CompiledSystem, mission: float, interval: float | None, new: float
 ) -> float:
     """The mean unavailability with those tests at a ``new`` interval."""
-    return mean_down(_changed(system, _of_kind(interval), partial(_every, new)), mission)
+    return mean_down(_changed(system, _of_kind(system, interval), partial(_every, new)), mission)
 
 
-def _of_kind(interval: float | None) -> Callable[[Event], bool]:
+def _of_kind(system: CompiledSystem, interval: float | None) -> Callable[[Event], bool]:
+    if interval is not None:
+        return lambda e: isinstance(e.block, Scheduled) and e.block.schedule.interval == interval
+    full = proof_tests(system)
     return lambda e: (
-        isinstance(e.block, Scheduled) and interval in (None, e.block.schedule.interval)
+        isinstance(e.block, Scheduled)
+        and not (isinstance(e.block, PartlyTested) and place(e) in full)
     )
 
 
@@ -97,7 +105,8 @@ def _changed(
     """Copies of a block stay one block, and so are evaluated once."""
     chosen = {id(leaf.block): leaf.block for leaf in leaves(system) if is_chosen(leaf)}
     new = {key: change(block) for key, block in chosen.items()}
-    return changed(system, lambda e: new[id(e.block)] if is_chosen(e) else e.block)
+    variant = changed(system, lambda e: new[id(e.block)] if is_chosen(e) else e.block)
+    return following_proof_tests(variant, system)
 
 
 def longest_for(
@@ -123,7 +132,15 @@ def longest_for(
         return OnDemand(probability=1) if is_lost else left
 
     def floor_below(interval: float) -> float:
-        return mean_with(lambda block: block.at_best(interval * max(1, *_phases(block)), mission))
+        def at_best(block: Scheduled) -> Any:
+            return block.at_best(interval * max(1, *_phases(block)), mission)
+
+        return mean_down(_changed(compiled, is_helped, at_best), mission)
+
+    full = {key for key, event in proof_tests(compiled).items() if is_chosen(event)}
+
+    def is_helped(event: Event) -> bool:
+        return is_chosen(event) or (isinstance(event.block, PartlyTested) and place(event) in full)
 
     if (untested := mean_with(untested_block)) <= target:
         return ProofInterval(math.inf, "unlimited", untested)
@@ -146,16 +163,30 @@ def longest_for(
 
 
 def _chooser(system: CompiledSystem, parts: Sequence[str] | None) -> Callable[[Event], bool]:
-    tested = [set(part_names(leaf)) for leaf in leaves(system) if isinstance(leaf.block, Scheduled)]
-    if not (known := set().union(*tested)):
+    tested = [leaf for leaf in leaves(system) if isinstance(leaf.block, Scheduled)]
+    if not tested:
         raise ValueError("the system has no Tested block, and so no test interval")
-    wanted = known if parts is None else set(checks.sequence("parts", parts))
-    if not wanted or wanted - known:
+    if parts is None:
+        return _of_kind(system, None)
+    # Each name that can be given, with the tests that it stands for.
+    meant = defaultdict(set)
+    for leaf in tested:
+        names = part_names(leaf)
+        for name in names:
+            meant[name].add(name)
+            if leaf.mode.startswith("hidden "):
+                meant[name.removesuffix(f" ({leaf.mode})")].add(name)
+        if stem := getattr(leaf.group, "stem", "").rstrip():
+            meant[stem + f" ({leaf.mode})" * (leaf.mode != "hidden")].update(names)
+    given = set(checks.sequence("parts", parts))
+    if not given or given - meant.keys():
         raise ValueError(
-            f"parts must name some of the tested parts ({', '.join(sorted(known))}), got {parts}"
+            f"parts must name some of the tested parts ({', '.join(sorted(meant))}), got {parts}"
         )
-    if split := next((names for names in tested if names & wanted and names - wanted), None):
-        raise ValueError(f"{', '.join(sorted(split))} share one test interval: name all or none")
+    wanted = set().union(*map(meant.__getitem__, given))
+    for own in (set(part_names(leaf)) for leaf in tested):
+        if own & wanted and own - wanted:
+            raise ValueError(f"{', '.join(sorted(own))} share one test interval: name all or none")
     return lambda event: isinstance(event.block, Scheduled) and part_names(event)[0] in wanted
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cofail.drawing.outline import Inner, Node
 from cofail.models.unavailable import DownState, Unavailable, refuse_options
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
@@ -38,6 +39,9 @@ class Repaired(Unavailable):
             repair=float(self.repair),
             down_at_start=checks.probability("down_at_start", self.down_at_start),
         )
+
+    def _outline(self, inner: Inner) -> Node:
+        return Node(note="repaired", like=repr(self))
 
     def __repr__(self) -> str:
         start = f", down_at_start={self.down_at_start}" if self.down_at_start else ""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from cofail.systems.compiled import CompiledSystem
+from cofail.systems.partial_tests import following_proof_tests
 from cofail.systems.probability_share import ProbabilityShare
 from cofail.systems.tested import Scheduled
 from cofail.systems.variants import Subsystem, part_names, subsystem_of, with_blocks
@@ -44,4 +45,4 @@ def with_first_tests(
         elif (inner := subsystem_of(block)) is not None:
             block = Subsystem(with_first_tests(inner, plan, f"{outer}{names[0]}: "))
         blocks.append(block)
-    return with_blocks(system, blocks)
+    return following_proof_tests(with_blocks(system, blocks), system)

@@ -16,6 +16,7 @@ from cofail.numerics.arrays import Array
 from cofail.systems.compiled import CompiledSystem, compile_system
 from cofail.systems.long_run import span_of
 from cofail.systems.mission import mean_down
+from cofail.systems.partial_tests import PartlyTested
 from cofail.systems.probability_share import ProbabilityShare
 from cofail.systems.schedules import tests_of, with_first_tests
 from cofail.systems.tested import Scheduled
@@ -54,7 +55,7 @@ def staggering_gain(system: Any, mission: float) -> Staggering:
     ``together`` has each first test after one whole interval. In the staggered plan, parts that
     back each other up or share a common cause take turns: of n turns, the i-th comes after i/n of
     the interval. Where their intervals differ, some other first tests are tried too. The plan
-    need not be the best one.
+    need not be the best one. The partial tests of `Channels` stay where they are.
 
     The gain on a common cause depends on the group's ``extra_tests``: see `common_cause_parts`.
 
@@ -109,7 +110,9 @@ def _turns(system: CompiledSystem, horizon: float, lead: float) -> dict[str, _Tu
     turns: dict[str, _Turn] = {}
     for event in system.events:
         names = part_names(event)
-        if isinstance(event.block, Scheduled):
+        if isinstance(event.block, PartlyTested):  # Channels has no way to stagger these.
+            turns.update(dict.fromkeys(names, _Turn(1.0, -1)))
+        elif isinstance(event.block, Scheduled):
             turns.update({name: own[name] for name in names})
         elif (inner := subsystem_of(event.block)) is not None and names[0] in own:
             phase, cluster = own[names[0]]
@@ -172,7 +175,10 @@ def _leads(system: CompiledSystem, mission: float) -> dict[str, tuple[float, int
         row
         for row, event in enumerate(system.events)
         if isinstance(event.block, Scheduled) or tests_of(subsystem_of(event.block))
+        if not isinstance(event.block, PartlyTested)
     ]
+    if not rows:
+        return {}
     owners = [part_names(system.events[row]) for row in rows]
     names = list(dict.fromkeys(name for own in owners for name in own))
     fails = np.array([[name in own for name in names] for own in owners], dtype=float)

@@ -4,12 +4,13 @@ import math
 import warnings
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from cofail.drawing.outline import Inner, Node
 from cofail.models.hazard_share import has_constant_hazard, hazard_share
 from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_lifetime
@@ -38,6 +39,11 @@ class Scheduled(Unavailable):
     @abstractmethod
     def first_tests(self) -> tuple[float, ...]:
         """One for each part whose tests bear on it."""
+
+    @property
+    def cycles(self) -> set[tuple[float, float]]:
+        """The interval and the first time of each run of tests that bears on it."""
+        return {(self.schedule.interval, first) for first in self.first_tests}
 
     @abstractmethod
     def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "Scheduled": ...
@@ -104,6 +110,12 @@ class Tested(Scheduled):
                 AssumptionWarning,
                 stacklevel=3,
             )
+
+    def _outline(self, inner: Inner) -> Node:
+        unit = inner(self.unit)
+        node = Node(parts=(unit,)) if unit.is_part else unit
+        schedule = self.interval, self.first_tests, self.repair, self.coverage, self.renews
+        return replace(node.noted("tested"), like=f"{node.like} {schedule}")
 
     def __repr__(self) -> str:
         usual = {"first": self.interval, "repair": 0, "coverage": 1, "renews": None}

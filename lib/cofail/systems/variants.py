@@ -80,9 +80,13 @@ def changed(system: CompiledSystem, change: Callable[[Event], Any]) -> CompiledS
 
 
 def part_names(event: Event) -> tuple[str, ...]:
-    """The parts that an event fails, or whose tests it follows."""
+    """The parts that an event fails, or whose tests it follows.
+
+    Where a part has several kinds of test, each name says which.
+    """
+    kind = f" ({event.mode})" * (event.mode not in ("", "hidden"))
     if event.group is not None and getattr(event.block, "_is_common", False):
-        return event.group.names
+        return tuple(name + kind for name in event.group.names)
     if event.group is not None and event.members:
-        return tuple(event.group.names[i] for i in event.members)
+        return tuple(event.group.names[i] + kind for i in event.members)
     return (event.name or "",)

@@ -1,13 +1,13 @@
 """The system of the paper's Figure 1 under both models, and what the paper only derives."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cofail.drawing.outline import Group, Node
 from cofail.inputs.systems import Block
 from cofail.models.basic import Exponential
 from cofail.models.competing_risks import CompetingRisks
@@ -37,11 +37,11 @@ def mean_columns(causes: pd.DataFrame) -> list[str]:
     return [name for name in causes if name.startswith(("net mean", "crude mean", "MTTF"))]
 
 
-def outline() -> Block:
+def outline() -> Node:
     """The paper's Figure 1, which shows no rates."""
-    unit = Exponential(rate=1)
-    a = Block("cause A", unit, (Block("unit", unit),), 1, 2, "dependent units")
-    return Block("system", unit, (a, Block("cause B", unit, (Block("unit 3", unit),))), 2, 2)
+    group = Group("the two depend on each other, by a common shock or a shared load")
+    pair = Node("cause A", (Node("unit 1", group=group), Node("unit 2", group=group)))
+    return Node("system", (pair, Node("cause B", (Node("unit 3"),))), k=2)
 
 
 def sweep(pairs: Sequence[Pair], single: Lifetime, t: Array, unit: str) -> Picture:
@@ -91,7 +91,7 @@ class Example:
 
     @property
     def block(self) -> Block:
-        return replace(outline(), lifetime=self.risks["Marshall-Olkin"])
+        return Block("system", self.risks["Marshall-Olkin"])
 
     def marginals(self) -> Picture:
         shocked, shared = self.pairs.values()

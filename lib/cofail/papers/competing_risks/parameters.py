@@ -7,8 +7,8 @@ from cofail.inputs.parameters import (
     DataParameters,
     Description,
     Duration,
+    Fraction,
     Grid,
-    Number,
     Positive,
     PositiveRate,
     Rate,
@@ -25,7 +25,7 @@ class Schema(DataParameters):
     shared_rate: PositiveRate = Field(0.3, description="Freund: a unit's rate λ while both work")
     alone_rate: PositiveRate = Field(0.9, description="Freund: the survivor's rate λ'")
     series_rate: PositiveRate = Field(0.4, description="rate of unit 3, cause B")
-    common_shares: Grid[Annotated[Number, Field(ge=0, le=1)]] = Field(
+    common_shares: Grid[Annotated[Fraction, Field(ge=0, le=1)]] = Field(
         [0, 0.25, 0.5, 0.75],
         description="Marshall-Olkin sweep: common shock as a share of the most it can be",
     )

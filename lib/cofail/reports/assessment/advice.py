@@ -9,7 +9,6 @@ import pandas as pd
 
 from cofail.numerics.errors import ConvergenceError
 from cofail.reports.assessment.cases import Case
-from cofail.reports.assessment.importance import labelled
 from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import MEAN, Measure
 from cofail.reports.assessment.open_choices import groups_with_open_tests, without_extra_tests
@@ -120,9 +119,7 @@ class TestAdvice:
         if plan.gain <= WORTHWHILE and plan.as_given >= (1 - WORTHWHILE) * plan.together:
             return None
         try:
-            system = compile_system(
-                labelled(self.judgement.case(without_extra_tests(groups)).block)
-            )
+            system = compile_system(self.judgement.case(without_extra_tests(groups)).block)
             given = mean_down(system, self.mission)
             staggered = mean_down(with_first_tests(system, plan.first_tests), self.mission)
         except (ValueError, ConvergenceError) as error:

@@ -49,6 +49,11 @@ _ASSUMED = {
         "A common-cause group has an independent event for each subset that can fail together.",
         "",
     ),
+    "channels": (
+        "A channel that is down counts as failed in the vote, whether or not its failure has been "
+        "detected: the vote does not degrade, and the plant runs on.",
+        "",
+    ),
     "at_shock": (
         "A group at a shock has the damage of that shock throughout.",
         "cumulative_shocks",
@@ -85,6 +90,9 @@ _OF_TESTS = (
 _IDEALS = {
     ("tested", "coverage"): "A test finds every failure of {}",
     ("tested", "repair"): "Repairs take no time for {}",
+    ("channels", "beta"): "No common cause fails the channels of {} unseen",
+    ("channels", "coverage"): "A proof test finds every failure of {}",
+    ("channels", "repair"): "Repairs take no time for {}",
     ("standby", "switch"): "Every changeover succeeds for {}",
     ("cumulative_shock", "needed"): "One working unit is enough for {}",
     ("binomial_failure_rate", "needed"): "One working unit is enough for {}",
@@ -158,5 +166,6 @@ def _of_groups(top: Block) -> Iterator[str]:
 
 def _ideals(top: Block) -> Iterator[str]:
     for (kind, argument), sentence in _IDEALS.items():
-        if names := [name for name, block in named(top, kind) if block.value(argument) is None]:
+        blocks = [x for x in named(top, kind) if argument != "beta" or x[1].n > 1]
+        if names := [name for name, block in blocks if block.value(argument) is None]:
             yield f"{sentence.format(plain(listed(names)))}, since no `{argument}` is given."

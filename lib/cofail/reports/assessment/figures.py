@@ -15,7 +15,6 @@ from cofail.models.maintenance import longest_interval, one_rate
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
 from cofail.reports.assessment.cases import Case
-from cofail.reports.assessment.importance import labelled
 from cofail.reports.assessment.improvements import gains
 from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
@@ -26,6 +25,7 @@ from cofail.systems.cut_sets import cut_sets
 from cofail.systems.diagram import TooLargeError
 from cofail.systems.importance import importance
 
+FREQUENCIES = ("failure_frequency", "hidden_failure_frequency")
 WORDS = {
     "failure_probability": "probability of failing in the mission",
     "failure_probability_with_overhauls": "the same, with overhauls during it",
@@ -34,6 +34,7 @@ WORDS = {
     "failure_rate": "failure rate",
     "average_unavailability": "mean unavailability",
     "failure_frequency": "mean failure frequency",
+    "hidden_failure_frequency": "its part whose last failure is hidden (PFH)",
     "longest_interval": "longest interval that meets the target",
 }
 
@@ -122,7 +123,7 @@ class Figures:
             unit = (
                 p.time_unit
                 if name in ("mttf", "mtbf")
-                else f"per {p.time_unit}" * (name in ("failure_rate", "failure_frequency"))
+                else f"per {p.time_unit}" * (name in ("failure_rate", *FREQUENCIES))
             )
             rows[name] = (value, *limits.get(figure, (math.nan, math.nan)), apart, unit)
         if self.longest:
@@ -146,7 +147,7 @@ class Figures:
 
     @cached_property
     def labelled(self) -> Any:
-        return labelled(self.params.block)
+        return self.params.block.named
 
     @cached_property
     def worst_time(self) -> float:

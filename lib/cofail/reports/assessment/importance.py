@@ -1,24 +1,17 @@
 """What to improve first: the importance of each part, and the minimal cut sets."""
 
-from collections import Counter
 from collections.abc import Callable
-from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cofail.inputs.block import Block
-from cofail.models.parts import Part
-from cofail.models.sharing import contents
-from cofail.models.structures import KOutOfN
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import COLOURS, PAGE_WIDTH, Picture, styled, wrap
 from cofail.systems.diagram import TooLargeError
-from cofail.systems.network import Network
 
-_MOST_SHOWN, _MOST_COPIES = 12, 30
+_MOST_SHOWN = 12
 _WORDS = {
     "birnbaum": "Birnbaum",
     "fussell_vesely": "Fussell-Vesely",
@@ -30,34 +23,6 @@ _DEFINITIONS = (
     "up: Birnbaum is Q₁ − Q₀, criticality (Q − Q₀)/Q, risk achievement Q₁/Q and risk reduction "
     "Q/Q₀. Fussell-Vesely is the chance that the part is down if the system is."
 )
-
-
-def labelled(top: Block) -> Any:
-    """The system with each block that has no part's name under its own, numbered if repeated."""
-    taken = Counter(contents(top.lifetime).names.keys())
-
-    def named(block: Block) -> Any:
-        system = block.lifetime
-        if block.kind == "network":
-            links = zip(system.links, block.parts, strict=True)
-            return Network(
-                [(*link[:2], named(part.parts[0])) for link, part in links],
-                system.source,
-                system.sink,
-            )
-        copies = block.n // max(len(block.parts), 1)
-        if block.kind in ("series", "parallel", "k_out_of_n") and copies <= _MOST_COPIES:
-            return KOutOfN(k=block.k, units=[named(part) for part in block.parts * copies])
-        if contents(system).names:
-            return system
-        name = block.name
-        while taken[name]:
-            taken[block.name] += 1
-            name = f"{block.name} ({taken[block.name]})"
-        taken[name] += 1
-        return Part(name, system)
-
-    return named(top)
 
 
 def show_gains(report: Report, gains: pd.Series | str, words: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.numerics.arrays import Array, quiet
-from cofail.reports.assessment.measures import FREQUENCY, LONG_RUN_RATE, PROBABILITY, Measure
+from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
 from cofail.systems.compiled import unavailability
 from cofail.systems.gains import PerfectParts
 
@@ -19,9 +19,9 @@ def gains(
     system: Any, measure: Measure, mission: float, rule: tuple[Array, Array] | None
 ) -> pd.Series:
     """Best first. ``rule`` has the times and weights of a measure that is a mean."""
-    parts = PerfectParts(system)
+    parts = PerfectParts(system, measure.counted)
     if rule is not None:
-        is_frequency, (t, weights) = measure.name == FREQUENCY, rule
+        is_frequency, (t, weights) = measure.is_frequency, rule
         curve = parts.compiled.frequency if is_frequency else parts.compiled.unavailability
         shares = parts.removed(t, weights, is_frequency) / (curve(t) @ weights or math.nan)
     else:

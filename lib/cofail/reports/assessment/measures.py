@@ -9,12 +9,15 @@ import numpy as np
 from cofail.models.maintenance import MEASURES, one_rate
 from cofail.models.sharing import contents
 from cofail.numerics.arrays import Array
-from cofail.systems.compiled import compile_system, unavailability
+from cofail.systems.compiled import CompiledSystem, compile_system, unavailability
+from cofail.systems.hidden_frequency import counting_hidden
 from cofail.systems.mission import mean_down, mean_frequency
 
 MEAN, FREQUENCY, PROBABILITY, LONG_RUN_RATE = "mean", "frequency", "probability", MEASURES[0]
 # The failures over the time in which the system is up. One that is down cannot fail again.
 UP_TIME = "up_time"
+# The failures whose last one is hidden: the PFH of a plant that a detected failure trips.
+HIDDEN = "hidden"
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,15 @@ class Measure:
 
     @property
     def is_mean(self) -> bool:
-        return self.name in (MEAN, FREQUENCY, UP_TIME)
+        return self.name in (MEAN, FREQUENCY, UP_TIME, HIDDEN)
+
+    @property
+    def is_frequency(self) -> bool:
+        return self.name in (FREQUENCY, UP_TIME, HIDDEN)
+
+    def counted(self, system: CompiledSystem) -> CompiledSystem:
+        """With a frequency of just the failures that this measure counts."""
+        return counting_hidden(system) if self.name == HIDDEN else system
 
     @property
     def needs_mission(self) -> bool:
@@ -38,7 +49,7 @@ class Measure:
             return Measure(FREQUENCY)(system, mission) / up if up else math.inf
         if self.is_mean:
             mean = mean_down if self.name == MEAN else mean_frequency
-            return mean(compile_system(system), mission)
+            return mean(self.counted(compile_system(system)), mission)
         if self.name == PROBABILITY:
             return float(self.probability(system, np.array(mission)))
         if self.name == LONG_RUN_RATE and not self.interval:

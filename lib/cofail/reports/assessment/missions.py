@@ -9,7 +9,14 @@ from scipy.optimize import brentq, minimize_scalar
 
 from cofail.numerics.arrays import Array
 from cofail.numerics.piecewise import running_areas
-from cofail.reports.assessment.measures import FREQUENCY, MEAN, PROBABILITY, UP_TIME, Measure
+from cofail.reports.assessment.measures import (
+    FREQUENCY,
+    HIDDEN,
+    MEAN,
+    PROBABILITY,
+    UP_TIME,
+    Measure,
+)
 from cofail.reports.assessment.regime import Regime
 from cofail.systems.long_run import Span
 from cofail.systems.mission import mean_over, panels_over
@@ -35,10 +42,8 @@ class ByMission:
             if measure.name == "hazard":
                 return missions, system.hazard(missions)
             return missions, system.cumulative_hazard(missions) / missions
-        compiled, span = self.regime.compiled, Span(0.0, horizon)
-        missions, areas = running_areas(
-            panels_over(compiled, span, measure.name in (FREQUENCY, UP_TIME))
-        )
+        compiled, span = measure.counted(self.regime.compiled), Span(0.0, horizon)
+        missions, areas = running_areas(panels_over(compiled, span, measure.is_frequency))
         if measure.name == UP_TIME:
             ends, down = running_areas(panels_over(compiled, span))
             up = np.interp(missions, np.append(0, ends), np.append(0, ends - down))
@@ -51,10 +56,12 @@ class ByMission:
         known = np.searchsorted(missions, mission * (1 - 1e-9)) - 1
         # The curve's error is a share of its whole area.
         is_rough = known < 0 or values[known] * mission < 1e-3 * values[-1] * missions[-1]
-        if is_rough or self.measure.name not in (MEAN, FREQUENCY):
+        if is_rough or self.measure.name not in (MEAN, FREQUENCY, HIDDEN):
             return self.measure(self.regime.system, mission)
         rest = Span(float(missions[known]), mission)
-        mean = mean_over(self.regime.compiled, rest, self.measure.name == FREQUENCY)
+        mean = mean_over(
+            self.measure.counted(self.regime.compiled), rest, self.measure.is_frequency
+        )
         return float(values[known] * rest.start + mean * rest.length) / mission
 
     @cached_property

@@ -15,9 +15,10 @@ from cofail.inputs.block import Block
 from cofail.inputs.edits import Edit
 from cofail.inputs.fitted import Source
 from cofail.inputs.repeated_names import likeness, repeats
+from cofail.models.part_groups import EventGroup
 from cofail.reporting.formats import plain, series
 from cofail.reporting.reading import with_code
-from cofail.systems.common_cause import extra_tests_matter
+from cofail.systems.common_cause import extra_tests_matter, tested_modes
 from cofail.systems.left_down import MOST_MEMBERS
 from cofail.systems.mission import average_unavailability
 from cofail.systems.tested import Tested
@@ -52,6 +53,7 @@ def open_choices(top: Block, are_names_settled: bool, mission: float) -> list[As
         *_extra_tests(top),
         *names,
         *_alpha(top),
+        *_detected_beta(top),
         *_laws(top),
         *_records(top),
     ]
@@ -117,14 +119,14 @@ def _is_worse_unrenewed(block: Tested, mission: float) -> bool:
     return average_unavailability(kept, span) > average_unavailability(renewed, span)
 
 
+def group_of(block: Block) -> EventGroup:
+    return block.lifetime.group if block.kind == "channels" else block.lifetime[0].group
+
+
 def tested_groups(top: Block) -> list[tuple[str, Block]]:
     """Those with common failures that a test has to find."""
-    return [
-        (name, block)
-        for name, block in ([] if top.kind == "fault tree" else named(top, "common_cause"))
-        if isinstance((group := block.lifetime[0].group).unit, Tested)
-        and any(len(event.members) > 1 for event in group.events)
-    ]
+    kinds = () if top.kind == "fault tree" else ("common_cause", "channels")
+    return [x for kind in kinds for x in named(top, kind) if tested_modes(group_of(x[1]))]
 
 
 def groups_with_open_tests(top: Block) -> list[tuple[str, Block]]:
@@ -137,10 +139,11 @@ def without_extra_tests(groups: list[tuple[str, Block]]) -> Change:
 
 def _extra_tests(top: Block) -> Iterator[Assumption]:
     groups = groups_with_open_tests(top)
-    for pool in _pools([x for x in groups if extra_tests_matter(x[1].lifetime[0].group.events)]):
-        remedy = "Add `extra_tests: true` or `extra_tests: false` under `common_cause`."
-        if any(len(block.lifetime) > MOST_MEMBERS for _, block in pool):
-            remedy = "Add `extra_tests: true` under `common_cause` if that is the practice."
+    for pool in _pools([x for x in groups if extra_tests_matter(group_of(x[1]).events)]):
+        under = " or ".join(dict.fromkeys(f"`{block.kind}`" for _, block in pool))
+        remedy = f"Add `extra_tests: true` or `extra_tests: false` under {under}."
+        if any(len(group_of(block).names) > MOST_MEMBERS for _, block in pool):
+            remedy = f"Add `extra_tests: true` under {under} if that is the practice."
         yield Assumption(
             f"what a test finds after a common failure of {listed(name for name, _ in pool)}",
             (
@@ -186,6 +189,26 @@ def _alpha(top: Block) -> Iterator[Assumption]:
                 Reading("if they come from staggered tests", _setting(pool, "staggered", True)),
             ),
             "Add `staggered: false` or `staggered: true` under `common_cause`.",
+        )
+
+
+def _detected_beta(top: Block) -> Iterator[Assumption]:
+    """Many data sheets give one β, for both kinds of failure."""
+    blocks = [
+        (name, block)
+        for name, block in named(top, "channels")
+        if block.value("beta_detected") is None and block.n > 1
+        if block.lifetime.beta * block.lifetime.detected
+    ]
+    for pool in _pools(blocks):
+        edits = tuple(Edit(block, "beta_detected", block.lifetime.beta) for _, block in pool)
+        yield Assumption(
+            f"the common cause in the detected failures of {listed(name for name, _ in pool)}",
+            (
+                Reading("if they have none", Change()),
+                Reading("if they have the β of the undetected ones", Change(edits)),
+            ),
+            "Add `beta_detected` under `channels`, even if it is 0.",
         )
 
 

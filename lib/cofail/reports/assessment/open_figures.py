@@ -6,6 +6,7 @@ from cofail.estimation.verdicts import Assumption, Reading
 from cofail.models.maintenance import MEASURES
 from cofail.reports.assessment.measures import (
     FREQUENCY,
+    HIDDEN,
     LONG_RUN_RATE,
     PROBABILITY,
     UP_TIME,
@@ -83,7 +84,14 @@ def open_measures(regime: Regime, measure: Measure) -> list[Assumption]:
             Reading("over the time that the system is up", Change(measure=UP_TIME), True),
         )
         remedy = f"Set `target_measure` to `{FREQUENCY}` or `{UP_TIME}`."
-        return [Assumption("the time over which failures are counted", readings, remedy)]
+        if not regime.has_hidden_and_detected:
+            return [Assumption("the time over which failures are counted", readings, remedy)]
+        hidden = Reading(
+            "for hidden failures alone, which is the PFH if a detected failure trips the plant",
+            Change(measure=HIDDEN),
+        )
+        remedy = f"Set `target_measure` to `{FREQUENCY}`, `{UP_TIME}` or `{HIDDEN}`."
+        return [Assumption("which failures are counted", (*readings, hidden), remedy)]
     if not p.target_rate or not (p.interval or p.mission):
         return []
     span = "an interval" if p.interval else "the mission"

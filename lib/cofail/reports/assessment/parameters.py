@@ -14,9 +14,10 @@ from cofail.inputs.block import Block
 from cofail.inputs.edits import Edit, edited
 from cofail.inputs.fault_tree_block import fault_tree_block
 from cofail.inputs.files import read_with_checksum
+from cofail.inputs.naming import given_name
 from cofail.inputs.parameters import Duration, Parameters, PositiveRate, Share, Text, Word, as_list
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.repeated_names import given_name, repeats
+from cofail.inputs.repeated_names import repeats
 from cofail.inputs.systems import build_system, load_description, unremarked
 from cofail.inputs.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, read_bytes
@@ -41,7 +42,10 @@ class Schema(Parameters):
     target_mtbf: Duration | None = Field(None, description="the least MTBF, in place of that")
     target_measure: (
         Annotated[
-            Literal["pre_effective", "equivalent", "hazard", "mean", "frequency", "up_time"], Word
+            Literal[
+                "pre_effective", "equivalent", "hazard", "mean", "frequency", "up_time", "hidden"
+            ],
+            Word,
         ]
         | None
     ) = Field(None, description="the figure that the target is for, such as pre_effective (1/MTBF)")
@@ -177,7 +181,9 @@ class Schema(Parameters):
             try_if_extreme(self.block, analyse)
         if self.target_measure == "mean" and self.target_unavailability is None:
             raise InputError("target_measure: mean has no effect without target_unavailability")
-        if self.target_measure in ("frequency", "up_time") and not (lifeless and self.target):
+        if self.target_measure in ("frequency", "up_time", "hidden") and not (
+            lifeless and self.target
+        ):
             raise InputError(
                 f"target_measure: {self.target_measure} is for the target_rate or target_mtbf of a "
                 "system with tests, repairs or demands"

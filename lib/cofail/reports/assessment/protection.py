@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reports.assessment.answer import Answer
 from cofail.reports.assessment.depends import band_name, topics
-from cofail.reports.assessment.measures import UP_TIME
-from cofail.reports.assessment.open_choices import listed, tested_groups
+from cofail.reports.assessment.measures import HIDDEN, UP_TIME
+from cofail.reports.assessment.open_choices import group_of, listed, tested_groups
 from cofail.reports.assessment.protection_figures import ProtectionFigures
 from cofail.reports.assessment.schedules import (
     advice_basis,
@@ -15,7 +15,11 @@ from cofail.reports.assessment.schedules import (
     credit_taken,
     longest_words,
 )
-from cofail.systems.common_cause import ROUGH_REPAIRS, extra_tests_matter, has_long_repairs
+from cofail.systems.common_cause import (
+    ROUGH_REPAIRS,
+    extra_tests_matter,
+    is_rough_without_extra_tests,
+)
 from cofail.systems.proof_interval import ProofInterval
 
 _MOST_KINDS_SHOWN = 4
@@ -46,7 +50,8 @@ class ProtectionAnswer(Answer):
     def _goal(self) -> tuple[str, str]:
         p, limit = self.params, figure(self.figures.limit or math.nan)
         if p.target:
-            goal = f"a failure frequency of at most {figure(p.target)} {self._per_time}"
+            kind = "PFH" if p.target_measure == HIDDEN else "failure frequency"
+            goal = f"a {kind} of at most {figure(p.target)} {self._per_time}"
             if p.target_mtbf:
                 goal = f"an MTBF of at least {self.time(p.target_mtbf)}, or {goal}"
             if p.target_measure == UP_TIME:
@@ -70,6 +75,11 @@ class ProtectionAnswer(Answer):
             if isinstance(figures.frequency, str)
             else f"Its mean failure frequency is {self._shown('failure_frequency')}."
         )
+        if "hidden_failure_frequency" in self.table.index:
+            frequency += (
+                f" Of that, {self._shown('hidden_failure_frequency')} ends with a hidden failure, "
+                "which is the PFH if a detected failure of the whole trips the plant."
+            )
         if figures.regime.is_start_and_run:
             fails = "is down at the end of" if figures.regime.compiled.negating_gate else "fails"
             return [
@@ -181,12 +191,10 @@ class ProtectionAnswer(Answer):
         """Of the groups whose figures without extra tests the report has used."""
         names = []
         for name, block in tested_groups(self.params.block):
-            group, said = block.lifetime[0].group, block.value("extra_tests")
+            group, said = group_of(block), block.value("extra_tests")
             is_open = extra_tests_matter(group.events) or credit_offered(self.figures.advice)
-            if (said is False or (said is None and is_open)) and has_long_repairs(
-                group.unit, len(group.names)
-            ):
-                names.append(name)
+            is_used = said is False or (said is None and is_open)
+            names += [name] * bool(is_used and is_rough_without_extra_tests(group))
         return [f"For {plain(listed(names))}, {ROUGH_REPAIRS}."] * bool(names)
 
     def _split(self) -> list[str]:

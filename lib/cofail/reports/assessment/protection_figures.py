@@ -14,7 +14,7 @@ from cofail.reporting.sawtooth import sawtooth_chart
 from cofail.reporting.style import Picture
 from cofail.reports.assessment.advice import TestAdvice, longest_or_why
 from cofail.reports.assessment.figures import Figures
-from cofail.reports.assessment.measures import FREQUENCY, MEAN, PROBABILITY, Measure
+from cofail.reports.assessment.measures import FREQUENCY, HIDDEN, MEAN, PROBABILITY, Measure
 from cofail.reports.assessment.subsystems import top_level_blocks
 from cofail.systems.compiled import compile_system, unavailability
 from cofail.systems.long_run import span_of
@@ -27,6 +27,7 @@ _ROWS = {
     PROBABILITY: "failure_probability",
     MEAN: "average_unavailability",
     FREQUENCY: "failure_frequency",
+    HIDDEN: "hidden_failure_frequency",
 }
 _MOST_CYCLES_DRAWN = 8
 
@@ -40,7 +41,7 @@ class ProtectionFigures(Figures):
     def measure(self) -> Measure:
         p = self.params
         if p.target:
-            return Measure(FREQUENCY)
+            return Measure(HIDDEN if p.target_measure == HIDDEN else FREQUENCY)
         is_mean = p.target_unavailability or (self.regime.has_band and not p.target_probability)
         return Measure(MEAN if is_mean and not self.is_static else PROBABILITY)
 
@@ -68,7 +69,8 @@ class ProtectionFigures(Figures):
             return "the chance of being down on a demand"
         if self.measure.name == PROBABILITY:
             return f"the chance of being down at {self.regime.time(self.mission)}"
-        kind = "unavailability" if self.measure.name == MEAN else "failure frequency"
+        kinds = {MEAN: "unavailability", HIDDEN: "frequency of hidden failures"}
+        kind = kinds.get(self.measure.name, "failure frequency")
         return f"the mean {kind} {self.over}"
 
     @cached_property
@@ -93,7 +95,12 @@ class ProtectionFigures(Figures):
         if self.is_static:
             return found | {"average_unavailability": found["failure_probability"]}
         found["average_unavailability"] = partial(Measure(MEAN), mission=self.mean_mission)
-        return found | ({} if isinstance(self.frequency, str) else {"failure_frequency": frequency})
+        if isinstance(self.frequency, str):
+            return found
+        found["failure_frequency"] = frequency
+        if self.regime.has_hidden_and_detected or self.measure.name == HIDDEN:
+            found[_ROWS[HIDDEN]] = partial(Measure(HIDDEN), mission=self.mean_mission)
+        return found
 
     def _longest_or_why(self, system: Any) -> ProofInterval | str | None:
         if not (self.params.target_unavailability and self.is_tested):
@@ -151,7 +158,10 @@ class ProtectionFigures(Figures):
             for k, v in more.items()
             if not isinstance(v, str)
         ]
-        return pd.concat([super().summary(), pd.DataFrame(rows)], ignore_index=True)
+        # Rows that a release did not have come after those that it had.
+        table = super().summary()
+        is_later = table.quantity.str.startswith(_ROWS[HIDDEN])
+        return pd.concat([table[~is_later], pd.DataFrame(rows), table[is_later]], ignore_index=True)
 
     @cached_property
     def subsystems(self) -> pd.DataFrame:
@@ -166,13 +176,18 @@ class ProtectionFigures(Figures):
     def _rule(self) -> tuple[Array, Array] | None:
         if not self.measure.is_mean:
             return None
-        return mean_rule(self.regime.compiled, self.mission, self.measure.name == FREQUENCY)
+        return mean_rule(
+            self.measure.counted(self.regime.compiled), self.mission, self.measure.is_frequency
+        )
 
     def cut_sets(self) -> pd.DataFrame:
         if self._rule is None:
             return super().cut_sets()
         return mean_cut_sets(
-            self.labelled, *self._rule, of_frequency=self.measure.name == FREQUENCY
+            self.labelled,
+            *self._rule,
+            of_frequency=self.measure.is_frequency,
+            view=self.measure.counted,
         )
 
     @cached_property

@@ -55,6 +55,11 @@ class Regime:
         return [x.repair for x in self._leaves if isinstance(x, Repaired) and x.repair < math.inf]
 
     @property
+    def has_hidden_and_detected(self) -> bool:
+        """Whether the standard's PFH can differ from the failure frequency."""
+        return bool(self.tested and self._repairs)
+
+    @property
     def is_static(self) -> bool:
         return not self.is_lifetime and all(isinstance(x, OnDemand | Odds) for x in self._leaves)
 

@@ -17,11 +17,10 @@ from cofail.reporting.reading import show_reading
 from cofail.reporting.report import Report
 from cofail.reports.assessment.figures import WORDS, Figures
 from cofail.reports.assessment.importance import show_cut_sets, show_gains, show_importance
-from cofail.reports.assessment.measures import FREQUENCY
 from cofail.reports.assessment.open_figures import RATE_WORDS
 from cofail.reports.assessment.protection_figures import ProtectionFigures
 
-_MOST_ROWS_OPEN, _MOST_CAUSES = 150, 12
+_MOST_ROWS_OPEN, _MOST_CAUSES, _MOST_DIAGRAMS = 150, 12, 99
 _DOWN = {
     "longest_interval": "longest interval for all tests that meets the target",
 }
@@ -142,7 +141,7 @@ def show_causes(report: Report, figures: Figures) -> None:
     )
     what = f"their probability {when}"
     if isinstance(figures, ProtectionFigures) and figures.measure.is_mean:
-        kind = "frequency" if figures.measure.name == FREQUENCY else "probability"
+        kind = "frequency" if figures.measure.is_frequency else "probability"
         what, when = f"their mean {kind} {plain(figures.over)}", f"{when}, the worst moment"
     elif figures.worst_time == figures.params.interval:
         what += ", just before an overhaul"
@@ -185,7 +184,7 @@ def _show_shares(report: Report, figures: Figures) -> None:
 
 
 def show_blocks(report: Report, top: Block, time_unit: str) -> None:
-    report.html(diagram_html(top), f"Block diagram of {top.name}")
+    report.html(diagram_html(top, _MOST_DIAGRAMS), f"Diagram of {top.name}")
     rows = [
         (depth, block.name, block.kind, _typed(block), _understood(block, time_unit))
         for depth, block in top.walk()

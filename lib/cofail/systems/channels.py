@@ -1,0 +1,184 @@
+"""Like channels that vote, with the values of a safety data sheet."""
+
+import string
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+from cofail.drawing.outline import Group, Inner, Node
+from cofail.models.basic import Exponential
+from cofail.models.common_cause import MAX_GROUP_UNITS
+from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
+from cofail.models.sharing import Contents, Template
+from cofail.models.structures import KOutOfN
+from cofail.numerics import checks
+from cofail.systems.common_cause import found_by_tests, warn_of_tests
+from cofail.systems.partial_tests import PartlyTested
+from cofail.systems.repaired import Repaired
+from cofail.systems.tested import Tested
+
+_SHARES = ("beta", "beta_detected", "coverage", "partial_coverage")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Channels(Template):
+    """``n`` like channels, of which ``k`` must work: the standard's koon.
+
+    ``undetected`` and ``detected`` are each channel's rates of dangerous failures, λDU and λDD.
+    The shares ``beta`` and ``beta_detected`` of them fail all channels at once. A detected failure
+    is repaired at once, and an undetected one after the test that finds it, both in a mean time
+    ``repair``.
+
+    The proof test, every ``interval``, finds the share ``coverage`` of the undetected failures,
+    and nothing ever finds the rest. A partial test, every ``partial_interval``, finds the share
+    ``partial_coverage`` of them, all of which the proof test finds too.
+
+    ``first`` lists each channel's first proof test, if they are staggered. ``extra_tests`` then
+    matters: see `common_cause_parts`.
+
+    >>> from cofail import average_unavailability
+    >>> valves = Channels(k=1, n=2, undetected=5e-6, beta=0.1, interval=8760, repair=8)
+    >>> print(f"{average_unavailability(valves, 87600):.2e}")
+    2.69e-03
+    """
+
+    k: int
+    n: int
+    undetected: float
+    detected: float = 0.0
+    beta: float = 0.0
+    beta_detected: float = 0.0
+    interval: float
+    repair: float = 0.0
+    coverage: float = 1.0
+    partial_interval: float | None = None
+    partial_coverage: float = 0.0
+    first: Sequence[float] | None = None
+    extra_tests: bool | None = None
+
+    def __post_init__(self) -> None:
+        n = checks.whole("n", self.n, 1, MAX_GROUP_UNITS)
+        amounts = ("undetected", "detected", "repair")
+        checks.store(
+            self,
+            n=n,
+            k=checks.whole("k", self.k, 1, n),
+            interval=checks.positive("interval", self.interval),
+            extra_tests=checks.choice("extra_tests", self.extra_tests),
+            **{name: checks.non_negative(name, getattr(self, name)) for name in amounts},
+            **{name: checks.probability(name, getattr(self, name)) for name in _SHARES},
+        )
+        if not self.undetected + self.detected:
+            raise ValueError("undetected and detected are both 0, so these channels never fail")
+        self._check_partial_test()
+        if self.first is not None:
+            if len(given := checks.sequence("first", self.first)) != n:
+                raise ValueError(f"first must list a time for each of {n} channels, got {given}")
+            checks.store(self, first=tuple(checks.non_negative("first", time) for time in given))
+        warn_of_tests(self.group, self.extra_tests, stacklevel=4)
+
+    def _check_partial_test(self) -> None:
+        if (self.partial_interval is None) != (not self.partial_coverage):
+            raise ValueError(
+                "a partial test needs both partial_interval and a partial_coverage above 0"
+            )
+        if self.partial_interval is None:
+            return
+        checks.store(
+            self, partial_interval=checks.positive("partial_interval", self.partial_interval)
+        )
+        if self.partial_interval > self.interval:
+            raise ValueError(
+                f"partial_interval must be no longer than interval, {self.interval:g}, "
+                f"got {self.partial_interval:g}"
+            )
+        if self.partial_coverage > self.coverage:
+            raise ValueError(
+                f"partial_coverage must be at most coverage, {self.coverage:g}, since the proof "
+                f"test finds all that the partial one does; got {self.partial_coverage:g}"
+            )
+
+    def __repr__(self) -> str:
+        given = ((x.name, getattr(self, x.name), x.default) for x in fields(self))
+        return f"Channels({', '.join(f'{k}={v}' for k, v, usual in given if v != usual)})"
+
+    @cached_property
+    def _contents(self) -> Contents:
+        return Contents({}, lifeless=repr(self))
+
+    @cached_property
+    def group(self) -> EventGroup:
+        """The channels as parts, named by their letters."""
+        return self._group(self._letters, "")
+
+    @property
+    def has_common_cause(self) -> bool:
+        return any(len(event.members) > 1 for event in self.group.events)
+
+    @property
+    def _letters(self) -> tuple[str, ...]:
+        letters = string.ascii_uppercase
+        return tuple(letters[i] if self.n <= len(letters) else str(i + 1) for i in range(self.n))
+
+    def _built(self, name: str, unused: Callable[[str], str]) -> KOutOfN:
+        names = tuple(unused(f"{name} {x}") for x in self._letters) if self.n > 1 else (name,)
+        return KOutOfN(k=self.k, units=self._group(names, f"{name} ").members)
+
+    def _group(self, names: tuple[str, ...], stem: str) -> EventGroup:
+        modes: dict[str, Sequence[CommonEvent]] = {}
+        firsts = tuple(self.first or [self.interval] * self.n)
+        if hidden := self._hidden:
+            events = self._split(
+                self.beta, lambda share, hit: hidden._common_event(share, hit, names, first=firsts)
+            )
+            modes["hidden"] = found_by_tests(events, hidden, firsts, self.extra_tests)
+        if self.undetected * self.partial_coverage:
+            modes["partial test"] = self._split(
+                self.beta,
+                lambda share, hit: self._stroked(share, len(hit)).beside(
+                    self.interval, [firsts[i] for i in hit]
+                ),
+            )
+        if self.detected:
+            modes["detected"] = self._split(
+                self.beta_detected,
+                lambda share, _: Repaired(rate=share * self.detected, repair=self.repair),
+            )
+        return EventGroup.of_modes(names, self, modes, unit=hidden, stem=stem)
+
+    def _split(
+        self, beta: float, block_of: Callable[[float, tuple[int, ...]], Any]
+    ) -> tuple[CommonEvent, ...]:
+        shares = [1 - beta, *[0.0] * (self.n - 2), beta] if self.n > 1 else [1.0]
+        return subset_events(shares, block_of)
+
+    @property
+    def _hidden(self) -> Tested | None:
+        """A channel's undetected failures that no partial test finds."""
+        if not (rate := self.undetected * (left := 1 - self.partial_coverage)):
+            return None
+        coverage = 1.0 if self.coverage == 1 else (self.coverage - self.partial_coverage) / left
+        unit = Exponential(rate=rate)
+        return Tested(unit, interval=self.interval, repair=self.repair, coverage=coverage)
+
+    def _stroked(self, share: float, members: int) -> PartlyTested:
+        assert self.partial_interval
+        unit = Exponential(rate=share * self.undetected * self.partial_coverage)
+        return PartlyTested(
+            unit, interval=self.partial_interval, repair=self.repair, members=members
+        )
+
+    def _outline(self, inner: Inner) -> Node:
+        kinds = (
+            ("undetected", self.undetected, self.beta),
+            ("detected", self.detected, self.beta_detected),
+        )
+        note = " and ".join(kind for kind, rate, _ in kinds if rate)
+        if self.n == 1:
+            return Node(note=note, like=repr(self), stand_in="channel")
+        shares = (f"{100 * beta:g}% of {kind}" for kind, rate, beta in kinds if rate * beta)
+        words = f"a common cause fails all at once in {' and '.join(shares)} failures"
+        group = Group(words) if self.has_common_cause else None
+        units = (Node(f"channel {x}", note=note, group=group) for x in self._letters)
+        return Node(parts=tuple(units), k=self.k, like=repr(self))

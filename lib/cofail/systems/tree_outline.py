@@ -1,0 +1,40 @@
+"""A fault tree as the gates and events of a diagram."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from cofail.drawing.outline import Inner, Node
+from cofail.models.unavailable import OnDemand
+
+if TYPE_CHECKING:
+    from cofail.systems.fault_tree import FaultTree, Gate
+
+
+def tree_outline(tree: "FaultTree", inner: Inner) -> Node:
+    groups = {group.names: name for name, group in tree.groups.items()}
+    nodes: dict[Any, Node] = {}
+    for name, part in tree.events.items():
+        node, chance = inner(part), isinstance(part.block, OnDemand) and part.block.probability
+        fixed = f"probability {chance:g}" if chance is not False and chance in (0, 1) else ""
+        note = "; ".join(filter(None, [tree.labels.get(name, ""), fixed]))
+        group = node.group and replace(node.group, name=groups.get(node.group.members, ""))
+        nodes[name] = Node(name, note=note, is_part=True, group=group)
+    for gate in tree.gates:
+        houses = iter(gate.houses)
+        parts = tuple(
+            Node(next(houses, ""), note=str(x).lower(), kind="house")
+            if isinstance(x, bool)
+            else nodes.get(x.name if hasattr(x, "block") else x, Node())
+            for x in gate.inputs
+        )
+        name = "" if gate.is_nested else gate.name
+        nodes[gate] = Node(
+            name, parts, note=gate.label, kind="gate", rule=_rule(gate), is_part=bool(name)
+        )
+    return nodes[tree.top]
+
+
+def _rule(gate: "Gate") -> str:
+    if gate.kind not in ("atleast", "cardinality"):
+        return gate.kind
+    return f"{gate.least} to {gate.most}" if gate.negates else f"≥ {gate.least}"
