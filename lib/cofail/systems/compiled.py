@@ -1,6 +1,7 @@
 """The probability that a system is down, and how often it goes down."""
 
 import warnings
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +15,9 @@ from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.errors import AccuracyWarning
-from cofail.systems.building import build
+from cofail.systems.diagram import Diagram, TooLargeError
 from cofail.systems.fault_tree import FaultTree
+from cofail.systems.fixed_events import Diagrams, fixed_events, listed
 from cofail.systems.logic import Logic, Purpose
 from cofail.systems.set_family import SetFamily
 
@@ -31,16 +33,45 @@ class CompiledSystem:
     def __init__(self, system: Any, purpose: Purpose) -> None:
         logic = Logic(system, purpose)
         self.events, self.groups, self.switches = logic.events, logic.groups, logic.switches
-        self.diagram = build(logic.formula, logic.top)
+        switches = frozenset(event for switch in self.switches for event in switch[1:])
+        self.diagrams = Diagrams(logic.formula, logic.top, fixed_events(self.events), switches)
         self.negating_gate = logic.negating_gate
         # Copies of a block are evaluated once.
         self.blocks = list({id(event.block): event.block for event in self.events}.values())
         rows = {id(block): row for row, block in enumerate(self.blocks)}
         self.rows = np.array([rows[id(event.block)] for event in self.events], dtype=int)
 
-    @cached_property
+    @property
+    def diagram(self) -> Diagram:
+        """Over all the events but those that are `left_out`."""
+        return self.diagrams.whole or self.diagrams.folded
+
+    @property
+    def left_out(self) -> dict[int, bool]:
+        """The events of probability 0 or 1, if they make the diagram too large; True if down."""
+        return {} if self.diagrams.whole else self.diagrams.fixed
+
+    @property
     def minimal_sets(self) -> SetFamily:
-        return SetFamily(self.diagram, is_coherent=not self.negating_gate)
+        return self._sets_and_note[0]
+
+    @property
+    def cut_set_note(self) -> str | None:
+        """Why `minimal_sets` leaves events out, if it does."""
+        return self._sets_and_note[1]
+
+    @cached_property
+    def _sets_and_note(self) -> tuple[SetFamily, str | None]:
+        diagrams, is_coherent = self.diagrams, not self.negating_gate
+        if diagrams.fixed and diagrams.whole:
+            with suppress(TooLargeError):
+                return SetFamily(diagrams.whole, is_coherent), None
+        names = [self.events[event].name for event in diagrams.fixed]
+        note = (
+            f"The cut sets are too many to find with the {listed(names)}, so these are the sets of "
+            "the system in which certain events have occurred and impossible ones cannot."
+        )
+        return SetFamily(diagrams.folded, is_coherent), note if names else None
 
     @quiet
     def event_states(self, t: Array) -> DownState:
@@ -58,7 +89,7 @@ class CompiledSystem:
         result = np.empty(len(t))
         for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
             down, up = np.exp(self.event_states(t[part])[:2])
-            result[part] = self.diagram.probability(down, up, of_down)
+            result[part] = self.diagrams.folded.probability(down, up, of_down)
         return result
 
     @quiet
@@ -72,7 +103,7 @@ class CompiledSystem:
         result = np.empty(len(t))
         for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
             down, up, rates = np.exp(self.event_states(t[part]))
-            critical = self.diagram.sensitivity(down, up, weights=rates).birnbaum
+            critical = self.diagrams.folded.sensitivity(down, up, weights=rates).birnbaum
             result[part] = np.where(rates > 0, rates * critical, 0.0).sum(axis=0)
         if np.isnan(result).any():
             warnings.warn(

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import warnings
 from collections import defaultdict
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 from cofail.models.part_groups import CountGroup, LoadGroup
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import AccuracyWarning
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
 from cofail.systems.diagram import TooLargeError
 from cofail.systems.logic import pattern_probabilities
@@ -23,8 +25,11 @@ _IMPOSSIBLE = 1e6
 
 
 def count_cut_sets(system: Any) -> int:
-    """The exact number of minimal cut sets."""
-    return compile_system(system, "cut sets").minimal_sets.count()
+    """The exact number of minimal cut sets. Warns if events of probability 0 or 1 are left out."""
+    compiled = compile_system(system, "cut sets")
+    if compiled.cut_set_note:
+        warnings.warn(compiled.cut_set_note, AccuracyWarning, stacklevel=2)
+    return compiled.minimal_sets.count()
 
 
 @quiet
@@ -32,7 +37,9 @@ def cut_sets(system: Any, t: float, most: int = 100) -> pd.DataFrame:
     """The ``most`` likeliest minimal cut sets at ``t``. ``attrs["count"]`` is the number of all.
 
     ``parts`` are named as in `importance`, and ``probability`` is the chance that they are all
-    down. Under not and xor gates, a set leaves out the parts that have to work.
+    down. Under not and xor gates, a set leaves out the parts that have to work. Where events
+    of probability 0 or 1 make the sets too many to find, they are left out, and ``attrs["note"]``
+    says so.
 
     >>> from cofail import KOutOfN, OnDemand
     >>> cut_sets(KOutOfN(k=20, n=40, unit=OnDemand(probability=0.1)), 0).attrs["count"]
@@ -48,6 +55,8 @@ def cut_sets(system: Any, t: float, most: int = 100) -> pd.DataFrame:
     rows.sort(key=lambda row: (-float(f"{row[2]:.12e}"), row[1], row[0]))
     table = pd.DataFrame(rows, columns=["parts", "order", "probability"])
     table.attrs["count"] = compiled.minimal_sets.count()
+    if compiled.cut_set_note:
+        table.attrs["note"] = compiled.cut_set_note
     return table
 
 

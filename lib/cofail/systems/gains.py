@@ -11,13 +11,18 @@ import pandas as pd
 
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.systems.diagram import Diagram
+from cofail.systems.fixed_events import listed
 from cofail.systems.left_down import LeftDown
 
 _MOST_VALUES_AT_ONCE = 1_000_000
 
 
 class PerfectParts:
-    """Each result has a row for each of ``names``, and a column for each time."""
+    """Each result has a row for each of ``names``, and a column for each time.
+
+    ``note`` is None, or says why the rows of some certain events are nan.
+    """
 
     def __init__(self, system: Any) -> None:
         self.compiled = compiled = compile_system(system, "importance")
@@ -33,6 +38,16 @@ class PerfectParts:
                 self._alone[event.name] = row
         self._held = {switch.member.name: switch.force_up for switch in compiled.switches}
         self.names = [*self._alone, *self._held, *self._spread]
+        # An impossible event is perfect already, and so needs no diagram of its own.
+        certain = [row for row, is_down in compiled.left_out.items() if is_down]
+        self._certain = {row: compiled.diagrams.one_by_one.get(row) for row in certain}
+        unknown = [compiled.events[row].name for row, own in self._certain.items() if not own]
+        self.note = (
+            f"The gain is missing for {listed(unknown)}, because the system is too large to "
+            "evaluate exactly with such an event reversed."
+            if unknown
+            else None
+        )
 
     def removed(self, t: Array, weights: Array, of_frequency: bool = False) -> pd.Series:
         """The weighted sum over the times."""
@@ -56,6 +71,9 @@ class PerfectParts:
         for part in diagram.columns(down.shape[1]):
             fails, works = down[:, part], up[:, part]
             birnbaum = diagram.birnbaum(fails, works)
+            for row, own in self._certain.items():
+                # The product is nan in the imaginary part too.
+                birnbaum[row] = _birnbaum(own, fails, works, row) if own else np.nan * fails[row]
             rows = [
                 *(fails * birnbaum)[[*self._alone.values()]],
                 *-birnbaum[[*self._held.values()]],
@@ -64,6 +82,11 @@ class PerfectParts:
                 rows.append(_without(self.compiled, fails, works, events))
             result[:, part] = np.reshape(rows, (-1, fails.shape[1]))
         return result
+
+
+def _birnbaum(diagram: Diagram, down: Array, up: Array, event: int) -> Array:
+    parts = diagram.columns(down.shape[1])
+    return np.concatenate([diagram.birnbaum(down[:, part], up[:, part])[event] for part in parts])
 
 
 def _without(system: CompiledSystem, down: Array, up: Array, events: list[int]) -> Array:

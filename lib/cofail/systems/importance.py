@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AccuracyWarning
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system, down_state
+from cofail.systems.fixed_events import listed
 
 MEASURES = ("probability", "birnbaum", "criticality", "fussell_vesely", "raw", "rrw")
 
@@ -31,6 +32,9 @@ def importance(system: Any, t: ArrayLike) -> pd.DataFrame:
     event that fails both. In other groups, holding a member leaves its partners as they were.
     Blocks with no name are numbered by kind, in the order in which they are written.
 
+    If an event of probability 0 or 1 switches off a branch that is too large to build, the measures
+    that need the branch are nan, and ``attrs["note"]`` says so.
+
     >>> from cofail import OnDemand, Parallel, Part
     >>> a, b = Part("a", OnDemand(probability=0.1)), Part("b", OnDemand(probability=0.2))
     >>> print(f"{importance(Parallel(a, b), 0).birnbaum['a']:.3f}")
@@ -39,8 +43,14 @@ def importance(system: Any, t: ArrayLike) -> pd.DataFrame:
     times = checked_times(t)
     if times.ndim > 1 or not times.size:
         raise ValueError(f"t must be a time or a list of times, got the shape {times.shape}")
-    names, measures = _measures(compile_system(system, "importance"), times.ravel())
+    compiled = compile_system(system, "importance")
+    names, measures = _measures(compiled, times.ravel())
     table = pd.DataFrame(measures.T.reshape(-1, len(MEASURES)), columns=MEASURES)
+    if unknown := [row for row in compiled.left_out if row not in compiled.diagrams.one_by_one]:
+        table.attrs["note"] = (
+            f"Some measures are missing for {listed([compiled.events[i].name for i in unknown])}, "
+            "because the system is too large to evaluate exactly with such an event reversed."
+        )
     if times.ndim:
         return table.set_axis(pd.MultiIndex.from_product([times, names], names=["t", "part"]))
     table.index = pd.Index(names, name="part")
@@ -66,11 +76,19 @@ def _measures(compiled: CompiledSystem, t: Array) -> tuple[list[str], Array]:
         )
     wanted = [row for row, event in enumerate(compiled.events) if event.name]
     wanted += [row for x in compiled.switches for row in (x.force_down, x.force_up)]
-    held_down, held_up, birnbaum = compiled.diagram.sensitivity(down, up, wanted)
+    wanted = [row for row in wanted if row not in compiled.left_out]
+    held_down, held_up, birnbaum = found = compiled.diagram.sensitivity(down, up, wanted)
+    for row, is_down in compiled.left_out.items():
+        if diagram := compiled.diagrams.one_by_one.get(row):
+            for measure, own in zip(found, diagram.sensitivity(down, up, [row]), strict=True):
+                measure[row] = own[row]
+        else:
+            birnbaum[row] = (held_up if is_down else held_down)[row] = np.nan
     # For each part: P(down), Birnbaum, Q - Q0, P(it and the system are down), Q1 and Q0.
     table = np.stack(
         [down, birnbaum, down * birnbaum, down * held_down, held_down, held_up], axis=1
     )
+    table[[row for row, is_down in compiled.left_out.items() if not is_down], 2:4] = 0
     rows = {
         event.name: row for event, row in zip(compiled.events, table, strict=True) if event.name
     }

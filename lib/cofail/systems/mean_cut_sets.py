@@ -52,6 +52,8 @@ def mean_cut_sets(
     table["frequency"] /= means.pace or 1.0
     table = table if of_frequency else table.drop(columns="frequency")
     table.attrs = {"count": compiled.minimal_sets.count(), "is_sure": is_sure}
+    if compiled.cut_set_note:
+        table.attrs["note"] = compiled.cut_set_note
     return table
 
 

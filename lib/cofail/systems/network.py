@@ -1,8 +1,9 @@
 """Blocks as the links of a network, which works while a path joins its source to its sink."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,28 +88,70 @@ class Frontier:
     link works, and if it does not. States 0 and 1 are the network up and down.
     """
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: "Network | _Graph") -> None:
         # From the source, or from the rim if the source is in the middle.
         rim = list(_ranks(network.links, network.source))[-1]
         sweeps = [_sweep(network.links, first) for first in (network.source, rim)]
-        self.order, last = min(sweeps, key=lambda sweep: _breadth(network.links, *sweep))
-        self.steps: list[list[list[int]]] = []
+        self.order, self._last = min(sweeps, key=lambda sweep: _breadth(network.links, *sweep))
+        self._ends = [network.links[index][:2] for index in self.order]
+        self._source, self._sink = network.source, network.sink
+
+    def given(self, is_down: Mapping[int, bool]) -> "Frontier | bool":
+        """What is left if the links of some steps are known, or else whether the network is down.
+
+        Its ``order`` lists steps of this one.
+        """
+        sound = [Link(*self._ends[step], None) for step, down in is_down.items() if not down]
+        merged: dict[Hashable, Hashable] = {}
+        for joined in _components(sound):
+            merged |= dict.fromkeys(joined, joined[0])
+        source, sink = (merged.get(node, node) for node in (self._source, self._sink))
+        links = [
+            Link(merged.get(start, start), merged.get(end, end), step)
+            for step, (start, end) in enumerate(self._ends)
+            if step not in is_down
+        ]
+        reached = _ranks(links, source)
+        if source == sink or sink not in reached:
+            return source != sink
+        links = [link for link in links if link.start != link.end and link.start in reached]
+        rest = Frontier(_Graph(links, source, sink))
+        rest.order = [links[index].block for index in rest.order]
+        return rest
+
+    @cached_property
+    def steps(self) -> list[list[list[int]]]:
+        steps = []
         # A column for each open node, after two that stand for the source and the sink.
-        nodes, total = [network.source, network.sink], 0
+        nodes, total = [self._source, self._sink], 0
         states = np.array([[0, 1, 0, 1]], dtype=np.uint8)
-        for step, index in enumerate(self.order):
-            start, end, _ = network.links[index]
+        for step, (start, end) in enumerate(self._ends):
             for node in (start, end):
                 if node not in nodes:
                     nodes.append(node)
                     alone = np.full((len(states), 1), states.shape[1], dtype=np.uint8)
                     states = np.hstack([states, alone])
-            kept = [i for i, node in enumerate(nodes) if last[node] != step]
+            kept = [i for i, node in enumerate(nodes) if self._last[node] != step]
             states, rows = _advance(states, nodes.index(start) + 2, nodes.index(end) + 2, kept)
-            self.steps.append(rows)
+            steps.append(rows)
             nodes = [nodes[i] for i in kept]
             if (total := total + len(states)) > MOST_STATES or len(nodes) > _MOST_OPEN_NODES:
                 raise TooLargeError(f"its network has more than {MOST_STATES:,} states")
+        return steps
+
+
+class _Graph(NamedTuple):
+    links: list[Link]
+    source: Hashable
+    sink: Hashable
+
+
+def _components(links: Sequence[Link]) -> Iterator[list[Hashable]]:
+    """The sets of nodes that these links join."""
+    while links:
+        joined = _ranks(links, links[0].start)
+        yield list(joined)
+        links = [link for link in links if link.start not in joined]
 
 
 def _advance(states: Array, start: int, end: int, kept: list[int]) -> tuple[Array, list[list[int]]]:

@@ -60,6 +60,9 @@ def with_blocks(system: CompiledSystem, blocks: list[Any]) -> CompiledSystem:
     variant = copy.copy(system)
     pairs = zip(system.events, blocks, strict=True)
     variant.events = [event._replace(block=block) for event, block in pairs]
+    variant.diagrams = system.diagrams.for_events(variant.events)
+    if variant.diagrams is not system.diagrams:
+        vars(variant).pop("_sets_and_note", None)
     variant.blocks = list({id(block): block for block in blocks}.values())
     rows = {id(block): row for row, block in enumerate(variant.blocks)}
     variant.rows = np.array([rows[id(block)] for block in blocks], dtype=int)
