@@ -188,5 +188,5 @@ def test_a_system_that_folds_to_a_constant():
         FaultTree(gate("and", False, life)).sf(1)
     with pytest.raises(TypeError, match="has no lifetime"):
         cf.Parallel(NEVER, life).mean()
-    assert cf.mean_unavailability(cf.Series(ALWAYS, life), 1) == pytest.approx(1)
+    assert cf.average_unavailability(cf.Series(ALWAYS, life), 1) == pytest.approx(1)
     assert cf.failure_frequency(cf.Series(ALWAYS, life), 1) == 0
