@@ -29,7 +29,7 @@ _STEM, _BETWEEN, _HALF, _WIDEST_EVENT, _MOST_PIECES = 8.0, 4.0, 11.0, 190.0, 12
 _KEY = Legend(
     "",
     "A box is an event that the gate to its right brings about, from the inputs to the right of "
-    "that. A circle is a basic event. A triangle is a gate whose inputs are drawn in another place.",
+    "that. A circle is a basic event. A triangle is a gate whose inputs are drawn elsewhere.",
     True,
 )
 _HOUSE_KEY = Legend("", "A house is always true, or always false.", True)

@@ -2,7 +2,7 @@
 
 import string
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -49,7 +49,8 @@ class Channels(Template):
     detected: float = 0.0
     beta: float = 0.0
     beta_detected: float = 0.0
-    interval: float
+    # It hides the method of lifetimes, which would otherwise be taken for its default.
+    interval: float = field()  # type: ignore[assignment]
     repair: float = 0.0
     coverage: float = 1.0
     partial_interval: float | None = None

@@ -123,6 +123,8 @@ class CompiledSystem:
 
 def compile_system(system: Any, purpose: Purpose = "probability") -> CompiledSystem:
     """A structure keeps the result, so that it is compiled once for each purpose."""
+    if isinstance(system, CompiledSystem):
+        return system
     block = as_system(system)
     if not isinstance(block, Structure):
         return CompiledSystem(block, purpose)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cofail.models.part_groups import EventGroup
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.systems.compiled import CompiledSystem, compile_system
 from cofail.systems.diagram import Diagram
@@ -32,7 +33,11 @@ class PerfectParts:
         for row, event in enumerate(compiled.events):
             if isinstance(event.block, LeftDown) and event.group:
                 names, is_one = event.group.names, len(event.block.failures.causes) == 1
-                name = "+".join(names) if is_one else f"common failures of {', '.join(names)}"
+                name = f"common failures of {', '.join(names)}" + f" ({event.mode})" * bool(
+                    event.mode
+                )
+                if is_one and isinstance(event.group, EventGroup):
+                    name = event.group.event_name(range(len(names)), event.mode)
                 self._spread[name].append(row)
             elif event.name:
                 self._alone[event.name] = row

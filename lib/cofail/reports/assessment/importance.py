@@ -21,7 +21,8 @@ _WORDS = {
 _DEFINITIONS = (
     "With Q the chance that the system is down, and Q₁ and Q₀ the same with a part held down or "
     "up: Birnbaum is Q₁ − Q₀, criticality (Q − Q₀)/Q, risk achievement Q₁/Q and risk reduction "
-    "Q/Q₀. Fussell-Vesely is the chance that the part is down if the system is."
+    "Q/Q₀. Fussell-Vesely is here the chance that the part is down if the system is. Programs that "
+    "take it from cut sets give about our criticality."
 )
 
 
@@ -49,6 +50,12 @@ def show_gains(report: Report, gains: pd.Series | str, words: str) -> None:
         )
     if gains.sum() > 1.01 or "+" in text:
         report.say(text)
+    _say_note(report, gains)
+
+
+def _say_note(report: Report, table: pd.DataFrame | pd.Series) -> None:
+    if note := table.attrs.get("note"):
+        report.say(plain(note))
 
 
 def show_cut_sets(report: Report, find: Callable[[], pd.DataFrame], what: str) -> None:
@@ -66,6 +73,7 @@ def show_cut_sets(report: Report, find: Callable[[], pd.DataFrame], what: str) -
             " So many are nearly alike that the search stopped, and a higher one may be missing."
         )
     report.table("cut-sets", sets, caption, digits=3, layout=sets.head(_MOST_SHOWN))
+    _say_note(report, sets)
 
 
 def show_importance(report: Report, table: pd.DataFrame | str, when: str) -> None:
@@ -78,6 +86,7 @@ def show_importance(report: Report, table: pd.DataFrame | str, when: str) -> Non
     caption = f"The usual measures of importance, {when}.{_more(rows)}"
     shown["note"] = [""] * (len(shown) - 1) + [_DEFINITIONS]
     report.table("importance", rows, caption, layout=with_headings(shown, _WORDS), folded=True)
+    _say_note(report, table)
 
 
 def _more(table: pd.DataFrame) -> str:

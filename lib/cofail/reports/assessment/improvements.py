@@ -8,7 +8,7 @@ import pandas as pd
 
 from cofail.numerics.arrays import Array, quiet
 from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
-from cofail.systems.compiled import unavailability
+from cofail.systems.compiled import compile_system, unavailability
 from cofail.systems.gains import PerfectParts
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -19,7 +19,7 @@ def gains(
     system: Any, measure: Measure, mission: float, rule: tuple[Array, Array] | None
 ) -> pd.Series:
     """Best first. ``rule`` has the times and weights of a measure that is a mean."""
-    parts = PerfectParts(system, measure.counted)
+    parts = PerfectParts(measure.counted(compile_system(system, "importance")))
     if rule is not None:
         is_frequency, (t, weights) = measure.is_frequency, rule
         curve = parts.compiled.frequency if is_frequency else parts.compiled.unavailability
@@ -29,13 +29,15 @@ def gains(
             _shares(system, parts, measure, mission), pd.Index(parts.names, name="part")
         )
     # Like parts differ only by rounding, and keep their order.
-    return (
+    ranked = (
         shares.clip(upper=1)
         .rename("gain")
         .sort_values(
             ascending=False, kind="stable", key=lambda x: x.map("{:.7e}".format).map(float)
         )
     )
+    ranked.attrs["note"] = parts.note
+    return ranked
 
 
 @quiet

@@ -183,12 +183,8 @@ class ProtectionFigures(Figures):
     def cut_sets(self) -> pd.DataFrame:
         if self._rule is None:
             return super().cut_sets()
-        return mean_cut_sets(
-            self.labelled,
-            *self._rule,
-            of_frequency=self.measure.is_frequency,
-            view=self.measure.counted,
-        )
+        system = self.measure.counted(compile_system(self.labelled, "cut sets"))
+        return mean_cut_sets(system, *self._rule, of_frequency=self.measure.is_frequency)
 
     @cached_property
     def teeth(self) -> pd.DataFrame:
