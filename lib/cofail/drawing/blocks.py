@@ -99,7 +99,8 @@ class BlockLayout:
         names = [shortened(name) for name in dict.fromkeys(part.label for part in parts)]
         if len(", ".join(names)) > _LONGEST_LIST:
             names[2:-1] = ["…"]
-        title = f"× {count:,} {'in series' if node.is_series else 'branches'}"
+        how = "in series" if node.is_series else "branches" if _vote(node) else "in parallel"
+        title = f"× {count:,} {'branches' if node.kind == 'more' and not node.k else how}"
         note = f"{', '.join(names)}; the first is drawn" if names[1:] else "all alike"
         return framed(figure, title, note, (), width)
 

@@ -24,7 +24,7 @@ from cofail.drawing.scene import (
     shortened,
 )
 
-_MARGIN, _LEAD, _KEY_INDENT, _NARROWEST_KEY = 4.0, 14.0, 30.0, 420.0
+_MARGIN, _LEAD, _KEY_INDENT, _NARROWEST_KEY = 4.0, 14.0, 26.0, 540.0
 _INSIDE = PAGE_WIDTH - 2 * _MARGIN
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import as_lifetime, model_of
 from cofail.models.sharing import require_independent
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
@@ -109,6 +109,7 @@ class DeathChain:
     breakpoints: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
+        checks.store(self, system=model_of(self.system))
         if not isinstance(self.system, KOutOfN):
             raise TypeError(f"k_out_of_n must be a KOutOfN, got {self.system!r}")
         as_lifetime(self.system, "k_out_of_n")

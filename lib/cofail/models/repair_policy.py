@@ -52,7 +52,7 @@ def best_repairs(
     budget = checks.whole("budget", budget, 0, MAX_BUDGET)
     cost = checks.non_negative("cost", cost)
     chain = DeathChain(k_out_of_n, efficiency, budget, checked_breakpoints(breakpoints))
-    checks.whole("n", k_out_of_n.n, 1, MAX_PLAN_UNITS)
+    checks.whole("n", chain.system.n, 1, MAX_PLAN_UNITS)
     if np.isinf(total_efficiency(k_out_of_n, efficiency, breakpoints=chain.breakpoints)):
         raise ValueError("the total efficiency is infinite, so no plan is better than another")
     repairs_at = _search(chain, _rewards(chain), cost)

@@ -39,6 +39,10 @@ class Described(ABC):
     def named(self) -> Any: ...
 
 
+def model_of(block: Any) -> Any:
+    return block.lifetime if isinstance(block, Described) else block
+
+
 def as_system(system: Any) -> Any:
     """A whole system. Within a larger one its names would make two copies of it one part."""
     return system.named if isinstance(system, Described) else as_block(system, "system")
@@ -46,13 +50,13 @@ def as_system(system: Any) -> Any:
 
 def as_block(block: Any, name: str = "block") -> Any:
     """Whatever can stand in a structure: a lifetime, or a block with only an unavailability."""
-    block = block.lifetime if isinstance(block, Described) else block
+    block = model_of(block)
     return block if isinstance(block, Lifetime | Unavailable) else as_lifetime(block, name)
 
 
 def as_lifetime(block: Any, name: str = "block") -> Lifetime:
     """``block`` itself if it is a lifetime, or the lifetime of a continuous SciPy distribution."""
-    block = block.lifetime if isinstance(block, Described) else block
+    block = model_of(block)
     if isinstance(block, Unavailable):
         raise TypeError(no_lifetime(name, repr(block)))
     if isinstance(block, Structure) and block._contents.lifeless:

@@ -175,7 +175,7 @@ class Channels(Template):
             ("undetected", self.undetected, self.beta),
             ("detected", self.detected, self.beta_detected),
         )
-        note = " and ".join(kind for kind, rate, _ in kinds if rate)
+        note = ", ".join(dict.fromkeys(self.group.modes))
         if self.n == 1:
             return Node(note=note, like=repr(self), stand_in="channel")
         shares = (f"{100 * beta:g}% of {kind}" for kind, rate, beta in kinds if rate * beta)

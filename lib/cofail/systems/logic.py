@@ -27,7 +27,8 @@ class Event(NamedTuple):
     """One of the independent things that a system's state depends on.
 
     An event of a ``group`` fails its ``members``, in the way that ``mode`` names if there are
-    several. One with no name only serves the arithmetic.
+    several. One with no name only serves the arithmetic. One that lies ``within`` a named
+    subsystem goes by that name.
     """
 
     name: str | None
@@ -35,6 +36,7 @@ class Event(NamedTuple):
     group: PartGroup | None = None
     members: tuple[int, ...] = ()
     mode: str = ""
+    within: str | None = None
 
     @property
     def is_common(self) -> bool:

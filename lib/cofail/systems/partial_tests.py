@@ -1,7 +1,7 @@
 """Failures that a partial test finds, and that the full proof test therefore finds too."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,7 +59,7 @@ class PartlyTested(Tested):
         return times[np.diff(times, prepend=-math.inf) > SAME_TIME * times]
 
 
-def proof_tests(system: CompiledSystem) -> dict[tuple[int, tuple[int, ...]], Event]:
+def proof_tests(system: CompiledSystem) -> dict[Hashable, Event]:
     """The events of full tests, under the `place` that their partial tests have too."""
     return {
         place(leaf): leaf
@@ -68,8 +68,8 @@ def proof_tests(system: CompiledSystem) -> dict[tuple[int, tuple[int, ...]], Eve
     }
 
 
-def place(event: Event) -> tuple[int, tuple[int, ...]]:
-    return id(event.group), event.members
+def place(event: Event) -> Hashable:
+    return event.within, id(event.group), event.members, event.is_common
 
 
 def following_proof_tests(system: CompiledSystem, before: CompiledSystem) -> CompiledSystem:

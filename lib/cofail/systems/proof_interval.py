@@ -176,7 +176,7 @@ def _chooser(system: CompiledSystem, parts: Sequence[str] | None) -> Callable[[E
             meant[name].add(name)
             if leaf.mode.startswith("hidden "):
                 meant[name.removesuffix(f" ({leaf.mode})")].add(name)
-        if stem := getattr(leaf.group, "stem", "").rstrip():
+        if (stem := getattr(leaf.group, "stem", "").rstrip()) and not leaf.within:
             meant[stem + f" ({leaf.mode})" * (leaf.mode != "hidden")].update(names)
     given = set(checks.sequence("parts", parts))
     if not given or given - meant.keys():

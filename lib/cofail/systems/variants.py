@@ -52,7 +52,11 @@ def leaves(system: CompiledSystem) -> Iterator[Event]:
         elif (inner := subsystem_of(event.block)) is None:
             yield event
         else:
-            yield from (leaf._replace(name=event.name) for leaf in leaves(inner))
+            yield from (_inside(event, leaf) for leaf in leaves(inner))
+
+
+def _inside(subsystem: Event, leaf: Event) -> Event:
+    return leaf._replace(name=subsystem.name, within=subsystem.name)
 
 
 def with_blocks(system: CompiledSystem, blocks: list[Any]) -> CompiledSystem:
@@ -77,7 +81,7 @@ def changed(system: CompiledSystem, change: Callable[[Event], Any]) -> CompiledS
             return replace(event.block, unit=change(event._replace(block=event.block.unit)))
         if (inner := subsystem_of(event.block)) is None:
             return change(event)
-        return Subsystem(changed(inner, lambda leaf: change(leaf._replace(name=event.name))))
+        return Subsystem(changed(inner, lambda leaf: change(_inside(event, leaf))))
 
     return with_blocks(system, list(map(block_of, system.events)))
 
@@ -88,6 +92,8 @@ def part_names(event: Event) -> tuple[str, ...]:
     Where a part has several kinds of test, each name says which.
     """
     kind = f" ({event.mode})" * (event.mode not in ("", "hidden"))
+    if event.within:
+        return (event.within + kind,)
     if event.group is not None and getattr(event.block, "_is_common", False):
         return tuple(name + kind for name in event.group.names)
     if event.group is not None and event.members:
