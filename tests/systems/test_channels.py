@@ -376,7 +376,7 @@ def test_a_description_goes_into_the_analyses_with_its_names():
         lambda x: cf.longest_interval(x, mtbf=2e4).interval,
         lambda x: cf.best_renewal_age(x, renewal_cost=1, failure_cost=20).age,
         lambda x: cf.Parallel(x, E(rate=1e-3)).mean(),
-        lambda x: cf.best_repairs(x, lambda m, t: m, budget=1).total,
+        lambda x: cf.best_repairs(x, lambda m, t: m, budget=1).net,
         lambda x: cf.total_efficiency(x, lambda m, t: m),
     ],
 )
