@@ -7,42 +7,14 @@ import pandas as pd
 import pytest
 
 import cofail as cf
+from support.open_psa import EVENTS, TIME, A, B, C, event, floats, gate, group, model, parameter
 from support.plants import chance, subsets
-
-A, B, C = (f'<event name="{name}"/>' for name in "abc")
-TIME = "<system-mission-time/>"
-
-
-def floats(*values):
-    return "".join(f'<float value="{value}"/>' for value in values)
-
-
-def event(name, value):
-    return f'<define-basic-event name="{name}">{value}</define-basic-event>'
-
-
-def gate(formula, name="top"):
-    return f'<define-gate name="{name}">{formula}</define-gate>'
-
-
-def group(distribution, level=3):
-    members = "".join(f'<basic-event name="{name}"/>' for name in "abc")
-    return (
-        f'<define-CCF-group name="pumps" model="beta-factor"><members>{members}</members>'
-        f'<distribution>{distribution}</distribution><factor level="{level}">{floats(0.1)}</factor>'
-        "</define-CCF-group>"
-    )
-
-
-EVENTS = event("a", floats(0.1)) + event("b", floats(0.2)) + event("c", floats(0.3))
 
 
 @pytest.fixture
 def read(tmp_path):
     def read(body, prolog="", encoding="utf-8", **options):
-        tree = f'<define-fault-tree name="t">\n{body}</define-fault-tree>'
-        text = f"{prolog}<opsa-mef>\n{tree}</opsa-mef>"
-        (path := tmp_path / "tree.xml").write_text(text, encoding=encoding)
+        (path := tmp_path / "tree.xml").write_text(prolog + model(body), encoding=encoding)
         return cf.read_open_psa(path, **options)
 
     return read
@@ -114,13 +86,13 @@ def test_a_group_can_be_replaced_or_made_independent(read):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        (gate(f"<nand>{A}{B}</nand>") + EVENTS, "<nand> is not supported"),
+        (gate(f"<inhibit>{A}{B}</inhibit>") + EVENTS, "<inhibit> is not supported"),
         (gate(A) + EVENTS + '<define-substitution name="s"/>', "<define-substitution>"),
-        (gate(A) + event("a", f"<sin>{floats(1)}</sin>"), "<sin> is not supported"),
+        (gate(A) + event("a", f"<erf>{floats(1)}</erf>"), "<erf> is not supported"),
         (gate(A) + event("a", floats("0,1")), "<float> must be a number"),
         (gate(A) + event("a", floats(1.5)), "<float> must be a probability"),
         (gate(A) + event("a", f"<exponential>{floats(-1)}{TIME}</exponential>"), "<exponential>"),
-        (gate(A) + event("a", ""), "<define-basic-event> must hold one"),
+        (gate(A) + event("a", ""), "<define-basic-event> 'a' is used, but has no"),
         (gate(A) + event("aa", floats(0.1)), "<event> 'a' is not defined"),
         (gate(A) + EVENTS + EVENTS, "<define-basic-event> 'a' is already defined"),
         (gate('<gate name="top"/>'), "<define-gate> 'top' is among its own inputs"),
@@ -201,11 +173,6 @@ def test_random_trees_that_negate_against_enumeration(read, seed):
     minimal = {x for x in failed if not any(other < x for other in failed)}
     assert set(map(frozenset, cf.cut_sets(tree, 0).parts)) == minimal
     assert cf.count_cut_sets(tree) == len(minimal)
-
-
-def parameter(name, unit, value):
-    formula = value if isinstance(value, str) else floats(value)
-    return f'<define-parameter name="{name}" unit="{unit}">{formula}</define-parameter>'
 
 
 RATE, LIFE = '<parameter name="rate"/>', '<parameter name="life"/>'

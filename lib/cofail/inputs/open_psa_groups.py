@@ -3,12 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
-from cofail.inputs.open_psa_names import Definition, unsupported
+from cofail.inputs.open_psa_grammar import unsupported
+from cofail.inputs.open_psa_names import Definition
 from cofail.inputs.open_psa_values import Values
 from cofail.inputs.text import InputError
 from cofail.inputs.xml_elements import Element
-from cofail.models.common_cause import AlphaFactor, BetaFactor, MultipleGreekLetter
+from cofail.models.common_cause import (
+    AlphaFactor,
+    BetaFactor,
+    CommonCauseGroup,
+    MultipleGreekLetter,
+)
+from cofail.models.pairs import Pair
 from cofail.models.part_groups import EventGroup, subset_events
+from cofail.models.parts import PartGroup
 from cofail.numerics import checks
 from cofail.systems.probability_share import probability_share
 
@@ -37,6 +45,10 @@ def read_group(group: Definition, names: tuple[str, ...], values: Values) -> Eve
         kind = checks.one_of("model", element.attribute("model"), _MODELS)
         units = checks.whole("the number of members", len(names), 2)
         levels = range({"beta-factor": units, "MGL": 2}.get(kind, 1), units + 1)
+        if kind == "beta-factor" and len(factors) == 1:
+            # There is only one factor, and programs differ on what its level should be.
+            level = _level(factors[0], range(1, units + 1), units)
+            levels = range(level, level + 1)
         numbers = [values.number(x, group.scope) for x in _by_level(element, factors, levels)]
         model, shares = _model(kind, units, numbers)
         events = subset_events(shares, lambda share, _: probability_share(unit, share))
@@ -47,21 +59,35 @@ def read_group(group: Definition, names: tuple[str, ...], values: Values) -> Eve
     return EventGroup(names, model, events, unit)
 
 
+def replaced_group(name: str, members: tuple[str, ...], model: Any) -> PartGroup:
+    if not isinstance(model, CommonCauseGroup | Pair):
+        raise TypeError(f"groups[{name!r}] must be a model such as shocks.group(k), got {model!r}")
+    if (units := 2 if isinstance(model, Pair) else model.units) != len(members):
+        raise InputError(
+            f"the group {name!r} has {len(members)} members, but its model has {units}"
+        )
+    return model.parts(*members)[0].group
+
+
 def _by_level(group: Element, factors: list[Element], levels: range) -> list[Element]:
     """The expression of each level. A factor with no level follows the one before it."""
     found, level = {}, levels[0] - 1
     for factor in factors:
         if factor.tag != "factor":
             raise unsupported(factor)
-        text = factor.attributes.get("level", str(level + 1)).strip()
-        if text not in map(str, levels):
-            raise factor.error(f"must have a level from {levels[0]} to {levels[-1]}, got {text!r}")
-        if (level := int(text)) in found:
+        if (level := _level(factor, levels, level + 1)) in found:
             raise factor.error(f"repeats level {level}")
         found[level] = factor.only_child("expression")
     if missing := [level for level in levels if level not in found]:
         raise group.error(f"has no factor for level {missing[0]}")
     return [found[level] for level in levels]
+
+
+def _level(factor: Element, levels: range, default: int) -> int:
+    text = factor.attributes.get("level", str(default)).strip()
+    if text not in map(str, levels):
+        raise factor.error(f"must have a level from {levels[0]} to {levels[-1]}, got {text!r}")
+    return int(text)
 
 
 def _model(kind: str, units: int, factors: list[float]) -> tuple[Any, list[float]]:

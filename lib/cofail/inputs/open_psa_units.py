@@ -4,19 +4,21 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from cofail.inputs.open_psa_terms import Term, constant
 from cofail.inputs.xml_elements import Element
 from cofail.systems.fault_tree import Guess
 
 HOURS = {"hours": 1.0, "years": 8760.0}
 # The power of time in each unit, and its size in hours to that power.
-_UNITS = {
+TIME_UNITS = {
     "hours": (1, 1.0),
     "hours-1": (-1, 1.0),
     "years": (1, HOURS["years"]),
     "years-1": (-1, 1 / HOURS["years"]),
     "fit": (-1, 1e-9),
 }
-_KINDS = {1: "a time", -1: "a rate", 0: "a plain number"}
+PLAIN_UNITS = ("bool", "int", "float", "demands")
+_KINDS: dict[float, str] = {1: "a time", -1: "a rate", 0: "a plain number"}
 # A year that is written out may have 8,760, 8,766 or 8,784 hours.
 _SAME_FACTOR = 0.004
 # Bare times may be years, whatever else is declared, if one is too short to be a test interval in
@@ -42,18 +44,37 @@ class Amount(NamedTuple):
     """``value`` is in hours to the ``power`` that the declared units give it.
 
     Converting multiplied the written number by ``scale``. ``bare`` is the product of the numbers
-    in it that have no unit, if any. A clock is so many times the mission time.
+    in it that have no unit, if any, and ``signs`` say whether they multiply (1) or divide (-1).
+    One that depends on the mission time is ``value`` times ``varying``. One that does not may
+    have its value more exactly, as ``exact``.
     """
 
     value: float
-    power: int = 0
+    power: float = 0
     scale: float = 1.0
     bare: float | None = None
-    is_clock: bool = False
+    varying: Term | None = None
+    exact: Term | None = None
+    signs: frozenset[int] = frozenset([1])
 
     @classmethod
     def of_bare(cls, value: float) -> "Amount":
         return cls(value, bare=value)
+
+    @property
+    def term(self) -> Term:
+        if self.varying:
+            return self.varying * self.value
+        is_current = self.exact and self.exact.line == (0, self.value)
+        return self.exact if self.exact and is_current else constant(self.value)
+
+    def holding(self, term: Term) -> "Amount":
+        """``term`` in the same unit."""
+        if not term.fixed:
+            return self._replace(value=1.0, varying=term, bare=None if self.bare is None else 1.0)
+        value = term.fixed.whole
+        bare = value if self.bare is not None and not self.power else self.bare
+        return self._replace(value=value, bare=bare, varying=None, exact=term)
 
 
 class Units:
@@ -87,84 +108,114 @@ class Units:
         if not (self._is_open and doubted):
             return None
         kinds, _, (first, *_) = zip(*doubted, strict=True)
-        where = f"{first.path.name}, line {first.line}"
+        where = first.where
         return Guess(self.bare["times"], where, tuple(x for x in self.bare if x in kinds))
 
     def declared(self, amount: Amount, element: Element) -> Amount:
         """In the unit that ``element`` states, if it states one of time."""
-        if (unit := element.attributes.get("unit", "")) not in _UNITS:
+        if (unit := element.attributes.get("unit", "")) not in TIME_UNITS:
             return amount
-        power, size = _UNITS[unit]
+        power, size = TIME_UNITS[unit]
         if amount.power == 0:
-            return Amount(amount.value * size, power, size)
+            return Amount(amount.value * size, power, size, None, amount.varying)
         if amount.power != power and amount.bare is None:
             if size == amount.scale == 1:  # Nothing is converted, so the slip does no harm.
                 return amount
             raise element.error(f"is in {unit}, but holds {_kind(amount.power)}")
-        return Amount(self.hours(amount, power, element), power, size, None, amount.is_clock)
+        return Amount(self.hours(amount, power, element), power, size, None, amount.varying)
 
     def require_same(self, reference: Element, definition: Element) -> None:
         used, defined = (x.attributes.get("unit") for x in (reference, definition))
-        if used != defined and {used, defined} <= _UNITS.keys():
+        if used != defined and {used, defined} <= TIME_UNITS.keys():
             raise reference.error(
                 f"is in {used}, but line {definition.line} defines it in {defined}"
             )
 
-    def hours(self, amount: Amount, power: int, element: Element) -> float:
-        """As a time (1), a rate (-1) or a plain number (0)."""
+    def hours(self, amount: Amount, power: float, element: Element) -> float:
+        """Its ``value`` as a time (1), a rate (-1) or a plain number (0)."""
         if amount.power == power or not amount.value:
             return amount.value
         if amount.bare is None:
-            if amount.scale == 1:
+            is_in_hours = not (amount.varying and amount.power) or self._bare_units == {"hours"}
+            if amount.scale == 1 and is_in_hours:
                 return amount.value
             raise element.error(f"is {_kind(amount.power)}, where {_kind(power)} is needed")
-        kind = "times" if power > amount.power else "rates"
-        self._undeclared.append((kind, amount.value, element))
-        return amount.value * HOURS[self.bare[kind]] ** (power - amount.power)
+        lacks = power - amount.power
+        kind, size = "times" if lacks > 0 else "rates", 0.0 if amount.varying else amount.value
+        if amount.varying and amount.signs == {-1} and lacks < 0:  # as in t / 1000
+            kind, size = "times", 0.0 if amount.bare == 1 else abs(amount.bare) ** (1 / lacks)
+        elif amount.varying and len(amount.signs) > 1:
+            self._require_one_bare_unit(element)
+        self._undeclared.append((kind, size, element))
+        return amount.value * HOURS[self.bare[kind]] ** lacks
 
-    def alike(self, amounts: Sequence[Amount], elements: Sequence[Element]) -> list[Amount]:
-        """Terms that are to be added, each with the power of those that have a unit."""
-        model = next((amount for amount in amounts if amount.power), None)
-        if model is None:
-            return list(amounts)
-        return [
-            Amount(self.hours(amount, model.power, element), model.power, model.scale)
-            for amount, element in zip(amounts, elements, strict=True)
-        ]
+    def converted(self, amount: Amount, power: float, element: Element) -> Amount:
+        return amount._replace(value=self.hours(amount, power, element), power=power)
+
+    def alike(
+        self, amounts: Sequence[Amount], elements: Sequence[Element]
+    ) -> tuple[Amount, list[Term]]:
+        """The unit of terms that are to be added or compared, and each of them in that unit."""
+        # A number with no unit can stand for any, so those that have one decide.
+        sure = [x for x in amounts if x.bare is None]
+        model = next((x for x in sure or amounts if x.power), (sure or amounts)[0])
+        unit = Amount(1.0, model.power, model.scale)
+        if not sure and any(x.varying for x in amounts):
+            signs = frozenset().union(*(x.signs for x in amounts if x.power or not model.power))
+            unit = unit._replace(bare=1.0, signs=signs)
+            if len({x.power for x in amounts if x.value}) > 1:
+                self._require_one_bare_unit(elements[0])
+                # Any power then gives the same result, but 0.01 in rate * t + 0.01 is not a time.
+                if any(0 < abs(x.value) <= 1 for x in amounts if not x.power):
+                    unit = Amount.of_bare(1.0)
+        elif not model.power:
+            unit = Amount.of_bare(1.0)
+        pairs = zip(amounts, elements, strict=True)
+        return unit, [self.converted(x, unit.power, element).term for x, element in pairs]
+
+    @property
+    def _bare_units(self) -> set[str]:
+        return set(self.bare.values())
+
+    def _require_one_bare_unit(self, element: Element) -> None:
+        if len(self._bare_units) > 1:
+            raise element.error(
+                "holds numbers that could be times or rates, and bare_unit gives those different "
+                "units; put each in a parameter that states its unit"
+            )
 
     def product(self, amounts: Sequence[Amount], signs: Sequence[int]) -> Amount:
         """A factor that converts a unit by hand, such as 8760, is not applied a second time."""
-        value, power, scale, factors = 1.0, 0, 1.0, []
+        value, power, scale, factors = 1.0, 0.0, 1.0, []
         for amount, sign in zip(amounts, signs, strict=True):
             value = value * amount.value if sign > 0 else value / amount.value
-            power, scale = power + sign * amount.power, scale * amount.scale**sign
+            power, scale = round(power + sign * amount.power, 12), scale * amount.scale**sign
             factors += [] if amount.bare is None else [amount.bare**sign]
-        is_clock = any(amount.is_clock for amount in amounts)
         to_years = HOURS["years"] ** -power if self.has_years and scale == 1 else 1.0
         for used in ([factors] if factors else []) + [[factor] for factor in factors]:
             for by_hand, after in ((scale, 1.0), (to_years, 1 / to_years)):
-                if not _is_near(by_hand, 1.0) and _is_near(math.prod(used), by_hand):
+                if not _is_near(by_hand, 1.0) and _is_near(abs(math.prod(used)), by_hand):
                     rest = (
                         math.prod(factors) / math.prod(used) if len(used) < len(factors) else None
                     )
-                    return Amount(value / by_hand, power, after, rest, is_clock)
-        return Amount(value, power, scale, math.prod(factors) if factors else None, is_clock)
+                    return Amount(value / by_hand, power, after, rest)
+        return Amount(value, power, scale, math.prod(factors) if factors else None)
 
 
 def _is_near(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=_SAME_FACTOR)
 
 
-def _kind(power: int) -> str:
-    return _KINDS.get(power, f"a time to the power {power}")
+def _kind(power: float) -> str:
+    return _KINDS.get(power, f"a time to the power {power:g}")
 
 
 def _declared(element: Element, outer: str = "hours") -> Iterator[tuple[str, bool]]:
     """Each unit of time, and whether it is the mission's, which is in hours unless it says."""
     unit = element.attributes.get("unit", "")
     if element.tag == "system-mission-time":
-        yield unit if unit in _UNITS else outer, True
-    elif unit in _UNITS:
+        yield unit if unit in TIME_UNITS else outer, True
+    elif unit in TIME_UNITS:
         yield unit, False
     for child in element.children:
         yield from _declared(child, unit if unit in HOURS else "hours")

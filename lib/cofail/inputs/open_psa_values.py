@@ -1,194 +1,249 @@
 """The expressions of an Open-PSA model, as numbers and blocks."""
 
 import math
-import operator
 import re
-from collections.abc import Callable
-from functools import reduce
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import Any, NamedTuple
 
-from cofail.inputs.open_psa_names import Definition, Names, unsupported
-from cofail.inputs.open_psa_units import HOURS, Amount, Units
+from cofail.inputs.open_psa_formula import Expression
+from cofail.inputs.open_psa_grammar import SEQUENCE_TESTS, truth, unsupported
+from cofail.inputs.open_psa_histograms import read_histogram
+from cofail.inputs.open_psa_laws import LAWS, Law, block_of, exponential, weibull
+from cofail.inputs.open_psa_names import Definition, Names
+from cofail.inputs.open_psa_notes import Remarks
+from cofail.inputs.open_psa_operations import OPERATIONS, PLAIN, holds
+from cofail.inputs.open_psa_terms import TIME, Term, apply
+from cofail.inputs.open_psa_units import HOURS, TIME_UNITS, Amount, Units
 from cofail.inputs.text import InputError
 from cofail.inputs.xml_elements import Element
-from cofail.models.basic import Exponential
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.systems.compiled import unavailability
-from cofail.systems.repaired import Repaired
-from cofail.systems.tested import Tested
+from cofail.systems.probability_share import probability_share
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_SUMS = {"add": operator.add, "sub": operator.sub}
 _LONGEST_CHAIN = 100
-
-# By element and number of arguments.
-_MEANS: dict[tuple[str, int], Callable[..., float]] = {
-    ("lognormal-deviate", 3): lambda mean, error_factor, level: mean,
-    ("lognormal-deviate", 2): lambda mu, sigma: math.exp(mu + sigma**2 / 2),
-    ("normal-deviate", 2): lambda mean, sigma: mean,
-    ("uniform-deviate", 2): lambda low, high: (low + high) / 2,
-    ("gamma-deviate", 2): lambda shape, scale: shape * scale,
-    ("beta-deviate", 2): lambda alpha, beta: alpha / (alpha + beta),
-}
+_CONDITIONALS = ("ite", "switch", "and", "or")
 
 
-def _exponential(rate: float) -> Any:
-    return Exponential(rate=rate) if rate else OnDemand(probability=0)
+class NeedsSequence(InputError):
+    """An expression has a value only on a path of an event tree."""
 
 
-def _repaired(down_at_start: float, rate: float, repair_rate: float) -> Any:
-    if not (down_at_start or repair_rate):
-        return _exponential(rate)
-    repair = 1 / repair_rate if checks.non_negative("the repair rate", repair_rate) else math.inf
-    return Repaired(rate=rate, repair=repair, down_at_start=down_at_start)
+class _Known(NamedTuple):
+    """An expression that equals a ``block``. It becomes an ``amount`` only inside another."""
 
-
-def _tested(rate: float, interval: float, first: float, repair: float = 0.0) -> Any:
-    unit = _exponential(rate)
-    return Tested(unit, interval=interval, first=first, repair=repair) if rate else unit
-
-
-def _tested_and_repaired(rate: float, repair_rate: float, interval: float, first: float) -> Any:
-    return _tested(rate, interval, first, 1 / checks.positive("the repair rate", repair_rate))
-
-
-# Each law, and which of its arguments are rates (-1) and times (1). The last, the time, is apart.
-_LAWS: dict[tuple[str, int], tuple[Callable[..., Any], tuple[int, ...]]] = {
-    ("exponential", 2): (_exponential, (-1,)),
-    ("GLM", 4): (_repaired, (0, -1, -1)),
-    ("periodic-test", 4): (_tested, (-1, 1, 1)),
-    ("periodic-test", 5): (_tested_and_repaired, (-1, -1, 1, 1)),
-}
+    block: Any
+    amount: Callable[[], Amount]
 
 
 class Values:
-    """``deviates`` collects the elements that were counted as their means."""
-
     def __init__(self, names: Names, units: Units) -> None:
         self._names, self._units = names, units
-        self._known: dict[Element, Any] = {}
+        self._clock = Amount(1.0, 1, varying=TIME * HOURS[units.result])
+        self._known: dict[Element, Amount | _Known] = {}
         self._open: list[Element] = []
-        self.deviates: list[Element] = []
+        self.remarks = Remarks()
 
     def block(self, element: Element, scope: str) -> Any:
         """What has the expression as its probability of being down."""
-        if not isinstance(value := self._value(element, scope), Amount):
-            return value
-        if value.is_clock or not 0 <= (chance := self.number(element, scope)) <= 1:
-            shown = "the mission time" if value.is_clock else f"{chance:g}"
-            raise element.error(f"must be a probability from 0 to 1, got {shown}")
-        return OnDemand(probability=chance)
+        if isinstance(value := self._value(element, scope), _Known):
+            return value.block
+        if value.varying is self._clock.varying and value.power and value.bare is None:
+            raise element.error("must be a probability from 0 to 1, got the mission time")
+        if value.power or value.varying:
+            with self._reading(element):
+                value = self._units.converted(value, 0, element)
+        if value.varying:
+            self.remarks.of_formula(element)
+            return Expression(value.term, element)
+        if not 0 <= value.value <= 1:
+            raise element.error(f"must be a probability from 0 to 1, got {value.value:g}")
+        return OnDemand(probability=value.value)
 
     def number(self, element: Element, scope: str) -> float:
-        return self._units.hours(self._fixed(element, scope), 0, element)
+        with self._reading(element):
+            if (amount := self._amount(element, scope)).varying:
+                raise element.error("depends on the mission time, which a group's factor cannot")
+            return self._units.hours(amount, 0, element)
 
-    def _fixed(self, element: Element, scope: str) -> Amount:
-        if not isinstance(value := self._value(element, scope), Amount) or value.is_clock:
-            raise element.error(
-                "depends on the mission time, which is supported only as the last argument of an "
-                "event's <exponential>, <GLM> or <periodic-test>"
-            )
-        return value
-
-    def parameter(self, definition: Definition) -> Any:
+    def parameter(self, definition: Definition) -> Amount | _Known:
         if (element := definition.element) in self._open:
             raise element.error(f"{definition.name!r} is defined by itself")
-        self._open.append(element)
-        value = self._value(element.only_child("expression"), definition.scope)
-        self._open.pop()
-        return self._in_its_unit(value, element)
+        with self._reading(element):
+            value = self._value(element.only_child("expression"), definition.scope)
+            return self._in_its_unit(value, element)
 
-    def _in_its_unit(self, value: Any, element: Element) -> Any:
-        return self._units.declared(value, element) if isinstance(value, Amount) else value
-
-    def _value(self, element: Element, scope: str) -> Any:
-        if element not in self._known:
-            self._known[element] = self._read(element, scope)
-        return self._known[element]
-
-    def _read(self, element: Element, scope: str) -> Any:
-        if element.tag in ("float", "int"):
-            text = element.attribute("value")
-            if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
-                raise element.error(f"must be a number such as 1.5e-3, got {text!r}")
-            return Amount.of_bare(float(text))
-        if element.tag == "system-mission-time":
-            return self._in_its_unit(Amount(1.0, 1, is_clock=True), element)
-        if len(self._open) > _LONGEST_CHAIN:
-            raise element.error(f"ends a chain of more than {_LONGEST_CHAIN} expressions")
-        if element.tag == "parameter":
-            definition = self._names.find(element, scope)
-            self._units.require_same(element, definition.element)
-            return self._in_its_unit(self.parameter(definition), element)
+    @contextmanager
+    def _reading(self, element: Element) -> Iterator[None]:
         self._open.append(element)
         try:
-            value = self._computed(element, scope)
+            yield
         except InputError:
             raise
         except (ValueError, ArithmeticError) as error:
-            raise element.error(f"cannot be evaluated: {error}") from None
-        self._open.pop()
-        return value
+            reason = "a number is too large" if isinstance(error, OverflowError) else error
+            raise element.error(f"cannot be evaluated: {reason}") from None
+        finally:
+            self._open.pop()
 
-    def _computed(self, element: Element, scope: str) -> Any:
-        arguments = element.children
-        form = element.tag, len(arguments)
-        if element.tag in ("mul", "div") and arguments:
-            return self._product(arguments, scope, 1 if element.tag == "mul" else -1)
-        if element.tag in _SUMS and arguments:
-            terms = self._units.alike([self._fixed(x, scope) for x in arguments], arguments)
-            return _like(terms, reduce(_SUMS[element.tag], [term.value for term in terms]))
-        if form in _MEANS:
-            self.deviates.append(element)
-            amounts = [self._fixed(x, scope) for x in arguments]
-            if element.tag == "uniform-deviate":
-                amounts = self._units.alike(amounts, arguments)
-            mean = _MEANS[form](*(amount.value for amount in amounts))
-            return _like(amounts if element.tag == "gamma-deviate" else amounts[:1], mean)
-        if form in _LAWS:
-            return self._law(*_LAWS[form], arguments, scope)
-        if counts := [str(count) for tag, count in (*_MEANS, *_LAWS) if tag == element.tag]:
-            raise element.error(f"is supported with {' or '.join(counts)} arguments, not {form[1]}")
-        raise unsupported(element)
+    def _in_its_unit(self, value: Amount | _Known, element: Element) -> Amount | _Known:
+        self.remarks.of_unit(element)
+        if element.attributes.get("unit") not in TIME_UNITS:
+            return value
+        if isinstance(value, Amount):
+            return self._units.declared(value, element)
+        return _Known(value.block, cache(lambda: self._units.declared(value.amount(), element)))
 
-    def _product(self, arguments: list[Element], scope: str, sign: int) -> Amount:
-        signs = [1] + [sign] * (len(arguments) - 1)
-        clocks = [x for x in arguments if getattr(self._value(x, scope), "is_clock", False)]
-        amounts = [
-            self._value(x, scope) if [x] == clocks and own > 0 else self._fixed(x, scope)
-            for x, own in zip(arguments, signs, strict=True)
-        ]
-        result = self._units.product(amounts, signs)
-        if result.is_clock:
-            checks.positive("a multiple of the mission time", result.value)
+    def _amount(self, element: Element, scope: str) -> Amount:
+        value = self._value(element, scope)
+        return value if isinstance(value, Amount) else value.amount()
+
+    def _value(self, element: Element, scope: str) -> Amount | _Known:
+        if element.tag in ("float", "int"):
+            text = element.attribute("value")
+            if not _NUMBER.fullmatch(text) or math.isinf(number := float(text)):
+                raise element.error(f"must be a number such as 1.5e-3, got {text!r}")
+            return Amount.of_bare(number)
+        if element not in self._known:
+            if len(self._open) > _LONGEST_CHAIN:
+                raise element.error(f"ends a chain of more than {_LONGEST_CHAIN} expressions")
+            value = self._read(element, scope)
+            if isinstance(value, Amount) and not math.isfinite(value.value):
+                raise element.error("cannot be evaluated: its result is undefined or too large")
+            self._known[element] = value
+        return self._known[element]
+
+    def _read(self, element: Element, scope: str) -> Amount | _Known:
+        tag, count = element.tag, len(element.children)
+        if tag == "bool":
+            return Amount.of_bare(float(truth(element)))
+        if tag == "system-mission-time":
+            return self._in_its_unit(self._clock, element)
+        if tag == "parameter":
+            if (definition := self._names.find(element, scope)) is None:
+                raise self._names.undefined(element)
+            self._units.require_same(element, definition.element)
+            self.remarks.link(element, definition.element)
+            value = self.parameter(definition)
+            with self._reading(element):
+                return self._in_its_unit(value, element)
+        if tag in SEQUENCE_TESTS:
+            reason = "has a value only in an event tree's sequences, which are not evaluated"
+            raise NeedsSequence(*element.error(reason).args)
+        with self._reading(element):
+            if (tag, count) in LAWS:
+                return self._law(LAWS[tag, count], element, scope)
+            if tag in _CONDITIONALS:
+                return self._conditional(element, scope)
+            self.remarks.of_operation(element)
+            if tag == "histogram":
+                histogram = read_histogram(element, partial(self._amount, scope=scope), self._units)
+                self.remarks.add(element, histogram.note, warns=histogram.is_doubtful)
+                return histogram.mean
+            _check_count(element)
+            amounts = [self._amount(x, scope) for x in element.children]
+            result = OPERATIONS[tag][0](self._units, amounts, element)
+            block = self._recognised(result, element, scope) if result.varying else None
+            return result if block is None else _Known(block, lambda: result)
+
+    def _recognised(self, result: Amount, element: Element, scope: str) -> Any:
+        """The block for 1 - exp(-rate t), or for a share of a law, which keeps its tests."""
+        if result.power:
+            return None
+        if element.tag in ("mul", "div"):
+            values = [self._value(x, scope) for x in element.children]
+            laws = [x for x in values if isinstance(x, _Known)]
+            if len(laws) == 1 and result.varying is (whole := laws[0].amount()).varying:
+                share = result.value / whole.value
+                return probability_share(laws[0].block, share) if 0 < share <= 1 else None
+        term = result.term
+        if term.operation == "sub" and term.arguments[0].line == (0, 1):
+            power = term.arguments[1]
+            line = power.arguments[0].line if power.operation == "exp" else None
+            return exponential(-line[0]) if line and line[0] < 0 and not line[1] else None
+        return None
+
+    def _conditional(self, element: Element, scope: str) -> Amount | _Known:
+        """A branch that is never taken is not evaluated, so it may divide by zero."""
+        if element.tag in ("and", "or"):
+            return PLAIN.holding(self._connective(element, scope))
+        cases, last = _cases(element)
+        conditions, branches = [], []
+        for condition, branch in cases:
+            if not (term := holds(self._amount(condition, scope))).fixed:
+                conditions.append(term)
+                branches.append(branch)
+            elif term.fixed.base:
+                last = branch
+                break
+        if not conditions:
+            return self._value(last, scope)
+        branches.append(last)
+        unit, terms = self._units.alike([self._amount(x, scope) for x in branches], branches)
+        result = terms.pop()
+        while terms:
+            result = apply("ite", conditions.pop(), terms.pop(), result)
+        return unit.holding(result)
+
+    def _connective(self, element: Element, scope: str) -> Term:
+        if not element.children:
+            raise element.error("has no arguments")
+        decided = float(element.tag == "or")
+        result = holds(self._amount(element.children[0], scope))
+        for child in element.children[1:]:
+            if result.line != (0, decided):
+                other = holds(self._amount(child, scope))
+                result = apply("ite", result, *((1, other) if decided else (other, 0)))
         return result
 
-    def _law(
-        self, law: Callable[..., Any], powers: tuple[int, ...], arguments: list[Element], scope: str
-    ) -> Any:
-        *given, last = arguments
-        is_clock = getattr(time := self._value(last, scope), "is_clock", False)
-        amounts = [self._fixed(x, scope) for x in given]
-        amounts.append(time if is_clock else self._fixed(last, scope))
+    def _law(self, law: Law, element: Element, scope: str) -> Amount | _Known:
+        units, arguments = self._units, element.children
+        written = amounts = [self._amount(x, scope) for x in arguments]
         # Numbers that are all bare give the same probability in any one unit.
-        has_units = any(a.power for a in amounts) or len(set(self._units.bare.values())) > 1
-        *numbers, end = (
-            self._units.hours(amount, power, x) if has_units else amount.value
-            for amount, power, x in zip(amounts, (*powers, 1), arguments, strict=True)
-        )
+        if any(x.power or x.varying for x in amounts) or len(set(units.bare.values())) > 1:
+            amounts = list(map(units.converted, amounts, (*law.powers, 1), arguments))
+        *given, time = amounts
+        numbers = [x.value for x in given]
+        formula = cache(lambda: Amount(1.0).holding(law.formula(*(x.term for x in amounts))))
+        if not any(x.varying for x in amounts):
+            end = checks.non_negative("the time", time.value)
+            if law.block is weibull:
+                numbers, end = [*numbers[:2], 0.0], max(end - numbers[2], 0.0)
+            return Amount.of_bare(float(unavailability(law.block(*numbers), end)))
+        line = time.term.line
+        if not line or min(line) < 0:
+            self.remarks.of_late_start(element)
+        if any(x.varying for x in given):
+            return formula()
         # A unit that is tested is not expected to fail many times from one test to the next.
-        if law in (_tested, _tested_and_repaired) and is_clock and numbers[0] * numbers[-2] > 3:
-            self._units.doubt_rate(amounts[0], arguments[0])
-        if is_clock:
-            pace = end * HOURS[self._units.result]
-            return law(*(x / pace**power for x, power in zip(numbers, powers, strict=True)))
-        return Amount.of_bare(
-            float(unavailability(law(*numbers), checks.non_negative("the time", end)))
-        )
+        if element.tag == "periodic-test" and numbers[0] * numbers[-2] > 3:
+            units.doubt_rate(written[0], arguments[0])
+        block = block_of(law, numbers, *(line or (0.0, 0.0)))
+        return formula() if block is None else _Known(block, formula)
 
 
-def _like(amounts: list[Amount], value: float) -> Amount:
-    """``value`` in the unit of the first of ``amounts`` that has one."""
-    model = next((amount for amount in amounts if amount.power), None)
-    return Amount.of_bare(value) if model is None else model._replace(value=value)
+def _check_count(element: Element) -> None:
+    tag, count = element.tag, len(element.children)
+    counts = OPERATIONS[tag][1] if tag in OPERATIONS else [n for law, n in LAWS if law == tag]
+    if not counts and tag not in OPERATIONS:
+        raise unsupported(element)
+    if count not in counts if counts else not count:
+        allowed = " or ".join(map(str, counts or (1, "more")))
+        plural = "s" * (allowed != "1")
+        raise element.error(f"is supported with {allowed} argument{plural}, not {count}")
+
+
+def _cases(element: Element) -> tuple[list[list[Element]], Element]:
+    """Each condition with its value, and the value where none holds."""
+    if element.tag == "ite":
+        if len(element.children) != 3:
+            raise element.error(f"is supported with 3 arguments, not {len(element.children)}")
+        return [element.children[:2]], element.children[2]
+    *cases, last = element.children or [element]
+    is_case = [x.tag == "case" and len(x.children) == 2 for x in cases]
+    if last is element or last.tag == "case" or not all(is_case):
+        raise element.error("must hold each <case> with two expressions, and then one expression")
+    return [case.children for case in cases], last

@@ -10,7 +10,7 @@ from xml.parsers import expat
 from cofail.inputs.text import InputError, decode, read_bytes
 
 MAX_BYTES = 50_000_000
-_DEEPEST = 100
+DEEPEST = 100
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
 
 
@@ -21,7 +21,12 @@ class Element:
     children: list["Element"]
     path: Path
     line: int
-    has_text: bool = False
+    text: str = ""
+    label: str = ""
+
+    @property
+    def where(self) -> str:
+        return f"{self.path.name}, line {self.line}"
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.path}, line {self.line}: <{self.tag}> {message}")
@@ -37,6 +42,14 @@ class Element:
         return self.children[0]
 
 
+def descendants(element: Element) -> list[Element]:
+    """It and all that it holds, level by level."""
+    found = [element]
+    for each in found:
+        found += each.children
+    return found
+
+
 def read_xml(path: Path) -> Element:
     text = _text(path)
     parser = expat.ParserCreate()
@@ -48,15 +61,15 @@ def read_xml(path: Path) -> Element:
         return InputError(f"{path}, line {parser.CurrentLineNumber + skipped}: {message}")
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        if len(stack) > _DEEPEST:
-            raise refuse(f"<{tag}> is nested more than {_DEEPEST} deep")
+        if len(stack) > DEEPEST:
+            raise refuse(f"<{tag}> is nested more than {DEEPEST} deep")
         element = Element(tag, attributes, [], path, parser.CurrentLineNumber + skipped)
         stack[-1].children.append(element)
         stack.append(element)
 
     def characters(data: str) -> None:
-        if not data.isspace():
-            stack[-1].has_text = True
+        if not data.isspace() or stack[-1].text:
+            stack[-1].text += data
 
     def entity(*_: Any) -> None:
         raise refuse("entity declarations are not read; write the values in their places")
@@ -78,7 +91,10 @@ def read_xml(path: Path) -> Element:
 
 
 def _text(path: Path) -> str:
-    content = read_bytes(path, MAX_BYTES)
+    try:
+        content = read_bytes(path, MAX_BYTES)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     declared = _DECLARED.match(content)
     encoding = declared[1].decode() if declared else None
     try:
@@ -87,4 +103,7 @@ def _text(path: Path) -> str:
             encoding = None
     except LookupError:
         raise InputError(f"{path}, line 1: encoding {encoding!r} is not known") from None
-    return decode(content, path, encoding)
+    try:
+        return decode(content, path, encoding)
+    except UnicodeError:  # of a codec that is not for files, such as punycode
+        raise InputError(f"{path}, line 1: the text is not valid {encoding}") from None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from cofail.models.parts import Part, PartGroup
@@ -17,6 +18,9 @@ class Gate:
     ``kind`` is and, or, not, nand, nor, xor, iff, imply, atleast or cardinality. The last two occur
     when at least ``least`` of the inputs do, and cardinality when no more than ``most`` do. With
     more than two inputs, xor occurs when an odd number do, and iff when an even number do not.
+
+    ``houses`` has the name of the house event behind each True or False among the inputs, in order,
+    or "" for a constant. A formula inside another ``is_nested``, and has the outer gate's name.
     """
 
     name: str
@@ -24,6 +28,9 @@ class Gate:
     inputs: tuple[Any, ...] = field(repr=False)
     least: int | None = None
     most: int | None = None
+    label: str = ""
+    houses: tuple[str, ...] = ()
+    is_nested: bool = False
 
     @property
     def negates(self) -> bool:
@@ -60,12 +67,19 @@ class Guess(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FaultTree(Solved):
-    """Is down while its ``top`` gate occurs. ``notes`` say what was assumed in reading it."""
+    """Is down while its ``top`` gate occurs. ``notes`` say what was assumed in reading it.
+
+    ``files`` are all that were read, and ``event_trees`` those in them, which were not evaluated.
+    ``labels`` describe the basic events that have one, by name.
+    """
 
     top: Gate
     groups: Mapping[str, PartGroup] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     guess: Guess | None = None
+    files: tuple[Path, ...] = ()
+    event_trees: tuple[str, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<fault tree {self.top.name!r}: {len(self.gates)} gates, {len(self.events)} events>"

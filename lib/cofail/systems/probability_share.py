@@ -8,11 +8,14 @@ import numpy as np
 from cofail.models.unavailable import DownState, OnDemand, Unavailable
 from cofail.numerics.arrays import Array, quiet
 from cofail.systems.compiled import break_times, down_state
+from cofail.systems.time_formula import TimeFormula
 
 
 def probability_share(unit: Any, share: float) -> Any:
     if isinstance(unit, OnDemand):
         return OnDemand(probability=share * unit.probability)
+    if isinstance(unit, ProbabilityShare):  # Whatever looks for tests looks one level down.
+        unit, share = unit.unit, unit.share * share
     return unit if share == 1 else ProbabilityShare(unit, share)
 
 
@@ -28,6 +31,10 @@ class ProbabilityShare(Unavailable):
         whole, log_share = down_state(self.unit, t), np.log(self.share)
         logup = np.logaddexp(np.log1p(-self.share), log_share + whole.logup)
         return DownState(log_share + whole.logdown, logup, log_share + whole.logfrequency)
+
+    def _require_frequency(self, horizon: float) -> None:
+        if isinstance(self.unit, TimeFormula):
+            self.unit._require_frequency(horizon)
 
     def _break_times(self, horizon: float) -> Array:
         return break_times(self.unit, horizon)
