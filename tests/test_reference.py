@@ -72,7 +72,8 @@ def test_a_public_name_has_every_argument_and_an_example(name):
 @pytest.mark.parametrize("label", MEMBERS)
 def test_a_public_member_has_every_argument(label):
     member = getattr(*MEMBERS[label])
-    assert (text := inspect.getdoc(member))
+    text = inspect.getdoc(member)
+    assert text
     if callable(member):
         assert_explained(member, text)
 

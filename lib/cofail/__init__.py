@@ -17,7 +17,7 @@ from cofail.estimation.trend import Trend, trend_test
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.block import Block
 from cofail.inputs.kinds import read_records
-from cofail.inputs.open_psa import read_open_psa
+from cofail.inputs.open_psa import read_open_psa, read_open_psa_trees
 from cofail.inputs.records import read_failures, read_groups, read_pairs, read_shocks
 from cofail.inputs.systems import build_system, read_system
 from cofail.inputs.text import InputError
@@ -181,6 +181,7 @@ __all__ = [
     "read_failures",
     "read_groups",
     "read_open_psa",
+    "read_open_psa_trees",
     "read_pairs",
     "read_records",
     "read_shocks",

@@ -29,7 +29,7 @@ target_probability = None
 repeated_names = None
 # Open-PSA: hours or years, for the times and rates that declare no unit
 bare_unit = None
-# Open-PSA: the top gate, if several could be
+# Open-PSA: the top gate or tree; a table of all if null
 top = None
 # Open-PSA: groups to replace by name, each as an at_shock group
 shock_groups = None
@@ -45,41 +45,34 @@ from cofail.reports.assessment import sections
 from cofail.reports.assessment.assumptions import assumptions
 from cofail.reports.assessment.kinds import assess
 from cofail.reports.assessment.schedules import show_tests
+from cofail.reports.assessment.trees import show_trees
 
 params, report = start("assessment", globals(), title="Assessment of {}")
 
 # %%
-block = params.block  # as cf.read_system gives it
-apart, changes = cf.counterparts(block.lifetime)  # cf.independent, with what it changed
-uncertainty = block.uncertainty(params.level) if block.sources else None
-figures, answer = assess(params, apart, changes, uncertainty)
-report.answer(answer)
+if params.trees:  # Open-PSA files with several top gates
+    show_trees(report, params)
+else:
+    block = params.block  # as cf.read_system gives it
+    apart, changes = cf.counterparts(block.lifetime)  # cf.independent, with what it changed
+    uncertainty = block.uncertainty(params.level) if block.sources else None
+    figures, answer = assess(params, apart, changes, uncertainty)
+    report.answer(answer)
+
+    with report.section("What was left open"):
+        sections.show_readings(report, figures)
+    with report.section("Figures" + ", and what dependence costs" * bool(changes)):
+        sections.show_figures(report, figures)
+    with report.section("What to improve first"):
+        sections.show_causes(report, figures)
+    with report.section("Tests"):
+        show_tests(report, figures)
+    with report.section("The system"):
+        sections.show_blocks(report, block, params.time_unit)
+    with report.section("The data behind it"):
+        sections.show_data(report, figures)
+    with report.section("Assumptions"):
+        report.say(assumptions(figures))
 
 # %%
-with report.section("What was left open"):
-    sections.show_readings(report, figures)
-
-# %%
-with report.section("Figures" + ", and what dependence costs" * bool(changes)):
-    sections.show_figures(report, figures)
-
-# %%
-with report.section("What to improve first"):
-    sections.show_causes(report, figures)
-
-# %%
-with report.section("Tests"):
-    show_tests(report, figures)
-
-# %%
-with report.section("The system"):
-    sections.show_blocks(report, block, params.time_unit)
-
-# %%
-with report.section("The data behind it"):
-    sections.show_data(report, figures)
-
-# %%
-with report.section("Assumptions"):
-    report.say(assumptions(figures))
 close(params, report)

@@ -241,3 +241,9 @@ def test_two_runs_give_the_same_bytes():
         [sys.executable, "-c", code, CROSS_TIE], env=os.environ | {"PYTHONHASHSEED": "7"}, text=True
     )
     assert other.strip() == ascii(cf.build_system(parse_yaml(CROSS_TIE, "test"))._repr_html_())
+
+
+def test_a_reactor_tree_can_be_read_back(public_data):
+    tree = cf.read_open_psa(public_data / "fault_trees/pwr/FRI-MCR.xml", top="FT62")
+    words = {x.name: (x.kind.upper(), [y.name for y in x.inputs]) for x in tree.gates}
+    assert gates_of(drawn(tree)) == words

@@ -56,7 +56,7 @@ def test_each_kind_of_block(text):
 
 
 def test_every_kind_is_tested():
-    elsewhere = {"fitted", "part", "on_demand", "tested", "repaired"}
+    elsewhere = {"fitted", "part", "on_demand", "tested", "repaired", "channels"}
     assert set(KINDS) - elsewhere <= {text.split(":")[0] for text in EQUIVALENTS}
 
 

@@ -247,7 +247,7 @@ def test_dependence_changes_the_decision_in_the_worked_case(station):
 
 def test_a_system_displays_as_its_diagram():
     shown = cf.CompetingRisks({"<i>": cf.KOutOfN(k=2, n=3, unit=W), "b": E})._repr_html_()
-    assert "&lt;i&gt;</b> · 2 of 3" in shown and len(re.findall(">Weibull</div>", shown)) == 3
+    assert ">&lt;i&gt;<" in shown and ">2/3<" in shown and shown.count(">Weibull</text>") == 3
 
 
 def test_the_command_and_its_record(tmp_path):
@@ -282,5 +282,5 @@ def test_the_command_and_its_record(tmp_path):
     assert again.returncode == 2 and "pumps.csv has changed since" in again.stderr
     with chromium() as page:
         assert_sound(page, out / "site" / "index.html")
-        assert page.locator(".diagram").inner_text().count("<b>") == 100
+        assert "× 100 in series\n<b>0, <b>1, …, <b>99" in page.locator(".diagram").inner_text()
         assert "pumps.csv was read" in page.locator(".warning").inner_text()

@@ -105,7 +105,7 @@ def works(sheets, is_up, number=1):
             node = name if pieces else (name, shape)
             joins.append([node, *((page, "wire", x) for x in _wires_at(sheet, shape))])
             ends += [node] * bool(role)
-        dots = [x for x in sheet.of(rx=["2.5"])]
+        dots = sheet.of(rx=["2.5"])
         ends += [(page, "wire", *_wires_at(sheet, shape)) for shape in dots]
         joins += _soldered(sheet, page)
     reached, size = {ends[0]}, 0
@@ -155,6 +155,7 @@ def gates_of(sheets):
                 for net in (left, right)
             }
             inputs = [names[x][0] for x in sorted(on[right], key=lambda x: x.top)]
-            assert (name := names[on[left][0]][0]) not in gates
+            name = names[on[left][0]][0]
+            assert name not in gates
             gates[name] = names[symbol][0], inputs
     return gates

@@ -216,7 +216,8 @@ groups:
       beta: 5%
       unit:
         series:
-          - tested: {unit: {exponential: {rate: 150 FIT}}, interval: 1 year, repair: 8 h, coverage: 90%}
+          - tested: {unit: {exponential: {rate: 150 FIT}}, interval: 1 year, repair: 8 h,
+              coverage: 90%}
           - repaired: {rate: 750 FIT, repair: 8 h}
 k_out_of_n: {k: 2, units: [{part: PT-1}, {part: PT-2}, {part: PT-3}]}
 """
@@ -238,7 +239,7 @@ def test_a_unit_in_series_is_a_group_for_each_way_to_fail(factors, extra_tests):
     tests = {"first": [300, 600, 1000], "extra_tests": extra_tests}
     unit = cf.Series(ways[0], cf.Series(*ways[1:]))
     whole = cf.KOutOfN(
-        k=2, units=cf.common_cause_parts("A B C".split(), unit=unit, **factors, **tests)
+        k=2, units=cf.common_cause_parts(["A", "B", "C"], unit=unit, **factors, **tests)
     )
     apart = [
         cf.common_cause_parts(

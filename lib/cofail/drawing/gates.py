@@ -70,7 +70,7 @@ class GateLayout:
                 self._claimed.add(part)
                 reach = self._head(part).width + max(self._end(p).width for p in part.parts)
                 own = max(self._height_of_inputs(part), self._head(part).height)
-                more = own - self._end(part).height
+                more = own + 2 * _BETWEEN - self._end(part).height
                 if x + reach + 2 * _STEM <= width and height + more <= PAGE_HEIGHT:
                     opened[part], height = part, height + more
                     places.add((gate, i))
@@ -111,6 +111,8 @@ class GateLayout:
         for own, level in zip(inputs, levels, strict=True):
             figure.wire((bus, level - middle), (bus + _STEM, level - middle))
             figure.place(own, bus + _STEM, level - middle)
+        # Or the lines of two gates, one above the other, would seem to be one.
+        figure.top, figure.bottom = figure.top - _BETWEEN, figure.bottom + _BETWEEN
         return figure
 
     def _head(self, gate: Node) -> Figure:

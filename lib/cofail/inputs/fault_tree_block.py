@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from cofail.inputs.block import Block, Value
-from cofail.inputs.open_psa import read_open_psa
+from cofail.inputs.open_psa import read_open_psa, read_open_psa_trees
 from cofail.inputs.plant_blocks import PlantBuilder
 from cofail.inputs.text import InputError
 from cofail.models.parts import Member
 from cofail.numerics.checks import nearest
+from cofail.systems.fault_tree import FaultTree
 
 
 def fault_tree_block(
@@ -30,7 +31,18 @@ def fault_tree_block(
         builder.values = []
         models[name] = builder.shocked_group(given, len(tree.groups[name].names))
         typed[name] = tuple(builder.values)
-    tree = read(models) if models else tree
+    return _block(read(models) if models else tree, typed)
+
+
+def fault_tree_blocks(
+    files: Sequence[Path], bare_unit: str | Mapping[str, str] | None = None
+) -> dict[str, Block | InputError]:
+    """Every tree of a model by its top gate, or why it cannot be evaluated."""
+    trees = read_open_psa_trees(files, time_unit="hours", bare_unit=bare_unit, keep_errors=True)
+    return {k: v if isinstance(v, InputError) else _block(v, {}) for k, v in trees.items()}
+
+
+def _block(tree: FaultTree, typed: Mapping[str, tuple[Value, ...]]) -> Block:
     groups = [
         Block(
             name,

@@ -6,9 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cofail.drawing.outline import Inner, Node
 from cofail.models.parts import Part, PartGroup
 from cofail.models.sharing import Contents, Solved, gather
 from cofail.systems.formula import Formula
+from cofail.systems.tree_outline import tree_outline
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +103,9 @@ class FaultTree(Solved):
     def events(self) -> dict[str, Part]:
         """The basic events by name. The ``block`` of each has its value."""
         return {x.name: x for gate in self.gates for x in gate.inputs if isinstance(x, Part)}
+
+    def _outline(self, inner: Inner) -> Node:
+        return tree_outline(self, inner)
 
     @cached_property
     def _contents(self) -> Contents:

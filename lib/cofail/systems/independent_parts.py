@@ -49,4 +49,4 @@ def _fault_tree(tree: FaultTree, inner: Inner) -> tuple[Any, str]:
     for gate in tree.gates:
         inputs = (inner(x) if isinstance(x, Part) else gates.get(x, x) for x in gate.inputs)
         gates[gate] = replace(gate, inputs=tuple(inputs))
-    return FaultTree(gates[tree.top], notes=tree.notes), ""
+    return replace(tree, top=gates[tree.top], groups={}), ""

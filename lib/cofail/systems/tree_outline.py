@@ -1,16 +1,14 @@
 """A fault tree as the gates and events of a diagram."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cofail.drawing.outline import Inner, Node
+from cofail.models.parts import Part
 from cofail.models.unavailable import OnDemand
 
-if TYPE_CHECKING:
-    from cofail.systems.fault_tree import FaultTree, Gate
 
-
-def tree_outline(tree: "FaultTree", inner: Inner) -> Node:
+def tree_outline(tree: Any, inner: Inner) -> Node:
     groups = {group.names: name for name, group in tree.groups.items()}
     nodes: dict[Any, Node] = {}
     for name, part in tree.events.items():
@@ -24,7 +22,7 @@ def tree_outline(tree: "FaultTree", inner: Inner) -> Node:
         parts = tuple(
             Node(next(houses, ""), note=str(x).lower(), kind="house")
             if isinstance(x, bool)
-            else nodes.get(x.name if hasattr(x, "block") else x, Node())
+            else nodes[x.name if isinstance(x, Part) else x]
             for x in gate.inputs
         )
         name = "" if gate.is_nested else gate.name
@@ -34,7 +32,7 @@ def tree_outline(tree: "FaultTree", inner: Inner) -> Node:
     return nodes[tree.top]
 
 
-def _rule(gate: "Gate") -> str:
+def _rule(gate: Any) -> str:
     if gate.kind not in ("atleast", "cardinality"):
         return gate.kind
     return f"{gate.least} to {gate.most}" if gate.negates else f"≥ {gate.least}"

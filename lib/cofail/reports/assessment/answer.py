@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,16 @@ def bullets(points: list[str]) -> str:
     return "\n".join(f"- {point}" for point in points)
 
 
+def not_evaluated(system: Any) -> list[str]:
+    """Of a fault tree that was read beside event trees."""
+    if not (names := getattr(system, "event_trees", ())):
+        return []
+    return [
+        f"The model also has the event tree{'s' * (len(names) > 1)} {plain(listed(names))}. "
+        "Its **sequences were not evaluated**, so no figure here is that of a sequence."
+    ]
+
+
 class Answer:
     def __init__(self, figures: Figures) -> None:
         self.figures, self.params, self.table = figures, figures.params, figures.table
@@ -41,7 +52,8 @@ class Answer:
             shown = self.depends.against_target
             paragraphs.append(bullets(self.depends.points(weighing, self._decisive, shown)))
             paragraphs.append(self._basis())
-        return "\n\n".join([*paragraphs, bullets([*self._kept_apart(), *self._points()])])
+        points = [*self._kept_apart(), *self._points(), *not_evaluated(self.figures.system)]
+        return "\n\n".join([*paragraphs, bullets(points)])
 
     def _kept_apart(self) -> list[str]:
         is_asked = self.params.repeated_names == "shared"
@@ -273,10 +285,10 @@ class Answer:
             return []
         parts = series(f"**{plain(k)}** ({percent(v)})" for k, v in gains.head(3).items() if v > 0)
         words = plain(self.figures.judged_words)
-        return [
-            f"To improve first, with the share of {words} that a perfect part would remove: "
-            f"{parts}."
-        ]
+        text = f"To improve first, with the share of {words} that a perfect part would remove: {parts}."
+        if certain := [name for name in gains.head(3).index if name in gains.attrs["certain"]]:
+            text += f" The model gives {plain(series(certain))} a probability of 1."
+        return [text]
 
     def _causes(self) -> list[str]:
         span = self.figures.causes_span

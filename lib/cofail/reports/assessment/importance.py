@@ -48,6 +48,11 @@ def show_gains(report: Report, gains: pd.Series | str, words: str) -> None:
             " In a common-cause group, “A” is that part failing alone, and “A+B” the event "
             "that fails both."
         )
+    if gains.index.str.endswith("(partial test)").any():
+        text += (
+            " Of a channel's undetected failures, “partial test” are those that such a test "
+            "finds, and “hidden” are the rest."
+        )
     if gains.sum() > 1.01 or "+" in text:
         report.say(text)
     _say_note(report, gains)

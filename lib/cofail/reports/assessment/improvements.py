@@ -36,7 +36,11 @@ def gains(
             ascending=False, kind="stable", key=lambda x: x.map("{:.7e}".format).map(float)
         )
     )
-    ranked.attrs["note"] = parts.note
+    events = parts.compiled.events
+    certain = [
+        events[row].name for row, is_down in parts.compiled.diagrams.fixed.items() if is_down
+    ]
+    ranked.attrs = {"note": parts.note, "certain": certain}
     return ranked
 
 

@@ -12,15 +12,22 @@ from cofail.reports.assessment.protection_figures import ProtectionFigures
 from cofail.systems.diagram import TooLargeError
 
 
+def figures_of(
+    params: Schema, apart: Any, changes: list[str], uncertainty: Uncertainty | None
+) -> Figures:
+    block = params.block
+    kind = ProtectionFigures if block.lifeless else Figures
+    figures = kind(params, block.lifetime, apart, changes, uncertainty)
+    if figures.judged not in figures.quantities:
+        raise InputError("this system has no failure frequency; use target_unavailability")
+    return figures
+
+
 def assess(
     params: Schema, apart: Any, changes: list[str], uncertainty: Uncertainty | None
 ) -> tuple[Figures, str]:
-    block = params.block
-    kinds = (ProtectionFigures, ProtectionAnswer) if block.lifeless else (Figures, Answer)
-    figures = kinds[0](params, block.lifetime, apart, changes, uncertainty)
     try:
-        if figures.judged not in figures.quantities:
-            raise InputError("this system has no failure frequency; use target_unavailability")
-        return figures, str(kinds[1](figures))
+        figures = figures_of(params, apart, changes, uncertainty)
+        return figures, str((ProtectionAnswer if params.block.lifeless else Answer)(figures))
     except TooLargeError as error:
         raise InputError(str(error)) from None

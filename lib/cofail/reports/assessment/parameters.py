@@ -12,9 +12,10 @@ from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
 from cofail.inputs.block import Block
 from cofail.inputs.edits import Edit, edited
-from cofail.inputs.fault_tree_block import fault_tree_block
+from cofail.inputs.fault_tree_block import fault_tree_block, fault_tree_blocks
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.naming import given_name
+from cofail.inputs.open_psa import SeveralTops
 from cofail.inputs.parameters import Duration, Parameters, PositiveRate, Share, Text, Word, as_list
 from cofail.inputs.ranges import analyse, try_if_extreme
 from cofail.inputs.repeated_names import repeats
@@ -61,7 +62,9 @@ class Schema(Parameters):
     bare_unit: Annotated[_Unit | dict[Text, _Unit] | None, BeforeValidator(structured)] = Field(
         None, description="Open-PSA: hours or years, for the times and rates that declare no unit"
     )
-    top: Text | None = Field(None, description="Open-PSA: the top gate, if several could be")
+    top: Text | None = Field(
+        None, description="Open-PSA: the top gate or tree; a table of all if null"
+    )
     shock_groups: Annotated[dict[Text, Any] | None, BeforeValidator(structured)] = Field(
         None, description="Open-PSA: groups to replace by name, each as an at_shock group"
     )
@@ -84,25 +87,52 @@ class Schema(Parameters):
         is_xml = isinstance(self.system, str) and self.system.casefold().endswith(".xml")
         return is_xml or isinstance(self.system, list)
 
-    def _fault_tree(self, bare_unit: Any) -> tuple[Block, dict[str, str]]:
-        def checksums() -> dict[str, str]:
-            return {
-                str(f): hashlib.sha256(read_bytes(f, MAX_DATA_BYTES)).hexdigest() for f in files
-            }
-
+    def _fault_tree(self, bare_unit: Any) -> tuple[Any, dict[str, str]]:
+        """A block, or a mapping of them for several top gates; and the files' checksums."""
         files = [Path(name) for name in as_list(self.system)]
         self.refuse_unused(
             "time_unit", "on Open-PSA files, whose results are in hours; see bare_unit"
         )
-        with unremarked():
-            before = checksums()
-            block = fault_tree_block(files, self.top, self.shock_groups, bare_unit)
-        if checksums() != before:
+        before, found = _checksums(files), self._read_trees(files, bare_unit)
+        blocks = found.values() if isinstance(found, dict) else [found]
+        read = next((x.lifetime.files for x in blocks if isinstance(x, Block)), ())
+        named = {file.resolve() for file in files}
+        if included := [file for file in read if file.resolve() not in named]:
+            # Only now are they known, and a checksum must be of the bytes that were read.
+            before, found = _checksums(files + included), self._read_trees(files, bare_unit)
+        if _checksums(files + included) != before:
             raise InputError("an Open-PSA file was saved again while it was being read")
-        return block, before
+        return found, before
+
+    def _read_trees(self, files: list[Path], bare_unit: Any) -> Any:
+        with unremarked():
+            try:
+                return fault_tree_block(files, self.top, self.shock_groups, bare_unit)
+            except SeveralTops as several:
+                self.refuse_unused("shock_groups", "on a table of several trees; give top")
+                blocks = fault_tree_blocks(files, bare_unit)
+                return {name: blocks[name] for name in several.tops if name in blocks}
+
+    @property
+    def trees(self) -> dict[str, Block | InputError]:
+        """Empty unless the files have several top gates, and `top` does not choose among them."""
+        found = self._description[0]
+        return found if self.is_fault_tree and isinstance(found, dict) else {}
+
+    def for_tree(self, name: str) -> Self:
+        """As if `top` named this one of the `trees`, which is not read again."""
+        if isinstance(block := self.trees[name], InputError):
+            raise block
+        values = {key: getattr(self, key) for key in type(self).model_fields}
+        one = self.model_construct(None, **values | {"top": name})
+        vars(one)["_description"] = block, self._description[1]
+        one._check_for_system()
+        return one
 
     @cached_property
     def block(self) -> Block:
+        if self.trees:
+            raise InputError(f"there are several top gates, {', '.join(self.trees)}; give top")
         return self._description[0] if self.is_fault_tree else self._built[1]
 
     @cached_property
@@ -131,10 +161,12 @@ class Schema(Parameters):
     @property
     def title(self) -> str:
         """The system's name, or else that of its file."""
-        block, files = self.block, list(self._description[1])
+        files = list(self._description[1])
+        if self.trees:
+            return f"{Path(files[0]).stem}: {len(self.trees):,} fault trees"
         if self.is_fault_tree:
-            return f"{Path(files[0]).stem}: {block.name}"
-        return given_name(block) or (Path(files[0]).stem if files else "the system")
+            return f"{Path(files[0]).stem}: {self.block.name}"
+        return given_name(self.block) or (Path(files[0]).stem if files else "the system")
 
     @property
     def rate_measure(self) -> str:
@@ -154,14 +186,15 @@ class Schema(Parameters):
         return 1 / self.target_mtbf if self.target_mtbf else self.target_rate
 
     def files(self) -> dict[str, str]:
-        data = {str(s.data.path): s.data.checksum for s in self.block.sources.values()}
+        sources = (source for block in self._blocks() for source in block.sources.values())
+        data = {str(source.data.path): source.data.checksum for source in sources}
         return self._description[1] | data
 
     def _blocks(self) -> list[Block]:
-        return [self.block]
+        return [] if self.trees else [self.block]
 
     def labels(self) -> Iterator[str]:
-        return texts([self.time_unit, *(block.name for _, block in self.block.walk())])
+        return texts([self.time_unit, *(x.name for top in self._blocks() for _, x in top.walk())])
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -171,6 +204,11 @@ class Schema(Parameters):
             self.refuse_unused("repeated_names", "on Open-PSA files, where a name is one event")
         else:
             self.refuse_unused("top shock_groups bare_unit", "without Open-PSA files")
+        if not self.trees:
+            self._check_for_system()
+        return self
+
+    def _check_for_system(self) -> None:
         if lifeless := self.block.lifeless:
             self.refuse_unused("interval", f"here, since {lifeless} has no lifetime")
         else:
@@ -193,4 +231,9 @@ class Schema(Parameters):
             why = f"here, since {lifeless} has no lifetime" if lifeless else "without target_rate"
             raise InputError(f"target_measure has no effect {why}")
         _ = self.mission_time  # refused now, and not in mid-notebook
-        return self
+
+
+def _checksums(files: list[Path]) -> dict[str, str]:
+    return {
+        str(file): hashlib.sha256(read_bytes(file, MAX_DATA_BYTES)).hexdigest() for file in files
+    }

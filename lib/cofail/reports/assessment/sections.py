@@ -22,7 +22,7 @@ from cofail.reports.assessment.protection_figures import ProtectionFigures
 
 _MOST_ROWS_OPEN, _MOST_CAUSES, _MOST_DIAGRAMS = 150, 12, 99
 _DOWN = {
-    "longest_interval": "longest interval for all tests that meets the target",
+    "longest_interval": "longest interval for all proof tests that meets the target",
 }
 
 
@@ -215,15 +215,11 @@ def _understood(block: Block, time_unit: str) -> str:
             for source in block.sources.values()
         )
         return f"{'; '.join(laws)}; in {time_unit}"
-    parts = [f"{block.k} of {block.n} must work"] * (
-        block.n > 1 and block.k > 0 and block.kind != "fault tree"
-    )
+    has_vote = (block.n > 1 and block.k > 0) or block.kind == "channels"
+    parts = [f"{block.k} of {block.n} must work"] * has_vote
+    told = ("n", "units", "needed", *["k"] * has_vote)
     parts += [block.note] * (block.k == 0 or block.note.startswith("members"))
-    for value in (
-        value
-        for value in block.values
-        if value.name not in ("n", "units", "needed", "k" * (block.n > 1) or "n")
-    ):
+    for value in (value for value in block.values if value.name not in told):
         is_number = isinstance(value.understood, float)
         amount = figure(value.understood, 6) if is_number else value.understood
         parts.append(f"{value.name} {amount}{units[value.measure]}".lstrip())
