@@ -69,7 +69,7 @@ def test_the_docs_state_the_ledgers_own_rules():
 
 
 def test_every_command_is_accepted(monkeypatch):
-    monkeypatch.setattr(cli, "_execute", lambda *arguments, **options: None)
+    monkeypatch.setattr("cofail.pipeline.commands._execute", lambda *arguments, **options: None)
     listed = [command for page in PAGES + SOURCES for command in commands(page)]
     assert len(listed) > 10
     assert [command for command in listed if cli.main(command)] == []

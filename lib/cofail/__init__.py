@@ -81,6 +81,8 @@ from cofail.systems.repaired import Repaired
 from cofail.systems.staggering import Staggering, staggering_gain
 from cofail.systems.tested import Tested
 
+__version__ = "0.2.0"
+
 __all__ = [
     "AccuracyWarning",
     "AgeReplacement",

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent
-ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+PACKAGE = Path(__file__).resolve().parent
+ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
 PUBLISHED = ROOT / "params" / "published"
 EXAMPLES = ROOT / "params" / "data"
+QUICK_OUT = Path("build", "quick")
 _REPORTS = ("field_data", "assessment")
 
 

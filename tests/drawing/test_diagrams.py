@@ -244,6 +244,6 @@ def test_two_runs_give_the_same_bytes():
 
 
 def test_a_reactor_tree_can_be_read_back(public_data):
-    tree = cf.read_open_psa(public_data / "fault_trees/pwr/FRI-MCR.xml", top="FT62")
+    tree = cf.read_open_psa(public_data / "fault_trees/pwr/LSSB-2.xml", top="FT85")
     words = {x.name: (x.kind.upper(), [y.name for y in x.inputs]) for x in tree.gates}
     assert gates_of(drawn(tree)) == words

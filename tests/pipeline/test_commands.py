@@ -15,7 +15,7 @@ import pytest
 from cofail import InputError, papers
 from cofail.inputs.parameters import read_parameter_file
 from cofail.paths import ROOT
-from cofail.pipeline import cli, progress, publishing
+from cofail.pipeline import commands, progress, publishing
 from cofail.pipeline.cli import main
 from cofail.pipeline.publishing import Publication, write
 from support.running import COFAIL, cofail, contents, outputs, prose, succeed
@@ -71,7 +71,7 @@ def checked(tmp_path, monkeypatch):
     """The parameters that a command would run with."""
     monkeypatch.chdir(tmp_path)
     runs = {}
-    monkeypatch.setattr(cli, "_execute", lambda given, *_, **__: runs.update(given))
+    monkeypatch.setattr(commands, "_execute", lambda given, *_, **__: runs.update(given))
 
     def check(name, *arguments):
         assert main(["run", name, *arguments, "--out", "x"]) == 0

@@ -111,7 +111,7 @@ class PlantBuilder(LifetimeBuilder):
             beta=fraction,
             mgl=_fractions,
             alpha=_fractions,
-            staggered=lambda value: checks.one_of("staggered", value, (False, True)),
+            staggered=lambda value: checks.one_of("staggered", _truth(value), (False, True)),
             first=self._first_tests,
             extra_tests=yes_or_no,
         )
@@ -220,6 +220,10 @@ def _mapping(name: str, own: Mapping[str, Any]) -> Mapping[Any, Any]:
     if not isinstance(given := own.get(name, {}), Mapping):
         raise InputError(f"{name} must be 'name: block' lines, got {given!r:.80}")
     return given
+
+
+def _truth(given: Any) -> Any:
+    return yes_or_no(given) if isinstance(given, str) else given
 
 
 def _fractions(given: Any) -> list[float]:

@@ -13,7 +13,7 @@ from cofail.inputs.files import locate
 from cofail.inputs.lifetime_blocks import by_state
 from cofail.inputs.plant_blocks import PlantBuilder
 from cofail.inputs.records import FilePath
-from cofail.inputs.text import InputError
+from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import load_yaml
 from cofail.models.lifetime import Lifetime
@@ -35,7 +35,27 @@ __all__ = [
 
 def read_system(path: FilePath, time_unit: str = "h") -> Block:
     """The system in a YAML file. Its bare numbers, and all results, are in ``time_unit``."""
-    return build_system(load_description(Path(path)), time_unit, source=str(path))
+    description = _within_parameters(load_description(Path(path)), path, time_unit)
+    return build_system(description, time_unit, source=str(path))
+
+
+def _within_parameters(values: Any, path: FilePath, time_unit: str) -> Any:
+    """The description in a parameter file, or any other as it is."""
+    given = (
+        {keyword(key): value for key, value in values.items()} if isinstance(values, dict) else {}
+    )
+    if "system" not in given:
+        return values
+    if not isinstance(given["system"], dict):
+        raise InputError(f"{path} is a parameter file; read the system that it names instead")
+    if keyword(own := given.get("time_unit", "h")) != keyword(time_unit):
+        raise InputError(f"{path} has its bare numbers in {own}; give time_unit={own!r}")
+    if keyword(given.get("repeated_names")) == "shared":
+        raise InputError(
+            f"{path} sets repeated_names, which only `cofail assess` applies; define what is "
+            "shared under parts"
+        )
+    return given["system"]
 
 
 def load_description(path: Path, folder: Path | None = None) -> Any:

@@ -36,9 +36,9 @@ def plain_data(value: Any) -> Any:
 def yes_or_no(given: Any) -> bool | None:
     if isinstance(given, bool | None):
         return given
-    if (word := keyword(given)) not in ("true", "yes", "false", "no"):
+    if (word := keyword(given)) not in ("true", "yes", "on", "false", "no", "off"):
         raise InputError(f"must be true or false, got {given!r:.80}")
-    return word in ("true", "yes")
+    return word in ("true", "yes", "on")
 
 
 def _plain_scalar(value: Any) -> Any:

@@ -46,6 +46,8 @@ def parse_yaml(text: str, source: str, key: str = "") -> Any:
     text = re.sub(
         r"(?m)(?<=[:-])\t+|(?<![ \t])[ \t]+$", lambda gap: " " * (gap[0][0] == "\t"), text
     )
+    # The older version takes 010 for 8, and other programs declare it without meaning that.
+    text = re.sub(r"\A((?:[ \t]*(?:#.*|%TAG.*)?\n)*%YAML[ \t]+)1\.[01]\b", r"\g<1>1.2", text)
     reader = YAML(typ="safe", pure=True)
     reader.Parser = _MeasuringParser
     try:

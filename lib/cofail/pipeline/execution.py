@@ -17,7 +17,12 @@ from cofail import paths
 from cofail.inputs.text import InputError
 from cofail.pipeline.kernels import Kernels
 from cofail.pipeline.progress import Progress, tell
-from cofail.reporting.protocol import HOME_VARIABLE, OUTPUT_VARIABLE, PROGRESS_MARK
+from cofail.reporting.protocol import (
+    COMMITTED_VARIABLE,
+    HOME_VARIABLE,
+    OUTPUT_VARIABLE,
+    PROGRESS_MARK,
+)
 from cofail.studies.progress import PROGRESS_VARIABLE
 
 # Python prints a warning between the local path that raised it and a line of that file.
@@ -41,39 +46,44 @@ class Job:
     folder: Path
     has_study: bool = False
     home: Path | None = None
+    is_committed: bool = False
 
 
 def execute_all(
-    jobs: Sequence[Job], meanwhile: Callable[[], object] = object
+    jobs: Sequence[Job], meanwhile: Callable[[], object] = object, kernels: Kernels | None = None
 ) -> dict[str, NotebookNode]:
     """The executed notebooks. On any failure or interrupt, every kernel is stopped first."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     cores, studies = joblib.cpu_count(), sum(job.has_study for job in jobs)
     # The studies share whatever cores the other notebooks leave.
-    kernels = Kernels(max((cores - len(jobs) + studies) // max(studies, 1), 1))
+    spare, kernels = max((cores - len(jobs) + studies) // max(studies, 1), 1), kernels or Kernels()
     with closing(kernels), ThreadPoolExecutor(min(cores, len(jobs))) as pool:
         try:
             longest_first = sorted(jobs, key=lambda job: (not job.has_study, job.name))
-            futures = {pool.submit(_execute, job, kernels): job.name for job in longest_first}
+            futures = {
+                pool.submit(_execute, job, kernels, spare): job.name for job in longest_first
+            }
             meanwhile()
             return {futures[future]: future.result() for future in as_completed(futures)}
         finally:
             kernels.stop_all()
 
 
-def _execute(job: Job, kernels: Kernels) -> NotebookNode:
+def _execute(job: Job, kernels: Kernels, cores: int) -> NotebookNode:
     started = time.monotonic()
     with Progress.shown(job.name) as progress:
         variables = {
             OUTPUT_VARIABLE: str(job.folder),
             HOME_VARIABLE: str(job.home or job.folder),
             PROGRESS_VARIABLE: str(progress.file),
+            COMMITTED_VARIABLE: "1" * job.is_committed,
+            "LOKY_MAX_CPU_COUNT": str(cores),
         }
-        # A user's copy of a notebook may leave anything behind in its kernel.
-        manager = kernels.ready(variables, may_reuse=job.source == paths.notebook_source(job.name))
-        import jupytext  # Both are slow to import, which the kernel's start now hides.
+        import jupytext  # Both are slow to import, which the start of an early kernel hides.
         import papermill
 
+        # A user's copy of a notebook may leave anything behind in its kernel.
+        manager = kernels.ready(variables, may_reuse=job.source == paths.notebook_source(job.name))
         notebook = jupytext.read(job.source)
         try:
             tell(f"{job.name}: running")

@@ -39,15 +39,21 @@ get_ipython().reset(new_session=True)
 
 
 class Kernels:
-    def __init__(self, cores: int) -> None:
-        threads = dict.fromkeys(_THREAD_VARIABLES, "1")
-        self._environment = {**os.environ, **threads, "LOKY_MAX_CPU_COUNT": str(cores)}
+    def __init__(self) -> None:
+        self._environment = {**os.environ, **dict.fromkeys(_THREAD_VARIABLES, "1")}
+        self._unused: list[KernelManager] = []
         self._lock, self._running, self._is_stopped = threading.Lock(), set[psutil.Process](), False
         self._own, self._cleanup = threading.local(), ExitStack()
 
+    def start_early(self, count: int) -> None:
+        self._unused += [self._started({}) for _ in range(min(count, os.cpu_count() or 1))]
+
     def ready(self, variables: Mapping[str, str], may_reuse: bool) -> KernelManager:
         """A kernel with no names defined, and with these environment variables."""
-        if may_reuse and (manager := getattr(self._own, "manager", None)):
+        manager = getattr(self._own, "manager", None) if may_reuse else None
+        with self._lock:
+            manager = manager or (self._unused.pop() if self._unused else None)
+        if manager and manager.is_alive():
             client = BlockingKernelClient()
             client.load_connection_info(manager.get_connection_info())
             client.start_channels(iopub=False, stdin=False, hb=False, control=False)
@@ -55,6 +61,7 @@ class Kernels:
                 code = _AFRESH.format(variables=dict(variables), house_style=_HOUSE_STYLE)
                 reply = client.execute(code, silent=True, reply=True, timeout=30)
                 if reply["content"]["status"] == "ok":
+                    self._own.manager = manager
                     return manager
             except TimeoutError:
                 pass  # A new kernel will do.

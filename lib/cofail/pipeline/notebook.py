@@ -85,4 +85,6 @@ def close(params: Parameters, report: Report) -> None:
     )
     for file in record.get("files", []):
         data += f" {plain(file['name'])} has SHA-256 `{file['sha256']}`."
+    if checksum := record.get("source_sha256"):
+        data += f" The source of cofail has SHA-256 `{checksum}`."
     report.say(f"Computed with {versions}.{data}")

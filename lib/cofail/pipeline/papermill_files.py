@@ -5,6 +5,7 @@ that holds what papermill injected. We take its folder from it, and never a valu
 """
 
 import ast
+import sys
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -58,14 +59,26 @@ def paths_from_files(injected: Mapping[str, ast.expr], values: Mapping[str, Any]
     return resolved
 
 
+def _starter() -> tuple[psutil.Process, list[str]] | None:
+    """The process that asked for this kernel, and its command.
+
+    Launchers may stand between the two, as in a Windows venv. Each is given the connection file.
+    """
+    own = [Path(word).name for word in sys.argv[1:] if word.endswith(".json")]
+    with suppress(psutil.Error):
+        for process in psutil.Process().parents():
+            words = process.cmdline()
+            if not any(name in word for name in own for word in words):
+                return process, words
+    return None
+
+
 def _papermill_command() -> _Command | None:
-    try:
-        parent = psutil.Process().parent()
-        words = parent.cmdline() if parent else []
-    except psutil.Error:
+    if (starter := _starter()) is None:
         return None
-    position = next((i for i, word in enumerate(words[:3]) if Path(word).stem == "papermill"), None)
-    if parent is None or position is None:
+    parent, words = starter
+    named = (i for i, word in enumerate(words) if Path(word).stem == "papermill")
+    if (position := next((i for i in named if i < 3 or words[i - 1] == "-m"), None)) is None:
         return None
     from papermill.cli import papermill  # slow to import
 

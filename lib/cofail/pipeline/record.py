@@ -1,31 +1,49 @@
 """The record of a run: a parameter file that repeats it."""
 
+import hashlib
 import io
 import os
 import sys
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
 
+from cofail import __version__, paths
 from cofail.inputs.parameters import FORMAT, DataParameters, Parameters
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
-from cofail.reporting.protocol import HOME_VARIABLE, OUTPUT_VARIABLE
+from cofail.reporting.protocol import COMMITTED_VARIABLE, HOME_VARIABLE, OUTPUT_VARIABLE
 
-_PACKAGES = ("cofail", "numpy", "scipy", "pandas", "matplotlib")
+_PACKAGES = ("numpy", "scipy", "pandas", "matplotlib")
+_SOURCE = (".py", ".html", ".jinja2", ".css", ".mplstyle")
 # Where a study ran changes no result, and a record should work away from that cluster.
 _PLACE = {"workers", "scheduler"}
+
+
+@cache
+def source_hash() -> str:
+    """Of the package's own files. It is the same for a checkout and a wheel, on any system."""
+    digest = hashlib.sha256()
+    files = {file.relative_to(paths.PACKAGE).as_posix(): file for file in paths.PACKAGE.rglob("*")}
+    for name, file in sorted(files.items()):
+        if file.suffix in _SOURCE and not name.startswith("bundled/") and "/." not in f"/{name}":
+            content = file.read_bytes().replace(b"\r\n", b"\n")
+            digest.update(f"{name}\0{len(content)}\0".encode() + content)
+    return digest.hexdigest()
 
 
 def run_record(name: str, params: Parameters) -> dict[str, Any]:
     python = f"{sys.version_info.major}.{sys.version_info.minor}"
     record: dict[str, Any] = {
         "notebook": name,
-        "versions": {"Python": python} | {p: version(p) for p in _PACKAGES},
+        "versions": {"Python": python, "cofail": __version__} | {p: version(p) for p in _PACKAGES},
     }
+    if not os.environ.get(COMMITTED_VARIABLE):  # There the commit says which code it was.
+        record["source_sha256"] = source_hash()
     if isinstance(params, DataParameters) and params.data:
         record |= {"data_name": Path(params.data).name, "data_sha256": params.checksum}
     if files := params.files():

@@ -170,7 +170,9 @@ class Page:
             elif token.type == "heading_open" and token.tag in ("h2", "h3"):
                 token.attrSet("id", anchor := inline.content.replace(" ", "-"))
                 self.headings += [(anchor, inline.content)] * (token.tag == "h2")
-        rendered = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})
-        return rendered.replace("<table>", '<div class="scroll" tabindex="0"><table>').replace(
-            "</table>", "</table></div>"
-        )
+        return with_scrolling_tables(_MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}))
+
+
+def with_scrolling_tables(page: str) -> str:
+    opened = page.replace("<table>", '<div class="scroll" tabindex="0"><table>')
+    return opened.replace("</table>", "</table></div>")

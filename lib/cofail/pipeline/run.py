@@ -16,11 +16,20 @@ from cofail.inputs.text import InputError
 from cofail.pipeline.catalogue import NOTEBOOKS
 from cofail.pipeline.cells import Cell
 from cofail.pipeline.execution import Job, execute_all, tell
+from cofail.pipeline.kernels import Kernels
 from cofail.pipeline.publishing import Publication, write
 from cofail.reporting.ledger import COLUMNS
 
 
-def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = paths.ROOT) -> None:
+def run_notebooks(
+    runs: Mapping[str, Parameters],
+    out: Path,
+    source: Path = paths.ROOT,
+    *,
+    kernels: Kernels | None = None,
+    with_manual: bool = False,
+    is_committed: bool = False,
+) -> None:
     """Earlier outputs of other notebooks in ``out`` are kept, and stay on its site."""
     files = {name: paths.notebook_source(name, source) for name in runs}
     overrides = {name: _overrides(name, files[name], params) for name, params in runs.items()}
@@ -31,8 +40,16 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
         for name, params in runs.items():
             (folder := new / "figures" / name).mkdir(parents=True)
             has_study, home = isinstance(params, StudyParameters), out / "figures" / name
-            jobs.append(Job(name, files[name], overrides[name], folder, has_study, home))
-        for name, notebook in execute_all(jobs, meanwhile=_site).items():
+            jobs.append(
+                Job(name, files[name], overrides[name], folder, has_study, home, is_committed)
+            )
+
+        def meanwhile() -> None:
+            _site()
+            if with_manual:
+                importlib.import_module("cofail.pipeline.manual").build_manual(new / "site")
+
+        for name, notebook in execute_all(jobs, meanwhile, kernels).items():
             _shorten_paths(notebook, files[name], source)
             write(new / _notebook_file(name), f"{nbformat.writes(notebook)}\n".encode())
 
@@ -46,13 +63,16 @@ def run_notebooks(runs: Mapping[str, Parameters], out: Path, source: Path = path
             if name in runs or name in others
         }
         _join_ledgers(homes, new)
-        _site().build_site(homes, new)
+        manual = f"site/{_site().MANUAL}/"
+        has_manual = with_manual or f"{manual}index.html" in earlier
+        _site().build_site(homes, new, has_manual)
         owned = tuple(
             prefix
             for name in NOTEBOOKS
             if name not in runs
             for prefix in (f"figures/{name}/", f"{paths.notebook_stem(name)}.")
         )
+        owned += (manual,) * (not with_manual)
         publication.commit(kept={file for file in earlier if file.startswith(owned)})
     tell(f"Open {out / 'site' / 'index.html'}")
 

@@ -20,6 +20,7 @@ from cofail.reporting.formats import table_html
 from cofail.reports import REPORTS
 from cofail.reports.theory import LINK
 
+MANUAL = "manual"
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("cofail.pipeline"),
     autoescape=True,
@@ -28,22 +29,25 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def build_site(homes: Mapping[str, Path], out: Path) -> None:
+def rendered(template: str, home: str = "", **context: Any) -> str:
+    """``home`` leads from the page's folder to the site's."""
+    shared = {
+        "home": home,
+        "ranks": findings.RANKS,
+        "math_font": embedded_font(context.get("body", "")),
+        "code_style": HtmlFormatter().get_style_defs(".highlight"),
+    }
+    return _TEMPLATES.get_template(template).render(shared | context)
+
+
+def build_site(homes: Mapping[str, Path], out: Path, has_manual: bool = False) -> None:
     """``homes`` maps each notebook to the folder that has its ``notebooks/`` and ``figures/``."""
     ledger_file = out / "figures" / "ledger.csv"
     has_ledger = ledger_file.is_file()
 
     def page(name: str, template: str, **context: Any) -> None:
-        shared = {
-            "has_ledger": has_ledger,
-            "ranks": findings.RANKS,
-            "math_font": embedded_font(context.get("body", "")),
-            "code_style": HtmlFormatter().get_style_defs(".highlight"),
-        }
-        write(
-            out / "site" / f"{name}.html",
-            _TEMPLATES.get_template(template).render(shared | context).encode(),
-        )
+        text = rendered(template, has_ledger=has_ledger, has_manual=has_manual, **context)
+        write(out / "site" / f"{name}.html", text.encode())
 
     entries, reports, linked = [], [], set()
     for name, home in homes.items():

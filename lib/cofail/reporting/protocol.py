@@ -6,3 +6,5 @@ OUTPUT_VARIABLE = "COFAIL_OUTPUT"
 HOME_VARIABLE = "COFAIL_HOME"
 # Starts a line of progress, which the pipeline shows and keeps out of the saved notebook.
 PROGRESS_MARK = "\rprogress: "
+# Set for the results that the repository holds, which must not change with the code alone.
+COMMITTED_VARIABLE = "COFAIL_COMMITTED"

@@ -285,7 +285,8 @@ class Answer:
             return []
         parts = series(f"**{plain(k)}** ({percent(v)})" for k, v in gains.head(3).items() if v > 0)
         words = plain(self.figures.judged_words)
-        text = f"To improve first, with the share of {words} that a perfect part would remove: {parts}."
+        text = f"To improve first, with the share of {words} that a perfect part would remove: "
+        text += f"{parts}."
         if certain := [name for name in gains.head(3).index if name in gains.attrs["certain"]]:
             text += f" The model gives {plain(series(certain))} a probability of 1."
         return [text]

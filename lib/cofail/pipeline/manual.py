@@ -1,0 +1,81 @@
+"""The manual's pages, and the reference that pdoc makes from the docstrings, for the site."""
+
+import html
+import itertools
+import re
+from pathlib import Path
+
+import pdoc.doc
+import pdoc.render
+from markdown_it import MarkdownIt
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import get_lexer_by_name
+
+import cofail
+from cofail import paths
+from cofail.pipeline.publishing import write
+from cofail.pipeline.rendering import download, with_scrolling_tables
+from cofail.pipeline.site import MANUAL, rendered
+
+_DOCS = paths.ROOT / "docs"
+_LINK = re.compile(r'<a href="([^"#]*)(#[^"]*)?">(.*?)</a>', re.S)
+
+
+def build_manual(site: Path) -> None:
+    for file in [*sorted(_DOCS.glob("*.md")), paths.ROOT / "CHANGELOG.md"]:
+        write(site / MANUAL / _page_name(file), _page(file).encode())
+    write(site / MANUAL / "reference.html", reference().encode())
+
+
+def reference() -> str:
+    pdoc.render.configure(
+        docformat="numpy",
+        search=False,
+        show_source=False,
+        footer_text=f"cofail {cofail.__version__}",
+        template_directory=Path(__file__).with_name("templates") / "reference",
+    )
+    module = pdoc.doc.Module(cofail)
+    return pdoc.render.html_module(module, {module.modulename: module})
+
+
+def _page_name(file: Path) -> str:
+    return "index.html" if file.name == "README.md" else f"{file.stem.lower()}.html"
+
+
+def _page(file: Path) -> str:
+    markdown = MarkdownIt("commonmark", {"html": False, "highlight": _code}).enable("table")
+    tokens, title, headings = markdown.parse(file.read_text(encoding="utf-8")), "", []
+    for token, inline in itertools.pairwise(tokens):
+        if token.type == "heading_open":
+            # As where the files are hosted, so that one link serves in both places.
+            words = inline.content.replace("`", "")
+            token.attrSet("id", anchor := re.sub(r"[^\w -]", "", words.lower()).replace(" ", "-"))
+            title = title or words
+            headings += [(anchor, words)] * (token.tag == "h2")
+    body = with_scrolling_tables(markdown.renderer.render(tokens, markdown.options, {}))
+    body = _LINK.sub(lambda link: _linked(file, *link.groups("")), body)
+    page = {"body": body, "title": title, "headings": headings, "record": ""}
+    return rendered("notebook.html", **page, home="../", has_ledger=True, has_manual=True)
+
+
+def _code(code: str, language: str, _: str) -> str:
+    if not language:
+        return ""
+    marked = highlight(code, get_lexer_by_name(language), HtmlFormatter(nowrap=True))
+    return f'<pre class="highlight" tabindex="0">{marked}</pre>'
+
+
+def _linked(page: Path, address: str, anchor: str, text: str) -> str:
+    """To the site's own page for a file, or else with the file inside it."""
+    target = (page.parent / html.unescape(address)).resolve()
+    if target.suffix == ".md" and target.is_file():
+        address = _page_name(target)
+    elif target.suffix == ".ipynb":
+        address = f"../{target.stem}.html"
+    elif target.suffix in (".csv", ".yaml") and target.is_file():
+        return download(target, text)
+    elif address:
+        return text
+    return f'<a href="{address}{anchor}">{text}</a>'
