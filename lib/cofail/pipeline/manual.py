@@ -16,7 +16,7 @@ import cofail
 from cofail import paths
 from cofail.pipeline.publishing import write
 from cofail.pipeline.rendering import download, with_scrolling_tables
-from cofail.pipeline.site import MANUAL, rendered
+from cofail.pipeline.site import MANUAL, from_template
 
 _DOCS = paths.ROOT / "docs"
 _LINK = re.compile(r'<a href="([^"#]*)(#[^"]*)?">(.*?)</a>', re.S)
@@ -57,7 +57,7 @@ def _page(file: Path) -> str:
     body = with_scrolling_tables(markdown.renderer.render(tokens, markdown.options, {}))
     body = _LINK.sub(lambda link: _linked(file, *link.groups("")), body)
     page = {"body": body, "title": title, "headings": headings, "record": ""}
-    return rendered("notebook.html", **page, home="../", has_ledger=True, has_manual=True)
+    return from_template("notebook.html", **page, home="../", has_ledger=True, has_manual=True)
 
 
 def _code(code: str, language: str, _: str) -> str:

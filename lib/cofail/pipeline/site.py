@@ -29,7 +29,7 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def rendered(template: str, home: str = "", **context: Any) -> str:
+def from_template(template: str, home: str = "", **context: Any) -> str:
     """``home`` leads from the page's folder to the site's."""
     shared = {
         "home": home,
@@ -46,7 +46,7 @@ def build_site(homes: Mapping[str, Path], out: Path, has_manual: bool = False) -
     has_ledger = ledger_file.is_file()
 
     def page(name: str, template: str, **context: Any) -> None:
-        text = rendered(template, has_ledger=has_ledger, has_manual=has_manual, **context)
+        text = from_template(template, has_ledger=has_ledger, has_manual=has_manual, **context)
         write(out / "site" / f"{name}.html", text.encode())
 
     entries, reports, linked = [], [], set()
