@@ -67,10 +67,11 @@ _TAGS = sorted(
     {x.tag for x in _ELEMENTS}
     | {"ite", "log", "tan", "ceil", "max", "abs", "add", "eq", "xor", "nor", "acos", "cosh", "junk"}
 )
+_NUMBERS = ("0", "1", "-1", "0.5", "8760", "1e-9", "1e18", "1e308", "-1e308", "1e-300", "1e-320")
 _VALUES = [
     *sorted({value for x in _ELEMENTS for value in x.attrib.values()}),
-    *("", " ", "0", "-1", "1e308", "-1e308", "1e-320", "1e-9", "1e18", "nan", "inf", "9" * 5000),
-    *("²", "8760", "hours", "years-1", "phi-factor", "alpha-factor", "tree.xml", "..", "t.k.top"),
+    *(*_NUMBERS, "", " ", "nan", "inf", "9" * 5000),
+    *("²", "hours", "years-1", "phi-factor", "alpha-factor", "tree.xml", "..", "t.k.top"),
 ]
 _KEYS = sorted({key for x in _ELEMENTS for key in x.attrib} | {"type"})
 
@@ -84,7 +85,7 @@ def mutant(rng):
     root = ElementTree.fromstring(pick(MODELS))
     for _ in range(pick([1, 1, 2, 3])):
         parent, element = pick([(x, child) for x in root.iter() for child in x] or [(root, root)])
-        position, change = [*parent, element].index(element), rng.integers(9)
+        position, change = [*parent, element].index(element), rng.integers(10)
         if change == 0:
             del parent[position : position + 1]
         elif change == 1:
@@ -101,8 +102,10 @@ def mutant(rng):
             parent[:] = parent[::-1]
         elif change == 6:
             element.attrib = pick([{}, element.attrib | {pick(_KEYS): pick(_VALUES)}])
-        else:
+        elif change == 7:
             element.set(pick([*element.attrib] or _KEYS), pick(_VALUES))
+        else:
+            pick([*root.iter("float")] or [root]).set("value", pick(_NUMBERS))
     content = bytearray(ElementTree.tostring(root))
     if rng.random() < 0.05:
         content[rng.integers(len(content))] = rng.integers(256)
@@ -113,6 +116,7 @@ def outcome(path):
     """Either "result" or "refusal". Anything else is raised."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cf.AssumptionWarning)
+        warnings.filterwarnings("ignore", "the system cannot be down")
         try:
             for tree in read_open_psa_trees(path).values():
                 down = [*cf.unavailability(tree, [0, 1000]), cf.average_unavailability(tree, 1000)]

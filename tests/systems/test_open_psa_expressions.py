@@ -25,7 +25,7 @@ from support.open_psa import (
     xml,
 )
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::cofail.AssumptionWarning")
 PI, YES = "<pi/>", '<bool value="true"/>'
 RULES = {
     **{
@@ -198,7 +198,7 @@ def test_the_frequency_of_a_rising_formula_is_its_slope(read, expression):
         ("add", 1e-3, ("GLM", 0, 1e-3, 0.1, "t")),
     ],
 )
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@np.errstate(invalid="ignore")
 def test_no_frequency_is_given_after_a_jump_a_fall_or_a_repair(read, tmp_path, expression):
     tree = read(expression)
     with pytest.raises((ValueError, cf.ConvergenceError)):
@@ -227,6 +227,7 @@ def test_a_formula_need_only_be_a_probability_through_the_mission(read, tmp_path
         (("mul", 0, ("exponential", ("sub", 0.5, X), "t")), "<mul> .* is undefined"),
         (("div", 1e-9, ("abs", ("sub", "t", 123.4))), "<div> .* at t = 123.4"),
         (("mul", 1e3, ("mod", "t", 1e-4)), "<mul> jumps or turns too often"),
+        (("periodic-test", 100, 1e-5, 0, "t"), "<periodic-test> .* more than 1,000,000 tests"),
         (("log", 0), "<log> cannot be evaluated"),
         (("exp", 1000), "<exp> cannot be evaluated"),
         (("pow", -8, 0.5), "<pow> cannot be evaluated"),

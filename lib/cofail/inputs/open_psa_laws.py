@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from cofail.inputs.open_psa_terms import Term, apply
+from cofail.inputs.xml_elements import Element
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
+from cofail.numerics.arrays import Array
 from cofail.numerics.piecewise import SAME_TIME
 from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Tested
+
+_LEAST_SHAPE = 0.02
 
 
 class Law(NamedTuple):
@@ -21,6 +25,27 @@ class Law(NamedTuple):
     block: Callable[..., Any]
     formula: Callable[..., Term]
     powers: tuple[int, ...]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class _OftenTested(Tested):
+    """A mission may hold more of its tests than can be followed. It then says where it is from."""
+
+    element: Element = field(compare=False)
+
+    def _renewals(self, horizon: float) -> Array:
+        try:
+            return super()._renewals(horizon)
+        except ValueError as error:
+            raise self.element.error(f"cannot be evaluated: {error}") from None
+
+
+def located(block: Any, element: Element, hour: float) -> Any:
+    if not (isinstance(block, Tested) and block.interval < hour):
+        return block
+    return _OftenTested(
+        block.unit, interval=block.interval, first=block.first, repair=block.repair, element=element
+    )
 
 
 def exponential(rate: float) -> Any:
@@ -133,6 +158,9 @@ def block_of(law: Law, numbers: list[float], pace: float, start: float) -> Any:
         numbers, start = [*numbers[:2], 0.0], start - numbers[2]
     plain = law.block(*numbers)  # It checks the numbers, as they were written.
     if pace <= 0 or start > 0:
+        return None
+    # The quantiles of so flat a Weibull are beyond the range of a double.
+    if isinstance(plain, Weibull) and plain.shape < _LEAST_SHAPE:
         return None
     paced = [x / pace**power for x, power in zip(numbers, law.powers, strict=True)]
     if not start:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from cofail.inputs.open_psa_formula import Expression
 from cofail.inputs.open_psa_grammar import SEQUENCE_TESTS, truth, unsupported
 from cofail.inputs.open_psa_histograms import read_histogram
-from cofail.inputs.open_psa_laws import LAWS, Law, block_of, exponential, weibull
+from cofail.inputs.open_psa_laws import LAWS, Law, block_of, exponential, located, weibull
 from cofail.inputs.open_psa_names import Definition, Names
 from cofail.inputs.open_psa_notes import Remarks
 from cofail.inputs.open_psa_operations import OPERATIONS, PLAIN, holds
@@ -222,7 +222,9 @@ class Values:
         if element.tag == "periodic-test" and numbers[0] * numbers[-2] > 3:
             units.doubt_rate(written[0], arguments[0])
         block = block_of(law, numbers, *(line or (0.0, 0.0)))
-        return formula() if block is None else _Known(block, formula)
+        if block is None:
+            return formula()
+        return _Known(located(block, element, 1 / HOURS[units.result]), formula)
 
 
 def _check_count(element: Element) -> None:
