@@ -52,7 +52,11 @@ def leaves(system: CompiledSystem) -> Iterator[Event]:
         elif (inner := subsystem_of(event.block)) is None:
             yield event
         else:
-            yield from (leaf._replace(name=event.name) for leaf in leaves(inner))
+            yield from (_inside(event, leaf) for leaf in leaves(inner))
+
+
+def _inside(subsystem: Event, leaf: Event) -> Event:
+    return leaf._replace(name=subsystem.name, within=subsystem.name)
 
 
 def with_blocks(system: CompiledSystem, blocks: list[Any]) -> CompiledSystem:
@@ -60,6 +64,9 @@ def with_blocks(system: CompiledSystem, blocks: list[Any]) -> CompiledSystem:
     variant = copy.copy(system)
     pairs = zip(system.events, blocks, strict=True)
     variant.events = [event._replace(block=block) for event, block in pairs]
+    variant.diagrams = system.diagrams.for_events(variant.events)
+    if variant.diagrams is not system.diagrams:
+        vars(variant).pop("_sets_and_note", None)
     variant.blocks = list({id(block): block for block in blocks}.values())
     rows = {id(block): row for row, block in enumerate(variant.blocks)}
     variant.rows = np.array([rows[id(block)] for block in blocks], dtype=int)
@@ -74,15 +81,21 @@ def changed(system: CompiledSystem, change: Callable[[Event], Any]) -> CompiledS
             return replace(event.block, unit=change(event._replace(block=event.block.unit)))
         if (inner := subsystem_of(event.block)) is None:
             return change(event)
-        return Subsystem(changed(inner, lambda leaf: change(leaf._replace(name=event.name))))
+        return Subsystem(changed(inner, lambda leaf: change(_inside(event, leaf))))
 
     return with_blocks(system, list(map(block_of, system.events)))
 
 
 def part_names(event: Event) -> tuple[str, ...]:
-    """The parts that an event fails, or whose tests it follows."""
+    """The parts that an event fails, or whose tests it follows.
+
+    Where a part has several kinds of test, each name says which.
+    """
+    kind = f" ({event.mode})" * (event.mode not in ("", "hidden"))
+    if event.within:
+        return (event.within + kind,)
     if event.group is not None and getattr(event.block, "_is_common", False):
-        return event.group.names
+        return tuple(name + kind for name in event.group.names)
     if event.group is not None and event.members:
-        return tuple(event.group.names[i] for i in event.members)
+        return tuple(event.group.names[i] + kind for i in event.members)
     return (event.name or "",)

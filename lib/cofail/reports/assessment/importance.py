@@ -1,24 +1,17 @@
 """What to improve first: the importance of each part, and the minimal cut sets."""
 
-from collections import Counter
 from collections.abc import Callable
-from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cofail.inputs.block import Block
-from cofail.models.parts import Part
-from cofail.models.sharing import contents
-from cofail.models.structures import KOutOfN
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import COLOURS, PAGE_WIDTH, Picture, styled, wrap
 from cofail.systems.diagram import TooLargeError
-from cofail.systems.network import Network
 
-_MOST_SHOWN, _MOST_COPIES = 12, 30
+_MOST_SHOWN = 12
 _WORDS = {
     "birnbaum": "Birnbaum",
     "fussell_vesely": "Fussell-Vesely",
@@ -28,36 +21,9 @@ _WORDS = {
 _DEFINITIONS = (
     "With Q the chance that the system is down, and Q₁ and Q₀ the same with a part held down or "
     "up: Birnbaum is Q₁ − Q₀, criticality (Q − Q₀)/Q, risk achievement Q₁/Q and risk reduction "
-    "Q/Q₀. Fussell-Vesely is the chance that the part is down if the system is."
+    "Q/Q₀. Fussell-Vesely is here the chance that the part is down if the system is. Programs that "
+    "take it from cut sets give about our criticality."
 )
-
-
-def labelled(top: Block) -> Any:
-    """The system with each block that has no part's name under its own, numbered if repeated."""
-    taken = Counter(contents(top.lifetime).names.keys())
-
-    def named(block: Block) -> Any:
-        system = block.lifetime
-        if block.kind == "network":
-            links = zip(system.links, block.parts, strict=True)
-            return Network(
-                [(*link[:2], named(part.parts[0])) for link, part in links],
-                system.source,
-                system.sink,
-            )
-        copies = block.n // max(len(block.parts), 1)
-        if block.kind in ("series", "parallel", "k_out_of_n") and copies <= _MOST_COPIES:
-            return KOutOfN(k=block.k, units=[named(part) for part in block.parts * copies])
-        if contents(system).names:
-            return system
-        name = block.name
-        while taken[name]:
-            taken[block.name] += 1
-            name = f"{block.name} ({taken[block.name]})"
-        taken[name] += 1
-        return Part(name, system)
-
-    return named(top)
 
 
 def show_gains(report: Report, gains: pd.Series | str, words: str) -> None:
@@ -84,6 +50,12 @@ def show_gains(report: Report, gains: pd.Series | str, words: str) -> None:
         )
     if gains.sum() > 1.01 or "+" in text:
         report.say(text)
+    _say_note(report, gains)
+
+
+def _say_note(report: Report, table: pd.DataFrame | pd.Series) -> None:
+    if note := table.attrs.get("note"):
+        report.say(plain(note))
 
 
 def show_cut_sets(report: Report, find: Callable[[], pd.DataFrame], what: str) -> None:
@@ -101,6 +73,7 @@ def show_cut_sets(report: Report, find: Callable[[], pd.DataFrame], what: str) -
             " So many are nearly alike that the search stopped, and a higher one may be missing."
         )
     report.table("cut-sets", sets, caption, digits=3, layout=sets.head(_MOST_SHOWN))
+    _say_note(report, sets)
 
 
 def show_importance(report: Report, table: pd.DataFrame | str, when: str) -> None:
@@ -113,6 +86,7 @@ def show_importance(report: Report, table: pd.DataFrame | str, when: str) -> Non
     caption = f"The usual measures of importance, {when}.{_more(rows)}"
     shown["note"] = [""] * (len(shown) - 1) + [_DEFINITIONS]
     report.table("importance", rows, caption, layout=with_headings(shown, _WORDS), folded=True)
+    _say_note(report, table)
 
 
 def _more(table: pd.DataFrame) -> str:
