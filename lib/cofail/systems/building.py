@@ -1,9 +1,10 @@
 """From a formula to a decision diagram, within a budget of nodes."""
 
+import itertools
 import operator
 import tempfile
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,112 +12,90 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
+from cofail.systems.event_orders import event_orders, sizes_of
 from cofail.systems.formula import Formula, Term
 from cofail.systems.managers import new_manager
 from cofail.systems.ordering import groups_together
-from cofail.systems.simplifying import bundled, flattened, unbundled, unbundled_size
+from cofail.systems.simplifying import simplified, unbundled, unbundled_size
 
-# The order of the events decides the size, so each is tried on these shares of the budget first.
-_TRIAL_SHARES = (1 / 240, 1 / 8)
+# The order of the events decides the size, so orders are tried on these many nodes first: all of
+# them, and then the ones that got furthest.
+_TRIALS = ((30_000, None), (600_000, None), (3_000_000, 3))
 # Sweeping out the nodes that are no longer needed pays only in a small diagram.
 _MOST_NODES_SWEPT = 200_000
 
 
-class _Plan(NamedTuple):
-    """The order in which terms are built, and that of the events from the top of the diagram."""
+class _Progress(NamedTuple):
+    """Of an attempt that ran out of nodes: the terms it left, and its nodes before the first."""
 
-    walk: list[int]
-    events: list[int]
+    terms_left: int
+    nodes: int
 
 
 def build(formula: Formula, top: int, budget: int = NODE_BUDGET) -> Diagram:
-    terms = flattened(formula.terms)
-    terms, bundles = bundled(terms, _walk(terms, top, lambda i: 0))
-    diagram = _in_some_order(terms, _plans(formula, terms, top), budget)
+    terms, bundles = simplified(formula.terms, top)
+    diagram = _in_some_order(terms, _orders(formula, top, terms), budget)
     if diagram is None or unbundled_size(diagram, bundles) > budget:
         raise TooLargeError(f"building its decision diagram takes more than {budget:,} nodes")
     return unbundled(diagram, bundles)
 
 
-def _plans(formula: Formula, terms: list[Term], top: int) -> list[_Plan]:
-    plans = [
-        _Plan(walk, [terms[i].detail for i in walk if terms[i].kind == "event"])
-        for walk in _walks(terms, top)
-    ]
-    if not formula.groups:
-        return plans
-    walk, kept = plans[0].walk, set(plans[0].events)
-    together = _Plan(walk, [event for event in groups_together(formula, top) if event in kept])
-    return [together, *(plan for plan in plans if plan != together)]
+def _orders(formula: Formula, top: int, terms: list[Term]) -> Iterator[tuple[int, ...]]:
+    """Of the events of ``terms``, each order once."""
+    orders = event_orders(terms)
+    if formula.groups:
+        kept = {term.detail for term in terms if term.kind == "event"}
+        together = [event for event in groups_together(formula, top) if event in kept]
+        orders = itertools.chain([together], orders)
+    seen = set()
+    for order in map(tuple, orders):
+        if order not in seen:
+            seen.add(order)
+            yield order
 
 
-def _in_some_order(terms: list[Term], plans: list[_Plan], budget: int) -> Diagram | None:
-    progress = [0] * len(plans)
-    for share in _TRIAL_SHARES:
-        for i, plan in enumerate(plans):
-            if isinstance(outcome := _attempt(terms, plan, int(share * budget)), Diagram):
+def _in_some_order(
+    terms: list[Term], orders: Iterable[tuple[int, ...]], budget: int
+) -> Diagram | None:
+    # Every attempt builds the terms from the smallest up, so that their progress compares.
+    walk = sorted(range(len(terms)), key=sizes_of(terms).__getitem__)
+    trials = [trial for trial in _TRIALS if 2 * trial[0] <= budget] or [(budget // 8, None)]
+    for limit, most in (*trials, (budget, 1)):
+        progress = {}
+        for order in itertools.islice(orders, most):
+            if isinstance(outcome := _attempt(terms, walk, order, limit), Diagram):
                 return outcome
-            progress[i] = outcome
-    outcome = _attempt(terms, plans[np.argmax(progress)], budget)
-    return outcome if isinstance(outcome, Diagram) else None
+            progress[order] = outcome
+        orders = sorted(progress, key=progress.__getitem__)
+    return None
 
 
-def _walks(terms: list[Term], top: int) -> list[list[int]]:
-    """Depth-first walks: the largest input first, the smallest first, and as they were written."""
-    sizes: list[float] = []
-    for term in terms:
-        sizes.append(sum(sizes[i] for i in term.inputs) or 1.0)
-    walks: list[list[int]] = []
-    for key in (lambda i: -sizes[i], sizes.__getitem__, lambda i: 0):
-        if (walk := _walk(terms, top, key)) not in walks:
-            walks.append(walk)
-    return walks
-
-
-def _walk(terms: list[Term], top: int, key: Callable[[int], float]) -> list[int]:
-    """The terms that ``top`` needs, each after its inputs."""
-    done: dict[int, None] = {}
-    stack = [(top, False)]
-    while stack:
-        position, is_opened = stack.pop()
-        if is_opened:
-            done[position] = None
-        elif position not in done:
-            term = terms[position]
-            inputs = term.inputs if term.kind == "network" else sorted(term.inputs, key=key)
-            stack += [(position, True), *((i, False) for i in reversed(inputs))]
-    return list(done)
-
-
-def _attempt(terms: list[Term], plan: _Plan, limit: int) -> Diagram | int:
-    """The diagram, or else how many terms were built."""
+def _attempt(
+    terms: list[Term], walk: list[int], events: Sequence[int], limit: int
+) -> Diagram | _Progress:
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
-    walk, events = plan
     levels = {event: level for level, event in enumerate(events)}
     # The library labours when it is nearly full, so it gets room, and we stop short of that.
     capacity = limit + limit // 4 + 64
     manager = new_manager(BDDManager, capacity, max(limit // 3, 1024), len(events))
-    uses = Counter(i for position in walk for i in terms[position].inputs)
-    latest = {position: -count for count, position in enumerate(walk)}
+    uses = Counter([i for term in terms for i in term.inputs])
     built: dict[int, Any] = {}
     for count, position in enumerate(walk):
-        if manager.approx_num_inner_nodes() > limit:
+        if (nodes := manager.approx_num_inner_nodes()) > limit:
             if limit <= _MOST_NODES_SWEPT:
                 manager.gc()
             if manager.approx_num_inner_nodes() > limit // 2:
-                return count
+                return _Progress(len(walk) - count, nodes)
         term = terms[position]
         try:
             if term.kind == "event":
                 built[position] = manager.var(levels[term.detail])
             else:
-                is_ordered = term.kind == "network"
-                inputs = term.inputs if is_ordered else sorted(term.inputs, key=latest.__getitem__)
-                built[position] = _combine(manager, term, [built[i] for i in inputs])
+                built[position] = _combine(manager, term, [built[i] for i in term.inputs])
         except DDMemoryError:
-            return count
+            return _Progress(len(walk) - count, nodes)
         for i in term.inputs:
             uses[i] -= 1
             if not uses[i]:
@@ -156,7 +135,7 @@ def _combine(manager: Any, term: Term, inputs: list[Any]) -> Any:
     return reached[least]
 
 
-def exported(manager: Any, top: Any, events: list[int]) -> Diagram:
+def exported(manager: Any, top: Any, events: Sequence[int]) -> Diagram:
     """As arrays, which unlike the library's objects can be pickled and evaluated in bulk."""
     if top.node_level() is None:
         return Diagram.constant(top.satisfiable())
