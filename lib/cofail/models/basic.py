@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from cofail.models.lifetime import LANDMARK_LEVELS, Smooth
+from cofail.models.composite import Smooth
+from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, call_on_array
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError

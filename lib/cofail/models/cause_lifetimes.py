@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cofail.models.lifetime import Lifetime, Smooth
+from cofail.models.composite import Smooth
+from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.numerics.density_tail import upper_tail
 from cofail.numerics.errors import ConvergenceError

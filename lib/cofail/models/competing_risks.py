@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from cofail.drawing.outline import Inner, Node, renamed
 from cofail.models.cause_lifetimes import ApparentNet, Crude
+from cofail.models.composite import Composed, Smooth
 from cofail.models.incidences import Incidences
-from cofail.models.lifetime import Composed, Lifetime, Smooth
+from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.sharing import require_independent
 from cofail.models.structures import Series

@@ -9,7 +9,8 @@ import numpy as np
 
 from cofail.drawing.outline import Group, Inner, Node
 from cofail.models.competing_risks import CompetingRisks, Risks
-from cofail.models.lifetime import Lifetime, shared_landmarks
+from cofail.models.composite import shared_landmarks
+from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.structures import Series
 from cofail.numerics import checks

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cofail.models.basic import Exponential, Weibull
-from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime, Smooth
+from cofail.models.composite import Smooth
+from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import AccuracyWarning
 from cofail.numerics.limits import Onset, Tail

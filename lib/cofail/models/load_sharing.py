@@ -11,7 +11,9 @@ from scipy.special import gammainc, gammaincc, gammaln
 
 from cofail.drawing.outline import SHARED_LOAD, Inner, Node, like_units
 from cofail.models.basic import Exponential, Weibull, log_ratio
-from cofail.models.lifetime import LANDMARK_LEVELS, Accuracy, Composed, Lifetime, Smooth
+from cofail.models.composite import Composed, Smooth
+from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime_core import LANDMARK_LEVELS, Accuracy
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.stages import ExponentialStages
 from cofail.numerics import checks

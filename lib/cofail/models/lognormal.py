@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import erfcx, log_ndtr, ndtri_exp
 
 from cofail.models.basic import log_ratio
-from cofail.models.lifetime import LANDMARK_LEVELS, Smooth
+from cofail.models.composite import Smooth
+from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail

@@ -12,9 +12,11 @@ from scipy.special import exprel
 
 from cofail.drawing.outline import SHARED_LOAD, Group, Inner, Node
 from cofail.models.basic import Exponential
-from cofail.models.lifetime import Composed, Lifetime, Seed, Size, draw
+from cofail.models.composite import Composed
+from cofail.models.lifetime import Lifetime
 from cofail.models.part_groups import CommonEvent, EventGroup, LoadGroup
 from cofail.models.parts import Member, PartGroup, member_names
+from cofail.models.sampling import Seed, Size, draw
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.sharing import contents, require_independent
 from cofail.models.stages import ExponentialStages, Mixture

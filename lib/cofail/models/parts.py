@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from cofail.drawing.outline import Group, Inner, Node, renamed
-from cofail.models.lifetime import Composed, Lifetime
+from cofail.models.composite import Composed
+from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_block
 from cofail.models.sharing import Contents, Named, Structure, contents
 from cofail.numerics import checks

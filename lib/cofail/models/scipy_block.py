@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from cofail.models.basic import Exponential, Weibull
-from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime
+from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.models.scipy_adapter import RandomVariable, is_random_variable
 from cofail.models.sharing import Structure, no_lifetime
 from cofail.models.unavailable import Unavailable

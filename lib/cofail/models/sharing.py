@@ -12,7 +12,8 @@ from typing import Any, ClassVar, NamedTuple
 from numpy.typing import ArrayLike
 
 from cofail.drawing.display import diagram_html
-from cofail.models.lifetime import Composed, Lifetime, Smooth
+from cofail.models.composite import Composed, Smooth
+from cofail.models.lifetime import Lifetime
 from cofail.models.unavailable import Unavailable
 from cofail.numerics.arrays import Array
 

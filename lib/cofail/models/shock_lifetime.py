@@ -10,7 +10,8 @@ from scipy.interpolate import BSpline, make_interp_spline
 
 from cofail.drawing.outline import Inner, Node, like_units
 from cofail.models.basic import Exponential
-from cofail.models.lifetime import LANDMARK_LEVELS, Smooth
+from cofail.models.composite import Smooth
+from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.models.shocks import ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks

@@ -10,7 +10,7 @@ from scipy.special import gammaln
 
 from cofail.drawing.axes import plot_by_count
 from cofail.models.common_cause import MAX_GROUP_UNITS, MultinomialFailureRate
-from cofail.models.lifetime import Seed, Size, draw
+from cofail.models.sampling import Seed, Size, draw
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.counting import at_least_identical

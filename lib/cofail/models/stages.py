@@ -7,7 +7,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime, Smooth, shared_landmarks
+from cofail.models.composite import Smooth, shared_landmarks
+from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics.arrays import Array
 from cofail.numerics.hypoexponential import stage_sum
 from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures

@@ -11,7 +11,9 @@ from scipy.special import comb, gammaln
 
 from cofail.drawing.outline import Inner, Node
 from cofail.models.basic import Exponential, Weibull
-from cofail.models.lifetime import LANDMARK_LEVELS, Composed, Lifetime, Smooth
+from cofail.models.composite import Composed, Smooth
+from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.models.lognormal import Lognormal
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.sharing import require_independent

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cofail.drawing.outline import Inner, Node
-from cofail.models.lifetime import Lifetime, shared_landmarks
+from cofail.models.composite import shared_landmarks
+from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_block
 from cofail.models.sharing import Structure, gather
 from cofail.numerics import checks, counting

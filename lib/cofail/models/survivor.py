@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cofail.models.lifetime import Lifetime, Smooth, shared_landmarks
+from cofail.models.composite import Smooth, shared_landmarks
+from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State

@@ -11,7 +11,8 @@ from scipy.special import expit, log_expit
 
 from cofail.drawing.outline import SHARED_LOAD
 from cofail.models.basic import Weibull, log_ratio
-from cofail.models.lifetime import Lifetime, Smooth
+from cofail.models.composite import Smooth
+from cofail.models.lifetime import Lifetime
 from cofail.models.pairs import Pair
 from cofail.models.part_groups import LoadGroup
 from cofail.models.parts import PartGroup

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import log_expit
 
-from cofail.models.lifetime import Lifetime, Smooth, shared_landmarks
+from cofail.models.composite import Smooth, shared_landmarks
+from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.limits import SAME_POWER, Onset, Tail, combine_tails
 from cofail.numerics.logspace import LOG_HALF, State, log1mexp

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cofail.models.basic import Exponential
-from cofail.models.lifetime import shared_landmarks
+from cofail.models.composite import shared_landmarks
 from cofail.models.part_groups import EventGroup
 from cofail.models.scipy_block import as_block
 from cofail.models.sharing import contents
