@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from cofail.models.composite import Smooth
+from cofail.models.element import Single
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, call_on_array
@@ -24,7 +25,7 @@ _ROUGH_HAZARD_ERROR = 1e-14
 
 
 @dataclass(frozen=True, kw_only=True)
-class Exponential(Smooth):
+class Exponential(Single, Smooth):
     """A constant hazard: sf(t) = exp(-rate t).
 
     >>> Exponential(rate=0.25).mean()
@@ -64,7 +65,7 @@ class Exponential(Smooth):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Weibull(Smooth):
+class Weibull(Single, Smooth):
     """sf(t) = exp(-(t / scale)^shape). The unit wears out if shape > 1.
 
     >>> print(f"{Weibull(shape=2, scale=1000).cdf(1e-3):.6g}")
@@ -121,7 +122,7 @@ class Weibull(Smooth):
 
 
 @dataclass(frozen=True)
-class FromHazard(Smooth):
+class FromHazard(Single, Smooth):
     """The lifetime with a given hazard function: sf(t) = exp(-integral of hazard from 0 to t).
 
     Jumps are found without help. List in ``breakpoints`` the ends of any pulse narrower than

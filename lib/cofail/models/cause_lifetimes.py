@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cofail.models.composite import Smooth
+from cofail.models.element import Single
 from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.numerics.density_tail import upper_tail
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class _OfCause(Smooth):
+class _OfCause(Single, Smooth):
     risks: "Risks"
     cause: Any
 

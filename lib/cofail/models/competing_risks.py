@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from cofail.drawing.outline import Inner, Node, renamed
 from cofail.models.cause_lifetimes import ApparentNet, Crude
 from cofail.models.composite import Composed, Smooth
+from cofail.models.element import Apart, Counterpart, all_apart
 from cofail.models.incidences import Incidences
 from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_lifetime
@@ -219,6 +220,10 @@ class CompetingRisks(Risks, Composed):
 
     def _keeps_pace(self, row: int) -> bool:
         return self._cause_tail(row).is_known
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        nets = all_apart(self.causes.values(), apart)
+        return CompetingRisks(dict(zip(self.causes, nets, strict=True))) if nets else self, ""
 
 
 def _weighted(net: State, log_weight: Array) -> tuple[Array, Array, State]:

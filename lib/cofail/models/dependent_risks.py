@@ -10,6 +10,7 @@ import numpy as np
 from cofail.drawing.outline import Group, Inner, Node
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.composite import shared_landmarks
+from cofail.models.element import Apart, Counterpart
 from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.structures import Series
@@ -52,6 +53,11 @@ class CommonShockRisks(CompetingRisks):
     def net(self, cause: Any) -> Lifetime:
         return self.shock if cause == COMMON_SHOCK else Series(super().net(cause), self.shock)
 
+    def _independent(self, apart: Apart) -> Counterpart:
+        own = {name: net for name, net in self.causes.items() if name != COMMON_SHOCK}
+        causes = {name: Series(apart(net), apart(self.shock)) for name, net in own.items()}
+        return CompetingRisks(causes), "Each cause gets a copy of the common shock to itself."
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class CopulaRisks(Risks):
@@ -80,6 +86,10 @@ class CopulaRisks(Risks):
         node = super()._outline(inner)
         group = Group(f"a {self.copula.title()} copula ties these causes, with τ = {self.tau:g}")
         return replace(node, parts=tuple(replace(cause, group=group) for cause in node.parts))
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        causes = {name: apart(net) for name, net in self.causes.items()}
+        return CompetingRisks(causes), "Causes keep their net lifetimes, but no copula ties them."
 
     def __repr__(self) -> str:
         return f"CopulaRisks({dict(self.causes)!r}, copula={self.copula!r}, tau={self.tau})"

@@ -9,6 +9,7 @@ import numpy as np
 
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.composite import Smooth
+from cofail.models.element import Single
 from cofail.models.lifetime import Lifetime
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics.arrays import Array
@@ -39,7 +40,7 @@ def has_constant_hazard(unit: Lifetime) -> bool:
 
 
 @dataclass(frozen=True)
-class HazardShare(Smooth):
+class HazardShare(Single, Smooth):
     unit: Lifetime
     share: float
 

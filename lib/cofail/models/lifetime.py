@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from cofail.drawing.display import diagram_html
 from cofail.drawing.lifetimes import plot_lifetime
-from cofail.drawing.outline import Inner, Node, outline
+from cofail.drawing.outline import outline
+from cofail.models.element import Element
 from cofail.models.lifetime_core import LifetimeCore
 from cofail.models.sampling import Seed, Size, draw
 from cofail.numerics import checks, moments
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Lifetime(LifetimeCore):
+class Lifetime(LifetimeCore, Element):
     """An immutable distribution of a time to failure, vectorised as in SciPy.
 
     A subclass gives `_state` and `_landmarks`. It may replace `_mean`, `_raw_moment`, `_variance`,
@@ -174,10 +175,6 @@ class Lifetime(LifetimeCore):
         if not isinstance(what, str) and ax is None and hasattr(what, "plot"):
             what, ax = "sf", what  # as a fit's plot is called
         return plot_lifetime(self, what, t, ax, style)
-
-    def _outline(self, inner: Inner) -> Node:
-        """How it is drawn. ``inner`` gives the node of a block within it."""
-        return Node(stand_in=type(self).__name__.lstrip("_"), like=repr(self))
 
     def _repr_html_(self) -> str:
         figures = {"B10 life": self.ppf(0.1), "median": self.median(), "mean": self.mean()}

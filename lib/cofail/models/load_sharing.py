@@ -12,10 +12,13 @@ from scipy.special import gammainc, gammaincc, gammaln
 from cofail.drawing.outline import SHARED_LOAD, Inner, Node, like_units
 from cofail.models.basic import Exponential, Weibull, log_ratio
 from cofail.models.composite import Composed, Smooth
+from cofail.models.element import Apart, Counterpart, Single
 from cofail.models.lifetime import Lifetime
 from cofail.models.lifetime_core import LANDMARK_LEVELS, Accuracy
+from cofail.models.pairs import NO_LOAD
 from cofail.models.scipy_block import as_lifetime
 from cofail.models.stages import ExponentialStages
+from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.errors import ConvergenceError
@@ -71,6 +74,9 @@ class LoadSharing(Composed):
 
     def _outline(self, inner: Inner) -> Node:
         return like_units(inner(self.unit), self.k, self.n, SHARED_LOAD, repr(self))
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        return KOutOfN(k=self.k, n=self.n, unit=self.unit), NO_LOAD
 
     @property
     def error(self) -> float:
@@ -128,7 +134,7 @@ def _stage_loads(loads: Any, survivors: range) -> tuple[float, ...]:
     return tuple(checks.positive(f"loads[{m}]", factors[m]) for m in survivors)
 
 
-class _WeibullStages(Smooth):
+class _WeibullStages(Single, Smooth):
     """The lifetime as splines in x, the log cumulative hazard of one unloaded unit."""
 
     def __init__(self, n: int, shape: float, scale: float, loads: Array) -> None:

@@ -8,6 +8,7 @@ from scipy.special import erfcx, log_ndtr, ndtri_exp
 
 from cofail.models.basic import log_ratio
 from cofail.models.composite import Smooth
+from cofail.models.element import Single
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
@@ -16,7 +17,7 @@ from cofail.numerics.logspace import State
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lognormal(Smooth):
+class Lognormal(Single, Smooth):
     """The log of the life is normal. As in SciPy, ``shape`` is its standard deviation, and
     ``scale`` is the median life.
 

@@ -13,6 +13,7 @@ from scipy.special import exprel
 from cofail.drawing.outline import SHARED_LOAD, Group, Inner, Node
 from cofail.models.basic import Exponential
 from cofail.models.composite import Composed
+from cofail.models.element import Apart, Counterpart
 from cofail.models.lifetime import Lifetime
 from cofail.models.part_groups import CommonEvent, EventGroup, LoadGroup
 from cofail.models.parts import Member, PartGroup, member_names
@@ -26,6 +27,8 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
 # The units that each of the three shocks of a Marshall-Olkin pair fails.
+NO_LOAD = "Survivors take over no load: every load factor is 1."
+_OWN_SHOCKS = "Each unit keeps its total rate, but no shock fails two at once."
 _STRUCK = ((0,), (1,), (0, 1))
 
 
@@ -130,6 +133,9 @@ class MarshallOlkin(Pair, Composed):
         shocks = rng.standard_exponential((count, 3)) / [self.rate1, self.rate2, self.rate12]
         return np.minimum(shocks[:, :2], shocks[:, 2:])
 
+    def _independent(self, apart: Apart) -> Counterpart:
+        return Parallel(self.marginal(1), self.marginal(2)), _OWN_SHOCKS
+
 
 @dataclass(frozen=True, kw_only=True)
 class GeneralMarshallOlkin(Pair, Composed):
@@ -166,6 +172,10 @@ class GeneralMarshallOlkin(Pair, Composed):
     def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array:
         own = np.column_stack([self.shock1._sample(count, rng), self.shock2._sample(count, rng)])
         return np.minimum(own, self.shock12._sample(count, rng)[:, None])
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        units = (Series(apart(own), apart(self.shock12)) for own in (self.shock1, self.shock2))
+        return Parallel(*units), _OWN_SHOCKS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -224,6 +234,9 @@ class Freund(Pair, Composed):
         alone = rng.standard_exponential((count, 2)) / [self.rate1_alone, self.rate2_alone]
         first = shared.min(axis=1, keepdims=True)
         return np.where(shared == first, first, first + alone)
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        return Parallel(Exponential(rate=self.rate1), Exponential(rate=self.rate2)), NO_LOAD
 
 
 def log_handover(before: ArrayLike, after: ArrayLike, span: Array) -> Array:

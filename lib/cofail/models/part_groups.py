@@ -1,6 +1,7 @@
 """The three ways in which the members of a group depend on each other."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,9 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cofail.models.element import Apart, Counterpart
 from cofail.models.parts import PartGroup
 from cofail.models.structures import Series
-from cofail.models.unavailable import OnDemand
+from cofail.models.unavailable import Odds, OnDemand
+from cofail.numerics.arrays import Array
+from cofail.systems.formula import DOWN, UP
 
 # Each subset of a larger group has too many events to list.
 MOST_UNITS_BY_SUBSET = 10
@@ -37,6 +41,8 @@ class EventGroup(PartGroup):
     wholes: tuple[Any, ...] = field(default=(), repr=False, compare=False)
     modes: tuple[str, ...] = field(default=(), repr=False)
     stem: str = field(default="", repr=False)
+
+    has_own_events = True
 
     @classmethod
     def of_modes(
@@ -67,6 +73,19 @@ class EventGroup(PartGroup):
         causes = [event.block for event in self.events if position in event.members]
         return Series(*causes) if causes else OnDemand(probability=0)
 
+    def terms(self, logic: Any) -> list[int]:
+        causes: list[list[int]] = [[] for _ in self.names]
+        for mode, (members, block) in self.by_mode():
+            name, is_left = self.event_name(members, mode), getattr(block, "_is_common", False)
+            if len(members) > 1 or is_left or mode:
+                name = logic.unused(
+                    name + " after a common failure" * (is_left and not members[1:])
+                )
+            term = logic.event(name, block, self, members, mode)
+            for i in members:
+                causes[i].append(term)
+        return [logic.formula.any_of(*terms) for terms in causes]
+
 
 @dataclass(frozen=True)
 class LoadGroup(PartGroup):
@@ -75,10 +94,26 @@ class LoadGroup(PartGroup):
     def marginal(self, position: int) -> Any:
         return self.model.marginal(position + 1)
 
+    def _tied_terms(self, logic: Any) -> list[int]:
+        f, handover = logic.formula, self.model._handover()
+        first = logic.event(None, handover.first, self)
+        took_one = logic.event(None, Odds(*handover.weights), self)
+        return [
+            f.all_of(first, f.any_of(taken, logic.event(None, survivor, self)))
+            for taken, survivor in zip(
+                (took_one, f.negated(took_one)), handover.survivors, strict=True
+            )
+        ]
+
+    def alone(self, position: int, apart: Apart) -> Counterpart:
+        return apart(self.model).units[position], ""
+
 
 @dataclass(frozen=True)
 class CountGroup(PartGroup):
     """On a demand, the model gives how many members are down; any set of so many is as likely."""
+
+    is_chained = True
 
     def marginal(self, position: int) -> Any:
         return self._any_member
@@ -87,6 +122,29 @@ class CountGroup(PartGroup):
     def _any_member(self) -> OnDemand:
         shares = np.linspace(0, 1, len(self.names) + 1)
         return OnDemand(probability=min(float(self.model.failed_units_pmf() @ shares), 1.0))
+
+    def _tied_terms(self, logic: Any) -> list[int]:
+        """Each member's chance depends on how many of those before it are down."""
+        f, members, counts = logic.formula, [], [DOWN]
+        for after in self.pattern_probabilities()[1:]:
+            fails, stays = [], []
+            for count, term in enumerate(counts):
+                down, up = after[count + 1], after[count]
+                event = logic.event(None, Odds(down, up), self) if down + up else UP
+                fails.append(f.all_of(term, event))
+                stays.append(f.all_of(term, f.negated(event)))
+            members.append(f.any_of(*fails))
+            counts = [f.any_of(*ways) for ways in zip([*stays, UP], [UP, *fails], strict=True)]
+        return members
+
+    def pattern_probabilities(self) -> list[Array]:
+        """[i][j] is the chance that of i given members, j given ones are down and the rest up."""
+        units = len(self.names)
+        ways = [float(math.comb(units, j)) for j in range(units + 1)]
+        patterns = [self.model.failed_units_pmf() / ways]
+        for _ in range(units):
+            patterns.append(patterns[-1][:-1] + patterns[-1][1:])
+        return patterns[::-1]
 
 
 def subset_events(

@@ -4,13 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from cofail.drawing.outline import Group, Inner, Node, renamed
 from cofail.models.composite import Composed
+from cofail.models.element import Apart, Counterpart, Steps
 from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_block
-from cofail.models.sharing import Contents, Named, Structure, contents
+from cofail.models.sharing import Contents, Named, contents
+from cofail.models.structure_bases import Structure
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
@@ -37,6 +39,13 @@ class Part(Structure, Composed):
 
     def _outline(self, inner: Inner) -> Node:
         return replace(renamed(inner(self.block), self.name), is_part=True)
+
+    def _logic(self, logic: Any) -> Steps:
+        return logic.once(self.name, self.block._logic_as_part(logic, self.name))
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        block = apart(self.block)
+        return self if block is self.block else Part(self.name, block), ""
 
     def __repr__(self) -> str:
         return f"Part({self.name!r}, {self.block!r})"
@@ -66,9 +75,33 @@ class PartGroup(ABC):
     names: tuple[str, ...]
     model: Any
 
+    # Whether its failures are independent events with names, each of which can be held or removed.
+    has_own_events: ClassVar[bool] = False
+    # Whether each member's term depends on those before it, so that they go as they come.
+    is_chained: ClassVar[bool] = False
+
     @abstractmethod
     def marginal(self, position: int) -> Any:
         """A block that is down as often as one member is."""
+
+    def terms(self, logic: Any) -> list[int]:
+        """When each member is down. In a cut set it is one event, whatever ties it to others."""
+        if logic.purpose != "cut sets":
+            return self._tied_terms(logic)
+        return [logic.event(x, self.marginal(i), self, (i,)) for i, x in enumerate(self.names)]
+
+    def _tied_terms(self, logic: Any) -> list[int]:
+        raise NotImplementedError
+
+    def alone(self, position: int, apart: Apart) -> Counterpart:
+        """A member that fails as often as ever, but by itself."""
+        return apart(self.whole_unit(position)), (
+            "Each member of a common-cause group keeps its total rate or probability, but fails "
+            "alone."
+        )
+
+    def whole_unit(self, position: int) -> Any:
+        return self.marginal(position)
 
     @property
     def members(self) -> tuple["Member", ...]:
@@ -90,6 +123,17 @@ class Member(Part):
         model = self.group.model
         words = getattr(model, "_dependence", "a common cause can fail several at once")
         return Node(self.name, is_part=True, group=Group(words, self.group.names, model))
+
+    def _logic(self, logic: Any) -> Steps:
+        return logic.once(self.name, self._steps(logic))
+
+    def _steps(self, logic: Any) -> Steps:
+        yield from ()
+        return logic.member(self)
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        unit, sentence = self.group.alone(self.position, apart)
+        return Part(self.name, unit), sentence
 
     def __repr__(self) -> str:
         return f"<part {self.name!r} of the group {', '.join(self.group.names)}>"

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from cofail.models.basic import Exponential, Weibull
+from cofail.models.element import Single
 from cofail.models.lifetime import Lifetime
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.models.scipy_adapter import RandomVariable, is_random_variable
-from cofail.models.sharing import Structure, no_lifetime
+from cofail.models.sharing import Assembly, no_lifetime
 from cofail.models.unavailable import Unavailable
 from cofail.numerics.arrays import Array, Curve, quiet
 from cofail.numerics.density_tail import upper_tail
@@ -60,7 +61,7 @@ def as_lifetime(block: Any, name: str = "block") -> Lifetime:
     block = model_of(block)
     if isinstance(block, Unavailable):
         raise TypeError(no_lifetime(name, repr(block)))
-    if isinstance(block, Structure) and block._contents.lifeless:
+    if isinstance(block, Assembly) and block._contents.lifeless:
         raise TypeError(no_lifetime(name, block._contents.lifeless))
     if isinstance(block, Lifetime):
         return block
@@ -86,7 +87,7 @@ def as_lifetime(block: Any, name: str = "block") -> Lifetime:
 
 
 @dataclass(frozen=True, repr=False)
-class SciPyLifetime(Lifetime):
+class SciPyLifetime(Single, Lifetime):
     """A SciPy distribution, with its far tails recomputed from its density.
 
     A distribution that reaches below zero, such as the normal, is accepted if at most 1e-9 of it

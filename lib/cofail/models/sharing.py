@@ -1,21 +1,14 @@
 """What lets one named part stand in several places of a structure."""
 
 import dataclasses
-import html
 import reprlib
-import textwrap
-from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
-from numpy.typing import ArrayLike
-
-from cofail.drawing.display import diagram_html
-from cofail.models.composite import Composed, Smooth
+from cofail.models.composite import Smooth
 from cofail.models.lifetime import Lifetime
 from cofail.models.unavailable import Unavailable
-from cofail.numerics.arrays import Array
 
 
 class Named(NamedTuple):
@@ -36,11 +29,13 @@ class Contents(NamedTuple):
 _NOTHING = Contents({})
 
 
-class Structure(Smooth):
-    """A block made of others. It is a lifetime if they all are, and otherwise refuses to be one."""
+class Assembly(Smooth):
+    """A block whose inner blocks are open to the system around it, and so can be shared with it."""
 
-    # Decision diagrams lie in the layer above, which sets this when it is imported.
-    _solver: ClassVar[Callable[[Any], Lifetime]]
+    @property
+    def _has_one_diagram(self) -> bool:
+        """Whether the diagram for its probability also serves its importance and its cut sets."""
+        return False
 
     @cached_property
     def _contents(self) -> Contents:
@@ -50,49 +45,10 @@ class Structure(Smooth):
         """The blocks directly inside, each as often as it stands there."""
         return self._parts()
 
-    @cached_property
-    def _solved(self) -> Lifetime:
-        """The lifetime, with no assumption that the blocks are independent."""
-        self._require_lifetime()
-        return Structure._solver(self)
-
-    def _require_lifetime(self) -> None:
-        if lifeless := self._contents.lifeless:
-            raise TypeError(no_lifetime("this system", lifeless))
-
-    def _evaluate(
-        self, t: ArrayLike, inner: Callable[[Array], Array], before: float, at_infinity: float
-    ) -> Any:
-        self._require_lifetime()
-        return super()._evaluate(t, inner, before, at_infinity)
-
-    def _quantile(self, level: Array) -> Any:
-        self._require_lifetime()
-        return super()._quantile(level)
-
-    def _repr_html_(self) -> str:
-        if self._contents.lifeless:
-            code = html.escape(textwrap.shorten(repr(self), 400, placeholder=" …"))
-            return f"<p><code>{code}</code></p>{diagram_html(self)}"
-        return super()._repr_html_()
-
-
-class Solved(Structure, Composed):
-    """A structure that has no rules of its own, and always takes a decision diagram."""
-
-    def _compose(self) -> Lifetime:
-        return self._solved
-
-    def _sf(self, t: Array) -> Array:
-        return self._solved._sf(t)
-
-
-class Template(Solved):
-    """A block whose parts get their names where it stands, so that each use is a separate copy."""
-
-    @abstractmethod
-    def _built(self, name: str, unused: Callable[[str], str]) -> Structure:
-        """``unused`` gives a name that nothing else in the system has, as near as can be."""
+    @property
+    def _is_linked(self) -> bool:
+        """Whether the rules for independent lifetimes do not apply."""
+        return bool(self._contents.shared or self._contents.lifeless)
 
 
 def no_lifetime(name: str, lifeless: str) -> str:
@@ -103,7 +59,7 @@ def no_lifetime(name: str, lifeless: str) -> str:
 
 
 def contents(block: Any) -> Contents:
-    if isinstance(block, Structure):
+    if isinstance(block, Assembly):
         return block._contents
     kind = type(block).__name__
     hidden = {

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,9 @@ from scipy.interpolate import BSpline, make_interp_spline
 from cofail.drawing.outline import Inner, Node, like_units
 from cofail.models.basic import Exponential
 from cofail.models.composite import Smooth
+from cofail.models.element import Apart, Counterpart
 from cofail.models.lifetime_core import LANDMARK_LEVELS
-from cofail.models.shocks import ShockModel
+from cofail.models.shocks import CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks
 from cofail.numerics.limits import Onset, Tail
@@ -62,6 +63,17 @@ class ShockLifetime(Smooth):
     def _outline(self, inner: Inner) -> Node:
         words = "every shock meets all of them, and can fail several at once"
         return like_units(Node("unit"), self.needed, self.shocks.units, words, repr(self))
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        """Failed units are restored between shocks, so with shocks of their own none would meet."""
+        shocks, still = self.shocks, "A shock still meets all units of its group"
+        if not isinstance(shocks, CumulativeShock) or shocks.is_constant:
+            return self, f"{still}, and fails each independently."
+        fresh = CumulativeShock(model=shocks.model, log_p=shocks.log_p, alpha=0, units=shocks.units)
+        return replace(self, shocks=fresh), (
+            f"{still}, and fails each independently, but no shock depends on the earlier ones: "
+            "each is as harmful as the first."
+        )
 
     @cached_property
     def _memoryless(self) -> Exponential | None:

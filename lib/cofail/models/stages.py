@@ -8,6 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from cofail.models.composite import Smooth, shared_landmarks
+from cofail.models.element import Single
 from cofail.models.lifetime import Lifetime
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics.arrays import Array
@@ -20,7 +21,7 @@ _MOST_STAGES_UNTABULATED = 20
 
 
 @dataclass(frozen=True)
-class ExponentialStages(Smooth):
+class ExponentialStages(Single, Smooth):
     """The sum of two or more independent exponential stages."""
 
     rates: tuple[float, ...]
@@ -55,7 +56,7 @@ class ExponentialStages(Smooth):
 
 
 @dataclass(frozen=True)
-class Mixture(Smooth):
+class Mixture(Single, Smooth):
     """One of ``routes``, with odds in proportion to ``weights``."""
 
     weights: tuple[float, ...]

@@ -12,6 +12,7 @@ from scipy.special import comb, gammaln
 from cofail.drawing.outline import Inner, Node
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.composite import Composed, Smooth
+from cofail.models.element import Apart, Counterpart, Single, all_apart
 from cofail.models.lifetime import Lifetime
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.models.lognormal import Lognormal
@@ -61,6 +62,11 @@ class Standby(Composed):
     def _outline(self, inner: Inner) -> Node:
         note = f"a changeover succeeds with probability {self.switch:g}" * (self.switch < 1)
         return Node(parts=tuple(map(inner, self._units)), note=note, kind="spares")
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        """A spare that waits is a design, not a dependence, so it still waits."""
+        units = all_apart(self._units, apart)
+        return Standby(*units, switch=self.switch) if units else self, ""
 
     @property
     def _units(self) -> tuple[Lifetime, ...]:
@@ -164,7 +170,7 @@ class _Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class _Sum(Smooth):
+class _Sum(Single, Smooth):
     first: Lifetime
     second: Lifetime
     grid: _Grid

@@ -10,9 +10,11 @@ import numpy as np
 
 from cofail.drawing.outline import Inner, Node
 from cofail.models.composite import shared_landmarks
+from cofail.models.element import Apart, Counterpart, Steps, all_apart, terms_of
 from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_block
-from cofail.models.sharing import Structure, gather
+from cofail.models.sharing import gather
+from cofail.models.structure_bases import Structure
 from cofail.numerics import checks, counting
 from cofail.numerics.arrays import Array, blocks
 from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures, sum_of_least
@@ -65,13 +67,21 @@ class KOutOfN(Structure):
         listed = self.units[:1] if are_copies else self.units
         return Node(parts=tuple(map(inner, listed)), k=self.k, n=self.n)
 
+    def _logic(self, logic: Any) -> Steps:
+        # For its probability alone, its own rules are quicker than a diagram.
+        if logic.purpose == "probability" and not (self._contents.names or self._is_linked):
+            return (yield from super()._logic(logic))
+        return logic.formula.at_least(self.n - self.k + 1, (yield from terms_of(self.units)))
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        units = all_apart(self.units, apart)
+        return self._with_units(units) if units else self, ""
+
+    def _with_units(self, units: list[Any]) -> "KOutOfN":
+        return KOutOfN(k=self.k, units=units)
+
     def _inputs(self) -> Sequence[Any]:
         return self.units
-
-    @property
-    def _is_linked(self) -> bool:
-        """Whether the rules for independent lifetimes do not apply."""
-        return bool(self._contents.shared or self._contents.lifeless)
 
     @property
     def n(self) -> int:
@@ -253,6 +263,9 @@ class Series(KOutOfN):
     def _describe(self, parts: list[str]) -> str:
         return f"Series({', '.join(parts * (self.n // len(parts)))})"
 
+    def _with_units(self, units: list[Any]) -> KOutOfN:
+        return type(self)(*units)
+
 
 class Parallel(KOutOfN):
     """Works while any of its blocks works."""
@@ -262,3 +275,6 @@ class Parallel(KOutOfN):
 
     def _describe(self, parts: list[str]) -> str:
         return f"Parallel({', '.join(parts * (self.n // len(parts)))})"
+
+    def _with_units(self, units: list[Any]) -> KOutOfN:
+        return type(self)(*units)

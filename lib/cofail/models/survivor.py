@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cofail.models.composite import Smooth, shared_landmarks
+from cofail.models.element import Single
 from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail
@@ -27,7 +28,7 @@ class OneLeft(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Survivor(Smooth):
+class Survivor(Single, Smooth):
     """cdf(t) = P(the ``second`` failure has come by t | the ``first`` has)."""
 
     first: Lifetime

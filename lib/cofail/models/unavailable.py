@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cofail.drawing.outline import Inner, Node
+from cofail.models.element import Element, Single
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
@@ -19,7 +20,7 @@ class DownState(NamedTuple):
     logfrequency: Array  # failures per unit of time: P(up) times the hazard of a block that is up
 
 
-class Unavailable(ABC):
+class Unavailable(Element, ABC):
     """An immutable block that is up or down at each time, and may come back."""
 
     # Whether it comes of a common failure, even where it holds only one member down.
@@ -33,10 +34,6 @@ class Unavailable(ABC):
         """The times up to ``horizon`` at which the unavailability may jump or bend."""
         return np.empty(0)
 
-    def _outline(self, inner: Inner) -> Node:
-        """How it is drawn. ``inner`` gives the node of a block within it."""
-        return Node(stand_in=type(self).__name__, like=repr(self))
-
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
     ) -> Any:
@@ -49,7 +46,7 @@ class Unavailable(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OnDemand(Unavailable):
+class OnDemand(Single, Unavailable):
     """Is down with the same ``probability`` whenever it is called on."""
 
     probability: float
@@ -75,3 +72,16 @@ class OnDemand(Unavailable):
 def refuse_options(unit: Any, options: dict[str, Any]) -> None:
     if options:
         raise TypeError(f"{', '.join(options)} does not apply to the unit {unit!r}")
+
+
+@dataclass(frozen=True)
+class Odds(Single, Unavailable):
+    """A fixed chance, given so that it is accurate near 1 too."""
+
+    down: float
+    up: float
+
+    @quiet
+    def _down_state(self, t: Array) -> DownState:
+        shares = np.array([self.down, self.up, 0.0]) / (self.down + self.up)
+        return DownState(*np.log(shares)[:, None].repeat(len(t), axis=1))

@@ -12,11 +12,13 @@ from scipy.special import expit, log_expit
 from cofail.drawing.outline import SHARED_LOAD
 from cofail.models.basic import Weibull, log_ratio
 from cofail.models.composite import Smooth
+from cofail.models.element import Apart, Counterpart
 from cofail.models.lifetime import Lifetime
-from cofail.models.pairs import Pair
+from cofail.models.pairs import NO_LOAD, Pair
 from cofail.models.part_groups import LoadGroup
 from cofail.models.parts import PartGroup
 from cofail.models.stages import ExponentialStages, Mixture
+from cofail.models.structures import Parallel
 from cofail.models.survivor import Handover, OneLeft, Survivor, exponential_one_left
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks
@@ -152,6 +154,9 @@ class WeibullLoadSharing(Pair, Smooth):
         unloaded = rng.standard_exponential((count, 2)) ** (1 / self.shape) / self.rate
         first = np.minimum(unloaded[:, :1], unloaded[:, 1:])
         return first + (unloaded - first) / self.load
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        return Parallel(self.unit, self.unit), NO_LOAD
 
 
 class _Rule(NamedTuple):

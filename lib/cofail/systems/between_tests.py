@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cofail.models.basic import Exponential, Weibull
+from cofail.models.element import Single
 from cofail.models.lifetime import Lifetime
 from cofail.models.lognormal import Lognormal
 from cofail.models.standby import one_after_another
@@ -65,7 +66,7 @@ class AfterRepair:
 
 
 @dataclass(frozen=True, eq=False)
-class FirstRepair(Unavailable):
+class FirstRepair(Single, Unavailable):
     """A bound for a unit that keeps its wear: it is down at least during the repair of its first
     failure, and at least as often as ``steady``, which has its least hazard."""
 

@@ -2,15 +2,17 @@
 
 import string
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 from cofail.drawing.outline import Group, Inner, Node
 from cofail.models.basic import Exponential
 from cofail.models.common_cause import MAX_GROUP_UNITS
+from cofail.models.element import Apart, Counterpart, Steps
 from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
-from cofail.models.sharing import Contents, Template
+from cofail.models.sharing import Contents
+from cofail.models.structure_bases import Solved
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.systems.common_cause import found_by_tests, warn_of_tests
@@ -22,7 +24,7 @@ _SHARES = ("beta", "beta_detected", "coverage", "partial_coverage")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Channels(Template):
+class Channels(Solved):
     """``n`` like channels, of which ``k`` must work: the standard's koon.
 
     ``undetected`` and ``detected`` are each channel's rates of dangerous failures, λDU and λDD.
@@ -49,8 +51,7 @@ class Channels(Template):
     detected: float = 0.0
     beta: float = 0.0
     beta_detected: float = 0.0
-    # It hides the method of lifetimes, which would otherwise be taken for its default.
-    interval: float = field()  # type: ignore[assignment]
+    interval: float  # type: ignore[assignment]
     repair: float = 0.0
     coverage: float = 1.0
     partial_interval: float | None = None
@@ -122,9 +123,13 @@ class Channels(Template):
         letters = string.ascii_uppercase
         return tuple(letters[i] if self.n <= len(letters) else str(i + 1) for i in range(self.n))
 
-    def _built(self, name: str, unused: Callable[[str], str]) -> KOutOfN:
-        names = tuple(unused(f"{name} {x}") for x in self._letters) if self.n > 1 else (name,)
-        return KOutOfN(k=self.k, units=self._group(names, f"{name} ").members)
+    def _logic(self, logic: Any) -> Steps:
+        return self._logic_as_part(logic, logic.unused("Channels", numbered=True))
+
+    def _logic_as_part(self, logic: Any, name: str) -> Steps:
+        """The channels get their names where the block stands, so that each use is a copy."""
+        names = tuple(logic.unused(f"{name} {x}") for x in self._letters) if self.n > 1 else (name,)
+        return (yield KOutOfN(k=self.k, units=self._group(names, f"{name} ").members))
 
     def _group(self, names: tuple[str, ...], stem: str) -> EventGroup:
         modes: dict[str, Sequence[CommonEvent]] = {}
@@ -183,3 +188,9 @@ class Channels(Template):
         group = Group(words) if self.has_common_cause else None
         units = (Node(f"channel {x}", note=note, group=group) for x in self._letters)
         return Node(parts=tuple(units), k=self.k, like=repr(self))
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        if not self.has_common_cause:
+            return self, ""
+        alone = replace(self, beta=0.0, beta_detected=0.0)
+        return alone, "Each channel keeps its total rates, but fails alone: both βs are 0."

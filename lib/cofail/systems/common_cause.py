@@ -16,7 +16,8 @@ from cofail.models.lifetime import Lifetime
 from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
 from cofail.models.parts import Member, member_names
 from cofail.models.scipy_block import as_block, as_lifetime
-from cofail.models.sharing import Structure, contents
+from cofail.models.sharing import contents
+from cofail.models.structure_bases import Structure
 from cofail.models.structures import KOutOfN, Series
 from cofail.models.unavailable import OnDemand, Unavailable, refuse_options
 from cofail.numerics import checks

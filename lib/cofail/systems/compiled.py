@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cofail.models.part_groups import EventGroup
 from cofail.models.scipy_block import as_block, as_system
-from cofail.models.sharing import Solved, Structure, contents
+from cofail.models.sharing import Assembly, contents
 from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.errors import AccuracyWarning
 from cofail.systems.diagram import Diagram, TooLargeError
-from cofail.systems.fault_tree import FaultTree
 from cofail.systems.fixed_events import Diagrams, fixed_events, listed
 from cofail.systems.logic import Logic, Purpose
 from cofail.systems.set_family import SetFamily
@@ -126,12 +124,9 @@ def compile_system(system: Any, purpose: Purpose = "probability") -> CompiledSys
     if isinstance(system, CompiledSystem):
         return system
     block = as_system(system)
-    if not isinstance(block, Structure):
+    if not isinstance(block, Assembly):
         return CompiledSystem(block, purpose)
-    if isinstance(block, FaultTree) and all(
-        isinstance(group, EventGroup) for group in block.groups.values()
-    ):
-        purpose = "probability"  # the three are then the same
+    purpose = "probability" if block._has_one_diagram else purpose
     known = vars(block).setdefault("_compiled", {})
     if purpose not in known:
         known[purpose] = CompiledSystem(block, purpose)
@@ -149,7 +144,7 @@ def unavailability(system: Any, t: ArrayLike) -> Any:
     block, times = as_block(system, "system"), checks.floats("t", t)
     held = contents(block)
     # A large diagram is quicker without the logarithms and the hazard that a cdf brings along.
-    has_diagram = isinstance(block, Solved) or held.shared
+    has_diagram = isinstance(block, Assembly) and block._is_linked
     if not held.lifeless and not (has_diagram and ((times >= 0) & (times < np.inf)).all()):
         return block.cdf(times)
     flat = checked_times(times).ravel()

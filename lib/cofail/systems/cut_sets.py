@@ -15,7 +15,6 @@ from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AccuracyWarning
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
 from cofail.systems.diagram import TooLargeError
-from cofail.systems.logic import pattern_probabilities
 from cofail.systems.tied_sets import cheapest_sets, partners
 
 MOST_LISTED = 1_000_000
@@ -73,7 +72,7 @@ class _Costs:
             if isinstance(group, LoadGroup):
                 logs = group.model.logcdf(t)
             elif isinstance(group, CountGroup):
-                logs = np.log([patterns[-1] for patterns in pattern_probabilities(group)[2:]])
+                logs = np.log([patterns[-1] for patterns in group.pattern_probabilities()[2:]])
             else:
                 continue
             self._together[id(group)] = np.minimum(-logs, _IMPOSSIBLE)

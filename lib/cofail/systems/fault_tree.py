@@ -1,15 +1,17 @@
 """A system given as gates over named parts, as analysts' files give it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cofail.drawing.outline import Inner, Node
-from cofail.models.parts import Part, PartGroup
-from cofail.models.sharing import Contents, Solved, gather
-from cofail.systems.formula import Formula
+from cofail.models.element import Apart, Counterpart, Steps, all_apart
+from cofail.models.parts import Member, Part, PartGroup
+from cofail.models.sharing import Contents, gather
+from cofail.models.structure_bases import Solved
+from cofail.systems.formula import DOWN, UP, Formula
 from cofail.systems.tree_outline import tree_outline
 
 
@@ -41,7 +43,18 @@ class Gate:
             return (self.most or 0) < len(self.inputs)
         return self.kind not in ("and", "or", "atleast")
 
-    def term(self, formula: Formula, inputs: list[int]) -> int:
+    def _logic(self, logic: Any) -> Steps:
+        return logic.once(self, self._steps(logic))
+
+    def _steps(self, logic: Any) -> Steps:
+        inputs = []
+        for inner in self.inputs:
+            inputs.append((DOWN if inner else UP) if isinstance(inner, bool) else (yield inner))
+        if self.negates:
+            logic.negating_gate = self.name
+        return self._term(logic.formula, inputs)
+
+    def _term(self, formula: Formula, inputs: list[int]) -> int:
         """Its term in ``formula``, from those of its inputs."""
         if self.kind == "imply":
             return formula.any_of(formula.negated(inputs[0]), inputs[1])
@@ -106,6 +119,23 @@ class FaultTree(Solved):
 
     def _outline(self, inner: Inner) -> Node:
         return tree_outline(self, inner)
+
+    def _logic(self, logic: Any) -> Steps:
+        return (yield self.top)
+
+    @property
+    def _has_one_diagram(self) -> bool:
+        members = (part for part in self.events.values() if isinstance(part, Member))
+        return all(member.group.has_own_events for member in members)
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        if not all_apart(self.events.values(), apart):
+            return self, ""
+        gates: dict[Gate, Gate] = {}
+        for gate in self.gates:
+            inputs = (apart(x) if isinstance(x, Part) else gates.get(x, x) for x in gate.inputs)
+            gates[gate] = replace(gate, inputs=tuple(inputs))
+        return replace(self, top=gates[self.top], groups={}), ""
 
     @cached_property
     def _contents(self) -> Contents:

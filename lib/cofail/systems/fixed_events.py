@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from cofail.models.part_groups import EventGroup
 from cofail.models.unavailable import OnDemand
 from cofail.systems.building import build
 from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
@@ -30,7 +29,7 @@ def fixed_events(events: Sequence[Event]) -> dict[int, bool]:
         if isinstance(event.block, OnDemand)
         and event.block.probability in (0, 1)
         and event.name is not None
-        and isinstance(event.group, EventGroup | None)
+        and (event.group is None or event.group.has_own_events)
     }
 
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.special import beta, betainc
 
+from cofail.models.element import Single
 from cofail.models.part_groups import CommonEvent
 from cofail.models.structures import Series
 from cofail.models.unavailable import DownState, OnDemand, Unavailable
@@ -131,7 +132,7 @@ def _windows(cause: Tested, t: Array) -> Iterator[tuple[Array, Array]]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LeftDown(Scheduled):
+class LeftDown(Single, Scheduled):
     """Is down while some common failure has left just these ``members`` down."""
 
     failures: CommonFailures
@@ -180,7 +181,7 @@ class LeftDown(Scheduled):
 
 
 @dataclass(frozen=True)
-class InRepair(Unavailable):
+class InRepair(Single, Unavailable):
     """Some failure of ``hit`` members, at this ``rate``, has a given ``left`` still in repair."""
 
     rate: float

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import log_expit
 
 from cofail.models.composite import Smooth, shared_landmarks
+from cofail.models.element import Single
 from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.limits import SAME_POWER, Onset, Tail, combine_tails
@@ -19,7 +20,7 @@ from cofail.systems.compiled import compile_system
 _MOST_NODES_UNTABULATED = 300
 
 
-class SystemLifetime(Smooth):
+class SystemLifetime(Single, Smooth):
     """Its events are lifetimes, but for the fixed odds of which unit of a pair fails first."""
 
     def __init__(self, system: Any) -> None:

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cofail.models.unavailable import OnDemand
+from cofail.models.unavailable import Odds, OnDemand
 from cofail.numerics.errors import ConvergenceError
 from cofail.systems.compiled import CompiledSystem
 from cofail.systems.left_down import InRepair
-from cofail.systems.logic import Odds
 from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Scheduled, Tested
 from cofail.systems.variants import leaves

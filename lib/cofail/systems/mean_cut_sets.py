@@ -12,7 +12,6 @@ import pandas as pd
 from cofail.models.part_groups import CountGroup, LoadGroup
 from cofail.numerics.arrays import Array, quiet
 from cofail.systems.compiled import CompiledSystem, compile_system, down_state
-from cofail.systems.logic import pattern_probabilities
 from cofail.systems.tied_sets import cheapest_sets, partners
 
 # Values of events at times, for the sets that are examined and not listed.
@@ -73,7 +72,7 @@ class _Means:
             if isinstance(group, LoadGroup):
                 self._together[id(group)] = [np.exp(down_state(group.model, t)[::2])]
             elif isinstance(group, CountGroup):
-                patterns = pattern_probabilities(group)[2:]
+                patterns = group.pattern_probabilities()[2:]
                 self._together[id(group)] = [np.array([[x[-1]], [0.0]]) for x in patterns]
         self.pace = 0.0
         if of_frequency and (frequency := system.frequency(t) @ weights):

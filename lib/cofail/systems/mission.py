@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from cofail.models.basic import Exponential
 from cofail.models.composite import shared_landmarks
-from cofail.models.part_groups import EventGroup
 from cofail.models.scipy_block import as_block
 from cofail.models.sharing import contents
 from cofail.models.unavailable import OnDemand
@@ -22,7 +21,7 @@ from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.piecewise import Panels, Pieces, adapted_panels, singular_panels
 from cofail.systems.compiled import CompiledSystem, checked_times, compile_system, unavailability
 from cofail.systems.hidden_frequency import counting_hidden, counts_all
-from cofail.systems.independence import counterparts
+from cofail.systems.independence import independence
 from cofail.systems.logic import Event
 from cofail.systems.long_run import Span, span_of
 from cofail.systems.tested import Scheduled
@@ -158,9 +157,9 @@ def common_share(compiled: CompiledSystem, mission: float) -> float:
     never = OnDemand(probability=0)
 
     def without_common(event: Event) -> Any:
-        if not isinstance(event.group, EventGroup | None):
+        if event.group and not event.group.has_own_events:
             raise _no_share(event.group.model)
-        if counterparts(event.block)[1]:
+        if independence(event.block).changes:
             raise _no_share(event.block)
         return never if event.is_common else event.block
 

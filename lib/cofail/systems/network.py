@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cofail.drawing.outline import Inner, Node
+from cofail.models.element import Apart, Counterpart, Steps, all_apart, terms_of
 from cofail.models.scipy_block import as_block
-from cofail.models.sharing import Solved, gather
+from cofail.models.sharing import gather
+from cofail.models.structure_bases import Solved
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.systems.diagram import TooLargeError
@@ -62,6 +64,17 @@ class Network(Solved):
             links=tuple((link.start, link.end) for link in self.links),
             ends=(self.source, self.sink),
         )
+
+    def _logic(self, logic: Any) -> Steps:
+        inputs = yield from terms_of(link.block for link in self.links)
+        frontier = Frontier(self)
+        return logic.formula.add("network", [inputs[i] for i in frontier.order], frontier)
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        if not (blocks := all_apart((link.block for link in self.links), apart)):
+            return self, ""
+        links = [link._replace(block=x) for link, x in zip(self.links, blocks, strict=True)]
+        return Network(links, self.source, self.sink), ""
 
 
 def _checked_link(name: str, link: Any) -> Link:

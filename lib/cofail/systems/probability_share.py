@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cofail.models.element import Single
 from cofail.models.unavailable import DownState, OnDemand, Unavailable
 from cofail.numerics.arrays import Array, quiet
 from cofail.systems.compiled import break_times, down_state
@@ -20,7 +21,7 @@ def probability_share(unit: Any, share: float) -> Any:
 
 
 @dataclass(frozen=True)
-class ProbabilityShare(Unavailable):
+class ProbabilityShare(Single, Unavailable):
     """How Open-PSA splits a common-cause group: by probability, where we split by hazard."""
 
     unit: Any

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from cofail.drawing.outline import Inner, Node
+from cofail.models.element import Single
 from cofail.models.unavailable import DownState, Unavailable, refuse_options
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
 
 @dataclass(frozen=True, kw_only=True)
-class Repaired(Unavailable):
+class Repaired(Single, Unavailable):
     """Fails at a constant ``rate``, and is repaired in an exponential time of mean ``repair``.
 
     It is down at time 0 with probability ``down_at_start``, and is then repaired like any other

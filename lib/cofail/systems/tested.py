@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cofail.drawing.outline import Inner, Node
+from cofail.models.element import Apart, Counterpart
 from cofail.models.hazard_share import has_constant_hazard, hazard_share
 from cofail.models.lifetime import Lifetime
 from cofail.models.scipy_block import as_lifetime
@@ -116,6 +117,10 @@ class Tested(Scheduled):
         node = Node(parts=(unit,)) if unit.is_part else unit
         schedule = self.interval, self.first_tests, self.repair, self.coverage, self.renews
         return replace(node.noted("tested"), like=f"{node.like} {schedule}")
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        unit = apart(self.unit)
+        return self if unit is self.unit else self._with(unit=unit), ""
 
     def __repr__(self) -> str:
         usual = {"first": self.interval, "repair": 0, "coverage": 1, "renews": None}

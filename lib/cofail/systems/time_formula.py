@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cofail.models.element import Single
 from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics.arrays import Array, quiet
 
@@ -16,7 +17,7 @@ _ACROSS, _LEAST_JUMP = 1e-12, 1e-9
 _MOST_SAMPLES, _FEWEST_A_PIECE, _MOST_A_PIECE = 60_000, 1, 80
 
 
-class TimeFormula(Unavailable):
+class TimeFormula(Single, Unavailable):
     """Its failure frequency is its slope, for as long as it has neither jumped nor fallen.
 
     After that the formula does not say how often it fails. The frequency is then given as inf,

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cofail.models.element import Single
 from cofail.models.sharing import contents
 from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics.arrays import Array, quiet
@@ -16,7 +17,7 @@ from cofail.systems.probability_share import ProbabilityShare
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Subsystem(Unavailable):
+class Subsystem(Single, Unavailable):
     """A compiled ``system`` as one event of a larger one."""
 
     system: CompiledSystem

@@ -17,6 +17,7 @@ from cofail.reports.assessment.measures import LONG_RUN_RATE
 from cofail.reports.assessment.open_choices import listed
 from cofail.reports.assessment.open_figures import MISSION, RATE_WORDS
 from cofail.reports.sentences import between
+from cofail.systems.independence import NOT_KNOWN
 
 # The coverage of the intervals is measured down to this many failures: see docs/reports.md.
 _MEASURED_FAILURES = 30
@@ -268,7 +269,10 @@ class Answer:
     def _dependence(self) -> list[str]:
         figures, (name, words) = self.figures, self._compared()
         true, assumed = self.table.loc[name, ["value", "independent"]]
+        gaps = " ".join(plain(x) for x in figures.changes if x.endswith(NOT_KNOWN))
         if figures.apart is figures.system:
+            if gaps:
+                return [f"**What dependence costs is not known.** {gaps}"]
             reason = " ".join(figures.changes)
             return [f"**What dependence costs:** nothing can be taken out. {reason}"] * bool(reason)
         text = f"**What dependence costs:** independent units would {words} {figure(assumed, 3)}"
@@ -278,7 +282,7 @@ class Answer:
             text += ", so assuming independence errs on the safe side here"
         if figures.meets("independent") and not (figures.meets("value") or self._is_reversed):
             text += ". They would seem to meet the target"
-        return [f"{text}."]
+        return [f"{text}. {gaps}".rstrip()]
 
     def _weakest(self) -> list[str]:
         if isinstance(gains := self.figures.gains, str) or len(gains) < 2 or not gains.iloc[0] > 0:

@@ -91,7 +91,7 @@ def show_figures(report: Report, figures: Figures) -> None:
         layout = shown.head(1).assign(quantity="probability of being down on a demand")
     report.table("summary", figures.summary(), caption, layout=layout)
     if figures.changes:
-        report.say(f"**The independent system.** {' '.join(figures.changes)}")
+        report.say(f"**The independent system.** {plain(' '.join(figures.changes))}")
     if isinstance(figures, ProtectionFigures):
         if not figures.is_static:
             span = "the mission" if figures.mean_mission < math.inf else "its first cycles"
