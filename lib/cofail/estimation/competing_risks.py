@@ -1,5 +1,7 @@
 """Fitting independent competing causes to times and causes of failure."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Iterable, Mapping
@@ -16,17 +18,17 @@ from scipy.optimize import brentq
 from cofail.drawing.axes import axes_or_current
 from cofail.estimation.cause_fits import Law, fit_laws
 from cofail.estimation.cause_likelihood import exposure
+from cofail.estimation.choices import Families, IntervalMethod, Shapes
 from cofail.estimation.failure_data import (
-    LABELS,
     MAX_CAUSES,
     ONE_CAUSE,
     FailureData,
     NetData,
-    check_labels,
     checked_counts,
 )
 from cofail.estimation.families import FAMILIES
 from cofail.estimation.fit import FOUND, NO_FAILURES, Fit, Status
+from cofail.estimation.forms import check_table, unpacked_lives
 from cofail.estimation.likelihood import Likelihood
 from cofail.estimation.predictors import SIGNIFICANT, Expectations
 from cofail.estimation.provenance import PooledWarning
@@ -46,24 +48,19 @@ __all__ = [
     "fit_competing_risks",
     "fit_failures",
 ]
-Families = str | Mapping[Any, str]
-Shapes = float | Mapping[Any, float] | None
-_COLUMNS = ("time", "cause", "count", "entry", "after")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CompetingRisksFit(Fit):
+class CompetingRisksFit(Fit[CompetingRisks]):
     """``causes`` holds the fit of each cause's net lifetime, which may exist when others do not.
 
     Failures found at inspections tie the causes together. Each then has the joint ``loglik``, and
     intervals that allow for the others.
     """
 
-    causes: Mapping[Any, Fit]
+    causes: Mapping[Any, Fit[Lifetime]]
 
-    def probability_plot(
-        self, ax: "Axes | None" = None, level: float = 0.95, **style: Any
-    ) -> "Axes":
+    def probability_plot(self, ax: Axes | None = None, level: float = 0.95, **style: Any) -> Axes:
         """Each cause's net lifetime on Weibull paper, with its band and the data."""
         if not (fitted := {name: fit for name, fit in self.causes.items() if fit.model}):
             return super().probability_plot(ax, level, **style)
@@ -88,7 +85,7 @@ class NoFailuresFit(CompetingRisksFit):
         return self.law.build(self._bound(level))
 
     @quiet
-    def intervals(self, level: float = 0.95, method: str = "profile") -> pd.DataFrame:
+    def intervals(self, level: float = 0.95, method: IntervalMethod = "profile") -> pd.DataFrame:
         limits = super().intervals(level, method)
         if method != "wald":
             (bound,) = np.exp(self._bound(level))
@@ -127,18 +124,15 @@ def fit_failures(
     Those of a repair history are the lives between failures. Populations are pooled, with a
     `DataWarning` if they differ: see `fit_populations`.
     """
-    if not isinstance(records, pd.DataFrame | Mapping) or "time" not in records:
-        raise TypeError("records must be a table with a column 'time', as read_failures gives")
-    if unknown := [name for name in records if name not in (*_COLUMNS, *LABELS)]:
-        raise ValueError(f"records may have only the columns {_COLUMNS}; drop or rename {unknown}")
+    check_table("causes", records)
     columns = {"cause": [ONE_CAUSE] * len(records["time"])} | {k: records[k] for k in records}
     return fit_competing_risks(**columns, family=family, shape=shape)
 
 
 @quiet
 def fit_competing_risks(
-    time: ArrayLike,
-    cause: Iterable[Any],
+    time: ArrayLike | pd.DataFrame,
+    cause: Iterable[Any] | None = None,
     count: ArrayLike | None = None,
     entry: ArrayLike | None = None,
     after: ArrayLike | None = None,
@@ -162,18 +156,20 @@ def fit_competing_risks(
     >>> print(f"{fit.params['a.rate']:.3f}")
     0.200
     """
-    check_labels(labels)
-    data = FailureData.checked(time, cause, count, entry, after)
-    if "population" in labels:
-        _warn_if_unlike(
-            data,
-            np.asarray(labels["population"])[checked_counts(count, len(np.atleast_1d(time))) > 0],
-        )
+    columns, labels = unpacked_lives(
+        labels, time=time, cause=cause, count=count, entry=entry, after=after
+    )
+    data = FailureData.checked(**columns)
+    warn_if_unlike(data, labels.get("population"), columns["count"])
     return fit_data(data, family, shape)
 
 
-def _warn_if_unlike(data: FailureData, population: np.ndarray) -> None:
-    codes = pd.factorize(population, use_na_sentinel=False)[0]
+def warn_if_unlike(data: FailureData, population: Any, count: Any) -> None:
+    """``population`` and ``count`` still have the rows of no units, which ``data`` lacks."""
+    if population is None:
+        return
+    held = np.asarray(population)[checked_counts(count, len(population)) > 0]
+    codes = pd.factorize(held, use_na_sentinel=False)[0]
     if data.names and (p_value := Expectations(data).of_labels(codes)) < SIGNIFICANT:
         warnings.warn(
             f"The lives differ by the column 'population' (p = {p_value:.2g}), and this fit pools "

@@ -1,7 +1,8 @@
 """Lim's regression correction for the bias in the estimate of p."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,7 +32,7 @@ class RegressionCorrection:
         shocks: ArrayLike,
         alpha: ArrayLike,
         p: ArrayLike,
-    ) -> "RegressionCorrection":
+    ) -> RegressionCorrection:
         """Least squares. A predictor that does not vary is absorbed in the intercept."""
         design = _design(units, shocks, alpha, p)
         checks.every("the predictors", design, np.isfinite(design), "finite")
@@ -45,7 +46,7 @@ class RegressionCorrection:
 
     def __call__(
         self, *, units: ArrayLike, shocks: ArrayLike, alpha: ArrayLike, p: ArrayLike
-    ) -> Any:
+    ) -> float | Array:
         """The corrected p, from the estimates ``alpha`` and ``p``."""
         return _design(units, shocks, alpha, p) @ np.array(self.coefficients)
 

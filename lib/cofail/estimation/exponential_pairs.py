@@ -1,16 +1,20 @@
 """Fitting the Marshall-Olkin and Freund pairs."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import xlogy
 
 from cofail.estimation.fit import FOUND, GAVE_UP, Fit, Status
+from cofail.estimation.forms import pair_columns
 from cofail.estimation.likelihood import Likelihood, climb, is_peak
 from cofail.estimation.pair_data import PairData
 from cofail.models.pairs import Freund, MarshallOlkin, log_handover
@@ -22,12 +26,12 @@ _FREUND = ("rate1", "rate2", "rate1_alone", "rate2_alone")
 
 @quiet
 def fit_marshall_olkin(
-    time1: ArrayLike,
-    time2: ArrayLike,
+    time1: ArrayLike | pd.DataFrame,
+    time2: ArrayLike | None = None,
     failed1: ArrayLike | None = None,
     failed2: ArrayLike | None = None,
     count: ArrayLike | None = None,
-) -> Fit:
+) -> Fit[MarshallOlkin]:
     """Fit `MarshallOlkin`. Two failures at the same time count as one common shock.
 
     ``time1`` and ``time2`` are the lives of unit 1 and unit 2, both counted from the pair's start;
@@ -38,7 +42,7 @@ def fit_marshall_olkin(
     The likelihood gives ties a probability where the other pair models give a density, so its
     AIC cannot be compared with theirs.
     """
-    data = PairData.checked(time1, time2, failed1, failed2, count)
+    data = PairData.checked(**pair_columns(time1, time2, failed1, failed2, count))
     if obstacle := data.obstacle():
         return Fit.without_estimate(_MARSHALL_OLKIN, obstacle)
     if not data.failed.any(axis=1).all():
@@ -87,12 +91,12 @@ def fit_marshall_olkin(
 
 @quiet
 def fit_freund(
-    time1: ArrayLike,
-    time2: ArrayLike,
+    time1: ArrayLike | pd.DataFrame,
+    time2: ArrayLike | None = None,
     failed1: ArrayLike | None = None,
     failed2: ArrayLike | None = None,
     count: ArrayLike | None = None,
-) -> Fit:
+) -> Fit[Freund]:
     """Fit `Freund`, with unequal units. A tie takes the mean density of its two possible orders.
 
     ``time1`` and ``time2`` are the lives of unit 1 and unit 2, both counted from the pair's start;
@@ -100,7 +104,7 @@ def fit_freund(
     the further time w to the second, which would be fitted without a warning, and wrongly. Give u
     to the unit that failed first, and u + w to the other.
     """
-    data = PairData.checked(time1, time2, failed1, failed2, count)
+    data = PairData.checked(**pair_columns(time1, time2, failed1, failed2, count))
     if obstacle := data.obstacle():
         return Fit.without_estimate(_FREUND, obstacle)
     late, span, gap = data.late_unit, data.late - data.early, data.has_gap

@@ -1,5 +1,7 @@
 """The result of a fit."""
 
+from __future__ import annotations
+
 import html
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -7,7 +9,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, get_args
 
 import cloudpickle
 import numpy as np
@@ -17,6 +19,7 @@ from scipy.special import ndtri
 
 from cofail.drawing.axes import axes_or_current
 from cofail.drawing.fits import probability_plot, reliability_plot
+from cofail.estimation.choices import IntervalMethod
 from cofail.estimation.derived import Extremes, Region
 from cofail.estimation.likelihood import Likelihood
 from cofail.estimation.small_samples import shape_quantiles
@@ -25,6 +28,8 @@ from cofail.numerics.arrays import Array, quiet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Model = TypeVar("Model", covariant=True)
 
 
 class Status(StrEnum):
@@ -46,7 +51,7 @@ GAVE_UP = "The search for the maximum did not converge, so no estimate is given.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Fit:
+class Fit(Generic[Model]):
     """A maximum-likelihood fit. Without an estimate, ``model`` is None and ``params`` are nan.
 
     ``params`` go by the names of the model's arguments. ``loglik`` is that of the observed data,
@@ -54,14 +59,15 @@ class Fit:
     ``data`` are the checked records, and ``refit`` fits the same model to others like them.
     """
 
-    model: Any
+    # Any stands for None, as in typeshed: fit.model.sf is checked, and needs no test for None.
+    model: Model | Any
     params: Mapping[str, float]
     loglik: float
     status: Status
     message: str
     likelihood: Likelihood | None = field(default=None, repr=False)
     data: Any = field(default=None, repr=False)
-    refit: Callable[[Any], "Fit"] | None = field(default=None, repr=False)
+    refit: Callable[[Any], Fit] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         params = MappingProxyType({name: float(value) for name, value in self.params.items()})
@@ -76,7 +82,7 @@ class Fit:
     @classmethod
     def without_estimate(
         cls, names: Iterable[str], message: str, status: Status = Status.NO_ESTIMATE, **more: Any
-    ) -> Any:
+    ) -> Self:
         params = dict.fromkeys(names, math.nan)
         return cls(
             model=None, params=params, loglik=math.nan, status=status, message=message, **more
@@ -102,7 +108,7 @@ class Fit:
         return MappingProxyType(errors)
 
     @quiet
-    def intervals(self, level: float = 0.95, method: str = "profile") -> pd.DataFrame:
+    def intervals(self, level: float = 0.95, method: IntervalMethod = "profile") -> pd.DataFrame:
         """Confidence limits ``low`` and ``high`` of each parameter.
 
         ``"wald"`` is symmetric in the parameter's logarithm (for p, in log(-log p)), and is nan on
@@ -111,7 +117,7 @@ class Fit:
         under 30 failures. Use it to judge whether units wear out.
         """
         quantile = normal_quantile(level)
-        checks.one_of("method", method, ("profile", "wald", "calibrated"))
+        checks.one_of("method", method, get_args(IntervalMethod))
         limits = pd.DataFrame(np.nan, pd.Index(self.params, name="parameter"), ["low", "high"])
         if surface := self.likelihood:
             lower = shape_quantiles(surface, self.data, quantile) if method == "calibrated" else {}
@@ -145,7 +151,7 @@ class Fit:
 
     @quiet
     def interval_of(
-        self, figure: Callable[[Any], float], level: float = 0.95, *, search: bool | None = True
+        self, figure: Callable[[Model], float], level: float = 0.95, *, search: bool | None = True
     ) -> tuple[float, float]:
         """Profile-likelihood limits of a ``figure`` of the model, 0 or more, such as its mean.
 
@@ -162,24 +168,22 @@ class Fit:
             raise ValueError(f"this fit keeps no data. {self.message}")
         return self.data.observed()
 
-    def plot(self, ax: "Axes | None" = None, level: float = 0.95, **style: Any) -> "Axes":
+    def plot(self, ax: Axes | None = None, level: float = 0.95, **style: Any) -> Axes:
         """The fitted reliability and its band, over the observed steps. ``style`` is the line's."""
         return self._drawn(reliability_plot, ax, level, style)
 
-    def probability_plot(
-        self, ax: "Axes | None" = None, level: float = 0.95, **style: Any
-    ) -> "Axes":
+    def probability_plot(self, ax: Axes | None = None, level: float = 0.95, **style: Any) -> Axes:
         """The same on Weibull paper, where a Weibull life is a straight line."""
         is_inspected = bool(np.any(getattr(self.data, "inspected", False)))
         return self._drawn(partial(probability_plot, is_inspected=is_inspected), ax, level, style)
 
-    def _drawn(self, draw: Any, ax: "Axes | None", level: float, style: dict[str, Any]) -> "Axes":
+    def _drawn(self, draw: Any, ax: Axes | None, level: float, style: dict[str, Any]) -> Axes:
         if self.model is None:
             raise ValueError(f"there is no plot without an estimate. {self.message}")
         band = partial(self.reliability_band, level=level)
         return draw(axes_or_current(ax), band, self.observed_from_new(), **style)
 
-    def observed_from_new(self) -> pd.Series:
+    def observed_from_new(self: Fit[Any]) -> pd.Series:
         """Records that all enter late say nothing of earlier ages, so the fit stands in there."""
         observed = self.observed()
         if not (start := np.min(getattr(self.data, "entry", 0))) or self.model is None:

@@ -1,5 +1,7 @@
 """Whether a model fits its data at all, by a parametric bootstrap."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

@@ -1,10 +1,13 @@
 """Fitting the Weibull load-sharing pair, and testing whether the survivor suffers."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
@@ -18,6 +21,7 @@ from cofail.estimation.fit import (
     Status,
     require_same_data,
 )
+from cofail.estimation.forms import pair_columns
 from cofail.estimation.likelihood import Likelihood, climb, is_peak, weibull_widths
 from cofail.estimation.load_sharing_batch import fit_pair_batch
 from cofail.estimation.pair_data import PairData
@@ -34,15 +38,15 @@ _UNBOUNDED = "The likelihood of these data has no maximum, so no estimate exists
 
 @quiet
 def fit_weibull_load_sharing(
-    time1: ArrayLike,
-    time2: ArrayLike,
+    time1: ArrayLike | pd.DataFrame,
+    time2: ArrayLike | None = None,
     failed1: ArrayLike | None = None,
     failed2: ArrayLike | None = None,
     count: ArrayLike | None = None,
     *,
     shape: float | None = None,
     load: float | None = None,
-) -> Fit:
+) -> Fit[WeibullLoadSharing]:
     """Fit `WeibullLoadSharing` to each unit's time; ``failed`` False marks it right-censored.
 
     ``time1`` and ``time2`` are the two units' lives, both counted from the pair's start, in either
@@ -66,7 +70,7 @@ def fit_weibull_load_sharing(
     2.000
     5.000
     """
-    data = PairData.checked(time1, time2, failed1, failed2, count)
+    data = PairData.checked(**pair_columns(time1, time2, failed1, failed2, count))
     given = {"shape": shape, "load": load}
     held = {name: checks.positive(name, v) for name, v in given.items() if v is not None}
     if obstacle := data.obstacle() or _obstacle(data, held):
@@ -169,8 +173,17 @@ class LoadTest:
     message: str
 
 
-def load_sharing_test(sharing: Fit, independent: Fit) -> LoadTest:
+def load_sharing_test(
+    sharing: Fit[WeibullLoadSharing] | pd.DataFrame,
+    independent: Fit[WeibullLoadSharing] | None = None,
+) -> LoadTest:
     """Does the survivor suffer? Compare a fit with one of the same data that holds ``load=1``."""
+    if isinstance(sharing, pd.DataFrame):
+        if independent is not None:
+            raise TypeError("independent is fitted from the records; leave out the argument")
+        sharing, independent = [fit_weibull_load_sharing(sharing, load=x) for x in (None, 1)]
+    elif independent is None:
+        raise TypeError("independent is missing; pass two fits, or only a table from read_pairs")
     for fit in (sharing, independent):
         if fit.model is None:
             return LoadTest(math.nan, math.nan, f"The test cannot be made. {fit.message}")

@@ -1,5 +1,7 @@
 """Fitting load-sharing groups of any size, whose load grows as a power of n over the survivors."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, Fit, Status
+from cofail.estimation.forms import unpacked
 from cofail.estimation.group_data import GroupData
 from cofail.estimation.group_likelihood import POWER, RATE, SHAPE, GroupLikelihood, Local
 from cofail.estimation.likelihood import Likelihood, weibull_widths
@@ -32,7 +35,7 @@ _FLAT = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class GroupFit(Fit):
+class GroupFit(Fit[LoadSharing]):
     """``model`` is the `LoadSharing` group of the data's size, of which ``needed`` must work.
 
     It is None where sizes differ, or where `LoadSharing` cannot compute so large a group, and the
@@ -40,7 +43,7 @@ class GroupFit(Fit):
     same estimate with the model of another group.
     """
 
-    problem: "_Problem | None" = field(default=None, repr=False)
+    problem: _Problem | None = field(default=None, repr=False)
 
     @property
     def unit(self) -> Weibull | None:
@@ -57,7 +60,7 @@ class GroupFit(Fit):
             errors["power"] = math.sqrt(variance) / self.problem.likelihood.heaviest
         return MappingProxyType(errors)
 
-    def for_group(self, units: int, needed: int = 1) -> "GroupFit":
+    def for_group(self, units: int, needed: int = 1) -> GroupFit:
         """This fit, with the ``model`` and bands of a group of ``units`` that needs ``needed``."""
         units = checks.whole("units", units)
         return self._solved().fit(units, checks.whole("needed", needed, 1, units))
@@ -116,7 +119,7 @@ class GroupFit(Fit):
         columns |= {"residual": residual, "cumulative_hazard": np.cumsum(hazard)[rank]}
         return pd.DataFrame(columns, data.row).sort_index()
 
-    def _solved(self) -> "_Problem":
+    def _solved(self) -> _Problem:
         if self.problem is None:
             raise ValueError(f"this needs an estimate. {self.message}")
         return self.problem
@@ -124,11 +127,11 @@ class GroupFit(Fit):
 
 @quiet
 def fit_load_sharing_groups(
-    group: Iterable[Any],
-    time: ArrayLike,
-    failed: ArrayLike,
+    group: Iterable[Any] | pd.DataFrame,
+    time: ArrayLike | None = None,
+    failed: ArrayLike | None = None,
     *,
-    units: ArrayLike,
+    units: ArrayLike | None = None,
     shape: float | None = None,
     power: float | None = None,
     needed: int = 1,
@@ -149,7 +152,9 @@ def fit_load_sharing_groups(
     >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['power']:.3f}")
     converged 0.250 1.000
     """
-    data = GroupData.checked(group, time, failed, units)
+    data = GroupData.checked(
+        **unpacked("groups", group=group, time=time, failed=failed, units=units)
+    )
     needed = checks.whole("needed", needed, 1, int(max(data.units, default=checks.MAX_UNITS)))
     held = {} if shape is None else {"shape": checks.positive("shape", shape)}
     if power is not None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -84,7 +85,7 @@ def outline(lives: pd.DataFrame, level: float = 0.95) -> Outline:
     if fit is None or fit.likelihood is None:
         return Outline(*seen)
     limits = fit.intervals(level, "wald" if seen[1] > _MANY_FAILURES else "calibrated").loc["shape"]
-    law = fit.model
+    law: Any = fit.model
     with np.errstate(all="ignore"):
         errors = fit.likelihood.spread(
             lambda model: np.log([model.shape, model.ppf(0.1), model.scale])

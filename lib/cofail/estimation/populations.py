@@ -1,5 +1,7 @@
 """Lives from several populations: a fit for each, and whether they differ."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.competing_risks import CompetingRisksFit, Families, Shapes, fit_failures
+from cofail.estimation.choices import Families, Shapes
+from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
+from cofail.estimation.forms import check_table
 from cofail.estimation.outline import pooled_data
 from cofail.estimation.predictors import SIGNIFICANT, Expectations
 from cofail.estimation.provenance import PooledWarning
@@ -48,6 +52,8 @@ def fit_populations(
 
     ``records`` is the table of `read_failures`, with a column mapped as ``population``.
     """
+    if isinstance(records, pd.DataFrame):
+        check_table("causes", records)
     if not isinstance(records, pd.DataFrame) or "population" not in records:
         raise ValueError(
             "records must have a column 'population'; read the file with "

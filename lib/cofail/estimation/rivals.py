@@ -1,23 +1,30 @@
 """The rival models of each kind of records, fitted."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 
+from cofail.estimation.choices import Estimator, Families, FamilyName, Shapes
 from cofail.estimation.competing_risks import (
     CompetingRisksFit,
-    Families,
-    Shapes,
     fit_data,
     fit_failures,
 )
 from cofail.estimation.exponential_pairs import fit_freund, fit_marshall_olkin
 from cofail.estimation.fit import Fit
+from cofail.estimation.forms import kind_of, stated_options
 from cofail.estimation.load_sharing import fit_weibull_load_sharing
 from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
-from cofail.estimation.shocks import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
+from cofail.estimation.shocks import (
+    FITTED_MODELS,
+    ShockCountWarning,
+    ShockTotals,
+    fit_cumulative_shock,
+)
 
 WEIBULL, MIXED, AS_GIVEN = "Weibull", "mixed", "as given"
 SHARING, INDEPENDENT, COMMON_SHOCK = "Weibull load sharing", "independent Weibull", "Marshall-Olkin"
@@ -30,16 +37,23 @@ PAIR_MODELS: dict[str, Any] = {
 AS_GOOD = 2.0
 
 
-def kind_of(records: pd.DataFrame) -> str:
-    """``"causes"``, ``"pairs"``, ``"groups"`` or ``"shocks"``, for the table of a reader."""
-    marks = {"time1": "pairs", "group": "groups", "failures": "shocks", "time": "causes"}
-    for column, kind in marks.items():
-        if isinstance(records, pd.DataFrame) and column in records:
-            return kind
-    raise TypeError("records must be a table as read_records gives")
+class RivalOptions(TypedDict, total=False):
+    """Those of `rival_fits`. Each kind of records takes some of them."""
+
+    family: Families | None
+    shape: Shapes
+    needed: int
+    units: int | None
+    zeros_recorded: bool | None
+    shocks: ShockTotals | None
+    p: float | None
+    alpha: float | None
+    rule: Estimator | None
+    max_shocks: int | None
+    estimator: Estimator
 
 
-def rival_fits(records: pd.DataFrame, **options: Any) -> dict[str, Fit]:
+def rival_fits(records: pd.DataFrame, **options: Unpack[RivalOptions]) -> dict[str, Fit[Any]]:
     """Every model that cofail has for these records, by name, for `rank_by_aic`.
 
     ``options`` are those of `fit_failures`, `fit_load_sharing_groups` or `fit_cumulative_shock`;
@@ -74,9 +88,10 @@ def _causes(
     return fits
 
 
-def _best_families(fits: Mapping[str, CompetingRisksFit]) -> dict[Any, str]:
+def _best_families(fits: Mapping[str, CompetingRisksFit]) -> dict[Any, FamilyName]:
     """Weibull, unless it has no estimate or the lognormal is clearly better."""
-    best, is_joint = {}, fits[WEIBULL].data.inspected.any()
+    best: dict[Any, FamilyName] = {}
+    is_joint = fits[WEIBULL].data.inspected.any()
     for cause, weibull in fits[WEIBULL].causes.items():
         is_beaten = not is_joint and fits["lognormal"].causes[cause].aic < weibull.aic - AS_GOOD
         best[cause] = "lognormal" if is_beaten else "weibull" if weibull.model else "exponential"
@@ -85,10 +100,10 @@ def _best_families(fits: Mapping[str, CompetingRisksFit]) -> dict[Any, str]:
 
 def _pairs(records: pd.DataFrame, shape: float | None = None) -> Mapping[str, Fit]:
     return {
-        SHARING: fit_weibull_load_sharing(**records, shape=shape),
-        INDEPENDENT: fit_weibull_load_sharing(**records, shape=shape, load=1),
-        "Freund": fit_freund(**records),
-        COMMON_SHOCK: fit_marshall_olkin(**records),
+        SHARING: fit_weibull_load_sharing(records, shape=shape),
+        INDEPENDENT: fit_weibull_load_sharing(records, shape=shape, load=1),
+        "Freund": fit_freund(records),
+        COMMON_SHOCK: fit_marshall_olkin(records),
     }
 
 
@@ -101,19 +116,21 @@ def _groups(
         "exponential load sharing": {"shape": 1},
         "independent exponential": {"shape": 1, "power": 0},
     }
-    return {k: fit_load_sharing_groups(**records, needed=needed, **v) for k, v in held.items()}
+    return {k: fit_load_sharing_groups(records, needed=needed, **v) for k, v in held.items()}
 
 
 def _shocks(
     records: pd.DataFrame, p: float | None = None, alpha: float | None = None, **options: Any
 ) -> Mapping[str, Fit]:
-    options |= {"system": records.get("system"), "count": records.get("count")}
+    # Released notebooks repeat here what they told the reader.
+    stated = stated_options(records)
+    options = {k: v for k, v in options.items() if k not in stated or v != stated[k]}
     held: dict[str, Any] = {"p": p, "alpha": alpha}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ShockCountWarning)  # Each fit's message says it.
         return {
             model: fit_cumulative_shock(
-                records.failures,
+                records,
                 model=model,
                 **options,
                 **({} if model == "constant" else held),

@@ -14,11 +14,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from cofail.estimation.choices import Estimator
 from cofail.estimation.fit import NO_ESTIMATE
 from cofail.estimation.shock_band import MOST_VALUES_AT_ONCE, banded_e_step
 from cofail.estimation.shock_batch import Regression, ShockEstimates, classify, estimate, solve
@@ -28,7 +29,7 @@ from cofail.numerics.logspace import logsumexp
 from cofail.numerics.newton import Maxima, maximize
 from cofail.numerics.roots import bisect
 
-ESTIMATORS = ("likelihood", "paper")
+ESTIMATORS = get_args(Estimator)
 _EM_STEPS = 4
 # Where the recorded shocks are first placed, from the end of the history (0) to its start (3).
 _PLACEMENTS = ((1.0, 1.0), (0.5, 1.0), (0.0, 1.0), (0.0, 0.0))

@@ -1,5 +1,7 @@
 """The result of a fit to failures per shock."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,6 +15,7 @@ from cofail.drawing.axes import axes_or_current, draw_band, draw_points
 from cofail.estimation.failure_data import observed_lives
 from cofail.estimation.fit import Fit
 from cofail.estimation.shock_count import is_open
+from cofail.models.shocks import ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ShockFit(Fit):
+class ShockFit(Fit[ShockModel]):
     """``shocks`` is the number of shocks (of the longest history), as given or as estimated.
 
     If it was estimated, ``shocks_profile`` has the best fit at each candidate number. Times in
@@ -58,7 +61,7 @@ class ShockFit(Fit):
         ends = [s[0] + 1 if len(s) else n for s, n in zip(lost, self.data.lengths, strict=True)]
         return observed_lives(np.array(ends, dtype=float), failed, np.ones(len(ends)))
 
-    def plot(self, ax: "Axes | None" = None, level: float = 0.95, **style: Any) -> "Axes":
+    def plot(self, ax: Axes | None = None, level: float = 0.95, **style: Any) -> Axes:
         """The fitted g and its band, over the fractions of units that failed if they are known."""
         band = self.failure_probability_band(
             np.arange(1, max(len(self.shocks_by_number[0]), 2) + 1), level

@@ -1,16 +1,20 @@
 """Fitting the cumulative-shock models and the constant one."""
 
+from __future__ import annotations
+
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from cofail.estimation import shock_count
+from cofail.estimation.choices import Estimator, FittedModel
 from cofail.estimation.fit import (
     FOUND,
     GAVE_UP,
@@ -20,17 +24,20 @@ from cofail.estimation.fit import (
     STATUSES,
     Status,
 )
+from cofail.estimation.forms import not_given, unpacked
 from cofail.estimation.likelihood import STILL_RISING, Likelihood
 from cofail.estimation.provenance import warn_of_left_out
 from cofail.estimation.shock_data import NO_ORDER, ShockData
 from cofail.estimation.shock_em import ESTIMATORS
 from cofail.estimation.shock_fit import PaperShockFit, ShockFit
-from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock, ShockModel
+from cofail.models.shocks import BinomialFailureRate, CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AccuracyWarning
 
-FITTED_MODELS = (*SHOCK_MODELS, "constant")
+FITTED_MODELS: tuple[FittedModel, ...] = get_args(FittedModel)
+ShockCounts = ArrayLike | Iterable[ArrayLike]
+ShockTotals = ArrayLike | Mapping[Any, int]
 _STEP = (
     "The counts are fitted best by a sudden step in the failure probability, which no finite "
     "parameters give, so no estimate exists."
@@ -50,19 +57,19 @@ class ShockCountWarning(UserWarning):
 
 
 def fit_cumulative_shock(
-    counts: Any,
+    counts: ShockCounts | pd.DataFrame,
     *,
-    units: int,
-    model: str,
-    zeros_recorded: bool = True,
-    shocks: Any = None,
+    units: int | None = None,
+    model: FittedModel,
+    zeros_recorded: bool | None = None,
+    shocks: ShockTotals | None = None,
     system: Iterable[Any] | None = None,
     p: float | None = None,
     alpha: float | None = None,
-    rule: str | None = None,
+    rule: Estimator | None = None,
     max_shocks: int | None = None,
-    estimator: str = "likelihood",
-    count: Any = None,
+    estimator: Estimator = "likelihood",
+    count: ShockCounts | None = None,
 ) -> ShockFit:
     """Fit a `CumulativeShock` model, or ``"constant"``, to the failures at successive shocks.
 
@@ -81,6 +88,18 @@ def fit_cumulative_shock(
     >>> print(fit.status, f"{fit.params['alpha']:.4f} {fit.loglik:.6f}")
     converged 1.4193 -10.863683
     """
+    given = unpacked(
+        "shocks",
+        failures=counts,
+        units=units,
+        zeros_recorded=zeros_recorded,
+        system=system,
+        count=count,
+    )
+    counts, units, zeros_recorded, system, count = given.values()
+    if units is None:
+        raise not_given("units", "shocks")
+    zeros_recorded = True if zeros_recorded is None else zeros_recorded
     data = ShockData.checked(counts, units, zeros_recorded, system, count)
     warn_of_left_out(counts, count=count, system=system)
     checks.one_of("estimator", estimator, ESTIMATORS)

@@ -1,5 +1,7 @@
 """Whether repaired assets fail more often, or less, as they age."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -12,6 +14,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtrc, stdtr, xlogy
 
 from cofail.estimation.fit import normal_quantile
+from cofail.estimation.forms import check_table
 from cofail.estimation.outline import outline
 from cofail.numerics.arrays import Array, quiet
 
@@ -105,6 +108,8 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
     end with a failure is taken as watched until just before it, since a file that stops at each
     asset's last failure would otherwise show a rise. ``seed`` is that of the simulated renewals.
     """
+    if isinstance(records, pd.DataFrame):
+        check_table("causes", records)
     if not isinstance(records, pd.DataFrame) or "asset_age" not in records:
         raise ValueError(
             "a trend needs the histories of repaired assets; read the file with "

@@ -1,23 +1,29 @@
 """The sampling uncertainty of fitted blocks, carried to the figures of a system."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.choices import RateMeasure
 from cofail.estimation.derived import Extremes, Figure, Region
 from cofail.estimation.fit import Fit, normal_quantile
 from cofail.estimation.likelihood import Likelihood
+from cofail.models.lifetime import Lifetime
 from cofail.models.maintenance import MEASURES, longest_interval, one_rate
+from cofail.models.scipy_block import as_lifetime
 from cofail.numerics.arrays import Array, quiet
 
 _MOST_ROUNDS, _SETTLED = 12, 2e-3
+System = TypeVar("System")
 
 
-class Uncertainty:
+class Uncertainty(Generic[System]):
     """``build`` makes the system from a model for each of the independent ``fits``, by name.
 
     A model that it uses twice shares its uncertainty. Intervals are those of the profile
@@ -32,7 +38,7 @@ class Uncertainty:
 
     def __init__(
         self,
-        build: Callable[[Mapping[Any, Any]], Any],
+        build: Callable[[Mapping[Any, Any]], System],
         fits: Mapping[Any, Fit],
         level: float = 0.95,
         *,
@@ -55,18 +61,22 @@ class Uncertainty:
         return Region(Likelihood.product(self.parts, self.build), self.quantile)
 
     @cached_property
-    def system(self) -> Any:
+    def system(self) -> System:
         """At the estimates."""
         return self._region.surface.build(self._region.surface.best)
+
+    @property
+    def _lifetime(self) -> Lifetime:
+        return as_lifetime(self.system, "system")
 
     def _extremes(self, figure: Figure) -> Extremes:
         return Extremes(self._region, figure, self.search)
 
-    def interval(self, figure: Figure) -> tuple[float, float]:
+    def interval(self, figure: Callable[[System], float]) -> tuple[float, float]:
         """The limits of a ``figure`` of the system, which is 0 or more."""
         return self._extremes(figure).limits()
 
-    def limit(self, figure: Figure, side: int) -> float:
+    def limit(self, figure: Callable[[System], float], side: int) -> float:
         """The lower (0) or the upper (1) end of `interval`; nan unless it is established."""
         # Both ends start from the same values, so the last figure's are kept.
         if self._latest is None or self._latest[0] != figure:
@@ -75,7 +85,11 @@ class Uncertainty:
         return limit if self._latest[1].is_established else math.nan
 
     @quiet
-    def crossing(self, place: Figure, figure_at: Callable[[float], Figure]) -> tuple[float, float]:
+    def crossing(
+        self,
+        place: Callable[[System], float],
+        figure_at: Callable[[float], Callable[[System], float]],
+    ) -> tuple[float, float]:
         """The `interval` of the ``place`` at which a rising figure crosses a target.
 
         The figure is much the cheaper to search, and the system in which it is highest at a place
@@ -99,7 +113,7 @@ class Uncertainty:
 
         return limit(0), limit(1)
 
-    def shares(self, figure: Figure) -> pd.Series:
+    def shares(self, figure: Callable[[System], float]) -> pd.Series:
         """Each fit's share of the variance of the figure's logarithm."""
         names = [name for name, part in self.parts.items() for _ in part.names]
         slope = self._extremes(figure).slope()
@@ -112,7 +126,7 @@ class Uncertainty:
         *,
         rate: float | None = None,
         mtbf: float | None = None,
-        measure: str = "pre_effective",
+        measure: RateMeasure = "pre_effective",
     ) -> tuple[float, float]:
         """The limits of `longest_interval`. They are 0 where no interval meets the target."""
 
@@ -126,16 +140,16 @@ class Uncertainty:
         target = rate or 1 / (mtbf or math.nan)
         return self._shortest(intervals, target, measure), self._longest(intervals, measure)
 
-    def _rates(self, interval: float, measure: str) -> Extremes:
+    def _rates(self, interval: float, measure: RateMeasure) -> Extremes:
         def rate(system: Any) -> float:
             if interval < math.inf:
                 return one_rate(system, interval, measure)
             return 1 / system.mean() if measure == MEASURES[0] else one_rate(system, far, measure)
 
-        far = self.system.isf(1e-12) if interval == math.inf else math.nan
+        far = self._lifetime.isf(1e-12) if interval == math.inf else math.nan
         return self._extremes(rate)
 
-    def _shortest(self, intervals: Extremes, target: float, measure: str) -> float:
+    def _shortest(self, intervals: Extremes, target: float, measure: RateMeasure) -> float:
         """A rate is much cheaper than an interval, and proves it: if the highest rate at an
         interval meets the target, no system of the region has a shorter one."""
         limit, starts = intervals.centre, list[Array]()
@@ -154,10 +168,10 @@ class Uncertainty:
         # The rate falls with the interval somewhere, so the intervals themselves are searched.
         return min(limit, intervals.limit(0, starts))
 
-    def _longest(self, intervals: Extremes, measure: str) -> float:
+    def _longest(self, intervals: Extremes, measure: RateMeasure) -> float:
         """The systems with the least rate at the limit, and at longer intervals, go no further."""
         limit = intervals.centre
-        later = [math.inf] if limit else [math.inf, *self.system.isf([0.5, 0.99, 1 - 1e-6])]
+        later = [math.inf] if limit else [math.inf, *self._lifetime.isf([0.5, 0.99, 1 - 1e-6])]
         for _ in range(_MOST_ROUNDS):
             if limit == math.inf:
                 return limit

@@ -1,5 +1,7 @@
 """A file of times and causes of failure."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,7 @@ from cofail.inputs.ages import Calendar, ages_from_dates, read_ages
 from cofail.inputs.asset_guesses import Guess
 from cofail.inputs.histories import BETWEEN, REPEATS, lives_of
 from cofail.inputs.outcomes import outcomes
+from cofail.inputs.reader_options import DateOrder, Day, DecimalMark, Repeats, Rounding
 from cofail.inputs.repeats import ask_about, find_repeats
 from cofail.inputs.screening import Screen
 from cofail.inputs.sheet import Columns, FilePath, Ignored, Layout, Role, Sheet, open_sheet
@@ -66,14 +69,14 @@ def read_failures(
     columns: Columns = None,
     ignore: Ignored = None,
     *,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    observed_until: Any = None,
-    date_order: str | None = None,
+    observed_until: Day | None = None,
+    date_order: DateOrder | None = None,
     time_unit: str | None = None,
-    repeats: str | None = None,
-    rounded: str | None = None,
+    repeats: Repeats | None = None,
+    rounded: Rounding | None = None,
 ) -> pd.DataFrame:
     """A row for each life: ``time``, ``cause``, and if needed ``count``, ``entry``, ``after``.
 
@@ -105,7 +108,7 @@ def read_failures(
     return found.finish(lives.reset_index(drop=True), contents)
 
 
-def _word(name: str, value: Any, options: tuple[str, ...]) -> str | None:
+def _word(name: str, value: Any, options: tuple[str, ...]) -> Any:
     """Older YAML reads a bare no as false."""
     word = "no" if value is False else keyword(value) if isinstance(value, str) else value
     return checks.one_of(name, word, (None, *options))

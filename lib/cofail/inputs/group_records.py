@@ -1,10 +1,13 @@
 """A file of the successive failures of load-sharing groups."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
 from cofail.inputs import headings, status, unread
 from cofail.inputs.ages import read_ages
+from cofail.inputs.reader_options import DecimalMark
 from cofail.inputs.screening import screen_first_failures
 from cofail.inputs.sheet import (
     Columns,
@@ -48,7 +51,7 @@ def read_groups(
     ignore: Ignored = None,
     *,
     units: int | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     time_unit: str | None = None,

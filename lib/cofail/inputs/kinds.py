@@ -1,14 +1,17 @@
 """Tells the kind of records from a file's headings."""
 
+from __future__ import annotations
+
 import inspect
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
+from cofail.estimation.forms import RecordKind
 from cofail.estimation.provenance import READING, DataWarning
 from cofail.inputs import (
     failure_records,
@@ -18,6 +21,7 @@ from cofail.inputs import (
     pair_records,
     shock_records,
 )
+from cofail.inputs.reader_options import ReaderOptions
 from cofail.inputs.sheet import Columns, FilePath, Ignored, Layout, judge_of
 from cofail.inputs.table import Judge, NoSuchColumnError, Verdict, find_table
 from cofail.inputs.text import InputError, keyword
@@ -41,8 +45,8 @@ def read_records(
     columns: Columns = None,
     ignore: Ignored = None,
     *,
-    kind: str | None = None,
-    **options: Any,
+    kind: RecordKind | None = None,
+    **options: Unpack[ReaderOptions],
 ) -> pd.DataFrame:
     """A file of ``"causes"``, ``"pairs"``, ``"groups"`` or ``"shocks"``, by the reader of its kind.
 
@@ -50,12 +54,12 @@ def read_records(
     """
     checks.one_of("kind", kind, (None, *KINDS))
     given = {name: value for name, value in options.items() if value is not None}
-    kind, doubt = (kind, "") if kind else _detected(Path(path), columns, ignore, given)
-    reader = KINDS[kind][1]
-    if kind == "shocks":
+    found, doubt = (kind, "") if kind else _detected(Path(path), columns, ignore, given)
+    reader = KINDS[found][1]
+    if found == "shocks":
         given.pop("time_unit", None)
     if unused := sorted(given.keys() - inspect.signature(reader).parameters.keys()):
-        raise InputError(f"{path}: {unused[0]} has no effect on records of {kind}")
+        raise InputError(f"{path}: {unused[0]} has no effect on records of {found}")
     records = reader(path, columns, ignore, **given)
     if doubt:
         records.attrs[READING]["doubts"].insert(0, doubt)

@@ -1,11 +1,14 @@
 """A file of paired lives."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
 from cofail.inputs import dates, headings, status, unread
 from cofail.inputs.ages import read_ages
 from cofail.inputs.columns import Column
+from cofail.inputs.reader_options import DecimalMark
 from cofail.inputs.screening import screen_first_failures
 from cofail.inputs.sheet import (
     Columns,
@@ -49,7 +52,7 @@ def read_pairs(
     columns: Columns = None,
     ignore: Ignored = None,
     *,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     time_unit: str | None = None,

@@ -1,10 +1,13 @@
 """A file of failures per shock."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
 from cofail.inputs import dates, headings, unread
 from cofail.inputs.columns import Column
+from cofail.inputs.reader_options import DecimalMark
 from cofail.inputs.sheet import (
     Columns,
     FilePath,
@@ -43,7 +46,7 @@ def read_shocks(
     *,
     units: int | None = None,
     zeros_recorded: bool = True,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> pd.DataFrame:
@@ -89,7 +92,7 @@ def read_shocks(
         f"{counted(records.system.nunique() if systems else 1, 'system')} in "
         f"{counted(len(count), 'row')}: {counted(failures @ count, 'unit failure')}{harmless}"
     )
-    return found.finish(records, contents, units=size)
+    return found.finish(records, contents, units=size, zeros_recorded=bool(zeros_recorded))
 
 
 def _present(sheet: Sheet, column: Column) -> Array:

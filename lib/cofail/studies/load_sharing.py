@@ -1,9 +1,12 @@
 """Bias and mean squared error of the estimated reliability of a load-sharing pair."""
 
+from __future__ import annotations
+
 import itertools
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -15,6 +18,8 @@ from cofail.studies.progress import block_sizes
 from cofail.studies.runner import Runner, cell_generator, check_cells, check_size
 from cofail.studies.summaries import BLOCK_VALUES, Moments, status_counts
 
+Survivor = Literal["aged", "new"]
+
 
 def load_sharing_study(
     *,
@@ -25,7 +30,7 @@ def load_sharing_study(
     replicates: int = 10_000,
     seed: int = 0,
     rate: float = 1.0,
-    survivor: str = "aged",
+    survivor: Survivor = "aged",
     runner: Runner | None = None,
 ) -> pd.DataFrame:
     """A row for each shape, load, sample size and true reliability.
@@ -34,7 +39,7 @@ def load_sharing_study(
     from a different model than the one fitted: the survivor starts life again at age 0.
     """
     check_size(replicates, seed)
-    checks.one_of("survivor", survivor, ("aged", "new"))
+    checks.one_of("survivor", survivor, get_args(Survivor))
     targets = [checks.probability("reliabilities", r, ends=False) for r in reliabilities]
     check_cells(len(shapes) * len(loads) * len(sizes))
     cells = [

@@ -1,5 +1,7 @@
 """Runs the cells of a study on local cores or on a Dask cluster, with identical results."""
 
+from __future__ import annotations
+
 import asyncio
 import hashlib
 import time

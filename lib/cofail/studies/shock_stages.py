@@ -1,14 +1,17 @@
 """Accuracy of the two-stage estimate of n, p and alpha from records that lack their zeros."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.choices import DamageModel, Estimator
 from cofail.estimation.shock_em import ESTIMATORS
 from cofail.estimation.shock_stages import TwoStageEstimates, fit_two_stage_batch
 from cofail.models.shocks import CumulativeShock
@@ -17,8 +20,9 @@ from cofail.numerics.arrays import Array, blocks
 from cofail.studies.runner import Runner, cell_generator, check_cells, check_size
 from cofail.studies.summaries import status_counts
 
-RECORDS = ("random", "typical", "likeliest")
-KNOWN = ("nothing", "p", "shocks")
+Sampling = Literal["random", "typical", "likeliest"]
+Known = Literal["nothing", "p", "shocks"]
+RECORDS, KNOWN = get_args(Sampling), get_args(Known)
 CELL = ["model", "units", "p", "alpha", "shocks"]
 # The search for n ends at this many times the truth. By then it has failed, and it grows slow.
 REACH = 2
@@ -28,13 +32,13 @@ _BLOCK_VALUES = 20_000
 
 def two_stage_study(
     *,
-    alphas: Mapping[Any, Sequence[float]],
+    alphas: Mapping[DamageModel, Sequence[float]],
     units: Sequence[int],
     probabilities: Sequence[float],
     shocks: Sequence[int],
-    records: str = "random",
-    known: Sequence[str] = ("nothing", "p"),
-    estimator: str = "likelihood",
+    records: Sampling = "random",
+    known: Known | Sequence[Known] = ("nothing", "p"),
+    estimator: Estimator = "likelihood",
     replicates: int = 200,
     seed: int = 0,
     runner: Runner | None = None,
@@ -96,7 +100,7 @@ def _draw(truth: CumulativeShock, n: int, records: str, replicates: int, seed: i
 
 
 def _group(
-    truths: list[CumulativeShock], n: int, draw: Any, known: list[str], estimator: str
+    truths: list[CumulativeShock], n: int, draw: Any, known: Sequence[str], estimator: str
 ) -> list[dict]:
     samples = [draw(truth, n) for truth in truths]
     counts, model = np.vstack(samples), truths[0].model

@@ -1,14 +1,16 @@
 """Accuracy of the estimates of p and alpha from complete cumulative-shock data."""
 
+from __future__ import annotations
+
 import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.choices import DamageModel
 from cofail.estimation.shock_batch import fit_shock_batch
 from cofail.models.shocks import CumulativeShock
 from cofail.numerics import checks
@@ -19,7 +21,7 @@ from cofail.studies.summaries import BLOCK_VALUES, Moments, status_counts
 
 def shock_study(
     *,
-    alphas: Mapping[Any, Sequence[float]],
+    alphas: Mapping[DamageModel, Sequence[float]],
     units: Sequence[int],
     probabilities: Sequence[float],
     shocks: Sequence[int],

@@ -72,7 +72,7 @@ def _generating_functions() -> list[Claim]:
 def _complete_data() -> list[Claim]:
     rows = []
     for kind, loglik_number, numbers in (("1", 9, (11, 12)), ("2", 10, (13, 14))):
-        fit = fit_cumulative_shock(_COUNTS, units=_UNITS, model=f"{kind}-2")
+        fit = fit_cumulative_shock(_COUNTS, units=_UNITS, model="1-2" if kind == "1" else "2-2")
         p, (u, slope) = fit.params["p"], printed.generating_function("2", _K, fit.params["alpha"])
         rows.append(
             formula(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.choices import Estimator
 from cofail.papers.cumulative_shocks.parameters import EXAMPLES, STUDY_ALPHAS, Schema
 from cofail.papers.shared import runner
 from cofail.reporting.charts import Line, Panel, chart
@@ -13,7 +14,7 @@ from cofail.reporting.formats import figure, percent, series
 from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
-from cofail.studies.shock_stages import REACH, two_stage_study
+from cofail.studies.shock_stages import REACH, Sampling, two_stage_study
 
 # The paper does not list its cases. These are from its section 4.1 and its two examples.
 P, UNITS, SHOCKS = 0.001, [4, 6, 8], [10, 20, 50]
@@ -66,7 +67,7 @@ class Recovery:
             runner=runner(params),  # Its many small studies would each count their own cells.
         )
 
-    def on_typical(self, records: str, estimator: str, **more: Any) -> pd.DataFrame:
+    def on_typical(self, records: Sampling, estimator: Estimator, **more: Any) -> pd.DataFrame:
         grid: dict[str, Any] = {"units": self.units, "probabilities": [P], "shocks": self.shocks}
         return self._study(
             alphas=STUDY_ALPHAS, records=records, estimator=estimator, **grid, **more

@@ -19,7 +19,7 @@ from cofail.reporting.formats import figure, series, singular
 from cofail.reporting.ledger import ASSUMED_REPLICATES, STANDARD_ERRORS
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
-from cofail.studies.load_sharing import load_sharing_study
+from cofail.studies.load_sharing import Survivor, load_sharing_study
 
 
 def printed_tables() -> pd.DataFrame:
@@ -110,7 +110,7 @@ class Study:
         if report.is_paper:
             self.cells = self.cells.merge(printed_tables(), on=CELL)
 
-    def _run(self, survivor: str, shapes: list[float], replicates: int) -> pd.DataFrame:
+    def _run(self, survivor: Survivor, shapes: list[float], replicates: int) -> pd.DataFrame:
         p = self.params
         return load_sharing_study(
             shapes=shapes,

@@ -91,7 +91,7 @@ class ShockFindings(Findings):
         return self._group(model).ppf(0.1) if most is None else brentq(excess, 0, most)
 
     def outliving_the_data(self) -> float:
-        return math.exp(-self.fit.model.cumulative_hazard(self.fit.shocks, self.case.needed))
+        return math.exp(-self.fit.model.cumulative_hazard(self.fit.shocks or 0, self.case.needed))
 
     def intervals_of(self, name: str) -> pd.DataFrame:
         # Profiles over the places of missing zeros are slow, so then only two models get them.
