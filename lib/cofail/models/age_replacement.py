@@ -1,13 +1,14 @@
 """When to renew a unit that has not failed, for the least cost in the long run."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import ConvergenceError
@@ -28,7 +29,9 @@ class AgeReplacement:
 
 
 @quiet
-def best_renewal_age(system: Any, *, renewal_cost: float, failure_cost: float) -> AgeReplacement:
+def best_renewal_age(
+    system: LifetimeLike, *, renewal_cost: float, failure_cost: float
+) -> AgeReplacement:
     """Renew at this age, or at failure if that comes first. ``failure_cost`` includes the renewal.
 
     >>> from cofail import Weibull

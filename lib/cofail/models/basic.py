@@ -1,5 +1,7 @@
 """Lifetimes of single units."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable
@@ -12,7 +14,7 @@ from scipy.special import gammaln
 from cofail.models.composite import Smooth
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, call_on_array
+from cofail.numerics.arrays import Array, Numbers, call_on_array
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
 from cofail.numerics.logspace import State
@@ -82,7 +84,7 @@ class Weibull(Smooth):
         )
 
     @classmethod
-    def with_mean(cls, mean: float, *, shape: float) -> "Weibull":
+    def with_mean(cls, mean: float, *, shape: float) -> Weibull:
         """The Weibull of this shape whose mean life is ``mean``."""
         factor = math.exp(gammaln(1 + 1 / checks.positive("shape", shape)))
         return cls(shape=shape, scale=checks.positive("mean", mean) / factor)
@@ -132,7 +134,7 @@ class FromHazard(Smooth):
     """
 
     function: Callable[[Any], Any]
-    breakpoints: tuple[float, ...] = ()
+    breakpoints: Numbers = ()
 
     def __post_init__(self) -> None:
         if not callable(self.function):

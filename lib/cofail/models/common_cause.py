@@ -1,5 +1,7 @@
 """Static common-cause models: failure probabilities of a group of like units on one demand."""
 
+from __future__ import annotations
+
 import decimal
 import math
 from abc import ABC, abstractmethod
@@ -15,7 +17,7 @@ from cofail.models.part_groups import MOST_UNITS_BY_SUBSET, CountGroup, EventGro
 from cofail.models.parts import Member, PartGroup, member_names
 from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array
+from cofail.numerics.arrays import Array, Numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +44,7 @@ class CommonCauseGroup(ABC):
         """The units as named parts that fail on demand, and can stand anywhere in a structure."""
         return self._group(member_names(names, self.units)).members
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draw `failed_units_pmf` on ``ax``, or on the current axes, and return them.
 
         ``style`` is that of a Matplotlib line, and a ``label`` goes in the legend. The failures of
@@ -133,7 +135,7 @@ class MultipleGreekLetter(BasicEventGroup):
     """``factors`` are β, γ, δ, ...: each the chance that a failure reaches one unit more."""
 
     total: float
-    factors: Sequence[float]
+    factors: Numbers
 
     def __post_init__(self) -> None:
         checks.probability("total", self.total)
@@ -153,7 +155,7 @@ class AlphaFactor(BasicEventGroup):
     """
 
     total: float
-    factors: Sequence[float]
+    factors: Numbers
     staggered: bool = False
 
     def __post_init__(self) -> None:
@@ -175,7 +177,7 @@ class MultinomialFailureRate(CommonCauseGroup):
     """
 
     shock: float
-    fractions: Sequence[float]
+    fractions: Numbers
     independent: float = 0.0
 
     def __post_init__(self) -> None:
@@ -216,7 +218,7 @@ def _union(first: Array, second: Array) -> Array:
     return union
 
 
-def _probabilities(name: str, values: Sequence[float], extra_units: int) -> tuple[float, ...]:
+def _probabilities(name: str, values: Numbers, extra_units: int) -> tuple[float, ...]:
     listed = checks.in_label_order(name, values, first=1 + extra_units)
     checks.whole(
         f"the length of {name}", len(listed), 2 - extra_units, MAX_GROUP_UNITS - extra_units
@@ -224,7 +226,7 @@ def _probabilities(name: str, values: Sequence[float], extra_units: int) -> tupl
     return tuple(checks.probability(f"{name}[{i}]", value) for i, value in enumerate(listed))
 
 
-def _distribution(name: str, values: Sequence[float], extra_units: int) -> tuple[float, ...]:
+def _distribution(name: str, values: Numbers, extra_units: int) -> tuple[float, ...]:
     shares = _probabilities(name, values, extra_units)
     if abs(sum(shares) - 1) > _ROUNDING * (1 + 1e-9):
         raise ValueError(f"{name} must add up to 1, within {_ROUNDING:g}, got {sum(shares):.8g}")

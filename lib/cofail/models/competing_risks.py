@@ -1,11 +1,13 @@
 """Several causes, of which the first to strike ends the system's life."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +17,11 @@ from cofail.models.cause_lifetimes import ApparentNet, Crude
 from cofail.models.composite import Composed, Smooth
 from cofail.models.incidences import Incidences
 from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.sharing import require_independent
 from cofail.models.structures import Series
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.arrays import Array, FloatOrArray, quiet
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integrals
@@ -34,7 +36,7 @@ class Risks(Smooth):
 
     _causes: tuple[tuple[Hashable, Lifetime], ...]
 
-    def __init__(self, causes: Mapping[Any, Any]) -> None:
+    def __init__(self, causes: Mapping[Any, LifetimeLike]) -> None:
         if not isinstance(causes, Mapping):
             raise TypeError(f"causes must map each cause's name to a lifetime, got {causes!r}")
         if not causes:
@@ -71,29 +73,37 @@ class Risks(Smooth):
     def causes(self) -> Mapping[Any, Lifetime]:
         return MappingProxyType(self._by_name)
 
-    def net(self, cause: Any) -> Lifetime:
+    def net(self, cause: Hashable) -> Lifetime:
         """The lifetime if this were the only cause."""
         return self._nets[self._row(cause)]
 
-    def crude(self, cause: Any) -> Lifetime:
+    def crude(self, cause: Hashable) -> Lifetime:
         """The system's lifetime, given that this cause is the one that ends it."""
         self._row(cause)
         return self._crude[cause]
 
     @quiet
-    def probability(self, cause: Any) -> float:
+    def probability(self, cause: Hashable) -> float:
         """The probability that this cause is the one that ends the system's life."""
         row = self._row(cause)
         return min(float(np.exp(self._incidences.log_shares[row])), 1.0)
 
-    def incidence(self, cause: Any, t: ArrayLike) -> Any:
+    @overload
+    def incidence(self, cause: Hashable, t: float) -> float: ...
+    @overload
+    def incidence(self, cause: Hashable, t: ArrayLike) -> Array: ...
+    def incidence(self, cause: Hashable, t: ArrayLike) -> FloatOrArray:
         """The probability of having failed from this cause by ``t``."""
         row, share = self._row(cause), self.probability(cause)
         return self._evaluate(
             t, lambda t: np.minimum(np.exp(self._incidences.log_by(t)[row]), share), 0.0, share
         )
 
-    def cause_specific_hazard(self, cause: Any, t: ArrayLike) -> Any:
+    @overload
+    def cause_specific_hazard(self, cause: Hashable, t: float) -> float: ...
+    @overload
+    def cause_specific_hazard(self, cause: Hashable, t: ArrayLike) -> Array: ...
+    def cause_specific_hazard(self, cause: Hashable, t: ArrayLike) -> FloatOrArray:
         """The rate of failure from this cause among all survivors: not the crude hazard."""
         row = self._row(cause)
         return self._rate(
@@ -103,16 +113,20 @@ class Risks(Smooth):
             lambda: self._cause_tail(row),
         )
 
-    def apparent_net(self, cause: Any) -> Lifetime:
+    def apparent_net(self, cause: Hashable) -> Lifetime:
         """The net lifetime that field data suggest if the causes are taken to be independent."""
         self._row(cause)
         return ApparentNet(self, cause)
 
-    def peterson_bounds(self, cause: Any, t: ArrayLike) -> tuple[Any, Any]:
+    @overload
+    def peterson_bounds(self, cause: Hashable, t: float) -> tuple[float, float]: ...
+    @overload
+    def peterson_bounds(self, cause: Hashable, t: ArrayLike) -> tuple[Array, Array]: ...
+    def peterson_bounds(self, cause: Hashable, t: ArrayLike) -> tuple[FloatOrArray, FloatOrArray]:
         """The least and greatest net survival that times and causes of failure allow."""
         return self.sf(t), 1 - self.incidence(cause, t)
 
-    def _row(self, cause: Any) -> int:
+    def _row(self, cause: Hashable) -> int:
         if isinstance(cause, Hashable) and cause in self._rows:
             return self._rows[cause]
         return self._rows[checks.one_of("cause", cause, self._rows)]
@@ -169,13 +183,13 @@ class CompetingRisks(Risks, Composed):
     def __repr__(self) -> str:
         return f"CompetingRisks({dict(self.causes)!r})"
 
-    def without(self, cause: Any) -> "CompetingRisks":
+    def without(self, cause: Hashable) -> CompetingRisks:
         """The system with one cause designed out."""
         self._row(cause)
         return CompetingRisks({name: net for name, net in self._causes if name != cause})
 
     @quiet
-    def mean_without(self, cause: Any) -> float:
+    def mean_without(self, cause: Hashable) -> float:
         """``without(cause).mean()``, at a cost that all causes share; inf for the only cause."""
         return float(self._means_without[self._row(cause)])
 
@@ -183,7 +197,7 @@ class CompetingRisks(Risks, Composed):
     def _means_without(self) -> Array:
         return np.exp(log_integrals(lambda t: self._tie(self._net_states(t))[2], self._knots))
 
-    def apparent_net(self, cause: Any) -> Lifetime:
+    def apparent_net(self, cause: Hashable) -> Lifetime:
         return self._nets[self._row(cause)]
 
     def _compose(self) -> Lifetime:

@@ -1,9 +1,11 @@
 """Competing causes that depend on each other."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -11,13 +13,14 @@ from cofail.drawing.outline import Group, Inner, Node
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.composite import shared_landmarks
 from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.structures import Series
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures, probe_far_hazard
 from cofail.numerics.logspace import LOG_NEGLIGIBLE, State, log1mexp, logsumexp
 
+Copula = Literal["clayton", "gumbel"]
 COMMON_SHOCK = "common shock"
 
 
@@ -31,7 +34,7 @@ class CommonShockRisks(CompetingRisks):
 
     shock: Lifetime
 
-    def __init__(self, causes: Mapping[Any, Any], *, shock: Any) -> None:
+    def __init__(self, causes: Mapping[Any, LifetimeLike], *, shock: LifetimeLike) -> None:
         own = CompetingRisks(causes).causes
         if COMMON_SHOCK in own:
             raise ValueError(f"causes must not use the reserved name {COMMON_SHOCK!r}")
@@ -41,7 +44,7 @@ class CommonShockRisks(CompetingRisks):
     def __repr__(self) -> str:
         return f"CommonShockRisks({dict(self._causes[:-1])!r}, shock={self.shock!r})"
 
-    def without(self, cause: Any) -> CompetingRisks:
+    def without(self, cause: Hashable) -> CompetingRisks:
         """The system with one cause designed out. The shock stays, unless it is that cause."""
         if cause == COMMON_SHOCK or len(self._causes) == 2:
             return super().without(cause)
@@ -49,7 +52,7 @@ class CommonShockRisks(CompetingRisks):
         kept = {name: net for name, net in self._causes[:-1] if name != cause}
         return CommonShockRisks(kept, shock=self.shock)
 
-    def net(self, cause: Any) -> Lifetime:
+    def net(self, cause: Hashable) -> Lifetime:
         return self.shock if cause == COMMON_SHOCK else Series(super().net(cause), self.shock)
 
 
@@ -66,14 +69,14 @@ class CopulaRisks(Risks):
     1.414214
     """
 
-    copula: str
+    copula: Copula
     tau: float
 
-    def __init__(self, causes: Mapping[Any, Any], *, copula: str, tau: float) -> None:
+    def __init__(self, causes: Mapping[Any, LifetimeLike], *, copula: Copula, tau: float) -> None:
         super().__init__(causes)
         if not 0 <= checks.real("tau", tau) < 1:
             raise ValueError(f"tau must be at least 0 and below 1, got {tau}")
-        copula = checks.one_of("copula", copula, ("clayton", "gumbel"))
+        copula = checks.one_of("copula", copula, get_args(Copula))
         checks.store(self, copula=copula, tau=float(tau))
 
     def _outline(self, inner: Inner) -> Node:

@@ -1,5 +1,7 @@
 """The total efficiency of a k-out-of-n system whose output depends on how many units work."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -10,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_lifetime, model_of
+from cofail.models.scipy_block import Described, as_lifetime, model_of
 from cofail.models.sharing import require_independent
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
@@ -29,7 +31,7 @@ _SCANNED = np.arange(-24.0, 8.0)
 
 @quiet
 def total_efficiency(
-    k_out_of_n: KOutOfN,
+    k_out_of_n: KOutOfN | Described,
     efficiency: Efficiency,
     repairs_at: Iterable[int] | None = None,
     *,
@@ -50,7 +52,8 @@ def total_efficiency(
     """
     listed = () if repairs_at is None else checks.sequence("repairs_at", repairs_at)
     failures = [checks.whole("repairs_at", failure) for failure in listed]
-    chain = DeathChain(k_out_of_n, efficiency, len(failures), checked_breakpoints(breakpoints))
+    pulses = checked_breakpoints(breakpoints)
+    chain = DeathChain(model_of(k_out_of_n), efficiency, len(failures), pulses)
     rates = chain.gain_and_loss(repairs_by_state(failures, len(chain.states)))
     has_losses = False
 
@@ -109,7 +112,6 @@ class DeathChain:
     breakpoints: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        checks.store(self, system=model_of(self.system))
         if not isinstance(self.system, KOutOfN):
             raise TypeError(f"k_out_of_n must be a KOutOfN, got {self.system!r}")
         as_lifetime(self.system, "k_out_of_n")

@@ -1,7 +1,9 @@
 """A k-out-of-n group whose survivors take over the load of the failed units."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +16,10 @@ from cofail.models.basic import Exponential, Weibull, log_ratio
 from cofail.models.composite import Composed, Smooth
 from cofail.models.lifetime import Lifetime
 from cofail.models.lifetime_core import LANDMARK_LEVELS, Accuracy
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.stages import ExponentialStages
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.numerics.arrays import Array, Numbers, blocks, quiet
 from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
@@ -52,8 +54,8 @@ class LoadSharing(Composed):
         *,
         k: int,
         n: int,
-        unit: Any,
-        loads: Mapping[int, float] | Sequence[float] | Callable[[int], float],
+        unit: LifetimeLike,
+        loads: Mapping[int, float] | Numbers | Callable[[int], float],
     ) -> None:
         n = checks.whole("n", n, 1, MAX_SHARING_UNITS)
         k = checks.whole("k", k, 1, n)

@@ -1,5 +1,7 @@
 """The lognormal lifetime."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

@@ -1,10 +1,12 @@
 """Failure rates of a system that is restored to new at a fixed interval."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,19 +14,21 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, quiet
 from cofail.numerics.limits import Tail
 from cofail.numerics.quadrature import log_integral_to
 from cofail.numerics.roots import turning_points
 
-MEASURES = ("pre_effective", "equivalent", "hazard")
+RateMeasure = Literal["pre_effective", "equivalent", "hazard"]
+IntervalStatus = Literal["found", "unlimited", "unreachable"]
+MEASURES: tuple[RateMeasure, ...] = get_args(RateMeasure)
 _LOG_SHORTEST, _LOG_LONGEST = -570.0, 700.0
 
 
 @quiet
-def failure_rates(system: Any, interval: ArrayLike) -> pd.DataFrame:
+def failure_rates(system: LifetimeLike, interval: ArrayLike) -> pd.DataFrame:
     """A row for each maintenance interval T. Rates are per unit of time.
 
     ================= ==========================================================
@@ -62,7 +66,7 @@ def failure_rates(system: Any, interval: ArrayLike) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.Index(intervals, name="interval"))
 
 
-def rate_floor(system: Any) -> float:
+def rate_floor(system: LifetimeLike) -> float:
     """What all three rates tend to as the interval shrinks: the hazard of a new system.
 
     It is nan, with an `AccuracyWarning`, if it hangs on a user's function that shows no trend.
@@ -86,7 +90,7 @@ class MaintenanceInterval:
     """
 
     interval: float
-    status: str
+    status: IntervalStatus
     lowest_rate: float
     shorter_can_miss: bool = False
     first_missed: float = math.nan
@@ -123,11 +127,11 @@ class MaintenanceInterval:
 
 @quiet
 def longest_interval(
-    system: Any,
+    system: LifetimeLike,
     *,
     rate: float | None = None,
     mtbf: float | None = None,
-    measure: str = "pre_effective",
+    measure: RateMeasure = "pre_effective",
 ) -> MaintenanceInterval:
     """The longest maintenance interval that meets a target ``rate`` or ``mtbf``.
 
@@ -167,6 +171,7 @@ def longest_interval(
     scanned = float(np.exp(_log_rate(lifetime, np.exp(grid[[values.argmin()]]), measure)[0]))
     ends = [lifetime._limit_at_zero().hazard, limit.high]
 
+    status: IntervalStatus
     if surely_meets or meets[-1]:
         status, interval, last = "unlimited", math.inf, len(grid)
     elif meets.any():
@@ -216,7 +221,7 @@ def _scan(lifetime: Lifetime, excess: Curve, final_excess: float) -> tuple[Array
 
 
 @quiet
-def one_rate(system: Any, interval: float, measure: str) -> float:
+def one_rate(system: LifetimeLike, interval: float, measure: str) -> float:
     """One cell of `failure_rates`, without the cost of the MTTF."""
     return float(np.exp(_log_rate(as_lifetime(system, "system"), np.array([interval]), measure)[0]))
 

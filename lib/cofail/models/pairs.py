@@ -1,10 +1,12 @@
 """Two units whose lives depend on each other, through shocks or through constant rates."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,13 +19,13 @@ from cofail.models.lifetime import Lifetime
 from cofail.models.part_groups import CommonEvent, EventGroup, LoadGroup
 from cofail.models.parts import Member, PartGroup, member_names
 from cofail.models.sampling import Seed, Size, draw
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.sharing import contents, require_independent
 from cofail.models.stages import ExponentialStages, Mixture
 from cofail.models.structures import Parallel, Series
 from cofail.models.survivor import Handover, Survivor, exponential_one_left
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.arrays import Array, FloatOrArray, quiet
 
 # The units that each of the three shocks of a Marshall-Olkin pair fails.
 _STRUCK = ((0,), (1,), (0, 1))
@@ -48,8 +50,12 @@ class Pair(Lifetime):
     @abstractmethod
     def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array: ...
 
+    @overload
+    def joint_sf(self, x: float, y: float) -> float: ...
+    @overload
+    def joint_sf(self, x: ArrayLike, y: ArrayLike) -> Array: ...
     @quiet
-    def joint_sf(self, x: ArrayLike, y: ArrayLike) -> Any:
+    def joint_sf(self, x: ArrayLike, y: ArrayLike) -> FloatOrArray:
         """The probability that unit 1 outlives ``x`` and unit 2 outlives ``y``."""
         y = checks.aligned(y, like=x)
         first, second = np.broadcast_arrays(checks.floats("x", x), checks.floats("y", y))
@@ -131,21 +137,24 @@ class MarshallOlkin(Pair, Composed):
         return np.minimum(shocks[:, :2], shocks[:, 2:])
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False)
 class GeneralMarshallOlkin(Pair, Composed):
     """A Marshall-Olkin pair whose three shocks come after any independent lifetimes.
 
     joint_sf(x, y) = shock1.sf(x) shock2.sf(y) shock12.sf(max(x, y))
     """
 
-    shock1: Any
-    shock2: Any
-    shock12: Any
+    shock1: Lifetime
+    shock2: Lifetime
+    shock12: Lifetime
 
     _dependence = "a common shock fails both at once"
 
-    def __post_init__(self) -> None:
-        _check_fields(self, lambda name, b: as_lifetime(b, name), "shock1", "shock2", "shock12")
+    def __init__(
+        self, *, shock1: LifetimeLike, shock2: LifetimeLike, shock12: LifetimeLike
+    ) -> None:
+        given = {"shock1": shock1, "shock2": shock2, "shock12": shock12}
+        checks.store(self, **{name: as_lifetime(shock, name) for name, shock in given.items()})
         require_independent("the shocks", (self.shock1, self.shock2, self.shock12))
 
     def _group(self, names: tuple[str, ...]) -> PartGroup:

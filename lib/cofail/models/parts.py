@@ -1,5 +1,7 @@
 """Named parts, alone or as the members of a group that fails dependently."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -9,13 +11,13 @@ from typing import Any
 from cofail.drawing.outline import Group, Inner, Node, renamed
 from cofail.models.composite import Composed
 from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_block
+from cofail.models.scipy_block import BlockLike, as_block
 from cofail.models.sharing import Contents, Named, Structure, contents
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Part(Structure, Composed):
     """One physical thing, wherever it appears. A block with no name is a separate copy each time.
 
@@ -28,8 +30,8 @@ class Part(Structure, Composed):
     name: str
     block: Any
 
-    def __post_init__(self) -> None:
-        checks.store(self, name=checked_name(self.name), block=as_block(self.block, "block"))
+    def __init__(self, name: str, block: BlockLike) -> None:
+        checks.store(self, name=checked_name(name), block=as_block(block, "block"))
         if self.name in contents(self.block).names:
             raise ValueError(
                 f"two different blocks have the name {self.name!r}: one holds the other"
@@ -71,7 +73,7 @@ class PartGroup(ABC):
         """A block that is down as often as one member is."""
 
     @property
-    def members(self) -> tuple["Member", ...]:
+    def members(self) -> tuple[Member, ...]:
         return tuple(Member(self, position) for position in range(len(self.names)))
 
 

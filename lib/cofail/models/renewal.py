@@ -1,8 +1,10 @@
 """After how many shocks to renew a group whose damage accumulates."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +12,10 @@ from numpy.typing import ArrayLike
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import MAX_SHOCKS, ShockModel
 from cofail.numerics import checks
-from cofail.numerics.arrays import quiet
+from cofail.numerics.arrays import Array, FloatOrArray, quiet
 from cofail.numerics.errors import ConvergenceError
 
+RenewalStatus = Literal["found", "never", "unreachable"]
 _MOST_COUNTABLE = 2**53
 
 
@@ -24,7 +27,7 @@ class Renewal:
     """
 
     shocks: float
-    status: str
+    status: RenewalStatus
     value: float
     message: str
 
@@ -55,10 +58,18 @@ def renewal_for_cap(shocks: ShockModel, *, cap: float, needed: int = 1) -> Renew
     return Renewal(low, "found", value, f"Renew after shock {low:,}.")
 
 
+@overload
+def renewal_cost_rate(
+    group: ShockLifetime, shocks: float, *, renewal_cost: float, failure_cost: float
+) -> float: ...
+@overload
+def renewal_cost_rate(
+    group: ShockLifetime, shocks: ArrayLike, *, renewal_cost: float, failure_cost: float
+) -> Array: ...
 @quiet
 def renewal_cost_rate(
     group: ShockLifetime, shocks: ArrayLike, *, renewal_cost: float, failure_cost: float
-) -> Any:
+) -> FloatOrArray:
     """Long-run cost per unit of time, renewing after ``shocks`` shocks or on failure.
 
     A cycle ends at ``renewal_cost`` if the group survived, and at ``failure_cost`` if not.

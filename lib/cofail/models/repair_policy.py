@@ -1,5 +1,7 @@
 """The best use of a budget of minimal repairs."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -7,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from cofail.models.efficiency import DeathChain, Efficiency, checked_breakpoints, total_efficiency
+from cofail.models.scipy_block import Described, model_of
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
@@ -31,7 +34,7 @@ class RepairPlan:
 
 @quiet
 def best_repairs(
-    k_out_of_n: KOutOfN,
+    k_out_of_n: KOutOfN | Described,
     efficiency: Efficiency,
     *,
     budget: int = 1,
@@ -51,7 +54,7 @@ def best_repairs(
     """
     budget = checks.whole("budget", budget, 0, MAX_BUDGET)
     cost = checks.non_negative("cost", cost)
-    chain = DeathChain(k_out_of_n, efficiency, budget, checked_breakpoints(breakpoints))
+    chain = DeathChain(model_of(k_out_of_n), efficiency, budget, checked_breakpoints(breakpoints))
     checks.whole("n", chain.system.n, 1, MAX_PLAN_UNITS)
     if np.isinf(total_efficiency(k_out_of_n, efficiency, breakpoints=chain.breakpoints)):
         raise ValueError("the total efficiency is infinite, so no plan is better than another")

@@ -1,13 +1,21 @@
 """SciPy's newer distribution objects, behind the methods of a frozen one."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from cofail.numerics.arrays import Array
 
 _METHODS = ("support", "logpdf", "cdf", "ccdf", "icdf", "iccdf", "moment", "sample")
+
+
+class SciPyDistribution(Protocol):
+    """What SciPy's frozen continuous distributions and its newer ones have in common."""
+
+    def support(self) -> Any: ...
+
+    def logpdf(self, x: Any, /) -> Any: ...
 
 
 def is_random_variable(block: Any) -> bool:

@@ -1,5 +1,7 @@
 """SciPy distributions as lifetimes."""
 
+from __future__ import annotations
+
 import math
 import reprlib
 from abc import ABC, abstractmethod
@@ -13,7 +15,7 @@ import numpy as np
 from cofail.models.basic import Exponential, Weibull
 from cofail.models.lifetime import Lifetime
 from cofail.models.lifetime_core import LANDMARK_LEVELS
-from cofail.models.scipy_adapter import RandomVariable, is_random_variable
+from cofail.models.scipy_adapter import RandomVariable, SciPyDistribution, is_random_variable
 from cofail.models.sharing import Structure, no_lifetime
 from cofail.models.unavailable import Unavailable
 from cofail.numerics.arrays import Array, Curve, quiet
@@ -40,6 +42,11 @@ class Described(ABC):
     def named(self) -> Any: ...
 
 
+# What an argument may be, where it needs a lifetime and where an unavailability will do.
+LifetimeLike = Lifetime | SciPyDistribution | Described
+BlockLike = LifetimeLike | Unavailable
+
+
 def model_of(block: Any) -> Any:
     return block.lifetime if isinstance(block, Described) else block
 
@@ -55,7 +62,7 @@ def as_block(block: Any, name: str = "block") -> Any:
     return block if isinstance(block, Lifetime | Unavailable) else as_lifetime(block, name)
 
 
-def as_lifetime(block: Any, name: str = "block") -> Lifetime:
+def as_lifetime(block: LifetimeLike, name: str = "block") -> Lifetime:
     """``block`` itself if it is a lifetime, or the lifetime of a continuous SciPy distribution."""
     block = model_of(block)
     if isinstance(block, Unavailable):

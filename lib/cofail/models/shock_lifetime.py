@@ -1,5 +1,7 @@
 """A group under cumulative shocks, in calendar time."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

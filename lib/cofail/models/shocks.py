@@ -1,8 +1,10 @@
 """Common-cause shocks that fail each unit of a group with a probability that can grow."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +14,16 @@ from cofail.drawing.axes import plot_by_count
 from cofail.models.common_cause import MAX_GROUP_UNITS, MultinomialFailureRate
 from cofail.models.sampling import Seed, Size, draw
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.arrays import Array, FloatOrArray, quiet
 from cofail.numerics.counting import at_least_identical
 from cofail.numerics.logspace import State, log1mexp
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-SHOCK_MODELS = ("1-1", "1-2", "1-3", "2-1", "2-2", "2-3")
+DamageModel = Literal["1-1", "1-2", "1-3", "2-1", "2-2", "2-3"]
+ShockCurve = Literal["failure_probability", "unavailability", "cumulative_hazard"]
+SHOCK_MODELS: tuple[DamageModel, ...] = get_args(DamageModel)
 MAX_SHOCKS = 10_000_000
 _PLOTTED = {
     "failure_probability": "Failure probability g(k)",
@@ -42,8 +46,12 @@ class ShockModel(ABC):
     def is_constant(self) -> bool:
         """Whether g is the same at every shock."""
 
+    @overload
+    def failure_probability(self, k: float) -> float: ...
+    @overload
+    def failure_probability(self, k: ArrayLike) -> Array: ...
     @quiet
-    def failure_probability(self, k: ArrayLike) -> Any:
+    def failure_probability(self, k: ArrayLike) -> FloatOrArray:
         """g(k): the probability that shock ``k``, counted from 1, fails a given unit."""
         return np.exp(self._log_chances(_shock_numbers(k))[0])[()]
 
@@ -51,21 +59,33 @@ class ShockModel(ABC):
         """The mean of g over the first ``shocks`` shocks: what a constant model would estimate."""
         return float(self.failure_probability(_first(shocks)).mean())
 
+    @overload
+    def unavailability(self, k: float, needed: int = 1) -> float: ...
+    @overload
+    def unavailability(self, k: ArrayLike, needed: int = 1) -> Array: ...
     @quiet
-    def unavailability(self, k: ArrayLike, needed: int = 1) -> Any:
+    def unavailability(self, k: ArrayLike, needed: int = 1) -> FloatOrArray:
         """The exact probability that shock ``k`` leaves fewer than ``needed`` units working."""
         numbers = _shock_numbers(k)
         return np.exp(self._system(numbers.ravel(), needed).logcdf).reshape(numbers.shape)[()]
 
+    @overload
+    def cumulative_hazard(self, shocks: float, needed: int = 1) -> float: ...
+    @overload
+    def cumulative_hazard(self, shocks: ArrayLike, needed: int = 1) -> Array: ...
     @quiet
-    def cumulative_hazard(self, shocks: ArrayLike, needed: int = 1) -> Any:
+    def cumulative_hazard(self, shocks: ArrayLike, needed: int = 1) -> FloatOrArray:
         """-log P(the group survives the first ``shocks`` shocks), if restored after each."""
         numbers = _shock_numbers(shocks, "shocks", lowest=0)
         per_shock = -self._system(_first(int(numbers.max(initial=1))), needed).logsf
         return np.append(0.0, np.cumsum(per_shock))[numbers.astype(int)][()]
 
+    @overload
+    def pmf(self, failures: float, k: float = 1) -> float: ...
+    @overload
+    def pmf(self, failures: ArrayLike, k: ArrayLike = 1) -> Array: ...
     @quiet
-    def pmf(self, failures: ArrayLike, k: ArrayLike = 1) -> Any:
+    def pmf(self, failures: ArrayLike, k: ArrayLike = 1) -> FloatOrArray:
         """The probability that shock ``k`` fails exactly ``failures`` units."""
         x = checks.floats("failures", failures)
         possible = (x >= 0) & (x <= self.units) & (x == np.floor(x))
@@ -96,13 +116,13 @@ class ShockModel(ABC):
 
     def plot(
         self,
-        what: str = "failure_probability",
+        what: ShockCurve = "failure_probability",
         k: ArrayLike | None = None,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         needed: int = 1,
         **style: Any,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw ``failure_probability``, ``unavailability`` or ``cumulative_hazard`` by shock.
 
         ``k`` lists the shock numbers. By default they are the first 100, or as few as 10 if g
@@ -168,7 +188,7 @@ class CumulativeShock(ShockModel):
     0.100 0.0001
     """
 
-    model: str
+    model: DamageModel
     p: float
     alpha: float
     units: int
@@ -178,7 +198,7 @@ class CumulativeShock(ShockModel):
     def __init__(
         self,
         *,
-        model: str,
+        model: DamageModel,
         p: float | None = None,
         alpha: float,
         units: int,

@@ -1,10 +1,11 @@
 """A unit with cold spares."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 from scipy.special import comb, gammaln
@@ -15,7 +16,7 @@ from cofail.models.composite import Composed, Smooth
 from cofail.models.lifetime import Lifetime
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.models.lognormal import Lognormal
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.sharing import require_independent
 from cofail.models.stages import ExponentialStages, Mixture
 from cofail.numerics import checks
@@ -48,7 +49,7 @@ class Standby(Composed):
     spares: tuple[Lifetime, ...]
     switch: float
 
-    def __init__(self, first: Any, *spares: Any, switch: float = 1.0) -> None:
+    def __init__(self, first: LifetimeLike, *spares: LifetimeLike, switch: float = 1.0) -> None:
         checks.whole("the number of spares", len(spares), 0, MAX_SPARES)
         checks.store(
             self,
@@ -130,7 +131,7 @@ def one_after_another(first: Lifetime, second: Lifetime) -> Lifetime:
     return _added(first, second, _Grid((first, second)))
 
 
-def _added(first: Lifetime, second: Lifetime, grid: "_Grid") -> Lifetime:
+def _added(first: Lifetime, second: Lifetime, grid: _Grid) -> Lifetime:
     if _rates(first) and _rates(second):
         return ExponentialStages((*_rates(first), *_rates(second)))
     return _Sum(first, second, grid)

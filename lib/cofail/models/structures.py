@@ -1,5 +1,7 @@
 """Series, parallel and k-out-of-n structures."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,7 +13,7 @@ import numpy as np
 from cofail.drawing.outline import Inner, Node
 from cofail.models.composite import shared_landmarks
 from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_block
+from cofail.models.scipy_block import BlockLike, as_block
 from cofail.models.sharing import Structure, gather
 from cofail.numerics import checks, counting
 from cofail.numerics.arrays import Array, blocks
@@ -44,7 +46,12 @@ class KOutOfN(Structure):
     units: tuple[Lifetime, ...]
 
     def __init__(
-        self, *, k: int, n: int | None = None, unit: Any = None, units: Sequence[Any] | None = None
+        self,
+        *,
+        k: int,
+        n: int | None = None,
+        unit: BlockLike | None = None,
+        units: Sequence[BlockLike] | None = None,
     ) -> None:
         if (unit is None) == (units is None) or (units is None and n is None):
             raise TypeError("give either n and unit, or units")
@@ -112,7 +119,7 @@ class KOutOfN(Structure):
         return list(order.values())
 
     def _fold(
-        self, leaf: Callable[[Lifetime], _T], combine: Callable[["KOutOfN", list[_T]], _T]
+        self, leaf: Callable[[Lifetime], _T], combine: Callable[[KOutOfN, list[_T]], _T]
     ) -> _T:
         results: dict[int, _T] = {}
         for block in self._bottom_up:
@@ -247,7 +254,7 @@ class KOutOfN(Structure):
 class Series(KOutOfN):
     """Works while every one of its blocks works."""
 
-    def __init__(self, *units: Any) -> None:
+    def __init__(self, *units: BlockLike) -> None:
         super().__init__(k=len(units), units=units)
 
     def _describe(self, parts: list[str]) -> str:
@@ -257,7 +264,7 @@ class Series(KOutOfN):
 class Parallel(KOutOfN):
     """Works while any of its blocks works."""
 
-    def __init__(self, *units: Any) -> None:
+    def __init__(self, *units: BlockLike) -> None:
         super().__init__(k=1, units=units)
 
     def _describe(self, parts: list[str]) -> str:

@@ -1,5 +1,7 @@
 """Blocks that have an unavailability but no lifetime."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -67,7 +69,7 @@ class OnDemand(Unavailable):
 
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
-    ) -> "OnDemand":
+    ) -> OnDemand:
         refuse_options(self, options)
         return OnDemand(probability=share * self.probability)
 

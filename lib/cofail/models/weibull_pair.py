@@ -1,5 +1,7 @@
 """Two Weibull units that share a load."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -69,7 +71,7 @@ class WeibullLoadSharing(Pair, Smooth):
         log_unit_hazard = math.log(self.shape) + log_level - np.log(t)
         return state._replace(loghazard=state.loghazard + log_unit_hazard)
 
-    def _rules(self, log_level: Array, least: float) -> Iterator[tuple["_Rule", Array]]:
+    def _rules(self, log_level: Array, least: float) -> Iterator[tuple[_Rule, Array]]:
         """Each rule with the levels that it serves. The asymptotic levels get none."""
         # The larger the level, the thinner the layers that the rule must resolve.
         depth = np.ceil(np.maximum(log_level + self.shape * max(math.log(self.load), 0), 0) / 4)

@@ -1,12 +1,15 @@
 """Array types, and ways to apply functions to arrays."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+# What a vectorised function gives: a float for a number, and an array for an array.
+FloatOrArray = float | Array
+Numbers = Sequence[float] | Array
 Curve = Callable[[Array], Array]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

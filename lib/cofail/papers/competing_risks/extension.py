@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -63,7 +63,7 @@ class Extension:
         units: tuple[Any, ...]
         if isinstance(pair, GeneralMarshallOlkin):
             units = pair.shock1, pair.shock2, single
-            rate = f"{figure(pair.shock12.rate)} per {plain(singular(unit))}"
+            rate = f"{figure(cast(Exponential, pair.shock12).rate)} per {plain(singular(unit))}"
             common = f"The common shock has the rate {rate}."
         else:
             assert isinstance(pair, Parallel)

@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from cofail.estimation.shock_data import ShockData
 from cofail.estimation.shocks import fit_cumulative_shock
-from cofail.models.shocks import BinomialFailureRate, CumulativeShock
+from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock, DamageModel
 from cofail.papers.cumulative_shocks import printed
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.shared import gradient
@@ -46,8 +46,9 @@ def _generating_functions() -> list[Claim]:
     rows = []
     for function, (value, derivative) in zip("123", ((4, 15), (5, 16), (6, 17)), strict=True):
         models = [
-            CumulativeShock(model=f"{kind}-{function}", p=0.1, alpha=0.4, units=_UNITS)
-            for kind in "12"
+            CumulativeShock(model=name, p=0.1, alpha=0.4, units=_UNITS)
+            for name in SHOCK_MODELS
+            if name.endswith(function)
         ]
         forms = [printed.failure_probability(m.model, _K, 0.1, 0.4) for m in models]
         rows.append(
@@ -195,7 +196,7 @@ def _shapes(params: Schema) -> list[Claim]:
     return rows + [_shape(name, group, k) for name, group in models.items()]
 
 
-def _shape(name: str, studied: list[CumulativeShock], k: np.ndarray) -> Claim:
+def _shape(name: DamageModel, studied: list[CumulativeShock], k: np.ndarray) -> Claim:
     """The paper says which shapes a model can take, not that it always does."""
     is_s_shaped = name == "1-2"
 

@@ -2,12 +2,13 @@
 
 import math
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from cofail.estimation.verdicts import Assumption, Choice
 from cofail.inputs.repeated_names import unlike_namesakes
-from cofail.models.maintenance import longest_interval
+from cofail.models.maintenance import RateMeasure, longest_interval
 from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
 from cofail.reports.assessment.depends import Depends, topics
 from cofail.reports.assessment.figures import Figures
@@ -242,7 +243,7 @@ class Answer:
                 longest_interval(
                     judgement.case(change).system,
                     rate=self.params.target,
-                    measure=judgement.measure_under(change).name,
+                    measure=cast(RateMeasure, judgement.measure_under(change).name),
                 ).interval
                 for change in judgement.rivals
             ]

@@ -23,7 +23,7 @@ from cofail.inputs.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
-from cofail.models.maintenance import MEASURES
+from cofail.models.maintenance import MEASURES, RateMeasure
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
@@ -137,7 +137,7 @@ class Schema(Parameters):
         return given_name(block) or (Path(files[0]).stem if files else "the system")
 
     @property
-    def rate_measure(self) -> str:
+    def rate_measure(self) -> RateMeasure:
         """The rate of `failure_rates` that is taken."""
         return self.target_measure if self.target_measure in MEASURES else MEASURES[0]
 
