@@ -21,7 +21,27 @@ _LEAST_SAVING = 1e-4
 
 @dataclass(frozen=True)
 class AgeReplacement:
-    """``age`` is inf where running to failure is cheapest. ``saving`` is a share of that cost."""
+    """The age at which to renew a unit: the result of `best_renewal_age`.
+
+    Attributes
+    ----------
+    age : float
+        The best age for a planned renewal, in the unit of time of the lifetime. It is inf where
+        running to failure is cheapest.
+    cost_rate : float
+        The long-run cost per unit of time that results.
+    saving : float
+        The share of the cost of running to failure that is saved, from 0 to 1.
+
+    Examples
+    --------
+    A unit that does not wear is not worth renewing before it fails.
+
+    >>> import cofail as cf
+    >>> plan = cf.best_renewal_age(cf.Exponential(rate=1e-3), renewal_cost=100, failure_cost=1000)
+    >>> print(plan.age, f"{plan.cost_rate:.2f} {plan.saving:.0%}")
+    inf 1.00 0%
+    """
 
     age: float
     cost_rate: float
@@ -32,12 +52,42 @@ class AgeReplacement:
 def best_renewal_age(
     system: LifetimeLike, *, renewal_cost: float, failure_cost: float
 ) -> AgeReplacement:
-    """Renew at this age, or at failure if that comes first. ``failure_cost`` includes the renewal.
+    """Find the age at which to renew a wearing unit, for the least cost in the long run.
 
-    >>> from cofail import Weibull
-    >>> plan = best_renewal_age(Weibull(shape=2, scale=1000), renewal_cost=1, failure_cost=10)
-    >>> print(f"{plan.age:.0f} {plan.saving:.2f}")
-    336 0.46
+    The unit is made as good as new at that age, or at failure if that comes first. A renewal takes
+    no time. For an age T, the cost per unit of time is
+
+        (renewal_cost × sf(T) + failure_cost × cdf(T)) / integral of sf from 0 to T
+
+    Parameters
+    ----------
+    system : Lifetime, SciPy distribution or Block
+        The unit or system. It must have a lifetime, so it cannot hold a block that has only an
+        unavailability, such as `Tested`.
+    renewal_cost : float
+        The cost of a planned renewal, in any currency. It must be positive.
+    failure_cost : float
+        The whole cost of a failure, including the renewal that follows it, in the same currency.
+
+    Returns
+    -------
+    AgeReplacement
+        The best ``age``, its ``cost_rate``, and the ``saving`` against running to failure. The age
+        is inf unless a planned renewal saves at least 0.01%.
+
+    See Also
+    --------
+    longest_interval : Meet a target failure rate instead.
+
+    Examples
+    --------
+    A failure costs ten times as much as a planned renewal. The times are in hours.
+
+    >>> import cofail as cf
+    >>> pump = cf.Weibull(shape=2, scale=1000)
+    >>> plan = cf.best_renewal_age(pump, renewal_cost=100, failure_cost=1000)
+    >>> print(f"renew at {plan.age:.0f} hours, and save {plan.saving:.0%}")
+    renew at 336 hours, and save 46%
     """
     lifetime = as_lifetime(system, "system")
     planned = checks.positive("renewal_cost", renewal_cost)

@@ -27,10 +27,32 @@ _ROUGH_HAZARD_ERROR = 1e-14
 
 @dataclass(frozen=True, kw_only=True)
 class Exponential(Smooth):
-    """A constant hazard: sf(t) = exp(-rate t).
+    """The lifetime of a unit that fails at a constant rate, and so does not age.
 
-    >>> Exponential(rate=0.25).mean()
-    4.0
+    A used unit is as good as a new one. The mean time to failure is 1 / rate, and the reliability
+    is
+
+        sf(t) = exp(-rate t)
+
+    Parameters
+    ----------
+    rate : float
+        The hazard, in failures per unit of time, such as per hour. It must be positive.
+
+    See Also
+    --------
+    Lifetime : The methods that every lifetime has.
+    Weibull : A unit whose hazard changes with age.
+
+    Examples
+    --------
+    A sensor fails 25 times in a million hours. These are its reliability over a year, and its mean
+    life in hours.
+
+    >>> import cofail as cf
+    >>> sensor = cf.Exponential(rate=25e-6)
+    >>> print(f"{sensor.sf(8760):.4f} {sensor.mean():.0f}")
+    0.8033 40000
     """
 
     rate: float
@@ -67,10 +89,34 @@ class Exponential(Smooth):
 
 @dataclass(frozen=True, kw_only=True)
 class Weibull(Smooth):
-    """sf(t) = exp(-(t / scale)^shape). The unit wears out if shape > 1.
+    """The Weibull lifetime, whose hazard rises or falls as a power of age.
 
-    >>> print(f"{Weibull(shape=2, scale=1000).cdf(1e-3):.6g}")
-    1e-12
+    It is the usual model of a unit that wears out or that has early failures. The reliability is
+
+        sf(t) = exp(-(t / scale)^shape)
+
+    Parameters
+    ----------
+    shape : float
+        The shape, often written β. It is positive and has no unit. The unit wears out if it is
+        above 1, has a constant hazard if it is 1, and has early failures if it is below 1.
+    scale : float
+        The characteristic life, often written η, by which 63.2% of the units have failed. It is a
+        positive time, and its unit, such as hours, is the unit of time of the model.
+
+    See Also
+    --------
+    Lifetime : The methods that every lifetime has.
+    fit_failures : Estimate the shape and the scale from records.
+
+    Examples
+    --------
+    These are a bearing's reliability at 5,000 hours, its B10 life and its mean life.
+
+    >>> import cofail as cf
+    >>> bearing = cf.Weibull(shape=2, scale=20_000)
+    >>> print(f"{bearing.sf(5000):.4f} {bearing.ppf(0.1):.0f} {bearing.mean():.0f}")
+    0.9394 6492 17725
     """
 
     shape: float
@@ -85,7 +131,26 @@ class Weibull(Smooth):
 
     @classmethod
     def with_mean(cls, mean: float, *, shape: float) -> Weibull:
-        """The Weibull of this shape whose mean life is ``mean``."""
+        """Make the Weibull lifetime of a given shape that has a given mean life.
+
+        Parameters
+        ----------
+        mean : float
+            The mean time to failure, in any unit of time. It must be positive.
+        shape : float
+            The Weibull shape, which is positive and has no unit.
+
+        Returns
+        -------
+        Weibull
+            The lifetime whose scale is mean / Γ(1 + 1 / shape).
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> print(f"{cf.Weibull.with_mean(1000, shape=2).scale:.1f}")
+        1128.4
+        """
         factor = math.exp(gammaln(1 + 1 / checks.positive("shape", shape)))
         return cls(shape=shape, scale=checks.positive("mean", mean) / factor)
 
@@ -124,13 +189,48 @@ class Weibull(Smooth):
 
 @dataclass(frozen=True)
 class FromHazard(Smooth):
-    """The lifetime with a given hazard function: sf(t) = exp(-integral of hazard from 0 to t).
+    """The lifetime that has a hazard function of your own, such as a bathtub curve.
 
-    Jumps are found without help. List in ``breakpoints`` the ends of any pulse narrower than
-    about 5% of the age at which it comes, since sampling can miss one.
+    The hazard is the rate of failure among the units that have survived to an age. It is integrated
+    numerically, to give
 
-    >>> print(f"{FromHazard(lambda t: t + 1).cumulative_hazard(2):.10f}")
-    4.0000000000
+        sf(t) = exp(-integral of the hazard from 0 to t)
+
+    Parameters
+    ----------
+    function : callable
+        ``function(t)`` gives the hazard at age ``t``, in failures per unit of time. It must be 0 or
+        more, with a finite integral near t = 0. It may take arrays, which is quicker, or only
+        single numbers.
+    breakpoints : sequence of float, optional
+        Ages at which the hazard changes suddenly, in the same unit of time. Jumps are found without
+        help. List the ends of any pulse narrower than about 5% of the age at which it comes, since
+        sampling can miss one.
+
+    Raises
+    ------
+    ValueError
+        When the lifetime is used, if the function gives a negative hazard or nan, or if its
+        integral diverges at 0.
+
+    Warns
+    -----
+    AccuracyWarning
+        When the lifetime is used, if the function is mostly rounding error where it is small, or if
+        its limit at infinity is asked for.
+
+    Notes
+    -----
+    For a hazard that is infinite at an age after 0, use a shifted SciPy distribution instead.
+
+    Examples
+    --------
+    This hazard per hour adds up early failures, random failures and wear.
+
+    >>> import cofail as cf
+    >>> bathtub = cf.FromHazard(lambda t: 1e-3 / (1 + t / 50) ** 2 + 2e-5 + 1e-12 * t**2)
+    >>> print(f"{bathtub.sf(5000):.4f} {bathtub.mean():.0f}")
+    0.8260 10652
     """
 
     function: Callable[[Any], Any]

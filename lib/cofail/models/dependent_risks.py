@@ -26,10 +26,38 @@ COMMON_SHOCK = "common shock"
 
 @dataclass(frozen=True, init=False, repr=False)
 class CommonShockRisks(CompetingRisks):
-    """Causes that each strike by themselves, or all at once when a ``shock`` comes.
+    """Causes that each strike by themselves, or all at once when a shock comes.
 
-    A cause's net lifetime includes the shock. The failures that the shock brings are recorded
-    under a cause of their own, ``"common shock"``.
+    The shock and the causes' own times are independent. A cause's net life includes the shock, and
+    so the net lives depend on each other. The failures that the shock brings are recorded under a
+    cause of their own, ``"common shock"``.
+
+    Parameters
+    ----------
+    causes : mapping
+        The name of each cause, with the time until it strikes by itself. Each is a lifetime, a
+        continuous SciPy distribution or a `Block`. The name ``"common shock"`` is reserved.
+    shock : Lifetime, SciPy distribution or Block
+        The time until the common shock, in the same unit of time as the causes.
+
+    Raises
+    ------
+    ValueError
+        If a cause has the reserved name, or shares a `Part` with another or with the shock.
+
+    See Also
+    --------
+    Risks : The methods that every model of competing causes has.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> causes = {"seal": cf.Exponential(rate=3e-4), "bearing": cf.Exponential(rate=1e-4)}
+    >>> pump = cf.CommonShockRisks(causes, shock=cf.Exponential(rate=1e-4))
+    >>> {cause: round(pump.probability(cause), 3) for cause in pump.causes}
+    {'seal': 0.6, 'bearing': 0.2, 'common shock': 0.2}
+    >>> print(f"{pump.net('seal').mean():.0f}")
+    2500
     """
 
     shock: Lifetime
@@ -45,7 +73,26 @@ class CommonShockRisks(CompetingRisks):
         return f"CommonShockRisks({dict(self._causes[:-1])!r}, shock={self.shock!r})"
 
     def without(self, cause: Hashable) -> CompetingRisks:
-        """The system with one cause designed out. The shock stays, unless it is that cause."""
+        """The system with one cause designed out. The shock stays, unless it is that cause.
+
+        Parameters
+        ----------
+        cause : hashable
+            The name of a cause, or ``"common shock"``.
+
+        Returns
+        -------
+        CompetingRisks
+            A new model. It is a `CommonShockRisks` if the shock and another cause are left.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> causes = {"seal": cf.Exponential(rate=3e-4), "bearing": cf.Exponential(rate=1e-4)}
+        >>> pump = cf.CommonShockRisks(causes, shock=cf.Exponential(rate=1e-4))
+        >>> list(pump.without("seal").causes)
+        ['bearing', 'common shock']
+        """
         if cause == COMMON_SHOCK or len(self._causes) == 2:
             return super().without(cause)
         self._row(cause)
@@ -58,15 +105,44 @@ class CommonShockRisks(CompetingRisks):
 
 @dataclass(frozen=True, init=False, repr=False)
 class CopulaRisks(Risks):
-    """Causes with given net lifetimes, whose survival functions are tied by a copula.
+    """Causes with given net lives, whose survival functions are tied by a copula.
 
-    ``tau`` is Kendall's τ of any two causes, from 0 (independent) up to 1. As the copula joins
-    survival functions, ``"gumbel"`` ties early failures most closely and ``"clayton"`` late ones.
+    A copula makes the causes depend on each other while each keeps its own net life, which is the
+    life that the system would have with that cause alone. Records of first failures cannot show how
+    strong the tie is, so try several to see how much an answer rests on independence. With S₁, ...,
+    Sₙ the net survival functions and Hⱼ = -log Sⱼ, the system's reliability is
 
-    >>> from cofail import Exponential
-    >>> twins = {"A": Exponential(rate=1), "B": Exponential(rate=1)}
-    >>> print(f"{CopulaRisks(twins, copula='gumbel', tau=0.5).hazard(1.0):.6f}")
-    1.414214
+        Gumbel:  sf = exp(-(H₁^θ + ... + Hₙ^θ)^(1/θ)), where θ = 1 / (1 - tau)
+
+        Clayton: sf = (S₁^-θ + ... + Sₙ^-θ - n + 1)^(-1/θ), where θ = 2 tau / (1 - tau)
+
+    Parameters
+    ----------
+    causes : mapping
+        The name of each cause, with its net life. Each is a lifetime, a continuous SciPy
+        distribution or a `Block`, and all use the same unit of time.
+    copula : {"clayton", "gumbel"}
+        The form of the tie. As the copula joins survival functions, ``"gumbel"`` ties early
+        failures most closely and ``"clayton"`` late ones.
+    tau : float
+        Kendall's τ, the rank correlation of any two causes. It runs from 0, for independent causes,
+        up to but not including 1.
+
+    See Also
+    --------
+    Risks : The methods that every model of competing causes has.
+
+    Examples
+    --------
+    Causes that tend to strike together leave the system a longer life than independent ones.
+
+    >>> import cofail as cf
+    >>> causes = {"wear": cf.Weibull(shape=3, scale=5000), "surge": cf.Exponential(rate=1e-4)}
+    >>> for tau in (0, 0.5):
+    ...     motor = cf.CopulaRisks(causes, copula="gumbel", tau=tau)
+    ...     print(f"{motor.mean():.0f} {motor.probability('wear'):.3f}")
+    3517 0.648
+    3985 0.674
     """
 
     copula: Copula

@@ -37,18 +37,59 @@ def total_efficiency(
     *,
     breakpoints: Iterable[float] = (),
 ) -> float:
-    """Expected output over the system's life: the integral of E[efficiency(working, t)].
+    """The expected output, over its whole life, of a system that degrades as its units fail.
 
-    ``repairs_at`` lists the failures that get a minimal repair. Failures count from 1, and
-    repaired ones count too: ``[1, 2]`` repairs the first two, so all units work until the third.
+    The system has identical, independent units. It delivers ``efficiency(working, t)`` per unit of
+    time while at least k of them work, and nothing afterwards. The result is the integral over time
+    of the mean of that, so an efficiency of 1 gives the mean time to failure. The model is that of
+    Kim, Nam and Cha (2013).
 
-    The efficiency may jump, and may be negative. List in ``breakpoints`` the ends of any pulse
-    narrower than about 5% of the age at which it comes, since sampling can miss one.
+    Chosen failures can get a minimal repair, which puts the unit back to work at once, as old as it
+    was.
 
-    >>> from cofail import Exponential
-    >>> pair = KOutOfN(k=1, n=2, unit=Exponential(rate=1))
-    >>> print(f"{total_efficiency(pair, lambda working, t: 1, repairs_at=[2]):.9f}")
-    2.500000000
+    Parameters
+    ----------
+    k_out_of_n : KOutOfN or Block
+        A k-out-of-n system of up to 2,000 identical units, each of which can be any lifetime.
+    efficiency : callable
+        ``efficiency(working, t)`` gives the output per unit of time with ``working`` units at the
+        time ``t``, which is in the unit of time of the system. It may take an array of times, which
+        is quicker, or only single numbers. It may jump, and may be negative.
+    repairs_at : iterable of int, optional
+        Up to 200 failures that get a minimal repair. Failures count from 1, and repaired ones count
+        too: ``[1, 2]`` repairs the first two, so all units work until the third. By default none is
+        repaired.
+    breakpoints : iterable of float, optional
+        Times at which the efficiency changes suddenly. List the ends of any pulse narrower than
+        about 5% of the age at which it comes, since sampling can miss one.
+
+    Returns
+    -------
+    float
+        The expected total output, in the unit of the efficiency times the unit of time.
+
+    Raises
+    ------
+    ValueError
+        If the units differ or share a `Part`, if ``repairs_at`` repeats a failure or names one that
+        never comes, or if the efficiency is not finite.
+
+    See Also
+    --------
+    best_repairs : Find the failures that are best to repair.
+
+    Examples
+    --------
+    Two of three turbines must run, and each gives 5 MW. With times in hours, the totals are in MWh.
+
+    >>> import cofail as cf
+    >>> plant = cf.KOutOfN(k=2, n=3, unit=cf.Weibull(shape=2, scale=10_000))
+    >>> def power(working, t):
+    ...     return 5 * working
+    >>> print(f"{cf.total_efficiency(plant, power):.0f}")
+    111248
+    >>> print(f"{cf.total_efficiency(plant, power, repairs_at=[1]):.0f}")
+    141869
     """
     listed = () if repairs_at is None else checks.sequence("repairs_at", repairs_at)
     failures = [checks.whole("repairs_at", failure) for failure in listed]

@@ -33,15 +33,52 @@ _AIMED_ERROR, _WORST_ERROR = 1e-7, 1e-6
 
 @dataclass(frozen=True, init=False)
 class LoadSharing(Composed):
-    """``n`` like units, of which ``k`` must work. Survivors age ``loads`` times as fast.
+    """A k-out-of-n group of like units, whose survivors take over the load of the failed.
 
-    ``loads`` maps each number of survivors, from n down to k, to its factor; that of n is 1
-    unless given. It can also be a list in that order, or a function of the number of survivors.
-    Exponential units are exact. Weibull units are computed on a grid: see `error`.
+    At each failure the survivors keep their age, and from then on age at the speed that ``loads``
+    gives for their number. For exponential units that simply multiplies the failure rate, and the
+    results are exact. Weibull units are computed on a grid, whose accuracy is given by `error` and
+    `resolved_until`.
 
-    >>> group = LoadSharing(k=1, n=3, unit=Exponential(rate=1), loads={2: 1.5, 1: 3})
-    >>> group.mean()
-    1.0
+    Parameters
+    ----------
+    k : int
+        How many of the units must work, from 1 to ``n``.
+    n : int
+        The number of units, up to 2,000. With a Weibull shape other than 1, the number of failures
+        that stops the group, n - k + 1, may be at most 12.
+    unit : Exponential or Weibull
+        The life of one unit under a load of 1. Its unit of time is that of the group. SciPy's
+        ``expon`` and ``weibull_min`` with no shift are accepted too.
+    loads : mapping, sequence of float or callable
+        The positive factor on the speed of ageing for each number of survivors, from n down to k. A
+        mapping goes from the number of survivors to the factor, and that of n is 1 unless it is
+        given. A list has all the factors in that order. A function takes the number of survivors.
+
+    Raises
+    ------
+    TypeError
+        If the unit is neither exponential nor Weibull.
+    ValueError
+        If a factor is missing, or if the shape is not 1 and shape × log(largest load / smallest
+        load) is above 80.
+
+    See Also
+    --------
+    KOutOfN : Units whose load does not change.
+    fit_load_sharing_groups : Estimate the unit and the loads from records.
+
+    Examples
+    --------
+    One of three fans is enough, and they share the load equally. The times are in hours.
+
+    >>> import cofail as cf
+    >>> fan = cf.Exponential(rate=1e-4)
+    >>> fans = cf.LoadSharing(k=1, n=3, unit=fan, loads={2: 1.5, 1: 3})
+    >>> print(f"{fans.mean():.0f} {cf.KOutOfN(k=1, n=3, unit=fan).mean():.0f}")
+    10000 18333
+    >>> fans == cf.LoadSharing(k=1, n=3, unit=fan, loads=lambda survivors: 3 / survivors)
+    True
     """
 
     k: int
@@ -76,7 +113,7 @@ class LoadSharing(Composed):
 
     @property
     def error(self) -> float:
-        """An estimate of the largest absolute error of sf, and relative error of cdf.
+        """An estimate of the largest absolute error of ``sf``, and relative error of ``cdf``.
 
         It is the change between the two finest grids, and 0 where the result is exact.
         """
@@ -84,9 +121,11 @@ class LoadSharing(Composed):
 
     @property
     def resolved_until(self) -> float:
-        """Past this time, deep in the upper tail, sf keeps only its absolute error.
+        """The time, deep in the upper tail, past which ``sf`` keeps only its absolute error.
 
-        The hazard and log sf warn there, as do those of any system that contains the group.
+        It is in the unit of time of the model, and is inf where the result is exact. Past it the
+        hazard is extrapolated, so ``hazard`` and ``logsf`` give an `AccuracyWarning`, as do those
+        of any system that contains the group.
         """
         return self._grid_accuracy().resolved_until
 

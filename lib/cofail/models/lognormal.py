@@ -19,11 +19,32 @@ from cofail.numerics.logspace import State
 
 @dataclass(frozen=True, kw_only=True)
 class Lognormal(Smooth):
-    """The log of the life is normal. As in SciPy, ``shape`` is its standard deviation, and
-    ``scale`` is the median life.
+    """The lifetime whose logarithm has a normal distribution.
 
-    >>> print(f"{Lognormal(shape=0.5, scale=1000).mean():.1f}")
-    1133.1
+    It is often used for fatigue. Its hazard rises from 0 to a peak, and then falls. The parameters
+    are named as in SciPy. With Φ the standard normal distribution function,
+
+        cdf(t) = Φ(log(t / scale) / shape)
+
+    Parameters
+    ----------
+    shape : float
+        The standard deviation of the natural logarithm of the life, often written σ. It is positive
+        and has no unit.
+    scale : float
+        The median life, which is exp(μ) if μ is the mean of the logarithm. It is a positive time,
+        and its unit, such as hours, is the unit of time of the model.
+
+    See Also
+    --------
+    Lifetime : The methods that every lifetime has.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> spring = cf.Lognormal(shape=0.5, scale=1000)
+    >>> print(f"{spring.median():.1f} {spring.mean():.1f} {spring.sf(500):.4f}")
+    1000.0 1133.1 0.9172
     """
 
     shape: float

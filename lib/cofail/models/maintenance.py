@@ -29,22 +29,53 @@ _LOG_SHORTEST, _LOG_LONGEST = -570.0, 700.0
 
 @quiet
 def failure_rates(system: LifetimeLike, interval: ArrayLike) -> pd.DataFrame:
-    """A row for each maintenance interval T. Rates are per unit of time.
+    """Tabulate the failure rates of a system that is restored to new at a fixed interval.
 
-    ================= ==========================================================
-    ``reliability``   R(T)
-    ``hazard``        the hazard at age T
-    ``mttf``          mean life with no maintenance
-    ``mtbf``          integral of R over (0, T), divided by 1 - R(T)
-    ``effective``     1 / mttf
-    ``pre_effective`` 1 / mtbf: the long-run rate of system failures
-    ``equivalent``    -log R(T) / T: the constant rate that gives the same R(T)
-    ================= ==========================================================
+    The hazard of a redundant system changes with its age even if those of its units do not, so
+    several different figures are quoted as its failure rate. These are the ones that Cho (2015)
+    compares. Maintenance takes no time, and failed units stay failed until it comes. A failure of
+    the whole system also restores it to new, and starts a new interval. Below, T is the interval
+    and R is the reliability ``sf``.
 
-    >>> from cofail import Exponential, Parallel
-    >>> generator = Exponential(rate=390e-6)
-    >>> print(f"{failure_rates(Parallel(generator, generator), 1350).mtbf.item():.1f}")
-    7546.2
+    Parameters
+    ----------
+    system : Lifetime, SciPy distribution or Block
+        The unit or system. It must have a lifetime, so it cannot hold a block that has only an
+        unavailability, such as `Tested`.
+    interval : float or array_like
+        One or more intervals between maintenances, in the unit of time of the system. They must be
+        positive and finite.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each interval, which is the index. Times are in the unit of time of the system,
+        and rates are per that unit. The columns are:
+
+        - ``reliability``: R(T), the probability of getting through one interval.
+        - ``hazard``: the rate of failure at age T, among the systems that reach it.
+        - ``mttf``: the mean time to failure with no maintenance.
+        - ``mtbf``: the mean time between failures with maintenance, which is the integral of R from
+          0 to T, divided by 1 - R(T).
+        - ``effective``: 1 / mttf.
+        - ``pre_effective``: 1 / mtbf, the long-run rate of system failures.
+        - ``equivalent``: -log R(T) / T, the constant rate that gives the same R(T).
+
+    See Also
+    --------
+    longest_interval : Find the interval that meets a target.
+
+    Examples
+    --------
+    One of two generators is enough, and each fails 390 times in a million hours.
+
+    >>> import cofail as cf
+    >>> generator = cf.Exponential(rate=390e-6)
+    >>> rates = cf.failure_rates(cf.Parallel(generator, generator), [500, 1350])
+    >>> rates["mtbf"].round(1).to_dict()
+    {500.0: 15755.0, 1350.0: 7546.2}
+    >>> print(f"{rates.loc[1350, 'pre_effective']:.3e} {rates.loc[1350, 'effective']:.3e}")
+    1.325e-04 2.600e-04
     """
     lifetime = as_lifetime(system, "system")
     intervals = checks.floats("interval", interval)
@@ -67,26 +98,78 @@ def failure_rates(system: LifetimeLike, interval: ArrayLike) -> pd.DataFrame:
 
 
 def rate_floor(system: LifetimeLike) -> float:
-    """What all three rates tend to as the interval shrinks: the hazard of a new system.
+    """The hazard of a new system, which its failure rates tend to as maintenance gets frequent.
 
-    It is nan, with an `AccuracyWarning`, if it hangs on a user's function that shows no trend.
+    It is the limit of the ``hazard``, ``pre_effective`` and ``equivalent`` rates of `failure_rates`
+    as the interval shrinks. Redundancy does not remove it where a single event, such as a common
+    cause, can fail the system. If the hazard rises with age, no maintenance gives a lower rate.
+
+    Parameters
+    ----------
+    system : Lifetime, SciPy distribution or Block
+        The unit or system. It must have a lifetime, so it cannot hold a block that has only an
+        unavailability, such as `Tested`.
+
+    Returns
+    -------
+    float
+        The hazard at age 0, in failures per unit of time. It can be 0 or inf.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the limit depends on a user's function that shows no trend. The result is then nan.
+
+    Examples
+    --------
+    The floor of a pair is the rate of its common shock.
+
+    >>> import cofail as cf
+    >>> print(f"{cf.rate_floor(cf.MarshallOlkin(rate1=9e-5, rate2=9e-5, rate12=1e-5)):.1e}")
+    1.0e-05
     """
     return float(as_lifetime(system, "system").hazard(0.0))
 
 
 @dataclass(frozen=True)
 class MaintenanceInterval:
-    """The answer of `longest_interval`.
+    """The longest maintenance interval that meets a target: the result of `longest_interval`.
 
-    ``status`` is ``"found"``, ``"unlimited"`` (``interval`` is inf) or ``"unreachable"`` (nan).
-    ``lowest_rate`` is the best that any interval achieves.
+    Times are in the unit of time of the system, and rates are per that unit. Check ``status``
+    first, or print `message`.
 
-    A rate that falls with age can miss the target at intervals shorter than ``interval``. Then
-    ``first_missed`` is where it first does, or 0 if the shortest intervals do. From ``met_from``
-    up to ``interval`` the target is met throughout; that is inf if it is met only in the limit.
+    Attributes
+    ----------
+    interval : float
+        The longest interval that meets the target, or else inf or nan as ``status`` says.
+    status : {"found", "unlimited", "unreachable"}
+        With ``"unlimited"`` the target is met with no maintenance, and ``interval`` is inf. With
+        ``"unreachable"`` no interval meets it, and ``interval`` is nan.
+    lowest_rate : float
+        The best rate that any interval achieves.
+    shorter_can_miss : bool
+        Whether some intervals shorter than ``interval`` miss the target, as they can if the rate
+        falls with age.
+    first_missed : float
+        If so, the interval at which the target is first missed, or 0 if the shortest intervals miss
+        it. Otherwise it is nan.
+    met_from : float
+        From here up to ``interval`` the target is met throughout. It is 0 if no shorter interval
+        misses it, and inf if it is met only in the limit.
+    checked_until : float
+        The answer speaks only of intervals up to here. It is inf, unless the limit of the rate is
+        unknown, as for a user's function, or is beyond the reach of a float.
 
-    ``checked_until`` is finite where the rate's limit is unknown, as for a user's function, or is
-    out of a double's reach. The answer then speaks only of intervals up to there.
+    Examples
+    --------
+    Maintenance cannot help a unit whose rate is constant.
+
+    >>> import cofail as cf
+    >>> answer = cf.longest_interval(cf.Exponential(rate=1e-3), mtbf=2000)
+    >>> print(answer.status, answer.interval)
+    unreachable nan
+    >>> answer.message
+    'No interval meets the target: the least rate is 0.001.'
     """
 
     interval: float
@@ -99,6 +182,7 @@ class MaintenanceInterval:
 
     @property
     def message(self) -> str:
+        """The answer in a sentence, followed by any `caveats`."""
         outcome = {
             "found": f"The longest interval that meets the target is {self.interval:.6g}.",
             "unlimited": "The target is met with no maintenance at all.",
@@ -111,7 +195,28 @@ class MaintenanceInterval:
         return outcome + self.caveats()
 
     def caveats(self, show_time: Callable[[float], str] = "{:.6g}".format) -> str:
-        """Sentences to follow the verdict, each after a space."""
+        """Say in words whether shorter intervals miss the target, or longer ones are unchecked.
+
+        Parameters
+        ----------
+        show_time : callable, optional
+            Turns a time into text, for instance to add its unit. The default shows six significant
+            digits.
+
+        Returns
+        -------
+        str
+            Sentences to follow the verdict, each after a space. It is empty if there are none.
+
+        Examples
+        --------
+        A unit with early failures is made worse by frequent renewal.
+
+        >>> import cofail as cf
+        >>> answer = cf.longest_interval(cf.Weibull(shape=0.5, scale=100), mtbf=100)
+        >>> print(answer.caveats(lambda t: f"{t:.0f} h").strip())
+        Some shorter intervals miss it: it is first missed at the very shortest, and met from 158 h.
+        """
         text = ""
         if self.shorter_can_miss:
             first = show_time(self.first_missed) if self.first_missed > 0 else "the very shortest"
@@ -133,14 +238,51 @@ def longest_interval(
     mtbf: float | None = None,
     measure: RateMeasure = "pre_effective",
 ) -> MaintenanceInterval:
-    """The longest maintenance interval that meets a target ``rate`` or ``mtbf``.
+    """Find the longest maintenance interval that meets a target failure rate or MTBF.
 
-    ``measure`` names the column of `failure_rates` that a target rate applies to. The rate need
-    not rise with the interval: the whole range is scanned, and every dip and peak is examined.
+    Each maintenance restores the whole system to new, as in `failure_rates`. The rate need not rise
+    with the interval: the whole range is scanned, and every dip and peak is examined.
 
-    >>> from cofail import Exponential
-    >>> longest_interval(Exponential(rate=1e-3), mtbf=2000).status
-    'unreachable'
+    Parameters
+    ----------
+    system : Lifetime, SciPy distribution or Block
+        The unit or system. It must have a lifetime, so it cannot hold a block that has only an
+        unavailability, such as `Tested`.
+    rate : float, optional
+        The highest acceptable rate, in failures per unit of time. Give either this or ``mtbf``.
+    mtbf : float, optional
+        The lowest acceptable mean time between failures, in the unit of time of the system.
+    measure : {"pre_effective", "equivalent", "hazard"}, default "pre_effective"
+        The column of `failure_rates` that a target ``rate`` applies to. ``"pre_effective"`` is the
+        long-run rate of failures, 1 / MTBF, and is the only choice with ``mtbf``. ``"equivalent"``
+        is the constant rate that gives the same reliability over an interval. ``"hazard"`` is the
+        rate at the end of an interval.
+
+    Returns
+    -------
+    MaintenanceInterval
+        The ``interval``, in the unit of time of the system. Check its ``status``, since the target
+        may need no maintenance, or be out of reach.
+
+    Raises
+    ------
+    TypeError
+        Unless exactly one of ``rate`` and ``mtbf`` is given.
+
+    See Also
+    --------
+    rate_floor : What the rates tend to as the interval shrinks.
+    longest_test_interval : The interval between proof tests, for failures that are hidden.
+
+    Examples
+    --------
+    Two generators in parallel are to have an MTBF of 20,000 hours.
+
+    >>> import cofail as cf
+    >>> generator = cf.Exponential(rate=390e-6)
+    >>> answer = cf.longest_interval(cf.Parallel(generator, generator), mtbf=20_000)
+    >>> print(answer.status, f"{answer.interval:.0f}")
+    found 378
     """
     lifetime = as_lifetime(system, "system")
     if (rate is None) == (mtbf is None):

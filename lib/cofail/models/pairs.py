@@ -32,7 +32,32 @@ _STRUCK = ((0,), (1,), (0, 1))
 
 
 class Pair(Lifetime):
-    """Two dependent units. As a lifetime, the pair in parallel."""
+    """The base of the models of two units whose lives depend on each other.
+
+    As a `Lifetime`, a pair is its two units in parallel, so that ``sf`` and ``mean`` speak of the
+    time until both have failed. Every pair also has `joint_sf` for the two lives together,
+    `marginal` for one of them, `rvs_pairs` to simulate them, and `parts` to put the two units in
+    different places of a system.
+
+    See Also
+    --------
+    MarshallOlkin : Constant rates, with a shock that fails both units at once.
+    GeneralMarshallOlkin : The same with any lifetimes.
+    Freund : Constant rates, which change when the partner fails.
+    WeibullLoadSharing : Wearing units, of which the survivor ages faster.
+
+    Examples
+    --------
+    These are the chances that at least one fan, that fan 1, and that both fans last 1,000 hours.
+
+    >>> import cofail as cf
+    >>> fans = cf.Freund(rate1=1e-4, rate2=2e-4, rate1_alone=3e-4, rate2_alone=6e-4)
+    >>> isinstance(fans, cf.Pair)
+    True
+    >>> either, first, both = fans.sf(1000), fans.marginal(1).sf(1000), fans.joint_sf(1000, 1000)
+    >>> print(f"{either:.3f} {first:.3f} {both:.3f}")
+    0.953 0.889 0.741
+    """
 
     _dependence = "the two depend on each other"
 
@@ -56,7 +81,29 @@ class Pair(Lifetime):
     def joint_sf(self, x: ArrayLike, y: ArrayLike) -> Array: ...
     @quiet
     def joint_sf(self, x: ArrayLike, y: ArrayLike) -> FloatOrArray:
-        """The probability that unit 1 outlives ``x`` and unit 2 outlives ``y``."""
+        """The probability that unit 1 outlives one time and unit 2 outlives another.
+
+        With the same time for both, it is the reliability of the two units in series.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The time that unit 1 must outlive, in the unit of time of the model.
+        y : float or array_like
+            The time that unit 2 must outlive, in the same unit. It is broadcast against ``x``.
+
+        Returns
+        -------
+        float or ndarray
+            P(T₁ > x and T₂ > y), where T₁ and T₂ are the lives of the two units.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> fans = cf.Freund(rate1=1e-4, rate2=2e-4, rate1_alone=3e-4, rate2_alone=6e-4)
+        >>> print(f"{fans.joint_sf(2000, 1000):.4f}")
+        0.6586
+        """
         y = checks.aligned(y, like=x)
         first, second = np.broadcast_arrays(checks.floats("x", x), checks.floats("y", y))
         first, second = np.maximum(first, 0), np.maximum(second, 0)
@@ -66,7 +113,28 @@ class Pair(Lifetime):
         return values[()]
 
     def marginal(self, unit: int) -> Lifetime:
-        """The lifetime of unit 1 or 2, as it runs within the pair."""
+        """The lifetime of one unit as it runs within the pair.
+
+        It includes what the dependence does to that unit, such as common shocks or the extra load
+        after its partner has failed.
+
+        Parameters
+        ----------
+        unit : {1, 2}
+            The number of the unit.
+
+        Returns
+        -------
+        Lifetime
+            The life of that unit, whatever becomes of the other.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> fans = cf.Freund(rate1=1e-4, rate2=2e-4, rate1_alone=3e-4, rate2_alone=6e-4)
+        >>> print(f"{fans.marginal(1).mean():.0f} {fans.marginal(2).mean():.0f}")
+        5556 3889
+        """
         return self._marginal(checks.one_of("unit", unit, (1, 2)))
 
     def parts(self, *names: str) -> tuple[Member, ...]:
@@ -74,6 +142,26 @@ class Pair(Lifetime):
 
         A unit's load changes when its partner fails, and not when something else in that train
         does. It also goes on running, and can fail, when its own train is down.
+
+        Parameters
+        ----------
+        *names : str
+            Two different names, for unit 1 and unit 2.
+
+        Returns
+        -------
+        tuple of Member
+            The two parts, in that order.
+
+        Examples
+        --------
+        Each fan has a damper of its own.
+
+        >>> import cofail as cf
+        >>> fans = cf.Freund(rate1=1e-4, rate2=2e-4, rate1_alone=3e-4, rate2_alone=6e-4)
+        >>> trains = [cf.Series(fan, cf.Exponential(rate=5e-5)) for fan in fans.parts("A", "B")]
+        >>> print(f"{cf.Parallel(*trains).sf(1000):.4f}")
+        0.9409
         """
         return self._group(member_names(names, 2)).members
 
@@ -82,7 +170,29 @@ class Pair(Lifetime):
 
     @quiet
     def rvs_pairs(self, size: Size = None, random_state: Seed = None) -> Array:
-        """Random lives of both units; the last axis holds unit 1 and unit 2."""
+        """Draw random lives of both units.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            How many pairs to draw, or the shape of the array of them. The default is a single pair.
+        random_state : int, Generator, RandomState or SeedSequence, optional
+            A seed or a NumPy generator, which makes the draws repeatable. By default they differ at
+            each call.
+
+        Returns
+        -------
+        ndarray
+            The times of failure, in the unit of time of the model. The shape is ``size`` and then a
+            last axis of length 2, which holds unit 1 and unit 2.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> fans = cf.Freund(rate1=1e-4, rate2=2e-4, rate1_alone=3e-4, rate2_alone=6e-4)
+        >>> fans.rvs_pairs(50, random_state=1).shape
+        (50, 2)
+        """
         return draw(self._sample_pairs, size, random_state)
 
     def _sample(self, count: int, rng: np.random.Generator) -> Array:
@@ -91,12 +201,38 @@ class Pair(Lifetime):
 
 @dataclass(frozen=True, kw_only=True)
 class MarshallOlkin(Pair, Composed):
-    """Poisson shocks kill unit 1, unit 2, or both at once.
+    """Two units with constant rates, and a common shock that fails both at once.
 
-    joint_sf(x, y) = exp(-rate1 x - rate2 y - rate12 max(x, y))
+    Three independent Poisson streams of shocks fail unit 1, unit 2, or both. As a lifetime, it is
+    the pair in parallel. It is one of the two models of dependence in Park, Park, Bae and Ahn
+    (2017), who write the rates as λ₁, λ₂ and λ₁₂.
 
-    >>> MarshallOlkin(rate1=0.3, rate2=0.5, rate12=0.2).marginal(1)
-    Exponential(rate=0.5)
+        joint_sf(x, y) = exp(-rate1 x - rate2 y - rate12 max(x, y))
+
+    Parameters
+    ----------
+    rate1 : float
+        The rate of the shocks that fail only unit 1, per unit of time. It is 0 or more.
+    rate2 : float
+        The rate of the shocks that fail only unit 2, per unit of time. It is 0 or more.
+    rate12 : float
+        The rate of the shocks that fail both units, per unit of time. With 0 the units are
+        independent, and the other two rates must then be positive.
+
+    See Also
+    --------
+    Pair : The methods that every pair has.
+    fit_marshall_olkin : Estimate the rates from records.
+
+    Examples
+    --------
+    With these rates per hour, a tenth of each unit's failures are common. They make it nearly twice
+    as likely that the pair is lost within 1,000 hours.
+
+    >>> import cofail as cf
+    >>> pair = cf.MarshallOlkin(rate1=9e-5, rate2=9e-5, rate12=1e-5)
+    >>> print(f"{pair.cdf(1000):.4f} {cf.independent(pair).cdf(1000):.4f}")
+    0.0173 0.0091
     """
 
     rate1: float
@@ -112,7 +248,10 @@ class MarshallOlkin(Pair, Composed):
 
     @property
     def correlation(self) -> float:
-        """Of the two lives; also the probability that they end together."""
+        """The correlation of the two lives, which is also the probability that they end together.
+
+        It equals rate12 / (rate1 + rate2 + rate12).
+        """
         return self.rate12 / (self.rate1 + self.rate2 + self.rate12)
 
     def _compose(self) -> Lifetime:
@@ -141,7 +280,38 @@ class MarshallOlkin(Pair, Composed):
 class GeneralMarshallOlkin(Pair, Composed):
     """A Marshall-Olkin pair whose three shocks come after any independent lifetimes.
 
-    joint_sf(x, y) = shock1.sf(x) shock2.sf(y) shock12.sf(max(x, y))
+    Each unit fails at its own shock or at the common one, whichever is first. Unlike those of
+    `MarshallOlkin`, the units can wear out. As a lifetime, it is the pair in parallel.
+
+        joint_sf(x, y) = shock1.sf(x) × shock2.sf(y) × shock12.sf(max(x, y))
+
+    Parameters
+    ----------
+    shock1 : Lifetime, SciPy distribution or Block
+        The time until the shock that fails only unit 1.
+    shock2 : Lifetime, SciPy distribution or Block
+        The time until the shock that fails only unit 2, in the same unit of time.
+    shock12 : Lifetime, SciPy distribution or Block
+        The time until the shock that fails both units, in the same unit of time.
+
+    Raises
+    ------
+    ValueError
+        If two of the shocks share a `Part`, since they must be independent.
+
+    See Also
+    --------
+    Pair : The methods that every pair has.
+
+    Examples
+    --------
+    Two pumps wear out separately, and a flood can fail both.
+
+    >>> import cofail as cf
+    >>> wear, flood = cf.Weibull(shape=2, scale=10_000), cf.Exponential(rate=1e-5)
+    >>> pumps = cf.GeneralMarshallOlkin(shock1=wear, shock2=wear, shock12=flood)
+    >>> print(f"{pumps.sf(5000):.4f} {pumps.marginal(1).sf(5000):.4f}")
+    0.9047 0.7408
     """
 
     shock1: Lifetime
@@ -179,10 +349,39 @@ class GeneralMarshallOlkin(Pair, Composed):
 
 @dataclass(frozen=True, kw_only=True)
 class Freund(Pair, Composed):
-    """Units fail at ``rate1`` and ``rate2`` while both run, then at their rates alone.
+    """Two units with constant rates, of which the survivor's changes when its partner fails.
 
-    >>> Freund(rate1=0.25, rate2=0.25, rate1_alone=0.5, rate2_alone=0.5).mean()
-    4.0
+    It describes units that share a load and do not wear. They never fail at the same moment. As a
+    lifetime, it is the pair in parallel. It is one of the two models of dependence in Park, Park,
+    Bae and Ahn (2017), who write the rates as λ₁, λ₂, λ₁′ and λ₂′. The mean life of the pair is
+
+        (1 + rate2 / rate1_alone + rate1 / rate2_alone) / (rate1 + rate2)
+
+    Parameters
+    ----------
+    rate1 : float
+        The failure rate of unit 1 while both run, per unit of time. All four rates are positive.
+    rate2 : float
+        The failure rate of unit 2 while both run, per unit of time.
+    rate1_alone : float
+        The failure rate of unit 1 after unit 2 has failed, per unit of time.
+    rate2_alone : float
+        The failure rate of unit 2 after unit 1 has failed, per unit of time.
+
+    See Also
+    --------
+    Pair : The methods that every pair has.
+    WeibullLoadSharing : A shared load on units that wear.
+    fit_freund : Estimate the rates from records.
+
+    Examples
+    --------
+    A fan that runs alone fails three times as often. The rates are per hour.
+
+    >>> import cofail as cf
+    >>> fans = cf.Freund(rate1=1e-4, rate2=1e-4, rate1_alone=3e-4, rate2_alone=3e-4)
+    >>> print(f"{fans.sf(1000):.4f} {fans.mean():.0f}")
+    0.9746 8333
     """
 
     rate1: float

@@ -19,12 +19,43 @@ from cofail.numerics.arrays import Array
 
 @dataclass(frozen=True, init=False, repr=False)
 class Part(Structure, Composed):
-    """One physical thing, wherever it appears. A block with no name is a separate copy each time.
+    """A block with a name, which is one physical thing wherever it appears.
 
-    >>> from cofail import Exponential, Parallel
-    >>> bus = Part("bus", Exponential(rate=0.5))
-    >>> print(f"{Parallel(bus, bus).mean():.6f}")
-    2.000000
+    A block with no name is a separate copy each time that it is used. Make it a part if several
+    places in a system depend on the same thing, such as a power supply that two trains share. The
+    results allow for that exactly. The name also labels the part in `importance`, in `cut_sets` and
+    in diagrams.
+
+    Parameters
+    ----------
+    name : str
+        The name, which must not be empty. Two different blocks in one system cannot have the same
+        name.
+    block : block
+        How the part fails: a lifetime, a continuous SciPy distribution, a structure, the result of
+        `read_system`, or a block that has only an unavailability.
+
+    Raises
+    ------
+    ValueError
+        If the name is empty, or is that of a part inside ``block``.
+
+    See Also
+    --------
+    common_cause_parts : Parts that are separate but can fail together.
+
+    Examples
+    --------
+    Two trains are much more likely to fail within 1,000 hours if they share one bus than if each
+    has its own.
+
+    >>> import cofail as cf
+    >>> bus, pump = cf.Exponential(rate=2e-5), cf.Exponential(rate=1e-4)
+    >>> for supply in (cf.Part("bus", bus), bus):
+    ...     train = cf.Series(supply, pump)
+    ...     print(f"{cf.Parallel(train, train).cdf(1000):.4f}")
+    0.0287
+    0.0128
     """
 
     name: str
@@ -79,7 +110,33 @@ class PartGroup(ABC):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Member(Part):
-    """A part of a ``group``. Its ``block`` is what it would be if seen alone."""
+    """A `Part` that belongs to a group whose members fail dependently.
+
+    Members are not built by hand. They come from `common_cause_parts`, `Pair.parts` and
+    `CommonCauseGroup.parts`. They can stand anywhere in a structure, and the results allow for
+    their dependence exactly.
+
+    Attributes
+    ----------
+    name : str
+        The name of the member.
+    block : Lifetime or Unavailable
+        What the member would be if it were seen alone, with its failures from all causes.
+    group : PartGroup
+        The group. Its ``names`` are those of all the members, and its ``model`` says how they
+        depend on each other.
+    position : int
+        The place of the member in ``group.names``, counted from 0.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> a, b = cf.MarshallOlkin(rate1=1e-4, rate2=1e-4, rate12=2e-5).parts("A", "B")
+    >>> b.name, b.position, b.group.names
+    ('B', 1, ('A', 'B'))
+    >>> print(f"{b.block.hazard(100):.1e}")
+    1.2e-04
+    """
 
     group: PartGroup
     position: int

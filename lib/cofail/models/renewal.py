@@ -21,9 +21,33 @@ _MOST_COUNTABLE = 2**53
 
 @dataclass(frozen=True)
 class Renewal:
-    """``status`` is ``"found"``, ``"never"`` (``shocks`` is inf) or ``"unreachable"`` (nan).
+    """After how many shocks to renew a group: the result of the two searches for that.
 
-    ``value`` is the unavailability or the cost rate that results.
+    It is returned by `renewal_for_cap` and by `renewal_for_cost`.
+
+    Attributes
+    ----------
+    shocks : float
+        The number of shocks after which to renew. It is a whole number, or else inf or nan as
+        ``status`` says.
+    status : {"found", "never", "unreachable"}
+        With ``"never"`` no renewal is called for, and ``shocks`` is inf. With ``"unreachable"``
+        even the first shock passes the cap, and ``shocks`` is nan.
+    value : float
+        What results. For a cap it is the unavailability at the last shock allowed, or at the first
+        shock if the cap is unreachable. For a cost it is the cost per unit of time.
+    message : str
+        The answer in a sentence.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    >>> renewal = cf.renewal_for_cap(shocks, cap=2e-4)
+    >>> print(renewal.status, renewal.shocks, f"{renewal.value:.4f}")
+    found 4 0.0001
+    >>> renewal.message
+    'Renew after shock 4.'
     """
 
     shocks: float
@@ -33,10 +57,36 @@ class Renewal:
 
 
 def renewal_for_cap(shocks: ShockModel, *, cap: float, needed: int = 1) -> Renewal:
-    """The most shocks that can be allowed if none is to fail the group with probability > cap.
+    """Find how many shocks can be allowed, if none is to be too likely to fail the group.
 
-    >>> from cofail import CumulativeShock
-    >>> renewal_for_cap(CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4), cap=2e-4).shocks
+    Damage makes each shock at least as dangerous as the last, and a renewal removes the damage.
+    This finds the last shock whose ``unavailability`` is no more than the cap.
+
+    Parameters
+    ----------
+    shocks : CumulativeShock or BinomialFailureRate
+        The number of units, and what each shock does to them.
+    cap : float
+        The highest acceptable probability that one shock fails the group, strictly between 0 and 1.
+    needed : int, default 1
+        How many of the units must work for the group to work.
+
+    Returns
+    -------
+    Renewal
+        The number of shocks after which to renew, with the unavailability at the last of them as
+        its ``value``. Check its ``status``, since the cap may never be passed, or be passed at
+        once.
+
+    See Also
+    --------
+    renewal_for_cost : Renew for the least cost instead.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    >>> cf.renewal_for_cap(shocks, cap=2e-4).shocks
     4
     """
     cap = checks.probability("cap", cap, ends=False)
@@ -70,9 +120,41 @@ def renewal_cost_rate(
 def renewal_cost_rate(
     group: ShockLifetime, shocks: ArrayLike, *, renewal_cost: float, failure_cost: float
 ) -> FloatOrArray:
-    """Long-run cost per unit of time, renewing after ``shocks`` shocks or on failure.
+    """The long-run cost per unit of time of renewing a group after a number of shocks.
 
-    A cycle ends at ``renewal_cost`` if the group survived, and at ``failure_cost`` if not.
+    The group is made as good as new after that many shocks, or when it fails if that is sooner. A
+    cycle ends at ``renewal_cost`` if the group survived, and at ``failure_cost`` if not. The result
+    is the mean cost of a cycle over its mean length.
+
+    Parameters
+    ----------
+    group : ShockLifetime
+        The group, with the rate of its shocks.
+    shocks : int or array_like
+        The number of shocks after which it is renewed, from 1 to 10 million.
+    renewal_cost : float
+        The cost of a planned renewal, in any currency. It must be positive.
+    failure_cost : float
+        The whole cost of a failure, including the renewal that follows it, in the same currency.
+
+    Returns
+    -------
+    float or ndarray
+        The cost per unit of time, in the unit of time of the group's ``rate``.
+
+    See Also
+    --------
+    renewal_for_cost : Find the number of shocks with the least cost.
+
+    Examples
+    --------
+    With two shocks a year, these are costs per year.
+
+    >>> import cofail as cf
+    >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    >>> group = cf.ShockLifetime(shocks=shocks, rate=2)
+    >>> cf.renewal_cost_rate(group, [5, 10, 40], renewal_cost=1000, failure_cost=50_000).round()
+    array([ 408.,  283., 1717.])
     """
     planned = checks.positive("renewal_cost", renewal_cost)
     forced = checks.positive("failure_cost", failure_cost)
@@ -85,9 +167,43 @@ def renewal_cost_rate(
 
 
 def renewal_for_cost(group: ShockLifetime, *, renewal_cost: float, failure_cost: float) -> Renewal:
-    """The number of shocks after which to renew, for the least `renewal_cost_rate`.
+    """Find the number of shocks after which to renew a group, for the least cost.
 
-    Since each shock is at least as dangerous as the last, the cost rate has one minimum at most.
+    The cost is that of `renewal_cost_rate`. Since each shock is at least as dangerous as the last,
+    it has one minimum at most.
+
+    Parameters
+    ----------
+    group : ShockLifetime
+        The group, with the rate of its shocks.
+    renewal_cost : float
+        The cost of a planned renewal, in any currency. It must be positive.
+    failure_cost : float
+        The whole cost of a failure, including the renewal that follows it, in the same currency.
+
+    Returns
+    -------
+    Renewal
+        The best number of shocks, with the cost per unit of time as its ``value``. Its ``status``
+        is ``"never"`` if running to failure is cheapest.
+
+    Raises
+    ------
+    ConvergenceError
+        If the cost still falls after 10 million shocks.
+
+    See Also
+    --------
+    best_renewal_age : Renew any lifetime at an age instead.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    >>> group = cf.ShockLifetime(shocks=shocks, rate=2)
+    >>> best = cf.renewal_for_cost(group, renewal_cost=1000, failure_cost=50_000)
+    >>> print(best.shocks, f"{best.value:.0f}")
+    9 282
     """
     costs = {"renewal_cost": renewal_cost, "failure_cost": failure_cost}
     renewal_cost_rate(group, 1, **costs)

@@ -25,7 +25,27 @@ _TIE = 1e-9
 
 @dataclass(frozen=True)
 class RepairPlan:
-    """``net`` is the total ``efficiency`` less the cost of the repairs."""
+    """The failures that are best to repair: the result of `best_repairs`.
+
+    Attributes
+    ----------
+    repairs_at : tuple of int
+        The numbers of the failures to repair, counted from 1 as in `total_efficiency`. It is empty
+        if no repair pays.
+    efficiency : float
+        The expected total output under this plan, in the unit of the efficiency times the unit of
+        time.
+    net : float
+        The total ``efficiency`` less the cost of the repairs.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> fans = cf.KOutOfN(k=1, n=3, unit=cf.Exponential(rate=1e-3))
+    >>> plan = cf.best_repairs(fans, lambda working, t: 1, budget=2, cost=100)
+    >>> print(plan.repairs_at, f"{plan.efficiency:.0f} {plan.net:.0f}")
+    (3, 4) 3833 3633
+    """
 
     repairs_at: tuple[int, ...]
     efficiency: float
@@ -41,16 +61,53 @@ def best_repairs(
     cost: float = 0.0,
     breakpoints: Iterable[float] = (),
 ) -> RepairPlan:
-    """The failures to repair, at most ``budget`` of them, for the most efficiency net of cost.
+    """Find the failures to repair, for the most total output net of the cost of repairs.
 
-    The plan is fixed in advance, and each repair costs ``cost`` units of efficiency. The search
-    is exact: branch and bound, where the bound is a planner who may also watch the clock.
-    ``breakpoints`` are as in `total_efficiency`.
+    The output is that of `total_efficiency`. Each repair is minimal: it puts the unit back to work
+    at once, as old as it was. The plan is fixed in advance, so it names failures by their number,
+    whenever they come.
 
-    >>> from cofail import Exponential
-    >>> trio = KOutOfN(k=1, n=3, unit=Exponential(rate=1))
-    >>> best_repairs(trio, lambda working, t: 1, budget=2).repairs_at
-    (3, 4)
+    The search is exact. It uses branch and bound, where the bound is a planner who may also watch
+    the clock. Among plans that tie, it takes the one with the fewest repairs, and then the
+    earliest.
+
+    Parameters
+    ----------
+    k_out_of_n : KOutOfN or Block
+        A k-out-of-n system of up to 100 identical, independent units.
+    efficiency : callable
+        ``efficiency(working, t)`` gives the output per unit of time with ``working`` units at the
+        time ``t``, which is in the unit of time of the system.
+    budget : int, default 1
+        The most repairs that may be made, from 0 to 20.
+    cost : float, default 0.0
+        The cost of each repair, in the unit of the total output: that of the efficiency times the
+        unit of time.
+    breakpoints : iterable of float, optional
+        Times at which the efficiency changes suddenly, as in `total_efficiency`.
+
+    Returns
+    -------
+    RepairPlan
+        The failures to repair, with the total output before and after their cost.
+
+    Raises
+    ------
+    ValueError
+        If the units differ, or if the total output is infinite.
+    ConvergenceError
+        If the search is not settled within 200,000 branches.
+
+    Examples
+    --------
+    Two of three turbines must run, each gives 5 MW, and the times are in hours. A repair costs as
+    much as 15,000 MWh are worth, so not all of the budget is used.
+
+    >>> import cofail as cf
+    >>> plant = cf.KOutOfN(k=2, n=3, unit=cf.Weibull(shape=2, scale=10_000))
+    >>> plan = cf.best_repairs(plant, lambda working, t: 5 * working, budget=10, cost=15_000)
+    >>> print(plan.repairs_at, f"{plan.net:.0f}")
+    (1, 2, 3, 4, 5, 6, 7) 150836
     """
     budget = checks.whole("budget", budget, 0, MAX_BUDGET)
     cost = checks.non_negative("cost", cost)

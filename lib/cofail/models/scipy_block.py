@@ -63,7 +63,46 @@ def as_block(block: Any, name: str = "block") -> Any:
 
 
 def as_lifetime(block: LifetimeLike, name: str = "block") -> Lifetime:
-    """``block`` itself if it is a lifetime, or the lifetime of a continuous SciPy distribution."""
+    """Turn a continuous SciPy distribution into a `Lifetime`.
+
+    Structures and analyses do this for you. Call it yourself to get the methods that SciPy lacks,
+    such as ``hazard``. The values are SciPy's, but the far tails and the moments are recomputed
+    from the density.
+
+    Parameters
+    ----------
+    block : Lifetime, SciPy distribution or Block
+        A frozen distribution such as ``stats.gamma(2, scale=500)``, or one of SciPy's newer kind
+        such as ``stats.Normal(mu=1000, sigma=50)``. Its unit is the unit of time of the result. A
+        lifetime is returned as it is, and a `Block` gives its lifetime.
+    name : str, default "block"
+        What to call the argument in an error message.
+
+    Returns
+    -------
+    Lifetime
+        The same distribution. A frozen ``expon`` or ``weibull_min`` with no shift becomes an
+        `Exponential` or a `Weibull`.
+
+    Raises
+    ------
+    TypeError
+        If ``block`` is not a continuous distribution with its parameters given, or if it has only
+        an unavailability.
+    ValueError
+        If more than 1e-9 of the distribution lies below zero. With less, it is conditioned on a
+        positive time.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> from scipy import stats
+    >>> seal = cf.as_lifetime(stats.gamma(2, scale=500))
+    >>> print(f"{seal.hazard(500):.4f} {seal.mean():.0f}")
+    0.0010 1000
+    >>> cf.as_lifetime(stats.weibull_min(2, scale=1000))
+    Weibull(shape=2.0, scale=1000.0)
+    """
     block = model_of(block)
     if isinstance(block, Unavailable):
         raise TypeError(no_lifetime(name, repr(block)))

@@ -32,16 +32,42 @@ _NO_SCATTER = 1e15
 
 @dataclass(frozen=True, kw_only=True)
 class ShockLifetime(Smooth):
-    """Shocks come at ``rate``; the group fails when one leaves fewer than ``needed`` units.
+    """The life in calendar time of a group that meets shocks at a constant rate.
 
-    Failed units are restored after each shock that the group survives, but the damage stays.
-    With P(k) the probability of surviving the first k shocks:
+    The shocks come at random, as a Poisson process. The group fails when one leaves fewer than
+    ``needed`` units working. Failed units are restored after each shock that the group survives,
+    but the damage stays. With P(k) the probability of surviving the first k shocks,
 
-    sf(t) = sum over k of Poisson(k; rate t) P(k)
+        sf(t) = sum over k of Poisson(k; rate t) P(k)
 
-    >>> from cofail import BinomialFailureRate
-    >>> ShockLifetime(shocks=BinomialFailureRate(p=0.5, units=2), rate=1).mean()
-    4.0
+    Parameters
+    ----------
+    shocks : CumulativeShock or BinomialFailureRate
+        The number of units, and what each shock does to them.
+    rate : float
+        The mean number of shocks per unit of time. It must be positive.
+    needed : int, default 1
+        How many of the units must work for the group to work.
+
+    Raises
+    ------
+    ValueError
+        If no shock can ever fail the group.
+
+    See Also
+    --------
+    Lifetime : The methods that every lifetime has.
+    renewal_for_cost : When to renew the group.
+
+    Examples
+    --------
+    Two shocks come in a year on average, so the times are in years.
+
+    >>> import cofail as cf
+    >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    >>> group = cf.ShockLifetime(shocks=shocks, rate=2, needed=2)
+    >>> print(f"{group.sf(5):.4f} {group.mean():.2f}")
+    0.8374 8.95
     """
 
     shocks: ShockModel

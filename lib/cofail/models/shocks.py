@@ -33,7 +33,36 @@ _PLOTTED = {
 
 
 class ShockModel(ABC):
-    """Each of ``units`` units fails at shock k independently, with probability g(k)."""
+    """The base of the models of a group of like units that meets one shock after another.
+
+    A shock is an event that stresses all the units at once, such as a voltage surge. Shock number k
+    fails each unit independently, with a probability g(k). All the units work before each shock,
+    because failed ones are restored, but any damage stays and can make g grow.
+
+    These models count shocks and have no time. Every one has `failure_probability` and
+    `mean_failure_probability` for one unit, `pmf`, `unavailability` and `cumulative_hazard` for the
+    group, and `group`, `simulate` and `plot`.
+
+    Attributes
+    ----------
+    units : int
+        The number of units in the group.
+
+    See Also
+    --------
+    BinomialFailureRate : g is the same at every shock.
+    CumulativeShock : g grows from shock to shock.
+    ShockLifetime : The life of the group in time, when shocks come at a rate.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    >>> isinstance(shocks, cf.ShockModel)
+    True
+    >>> shocks.unavailability([4, 10, 100], needed=3).round(3)
+    array([0.052, 0.234, 0.855])
+    """
 
     units: int
 
@@ -44,7 +73,7 @@ class ShockModel(ABC):
     @property
     @abstractmethod
     def is_constant(self) -> bool:
-        """Whether g is the same at every shock."""
+        """Whether the probability g that a shock fails a unit is the same at every shock."""
 
     @overload
     def failure_probability(self, k: float) -> float: ...
@@ -52,11 +81,47 @@ class ShockModel(ABC):
     def failure_probability(self, k: ArrayLike) -> Array: ...
     @quiet
     def failure_probability(self, k: ArrayLike) -> FloatOrArray:
-        """g(k): the probability that shock ``k``, counted from 1, fails a given unit."""
+        """The probability g(k) that shock number k fails one given unit.
+
+        Parameters
+        ----------
+        k : int or array_like
+            The number of the shock, counted from 1.
+
+        Returns
+        -------
+        float or ndarray
+            g(k) for each shock.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+        >>> shocks.failure_probability([1, 4, 16]).round(3)
+        array([0.01 , 0.1  , 0.316])
+        """
         return np.exp(self._log_chances(_shock_numbers(k))[0])[()]
 
     def mean_failure_probability(self, shocks: int) -> float:
-        """The mean of g over the first ``shocks`` shocks: what a constant model would estimate."""
+        """The mean of g over the first shocks, which is what a constant model would estimate.
+
+        Parameters
+        ----------
+        shocks : int
+            How many shocks to average over, from 1 to 10 million.
+
+        Returns
+        -------
+        float
+            The mean of g(1), ..., g(shocks).
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+        >>> print(f"{shocks.mean_failure_probability(16):.4f}")
+        0.1890
+        """
         return float(self.failure_probability(_first(shocks)).mean())
 
     @overload
@@ -65,7 +130,30 @@ class ShockModel(ABC):
     def unavailability(self, k: ArrayLike, needed: int = 1) -> Array: ...
     @quiet
     def unavailability(self, k: ArrayLike, needed: int = 1) -> FloatOrArray:
-        """The exact probability that shock ``k`` leaves fewer than ``needed`` units working."""
+        """The exact probability that one shock leaves too few units working.
+
+        All the units work before that shock. For the chance of surviving a whole run of shocks, see
+        `cumulative_hazard`.
+
+        Parameters
+        ----------
+        k : int or array_like
+            The number of the shock, counted from 1.
+        needed : int, default 1
+            How many of the units must work for the group to work.
+
+        Returns
+        -------
+        float or ndarray
+            The probability that shock ``k`` leaves fewer than ``needed`` units working.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+        >>> print(f"{shocks.unavailability(4):.4f} {shocks.unavailability(4, needed=3):.4f}")
+        0.0001 0.0523
+        """
         numbers = _shock_numbers(k)
         return np.exp(self._system(numbers.ravel(), needed).logcdf).reshape(numbers.shape)[()]
 
@@ -75,7 +163,31 @@ class ShockModel(ABC):
     def cumulative_hazard(self, shocks: ArrayLike, needed: int = 1) -> Array: ...
     @quiet
     def cumulative_hazard(self, shocks: ArrayLike, needed: int = 1) -> FloatOrArray:
-        """-log P(the group survives the first ``shocks`` shocks), if restored after each."""
+        """Minus the logarithm of the probability that the group survives its first shocks.
+
+        Failed units are restored after each shock. If the result is H, the group survives all those
+        shocks with the probability exp(-H).
+
+        Parameters
+        ----------
+        shocks : int or array_like
+            How many shocks the group meets, from 0 to 10 million.
+        needed : int, default 1
+            How many of the units must work for the group to work.
+
+        Returns
+        -------
+        float or ndarray
+            The sum of -log(1 - unavailability(k)) over k from 1 to ``shocks``.
+
+        Examples
+        --------
+        >>> import math
+        >>> import cofail as cf
+        >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+        >>> print(f"{math.exp(-shocks.cumulative_hazard(20)):.4f}")
+        0.9003
+        """
         numbers = _shock_numbers(shocks, "shocks", lowest=0)
         per_shock = -self._system(_first(int(numbers.max(initial=1))), needed).logsf
         return np.append(0.0, np.cumsum(per_shock))[numbers.astype(int)][()]
@@ -86,7 +198,29 @@ class ShockModel(ABC):
     def pmf(self, failures: ArrayLike, k: ArrayLike = 1) -> Array: ...
     @quiet
     def pmf(self, failures: ArrayLike, k: ArrayLike = 1) -> FloatOrArray:
-        """The probability that shock ``k`` fails exactly ``failures`` units."""
+        """The probability that one shock fails exactly a given number of units.
+
+        That number is binomial, with ``units`` trials and the probability g(k).
+
+        Parameters
+        ----------
+        failures : int or array_like
+            The number of units that fail.
+        k : int or array_like, default 1
+            The number of the shock, counted from 1. It is broadcast against ``failures``.
+
+        Returns
+        -------
+        float or ndarray
+            The probability of each number of failures. It is 0 for a number that is impossible.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+        >>> shocks.pmf([0, 1, 2], k=4).round(4)
+        array([0.6561, 0.2916, 0.0486])
+        """
         x = checks.floats("failures", failures)
         possible = (x >= 0) & (x <= self.units) & (x == np.floor(x))
         log_g, log_rest = self._log_chances(_shock_numbers(checks.aligned(k, like=failures)))
@@ -94,9 +228,31 @@ class ShockModel(ABC):
         return np.where(possible, np.exp(logs), np.where(np.isnan(x), np.nan, 0.0))[()]
 
     def group(self, k: int, shock: float = 1.0, independent: float = 0.0) -> MultinomialFailureRate:
-        """The units at shock ``k``, which is present with probability ``shock``.
+        """The units at one shock, as a static common-cause group of 2 to 64 units.
 
-        Each unit also fails by itself with probability ``independent``.
+        Its ``parts`` can then stand in a larger system.
+
+        Parameters
+        ----------
+        k : int
+            The number of the shock, counted from 1.
+        shock : float, default 1.0
+            The probability that this shock is present on a demand.
+        independent : float, default 0.0
+            The probability that a given unit also fails by itself on a demand.
+
+        Returns
+        -------
+        MultinomialFailureRate
+            The group, whose ``fractions`` are the `pmf` of shock ``k``.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+        >>> group = shocks.group(20, shock=0.1, independent=1e-3)
+        >>> print(f"{group.failure_probability(needed=2):.4f}")
+        0.0134
         """
         checks.whole("the number of units in a group", self.units, 2, MAX_GROUP_UNITS)
         fractions = self.pmf(np.arange(self.units + 1), checks.whole("k", k, 1, 10**15))
@@ -105,7 +261,32 @@ class ShockModel(ABC):
         )
 
     def simulate(self, shocks: int, size: Size = None, random_state: Seed = None) -> Array:
-        """Random numbers of failed units; the last axis runs over the ``shocks`` shocks."""
+        """Draw random histories of how many units each shock fails.
+
+        Parameters
+        ----------
+        shocks : int
+            The number of shocks in a history, starting from the first.
+        size : int or tuple of int, optional
+            How many histories to draw, or the shape of the array of them. The default is a single
+            history.
+        random_state : int, Generator, RandomState or SeedSequence, optional
+            A seed or a NumPy generator, which makes the draws repeatable. By default they differ at
+            each call.
+
+        Returns
+        -------
+        ndarray of int
+            The numbers of failed units. The shape is ``size`` and then a last axis that runs over
+            the shocks.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+        >>> shocks.simulate(20, size=500, random_state=1).shape
+        (500, 20)
+        """
         g = self.failure_probability(_first(shocks))
 
         def sample(count: int, rng: np.random.Generator) -> Array:
@@ -123,15 +304,33 @@ class ShockModel(ABC):
         needed: int = 1,
         **style: Any,
     ) -> Axes:
-        """Draw ``failure_probability``, ``unavailability`` or ``cumulative_hazard`` by shock.
+        """Draw one function of the model against the number of the shock, with Matplotlib.
 
-        ``k`` lists the shock numbers. By default they are the first 100, or as few as 10 if g
-        passes 0.99 sooner. ``needed`` is how many units must work, which has no bearing on g. The
-        line goes on ``ax``, or on the current axes, and these are returned. ``style`` is that of a
-        Matplotlib line, and a ``label`` goes in the legend.
+        Parameters
+        ----------
+        what : str, default "failure_probability"
+            The method whose values are drawn: ``"failure_probability"``, ``"unavailability"`` or
+            ``"cumulative_hazard"``.
+        k : array_like, optional
+            The numbers of the shocks to draw at. By default they are the first 100, or as few as 10
+            if g passes 0.99 sooner.
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is the current axes.
+        needed : int, default 1
+            How many of the units must work, which has no bearing on g.
+        **style : Any
+            Properties of a Matplotlib line, such as ``color``. A ``label`` goes in the legend.
 
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
         >>> from matplotlib.figure import Figure
-        >>> shocks = CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
         >>> ax = shocks.plot("unavailability", range(1, 51), Figure().subplots(), needed=2)
         >>> ax.get_xlabel(), ax.get_ylabel()
         ('Shock number k', 'Unavailability')
@@ -157,7 +356,32 @@ class ShockModel(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class BinomialFailureRate(ShockModel):
-    """Vesely's model: every shock fails each unit with the same probability ``p``."""
+    """Vesely's model, in which every shock fails each unit with the same probability.
+
+    Shocks leave no damage behind, so g(k) = p for every shock k. The units fail independently in a
+    shock, and so the number that fail is binomial.
+
+    Parameters
+    ----------
+    p : float
+        The probability that a shock fails one given unit, from 0 to 1.
+    units : int
+        The number of units in the group.
+
+    See Also
+    --------
+    ShockModel : The methods that every shock model has.
+    CumulativeShock : Shocks whose damage accumulates.
+
+    Examples
+    --------
+    Two of four units must survive a shock.
+
+    >>> import cofail as cf
+    >>> shocks = cf.BinomialFailureRate(p=0.1, units=4)
+    >>> print(f"{shocks.unavailability(1, needed=2):.4f}")
+    0.0037
+    """
 
     p: float
     units: int
@@ -177,13 +401,43 @@ class BinomialFailureRate(ShockModel):
 
 @dataclass(frozen=True, init=False)
 class CumulativeShock(ShockModel):
-    """Damage accumulates: g(1) = ``p``, and g rises towards 1 at a pace set by ``alpha``.
+    """Shocks whose damage accumulates, so that each is more dangerous than the last.
 
-    In ``model="i-j"``, type i = 1 is g = p^u and type 2 is g = 1 - (1 - p) u. Function j = 1 is
-    u = k^-alpha, 2 is u = exp(-alpha (k - 1)) and 3 is u = 1 / (1 + alpha log k).
-    A ``p`` too small for a double, as a type 1 fit can give, is passed as ``log_p`` instead.
+    Shock number k fails each unit independently with the probability g(k). That starts at g(1) = p,
+    and rises towards 1 at a pace set by ``alpha``. The six models are those of Lim. In the name
+    ``"i-j"``, i is the type and j is the function u(k), which falls from 1 towards 0:
 
-    >>> shocks = CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    - Type 1 is g = p^u, and type 2 is g = 1 - (1 - p) u.
+    - Function 1 is u = k^-alpha, function 2 is u = exp(-alpha (k - 1)), and function 3 is u = 1 /
+      (1 + alpha log k).
+
+    Parameters
+    ----------
+    model : {"1-1", "1-2", "1-3", "2-1", "2-2", "2-3"}
+        The type and the function, as above.
+    p : float, optional
+        The probability that the first shock fails one given unit, from 0 to 1. Give either this or
+        ``log_p``.
+    alpha : float
+        How fast the damage accumulates. It is 0 or more, and has no unit. With 0, g stays at ``p``.
+    units : int
+        The number of units in the group.
+    log_p : float, optional
+        The natural logarithm of ``p``, for a value too small for a float, as a type 1 fit can give.
+
+    See Also
+    --------
+    ShockModel : The methods that every shock model has.
+    ShockLifetime : The life of the group in time.
+    fit_cumulative_shock : Estimate ``p`` and ``alpha`` from records.
+
+    Examples
+    --------
+    The fourth shock is ten times as likely to fail a unit as the first, and fails all four units
+    once in 10,000 times.
+
+    >>> import cofail as cf
+    >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
     >>> print(f"{shocks.failure_probability(4):.3f} {shocks.unavailability(4):.4f}")
     0.100 0.0001
     """

@@ -34,15 +34,39 @@ _MOST_UNITS_WITH_KINKS = 4
 
 @dataclass(frozen=True, init=False, repr=False)
 class Standby(Composed):
-    """Units that are used one after another. A spare neither ages nor fails while it waits.
+    """A unit with cold spares, which are used one after another.
 
-    Each changeover takes no time, and succeeds with probability ``switch``. One that fails ends
-    the life of the whole, whatever spares are left.
+    A spare neither ages nor fails while it waits, and a changeover takes no time. If every
+    changeover succeeds, the life of the whole is the sum of the lives of the units. One that fails
+    ends the life of the whole, whatever spares are left.
 
-    >>> from cofail import Weibull
-    >>> pump = Weibull(shape=1.5, scale=1000)
-    >>> print(f"{Standby(pump, pump).sf(1000):.7f}")
+    Parameters
+    ----------
+    first : Lifetime, SciPy distribution or Block
+        The life of the unit that runs first.
+    *spares : Lifetime, SciPy distribution or Block
+        The lives of up to 30 spares, in the order of their use and in the same unit of time. Each
+        counts from the moment at which that spare takes over.
+    switch : float, default 1.0
+        The probability that a changeover succeeds.
+
+    Raises
+    ------
+    ValueError
+        If two of the units share a `Part`, since they must be independent.
+
+    See Also
+    --------
+    Parallel : All the units run, and age, from the start.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> pump = cf.Weibull(shape=1.5, scale=1000)
+    >>> print(f"{cf.Standby(pump, pump).sf(1000):.7f}")
     0.8211857
+    >>> print(f"{cf.Standby(pump, pump, switch=0.9).sf(1000):.4f}")
+    0.7759
     """
 
     first: Lifetime

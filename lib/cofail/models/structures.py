@@ -32,14 +32,60 @@ _FEWEST_TIMES_AT_ONCE = 512
 
 @dataclass(frozen=True, init=False, repr=False)
 class KOutOfN(Structure):
-    """Works while at least ``k`` of its units work.
+    """A system that works while at least ``k`` of its units work.
 
-    Give either ``n`` copies of one ``unit``, or a list of ``units``. The units are independent,
-    but for any `Part` that they share.
+    Give either ``n`` copies of one ``unit``, or a list of ``units``. All of them run from time 0.
+    They are independent, but for any `Part` that they share. For n like units that each have the
+    reliability R at a time,
 
-    >>> from cofail import Exponential
-    >>> print(f"{KOutOfN(k=1, n=4, unit=Exponential(rate=1)).cdf(1e-6):.5e}")
-    9.99998e-25
+        sf = sum over j from k to n of C(n, j) R^j (1 - R)^(n - j)
+
+    A unit can be any block: a lifetime, a continuous SciPy distribution, another structure, the
+    result of `read_system`, or a block that has only an unavailability, such as `Tested`. A system
+    that holds one of the last kind has no lifetime. Its ``sf`` and ``mean`` raise a TypeError, and
+    `unavailability` is the function to use.
+
+    Parameters
+    ----------
+    k : int
+        How many of the units must work, from 1 to their number.
+    n : int, optional
+        The number of copies of ``unit``, up to 100,000. It is not needed with ``units``.
+    unit : block, optional
+        The block of which there are ``n`` copies.
+    units : sequence of blocks, optional
+        The units, which may differ. They must all use the same unit of time.
+
+    Attributes
+    ----------
+    units : tuple
+        All n blocks, however they were given.
+
+    Raises
+    ------
+    TypeError
+        Unless either ``n`` and ``unit``, or ``units``, are given.
+    ValueError
+        If ``k`` is out of range, or if two different parts have the same name.
+
+    See Also
+    --------
+    Series : Every unit must work.
+    Parallel : One unit is enough.
+    LoadSharing : The survivors take over the load of the failed units.
+    Standby : The spares wait until they are needed.
+
+    Examples
+    --------
+    Two of three pumps must run for 2,000 hours. In the second system one of them is of a poorer
+    make.
+
+    >>> import cofail as cf
+    >>> pump, poorer = cf.Weibull(shape=1.5, scale=10_000), cf.Exponential(rate=2e-4)
+    >>> print(f"{cf.KOutOfN(k=2, n=3, unit=pump).sf(2000):.4f}")
+    0.9793
+    >>> print(f"{cf.KOutOfN(k=2, units=[pump, pump, poorer]).sf(2000):.4f}")
+    0.9411
     """
 
     k: int
@@ -82,11 +128,12 @@ class KOutOfN(Structure):
 
     @property
     def n(self) -> int:
+        """The number of units."""
         return len(self.units)
 
     @cached_property
     def unit(self) -> Lifetime | None:
-        """The lifetime that all units share, or None if they differ."""
+        """The block of which all the units are copies, or None if they differ."""
         first = self.units[0]
         # Comparing nested structures by value would recurse, so those must be one object.
         by_value = not isinstance(first, KOutOfN)
@@ -252,7 +299,35 @@ class KOutOfN(Structure):
 
 
 class Series(KOutOfN):
-    """Works while every one of its blocks works."""
+    """A system that works while every one of its blocks works.
+
+    It is a `KOutOfN` in which k equals n. The blocks are independent, but for any `Part` that they
+    share. For independent blocks the hazards add up, and
+
+        sf(t) = sf₁(t) × sf₂(t) × ...
+
+    Parameters
+    ----------
+    *units : block
+        One or more blocks that use the same unit of time. Each is a lifetime, a continuous SciPy
+        distribution, another structure, the result of `read_system`, or a block that has only an
+        unavailability.
+
+    See Also
+    --------
+    Parallel : One block is enough.
+    CompetingRisks : A series that also tells which block ends the life.
+
+    Examples
+    --------
+    A controller drives two pumps, of which one is enough. The times are in hours.
+
+    >>> import cofail as cf
+    >>> controller, pump = cf.Exponential(rate=1e-5), cf.Weibull(shape=1.5, scale=10_000)
+    >>> plant = cf.Series(controller, cf.Parallel(pump, pump))
+    >>> print(f"{plant.sf(2000):.4f} {plant.mean():.0f}")
+    0.9730 11469
+    """
 
     def __init__(self, *units: BlockLike) -> None:
         super().__init__(k=len(units), units=units)
@@ -262,7 +337,35 @@ class Series(KOutOfN):
 
 
 class Parallel(KOutOfN):
-    """Works while any of its blocks works."""
+    """A system that works while any of its blocks works.
+
+    It is a `KOutOfN` in which k is 1. All the blocks run from time 0, which is called active
+    redundancy. They are independent, but for any `Part` that they share. For independent blocks,
+
+        cdf(t) = cdf₁(t) × cdf₂(t) × ...
+
+    Parameters
+    ----------
+    *units : block
+        One or more blocks that use the same unit of time. Each is a lifetime, a continuous SciPy
+        distribution, another structure, the result of `read_system`, or a block that has only an
+        unavailability.
+
+    See Also
+    --------
+    Standby : The spares wait until they are needed.
+    common_cause_parts : Units that can fail together.
+
+    Examples
+    --------
+    A block with no name is a separate copy each time, so these are two fans. The second adds only
+    half to the mean life.
+
+    >>> import cofail as cf
+    >>> fan = cf.Exponential(rate=1e-4)
+    >>> print(f"{fan.mean():.0f} {cf.Parallel(fan, fan).mean():.0f}")
+    10000 15000
+    """
 
     def __init__(self, *units: BlockLike) -> None:
         super().__init__(k=1, units=units)

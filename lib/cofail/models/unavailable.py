@@ -22,7 +22,51 @@ class DownState(NamedTuple):
 
 
 class Unavailable(ABC):
-    """An immutable block that is up or down at each time, and may come back."""
+    """The base of the blocks that have an unavailability but no lifetime.
+
+    Such a block is up or down at each time, and may come back after it has failed. Its
+    unavailability is the probability that it is down at a time. `OnDemand`, `Tested` and `Repaired`
+    are of this kind.
+
+    Every one is immutable, and can stand in any structure or be named with `Part`. It has no ``sf``
+    or ``mean``, and a system that holds it refuses those with a TypeError. Pass the block, or that
+    system, to these functions instead:
+
+    - `unavailability` gives the probability of being down at a time, and `average_unavailability`
+      its mean over a mission.
+    - `failure_frequency` gives the failures per unit of time, and `average_failure_frequency` their
+      mean over a mission.
+    - `importance` and `cut_sets` show which parts matter most.
+
+    See Also
+    --------
+    Lifetime : The base of the blocks that fail once and stay failed.
+
+    Notes
+    -----
+    To write a block of your own, subclass this class and define ``_down_state(t)``. It takes a flat
+    array of finite times, 0 or more. It returns a ``DownState`` that holds the logarithms of
+    P(down), of P(up) and of the failures per unit of time. If those jump or bend, also define
+    ``_break_times(horizon)`` to return the times at which they do.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> print(isinstance(valve, cf.Unavailable), f"{cf.unavailability(valve, 4380):.4f}")
+    True 0.0217
+
+    This is a block of one's own, which is in a steady state: it is down 1% of the time, and fails
+    once in 10,000 hours.
+
+    >>> import numpy as np
+    >>> from cofail.models.unavailable import DownState
+    >>> class Grid(cf.Unavailable):
+    ...     def _down_state(self, t):
+    ...         return DownState(*(np.full(t.shape, np.log(x)) for x in (0.01, 0.99, 1e-4)))
+    >>> print(f"{cf.unavailability(cf.Series(Grid(), valve), 4380):.4f}")
+    0.0314
+    """
 
     # Whether it comes of a common failure, even where it holds only one member down.
     _is_common = False
@@ -52,7 +96,30 @@ class Unavailable(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class OnDemand(Unavailable):
-    """Is down with the same ``probability`` whenever it is called on."""
+    """A block that is down with the same probability whenever it is called on.
+
+    Use it for what does not depend on time, such as an engine that fails to start or an operator
+    who fails to act. It has no lifetime, so a system that holds it refuses ``sf`` and ``mean``. Use
+    `unavailability` for such a system.
+
+    Parameters
+    ----------
+    probability : float
+        The probability of failure on a demand, from 0 to 1.
+
+    See Also
+    --------
+    Tested : A unit whose failures build up unseen between tests.
+
+    Examples
+    --------
+    Each of two generators must start, and then run for 24 hours.
+
+    >>> import cofail as cf
+    >>> generator = cf.Series(cf.OnDemand(probability=0.02), cf.Exponential(rate=1e-3))
+    >>> print(f"{cf.unavailability(cf.Parallel(generator, generator), 24):.5f}")
+    0.00187
+    """
 
     probability: float
 

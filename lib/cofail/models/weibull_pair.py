@@ -32,14 +32,44 @@ _LOG_ASYMPTOTIC = math.log(1e11)
 
 @dataclass(frozen=True, kw_only=True)
 class WeibullLoadSharing(Pair, Smooth):
-    """Two Weibull units. The survivor keeps its age, and then ages ``load`` times as fast.
+    """Two like Weibull units that share a load, so that the survivor ages faster.
 
-    With f and S the Weibull density and survival of scale 1 / ``rate``:
+    When one unit fails, the other keeps its age, and from then on ages ``load`` times as fast. As a
+    lifetime, it is the pair in parallel. The model is that of Yoon, Kim and Park, who write the
+    parameters as λ, β and φ. With f and S the Weibull density and survival function of scale 1 /
+    rate,
 
-    sf(t) = S(t)^2 + 2 integral from 0 to t of f(u) S(u + load (t - u)) du
+        sf(t) = S(t)² + 2 × integral from 0 to t of f(u) S(u + load (t - u)) du
 
-    >>> print(f"{WeibullLoadSharing(rate=1, shape=2, load=3).sf(1):.9f}")
+    Parameters
+    ----------
+    rate : float
+        The reciprocal of a unit's Weibull scale while both run, per unit of time. It is positive,
+        and is the unit's hazard only if the shape is 1.
+    shape : float
+        The Weibull shape, which is positive and has no unit. The units wear out if it is above 1.
+    load : float
+        The positive factor on the survivor's speed of ageing. With 1 the units are independent. At
+        a given age it multiplies the hazard by the same factor, but the survivor also grows old
+        sooner.
+
+    See Also
+    --------
+    Pair : The methods that every pair has.
+    LoadSharing : A group of more than two units.
+    fit_weibull_load_sharing : Estimate the parameters from records.
+
+    Examples
+    --------
+    Each pump has a scale of 10,000 hours, and ages three times as fast when it runs alone. To take
+    them as independent would overstate the reliability.
+
+    >>> import cofail as cf
+    >>> pumps = cf.WeibullLoadSharing(rate=1e-4, shape=2, load=3)
+    >>> print(f"{pumps.sf(10_000):.9f}")
     0.246954718
+    >>> print(f"{cf.Parallel(pumps.unit, pumps.unit).sf(10_000):.4f}")
+    0.6004
     """
 
     rate: float
@@ -54,7 +84,7 @@ class WeibullLoadSharing(Pair, Smooth):
 
     @cached_property
     def unit(self) -> Weibull:
-        """A unit's lifetime if the other never failed."""
+        """The Weibull lifetime that a unit would have if the other never failed."""
         return Weibull(shape=self.shape, scale=1 / self.rate)
 
     def _state(self, t: Array) -> State:

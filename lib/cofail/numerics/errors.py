@@ -2,12 +2,72 @@
 
 
 class ConvergenceError(ArithmeticError):
-    """A numerical method did not reach its tolerance, so no number is returned."""
+    """A numerical method did not reach its tolerance, so no number is returned.
+
+    The arguments were valid, but the answer could not be established. That happens with extreme
+    models, and the message says what failed. It is a subclass of ArithmeticError.
+
+    See Also
+    --------
+    AccuracyWarning : A number is returned, but is less accurate than usual.
+
+    Examples
+    --------
+    These two causes both strike so soon after 100 hours that floats cannot tell which is first.
+
+    >>> import cofail as cf
+    >>> from scipy import stats
+    >>> sudden = stats.weibull_min(0.1, loc=100, scale=50)
+    >>> try:
+    ...     cf.CompetingRisks({"A": sudden, "B": sudden}).probability("A")
+    ... except cf.ConvergenceError:
+    ...     print("no answer")
+    no answer
+    """
 
 
 class AccuracyWarning(UserWarning):
-    """A number was returned with less accuracy than usual."""
+    """A number was returned with less accuracy than usual.
+
+    The message says why. For instance, a limit could only be estimated, or a hazard was
+    extrapolated far into the tail. To have an exception instead, call
+    ``warnings.simplefilter("error", cf.AccuracyWarning)``.
+
+    See Also
+    --------
+    ConvergenceError : No number could be returned.
+
+    Examples
+    --------
+    The limit of a user's function at infinity can only be estimated.
+
+    >>> import warnings
+    >>> import cofail as cf
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     limit = cf.FromHazard(lambda t: 1e-3 + 1 / (100 + t)).hazard(float("inf"))
+    >>> print(f"{limit:.3f}", caught[0].category is cf.AccuracyWarning)
+    0.001 True
+    """
 
 
 class AssumptionWarning(UserWarning):
-    """Something was left open, and its other reading gives another result."""
+    """Something was left open, and its other reading gives another result.
+
+    The message says what was assumed, and which argument settles the question. Give that argument,
+    and the warning goes away.
+
+    Examples
+    --------
+    A tested unit that wears may or may not be renewed by each test.
+
+    >>> import warnings
+    >>> import cofail as cf
+    >>> valve = cf.Weibull(shape=2, scale=80_000)
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     assumed = cf.Tested(valve, interval=8760)
+    ...     stated = cf.Tested(valve, interval=8760, renews=False)
+    >>> [warning.category.__name__ for warning in caught]
+    ['AssumptionWarning']
+    """
