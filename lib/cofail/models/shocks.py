@@ -408,8 +408,9 @@ class CumulativeShock(ShockModel):
     ``"i-j"``, i is the type and j is the function u(k), which falls from 1 towards 0:
 
     - Type 1 is g = p^u, and type 2 is g = 1 - (1 - p) u.
-    - Function 1 is u = k^-alpha, function 2 is u = exp(-alpha (k - 1)), and function 3 is u = 1 /
-      (1 + alpha log k).
+    - Function 1 is u = k^-alpha.
+    - Function 2 is u = exp(-alpha (k - 1)).
+    - Function 3 is u = 1 / (1 + alpha log k).
 
     Parameters
     ----------
