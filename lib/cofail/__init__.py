@@ -17,7 +17,7 @@ from cofail.estimation.trend import Trend, trend_test
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.block import Block
 from cofail.inputs.kinds import read_records
-from cofail.inputs.open_psa import read_open_psa
+from cofail.inputs.open_psa import read_open_psa, read_open_psa_trees
 from cofail.inputs.records import read_failures, read_groups, read_pairs, read_shocks
 from cofail.inputs.systems import build_system, read_system
 from cofail.inputs.text import InputError
@@ -80,6 +80,8 @@ from cofail.systems.proof_interval import ProofInterval, longest_test_interval
 from cofail.systems.repaired import Repaired
 from cofail.systems.staggering import Staggering, staggering_gain
 from cofail.systems.tested import Tested
+
+__version__ = "0.2.0"
 
 __all__ = [
     "AccuracyWarning",
@@ -181,6 +183,7 @@ __all__ = [
     "read_failures",
     "read_groups",
     "read_open_psa",
+    "read_open_psa_trees",
     "read_pairs",
     "read_records",
     "read_shocks",

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from cofail.models.composite import Smooth
+from cofail.models.element import Single
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Numbers, call_on_array
@@ -26,7 +27,7 @@ _ROUGH_HAZARD_ERROR = 1e-14
 
 
 @dataclass(frozen=True, kw_only=True)
-class Exponential(Smooth):
+class Exponential(Single, Smooth):
     """The lifetime of a unit that fails at a constant rate, and so does not age.
 
     A used unit is as good as a new one. The mean time to failure is 1 / rate, and the reliability
@@ -88,7 +89,7 @@ class Exponential(Smooth):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Weibull(Smooth):
+class Weibull(Single, Smooth):
     """The Weibull lifetime, whose hazard rises or falls as a power of age.
 
     It is the usual model of a unit that wears out or that has early failures. The reliability is
@@ -188,7 +189,7 @@ class Weibull(Smooth):
 
 
 @dataclass(frozen=True)
-class FromHazard(Smooth):
+class FromHazard(Single, Smooth):
     """The lifetime that has a hazard function of your own, such as a bathtub curve.
 
     The hazard is the rate of failure among the units that have survived to an age. It is integrated

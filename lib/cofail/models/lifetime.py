@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from cofail.drawing.display import diagram_html
 from cofail.drawing.lifetimes import plot_lifetime
-from cofail.drawing.outline import Inner, Node, outline
+from cofail.drawing.outline import outline
+from cofail.models.element import Element
 from cofail.models.lifetime_core import LifetimeCore
 from cofail.models.sampling import Seed, Size, draw
 from cofail.numerics import checks, moments
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 LifetimeCurve = Literal["sf", "cdf", "pdf", "hazard", "cumulative_hazard"]
 
 
-class Lifetime(LifetimeCore):
+class Lifetime(LifetimeCore, Element):
     """The distribution of the time to failure of a unit or of a whole system.
 
     This is the base of every model that has a life: single units such as `Weibull`, structures such
@@ -718,10 +719,6 @@ class Lifetime(LifetimeCore):
         if not isinstance(what, str) and ax is None and hasattr(what, "plot"):
             what, ax = "sf", what  # as a fit's plot is called
         return plot_lifetime(self, what, t, ax, style)
-
-    def _outline(self, inner: Inner) -> Node:
-        """How it is drawn. ``inner`` gives the node of a block within it."""
-        return Node(stand_in=type(self).__name__.lstrip("_"), like=repr(self))
 
     def _repr_html_(self) -> str:
         figures = {"B10 life": self.ppf(0.1), "median": self.median(), "mean": self.mean()}

@@ -10,6 +10,7 @@ from scipy.special import erfcx, log_ndtr, ndtri_exp
 
 from cofail.models.basic import log_ratio
 from cofail.models.composite import Smooth
+from cofail.models.element import Single
 from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
@@ -18,7 +19,7 @@ from cofail.numerics.logspace import State
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lognormal(Smooth):
+class Lognormal(Single, Smooth):
     """The lifetime whose logarithm has a normal distribution.
 
     It is often used for fatigue. Its hazard rises from 0 to a peak, and then falls. The parameters

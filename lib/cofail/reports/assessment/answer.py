@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from cofail.reports.assessment.measures import LONG_RUN_RATE
 from cofail.reports.assessment.open_choices import listed
 from cofail.reports.assessment.open_figures import MISSION, RATE_WORDS
 from cofail.reports.sentences import between
+from cofail.systems.independence import NOT_KNOWN
 
 # The coverage of the intervals is measured down to this many failures: see docs/reports.md.
 _MEASURED_FAILURES = 30
@@ -24,6 +25,16 @@ _MEASURED_FAILURES = 30
 
 def bullets(points: list[str]) -> str:
     return "\n".join(f"- {point}" for point in points)
+
+
+def not_evaluated(system: Any) -> list[str]:
+    """Of a fault tree that was read beside event trees."""
+    if not (names := getattr(system, "event_trees", ())):
+        return []
+    return [
+        f"The model also has the event tree{'s' * (len(names) > 1)} {plain(listed(names))}. "
+        "Its **sequences were not evaluated**, so no figure here is that of a sequence."
+    ]
 
 
 class Answer:
@@ -42,7 +53,8 @@ class Answer:
             shown = self.depends.against_target
             paragraphs.append(bullets(self.depends.points(weighing, self._decisive, shown)))
             paragraphs.append(self._basis())
-        return "\n\n".join([*paragraphs, bullets([*self._kept_apart(), *self._points()])])
+        points = [*self._kept_apart(), *self._points(), *not_evaluated(self.figures.system)]
+        return "\n\n".join([*paragraphs, bullets(points)])
 
     def _kept_apart(self) -> list[str]:
         is_asked = self.params.repeated_names == "shared"
@@ -257,7 +269,10 @@ class Answer:
     def _dependence(self) -> list[str]:
         figures, (name, words) = self.figures, self._compared()
         true, assumed = self.table.loc[name, ["value", "independent"]]
+        gaps = " ".join(plain(x) for x in figures.changes if x.endswith(NOT_KNOWN))
         if figures.apart is figures.system:
+            if gaps:
+                return [f"**What dependence costs is not known.** {gaps}"]
             reason = " ".join(figures.changes)
             return [f"**What dependence costs:** nothing can be taken out. {reason}"] * bool(reason)
         text = f"**What dependence costs:** independent units would {words} {figure(assumed, 3)}"
@@ -267,17 +282,18 @@ class Answer:
             text += ", so assuming independence errs on the safe side here"
         if figures.meets("independent") and not (figures.meets("value") or self._is_reversed):
             text += ". They would seem to meet the target"
-        return [f"{text}."]
+        return [f"{text}. {gaps}".rstrip()]
 
     def _weakest(self) -> list[str]:
         if isinstance(gains := self.figures.gains, str) or len(gains) < 2 or not gains.iloc[0] > 0:
             return []
         parts = series(f"**{plain(k)}** ({percent(v)})" for k, v in gains.head(3).items() if v > 0)
         words = plain(self.figures.judged_words)
-        return [
-            f"To improve first, with the share of {words} that a perfect part would remove: "
-            f"{parts}."
-        ]
+        text = f"To improve first, with the share of {words} that a perfect part would remove: "
+        text += f"{parts}."
+        if certain := [name for name in gains.head(3).index if name in gains.attrs["certain"]]:
+            text += f" The model gives {plain(series(certain))} a probability of 1."
+        return [text]
 
     def _causes(self) -> list[str]:
         span = self.figures.causes_span
