@@ -65,7 +65,7 @@ def fault_trees():
     counted = list(table[table.cut_set_count.notna()].itertuples())
     ours = sum(map(top_probability, counted))
     peer = sum(map(scram, counted)) if shutil.which("scram") else None
-    yield f"Top probability of {len(counted)} Aralia trees", ours, "scram", peer, 1
+    yield f"Top probability of {len(counted)} Aralia trees", ours, "scram", peer, 2.5
     for row in table[table.cut_set_count.isna()].itertuples():
         name, seconds = Path(row.file).stem, top_probability(row)
         print(f"| Top probability of {name} | {seconds:.3g} s | | | solved |")
@@ -108,17 +108,17 @@ def networks():
         "Survival at 1000 times": (
             lambda size: our_network(*size).sf(TIMES),
             lambda size: peer_network(*size).sf(TIMES),
-            1,
+            {"2 × 20 ladder": 1, "6 × 6 grid": 2.5},
         ),
-        "All importances": (our_importances, peer_importances, 2),
+        "All importances": (our_importances, peer_importances, dict.fromkeys(NETWORKS, 2)),
     }
-    for work, (our_work, peer_work, target) in works.items():
+    for work, (our_work, peer_work, targets) in works.items():
         for name, size in NETWORKS.items():
             (ours, found), peer = timed(lambda f=our_work, x=size: f(x), runs=7), None
             if importlib.util.find_spec("repyability"):
                 peer, expected = timed(lambda f=peer_work, x=size: f(x), runs=7)
                 np.testing.assert_allclose(found, expected, rtol=1e-8)
-            yield f"{work}, {name}", ours, "repyability", peer, target
+            yield f"{work}, {name}", ours, "repyability", peer, targets[name]
 
 
 def counts():

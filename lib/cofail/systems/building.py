@@ -34,10 +34,20 @@ class _Progress(NamedTuple):
 
 def build(formula: Formula, top: int, budget: int = NODE_BUDGET) -> Diagram:
     terms, bundles = simplified(formula.terms, top)
-    diagram = _in_some_order(terms, _orders(formula, top, terms), budget)
+    diagram = _of_plain_network(terms) or _in_some_order(
+        terms, _orders(formula, top, terms), budget
+    )
     if diagram is None or unbundled_size(diagram, bundles) > budget:
         raise TooLargeError(f"building its decision diagram takes more than {budget:,} nodes")
     return unbundled(diagram, bundles)
+
+
+def _of_plain_network(terms: list[Term]) -> Diagram | None:
+    """If the top is a network, and each of its links an event of its own."""
+    kind, inputs, frontier = terms[-1]
+    events = [terms[i].detail for i in inputs if terms[i].kind == "event"]
+    is_plain = kind == "network" and len(set(events)) == len(inputs)
+    return frontier.diagram(events) if is_plain else None
 
 
 def _orders(formula: Formula, top: int, terms: list[Term]) -> Iterator[tuple[int, ...]]:
@@ -117,7 +127,7 @@ def _combine(manager: Any, term: Term, inputs: list[Any]) -> Any:
                 down,
                 *(
                     link.ite(below[broken], below[whole])
-                    for whole, broken in zip(*rows, strict=True)
+                    for whole, broken in zip(*rows.tolist(), strict=True)
                 ),
             ]
         return below[2]

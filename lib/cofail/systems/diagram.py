@@ -93,15 +93,17 @@ class Diagram:
         return np.minimum(result, 1.0)
 
     def _chances(self, down: Array, up: Array, of_down: bool) -> Array:
-        def step(event: int, if_up: Array, if_down: Array) -> Array:
-            if_up *= up[event]
-            if_down *= down[event]
-            if_up += if_down
-            return if_up
-
-        ends = np.zeros((2, down.shape[1]), down.dtype)
-        ends[int(of_down)] = 1
-        return self.fold(ends, step)
+        """A `fold` that works in place, since most of the time at many columns is spent here."""
+        values = np.empty((self.size, down.shape[1]), down.dtype)
+        values[:2] = [[int(not of_down)], [int(of_down)]]
+        for event, nodes, if_up, if_down in self.levels:
+            below, here = values[: nodes.start], values[nodes]
+            below.take(if_up, axis=0, out=here, mode="clip")  # any other check costs a copy
+            here *= up[event]
+            rest = below.take(if_down, axis=0)
+            rest *= down[event]
+            here += rest
+        return values
 
     def sensitivity(
         self, down: Array, up: Array, wanted: Any = ..., weights: Array | None = None

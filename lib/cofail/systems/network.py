@@ -12,11 +12,13 @@ from cofail.models.scipy_block import as_block
 from cofail.models.sharing import Solved, gather
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
-from cofail.systems.diagram import TooLargeError
+from cofail.systems.diagram import Diagram, Level, TooLargeError
 from cofail.systems.formula import DOWN, UP
 
 MOST_STATES = 2_000_000
 _MOST_OPEN_NODES = 250  # so that a label fits in a byte
+_MOST_DIGITS = 15  # 17 ** 15 fits in 63 bits
+_ENDS = np.array([UP, DOWN], np.int64)
 
 
 class Link(NamedTuple):
@@ -84,7 +86,7 @@ def _ranks(links: Sequence[Link], first: Hashable) -> dict[Hashable, int]:
 class Frontier:
     """A network's logic, link by link. A state says which of the open nodes are joined so far.
 
-    ``order`` lists the links. ``steps`` has two lists for each: where each state leads if the
+    ``order`` lists the links. ``steps`` has two rows for each: where each state leads if the
     link works, and if it does not. States 0 and 1 are the network up and down.
     """
 
@@ -120,24 +122,45 @@ class Frontier:
         return rest
 
     @cached_property
-    def steps(self) -> list[list[list[int]]]:
-        steps = []
-        # A column for each open node, after two that stand for the source and the sink.
-        nodes, total = [self._source, self._sink], 0
-        states = np.array([[0, 1, 0, 1]], dtype=np.uint8)
+    def steps(self) -> list[Array]:
+        # Joined nodes take the least of their labels. That is the source's, the sink's or that of
+        # the one that stays open longest, so like states are equal whichever nodes have closed.
+        by_stay = sorted(self._last, key=self._last.__getitem__, reverse=True)
+        ranked = dict.fromkeys([self._source, self._sink, *by_stay])
+        labels = {node: label for label, node in enumerate(ranked)}
+        last = [self._last[node] for node in ranked]
+        # A row for each open node, and a column for each state.
+        nodes, states = [0, 1], np.array([[0], [1]], np.min_scalar_type(len(labels)))
+        steps, total = [], 0
         for step, (start, end) in enumerate(self._ends):
-            for node in (start, end):
+            for node in (ends := (labels[start], labels[end])):
                 if node not in nodes:
                     nodes.append(node)
-                    alone = np.full((len(states), 1), states.shape[1], dtype=np.uint8)
-                    states = np.hstack([states, alone])
-            kept = [i for i, node in enumerate(nodes) if self._last[node] != step]
-            states, rows = _advance(states, nodes.index(start) + 2, nodes.index(end) + 2, kept)
-            steps.append(rows)
+                    states = np.concatenate([states, np.full_like(states[:1], node)])
+            one, other = (states[nodes.index(node)] for node in ends)
+            kept = [i for i, node in enumerate(nodes) if last[node] != step]
             nodes = [nodes[i] for i in kept]
-            if (total := total + len(states)) > MOST_STATES or len(nodes) > _MOST_OPEN_NODES:
+            if len(nodes) > _MOST_OPEN_NODES or total > MOST_STATES:
                 raise TooLargeError(f"its network has more than {MOST_STATES:,} states")
+            states, targets = _advance(states.take(kept, axis=0), one, other, nodes)
+            steps.append(targets)
+            total += states.shape[1]
         return steps
+
+    def diagram(self, events: Sequence[int]) -> Diagram:
+        """Where each link is an event of its own, the states need only be merged where alike."""
+        levels, size, below = [], 2, _ENDS
+        for event, targets in zip(reversed(events), reversed(self.steps), strict=True):
+            if_up, if_down = below.take(targets)
+            asks = (if_up != if_down).nonzero()[0]
+            below = np.concatenate([_ENDS, if_up])
+            if len(asks):
+                if_up, if_down = if_up[asks], if_down[asks]
+                firsts, numbers = _distinct(if_up * size + if_down)
+                below[asks + 2] = numbers + size
+                nodes = slice(size, size := size + len(firsts))
+                levels.append(Level(event, nodes, if_up[firsts], if_down[firsts]))
+        return Diagram(tuple(levels), int(below[2]))
 
 
 class _Graph(NamedTuple):
@@ -154,21 +177,37 @@ def _components(links: Sequence[Link]) -> Iterator[list[Hashable]]:
         links = [link for link in links if link.start not in joined]
 
 
-def _advance(states: Array, start: int, end: int, kept: list[int]) -> tuple[Array, list[list[int]]]:
-    """The states after one more link. Nodes that are joined have the same label."""
-    joined = np.where(states == states[:, end, None], states[:, start, None], states)
-    labels = np.vstack([joined, states])[:, [0, 1, *(i + 2 for i in kept)]]
-    # Label each node by the first column that it is joined to, so that like states are equal.
-    plain = np.empty_like(labels)
-    for column in reversed(range(labels.shape[1])):
-        plain[labels == labels[:, column, None]] = column
-    is_up = plain[:, 1] == 0
-    is_open = ~is_up & (plain[:, 2:] == 0).any(axis=1) & (plain[:, 2:] == 1).any(axis=1)
-    keys = np.ascontiguousarray(plain[is_open]).view(f"V{plain.shape[1]}").ravel()
-    following, numbers = np.unique(keys, return_inverse=True)
-    targets = np.where(is_up, UP, DOWN)
-    targets[is_open] = numbers + 2
-    return following.view(np.uint8).reshape(-1, plain.shape[1]), targets.reshape(2, -1).tolist()
+def _advance(states: Array, one: Array, other: Array, nodes: list[int]) -> tuple[Array, Array]:
+    """The states after a link between the labels ``one`` and ``other``, and where each leads."""
+    low, high = np.minimum(one, other), np.maximum(one, other)
+    both = np.concatenate([np.where(states == high, low, states), states], axis=1)
+    targets = np.full(both.shape[1], DOWN)
+    targets[: len(low)][(low == 0) & (high == 1)] = UP
+    undecided = ((both == 0).any(axis=0) & (both == 1).any(axis=0)).nonzero()[0]
+    both = both.take(undecided, axis=1)
+    firsts, numbers = _distinct(_keys(both, nodes))
+    targets[undecided] = numbers + 2
+    return both.take(firsts, axis=1), targets.reshape(2, -1)
+
+
+def _keys(states: Array, nodes: list[int]) -> Array:
+    """One value for each state: a whole number where that fits, as those sort much faster."""
+    labels = sorted({0, 1, *nodes})
+    digits = np.zeros(labels[-1] + 1, np.uint8)
+    digits[labels] = range(len(labels))
+    if len(nodes) <= _MOST_DIGITS:
+        return len(labels) ** np.arange(len(nodes), dtype=np.int64) @ digits.take(states)
+    return np.ascontiguousarray(digits[states].T).view(f"V{len(nodes)}").ravel()
+
+
+def _distinct(keys: Array) -> tuple[Array, Array]:
+    """A position of each distinct key, and for each key which of those it is."""
+    order = keys.argsort()
+    ordered, is_new = keys[order], np.ones(len(keys), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    numbers = np.empty_like(order)
+    numbers[order] = is_new.cumsum() - 1
+    return order[is_new], numbers
 
 
 def _sweep(links: Sequence[Link], first: Hashable) -> tuple[list[int], dict[Hashable, int]]:
