@@ -92,6 +92,8 @@ def _attempt(
     manager = new_manager(BDDManager, capacity, max(limit // 3, 1024), len(events))
     uses = Counter([i for term in terms for i in term.inputs])
     built: dict[int, Any] = {}
+    # The mean level of each term's events, for inputs that begin with the same shared one.
+    depths = [0.0] * len(terms)
     for count, position in enumerate(walk):
         if (nodes := manager.approx_num_inner_nodes()) > limit:
             if limit <= _MOST_NODES_SWEPT:
@@ -102,8 +104,13 @@ def _attempt(
         try:
             if term.kind == "event":
                 built[position] = manager.var(levels[term.detail])
+                depths[position] = levels[term.detail]
             else:
-                built[position] = _combine(manager, term, [built[i] for i in term.inputs])
+                inputs: Sequence[int] = term.inputs
+                if term.kind != "network":
+                    inputs = sorted(inputs, key=depths.__getitem__, reverse=True)
+                built[position] = _combine(manager, term, [built[i] for i in inputs])
+                depths[position] = sum([depths[i] for i in inputs]) / max(len(inputs), 1)
         except DDMemoryError:
             return _Progress(len(walk) - count, nodes)
         for i in term.inputs:
