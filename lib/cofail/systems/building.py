@@ -34,10 +34,20 @@ class _Progress(NamedTuple):
 
 def build(formula: Formula, top: int, budget: int = NODE_BUDGET) -> Diagram:
     terms, bundles = simplified(formula.terms, top)
-    diagram = _in_some_order(terms, _orders(formula, top, terms), budget)
+    diagram = _of_plain_network(terms) or _in_some_order(
+        terms, _orders(formula, top, terms), budget
+    )
     if diagram is None or unbundled_size(diagram, bundles) > budget:
         raise TooLargeError(f"building its decision diagram takes more than {budget:,} nodes")
     return unbundled(diagram, bundles)
+
+
+def _of_plain_network(terms: list[Term]) -> Diagram | None:
+    """If the top is a network, and each of its links an event of its own."""
+    kind, inputs, frontier = terms[-1]
+    events = [terms[i].detail for i in inputs if terms[i].kind == "event"]
+    is_plain = kind == "network" and len(set(events)) == len(inputs)
+    return frontier.diagram(events) if is_plain else None
 
 
 def _orders(formula: Formula, top: int, terms: list[Term]) -> Iterator[tuple[int, ...]]:
@@ -82,6 +92,8 @@ def _attempt(
     manager = new_manager(BDDManager, capacity, max(limit // 3, 1024), len(events))
     uses = Counter([i for term in terms for i in term.inputs])
     built: dict[int, Any] = {}
+    # The mean level of each term's events, for inputs that begin with the same shared one.
+    depths = [0.0] * len(terms)
     for count, position in enumerate(walk):
         if (nodes := manager.approx_num_inner_nodes()) > limit:
             if limit <= _MOST_NODES_SWEPT:
@@ -92,8 +104,13 @@ def _attempt(
         try:
             if term.kind == "event":
                 built[position] = manager.var(levels[term.detail])
+                depths[position] = levels[term.detail]
             else:
-                built[position] = _combine(manager, term, [built[i] for i in term.inputs])
+                inputs: Sequence[int] = term.inputs
+                if term.kind != "network":
+                    inputs = sorted(inputs, key=depths.__getitem__, reverse=True)
+                built[position] = _combine(manager, term, [built[i] for i in inputs])
+                depths[position] = sum([depths[i] for i in inputs]) / max(len(inputs), 1)
         except DDMemoryError:
             return _Progress(len(walk) - count, nodes)
         for i in term.inputs:
@@ -117,7 +134,7 @@ def _combine(manager: Any, term: Term, inputs: list[Any]) -> Any:
                 down,
                 *(
                     link.ite(below[broken], below[whole])
-                    for whole, broken in zip(*rows, strict=True)
+                    for whole, broken in zip(*rows.tolist(), strict=True)
                 ),
             ]
         return below[2]
