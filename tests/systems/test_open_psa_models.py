@@ -185,6 +185,7 @@ def test_a_fault_tree_that_another_uses_can_be_the_top(tmp_path):
     ("name", "by_scram"),
     [
         ("FRI-MCR", {62: 1.21e-6, 83: 0.0049738, 106: 7.34e-4, 149: 0.21, 169: 1, 222: 0.087}),
+        ("FRI-MCR", {104: 3.47268e-4}),  # It is small only once its flags are folded.
         ("LSSB-2", {3: 2.66769e-5, 4: 0.0049738, 62: 3.4736e-6, 85: 4.35073e-4, 92: 0.001}),
     ],
 )

@@ -77,7 +77,8 @@ def _power(a: Value, b: Value) -> Value:
     x, n, log = a.whole, b.whole, _log(a).base
     value = np.where((a.small != 0) & (x > 0), np.exp(n * log), np.power(x, n))
     value = np.where(np.isnan(x) | np.isnan(n), np.nan, value)  # NumPy has nan ** 0 = 1
-    slope = _total(_chained(n * np.power(x, n - 1), a.slope), _chained(value * log, b.slope))
+    by_base = _chained(_chained(np.power(x, n - 1), n), a.slope)
+    slope = _total(by_base, _chained(_chained(log, value), b.slope))
     return _near_one(np.abs(n * log) < 1e-3, np.expm1(n * log), value, slope)
 
 

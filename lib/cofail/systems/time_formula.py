@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cofail.drawing.outline import Inner, Node
 from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics.arrays import Array, quiet
 
@@ -47,6 +48,9 @@ class TimeFormula(Unavailable):
             raise self._out_of_range(float(t[is_wrong].min()))
         is_known = (t <= self._rises_until(float(t.max()))) & (slope >= 0)
         return DownState(*np.log([*np.clip([down, up], 0, 1), np.where(is_known, slope, np.inf)]))
+
+    def _outline(self, inner: Inner) -> Node:
+        return Node(note="formula of time", like=str(id(self)))
 
     def _require_frequency(self, horizon: float) -> None:
         """Says why, if the frequency is not known at some time up to ``horizon``."""
@@ -109,7 +113,7 @@ class TimeFormula(Unavailable):
         # A root of the time since a cut is continuous, but rises far more than its slope says.
         by_slope = 100 * _ACROSS * cuts * np.fmax(np.abs(slope), np.abs(next_slope))
         is_jump = np.abs(after - before) > by_slope + _LEAST_JUMP * np.abs(after)
-        return float(cuts[is_jump].min(initial=math.inf))
+        return float(cuts[is_jump].min(initial=math.inf)) * (1 - _ACROSS)
 
     @quiet
     def _first_fall(self, times: Array) -> float:
