@@ -255,10 +255,12 @@ def test_a_formula_in_a_parameter_and_a_group(tmp_path):
 def test_parameters_that_double_do_not_multiply_the_work(read):
     chain = parameter("p0", "float", xml(X)) + "".join(
         parameter(f"p{i + 1}", "float", xml(("mean", *[f'<parameter name="p{i}"/>'] * 2)))
-        for i in range(200)
+        for i in range(300)
     )
-    tree = read('<parameter name="p200"/>', chain)
+    tree = read('<parameter name="p300"/>', chain)
     assert cf.average_unavailability(tree, 900) == pytest.approx(0.45)
+    with pytest.raises(cf.InputError, match="nests too many functions"):
+        read('<parameter name="p300"/>', chain.replace("mean>", "max>"))
     deep = reduce(lambda inner, _: ("abs", inner), range(95), X)
     assert cf.unavailability(read(deep), 900) == pytest.approx(0.9)
 
@@ -290,6 +292,8 @@ DECLARED = (
         (("mul", RATE, ("sqrt", ("mul", "t", LIFE))), 0.1 * 6**0.5),
         (("mul", ("ite", ("gt", "t", LIFE), RATE, FIT), ("abs", ("sub", LIFE, "t"))), 0.1),
         (("Weibull", LIFE, 2, LIFE, "t"), -math.expm1(-0.25)),
+        (("div", ("add", *[("mul", RATE, "t")] * 2), 8760), 0.6),
+        (("mul", RATE, ("div", "t", 8760)), 0.3),
         (("pow", ("div", LIFE, "t"), 2), 4 / 9),
     ],
 )
@@ -317,6 +321,13 @@ def test_times_in_years_beside_rates_per_hour(read):
     assert cf.unavailability(read(("div", "t", 10)), 8760) == pytest.approx(0.1)
     with pytest.raises(cf.InputError, match="could be times or rates"):
         read(("div", ("mul", 1e-6, "t"), 2))
+
+
+def test_a_rate_of_one_a_year_is_not_mistaken_for_a_conversion(read):
+    expression = ("mul", 0.01, 1.14e-4, "t")
+    assert cf.unavailability(read(expression), 1000) == pytest.approx(1.14e-3)
+    with pytest.raises(cf.InputError, match="could be a rate or could turn hours into years"):
+        read(expression, DECLARED)
 
 
 def test_bare_hours_raise_no_question(read):

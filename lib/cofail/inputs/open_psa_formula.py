@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from cofail.inputs.xml_elements import Element
 from cofail.numerics.arrays import Array, Curve, blocks, quiet
 from cofail.systems.time_formula import TimeFormula, samples
 
-MOST_TERMS = 2000
+# The search for cuts evaluates each gauge with all the terms inside it.
+_MOST_TERMS, _MOST_TERMS_IN_GAUGES = 2000, 30_000
 _MOST_CUTS, _MOST_VALUES_AT_ONCE = 250_000, 1_000_000
 _Step = Callable[[Array], Array]
 
@@ -25,8 +27,11 @@ class Expression(TimeFormula):
     element: Element
 
     def __post_init__(self) -> None:
-        if len(self._ordered) > MOST_TERMS:
-            raise self._error(f"is a formula of time with more than {MOST_TERMS:,} terms")
+        if len(self._ordered) > _MOST_TERMS:
+            raise self._error(f"is a formula of time with more than {_MOST_TERMS:,} terms")
+        sizes = accumulate(len(in_order(gauge)) for gauge, _ in self._gauges)
+        if any(size > _MOST_TERMS_IN_GAUGES for size in sizes):
+            raise self._error("nests too many functions of time for its jumps to be found")
 
     def __repr__(self) -> str:
         return f"the formula of time in {self.element.where}"
@@ -38,6 +43,12 @@ class Expression(TimeFormula):
     @cached_property
     def _ordered(self) -> list[Term]:
         return in_order(self.term)
+
+    @cached_property
+    def _gauges(self) -> list[tuple[Term, _Step]]:
+        gauges = [pair for term in self._ordered for pair in _gauges_of(term)]
+        gauges.append((self.term, np.sign))
+        return list(dict.fromkeys(gauges))
 
     def _error(self, message: str) -> InputError:
         return self.element.error(message)
@@ -51,9 +62,7 @@ class Expression(TimeFormula):
     def _cuts(self, horizon: float) -> Array | None:
         """From the inside out: once a gauge's turns are cuts, none of its steps can be missed."""
         cuts = np.empty(0)
-        gauges = [pair for term in self._ordered for pair in _gauges(term)]
-        gauges.append((self.term, np.sign))
-        for gauge, step in dict.fromkeys(gauges):
+        for gauge, step in self._gauges:
             for state in _states(gauge, step):
                 found = _changes(state, samples(cuts, horizon))
                 if found is None or len(cuts := np.union1d(cuts, found)) > _MOST_CUTS:
@@ -77,7 +86,7 @@ def _quarter_turns(x: Array) -> Array:
     return np.floor(x / (math.pi / 2))
 
 
-def _gauges(term: Term) -> Iterator[tuple[Term, _Step]]:
+def _gauges_of(term: Term) -> Iterator[tuple[Term, _Step]]:
     """``term`` is smooth in its arguments for as long as no step of these terms changes."""
     operation, arguments = term.operation, term.arguments
     if operation in (*COMPARISONS, "min", "max"):

@@ -46,7 +46,8 @@ class Amount(NamedTuple):
     Converting multiplied the written number by ``scale``. ``bare`` is the product of the numbers
     in it that have no unit, if any, and ``signs`` say whether they multiply (1) or divide (-1).
     One that depends on the mission time is ``value`` times ``varying``. One that does not may
-    have its value more exactly, as ``exact``.
+    have its value more exactly, as ``exact``. ``is_by_hand`` says that a factor such as 1 / 8760
+    was taken to turn its hours into years.
     """
 
     value: float
@@ -56,6 +57,7 @@ class Amount(NamedTuple):
     varying: Term | None = None
     exact: Term | None = None
     signs: frozenset[int] = frozenset([1])
+    is_by_hand: bool = False
 
     @classmethod
     def of_bare(cls, value: float) -> "Amount":
@@ -135,6 +137,12 @@ class Units:
         """Its ``value`` as a time (1), a rate (-1) or a plain number (0)."""
         if amount.power == power or not amount.value:
             return amount.value
+        is_per_year = amount.bare is not None and self._bare_units == {"years"}
+        if amount.varying and amount.is_by_hand and not is_per_year:
+            raise element.error(
+                "holds a factor near 1 / 8760, which could be a rate or could turn hours into "
+                "years; put the rate or time that is meant in a parameter that states its unit"
+            )
         if amount.bare is None:
             is_in_hours = not (amount.varying and amount.power) or self._bare_units == {"hours"}
             if amount.scale == 1 and is_in_hours:
@@ -159,7 +167,9 @@ class Units:
         # A number with no unit can stand for any, so those that have one decide.
         sure = [x for x in amounts if x.bare is None]
         model = next((x for x in sure or amounts if x.power), (sure or amounts)[0])
-        unit = Amount(1.0, model.power, model.scale)
+        unit = Amount(1.0, model.power, model.scale, is_by_hand=model.is_by_hand)
+        # Terms that were all converted alike may yet meet a factor that does so by hand.
+        is_converted = all(x.bare is None and x.scale == model.scale != 1 for x in amounts)
         if not sure and any(x.varying for x in amounts):
             signs = frozenset().union(*(x.signs for x in amounts if x.power or not model.power))
             unit = unit._replace(bare=1.0, signs=signs)
@@ -168,7 +178,7 @@ class Units:
                 # Any power then gives the same result, but 0.01 in rate * t + 0.01 is not a time.
                 if any(0 < abs(x.value) <= 1 for x in amounts if not x.power):
                     unit = Amount.of_bare(1.0)
-        elif not model.power:
+        elif not (model.power or is_converted):
             unit = Amount.of_bare(1.0)
         pairs = zip(amounts, elements, strict=True)
         return unit, [self.converted(x, unit.power, element).term for x, element in pairs]
@@ -198,8 +208,12 @@ class Units:
                     rest = (
                         math.prod(factors) / math.prod(used) if len(used) < len(factors) else None
                     )
-                    return Amount(value / by_hand, power, after, rest)
-        return Amount(value, power, scale, math.prod(factors) if factors else None)
+                    return Amount(value / by_hand, power, after, rest, is_by_hand=after != 1)
+        bare, is_by_hand = (
+            math.prod(factors) if factors else None,
+            any(x.is_by_hand for x in amounts),
+        )
+        return Amount(value, power, scale, bare, is_by_hand=is_by_hand and power != 0)
 
 
 def _is_near(one: float, other: float) -> bool:

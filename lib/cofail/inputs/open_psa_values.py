@@ -95,7 +95,8 @@ class Values:
             return value
         if isinstance(value, Amount):
             return self._units.declared(value, element)
-        return _Known(value.block, cache(lambda: self._units.declared(value.amount(), element)))
+        amount = self._units.declared(value.amount(), element)
+        return _Known(value.block, lambda: amount)
 
     def _amount(self, element: Element, scope: str) -> Amount:
         value = self._value(element, scope)
