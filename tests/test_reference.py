@@ -8,6 +8,7 @@ import typing
 from functools import cached_property
 
 import pytest
+from matplotlib.axes import Axes
 
 import cofail as cf
 
@@ -48,7 +49,7 @@ def assert_explained(function, text):
     signature, found = inspect.signature(function), sections(text)
     listed = found.get("Parameters", "") + found.get("Other Parameters", "")
     assert described(listed) == set(signature.parameters) - {"self"}
-    returned = typing.get_type_hints(function).get("return")
+    returned = typing.get_type_hints(function, localns={"Axes": Axes}).get("return")
     assert returned not in (None, typing.Any)
     assert returned is type(None) or found.keys() & {"Returns", "Yields"}
     assert len(str(signature)) <= LONGEST_SIGNATURE

@@ -12,6 +12,7 @@ import pandas as pd
 import psutil
 import pytest
 
+import cofail as cf
 from cofail import InputError, papers
 from cofail.inputs.parameters import read_parameter_file
 from cofail.paths import ROOT
@@ -92,6 +93,39 @@ def test_a_files_name_is_not_yaml(checked, tmp_path, name):
     assert checked("failure_rates", "-p", "system", name).system == system
     assert checked("multistate_efficiency", "-p", "unit", name).unit == [system]
     assert checked("multistate_efficiency", "-f", "p.yaml").unit == [system]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("p.json", '{"mission": 10, "system": {"exponential": {"rate": 3}}}'),
+        ("p.yaml", "{mission: 10, system: {exponential: {rate: 3}}}"),
+        ("p.yml", "  mission: 10\n  System: {exponential: {rate: 3}}"),
+        ("p.yaml", "# old\n%YAML 1.1\n---\nmission: 010\nsystem: {exponential: {rate: 3}}"),
+    ],
+)
+def test_a_report_takes_a_parameter_file_in_any_style(name, text, tmp_path, monkeypatch):
+    runs = {}
+    monkeypatch.setattr(commands, "_execute", lambda given, *_, **__: runs.update(given))
+    write(file := tmp_path / name, text.encode())
+    assert main(["assess", str(file), "--out", "x"]) == 0
+    assert runs["assessment"].mission == 10 and runs["assessment"].block.lifetime.rate == 3
+    assert cf.read_system(file).lifetime.rate == 3
+
+
+def test_a_system_that_only_mentions_a_system_is_no_parameter_file(tmp_path, monkeypatch):
+    runs = {}
+    monkeypatch.setattr(commands, "_execute", lambda given, *_, **__: runs.update(given))
+    write(file := tmp_path / "s.yaml", b"name: 'fuel system: left'\nexponential: {rate: 3}")
+    assert main(["assess", str(file), "--out", "x"]) == 0
+    assert runs["assessment"].title == "fuel system: left"
+
+
+@pytest.mark.parametrize("more", ["time_unit: years", "repeated_names: shared"])
+def test_read_system_ignores_no_parameter_that_changes_the_system(more, tmp_path):
+    write(file := tmp_path / "p.yaml", f"{more}\nsystem: {{exponential: {{rate: 3}}}}".encode())
+    with pytest.raises(InputError, match=more.partition(":")[0]):
+        cf.read_system(file)
 
 
 def test_an_empty_parameter_file_does_not_pass_in_silence(checked, tmp_path, capsys):

@@ -148,8 +148,8 @@ def test_one_note_for_characters_that_no_font_has(tmp_path, said):
     assert note.startswith("No font on this machine has \u0378 \u0379.")
 
 
-@pytest.fixture
-def papermill(tmp_path, monkeypatch):
+@pytest.fixture(params=[0, 2], ids=["directly", "through launchers"])
+def papermill(request, tmp_path, monkeypatch):
     """As if it had been started in ``tmp_path``, from a shell or from a program elsewhere."""
 
     def run(words, more=None, from_shell=True):
@@ -163,7 +163,10 @@ def papermill(tmp_path, monkeypatch):
             environ=lambda: {"PWD": str(tmp_path)} if from_shell else {},
             parents=list,
         )
-        process = SimpleNamespace(parent=lambda: parent)
+        kernel = ["-m", "ipykernel_launcher", "-f", "/tmp/kernel-1.json"]
+        launchers = [SimpleNamespace(cmdline=lambda: ["python", *kernel])] * request.param
+        process = SimpleNamespace(parents=lambda: [*launchers, parent])
+        monkeypatch.setattr("sys.argv", kernel[1:])
         monkeypatch.setattr(papermill_files.psutil, "Process", lambda: process)
         return Kernel().inject(injected | (more or {})).start()
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation.product_limit import incidences, survival
+from cofail.estimation.product_limit import Rows, incidences, survival
 from cofail.estimation.provenance import DataWarning, reading_of, warn_of_left_out
 from cofail.estimation.status_words import (
     FAILED,
@@ -98,7 +98,8 @@ class FailureData:
 
     @cached_property
     def incidences(self) -> pd.DataFrame:
-        return incidences(self)
+        columns = self.time, self.code, self.count, self.entry, self.after, self.inspected
+        return incidences(Rows(*columns, self.names))
 
     def observed(self) -> pd.Series:
         return survival(self.incidences)

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from cofail.estimation.competing_risks import warn_if_unlike
 from cofail.estimation.failure_data import ONE_CAUSE, FailureData
 from cofail.estimation.forms import check_table, given_twice, not_given, unpacked_lives
-from cofail.estimation.product_limit import incidences
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
@@ -37,7 +36,7 @@ def aalen_johansen(
     )
     data = FailureData.checked(**columns)
     warn_if_unlike(data, labels.get("population"), columns["count"])
-    return incidences(data)
+    return data.incidences
 
 
 def kaplan_meier(

@@ -1,6 +1,7 @@
 """The likeliest step functions for times and causes: Aalen and Johansen's, or Turnbull's."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,17 @@ import pandas as pd
 from cofail.estimation.turnbull import Found, likeliest_hazards
 from cofail.numerics.arrays import Array, quiet
 
-if TYPE_CHECKING:
-    from cofail.estimation.failure_data import FailureData
+
+class Rows(NamedTuple):
+    """``code`` is the place of a row's cause in ``names``, or the next place for a suspension."""
+
+    time: Array
+    code: Array
+    units: Array
+    entry: Array
+    after: Array
+    inspected: Array
+    names: Sequence[Any]
 
 
 def survival(incidence: pd.DataFrame) -> pd.Series:
@@ -17,7 +27,7 @@ def survival(incidence: pd.DataFrame) -> pd.Series:
 
 
 @quiet
-def incidences(data: "FailureData") -> pd.DataFrame:
+def incidences(data: Rows) -> pd.DataFrame:
     steps = _Steps(data)
     masses = steps.most_likely() if data.inspected.any() else _masses(steps.hazards(steps.exact))
     incidence = np.cumsum(masses, axis=0)
@@ -31,24 +41,24 @@ def _masses(hazards: Array) -> Array:
 class _Steps:
     """The data on the times at which a curve can step; arrays have a column for each cause."""
 
-    def __init__(self, data: "FailureData") -> None:
+    def __init__(self, data: Rows) -> None:
         found = data.inspected
         # A failure that was found later may have come just before another unit entered.
         edges = [data.after, data.entry] if found.any() else []
         self.times = np.unique(np.concatenate([[0.0], data.time, *edges]))
         size, ends = len(self.times), np.searchsorted(self.times, data.time)
         outcomes = np.zeros((size, len(data.names) + 1))
-        np.add.at(outcomes, (ends[~found], data.code[~found]), data.count[~found])
+        np.add.at(outcomes, (ends[~found], data.code[~found]), data.units[~found])
         self.exact, self.suspended = outcomes[:, :-1], outcomes[:, -1]
         entries = np.searchsorted(self.times, data.entry, side="right")
-        self.entered = np.bincount(entries, data.count, size + 1)
+        self.entered = np.bincount(entries, data.units, size + 1)
         self.yet_to_enter = _from_end(self.entered)[1:]
         starts = np.searchsorted(self.times, data.after[found])
         keys, position = np.unique(
             (data.code[found] * size + starts) * size + ends[found], return_inverse=True
         )
         self.cause, self.start, self.end = keys // size**2, keys // size % size, keys % size
-        self.count = np.bincount(position, data.count[found])
+        self.count = np.bincount(position, data.units[found])
 
     def hazards(self, failures: Array) -> Array:
         at_risk = _from_end(failures.sum(axis=1) + self.suspended) - self.yet_to_enter

@@ -267,7 +267,15 @@ class FromHazard(Single, Smooth):
                 AccuracyWarning,
                 stacklevel=1,
             )
-        return State.from_cumulative_hazard(log_level, self._log_hazard(t))
+        log_hazard = self._log_hazard(t)
+        if (is_past := (log_level == np.inf) & (log_hazard < np.inf)).any():
+            warnings.warn(
+                f"the hazard is infinite at some time before {t[is_past].min():.6g}, and no unit "
+                "is taken to outlive that; if its integral is finite there, this is wrong",
+                AccuracyWarning,
+                stacklevel=1,
+            )
+        return State.from_cumulative_hazard(log_level, log_hazard)
 
     def _limit_at_zero(self) -> Onset:
         return probe_onset(self._log_sound_hazard)

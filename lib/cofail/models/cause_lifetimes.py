@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cofail.models.composite import Smooth
 from cofail.models.element import Single
 from cofail.models.lifetime import Lifetime
+from cofail.models.risks_core import RisksCore
 from cofail.numerics.arrays import Array
 from cofail.numerics.density_tail import upper_tail
 from cofail.numerics.errors import ConvergenceError
@@ -19,13 +20,10 @@ from cofail.numerics.logspace import LOG_HALF, State, log1mexp
 from cofail.numerics.panels import Weighted
 from cofail.numerics.quadrature import log_integral, log_integral_to
 
-if TYPE_CHECKING:
-    from cofail.models.competing_risks import Risks
-
 
 @dataclass(frozen=True)
 class _OfCause(Single, Smooth):
-    risks: "Risks"
+    risks: RisksCore
     cause: Any
 
     @property

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -14,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from cofail.drawing.outline import Inner, Node, renamed
 from cofail.models.cause_lifetimes import ApparentNet, Crude
-from cofail.models.composite import Composed, Smooth
+from cofail.models.composite import Composed
 from cofail.models.element import Apart, Counterpart, all_apart
-from cofail.models.incidences import Incidences
 from cofail.models.lifetime import Lifetime
+from cofail.models.risks_core import RisksCore, weighted
 from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.sharing import require_independent
 from cofail.models.structures import Series
@@ -32,7 +31,7 @@ _ApparentNet, _Crude = ApparentNet, Crude
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Risks(Smooth):
+class Risks(RisksCore):
     """The base of the models of competing causes, of which the first to strike ends the life.
 
     The causes may be independent or not. As a `Lifetime`, the model is the whole system, whatever
@@ -71,8 +70,6 @@ class Risks(Smooth):
     surge 0.352 2249
     """
 
-    _causes: tuple[tuple[Hashable, Lifetime], ...]
-
     def __init__(self, causes: Mapping[Any, LifetimeLike]) -> None:
         if not isinstance(causes, Mapping):
             raise TypeError(f"causes must map each cause's name to a lifetime, got {causes!r}")
@@ -85,26 +82,6 @@ class Risks(Smooth):
     def _outline(self, inner: Inner) -> Node:
         causes = tuple(renamed(inner(net), str(name)) for name, net in self._causes)
         return Node(parts=causes, k=len(causes))
-
-    @abstractmethod
-    def _tie(self, nets: State) -> tuple[Array, Array, Array]:
-        """From the causes' own states, with a row for each, three logarithms.
-
-        They are the system's sf; each cause-specific hazard over the cause's own hazard; and the
-        chance that no other cause has struck, given that this one strikes now.
-        """
-
-    @abstractmethod
-    def _cause_onset(self, row: int) -> Onset:
-        """Of the integral of a cause-specific hazard."""
-
-    @abstractmethod
-    def _cause_tail(self, row: int) -> Tail:
-        """The limit of a cause-specific hazard."""
-
-    @abstractmethod
-    def _keeps_pace(self, row: int) -> bool:
-        """Whether a cause's crude hazard is known to end as the system's does."""
 
     @property
     def causes(self) -> Mapping[Any, Lifetime]:
@@ -335,46 +312,6 @@ class Risks(Smooth):
         """
         return self.sf(t), 1 - self.incidence(cause, t)
 
-    def _row(self, cause: Hashable) -> int:
-        if isinstance(cause, Hashable) and cause in self._rows:
-            return self._rows[cause]
-        return self._rows[checks.one_of("cause", cause, self._rows)]
-
-    @cached_property
-    def _rows(self) -> dict[Any, int]:
-        return {name: row for row, (name, _) in enumerate(self._causes)}
-
-    @cached_property
-    def _by_name(self) -> dict[Any, Lifetime]:
-        return dict(self._causes)
-
-    @cached_property
-    def _nets(self) -> list[Lifetime]:
-        return [net for _, net in self._causes]
-
-    def _parts(self) -> Sequence[Lifetime]:
-        return self._nets
-
-    def _net_states(self, t: Array) -> State:
-        return State.stack([net._state(t) for net in self._nets])
-
-    def _log_cause_hazard(self, row: int, t: Array) -> Array:
-        nets = self._net_states(t)
-        return nets.loghazard[row] + self._tie(nets)[1][row]
-
-    def _densities(self, t: Array) -> tuple[Array, Array, State]:
-        """Each cause's log density of failures, as `Weighted` takes it."""
-        nets = self._net_states(t)
-        return _weighted(nets, self._tie(nets)[2])
-
-    def _density(self, row: int, t: Array) -> tuple[Array, Array, State]:
-        densities, weights, nets = self._densities(t)
-        return densities[row], weights[row], State(*(field[row] for field in nets))
-
-    @cached_property
-    def _incidences(self) -> Incidences:
-        return Incidences(self, self._densities)
-
     @cached_property
     def _crude(self) -> dict[Any, Crude]:
         return {cause: Crude(self, cause) for cause in self._rows}
@@ -500,7 +437,7 @@ class CompetingRisks(Risks, Composed):
         # As one structure, which remembers its values if the causes are many.
         if row not in self._others:
             self._others[row] = Series(*self._nets[:row], *self._nets[row + 1 :])
-        return _weighted(self._nets[row]._state(t), self._others[row]._state(t).logsf)
+        return weighted(self._nets[row]._state(t), self._others[row]._state(t).logsf)
 
     @cached_property
     def _others(self) -> dict[int, Lifetime]:
@@ -521,7 +458,3 @@ class CompetingRisks(Risks, Composed):
     def _independent(self, apart: Apart) -> Counterpart:
         nets = all_apart(self.causes.values(), apart)
         return CompetingRisks(dict(zip(self.causes, nets, strict=True))) if nets else self, ""
-
-
-def _weighted(net: State, log_weight: Array) -> tuple[Array, Array, State]:
-    return np.where(log_weight == -np.inf, -np.inf, net.logpdf + log_weight), log_weight, net

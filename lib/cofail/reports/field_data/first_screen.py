@@ -1,14 +1,11 @@
 """The answer of a report on records: what it rests on, and then the figures."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 from cofail.estimation.rivals import AS_GOOD
 from cofail.reporting.formats import percent, plain
 from cofail.reports.field_data.doubts import depends
 from cofail.reports.sentences import TOO_FAR, apart, between, survivors
-
-if TYPE_CHECKING:
-    from cofail.reports.field_data.findings import Findings
 
 # A mean rests on the fitted tail if more than this share outlives the records.
 _BEYOND_THE_DATA = 0.1
@@ -17,7 +14,8 @@ _FAR = 5
 
 
 class FirstScreen:
-    def __init__(self, found: "Findings") -> None:
+    def __init__(self, found: Any) -> None:
+        """``found`` is the `Findings` that asks for its answer."""
         self.found, self.time = found, found.time
         self.is_firm = not found.reservation
 
