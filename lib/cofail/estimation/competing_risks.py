@@ -52,16 +52,81 @@ __all__ = [
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CompetingRisksFit(Fit[CompetingRisks]):
-    """``causes`` holds the fit of each cause's net lifetime, which may exist when others do not.
+    """The fit of times and causes of failure, as `fit_failures` returns it.
 
-    Failures found at inspections tie the causes together. Each then has the joint ``loglik``, and
-    intervals that allow for the others.
+    It has all the methods of a `Fit`, which describe the life of a unit that is exposed to every
+    cause. A cause's net lifetime is the life that a unit would have if that cause acted alone.
+
+    Records with no failures give no estimate. But if the shape is held, or the family is
+    exponential, the lives survived put a one-sided lower bound on life. The ``message`` then states
+    it, ``intervals`` and ``reliability_band`` give it, and the result has a further method,
+    ``lower_bound(level)``, which returns it as a `Lifetime`.
+
+    Attributes
+    ----------
+    model : CompetingRisks or None
+        The lifetime under all causes. It is None unless every cause has an estimate.
+    params : mapping of str to float
+        The parameters, each named for its cause, as in ``"wear.shape"``, ``"wear.scale"`` or
+        ``"leak.rate"``. A scale is in the unit of the records, and a rate is per that unit.
+    causes : mapping to Fit
+        The fit of each cause's net lifetime, by cause. One may have an estimate when others do not.
+        Failures found at inspections tie the causes together. Each then has the joint ``loglik``,
+        and intervals that allow for the others.
+    loglik : float
+        The log-likelihood of the observed data at the estimate, with all its constants. It is nan
+        without an estimate.
+    status : Status
+        Whether there is an estimate.
+    message : str
+        What ``status`` means for these data, in a sentence or two.
+    likelihood : object or None
+        The likelihood as a function of the free parameters, from which the intervals are computed.
+    data : object or None
+        The checked records. A fit that has no estimate may keep none.
+    refit : callable or None
+        Fits the same model to other records in the form of ``data``. `goodness_of_fit` uses it.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> hours = [105, 180, 240, 310, 370, 460, 500, 500]
+    >>> causes = ["leak", "wear", "leak", "wear", "wear", "wear", None, None]
+    >>> fit = cf.fit_competing_risks(hours, causes, family={"leak": "exponential"})
+    >>> list(fit.params)
+    ['leak.rate', 'wear.shape', 'wear.scale']
+    >>> wear = fit.causes["wear"]
+    >>> print(f"{wear.params['shape']:.2f} {wear.model.sf(200):.3f} {fit.model.sf(200):.3f}")
+    2.91 0.927 0.797
     """
 
     causes: Mapping[Any, Fit[Lifetime]]
 
     def probability_plot(self, ax: Axes | None = None, level: float = 0.95, **style: Any) -> Axes:
-        """Each cause's net lifetime on Weibull paper, with its band and the data."""
+        """Draw each cause's net lifetime on Weibull paper, with its confidence band and the data.
+
+        On Weibull paper a Weibull life is a straight line. Causes with no estimate are left out.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default they are the current ones.
+        level : float, default 0.95
+            The confidence level of the band.
+        **style : dict
+            Properties of the fitted line, such as ``color`` or ``label``, as Matplotlib's ``plot``
+            takes them.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        ValueError
+            If no cause has an estimate.
+        """
         if not (fitted := {name: fit for name, fit in self.causes.items() if fit.model}):
             return super().probability_plot(ax, level, **style)
         ax = axes_or_current(ax)
@@ -81,7 +146,19 @@ class NoFailuresFit(CompetingRisksFit):
 
     @quiet
     def lower_bound(self, level: float = 0.95) -> Lifetime:
-        """The shortest life under which all units survive with probability 1 - ``level``."""
+        """Give the shortest life under which all units survive with probability 1 − ``level``.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level, strictly between 0 and 1.
+
+        Returns
+        -------
+        Lifetime
+            A life of the assumed family and shape. Its mean, quantiles and reliability are
+            one-sided lower confidence limits.
+        """
         return self.law.build(self._bound(level))
 
     @quiet
@@ -119,10 +196,73 @@ class NoFailuresFit(CompetingRisksFit):
 def fit_failures(
     records: pd.DataFrame, family: Families = "weibull", shape: Shapes = None
 ) -> CompetingRisksFit:
-    """`fit_competing_risks` on the table that `read_failures` gives, whose rows are lives.
+    """Fit a law of life to each cause in a table of failures and suspensions.
 
-    Those of a repair history are the lives between failures. Populations are pooled, with a
-    `DataWarning` if they differ: see `fit_populations`.
+    This is the usual first fit of field records. It is `fit_competing_risks` on the table that
+    `read_failures` gives, and makes the same assumptions: the causes are independent, and
+    inspections and ends of observation do not depend on a unit's condition.
+
+    Each row is one life. Those of a repair history are the lives between failures, which is fair
+    only if a repair makes the asset new. Populations are pooled.
+
+    Parameters
+    ----------
+    records : pandas.DataFrame
+        The table of `read_failures`, or one made by hand with its columns. It needs ``time``, in
+        any one unit, and may have ``cause``, ``count``, ``entry`` and ``after``. A suspension has
+        the cause None. With no ``cause``, every row is a failure from one cause, ``"failure"``.
+    family : {"weibull", "lognormal", "exponential"} or mapping, default "weibull"
+        The law of each cause's net lifetime. A mapping gives it by cause, as in
+        ``{"leak": "exponential"}``, and the causes that it leaves out are Weibull.
+    shape : float or mapping, optional
+        A known shape, to hold and not estimate: one for all causes that have a shape, or a mapping
+        by cause. A Weibull shape above 1 means wear. As in SciPy, a lognormal's shape is the
+        standard deviation of the log life, and its scale is the median.
+
+    Returns
+    -------
+    CompetingRisksFit
+        The fit, in the unit of time of the records. Check its ``status`` before using its
+        ``model``.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or the table is of another kind or has an unknown column.
+    TypeError
+        If ``records`` is not a table with a column ``time``.
+
+    Warns
+    -----
+    DataWarning
+        If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
+        if the times of a file come without its ``count``, ``entry`` or ``after``.
+
+    See Also
+    --------
+    fit_populations : A fit for each population.
+    rival_fits : A fit for each family.
+    trend_test : Whether repaired assets fail more often as they age.
+    kaplan_meier : The reliability with no law assumed.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> records = pd.DataFrame({
+    ...     "time": [105, 180, 240, 310, 370, 500],
+    ...     "cause": ["wear", "wear", "wear", "wear", "wear", None],
+    ...     "count": [1, 1, 2, 1, 3, 12],
+    ... })
+    >>> fit = cf.fit_failures(records)
+    >>> print(fit.status, f"{fit.params['wear.shape']:.2f} {fit.params['wear.scale']:.0f}")
+    converged 1.72 722
+
+    The B10 life is the age by which a tenth of the units fail. Two such units in parallel last
+    longer:
+
+    >>> print(f"{fit.model.ppf(0.1):.0f} {cf.Parallel(fit.model, fit.model).ppf(0.1):.0f}")
+    195 411
     """
     check_table("causes", records)
     columns = {"cause": [ONE_CAUSE] * len(records["time"])} | {k: records[k] for k in records}
@@ -141,20 +281,76 @@ def fit_competing_risks(
     shape: Shapes = None,
     **labels: ArrayLike,
 ) -> CompetingRisksFit:
-    """Fit each cause's net lifetime, taking the causes to be independent.
+    """Fit a law of life to each of several causes, the first of which ends a unit's life.
 
-    A suspension has the cause None, or a mark such as "censored". A row stands for ``count``
-    units that came under observation at the age ``entry``. A failure found at an inspection came
-    between ``after`` and ``time``.
+    Each cause gets a net lifetime, which is the life that a unit would have if that cause acted
+    alone. The causes are taken to be independent, which the data cannot test. Inspections and ends
+    of observation must not depend on a unit's condition.
 
-    ``family`` is ``"weibull"``, ``"lognormal"`` or ``"exponential"``, and ``shape`` holds a known
-    shape; either may be a mapping by cause. As in SciPy, a lognormal's shape is the standard
-    deviation of the log life, and its scale is the median. ``labels`` are the other columns that
-    `read_failures` may give, such as ``asset``, and change no estimate.
+    One failure gives an estimate if some unit ran longer. Otherwise hold a known ``shape``, or make
+    that cause exponential. With no failures and a known shape, the result gives a lower bound on
+    life.
 
-    >>> fit = fit_competing_risks([1, 2, 3, 4], ["a", "b", "a", None], family="exponential")
-    >>> print(f"{fit.params['a.rate']:.3f}")
-    0.200
+    Parameters
+    ----------
+    time : array_like or pandas.DataFrame
+        Each unit's age at its failure or suspension, in any one unit of time. Or give the table
+        that `read_failures` returns, and leave out the arguments that it holds as columns.
+    cause : iterable, optional
+        The cause of each failure, with up to 100 different ones. A suspension, which is a unit that
+        was still working when last seen, has None or a mark such as ``"censored"``. This is needed
+        unless ``time`` is a table.
+    count : array_like, optional
+        How many like units each row stands for. By default it is 1.
+    entry : array_like, optional
+        The age at which each unit came under observation, in the unit of ``time``. By default it is
+        0, which means from new.
+    after : array_like, optional
+        For a failure found at an inspection, the last age at which the unit was seen working, in
+        the unit of ``time``. It then failed between ``after`` and ``time``. Put nan, or the time
+        itself, where the time is known.
+    family : {"weibull", "lognormal", "exponential"} or mapping, default "weibull"
+        The law of each cause's net lifetime. A mapping gives it by cause, as in
+        ``{"leak": "exponential"}``, and the causes that it leaves out are Weibull.
+    shape : float or mapping, optional
+        A known shape, to hold and not estimate: one for all causes that have a shape, or a mapping
+        by cause. A Weibull shape above 1 means wear. As in SciPy, a lognormal's shape is the
+        standard deviation of the log life, and its scale is the median.
+    **labels : array_like
+        The other columns that `read_failures` may give, so that ``**records`` can be passed:
+        ``population``, ``asset``, ``asset_age``, ``asset_entry`` and ``events``. They change no
+        estimate.
+
+    Returns
+    -------
+    CompetingRisksFit
+        The fit, in the unit of ``time``. Check its ``status`` before using its ``model``.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or the table is of another kind or has an unknown column.
+    TypeError
+        If a needed argument is missing, or one is given both in the table and beside it.
+
+    Warns
+    -----
+    DataWarning
+        If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
+        if the times of a file come without its ``count``, ``entry`` or ``after``.
+
+    See Also
+    --------
+    fit_failures : The same fit, for a table only.
+    aalen_johansen : Each cause's share of failures, with no law assumed.
+
+    Examples
+    --------
+    >>> import cofail as cf
+
+    >>> fit = cf.fit_competing_risks([1, 2, 3, 4], ["a", "b", "a", None], family="exponential")
+    >>> print(f"{fit.params['a.rate']:.3f} {fit.model.probability('a'):.3f}")
+    0.200 0.667
     """
     columns, labels = unpacked_lives(
         labels, time=time, cause=cause, count=count, entry=entry, after=after

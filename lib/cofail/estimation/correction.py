@@ -15,10 +15,29 @@ TERMS = ("intercept", "units", "shocks", "alpha", "p")
 
 @dataclass(frozen=True)
 class RegressionCorrection:
-    """true p ≈ b0 + b1 units + b2 shocks + b3 (estimated alpha) + b4 (estimated p).
+    """Lim's linear correction for the bias in the estimate of a shock model's p.
 
-    It is fitted to the cell means of a study, and holds only within that study's range. Being
-    linear, it can give a negative value, which is returned as it is.
+    The true p is taken to be about b0 + b1 units + b2 shocks + b3 (estimated alpha) + b4 (estimated
+    p). `RegressionCorrection.fit` finds the coefficients from the cell means of a `shock_study`,
+    and they hold only within that study's range.
+
+    Call the correction with the keywords ``units``, ``shocks``, ``alpha`` and ``p`` to get the
+    corrected p. Being linear, it can give a negative value, which is returned as it is.
+
+    Parameters
+    ----------
+    coefficients : tuple of float
+        The five coefficients b0 to b4.
+
+    Examples
+    --------
+    >>> import cofail as cf
+
+    >>> correct = cf.RegressionCorrection.fit(
+    ...     [0.02, 0.04, 0.08, 0.16], units=8, shocks=10, alpha=1.0, p=[0.025, 0.05, 0.1, 0.2]
+    ... )
+    >>> print(f"{correct(units=8, shocks=10, alpha=1.0, p=0.075):.3f}")
+    0.060
     """
 
     coefficients: tuple[float, ...]
@@ -33,7 +52,35 @@ class RegressionCorrection:
         alpha: ArrayLike,
         p: ArrayLike,
     ) -> RegressionCorrection:
-        """Least squares. A predictor that does not vary is absorbed in the intercept."""
+        """Fit the coefficients to the cells of a study, by least squares.
+
+        Each predictor has a value for each cell, or one for all. One that does not vary is absorbed
+        in the intercept. From `shock_study`, pass ``p`` as ``true_p``, and ``alpha_mean`` and
+        ``p_mean`` as the estimates.
+
+        Parameters
+        ----------
+        true_p : array_like
+            The p with which each cell was simulated.
+        units : array_like
+            The number of units in the group.
+        shocks : array_like
+            The number of shocks.
+        alpha : array_like
+            The estimate of alpha.
+        p : array_like
+            The estimate of p.
+
+        Returns
+        -------
+        RegressionCorrection
+            The fitted correction.
+
+        Raises
+        ------
+        ValueError
+            If a predictor is not finite, or the cells cannot determine the coefficients.
+        """
         design = _design(units, shocks, alpha, p)
         checks.every("the predictors", design, np.isfinite(design), "finite")
         used = np.append(True, np.ptp(design[:, 1:], axis=0) > 0)
@@ -47,7 +94,24 @@ class RegressionCorrection:
     def __call__(
         self, *, units: ArrayLike, shocks: ArrayLike, alpha: ArrayLike, p: ArrayLike
     ) -> float | Array:
-        """The corrected p, from the estimates ``alpha`` and ``p``."""
+        """Correct an estimate of p.
+
+        Parameters
+        ----------
+        units : array_like
+            The number of units in the group.
+        shocks : array_like
+            The number of shocks.
+        alpha : array_like
+            The estimate of alpha.
+        p : array_like
+            The estimate of p.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The corrected p, in the shape to which the arguments broadcast.
+        """
         return _design(units, shocks, alpha, p) @ np.array(self.coefficients)
 
 

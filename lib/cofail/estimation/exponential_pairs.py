@@ -32,15 +32,65 @@ def fit_marshall_olkin(
     failed2: ArrayLike | None = None,
     count: ArrayLike | None = None,
 ) -> Fit[MarshallOlkin]:
-    """Fit `MarshallOlkin`. Two failures at the same time count as one common shock.
+    """Fit a pair of units that can fail alone, or both at once from a common shock.
 
-    ``time1`` and ``time2`` are the lives of unit 1 and unit 2, both counted from the pair's start;
-    ``failed`` False marks one as right-censored. They are not the time u of the first failure and
-    the further time w to the second, which would be fitted without a warning, and wrongly. Give u
-    to the unit that failed first, and u + w to the other.
+    The model is `MarshallOlkin`, whose three kinds of shock come at constant rates. Two failures at
+    the same time count as one common shock. Coarse inspection also makes ties, and then inflates
+    the common rate. If there is no tie and the same unit always lasts longer, the data cannot split
+    that unit's rate into its own and the common one, and the fit's message says so.
 
-    The likelihood gives ties a probability where the other pair models give a density, so its
-    AIC cannot be compared with theirs.
+    The two times are whole lives. They are not the time u of the first failure and the further time
+    w to the second, which would be fitted without a warning, and wrongly. Give u to the unit that
+    failed first, and u + w to the other.
+
+    The likelihood gives ties a probability where the other pair models give a density, so its AIC
+    cannot be compared with theirs.
+
+    Parameters
+    ----------
+    time1 : array_like or pandas.DataFrame
+        The life of unit 1 in each pair, counted from the pair's start, in any one unit of time. Or
+        give the table that `read_pairs` returns, and leave out the arguments that it holds as
+        columns.
+    time2 : array_like, optional
+        The life of unit 2, counted from the same start and in the same unit. This is needed unless
+        ``time1`` is a table.
+    failed1, failed2 : array_like of bool, optional
+        False or 0 marks a unit as right-censored: it is known only to have outlived its time, and
+        is taken to have stayed in service. By default every unit failed.
+    count : array_like, optional
+        How many like pairs each row stands for. By default it is 1.
+
+    Returns
+    -------
+    Fit
+        Its ``model`` is a `MarshallOlkin`. Its ``params`` are each unit's own rate, ``rate1`` and
+        ``rate2``, and that of the common shock, ``rate12``, all per unit of time. The status is
+        ``"boundary"`` if a rate is estimated as 0.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or the table is of another kind or has an unknown column.
+    TypeError
+        If a needed argument is missing, or one is given both in the table and beside it.
+
+    Warns
+    -----
+    DataWarning
+        If the times of a file come without its ``count``.
+
+    See Also
+    --------
+    fit_freund : A pair in which one failure changes the survivor's rate.
+
+    Examples
+    --------
+    >>> import cofail as cf
+
+    >>> fit = cf.fit_marshall_olkin([10, 25, 40, 18, 32, 7], [22, 25, 15, 30, 32, 19])
+    >>> print(fit.status, f"{fit.params['rate12']:.4f} {fit.model.mean():.1f}")
+    converged 0.0264 28.5
     """
     data = PairData.checked(**pair_columns(time1, time2, failed1, failed2, count))
     if obstacle := data.obstacle():
@@ -97,12 +147,69 @@ def fit_freund(
     failed2: ArrayLike | None = None,
     count: ArrayLike | None = None,
 ) -> Fit[Freund]:
-    """Fit `Freund`, with unequal units. A tie takes the mean density of its two possible orders.
+    """Fit a pair of units whose constant failure rates change when the partner fails.
 
-    ``time1`` and ``time2`` are the lives of unit 1 and unit 2, both counted from the pair's start;
-    ``failed`` False marks one as right-censored. They are not the time u of the first failure and
-    the further time w to the second, which would be fitted without a warning, and wrongly. Give u
-    to the unit that failed first, and u + w to the other.
+    The model is `Freund`, with units that need not be alike. Each unit must be seen to fail after
+    its partner at least once, or there is no estimate. A tie takes the mean density of its two
+    possible orders. If a unit was censored before its partner's time, the likelihood allows for its
+    having failed unseen in between.
+
+    The two times are whole lives. They are not the time u of the first failure and the further time
+    w to the second, which would be fitted without a warning, and wrongly. Give u to the unit that
+    failed first, and u + w to the other.
+
+    Parameters
+    ----------
+    time1 : array_like or pandas.DataFrame
+        The life of unit 1 in each pair, counted from the pair's start, in any one unit of time. Or
+        give the table that `read_pairs` returns, and leave out the arguments that it holds as
+        columns.
+    time2 : array_like, optional
+        The life of unit 2, counted from the same start and in the same unit. This is needed unless
+        ``time1`` is a table.
+    failed1, failed2 : array_like of bool, optional
+        False or 0 marks a unit as right-censored: it is known only to have outlived its time, and
+        is taken to have stayed in service. By default every unit failed.
+    count : array_like, optional
+        How many like pairs each row stands for. By default it is 1.
+
+    Returns
+    -------
+    Fit
+        Its ``model`` is a `Freund`. Its ``params`` are the rates while both units run, ``rate1``
+        and ``rate2``, and those of a survivor, ``rate1_alone`` and ``rate2_alone``, all per unit of
+        time.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or the table is of another kind or has an unknown column.
+    TypeError
+        If a needed argument is missing, or one is given both in the table and beside it.
+
+    Warns
+    -----
+    DataWarning
+        If the times of a file come without its ``count``.
+
+    See Also
+    --------
+    fit_weibull_load_sharing : A pair of like units that age.
+    fit_marshall_olkin : A pair that a common shock can fail at once.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> records = pd.DataFrame({
+    ...     "time1": [100, 220, 90, 310, 150, 260, 60, 180],
+    ...     "time2": [120, 190, 130, 300, 140, 290, 75, 165],
+    ... })
+    >>> fit = cf.fit_freund(records)
+    >>> print(fit.status, f"{fit.params['rate1']:.4f} {fit.params['rate1_alone']:.4f}")
+    converged 0.0031 0.0615
+    >>> print(f"{fit.model.sf(100):.3f}")
+    0.621
     """
     data = PairData.checked(**pair_columns(time1, time2, failed1, failed2, count))
     if obstacle := data.obstacle():

@@ -33,6 +33,34 @@ Model = TypeVar("Model", covariant=True)
 
 
 class Status(StrEnum):
+    """Whether a fit has an estimate.
+
+    Each member is also a string, so ``fit.status == "converged"`` works. With the last two, a fit
+    has a ``message`` that says why, its ``model`` is None, and its numbers are nan.
+
+    Attributes
+    ----------
+    CONVERGED : str
+        ``"converged"``: the maximum of the likelihood was found.
+    BOUNDARY : str
+        ``"boundary"``: the likelihood is highest with a parameter at 0. That parameter has a
+        profile interval, but no standard error or Wald interval.
+    NO_ESTIMATE : str
+        ``"no_estimate"``: the likelihood has no single maximum. That is so with no failures, with
+        one record, or with all failures at the greatest age.
+    NOT_CONVERGED : str
+        ``"not_converged"``: the search for the maximum gave up.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> fit = cf.fit_cumulative_shock([0, 0, 0], units=8, model="1-1")
+    >>> fit.status == cf.Status.NO_ESTIMATE
+    True
+    >>> fit.message
+    'There are no failures, so no estimate exists.'
+    """
+
     CONVERGED = "converged"
     BOUNDARY = "boundary"
     NO_ESTIMATE = "no_estimate"
@@ -52,11 +80,55 @@ GAVE_UP = "The search for the maximum did not converge, so no estimate is given.
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fit(Generic[Model]):
-    """A maximum-likelihood fit. Without an estimate, ``model`` is None and ``params`` are nan.
+    """A model fitted to records by maximum likelihood, with its uncertainty.
 
-    ``params`` go by the names of the model's arguments. ``loglik`` is that of the observed data,
-    with all constants. ``message`` says in a sentence what ``status`` means for these data.
-    ``data`` are the checked records, and ``refit`` fits the same model to others like them.
+    Maximum likelihood chooses the parameters under which the records were most probable. Every
+    ``fit_*`` function returns one or more of these, so you do not build one yourself. Check
+    ``status`` first: without an estimate, ``model`` is None and the numbers are nan.
+
+    Times are in the unit of the records, and rates are per that unit. For a type checker the class
+    is generic in its model, so that `fit_freund` returns a ``Fit[Freund]``.
+
+    Attributes
+    ----------
+    model : Lifetime, ShockModel or None
+        The fitted model. A lifetime has ``sf``, ``mean`` and the rest, and can be a part of a
+        system.
+    params : mapping of str to float
+        The estimates, and any values that were held, by the names of the model's arguments.
+    loglik : float
+        The log-likelihood of the observed data at the estimate, with all its constants. It is nan
+        without an estimate.
+    status : Status
+        Whether there is an estimate.
+    message : str
+        What ``status`` means for these data, in a sentence or two.
+    likelihood : object or None
+        The likelihood as a function of the free parameters, from which the intervals are computed.
+    data : object or None
+        The checked records. A fit that has no estimate may keep none.
+    refit : callable or None
+        Fits the same model to other records in the form of ``data``. `goodness_of_fit` uses it.
+
+    See Also
+    --------
+    rank_by_aic : Compare fits of the same records.
+    goodness_of_fit : Test whether the model fits at all.
+    Uncertainty : Carry the uncertainty of fits to the figures of a system.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> hours = [105, 180, 240, 310, 370, 460, 500, 500]
+    >>> causes = ["wear"] * 6 + [None, None]
+    >>> fit = cf.fit_competing_risks(hours, causes)
+    >>> print(fit.status, f"{fit.params['wear.shape']:.2f} {fit.model.sf(100):.3f}")
+    converged 1.98 0.942
+    >>> fit.intervals().loc["wear.shape"].round(2).to_dict()
+    {'low': 0.88, 'high': 3.64}
+    >>> low, high = fit.interval_of(lambda model: model.sf(100))
+    >>> print(f"{low:.3f} {high:.3f}")
+    0.720 0.995
     """
 
     # Any stands for None, as in typeshed: fit.model.sf is checked, and needs no test for None.
@@ -83,6 +155,24 @@ class Fit(Generic[Model]):
     def without_estimate(
         cls, names: Iterable[str], message: str, status: Status = Status.NO_ESTIMATE, **more: Any
     ) -> Self:
+        """Build the result for records that give no estimate. The fitting functions call this.
+
+        Parameters
+        ----------
+        names : iterable of str
+            The names of the parameters, each of which gets the value nan.
+        message : str
+            Why there is no estimate.
+        status : Status, default Status.NO_ESTIMATE
+            The status of the result.
+        **more : dict
+            Any further attributes of the result, such as ``data``.
+
+        Returns
+        -------
+        Fit
+            An instance of this class, whose ``model`` is None.
+        """
         params = dict.fromkeys(names, math.nan)
         return cls(
             model=None, params=params, loglik=math.nan, status=status, message=message, **more
@@ -90,16 +180,25 @@ class Fit(Generic[Model]):
 
     @property
     def free_parameters(self) -> int:
+        """The number of parameters that were estimated. Those that were held do not count."""
         return len(self.likelihood.names) if self.likelihood else 0
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion, 2 × ``free_parameters`` − 2 × ``loglik``.
+
+        Among fits of the same records, a lower value is better. It is nan without an estimate.
+        """
         return 2 * self.free_parameters - 2 * self.loglik
 
     @property
     @quiet
     def standard_errors(self) -> Mapping[str, float]:
-        """From the observed information; nan for a parameter that is held or on a boundary."""
+        """The standard error of each parameter, by its name and in its unit.
+
+        They come from the observed information, which is the curvature of the log-likelihood at its
+        peak. A parameter that is held, or is on a boundary, has nan.
+        """
         errors = dict.fromkeys(self.params, math.nan)
         if surface := self.likelihood:
             for i, (name, z) in enumerate(zip(surface.names, surface.best, strict=True)):
@@ -109,12 +208,25 @@ class Fit(Generic[Model]):
 
     @quiet
     def intervals(self, level: float = 0.95, method: IntervalMethod = "profile") -> pd.DataFrame:
-        """Confidence limits ``low`` and ``high`` of each parameter.
+        """Give confidence limits for each parameter.
 
-        ``"wald"`` is symmetric in the parameter's logarithm (for p, in log(-log p)), and is nan on
-        a boundary. ``"profile"`` holds the values that a likelihood-ratio test does not reject.
-        ``"calibrated"`` is that, with a lower limit of a Weibull shape that allows for its bias
-        under 30 failures. Use it to judge whether units wear out.
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level, strictly between 0 and 1.
+        method : {"profile", "wald", "calibrated"}, default "profile"
+            ``"profile"`` gives the values that a likelihood-ratio test does not reject. ``"wald"``
+            comes from the standard error, and is symmetric in the parameter's logarithm; for the p
+            of a shock model it is symmetric in log(−log p), and for the power of a group in the
+            power itself. It is nan on a boundary. ``"calibrated"`` is the profile interval, with a
+            lower limit of a Weibull shape that allows for the shape's bias under 30 failures. Use
+            it to judge whether units wear out.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter, with the columns ``low`` and ``high``. They are nan for a
+            parameter that is held or has no estimate.
         """
         quantile = normal_quantile(level)
         checks.one_of("method", method, get_args(IntervalMethod))
@@ -134,7 +246,20 @@ class Fit(Generic[Model]):
         return limits
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """A row for each parameter: estimate, standard error, Wald and profile limits."""
+        """Tabulate the estimates with their standard errors and confidence limits.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level, strictly between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter, with the columns ``estimate``, ``standard_error``,
+            ``wald_low``, ``wald_high``, ``profile_low`` and ``profile_high``. `Fit.intervals`
+            explains the two kinds of limits.
+        """
         limits = [self.intervals(level, m).add_prefix(f"{m}_") for m in ("wald", "profile")]
         return self._estimates().join(limits).rename_axis("parameter")
 
@@ -144,7 +269,30 @@ class Fit(Generic[Model]):
         )
 
     def reliability_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
-        """The fitted reliability at each time, with pointwise limits ``low`` and ``high``."""
+        """Give the fitted reliability at each time, with confidence limits.
+
+        The limits are pointwise: each pair holds for its own time, and not for the whole curve at
+        once. They are approximate, by the delta method on the logarithm of the cumulative hazard.
+        `Fit.interval_of` gives profile limits, at more cost.
+
+        Parameters
+        ----------
+        t : array_like
+            The times, in the unit of the records.
+        level : float, default 0.95
+            The confidence level, strictly between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each time, indexed by ``t``. The columns are the fitted ``reliability`` and
+            its confidence limits ``low`` and ``high``.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate.
+        """
         times = checks.floats("t", t).ravel()
         band = self._band("reliability", lambda model: model.cumulative_hazard(times), level)
         return band.set_axis(pd.Index(times, name="t"))
@@ -153,27 +301,113 @@ class Fit(Generic[Model]):
     def interval_of(
         self, figure: Callable[[Model], float], level: float = 0.95, *, search: bool | None = True
     ) -> tuple[float, float]:
-        """Profile-likelihood limits of a ``figure`` of the model, 0 or more, such as its mean.
+        """Give profile-likelihood limits for any figure of the model, such as its mean life.
 
-        With ``search=False`` they need few models, and come with an `AccuracyWarning` unless that
-        is shown to be close. With None, the full search is made only in that case.
+        The limits are the least and the greatest value of the figure, over the parameters that a
+        likelihood-ratio test does not reject.
+
+        Parameters
+        ----------
+        figure : callable
+            Takes a model and returns one number, 0 or more, as ``lambda model: model.mean()`` does.
+        level : float, default 0.95
+            The confidence level, strictly between 0 and 1.
+        search : bool or None, default True
+            How hard to look for each limit. True searches in full. False takes a shortcut that
+            needs few evaluations of the figure, and gives an `AccuracyWarning` unless the shortcut
+            is shown to be close. None takes the shortcut, and searches in full only if it is not
+            shown to be close. With more than 24 free parameters, True acts as None.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper limit, in the unit of the figure.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate.
+
+        Warns
+        -----
+        AccuracyWarning
+            If a limit could not be established, so that the true interval may be wider.
         """
         if self.model is None or self.likelihood is None:
             raise ValueError(f"there is no interval without an estimate. {self.message}")
         return Extremes(Region(self.likelihood, normal_quantile(level)), figure, search).limits()
 
     def observed(self) -> pd.Series:
-        """The reliability that the data show with no model, to hold against the fitted one."""
+        """Give the reliability that the data show with no model, to hold against the fitted one.
+
+        This is the Kaplan-Meier estimate of the life that the model describes. For a pair, that
+        life ends when both units have failed.
+
+        Returns
+        -------
+        pandas.Series
+            The share surviving at 0 and just after each time in the records, indexed by time.
+
+        Raises
+        ------
+        ValueError
+            If the fit keeps no data, as some without an estimate do not.
+        """
         if self.data is None:
             raise ValueError(f"this fit keeps no data. {self.message}")
         return self.data.observed()
 
     def plot(self, ax: Axes | None = None, level: float = 0.95, **style: Any) -> Axes:
-        """The fitted reliability and its band, over the observed steps. ``style`` is the line's."""
+        """Draw the fitted reliability and its confidence band, over the observed steps.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default they are the current ones.
+        level : float, default 0.95
+            The confidence level of the band.
+        **style : dict
+            Properties of the fitted line, such as ``color`` or ``label``, as Matplotlib's ``plot``
+            takes them.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate.
+        """
         return self._drawn(reliability_plot, ax, level, style)
 
     def probability_plot(self, ax: Axes | None = None, level: float = 0.95, **style: Any) -> Axes:
-        """The same on Weibull paper, where a Weibull life is a straight line."""
+        """Draw the fitted life, its confidence band and the data on Weibull paper.
+
+        The axes of Weibull paper are scaled so that a Weibull life is a straight line. Points that
+        bend away from the line speak against the model.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default they are the current ones.
+        level : float, default 0.95
+            The confidence level of the band.
+        **style : dict
+            Properties of the fitted line, such as ``color`` or ``label``, as Matplotlib's ``plot``
+            takes them.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate, or the data hold no failure of what it describes.
+        """
         is_inspected = bool(np.any(getattr(self.data, "inspected", False)))
         return self._drawn(partial(probability_plot, is_inspected=is_inspected), ax, level, style)
 
@@ -184,7 +418,17 @@ class Fit(Generic[Model]):
         return draw(axes_or_current(ax), band, self.observed_from_new(), **style)
 
     def observed_from_new(self: Fit[Any]) -> pd.Series:
-        """Records that all enter late say nothing of earlier ages, so the fit stands in there."""
+        """Give the observed reliability counted from new, as the plots draw it.
+
+        Records that all enter late say nothing of earlier ages, so the fit stands in there: the
+        observed curve is multiplied by the fitted reliability at the earliest age of entry. For any
+        other records this is `Fit.observed`.
+
+        Returns
+        -------
+        pandas.Series
+            The share surviving, indexed by time.
+        """
         observed = self.observed()
         if not (start := np.min(getattr(self.data, "entry", 0))) or self.model is None:
             return observed
@@ -218,7 +462,46 @@ class Fit(Generic[Model]):
 
 
 def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """Fits of the same data, best first. Those with no estimate come last, unranked."""
+    """Rank fits of the same records by Akaike's information criterion (AIC), best first.
+
+    The AIC rewards a high likelihood and charges for each parameter. Models within about 2 of each
+    other fit as well as the data can tell. The best of several may still fit badly, which
+    `goodness_of_fit` tests. Leave out a fit from `fit_marshall_olkin`, whose AIC is not comparable
+    with those of the other pair models.
+
+    Parameters
+    ----------
+    fits : mapping of str to Fit
+        The fits by name, such as `rival_fits` returns.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each fit, indexed by its name. Those with no estimate come last, unranked.
+
+        - ``parameters``: the number of parameters that were estimated.
+        - ``loglik``: the log-likelihood.
+        - ``aic``: the criterion, of which lower is better.
+        - ``delta_aic``: its excess over that of the best fit.
+        - ``status``: the fit's `Status`, as text.
+
+    Raises
+    ------
+    ValueError
+        If the fits are of different data.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> hours = [105, 180, 240, 310, 370, 460, 500, 500]
+    >>> causes = ["wear"] * 6 + [None, None]
+    >>> fits = {
+    ...     "wearing": cf.fit_competing_risks(hours, causes),
+    ...     "steady": cf.fit_competing_risks(hours, causes, family="exponential"),
+    ... }
+    >>> cf.rank_by_aic(fits).delta_aic.round(2).to_dict()
+    {'wearing': 0.0, 'steady': 0.87}
+    """
     require_same_data(fits)
     rows = [(fit.free_parameters, fit.loglik, fit.aic, str(fit.status)) for fit in fits.values()]
     table = pd.DataFrame(

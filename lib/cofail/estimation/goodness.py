@@ -19,7 +19,28 @@ _ENOUGH_WORSE = 10
 
 @dataclass(frozen=True)
 class Goodness:
-    """``p_value`` is nan if the test cannot be made. ``unfitted`` samples had no estimate."""
+    """Whether a model fits its data at all, as `goodness_of_fit` returns it.
+
+    Attributes
+    ----------
+    p_value : float
+        The estimated chance that records drawn from the model stray from it as far as the real ones
+        do. It is nan if the test cannot be made.
+    replicates : int
+        The number of samples that were drawn.
+    unfitted : int
+        How many of those had no estimate, and were left out.
+    message : str
+        What was done and found, in words.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> fit = cf.fit_competing_risks([10, 20, 30], ["wear"] * 3)
+    >>> goodness = cf.goodness_of_fit(fit)
+    >>> goodness.p_value, goodness.is_poor, goodness.message
+    (nan, False, 'There are too few failures to test how well it fits.')
+    """
 
     p_value: float
     replicates: int
@@ -28,15 +49,50 @@ class Goodness:
 
     @property
     def is_poor(self) -> bool:
+        """Whether the test rejects the model, with a ``p_value`` below 0.05.
+
+        It is False if the test could not be made.
+        """
         return self.p_value < 0.05
 
 
 @quiet
 def goodness_of_fit(fit: Fit, *, replicates: int = 199, seed: int = 0) -> Goodness:
-    """The share of samples drawn from the fit, and fitted again, that fit as badly as the data.
+    """Test whether a fitted model fits its data at all.
 
-    The measure is the gap between the failures seen and those expected, summed over age.
-    Sampling stops early once the fit is plainly adequate.
+    This is a parametric bootstrap. Samples are drawn from the fit and fitted again, and the p-value
+    is the share that fit as badly as the real data. The measure is the gap between the failures
+    seen and those expected, summed over age. A small p-value speaks against the model. A large one
+    does not prove it, least of all with few failures.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of a fitting function. The test needs an estimate and at least five failures.
+    replicates : int, default 199
+        The most samples to draw, 19 or more. Sampling stops early once the fit is plainly adequate.
+    seed : int, default 0
+        The seed of the samples.
+
+    Returns
+    -------
+    Goodness
+        The p-value, which is nan if the test cannot be made, and a message.
+
+    See Also
+    --------
+    rank_by_aic : Compare models with each other.
+
+    Examples
+    --------
+    >>> import cofail as cf
+
+    >>> hours = [88, 93, 96, 99, 101, 103, 106, 111]
+    >>> for family in ("weibull", "exponential"):
+    ...     fit = cf.fit_competing_risks(hours, ["wear"] * 8, family=family)
+    ...     print(family, cf.goodness_of_fit(fit, replicates=39).is_poor)
+    weibull False
+    exponential True
     """
     replicates = checks.whole("replicates", replicates, 19)
     if fit.likelihood is None or fit.refit is None or math.isnan(fit.loglik):

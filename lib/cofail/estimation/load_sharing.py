@@ -47,26 +47,77 @@ def fit_weibull_load_sharing(
     shape: float | None = None,
     load: float | None = None,
 ) -> Fit[WeibullLoadSharing]:
-    """Fit `WeibullLoadSharing` to each unit's time; ``failed`` False marks it right-censored.
+    """Fit a pair of like Weibull units, whose survivor takes the whole load and ages faster.
 
-    ``time1`` and ``time2`` are the two units' lives, both counted from the pair's start, in either
-    order. They are not the paper's (u, w), the time of the first failure and the further time to
-    the second: for those, pass ``u`` and ``u + w``. Any two positive times could be lives, so
-    (u, w) is fitted without a warning, and wrongly.
+    The model is `WeibullLoadSharing`: the survivor keeps its age, and then ages ``load`` times as
+    fast. If a unit was censored before its partner's time, the likelihood allows for its having
+    failed unseen in between. A unit that was removed, leaving the load to its partner, is not this
+    case. Ties let the likelihood grow without bound at extreme parameters, so the fit then reports
+    the local maximum and says so.
 
-    A row stands for ``count`` like pairs. ``shape=1`` holds the units exponential, and ``load=1``
-    holds them independent. The likelihood is that of the two labelled times, as for the other
-    pair models; the paper's, of the ordered times, is twice as large for each pair.
+    ``time1`` and ``time2`` are the two units' lives, in either order. They are not the paper's (u,
+    w), the time of the first failure and the further time to the second: for those, pass ``u`` and
+    ``u + w``. Any two positive times could be lives, so (u, w) is fitted without a warning, and
+    wrongly.
 
-    >>> fit = fit_weibull_load_sharing([1, 5, 2], [2, 3, 5], shape=1)
+    The likelihood is that of the two labelled times, as for the other pair models. The paper's, of
+    the ordered times, is twice as large for each pair.
+
+    Parameters
+    ----------
+    time1 : array_like or pandas.DataFrame
+        The life of unit 1 in each pair, counted from the pair's start, in any one unit of time. Or
+        give the table that `read_pairs` returns, and leave out the arguments that it holds as
+        columns.
+    time2 : array_like, optional
+        The life of unit 2, counted from the same start and in the same unit. This is needed unless
+        ``time1`` is a table.
+    failed1, failed2 : array_like of bool, optional
+        False or 0 marks a unit as right-censored: it is known only to have outlived its time, and
+        is taken to have stayed in service. By default every unit failed.
+    count : array_like, optional
+        How many like pairs each row stands for. By default it is 1.
+    shape : float, optional
+        A known Weibull shape, to hold and not estimate. A shape of 1 makes the units exponential.
+    load : float, optional
+        A known load, to hold and not estimate. A load of 1 makes the units independent.
+
+    Returns
+    -------
+    Fit
+        Its ``model`` is a `WeibullLoadSharing`. Its ``params`` are ``rate``, which is 1 over the
+        Weibull scale and so is per unit of time, ``shape`` and ``load``.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or the table is of another kind or has an unknown column.
+    TypeError
+        If a needed argument is missing, or one is given both in the table and beside it.
+
+    Warns
+    -----
+    DataWarning
+        If the times of a file come without its ``count``.
+
+    See Also
+    --------
+    load_sharing_test : Whether the load differs from 1.
+    fit_load_sharing_groups : The same for groups of any size.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> fit = cf.fit_weibull_load_sharing([1, 5, 2], [2, 3, 5], shape=1)
     >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['load']:.3f}")
     converged 0.250 2.000
 
     The same three pairs as (u, w), converted and then not:
 
+    >>> import numpy as np
     >>> u, w = np.array([1, 3, 2]), np.array([1, 2, 3])
     >>> for second in (u + w, w):
-    ...     print(f"{fit_weibull_load_sharing(u, second, shape=1).params['load']:.3f}")
+    ...     print(f"{cf.fit_weibull_load_sharing(u, second, shape=1).params['load']:.3f}")
     2.000
     5.000
     """
@@ -166,7 +217,34 @@ def _loglik(data: PairData, rate: float, shape: float, load: float) -> float:
 
 @dataclass(frozen=True)
 class LoadTest:
-    """A likelihood-ratio test of load = 1. The numbers are nan if either fit has no estimate."""
+    """A likelihood-ratio test of whether a failure changes how fast the survivors age.
+
+    `load_sharing_test` returns it for pairs, where it tests a load of 1. `GroupFit.power_test`
+    returns it for groups, where it tests a power of 0. The numbers are nan if either of the two
+    fits that it compares has no estimate.
+
+    Attributes
+    ----------
+    statistic : float
+        Twice the gain in log-likelihood from letting the load vary.
+    p_value : float
+        The chance of so large a gain if the units were independent, by the chi-squared law with one
+        degree of freedom.
+    message : str
+        The verdict at the 5% level, in words.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> records = pd.DataFrame({
+    ...     "time1": [100, 220, 90, 310, 150, 260, 60, 180],
+    ...     "time2": [120, 190, 130, 300, 140, 290, 75, 165],
+    ... })
+    >>> test = cf.load_sharing_test(records)
+    >>> print(f"{test.statistic:.1f}", test.p_value < 0.05)
+    18.8 True
+    """
 
     statistic: float
     p_value: float
@@ -177,7 +255,56 @@ def load_sharing_test(
     sharing: Fit[WeibullLoadSharing] | pd.DataFrame,
     independent: Fit[WeibullLoadSharing] | None = None,
 ) -> LoadTest:
-    """Does the survivor suffer? Compare a fit with one of the same data that holds ``load=1``."""
+    """Test whether the survivor of a pair suffers when its partner fails.
+
+    This compares the Weibull load-sharing fit with one of the same data that holds ``load=1``,
+    which makes the units independent. The test is two-sided, so it also finds a survivor that is
+    relieved. Give the records, or the two fits if you have them or want to hold a shape.
+
+    Parameters
+    ----------
+    sharing : Fit or pandas.DataFrame
+        A fit from `fit_weibull_load_sharing` with the load free. Or give the table that
+        `read_pairs` returns, from which both fits are then made.
+    independent : Fit, optional
+        The same fit, repeated with ``load=1``. It is needed if ``sharing`` is a fit, and refused if
+        that is a table.
+
+    Returns
+    -------
+    LoadTest
+        The statistic, its p-value and the verdict.
+
+    Raises
+    ------
+    ValueError
+        If the fits are of different data or differ in more than the load, or if the table is of
+        another kind.
+    TypeError
+        If ``independent`` is missing beside a fit, or is given beside a table.
+
+    See Also
+    --------
+    GroupFit.power_test : The same test for groups of any size.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> records = pd.DataFrame({
+    ...     "time1": [100, 220, 90, 310, 150, 260, 60, 180],
+    ...     "time2": [120, 190, 130, 300, 140, 290, 75, 165],
+    ... })
+    >>> cf.load_sharing_test(records).message
+    'The survivor suffers at the 5% level: load 6.61, p = 1.5e-05.'
+
+    With the shape held at 2:
+
+    >>> free = cf.fit_weibull_load_sharing(records, shape=2)
+    >>> held = cf.fit_weibull_load_sharing(records, shape=2, load=1)
+    >>> print(f"{cf.load_sharing_test(free, held).statistic:.1f}")
+    19.3
+    """
     if isinstance(sharing, pd.DataFrame):
         if independent is not None:
             raise TypeError("independent is fitted from the records; leave out the argument")

@@ -36,18 +36,54 @@ _FLAT = 1e-6
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class GroupFit(Fit[LoadSharing]):
-    """``model`` is the `LoadSharing` group of the data's size, of which ``needed`` must work.
+    """The fit of load-sharing groups, as `fit_load_sharing_groups` returns it.
 
-    It is None where sizes differ, or where `LoadSharing` cannot compute so large a group, and the
-    message then says so. ``status`` tells whether there is an estimate, and `for_group` gives the
-    same estimate with the model of another group.
+    It has all the methods of a `Fit`, which describe the life of a whole group. Here ``model`` can
+    be None although there is an estimate, so go by ``status``. `GroupFit.for_group` gives the same
+    estimate with the model of another group.
+
+    Attributes
+    ----------
+    model : LoadSharing or None
+        The group of the data's size, of which ``needed`` units must work. It is also None where
+        sizes differ, or where `LoadSharing` cannot compute so large a group, and the message then
+        says so.
+    params : mapping of str to float
+        The ``rate``, which is 1 over a unit's Weibull scale and so is per unit of time, the Weibull
+        ``shape``, and the ``power`` of the load.
+    loglik : float
+        The log-likelihood of the observed data at the estimate, with all its constants. It is nan
+        without an estimate.
+    status : Status
+        Whether there is an estimate.
+    message : str
+        What ``status`` means for these data, in a sentence or two.
+    likelihood : object or None
+        The likelihood as a function of the free parameters, from which the intervals are computed.
+    data : object or None
+        The checked records. A fit that has no estimate may keep none.
+    refit : callable or None
+        Fits the same model to other records in the form of ``data``. `goodness_of_fit` uses it.
+    problem : object or None
+        The solved maximisation, from which the other methods work. It is None without an estimate.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> fit = cf.fit_load_sharing_groups([*"aabbcc"], [1, 2, 3, 5, 2, 5], [1] * 6, units=2, shape=1)
+    >>> print(f"{fit.unit.mean():.2f} {fit.model.mean():.2f}")
+    4.00 4.00
+    >>> print(f"{fit.for_group(3, needed=2).model.mean():.2f}")
+    2.67
+    >>> fit.power_test().message
+    'No effect on the survivors is shown at the 5% level: power 1, p = 0.4.'
     """
 
     problem: _Problem | None = field(default=None, repr=False)
 
     @property
     def unit(self) -> Weibull | None:
-        """A unit's lifetime if no other ever failed."""
+        """A unit's `Weibull` lifetime if no other ever failed, or None without an estimate."""
         if self.problem is None:
             return None
         return Weibull(shape=self.params["shape"], scale=1 / self.params["rate"])
@@ -61,27 +97,114 @@ class GroupFit(Fit[LoadSharing]):
         return MappingProxyType(errors)
 
     def for_group(self, units: int, needed: int = 1) -> GroupFit:
-        """This fit, with the ``model`` and bands of a group of ``units`` that needs ``needed``."""
+        """Give this fit with the model and the bands of another group of the same units.
+
+        The estimate does not change. Each unit is taken to start under the same load as in the
+        records.
+
+        Parameters
+        ----------
+        units : int
+            The number of units in that group.
+        needed : int, default 1
+            How many of them must work for the group to work.
+
+        Returns
+        -------
+        GroupFit
+            The fit, whose ``model`` is that group.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate.
+        """
         units = checks.whole("units", units)
         return self._solved().fit(units, checks.whole("needed", needed, 1, units))
 
     def reliability_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
-        """The group's fitted reliability, with pointwise limits ``low`` and ``high``."""
+        """Give the group's fitted reliability at each time, with pointwise confidence limits.
+
+        Parameters
+        ----------
+        t : array_like
+            The times, in the unit of the records.
+        level : float, default 0.95
+            The confidence level, strictly between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each time, indexed by ``t``. The columns are the fitted ``reliability`` and
+            its confidence limits ``low`` and ``high``.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate, or no model of the group.
+        """
         if self.problem and self.model is None:
             raise ValueError(f"there is no band without a model of the group. {self.message}")
         return super().reliability_band(t, level)
 
     def observed(self) -> pd.Series:
+        """Give the reliability that the groups of the model's size show, with no law assumed.
+
+        This is the Kaplan-Meier estimate, in which a group fails when fewer than the needed units
+        work.
+
+        Returns
+        -------
+        pandas.Series
+            The share of those groups surviving, indexed by time.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no model of the group.
+        """
         if self.model is None:
             raise ValueError(f"this needs a model of the group. {self.message}")
         return self.data.observed(self.model.n, self.model.k)
 
     def unit_band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
-        """The reliability of `unit`, with pointwise limits ``low`` and ``high``."""
+        """Give the reliability of a unit whose partners never fail, with pointwise limits.
+
+        Parameters
+        ----------
+        t : array_like
+            The times, in the unit of the records.
+        level : float, default 0.95
+            The confidence level, strictly between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each time, indexed by ``t``. The columns are the fitted ``reliability`` and
+            its confidence limits ``low`` and ``high``.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate.
+        """
         return self.for_group(1).reliability_band(t, level)
 
     def power_test(self) -> LoadTest:
-        """Do the survivors suffer? A likelihood-ratio test of power = 0, on this fit's data."""
+        """Test whether the survivors suffer, by a likelihood-ratio test of a power of 0.
+
+        A power of 0 makes the units independent. The test is made on this fit's data.
+
+        Returns
+        -------
+        LoadTest
+            The statistic, its p-value and the verdict. The numbers are nan without an estimate.
+
+        Raises
+        ------
+        ValueError
+            If the power was held.
+        """
         if self.problem is None:
             return LoadTest(math.nan, math.nan, f"The test cannot be made. {self.message}")
         if POWER not in self.problem.free:
@@ -102,11 +225,27 @@ class GroupFit(Fit[LoadSharing]):
 
     @quiet
     def residuals(self) -> pd.DataFrame:
-        """The Cox-Snell ``residual`` of the gap that each row ends, in the order of the rows.
+        """Give the Cox-Snell residual of each row of the records, to check the model.
 
-        It is the fitted cumulative hazard of the ``survivors`` over the gap. If the model is right,
-        residuals are unit exponentials, censored where ``failed`` is false. Their Nelson-Aalen
+        Each row ends a gap, which began at its group's previous failure or start. The residual is
+        the fitted cumulative hazard of the survivors over that gap. If the model is right, the
+        residuals are exponential with mean 1, and censored where ``failed`` is false. Their
         ``cumulative_hazard``, drawn against them, then follows the diagonal.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each row of the records, in their order.
+
+            - ``group``, ``time``, ``failed``: as in the records.
+            - ``survivors``: the number of units at work during the gap.
+            - ``residual``: the Cox-Snell residual.
+            - ``cumulative_hazard``: the Nelson-Aalen estimate from all the residuals, at this one.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate.
         """
         problem = self._solved()
         data, point = problem.likelihood.data, problem.top.point
@@ -136,19 +275,60 @@ def fit_load_sharing_groups(
     power: float | None = None,
     needed: int = 1,
 ) -> GroupFit:
-    """Fit Weibull units that keep their age, and age (n/m)**power as fast while m of n survive.
+    """Fit groups of like Weibull units whose survivors share the load of those that failed.
 
-    A row with ``failed`` true is one unit's failure, at that ``time`` since its ``group`` started.
-    A row with ``failed`` false is the group's end of observation; without one, that is its last
-    failure. ``units`` is n: one number, or one for each row. ``shape`` and ``power`` can be held.
-    ``needed`` only chooses the ``model``. The likelihood is that of labelled units, and for pairs
-    is that of `fit_weibull_load_sharing` with load = 2**power.
+    While m of a group's n units survive, each keeps its age and ages (n/m)^power times as fast.
+    Pooled groups must have like units under a like load. The likelihood is that of labelled units,
+    and for pairs is that of `fit_weibull_load_sharing` with load = 2^power.
 
     Each ``time`` is a unit's whole life, and not the gap since the failure before it. Gaps would be
     fitted without a warning, and wrongly, so add them up within each group first: a pair whose
     first failure is at u, and whose second is w later, has the times u and u + w.
 
-    >>> fit = fit_load_sharing_groups([*"aabbcc"], [1, 2, 3, 5, 2, 5], [1] * 6, units=2, shape=1)
+    Parameters
+    ----------
+    group : iterable or pandas.DataFrame
+        The name of each row's group. Or give the table that `read_groups` returns, and leave out
+        ``time``, ``failed`` and ``units``, which are otherwise needed.
+    time : array_like, optional
+        The time since the row's group started, in any one unit.
+    failed : array_like of bool, optional
+        True if the row is one unit's failure, and False if it is the group's end of observation. A
+        group with no such end was observed until its last failure.
+    units : int or array_like, optional
+        The number n of units that a group starts with: one number, or one for each row.
+    shape : float, optional
+        A known Weibull shape, to hold and not estimate. A shape of 1 makes the units exponential.
+    power : float, optional
+        A known power, to hold and not estimate. A power of 0 makes the units independent.
+    needed : int, default 1
+        How many units must work for a group to work. It chooses the result's ``model``, and changes
+        no estimate.
+
+    Returns
+    -------
+    GroupFit
+        The estimates of ``rate``, ``shape`` and ``power``, with a `LoadSharing` group as its
+        ``model``.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or the table is of another kind or has an unknown column.
+    TypeError
+        If a needed argument is missing, or one is given both in the table and beside it.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> records = pd.DataFrame({
+    ...     "group": ["a", "a", "b", "b", "c", "c"],
+    ...     "time": [1, 2, 3, 5, 2, 5],
+    ...     "failed": True,
+    ...     "units": 2,
+    ... })
+    >>> fit = cf.fit_load_sharing_groups(records, shape=1)
     >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['power']:.3f}")
     converged 0.250 1.000
     """

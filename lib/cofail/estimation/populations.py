@@ -22,9 +22,36 @@ MAX_POPULATIONS = 100
 
 @dataclass(frozen=True, eq=False)
 class Populations(Mapping[Any, CompetingRisksFit]):
-    """The ``fits`` by population, which this also gives as a mapping, and the ``pooled`` fit.
+    """A fit for each population, and whether they differ, as `fit_populations` returns them.
 
-    ``p_value`` is that of a log-rank test that all have one law of life.
+    It is also a mapping from each population's name to its fit, so ``fits["north"]`` and
+    ``fits.items()`` work. Names read from a file are text, and a number finds the name that spells
+    it.
+
+    Attributes
+    ----------
+    fits : mapping to CompetingRisksFit
+        The fit of each population, by its name.
+    pooled : CompetingRisksFit
+        The fit of all the records as one population.
+    p_value : float
+        That of a log-rank test that all populations have one law of life. The test assumes no
+        family, and takes all causes together.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> records = pd.DataFrame({
+    ...     "time": [110, 150, 190, 240, 280, 320, 450, 520, 610, 700],
+    ...     "cause": "wear",
+    ...     "population": ["north"] * 5 + ["south"] * 5,
+    ... })
+    >>> fits = cf.fit_populations(records)
+    >>> list(fits), fits.differ
+    (['north', 'south'], True)
+    >>> print(f"{fits['north'].model.mean():.0f} {fits.pooled.model.mean():.0f}")
+    195 359
     """
 
     fits: Mapping[Any, CompetingRisksFit]
@@ -33,6 +60,7 @@ class Populations(Mapping[Any, CompetingRisksFit]):
 
     @property
     def differ(self) -> bool:
+        """Whether the populations are shown to differ, which means a ``p_value`` below 0.05."""
         return self.p_value < SIGNIFICANT
 
     def __getitem__(self, name: Any) -> CompetingRisksFit:
@@ -48,9 +76,50 @@ class Populations(Mapping[Any, CompetingRisksFit]):
 def fit_populations(
     records: pd.DataFrame, family: Families = "weibull", shape: Shapes = None
 ) -> Populations:
-    """`fit_failures` on the rows of each ``population``, and the test of whether they differ.
+    """Fit each population in a table of failures, and test whether they differ.
 
-    ``records`` is the table of `read_failures`, with a column mapped as ``population``.
+    A population is a set of like units, such as those of one maker or one site. It is not a cause:
+    causes compete within every unit, while a unit belongs to one population. Each gets
+    `fit_failures` on its own rows.
+
+    Parameters
+    ----------
+    records : pandas.DataFrame
+        The table of `read_failures`, read with ``columns={"population": "HEADING"}``. Its times may
+        be in any one unit.
+    family : {"weibull", "lognormal", "exponential"} or mapping, default "weibull"
+        The law of each cause's net lifetime. A mapping gives it by cause, as in
+        ``{"leak": "exponential"}``, and the causes that it leaves out are Weibull.
+    shape : float or mapping, optional
+        A known shape, to hold and not estimate: one for all causes that have a shape, or a mapping
+        by cause. A Weibull shape above 1 means wear. As in SciPy, a lognormal's shape is the
+        standard deviation of the log life, and its scale is the median.
+
+    Returns
+    -------
+    Populations
+        The fits by population, the pooled fit, and the p-value of the test.
+
+    Raises
+    ------
+    ValueError
+        If the column ``population`` is missing or has gaps, or the table is of another kind or has
+        an unknown column.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> records = pd.DataFrame({
+    ...     "time": [110, 150, 190, 240, 280, 320, 450, 520, 610, 700],
+    ...     "cause": "wear",
+    ...     "population": ["north"] * 5 + ["south"] * 5,
+    ... })
+    >>> fits = cf.fit_populations(records)
+    >>> {maker: round(fit.model.mean()) for maker, fit in fits.items()}
+    {'north': 195, 'south': 522}
+    >>> print(fits.differ, f"{fits.p_value:.3f}")
+    True 0.008
     """
     if isinstance(records, pd.DataFrame):
         check_table("causes", records)

@@ -19,7 +19,23 @@ _open_tables: "weakref.WeakValueDictionary[int, pd.DataFrame]" = weakref.WeakVal
 
 
 class DataWarning(UserWarning):
-    """The records may not have been read as they were meant."""
+    """The records may not have been read as they were meant.
+
+    A reader gives this warning if a column that it left unread may bear on the fit, or if another
+    reading of the file would change the answer. A fit gives it if it pools populations that differ,
+    or gets only some of a file's columns. The message says how to settle the doubt. To stop at any
+    such doubt, call ``warnings.simplefilter("error", cf.DataWarning)``.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", cf.DataWarning)
+    ...     curves = cf.aalen_johansen([10, 20, 30], ["wear", "leak", "S"])
+    >>> str(caught[0].message).split(". ")[0]
+    "The cause 'S' is taken as a suspension"
+    """
 
 
 class PooledWarning(DataWarning):

@@ -54,10 +54,57 @@ class RivalOptions(TypedDict, total=False):
 
 
 def rival_fits(records: pd.DataFrame, **options: Unpack[RivalOptions]) -> dict[str, Fit[Any]]:
-    """Every model that cofail has for these records, by name, for `rank_by_aic`.
+    """Fit every model that cofail has for a table of records, so that they can be compared.
 
-    ``options`` are those of `fit_failures`, `fit_load_sharing_groups` or `fit_cumulative_shock`;
-    pairs take a ``shape``. Marshall-Olkin's AIC is not comparable with the other pairs'.
+    The kind of records is told from the table's columns, and decides the models:
+
+    - Times and causes get ``"Weibull"``, ``"lognormal"`` and ``"exponential"``. They also get
+      ``"as given"`` if ``family`` is a mapping, or ``"mixed"`` if it is left out and the causes are
+      best suited by different families.
+    - Pairs get ``"Weibull load sharing"``, ``"independent Weibull"``, ``"Freund"`` and
+      ``"Marshall-Olkin"``. The AIC of the last is not comparable with the others'.
+    - Groups get ``"Weibull load sharing"``, ``"independent Weibull"``,
+      ``"exponential load sharing"`` and ``"independent exponential"``.
+    - Shocks get ``"1-1"``, ``"1-2"``, ``"1-3"``, ``"2-1"``, ``"2-2"``, ``"2-3"`` and
+      ``"constant"``. Where the data cannot tell the number of shocks, each fit's message says so in
+      place of a warning.
+
+    Parameters
+    ----------
+    records : pandas.DataFrame
+        The table of `read_records`, or of any one of the four readers.
+    **options : dict
+        For times and causes, ``family`` and ``shape`` as in `fit_failures`; the shape is held in
+        the Weibull fit, or in the lognormal one if ``family="lognormal"``. For pairs, ``shape``.
+        For groups, ``shape`` and ``needed`` as in `fit_load_sharing_groups`. For shocks, ``units``,
+        ``zeros_recorded``, ``shocks``, ``p``, ``alpha``, ``rule``, ``max_shocks`` and ``estimator``
+        as in `fit_cumulative_shock`; these may repeat what the reader was told, but not contradict
+        it.
+
+    Returns
+    -------
+    dict of str to Fit
+        The fits by name, including any that have no estimate.
+
+    Raises
+    ------
+    TypeError
+        If ``records`` is no reader's table, or an option does not suit it.
+    ValueError
+        If a value is out of range, or the table has an unknown column.
+
+    See Also
+    --------
+    rank_by_aic : Put the fits in order.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> records = pd.DataFrame({"time": [105, 180, 240, 310, 370, 460], "cause": "wear"})
+    >>> fits = cf.rival_fits(records)
+    >>> cf.rank_by_aic(fits).delta_aic.round(1).to_dict()
+    {'Weibull': 0.0, 'lognormal': 0.7, 'exponential': 3.6}
     """
     rivals: dict[str, Any] = {
         "causes": _causes,

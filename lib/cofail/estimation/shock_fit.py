@@ -25,12 +25,55 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ShockFit(Fit[ShockModel]):
-    """``shocks`` is the number of shocks (of the longest history), as given or as estimated.
+    """The fit of failures per shock, as `fit_cumulative_shock` returns it.
 
-    If it was estimated, ``shocks_profile`` has the best fit at each candidate number. Times in
-    `reliability_band` count shocks, and the group there needs one unit to survive each. ``q`` is
-    Q(θ|θ), the expected log-likelihood of the complete data; with zeros recorded it is ``loglik``.
-    Where no estimate exists, ``limiting_aic`` is the AIC that ever better fits tend to.
+    It has all the methods of a `Fit`. Times in ``reliability_band`` count shocks, and the group
+    there needs one unit to survive each. To give the model a life in time, pass it to
+    `ShockLifetime` with a rate of shocks.
+
+    Attributes
+    ----------
+    model : CumulativeShock, BinomialFailureRate or None
+        The fitted model, whose g(k) is the probability that shock k fails a given unit.
+    params : mapping of str to float
+        ``p``, which is g(1), and ``alpha``, the pace at which g rises. The constant model has only
+        ``p``.
+    shocks : int or None
+        The number of shocks of the longest history, as given or as estimated.
+    shocks_profile : pandas.DataFrame or None
+        If the number of shocks was estimated, the best fit at each candidate, indexed by
+        ``shocks``. Its columns are ``log_p``, ``alpha``, ``loglik``, ``q`` and ``status``, which is
+        a position from 0 to 3 among the members of `Status`.
+    q : float
+        Q(θ|θ), the expected log-likelihood of the complete data. With zeros recorded it is
+        ``loglik``.
+    limiting_aic : float
+        Where no estimate exists because ever more extreme parameters fit ever better, the AIC that
+        those fits tend to. Otherwise it is nan.
+    totals : numpy.ndarray
+        Each system's number of shocks.
+    loglik : float
+        The log-likelihood of the observed data at the estimate, with all its constants. It is nan
+        without an estimate.
+    status : Status
+        Whether there is an estimate.
+    message : str
+        What ``status`` means for these data, in a sentence or two.
+    likelihood : object or None
+        The likelihood as a function of the free parameters, from which the intervals are computed.
+    data : object or None
+        The checked records. A fit that has no estimate may keep none.
+    refit : callable or None
+        Fits the same model to other records in the form of ``data``. `goodness_of_fit` uses it.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> fit = cf.fit_cumulative_shock([0, 1, 2, 3, 4, 5, 6, 6, 6, 6], units=8, model="1-1")
+    >>> print(fit.shocks, f"{fit.model.failure_probability(12):.3f}")
+    10 0.833
+    >>> fit.failure_probability_band(12).loc[12].round(3).to_dict()
+    {'probability': 0.833, 'low': 0.677, 'high': 0.918}
     """
 
     shocks: int | None = None
@@ -46,14 +89,28 @@ class ShockFit(Fit[ShockModel]):
 
     @property
     def shocks_by_number(self) -> tuple[Array, Array]:
-        """Shock numbers, and how many systems had each. A histogram's all count as the first."""
+        """Two arrays: the shock numbers 1, 2, ..., and how many systems had each.
+
+        The shocks of a histogram all count as the first.
+        """
         if self.data.is_histogram:
             return np.ones(1), self.totals.sum(keepdims=True)
         systems = np.cumsum(np.bincount(self.totals)[::-1])[::-1][1:]
         return np.arange(1.0, len(systems) + 1), systems
 
     def observed(self) -> pd.Series:
-        """The share of systems in which no shock so far failed every unit."""
+        """Give the share of systems in which no shock so far failed every unit.
+
+        Returns
+        -------
+        pandas.Series
+            The Kaplan-Meier estimate of that share, indexed by the number of shocks.
+
+        Raises
+        ------
+        ValueError
+            If the records are a histogram, or lack the shocks that failed nothing.
+        """
         if self.data is None or self.data.is_histogram or not self.data.zeros_recorded:
             raise ValueError("only records of every shock, in order, show a reliability")
         lost = [np.flatnonzero(record == self.data.units) for record in self.data.records.values()]
@@ -62,7 +119,30 @@ class ShockFit(Fit[ShockModel]):
         return observed_lives(np.array(ends, dtype=float), failed, np.ones(len(ends)))
 
     def plot(self, ax: Axes | None = None, level: float = 0.95, **style: Any) -> Axes:
-        """The fitted g and its band, over the fractions of units that failed if they are known."""
+        """Draw the fitted failure probability g and its confidence band, by shock number.
+
+        Points show the fractions of units that failed, if every shock was recorded in order.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default they are the current ones.
+        level : float, default 0.95
+            The confidence level of the band.
+        **style : dict
+            Properties of the fitted line, such as ``color`` or ``label``, as Matplotlib's ``plot``
+            takes them.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate, or is by the paper's estimator.
+        """
         band = self.failure_probability_band(
             np.arange(1, max(len(self.shocks_by_number[0]), 2) + 1), level
         )
@@ -75,11 +155,31 @@ class ShockFit(Fit[ShockModel]):
 
     @property
     def free_parameters(self) -> int:
+        """The number of parameters that were estimated, with the number of shocks if that was."""
         estimated_shocks = self.model is not None and self.shocks_profile is not None
         return super().free_parameters + estimated_shocks
 
     def failure_probability_band(self, k: ArrayLike, level: float = 0.95) -> pd.DataFrame:
-        """The fitted g at each shock, with pointwise limits ``low`` and ``high``."""
+        """Give the fitted probability g(k) that shock k fails a unit, with pointwise limits.
+
+        Parameters
+        ----------
+        k : array_like of int
+            The shock numbers, counted from 1.
+        level : float, default 0.95
+            The confidence level, strictly between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each shock, indexed by ``k``. The columns are the fitted ``probability`` and
+            its confidence limits ``low`` and ``high``.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no estimate, or is by the paper's estimator.
+        """
         numbers = checks.floats("k", k).ravel()
         band = self._band("probability", lambda m: -np.log(m.failure_probability(numbers)), level)
         return band.set_axis(pd.Index(numbers, name="k"))

@@ -53,7 +53,23 @@ _NOT_LIKELIHOOD = (
 
 
 class ShockCountWarning(UserWarning):
-    """The data cannot tell how many shocks there were."""
+    """The data cannot tell how many shocks there were.
+
+    `fit_cumulative_shock` gives this warning when it estimates the number of shocks, and the
+    numbers that fit span more than a factor of two or reach the end of the search. The estimates
+    then rest on a number that is little more than a guess. Give the true number as ``shocks``, or
+    hold ``p`` or ``alpha``.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", cf.ShockCountWarning)
+    ...     fit = cf.fit_cumulative_shock([1, 1], units=4, model="constant", zeros_recorded=False)
+    >>> print(caught[0].message)
+    The data cannot tell the number of shocks: any from 2 to the search limit of 200 fits.
+    """
 
 
 def fit_cumulative_shock(
@@ -71,22 +87,88 @@ def fit_cumulative_shock(
     estimator: Estimator = "likelihood",
     count: ShockCounts | None = None,
 ) -> ShockFit:
-    """Fit a `CumulativeShock` model, or ``"constant"``, to the failures at successive shocks.
+    """Fit a shock model to the numbers of units that successive shocks failed.
 
-    Pool systems by giving a list of counts for each, or a ``system`` label for each count.
-    ``p`` or ``alpha`` can be held fixed. If zeros went unrecorded, ``shocks`` is the true number
-    of shocks. If that is None it is estimated, up to ``max_shocks`` and alike for all systems: by
-    the highest ``"likelihood"``, or by the ``"paper"``'s rule, which stops when EM's Q falls.
+    Shock k fails each unit of a group independently, with probability g(k), and the group is
+    restored after each shock. In a `CumulativeShock` model damage accumulates: g starts at ``p``,
+    and rises at a pace set by ``alpha``. In the constant model g stays at ``p``. The counts must be
+    in the order of the shocks, from the first in the system's life. Pooled systems must be alike.
 
-    With zeros unrecorded, ``estimator="paper"`` maximises Q(θ|θ) in place of the likelihood, and
-    gives no intervals. With zeros recorded the two are one. ``rule`` is by default the estimator's.
+    Parameters
+    ----------
+    counts : array_like or pandas.DataFrame
+        The number of units that each shock failed. To pool systems, give a list for each, or use
+        ``system``. Or give the table that `read_shocks` returns, which brings its ``system`` and
+        ``count``, and the ``units`` and ``zeros_recorded=False`` that it was read with.
+    units : int, optional
+        The number of units in the group. It is needed unless the table brings it.
+    model : {"1-1", "1-2", "1-3", "2-1", "2-2", "2-3", "constant"}
+        The form of g. In ``"i-j"``, type i = 1 is g = p^u and type 2 is g = 1 − (1 − p) u. Function
+        j = 1 is u = k^(−alpha), 2 is u = exp(−alpha (k − 1)) and 3 is u = 1 / (1 + alpha log k).
+        `rival_fits` fits all seven.
+    zeros_recorded : bool, optional
+        Whether the shocks that failed nothing are listed. By default they are, unless the table was
+        read with ``zeros_recorded=False``.
+    shocks : int, sequence or mapping, optional
+        If zeros went unrecorded, the true number of shocks: one number for all systems, or one for
+        each, in a list or by name. If it is left out, one number for all systems is estimated. The
+        data can seldom tell it, and standard errors, Wald intervals and bands take it as known.
+    system : iterable, optional
+        The name of the system that each count is of. By default there is one system.
+    p : float, optional
+        A known g(1), strictly between 0 and 1, to hold and not estimate.
+    alpha : float, optional
+        A known pace, 0 or more, to hold and not estimate. Only one of ``p`` and ``alpha`` can be
+        held, and neither in the constant model.
+    rule : {"likelihood", "paper"}, optional
+        How an unknown number of shocks is chosen. ``"likelihood"`` takes the one with the highest
+        likelihood, and profile intervals then range over the number too. ``"paper"`` raises the
+        number until Q stops rising. By default it is the word given as ``estimator``.
+    max_shocks : int, optional
+        The greatest number of shocks to try. By default it is 200, or five times the longest record
+        if that is more.
+    estimator : {"likelihood", "paper"}, default "likelihood"
+        What is maximised if zeros went unrecorded. ``"paper"`` maximises Q(θ|θ), the expected
+        log-likelihood of the complete data that the EM algorithm uses. That matches the paper's
+        printed fits, but gives no standard errors, intervals, bands or AIC. With zeros recorded the
+        two are one.
+    count : array_like, optional
+        How many shocks each of ``counts`` stands for, which makes the data a histogram. That has no
+        order, so only ``"constant"`` has an estimate, the one of the rows written out.
 
-    ``count`` makes the data a histogram: it says how many shocks each of ``counts`` stands for.
-    That has no order, so only ``"constant"`` has an estimate, the one of the rows written out.
+    Returns
+    -------
+    ShockFit
+        Its ``model`` is a `CumulativeShock`, or a `BinomialFailureRate` for ``"constant"``.
 
-    >>> fit = fit_cumulative_shock([0, 1, 2, 3, 4, 5, 6, 6, 6, 6], units=8, model="1-1")
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or the table is of another kind or has an unknown column.
+    TypeError
+        If a needed argument is missing, or one is given both in the table and beside it.
+
+    Warns
+    -----
+    ShockCountWarning
+        If the number of shocks is estimated, and the data cannot tell it.
+    DataWarning
+        If the counts of a file come without its ``system`` or ``count``.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> fit = cf.fit_cumulative_shock([0, 1, 2, 3, 4, 5, 6, 6, 6, 6], units=8, model="1-1")
     >>> print(fit.status, f"{fit.params['alpha']:.4f} {fit.loglik:.6f}")
     converged 1.4193 -10.863683
+
+    The same ten shocks, if only those that failed something were written down:
+
+    >>> fit = cf.fit_cumulative_shock(
+    ...     [1, 2, 3, 4, 5, 6, 6, 6, 6], units=8, model="1-1", zeros_recorded=False, shocks=10
+    ... )
+    >>> print(f"{fit.params['p']:.5f} {fit.params['alpha']:.3f}")
+    0.00237 1.401
     """
     given = unpacked(
         "shocks",

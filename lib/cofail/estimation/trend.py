@@ -25,13 +25,55 @@ _SIMULATED_LIVES, _REPLICATES = 5_000_000, (10, 400)
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """The failures expected of an asset are (age / ``scale``) to the power ``shape``.
+    """Whether repaired assets fail more often as they age, as `trend_test` returns it.
 
-    ``low`` and ``high`` are profile limits, and ``p_value`` tests a shape of 1. All are nan with
-    too few failures. Lives that wear out bend that curve too, even if every repair renews. So
-    where the lives are not exponential, ``has_trend`` also needs a small ``p_value_if_renewed``.
-    ``mtbf`` is the time observed
-    for each failure, and ``mean_cumulative`` the failures per asset by each age, with no model.
+    The failures expected of one asset by an age are (age / ``scale``) to the power ``shape``. A
+    shape of 1 is a steady rate, and one above 1 is a rising rate. With too few failures, the shape,
+    its limits, the scale and the p-values are nan.
+
+    Attributes
+    ----------
+    shape : float
+        The estimated power.
+    low, high : float
+        The profile-likelihood limits of the shape.
+    p_value : float
+        That of a likelihood-ratio test of a shape of 1.
+    p_value_if_renewed : float
+        How often assets that each repair makes new would fail as late, or as early, as these. Lives
+        that wear out bend the curve too, even if every repair renews. It is simulated only where
+        the limits leave out 1 and the lives are shown not to be exponential, and is otherwise nan.
+    has_trend : bool
+        Whether the limits leave out 1 and, where there is a ``p_value_if_renewed``, it is below 1 −
+        ``level``.
+    assets : int
+        The number of assets.
+    failures : int
+        The number of failures of them all.
+    mtbf : float
+        The mean time between failures: the time observed for each failure, in the unit of the
+        records. It is inf with no failures.
+    scale : float
+        The age by which one failure is expected, in the unit of the records.
+    message : str
+        The verdict, in words.
+    mean_cumulative : pandas.Series
+        The failures per asset by each ``age``, with no model.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pandas as pd
+    >>> ages = pd.Series([400, 650, 790, 870, 920, 960, 985, 1000])
+    >>> records = pd.DataFrame({
+    ...     "time": ages.diff().fillna(ages),
+    ...     "cause": ["failure"] * 7 + [None],
+    ...     "asset": "pump 1",
+    ...     "asset_age": ages,
+    ... })
+    >>> trend = cf.trend_test(records)
+    >>> print(trend.failures, f"{trend.mtbf:.0f} {trend.expected(1200):.1f}")
+    7 143 13.9
     """
 
     shape: float
@@ -49,10 +91,22 @@ class Trend:
 
     @property
     def interval(self) -> tuple[float, float]:
+        """The confidence limits of the shape, as the pair (``low``, ``high``)."""
         return self.low, self.high
 
     def expected(self, age: ArrayLike) -> Array:
-        """The failures of one asset by this age, under the power law."""
+        """Give the failures expected of one asset by an age, under the fitted power law.
+
+        Parameters
+        ----------
+        age : array_like
+            The asset's age, in the unit of the records.
+
+        Returns
+        -------
+        numpy.ndarray
+            The expected number of failures from new to each age.
+        """
         return (np.asarray(age, dtype=float) / self.scale) ** self.shape
 
 
@@ -102,11 +156,57 @@ class _Histories:
 
 @quiet
 def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> Trend:
-    """The shape of a power-law process in the assets' age, which is 1 if there is no trend.
+    """Test whether repaired assets fail more often, or less, as they age.
 
-    ``records`` is the table that `read_failures` gives for a repair history. An asset whose rows
-    end with a failure is taken as watched until just before it, since a file that stops at each
-    asset's last failure would otherwise show a rise. ``seed`` is that of the simulated renewals.
+    A law of life for the times between failures is fair only if a repair makes the asset new. This
+    checks that, by fitting a power-law process in the assets' age, whose shape is 1 if there is no
+    trend. It needs three failures, and takes all causes and populations together. For one
+    population, pass only its rows.
+
+    An asset whose rows end with a failure is taken as watched until just before it, since a file
+    that stops at each asset's last failure would otherwise show a rise. Assets that differ in rate
+    and were watched for unlike spans can pass for a trend too. So the shape is also fitted with a
+    rate for each asset, and that fit is reported if its interval leaves out the first.
+
+    Parameters
+    ----------
+    records : pandas.DataFrame
+        The table that `read_failures` gives for a repair history, which has the columns ``asset``
+        and ``asset_age``. Read the file with ``columns={"asset": "HEADING"}`` and
+        ``repeats="running_total"`` or ``"between_failures"``. Ages may be in any one unit.
+    level : float, default 0.95
+        The confidence level of the shape's limits, and so of the verdict.
+    seed : int, default 0
+        The seed of the simulated renewals, against which a trend is held if the lives are not
+        exponential.
+
+    Returns
+    -------
+    Trend
+        The shape with its limits, the verdict, and the mean cumulative failures.
+
+    Raises
+    ------
+    ValueError
+        If the records are no repair history, or have an unknown column.
+
+    Examples
+    --------
+    >>> import cofail as cf
+
+    >>> import pandas as pd
+    >>> ages = pd.Series([400, 650, 790, 870, 920, 960, 985, 1000])
+    >>> records = pd.DataFrame({
+    ...     "time": ages.diff().fillna(ages),
+    ...     "cause": ["failure"] * 7 + [None],
+    ...     "asset": "pump 1",
+    ...     "asset_age": ages,
+    ... })
+    >>> trend = cf.trend_test(records)
+    >>> print(f"{trend.shape:.2f} ({trend.low:.2f} to {trend.high:.2f})")
+    3.76 (1.62 to 7.27)
+    >>> trend.message
+    'The assets fail more often as they age.'
     """
     if isinstance(records, pd.DataFrame):
         check_table("causes", records)

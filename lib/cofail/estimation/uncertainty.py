@@ -24,16 +24,48 @@ System = TypeVar("System")
 
 
 class Uncertainty(Generic[System]):
-    """``build`` makes the system from a model for each of the independent ``fits``, by name.
+    """The sampling uncertainty of fitted parts, carried to the figures of a system.
 
-    A model that it uses twice shares its uncertainty. Intervals are those of the profile
-    likelihood, and ``search`` is as in `Fit.interval_of`.
+    A system built from fitted models is only as well known as they are. This gives confidence
+    limits for any of its figures, such as its reliability or mean life. They are profile-likelihood
+    limits: the least and the greatest value of the figure, over the parameters that a
+    likelihood-ratio test does not reject. They allow for the size of the samples, and not for a
+    wrong choice of model.
 
-    >>> from cofail import Parallel, fit_competing_risks
-    >>> fit = fit_competing_risks([3, 5, 8, 9], ["a", "a", "a", None], family="exponential")
-    >>> pair = Uncertainty(lambda models: Parallel(models["pump"], models["pump"]), {"pump": fit})
-    >>> print(*(f"{limit:.3g}" for limit in pair.interval(lambda system: system.mean())))
-    4.82 50.3
+    Parameters
+    ----------
+    build : callable
+        Takes a mapping with a model for each name in ``fits``, and returns the system. It is called
+        many times, with other parameters. A model that it uses twice shares its uncertainty.
+    fits : mapping to Fit
+        The fits by name. They must come from independent records, in one unit of time.
+    level : float, default 0.95
+        The confidence level, strictly between 0 and 1.
+    search : bool or None, default True
+        How hard to look for each limit. True searches in full. False takes a shortcut that needs
+        few evaluations of the figure, and gives an `AccuracyWarning` unless the shortcut is shown
+        to be close. None takes the shortcut, and searches in full only if it is not shown to be
+        close. With more than 24 free parameters, True acts as None.
+
+    Raises
+    ------
+    ValueError
+        If there is no fit, if one has no estimate, or if one is named twice.
+
+    See Also
+    --------
+    Fit.interval_of : The same for a figure of one fitted model.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> fit = cf.fit_competing_risks([3, 5, 8, 9], ["a", "a", "a", None], family="exponential")
+    >>> def build(models):
+    ...     return cf.Parallel(models["pump"], models["pump"])
+    >>> pair = cf.Uncertainty(build, {"pump": fit})
+    >>> low, high = pair.interval(lambda system: system.mean())
+    >>> print(f"{pair.system.mean():.3g} ({low:.3g} to {high:.3g})")
+    12.5 (4.82 to 50.3)
     """
 
     def __init__(
@@ -62,7 +94,7 @@ class Uncertainty(Generic[System]):
 
     @cached_property
     def system(self) -> System:
-        """At the estimates."""
+        """The system that ``build`` makes from the models at their estimates."""
         return self._region.surface.build(self._region.surface.best)
 
     @property
@@ -73,11 +105,42 @@ class Uncertainty(Generic[System]):
         return Extremes(self._region, figure, self.search)
 
     def interval(self, figure: Callable[[System], float]) -> tuple[float, float]:
-        """The limits of a ``figure`` of the system, which is 0 or more."""
+        """Give the confidence limits of a figure of the system.
+
+        Parameters
+        ----------
+        figure : callable
+            Takes a system and returns one number, 0 or more, as ``lambda system: system.sf(1000)``
+            does.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper limit, in the unit of the figure.
+
+        Warns
+        -----
+        AccuracyWarning
+            If a limit could not be established, so that the true interval may be wider.
+        """
         return self._extremes(figure).limits()
 
     def limit(self, figure: Callable[[System], float], side: int) -> float:
-        """The lower (0) or the upper (1) end of `interval`; nan unless it is established."""
+        """Give one end of `Uncertainty.interval`, without the work of finding the other.
+
+        Parameters
+        ----------
+        figure : callable
+            Takes a system and returns one number, 0 or more, as ``lambda system: system.sf(1000)``
+            does.
+        side : {0, 1}
+            0 for the lower limit, and 1 for the upper.
+
+        Returns
+        -------
+        float
+            The limit, in the unit of the figure. It is nan unless it is established.
+        """
         # Both ends start from the same values, so the last figure's are kept.
         if self._latest is None or self._latest[0] != figure:
             self._latest = figure, self._extremes(figure)
@@ -90,10 +153,25 @@ class Uncertainty(Generic[System]):
         place: Callable[[System], float],
         figure_at: Callable[[float], Callable[[System], float]],
     ) -> tuple[float, float]:
-        """The `interval` of the ``place`` at which a rising figure crosses a target.
+        """Give the confidence limits of the place at which a rising figure crosses a target.
 
-        The figure is much the cheaper to search, and the system in which it is highest at a place
-        crosses soonest.
+        An example is the age at which the probability of failure reaches 10%. The result is
+        `Uncertainty.interval` of ``place``, found sooner: the figure is much the cheaper to search,
+        and the system in which it is highest at a place crosses soonest.
+
+        Parameters
+        ----------
+        place : callable
+            Takes a system and returns where its figure crosses the target, as
+            ``lambda system: system.ppf(0.1)`` does.
+        figure_at : callable
+            Takes a place and returns the figure there as a function of the system, as
+            ``lambda t: lambda system: system.cdf(t)`` does.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper limit, in the unit of the place.
         """
         places = self._extremes(place)
 
@@ -114,7 +192,20 @@ class Uncertainty(Generic[System]):
         return limit(0), limit(1)
 
     def shares(self, figure: Callable[[System], float]) -> pd.Series:
-        """Each fit's share of the variance of the figure's logarithm."""
+        """Give each fit's share of the uncertainty in a figure, to show where more data would help.
+
+        Parameters
+        ----------
+        figure : callable
+            Takes a system and returns one number, 0 or more, as ``lambda system: system.sf(1000)``
+            does.
+
+        Returns
+        -------
+        pandas.Series
+            Each fit's share of the variance of the figure's logarithm, by its name. The shares add
+            up to 1, and are nan if the figure is 0 or infinite.
+        """
         names = [name for name, part in self.parts.items() for _ in part.names]
         slope = self._extremes(figure).slope()
         variances = pd.Series(slope**2, pd.Index(names, tupleize_cols=False))
@@ -128,7 +219,28 @@ class Uncertainty(Generic[System]):
         mtbf: float | None = None,
         measure: RateMeasure = "pre_effective",
     ) -> tuple[float, float]:
-        """The limits of `longest_interval`. They are 0 where no interval meets the target."""
+        """Give the confidence limits of the longest maintenance interval that meets a target.
+
+        The system is restored to new at that interval, as in `longest_interval`. Give one target,
+        ``rate`` or ``mtbf``.
+
+        Parameters
+        ----------
+        rate : float, optional
+            The highest failure rate allowed, per unit of time of the records.
+        mtbf : float, optional
+            The shortest mean time between failures allowed, in the unit of the records.
+        measure : {"pre_effective", "equivalent", "hazard"}, default "pre_effective"
+            The column of `failure_rates` that a target rate applies to: the long-run rate of
+            failures, the constant rate that gives the same reliability over an interval, or the
+            hazard at its end. A target ``mtbf`` takes only the default.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper limit, in the unit of the records. A limit is 0 where no
+            interval meets the target, and inf where no maintenance is needed.
+        """
 
         def longest(system: Any) -> float:
             found = longest_interval(system, rate=rate, mtbf=mtbf, measure=measure).interval

@@ -78,20 +78,127 @@ def read_failures(
     repeats: Repeats | None = None,
     rounded: Rounding | None = None,
 ) -> pd.DataFrame:
-    """A row for each life: ``time``, ``cause``, and if needed ``count``, ``entry``, ``after``.
+    r"""Read a file of times and causes of failure into a table with a row for each life.
 
-    The cause of a suspension is None. ``columns`` maps our names to the file's headings, and
-    ``ignore`` lists headings with no bearing on the fit. A column that may bear on it raises an
-    `InputError` or a `DataWarning`, and ``attrs["reading"]`` tells how each was read.
+    The file needs a column of ages, or the dates in and out of service. A life ends in a failure or
+    in a suspension, which is a unit that was still working when last seen. A suspension is marked
+    by a status column, by a cause such as "censored", or by an age written as ``300+``. Plain
+    headings in English or Korean, such as "Hours" or "Qty", are recognised, and ``columns`` names
+    the others.
 
-    Differences of dates are in days and ``h:mm`` in hours, unless ``time_unit`` is given.
+    Every column is used or accounted for. The reader also tests whether rows repeat an asset,
+    whether ages are rounded, and whether an unread column predicts life.
+    ``records.attrs["reading"]`` is a dict that tells how the file was read: among its keys are
+    ``columns``, ``contents``, ``notes``, ``remarks``, ``doubts`` and ``time_unit``.
 
-    Where rows repeat an ``asset``, ``repeats`` says what they hold: ``"running_total"``,
-    ``"between_failures"``, ``"snapshots"``, ``"outages"``, or ``"no"`` if equal labels are
-    different units. The lives of a repaired asset also get its ``asset_age`` at their end, and the
-    number of failures then (``events``). ``rounded`` is ``"up"``, ``"down"``, ``"nearest"`` or
-    ``"no"``. With None for either, the file is tested, and a reading that would change the answer
-    raises a `DataWarning`. A column mapped as ``population`` is kept for `fit_populations`.
+    Parameters
+    ----------
+    path : str or path-like
+        An xlsx, xls or ods workbook, or text separated by commas, semicolons, tabs or bars. The
+        headings may stand below a title, within the first 100 rows.
+    columns : mapping of str to str, optional
+        Maps our names to the file's headings, as in ``{"time": "Run hours"}``. The names are:
+
+        - ``time``: the age at failure or suspension.
+        - ``cause``: the cause of failure. With no such column the one cause is ``"failure"``.
+        - ``failed``, or ``censored``: a status in which 1 or yes marks a failure, or a suspension.
+          It can name its codes, as in ``{"failed": "status = 2 | 3"}``, and all other codes then
+          mean the opposite.
+        - ``count``: how many like units the row stands for.
+        - ``entry``: the age at which the unit came under observation.
+        - ``after``: the last age at which it was seen working, for a failure found at an
+          inspection.
+        - ``installed``, ``removed``: the dates in and out of service, in place of ``time``.
+        - ``retired``: the date on which a unit left service unfailed.
+        - ``unit``: the unit of each row's time.
+        - ``asset``: the item that the row is of, where one item can fill many rows.
+        - ``population``: the maker, site or other class to compare with `fit_populations`.
+    ignore : str or sequence of str, optional
+        The headings of columns that have no bearing on the fit. They are neither read nor
+        questioned.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected, and is needed only where a number such as 1,234 could be
+        read either way.
+    encoding : str, optional
+        The encoding of a text file. UTF-8, UTF-16, CP949 and CP1252 are detected; name any other.
+    sheet : str, optional
+        The name of a workbook's sheet. It is needed only if several have the columns.
+    observed_until : str or datetime.date, optional
+        In a file of dates, the day on which observation ended, such as ``"2024-12-31"``. A unit
+        with no date out of service was still running then.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year. It is needed only if the dates fit more than one.
+    time_unit : str, optional
+        The unit to which differences of dates, durations written as ``h:mm``, and times in mixed
+        units are converted: ``"s"``, ``"min"``, ``"h"``, ``"days"``, ``"weeks"``, ``"months"`` or
+        ``"years"``. By default they give days, hours, and the smallest of the units. Plain numbers
+        in one unit are never converted. For them this is only a label, and a unit in the heading
+        overrides it.
+    repeats : {"running_total", "between_failures", "snapshots", "outages", "no"}, optional
+        What the rows hold where they repeat an asset. By default the file is tested.
+
+        - ``"running_total"``: the asset's age at a failure, or the date of one. The lives are the
+          times between failures.
+        - ``"between_failures"``: the time since the last repair.
+        - ``"snapshots"``: a reading of the unit's age, and whether it has failed. Its life ends at
+          its failure or last reading.
+        - ``"outages"``: the dates of an outage's start (``installed``) and end (``removed``). The
+          lives are the times that it was up between unplanned outages.
+        - ``"no"``: a separate unit, whatever its label.
+    rounded : {"up", "down", "nearest", "no"}, optional
+        How the ages were rounded. A failure written as 3, in steps of 1, came between 2 and 3
+        (``"up"``), between 3 and 4 (``"down"``), between 2.5 and 3.5 (``"nearest"``), or at 3
+        (``"no"``). The step is found from the ages. By default they are taken as exact, with a
+        warning if rounding would change the answer.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each life. The first two columns are always there, and the others if the file
+        calls for them.
+
+        - ``time``: the age at the end of the life.
+        - ``cause``: the cause of failure, or None for a suspension.
+        - ``count``, ``entry``, ``after``, ``population``, ``asset``: as under ``columns``.
+        - ``asset_age``: for a repaired asset, its age at the end of this life.
+        - ``asset_entry``: its age when its record began.
+        - ``events``: the number of its failures at the end of this life.
+
+    Raises
+    ------
+    InputError
+        If the file or a value in it cannot be used, or a column is open to more than one reading.
+        The message says where, and how to settle it.
+
+    Warns
+    -----
+    DataWarning
+        If a column that was left unread may bear on the fit, or another reading would change the
+        answer.
+
+    See Also
+    --------
+    fit_failures, kaplan_meier, aalen_johansen, fit_populations, trend_test : Each takes this table.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pathlib, tempfile
+    >>> text = "Hours,Mode,Qty\n120,wear,1\n260,leak,2\n410,wear,1\n500,censored,6\n"
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "returns.csv")
+    ...     _ = path.write_text(text)
+    ...     records = cf.read_failures(path, columns={"cause": "Mode"})
+    >>> print(records)
+        time cause  count
+    0  120.0  wear      1
+    1  260.0  leak      2
+    2  410.0  wear      1
+    3  500.0  None      6
+    >>> records.attrs["reading"]["time_unit"]
+    'h'
+    >>> print(f"{cf.fit_failures(records, family='exponential').model.mean():.1f}")
+    1012.5
     """
     checks.one_of("date_order", date_order, (None, *dates.ORDERS))
     repeats, rounded = _word("repeats", repeats, REPEATS), _word("rounded", rounded, ROUNDINGS)

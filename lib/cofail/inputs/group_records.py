@@ -56,10 +56,86 @@ def read_groups(
     sheet: str | None = None,
     time_unit: str | None = None,
 ) -> pd.DataFrame:
-    """``group``, ``time``, ``failed`` and ``units``, as `fit_load_sharing_groups` takes them.
+    r"""Read a file of the successive failures in load-sharing groups.
 
-    A row is one unit's failure, or its group's end of observation. ``units`` is the size of every
-    group, if the file has no such column. The other arguments are those of `read_failures`.
+    A row is one unit's failure, at its time since the group started, or the group's end of
+    observation. A group with no such end was observed until its last failure. Groups take no
+    counts, late entry or inspections.
+
+    Every column is used or accounted for, and ``records.attrs["reading"]`` holds the account, as
+    for `read_failures`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        An xlsx, xls or ods workbook, or text separated by commas, semicolons, tabs or bars. The
+        headings may stand below a title, within the first 100 rows.
+    columns : mapping of str to str, optional
+        Maps our names to the file's headings. The names are ``group`` and ``time``; ``failed``, or
+        ``censored`` if 1 or yes marks the end of observation; ``units``; and ``order``, the number
+        of each failure within its group, which is used only to check that none is missing.
+    ignore : str or sequence of str, optional
+        The headings of columns that have no bearing on the fit. They are neither read nor
+        questioned.
+    units : int, optional
+        The size of every group. It is needed if the file has no such column, and must agree with
+        one that it has.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected, and is needed only where a number such as 1,234 could be
+        read either way.
+    encoding : str, optional
+        The encoding of a text file. UTF-8, UTF-16, CP949 and CP1252 are detected; name any other.
+    sheet : str, optional
+        The name of a workbook's sheet. It is needed only if several have the columns.
+    time_unit : str, optional
+        The unit to which durations written as ``h:mm``, and times in mixed units, are converted:
+        ``"s"``, ``"min"``, ``"h"``, ``"days"``, ``"weeks"``, ``"months"`` or ``"years"``. By
+        default ``h:mm`` gives hours, and mixed units give the smallest of them. Plain numbers in
+        one unit are never converted. For them this is only a label, and a unit in the heading
+        overrides it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each row of the file.
+
+        - ``group``: the name of the group.
+        - ``time``: the time since it started.
+        - ``failed``: True for a unit's failure, and False for the end of observation.
+        - ``units``: the number of units that the group started with.
+
+    Raises
+    ------
+    InputError
+        If the file or a value in it cannot be used, or a column is open to more than one reading.
+        The message says where, and how to settle it.
+
+    Warns
+    -----
+    DataWarning
+        If a column that was left unread may bear on the fit, or another reading would change the
+        answer.
+
+    See Also
+    --------
+    fit_load_sharing_groups : Takes this table.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "groups.csv")
+    ...     _ = path.write_text("group,time,failed\na,10,1\na,14,1\nb,7,1\nb,18,0\n")
+    ...     records = cf.read_groups(path, units=3)
+    >>> print(records)
+      group  time  failed  units
+    0     a  10.0    True      3
+    1     a  14.0    True      3
+    2     b   7.0    True      3
+    3     b  18.0   False      3
+    >>> print(cf.fit_load_sharing_groups(records, shape=1).status)
+    converged
     """
     found = open_sheet(path, LAYOUT, columns, ignore, decimal, encoding, sheet)
     groups, times = (found.take(role, found.plain(role)) for role in ("group", "time"))

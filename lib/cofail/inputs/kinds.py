@@ -48,9 +48,64 @@ def read_records(
     kind: RecordKind | None = None,
     **options: Unpack[ReaderOptions],
 ) -> pd.DataFrame:
-    """A file of ``"causes"``, ``"pairs"``, ``"groups"`` or ``"shocks"``, by the reader of its kind.
+    r"""Read a file of any of the four kinds of records, by the reader of its kind.
 
-    ``kind`` is told from the columns if it is None. ``options`` are that reader's.
+    The kinds are times and causes (`read_failures`), paired lives (`read_pairs`), load-sharing
+    groups (`read_groups`) and failures per shock (`read_shocks`). Each of those describes its
+    columns and its options.
+
+    Parameters
+    ----------
+    path : str or path-like
+        An xlsx, xls or ods workbook, or text separated by commas, semicolons, tabs or bars. The
+        headings may stand below a title, within the first 100 rows.
+    columns : mapping of str to str, optional
+        Maps that reader's names to the file's headings. The names also help to tell the kind.
+    ignore : str or sequence of str, optional
+        The headings of columns that have no bearing on the fit. They are neither read nor
+        questioned.
+    kind : {"causes", "pairs", "groups", "shocks"}, optional
+        The kind of records. By default it is told from the columns.
+    **options : dict
+        The options of that reader. All take ``decimal``, ``encoding`` and ``sheet``. Times and
+        causes also take ``time_unit``, ``observed_until``, ``date_order``, ``repeats`` and
+        ``rounded``; pairs take ``time_unit``; groups take ``time_unit`` and ``units``; and shocks
+        take ``units`` and ``zeros_recorded``, and ignore ``time_unit``. An option that is None
+        counts as left out.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table of that reader, with the account of the reading in ``attrs["reading"]``.
+
+    Raises
+    ------
+    InputError
+        If the kind cannot be told, an option has no effect on that kind, or the reader cannot use
+        the file.
+
+    Warns
+    -----
+    DataWarning
+        If the reader has a doubt, or if what was read as pairs may be the two ends of one unit's
+        span.
+
+    See Also
+    --------
+    rival_fits : Fits every model to a table of any kind.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "records.csv")
+    ...     _ = path.write_text("time1,time2\n100,120\n220,190\n90,130\n310,300\n")
+    ...     records = cf.read_records(path)
+    >>> list(records)
+    ['time1', 'time2', 'failed1', 'failed2']
+    >>> list(cf.rival_fits(records))
+    ['Weibull load sharing', 'independent Weibull', 'Freund', 'Marshall-Olkin']
     """
     checks.one_of("kind", kind, (None, *KINDS))
     given = {name: value for name, value in options.items() if value is not None}

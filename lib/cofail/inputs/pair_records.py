@@ -57,10 +57,82 @@ def read_pairs(
     sheet: str | None = None,
     time_unit: str | None = None,
 ) -> pd.DataFrame:
-    """Paired lives: ``time1``, ``time2``, ``failed1``, ``failed2``, and ``count`` if there is one.
+    r"""Read a file of paired lives into a table with a row for each pair.
 
-    With no status columns all units failed. Map ``censored1`` and ``censored2`` instead if 1 or
-    yes marks a suspension. The other arguments are those of `read_failures`.
+    A row has the time of each of two units, counted from the moment that the pair started. With no
+    status columns every unit failed, unless its time is written as ``300+``. Pairs take no late
+    entry or inspections.
+
+    Every column is used or accounted for, and ``records.attrs["reading"]`` holds the account, as
+    for `read_failures`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        An xlsx, xls or ods workbook, or text separated by commas, semicolons, tabs or bars. The
+        headings may stand below a title, within the first 100 rows.
+    columns : mapping of str to str, optional
+        Maps our names to the file's headings. The names are ``time1`` and ``time2``; ``failed1``
+        and ``failed2``, or ``censored1`` and ``censored2`` if 1 or yes marks a suspension; and
+        ``count``. A status can name its codes, as in ``{"failed1": "state A = 2 | 3"}``.
+    ignore : str or sequence of str, optional
+        The headings of columns that have no bearing on the fit. They are neither read nor
+        questioned.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected, and is needed only where a number such as 1,234 could be
+        read either way.
+    encoding : str, optional
+        The encoding of a text file. UTF-8, UTF-16, CP949 and CP1252 are detected; name any other.
+    sheet : str, optional
+        The name of a workbook's sheet. It is needed only if several have the columns.
+    time_unit : str, optional
+        The unit to which durations written as ``h:mm``, and times in mixed units, are converted:
+        ``"s"``, ``"min"``, ``"h"``, ``"days"``, ``"weeks"``, ``"months"`` or ``"years"``. By
+        default ``h:mm`` gives hours, and mixed units give the smallest of them. Plain numbers in
+        one unit are never converted. For them this is only a label, and a unit in the heading
+        overrides it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each row of the file.
+
+        - ``time1``, ``time2``: each unit's time.
+        - ``failed1``, ``failed2``: True if it failed then, and False if it was still working.
+        - ``count``: how many like pairs the row stands for, if the file says.
+
+    Raises
+    ------
+    InputError
+        If the file or a value in it cannot be used, or a column is open to more than one reading.
+        The message says where, and how to settle it.
+
+    Warns
+    -----
+    DataWarning
+        If a column that was left unread may bear on the fit, or another reading would change the
+        answer.
+
+    See Also
+    --------
+    fit_weibull_load_sharing, fit_freund, fit_marshall_olkin : Each takes this table.
+    load_sharing_test : Whether the survivor suffers.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pairs.csv")
+    ...     _ = path.write_text("time1,time2\n100,120\n220,190\n90,300+\n")
+    ...     records = cf.read_pairs(path)
+    >>> print(records)
+       time1  time2  failed1  failed2
+    0  100.0  120.0     True     True
+    1  220.0  190.0     True     True
+    2   90.0  300.0     True    False
+    >>> print(cf.fit_freund(records).status)
+    converged
     """
     for name in columns or {}:
         if keyword(name).rstrip("_12") in ("entry", "after"):

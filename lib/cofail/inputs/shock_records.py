@@ -50,11 +50,81 @@ def read_shocks(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> pd.DataFrame:
-    """Failed units at each shock, in order: ``failures``, and ``system`` if the file has it.
+    r"""Read a file of the numbers of units that successive shocks failed.
 
-    A file with a ``count`` of shocks in each row is a histogram. Failures are checked against
-    ``units`` if given. A ``shock`` column, if there is one, is used only to check that each
-    system's rows are in order and, with ``zeros_recorded``, complete.
+    The rows are in the order of each system's shocks, from the first in its life. A file with a
+    count of shocks in each row is a histogram, which has no order and so supports only the constant
+    model.
+
+    Every column is used or accounted for, and ``records.attrs["reading"]`` holds the account, as
+    for `read_failures`.
+
+    The account also keeps ``units`` and ``zeros_recorded``, so that a fit of the table need not be
+    told them again. Joining the tables of different files with ``pandas.concat`` loses it, and the
+    fit then needs both.
+
+    Parameters
+    ----------
+    path : str or path-like
+        An xlsx, xls or ods workbook, or text separated by commas, semicolons, tabs or bars. The
+        headings may stand below a title, within the first 100 rows.
+    columns : mapping of str to str, optional
+        Maps our names to the file's headings. The names are ``failures``, ``system``, ``count``,
+        ``units`` and ``shock``. The last is the shock's number, and is used only to check that each
+        system's rows are in order and, with ``zeros_recorded``, complete.
+    ignore : str or sequence of str, optional
+        The headings of columns that have no bearing on the fit. They are neither read nor
+        questioned.
+    units : int, optional
+        The number of units in the group, against which the failures are checked. By default it
+        comes from the file's column of units, if there is one.
+    zeros_recorded : bool, default True
+        Whether the file lists the shocks that failed nothing. If not, a 0 in it is refused.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected, and is needed only where a number such as 1,234 could be
+        read either way.
+    encoding : str, optional
+        The encoding of a text file. UTF-8, UTF-16, CP949 and CP1252 are detected; name any other.
+    sheet : str, optional
+        The name of a workbook's sheet. It is needed only if several have the columns.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each row of the file.
+
+        - ``failures``: the number of units that the shock failed.
+        - ``system``: the system that it hit, if the file says.
+        - ``count``: how many shocks the row stands for, if the file is a histogram.
+
+    Raises
+    ------
+    InputError
+        If the file or a value in it cannot be used, or a column is open to more than one reading.
+        The message says where, and how to settle it.
+
+    Warns
+    -----
+    DataWarning
+        If a column that was left unread may bear on the fit, or another reading would change the
+        answer.
+
+    See Also
+    --------
+    fit_cumulative_shock, rival_fits : Each takes this table.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "shocks.csv")
+    ...     _ = path.write_text("shock,failures\n1,0\n2,1\n3,1\n4,3\n5,2\n")
+    ...     records = cf.read_shocks(path, units=4)
+    >>> records["failures"].tolist()
+    [0, 1, 1, 3, 2]
+    >>> print(f"{cf.fit_cumulative_shock(records, model='constant').params['p']:.2f}")
+    0.35
     """
     found = open_sheet(path, LAYOUT, columns, ignore, decimal, encoding, sheet)
     if (column := found.take("failures", found.plain("failures"))) is None:

@@ -17,7 +17,24 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 
 
 class InputError(ValueError):
-    """A user's file or parameter cannot be used. The message says where and why."""
+    r"""A user's file or parameter cannot be used. The message says where and why.
+
+    The readers of records and of systems raise it. For a bad value in a table, the message names
+    the file, the row and the column. It is a kind of ``ValueError``.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pairs.csv")
+    ...     _ = path.write_text("time1,time2\n100,120\n-5,190\n")
+    ...     try:
+    ...         cf.read_pairs(path)
+    ...     except cf.InputError as error:
+    ...         print(str(error).replace(str(path), path.name))
+    pairs.csv, row 3, column 'time1': a time must be positive, got '-5'
+    """
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -33,10 +33,60 @@ def load_sharing_study(
     survivor: Survivor = "aged",
     runner: Runner | None = None,
 ) -> pd.DataFrame:
-    """A row for each shape, load, sample size and true reliability.
+    """Simulate how well the reliability of a load-sharing pair is estimated from a sample.
 
-    As in the paper, a shape of 1 is taken as known. With ``survivor="new"`` the samples are drawn
-    from a different model than the one fitted: the survivor starts life again at age 0.
+    For each shape, load and sample size, this draws many samples of pairs from
+    `WeibullLoadSharing`, with no censoring, and fits each. It holds the fitted reliability against
+    the true one. As in the paper, a shape of 1 is taken as known.
+
+    Parameters
+    ----------
+    shapes : sequence of float
+        The true Weibull shapes.
+    loads : sequence of float
+        The true loads, which say how many times as fast the survivor ages.
+    sizes : sequence of int
+        The numbers of pairs in a sample, each 2 or more.
+    reliabilities : sequence of float
+        The true reliabilities, strictly between 0 and 1, at whose times the estimate is judged.
+    replicates : int, default 10000
+        The number of samples for each shape, load and size.
+    seed : int, default 0
+        The seed of the samples. Each cell has a stream of its own, so adding cells changes no
+        other.
+    rate : float, default 1.0
+        1 over the true Weibull scale, per unit of time. It sets the unit of the column ``t``.
+    survivor : {"aged", "new"}, default "aged"
+        With ``"aged"`` the survivor keeps its age, as the fitted model assumes. With ``"new"`` the
+        samples are drawn from a different model than the one fitted: the survivor starts life again
+        at age 0. The times and the true reliabilities are still those of the aged model.
+    runner : Runner, optional
+        Where the study runs. By default it uses all local cores.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each shape, load, sample size and true reliability. The errors are over the
+        samples that have an estimate.
+
+        - ``shape``, ``load``, ``n``, ``reliability``: the settings, where ``n`` is the sample size.
+        - ``t``: the time at which the pair has that reliability.
+        - ``bias``, ``bias_se``: the mean of the estimate less the truth, and its standard error.
+        - ``mse``, ``mse_se``: the mean squared error, and its standard error.
+        - ``converged``, ``boundary``, ``no_estimate``, ``not_converged``: how many of all the fits
+          ended with each `Status`.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> cells = cf.load_sharing_study(
+    ...     shapes=[2], loads=[1.5], sizes=[10, 40], reliabilities=[0.9], replicates=200,
+    ...     runner=cf.Runner(workers=1),
+    ... )
+    >>> print(cells[["n", "bias", "mse"]].round(4))
+        n    bias     mse
+    0  10 -0.0040  0.0042
+    1  40 -0.0015  0.0009
     """
     check_size(replicates, seed)
     checks.one_of("survivor", survivor, get_args(Survivor))

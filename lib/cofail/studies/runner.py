@@ -25,10 +25,37 @@ _POLL_SECONDS = 0.05
 
 @dataclass(frozen=True, kw_only=True)
 class Runner:
-    """Where a study runs.
+    """Where a simulation study runs: on this machine's cores, or on a Dask cluster.
 
-    ``workers`` local processes, by default one for each core; or the Dask ``scheduler`` at that
-    address, which has ``timeout`` seconds to answer. ``progress`` gets (cells done, all cells).
+    A study is made of cells, each of which is one combination of its settings. The runner shares
+    them out, and the results are the same wherever they run.
+
+    Parameters
+    ----------
+    workers : int, optional
+        The number of local processes, from 1 to 1,024. By default there is one for each core. With
+        1, the cells run in this process.
+    scheduler : str, optional
+        The address of a Dask scheduler, to use in place of local processes. This needs cofail's
+        ``dask`` extra.
+    progress : callable, optional
+        Called as each cell is done, with the number done and the number of all cells.
+    timeout : float, default 5.0
+        The seconds that the scheduler has to answer. One that has no workers gets six times as long
+        to find some.
+
+    See Also
+    --------
+    load_sharing_study, shock_study, two_stage_study : The studies that take a runner.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> runner = cf.Runner(workers=1, progress=lambda done, cells: print(done, "of", cells))
+    >>> runner.map(pow, [(2, 3), (3, 2)])
+    1 of 2
+    2 of 2
+    [8, 9]
     """
 
     workers: int | None = None
@@ -41,7 +68,27 @@ class Runner:
             checks.whole("workers", self.workers, 1, 1024)
 
     def map(self, function: Callable[..., _Result], cells: Sequence[tuple]) -> list[_Result]:
-        """``function(*cell)`` for each cell, in order."""
+        """Call a function once for each cell.
+
+        Parameters
+        ----------
+        function : callable
+            Called as ``function(*cell)``, perhaps in another process.
+        cells : sequence of tuple
+            The arguments of each call. There may be from 1 to 100,000 cells.
+
+        Returns
+        -------
+        list
+            The results, in the order of the cells.
+
+        Raises
+        ------
+        ConnectionError
+            If the scheduler does not answer, is lost, or has no workers.
+        ImportError
+            If a scheduler is named, and Dask is not installed.
+        """
         check_cells(len(cells))
         results: dict[int, _Result] = {}
         source = self._on_cluster if self.scheduler else self._locally

@@ -43,20 +43,63 @@ def two_stage_study(
     seed: int = 0,
     runner: Runner | None = None,
 ) -> pd.DataFrame:
-    """Drop the zeros from simulated records, and estimate n by raising it while Q rises.
+    """Simulate how well a shock model is recovered if harmless shocks go unrecorded.
 
-    There is a row for each model in ``alphas``, each of its alphas, each m, p and n, and each
-    thing ``known``: ``"nothing"``, the true ``"p"``, or the true number of ``"shocks"``. All are
-    tried on the same ``records``. Those are ``"random"``, or else one for each cell: the
-    ``"typical"`` one has the expected counts, rounded, and the ``"likeliest"`` the likeliest.
+    This drops the zeros from simulated records, so that the number of shocks n is unknown too. It
+    fits p and alpha at each n, and raises n while Q, the expected log-likelihood of the complete
+    data, rises. The search stops at twice the true n.
 
-    ``found`` counts the fits that end at the true n, and ``at_limit`` those whose Q still rises at
-    twice the true n. Medians of the estimates are over the fits that have one. Each error is the
-    median size of the relative error (the plain one, for an alpha of 0) over all fits, with a
-    missing estimate as the worst. The status columns count all fits.
-    ``recorded`` and ``levels`` are the mean numbers of non-zero counts, and of distinct ones.
+    Parameters
+    ----------
+    alphas : mapping of str to sequence of float
+        The true values of alpha to try for each model. The keys are those of `CumulativeShock`:
+        ``"1-1"``, ``"1-2"``, ``"1-3"``, ``"2-1"``, ``"2-2"`` or ``"2-3"``.
+    units : sequence of int
+        The numbers of units in the group.
+    probabilities : sequence of float
+        The true values of p, the probability that the first shock fails a unit.
+    shocks : sequence of int
+        The true numbers of shocks, each from 2 to 500.
+    records : {"random", "typical", "likeliest"}, default "random"
+        The records to fit. ``"random"`` draws ``replicates`` of them for each cell. The others make
+        one: the ``"typical"`` record has the expected counts, rounded, and the ``"likeliest"`` has
+        the most probable counts.
+    known : sequence of {"nothing", "p", "shocks"}, default ("nothing", "p")
+        What the fit is told: nothing, the true p, or the true number of shocks. Each is tried on
+        the same records. One word may stand alone.
+    estimator : {"likelihood", "paper"}, default "likelihood"
+        What is maximised at each n: the likelihood, or Q(θ|θ), as in `fit_cumulative_shock`.
+    replicates : int, default 200
+        The number of random records for each cell.
+    seed : int, default 0
+        The seed of the samples. Each cell has a stream of its own, so adding cells changes no
+        other.
+    runner : Runner, optional
+        Where the study runs. By default it uses all local cores.
 
-    >>> cells = two_stage_study(
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each model, each of its alphas, each number of units, p and n, and each thing
+        known.
+
+        - ``model``, ``units``, ``p``, ``alpha``, ``shocks``, ``known``: the settings.
+        - ``fits``: the number of records fitted.
+        - ``found``: how many fits have an estimate and end at the true n.
+        - ``shocks_median``, ``p_median``, ``alpha_median``: the medians of the estimates, over the
+          fits that have one.
+        - ``shocks_error``, ``p_error``, ``alpha_error``: the median size of the relative error over
+          all fits, with a missing estimate as the worst. For an alpha of 0 it is the plain error.
+        - ``converged``, ``boundary``, ``no_estimate``, ``not_converged``: how many of all the fits
+          ended with each `Status`.
+        - ``at_limit``: how many fits have a Q that still rises at twice the true n.
+        - ``recorded``, ``levels``: the mean numbers of non-zero counts in a record, and of distinct
+          ones.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> cells = cf.two_stage_study(
     ...     alphas={"1-1": [1.5]}, units=[8], probabilities=[0.001], shocks=[10], records="typical"
     ... )
     >>> print(cells[["known", "shocks_median", "p_median"]].round(5))

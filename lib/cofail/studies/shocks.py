@@ -29,10 +29,61 @@ def shock_study(
     seed: int = 0,
     runner: Runner | None = None,
 ) -> pd.DataFrame:
-    """A row for each model in ``alphas``, each of its alphas, and each m, p and n.
+    """Simulate how well a shock model's p and alpha are estimated from one complete record.
 
-    Means, their standard errors and root mean squared errors are over the replicates that have an
-    estimate, on a boundary or not. The status columns count all replicates.
+    For each combination of the settings, this draws many records from `CumulativeShock`, with every
+    shock listed, and fits the true model to each.
+
+    Parameters
+    ----------
+    alphas : mapping of str to sequence of float
+        The true values of alpha to try for each model. The keys are those of `CumulativeShock`:
+        ``"1-1"``, ``"1-2"``, ``"1-3"``, ``"2-1"``, ``"2-2"`` or ``"2-3"``.
+    units : sequence of int
+        The numbers of units in the group.
+    probabilities : sequence of float
+        The true values of p, the probability that the first shock fails a unit.
+    shocks : sequence of int
+        The numbers of shocks in a record, each 2 or more.
+    replicates : int, default 1000
+        The number of records for each combination.
+    seed : int, default 0
+        The seed of the samples. Each cell has a stream of its own, so adding cells changes no
+        other.
+    runner : Runner, optional
+        Where the study runs. By default it uses all local cores.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each model, each of its alphas, and each number of units, p and number of shocks.
+        Means and errors are over the records that have an estimate, on a boundary or not.
+
+        - ``model``, ``units``, ``p``, ``alpha``, ``shocks``: the settings.
+        - ``p_mean``, ``alpha_mean``: the means of the estimates.
+        - ``p_se``, ``alpha_se``: the standard errors of those means.
+        - ``p_rmse``, ``alpha_rmse``: the root mean squared errors of the estimates.
+        - ``mean_covariance``: the covariance of the two means.
+        - ``converged``, ``boundary``, ``no_estimate``, ``not_converged``: how many of all the fits
+          ended with each `Status`.
+        - ``no_failure``: how many records had no failure at all.
+
+    See Also
+    --------
+    two_stage_study : The same for records that lack their zeros.
+    RegressionCorrection : A correction for the bias that this shows.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> cells = cf.shock_study(
+    ...     alphas={"1-1": [1.0]}, units=[8], probabilities=[0.05], shocks=[10, 40], replicates=200,
+    ...     runner=cf.Runner(workers=1),
+    ... )
+    >>> print(cells[["shocks", "p_mean", "alpha_mean"]].round(3))
+       shocks  p_mean  alpha_mean
+    0      10   0.064       1.035
+    1      40   0.059       1.011
     """
     check_size(replicates, seed)
     check_cells(sum(map(len, alphas.values())) * len(units) * len(probabilities) * len(shocks))
