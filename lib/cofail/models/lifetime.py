@@ -1,54 +1,97 @@
 """The interface shared by everything that fails."""
 
+from __future__ import annotations
+
 import html
 import inspect
 import math
 import textwrap
-import warnings
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cofail.drawing.display import diagram_html
 from cofail.drawing.lifetimes import plot_lifetime
-from cofail.drawing.outline import Inner, Node, outline
+from cofail.drawing.outline import outline
+from cofail.models.element import Element
+from cofail.models.lifetime_core import LifetimeCore
+from cofail.models.sampling import Seed, Size, draw
 from cofail.numerics import checks, moments
-from cofail.numerics.arrays import Array, blocks, quiet
-from cofail.numerics.errors import AccuracyWarning
-from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
-from cofail.numerics.logspace import State
-from cofail.numerics.open_ends import LARGEST_TIME, SMALLEST_TIME
-from cofail.numerics.roots import invert_increasing
-from cofail.numerics.thinning import thinned_union
+from cofail.numerics.arrays import Array, FloatOrArray, quiet
+from cofail.numerics.limits import Tail
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Size = int | tuple[int, ...] | None
-Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
-
-# Cumulative hazards at which a lifetime is sampled to guide integration and root finding.
-LANDMARK_LEVELS = np.array([1e-9, 1e-5, 1e-2, 0.1, 0.4, 1.0, 2.5, 6.0, 15.0, 40.0])
+LifetimeCurve = Literal["sf", "cdf", "pdf", "hazard", "cumulative_hazard"]
 
 
-class Accuracy(NamedTuple):
-    """What a lifetime that is computed on a grid passes on to whatever contains it."""
+class Lifetime(LifetimeCore, Element):
+    """The distribution of the time to failure of a unit or of a whole system.
 
-    error: float = 0.0
-    resolved_until: float = math.inf
+    This is the base of every model that has a life: single units such as `Weibull`, structures such
+    as `Series`, dependent pairs and competing causes. A lifetime is immutable, and can itself be a
+    block of a larger structure. Below, T stands for the time of failure. Every lifetime has these
+    methods:
 
+    - `sf` and `cdf` give the reliability and the probability of failure at a time. `logsf` and
+      `logcdf` give their logarithms.
+    - `hazard`, `cumulative_hazard`, `pdf` and `logpdf` say how fast failures come at a time.
+    - `ppf`, `isf`, `median`, `interval` and `support` give the times by which a share of the units
+      has failed.
+    - `mean` gives the mean time to failure (MTTF). `mean_residual_life`, `var`, `std` and `moment`
+      give other averages.
+    - `rvs` draws random lives, and `plot` draws a curve.
 
-class Lifetime(ABC):
-    """An immutable distribution of a time to failure, vectorised as in SciPy.
+    The methods are vectorised as in SciPy: a number gives a float, and an array gives an array of
+    the same shape. In Jupyter a lifetime displays its main figures, and a system its block diagram
+    too.
 
-    A subclass gives `_state` and `_landmarks`. It may replace `_mean`, `_raw_moment`, `_variance`,
-    `_time_at` and `_sample` where it has a closed form or a physical process. Unless it states
-    `_limit_at_zero` and `_limit_at_infinity`, they are estimated from extreme times.
+    A model has no unit of time of its own. Choose one, such as hours, and give every time in that
+    unit and every rate per that unit. Cycles or kilometres serve as well.
+
+    See Also
+    --------
+    as_lifetime : Turn a SciPy distribution into a lifetime.
+    FromHazard : Make a lifetime from a hazard function, with no subclass.
+    Unavailable : The base of the blocks that have no lifetime.
+
+    Notes
+    -----
+    To write a lifetime of your own, subclass this class and define two methods. ``_state(t)`` takes
+    a flat array of positive, finite times, and returns a ``State`` that holds log sf, log cdf and
+    log hazard at each. ``_landmarks()`` returns sorted times that span the distribution, including
+    any at which its density jumps or bends. All else is computed from those two.
+
+    A subclass may replace ``_mean``, ``_raw_moment``, ``_variance``, ``_time_at`` and ``_sample``
+    where it has a closed form or a physical process. Unless it states ``_limit_at_zero`` and
+    ``_limit_at_infinity``, they are estimated from extreme times.
+
+    Examples
+    --------
+    A unit and a system answer the same questions. The times here are in hours.
+
+    >>> import cofail as cf
+    >>> pump = cf.Weibull(shape=2, scale=1000)
+    >>> for life in (pump, cf.Parallel(pump, pump)):
+    ...     print(f"reliability {life.sf(500):.3f}, MTTF {life.mean():.0f}")
+    reliability 0.779, MTTF 886
+    reliability 0.951, MTTF 1146
+
+    This is a lifetime of one's own, with the survival function 1 / (1 + t / 1000)³.
+
+    >>> import numpy as np
+    >>> from cofail.numerics.logspace import State
+    >>> class Lomax(cf.Lifetime):
+    ...     def _state(self, t):
+    ...         cumulative_hazard, hazard = 3 * np.log1p(t / 1000), 3 / (1000 + t)
+    ...         return State.from_cumulative_hazard(np.log(cumulative_hazard), np.log(hazard))
+    ...     def _landmarks(self):
+    ...         return np.geomspace(1, 1e6, 7)
+    >>> print(f"{Lomax().sf(1000):.3f} {Lomax().mean():.1f}")
+    0.125 500.0
     """
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -58,65 +101,278 @@ class Lifetime(ABC):
             if name not in vars(cls):
                 setattr(cls, name, field())
 
-    @abstractmethod
-    def _state(self, t: Array) -> State:
-        """log sf, log cdf and log hazard at a flat, non-empty array of positive, finite times."""
+    @overload
+    def sf(self, t: float, given: float | None = None) -> float: ...
+    @overload
+    def sf(self, t: ArrayLike, given: ArrayLike | None = None) -> Array: ...
+    def sf(self, t: ArrayLike, given: ArrayLike | None = None) -> FloatOrArray:
+        """The reliability, or survival function: the probability of surviving past a time.
 
-    @abstractmethod
-    def _landmarks(self) -> Array:
-        """Sorted times that span the distribution and its features."""
+        This is P(T > t). With ``given`` it is P(T > t | T > given), the reliability of a unit that
+        has already reached that age. Both are ages from new, so the chance that a unit of age 500
+        lasts 100 more is ``sf(600, given=500)``.
 
-    def sf(self, t: ArrayLike, given: ArrayLike | None = None) -> Any:
-        """Reliability: the probability of surviving past ``t``.
+        Parameters
+        ----------
+        t : float or array_like
+            The time, counted from new, in the unit of time of the model.
+        given : float or array_like, optional
+            An age that the unit is known to have survived, in the same unit of time. It is
+            broadcast against ``t``.
 
-        With ``given``, it is P(T > t | T > given). Both are ages from new, so the chance that a
-        unit of age 500 lasts 100 more is ``sf(600, given=500)``.
+        Returns
+        -------
+        float or ndarray
+            The probability of surviving past each time. It is 1 at times up to 0, or up to
+            ``given``.
 
-        >>> from cofail import Weibull
-        >>> print(f"{Weibull(shape=2, scale=1000).sf(600, given=500):.6f}")
+        Raises
+        ------
+        ValueError
+            If ``given`` is negative, or is an age that no unit can survive.
+
+        See Also
+        --------
+        cdf : The complement, which stays accurate when failure is very unlikely.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> pump.sf([100, 600, 2000]).round(4)
+        array([0.99  , 0.6977, 0.0183])
+        >>> print(f"{pump.sf(600, given=500):.6f}")
         0.895834
         """
         if given is not None:
             return np.exp(-self._hazard_since(given, t))
         return self._evaluate(t, self._sf, before=1.0, at_infinity=0.0)
 
-    def cdf(self, t: ArrayLike, given: ArrayLike | None = None) -> Any:
-        """The probability of failing by ``t``; accurate however small it is.
+    @overload
+    def cdf(self, t: float, given: float | None = None) -> float: ...
+    @overload
+    def cdf(self, t: ArrayLike, given: ArrayLike | None = None) -> Array: ...
+    def cdf(self, t: ArrayLike, given: ArrayLike | None = None) -> FloatOrArray:
+        """The probability of failing by a time, also called the unreliability.
 
-        With ``given``, it is P(T ≤ t | T > given). Both are ages from new.
+        This is P(T ≤ t), the cumulative distribution function. It is accurate however small it is,
+        whereas ``1 - sf(t)`` loses its digits to rounding. With ``given`` it is P(T ≤ t | T >
+        given). Both are ages from new.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The time, counted from new, in the unit of time of the model.
+        given : float or array_like, optional
+            An age that the unit is known to have survived, in the same unit of time. It is
+            broadcast against ``t``.
+
+        Returns
+        -------
+        float or ndarray
+            The probability of having failed by each time. It is 0 at times up to 0, or up to
+            ``given``.
+
+        Raises
+        ------
+        ValueError
+            If ``given`` is negative, or is an age that no unit can survive.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.cdf(600):.4f} {pump.cdf(600, given=500):.4f}")
+        0.3023 0.1042
+        >>> print(f"{cf.KOutOfN(k=1, n=4, unit=pump).cdf(1):.3g}")
+        1e-24
         """
         if given is not None:
             return -np.expm1(-self._hazard_since(given, t))
         return self._evaluate(t, lambda t: np.exp(self._state(t).logcdf), 0.0, 1.0)
 
-    def logsf(self, t: ArrayLike) -> Any:
+    @overload
+    def logsf(self, t: float) -> float: ...
+    @overload
+    def logsf(self, t: ArrayLike) -> Array: ...
+    def logsf(self, t: ArrayLike) -> FloatOrArray:
+        """The natural logarithm of the reliability `sf`.
+
+        It stays accurate where the reliability itself is too small for a float.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The time, counted from new, in the unit of time of the model.
+
+        Returns
+        -------
+        float or ndarray
+            log P(T > t) at each time.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.sf(50_000)} {pump.logsf(50_000):.1f}")
+        0.0 -2500.0
+        """
         return self._evaluate(self._warn_if_unresolved(t), self._logsf, 0.0, -np.inf)
 
-    def logcdf(self, t: ArrayLike) -> Any:
+    @overload
+    def logcdf(self, t: float) -> float: ...
+    @overload
+    def logcdf(self, t: ArrayLike) -> Array: ...
+    def logcdf(self, t: ArrayLike) -> FloatOrArray:
+        """The natural logarithm of the probability of failure `cdf`.
+
+        It stays accurate where the probability itself is too small for a float.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The time, counted from new, in the unit of time of the model.
+
+        Returns
+        -------
+        float or ndarray
+            log P(T ≤ t) at each time.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.logcdf(1):.3f}")
+        -13.816
+        """
         return self._evaluate(t, lambda t: self._state(t).logcdf, -np.inf, 0.0)
 
-    def cumulative_hazard(self, t: ArrayLike) -> Any:
-        """-log sf."""
+    @overload
+    def cumulative_hazard(self, t: float) -> float: ...
+    @overload
+    def cumulative_hazard(self, t: ArrayLike) -> Array: ...
+    def cumulative_hazard(self, t: ArrayLike) -> FloatOrArray:
+        """The integral of the `hazard` from 0 to a time, which equals -log sf(t).
+
+        It is the mean number of failures by then of a unit that each repair leaves as old as it
+        was.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The time, counted from new, in the unit of time of the model.
+
+        Returns
+        -------
+        float or ndarray
+            The cumulative hazard at each time. It has no unit.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> pump.cumulative_hazard([500, 1000, 2000]).round(2)
+        array([0.25, 1.  , 4.  ])
+        """
         return 0.0 - self.logsf(t)
 
-    def pdf(self, t: ArrayLike) -> Any:
-        """The density. At t = 0 it is the limit from above."""
+    @overload
+    def pdf(self, t: float) -> float: ...
+    @overload
+    def pdf(self, t: ArrayLike) -> Array: ...
+    def pdf(self, t: ArrayLike) -> FloatOrArray:
+        """The probability density of the time of failure, which is the slope of `cdf`.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The time, counted from new, in the unit of time of the model.
+
+        Returns
+        -------
+        float or ndarray
+            The density at each time, per unit of time. At t = 0 it is the limit from above.
+
+        See Also
+        --------
+        hazard : The rate of failure among the survivors, and not among all units.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.pdf(500):.3e}")
+        7.788e-04
+        """
         return self._rate(t, lambda t: self._state(t).logpdf, self._limit_at_zero, _no_rate)
 
+    @overload
+    def logpdf(self, t: float) -> float: ...
+    @overload
+    def logpdf(self, t: ArrayLike) -> Array: ...
     @quiet
-    def logpdf(self, t: ArrayLike) -> Any:
-        """log pdf, also where the density underflows."""
+    def logpdf(self, t: ArrayLike) -> FloatOrArray:
+        """The natural logarithm of the density `pdf`.
+
+        It stays accurate where the density itself is too small for a float.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The time, counted from new, in the unit of time of the model.
+
+        Returns
+        -------
+        float or ndarray
+            The logarithm of the density at each time.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.logpdf(500):.3f}")
+        -7.158
+        """
         times = self._warn_if_unresolved(t)
         logs = np.array(self._evaluate(times, lambda t: self._state(t).logpdf, -np.inf, -np.inf))
         if (times == 0).any():
             logs[times == 0] = np.log(self.pdf(0.0))
         return logs[()]
 
-    def hazard(self, t: ArrayLike) -> Any:
-        """pdf / sf, also where both underflow. At 0 and at infinity it is the limit.
+    @overload
+    def hazard(self, t: float) -> float: ...
+    @overload
+    def hazard(self, t: ArrayLike) -> Array: ...
+    def hazard(self, t: ArrayLike) -> FloatOrArray:
+        """The hazard: the rate of failure among the units that have survived to a time.
 
-        A limit that cannot be known, as for a user's function at infinity, comes with an
-        `AccuracyWarning`. It is then an estimate, or nan if the values show no trend.
+        This is pdf(t) / sf(t), and it stays accurate where both are too small for a float. A hazard
+        that rises with age means wear, and one that falls means early failures.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The time, counted from new, in the unit of time of the model.
+
+        Returns
+        -------
+        float or ndarray
+            The hazard at each time, in failures per unit of time. At 0 and at infinity it is the
+            limit.
+
+        Warns
+        -----
+        AccuracyWarning
+            If a limit cannot be known, as for a user's function at infinity. The value is then an
+            estimate, or nan if the values show no trend. It also warns past the ``resolved_until``
+            of a Weibull `LoadSharing` group.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> pump.hazard([0, 500, 1000]).round(6)
+        array([0.   , 0.001, 0.002])
         """
         return self._rate(
             self._warn_if_unresolved(t),
@@ -125,40 +381,182 @@ class Lifetime(ABC):
             self._limit_at_infinity,
         )
 
+    @overload
+    def ppf(self, q: float) -> float: ...
+    @overload
+    def ppf(self, q: ArrayLike) -> Array: ...
     @quiet
-    def ppf(self, q: ArrayLike) -> Any:
-        """The time by which the share ``q`` has failed."""
+    def ppf(self, q: ArrayLike) -> FloatOrArray:
+        """The time by which a given share of the units has failed: the inverse of `cdf`.
+
+        So ``ppf(0.1)`` is the B10 life, by which 10% have failed.
+
+        Parameters
+        ----------
+        q : float or array_like
+            The share that has failed, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The time for each share, in the unit of time of the model. It is nan for a share outside
+            0 to 1.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.ppf(0.1):.1f}")
+        324.6
+        """
         return self._quantile(-np.log1p(-checks.floats("q", q)))
 
+    @overload
+    def isf(self, q: float) -> float: ...
+    @overload
+    def isf(self, q: ArrayLike) -> Array: ...
     @quiet
-    def isf(self, q: ArrayLike) -> Any:
-        """The time that the share ``q`` survives."""
+    def isf(self, q: ArrayLike) -> FloatOrArray:
+        """The time that a given share of the units survives: the inverse of `sf`.
+
+        Parameters
+        ----------
+        q : float or array_like
+            The share that survives, which is the reliability, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The time for each share, in the unit of time of the model. It is nan for a share outside
+            0 to 1.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.isf(0.99):.1f}")
+        100.3
+        """
         return self._quantile(-np.log(checks.floats("q", q)))
 
     def median(self) -> float:
+        """The median life: the time by which half of the units have failed.
+
+        Returns
+        -------
+        float
+            The median, in the unit of time of the model.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.median():.1f}")
+        832.6
+        """
         return float(self.ppf(0.5))
 
+    @overload
+    def interval(self, confidence: float) -> tuple[float, float]: ...
+    @overload
+    def interval(self, confidence: ArrayLike) -> tuple[Array, Array]: ...
     @quiet
-    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
-        """The times that hold the share ``confidence`` between them, with equal tails outside."""
+    def interval(self, confidence: ArrayLike) -> tuple[FloatOrArray, FloatOrArray]:
+        """The two times between which a given share of the units fails.
+
+        Equal shares fail before the first and after the second. This describes the scatter of
+        lives. It is not a confidence interval of a fitted parameter.
+
+        Parameters
+        ----------
+        confidence : float or array_like
+            The share that fails between the two times, from 0 to 1.
+
+        Returns
+        -------
+        low, high : float or ndarray
+            The two times, in the unit of time of the model.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> low, high = pump.interval(0.9)
+        >>> print(f"{low:.0f} to {high:.0f}")
+        226 to 1731
+        """
         share = checks.floats("confidence", confidence)
         checks.every("confidence", share, ~((share < 0) | (share > 1)), "from 0 to 1")
         return self.ppf((1 - share) / 2), self.isf((1 - share) / 2)
 
+    @overload
+    def mean(self, given: float | None = None) -> float: ...
+    @overload
+    def mean(self, given: ArrayLike) -> Array: ...
     @quiet
-    def mean(self, given: ArrayLike | None = None) -> Any:
-        """Mean time to failure; ``inf`` where the tail is too heavy to have one.
+    def mean(self, given: ArrayLike | None = None) -> FloatOrArray:
+        """The mean time to failure (MTTF), which is the area under the reliability curve.
 
-        With ``given``, it is E[T | T > given]: the mean age at failure, from new, of the units
-        that reach that age. The life that they have left is `mean_residual_life`.
+        With ``given`` it is E[T | T > given]: the mean age at failure, from new, of the units that
+        reach that age. The life that they have left is `mean_residual_life`.
+
+        Parameters
+        ----------
+        given : float or array_like, optional
+            An age that the unit is known to have survived, in the unit of time of the model.
+
+        Returns
+        -------
+        float or ndarray
+            The mean, in the same unit of time, with one value for each ``given``. It is inf where
+            the tail of the distribution is too heavy to have a mean.
+
+        Raises
+        ------
+        ValueError
+            If ``given`` is negative, or is an age that no unit can survive.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.mean():.1f} {pump.mean(given=500):.1f}")
+        886.2 1045.6
         """
         if given is not None:
             return self._ages("given", given)[()] + self.mean_residual_life(given)
         return float(self._mean())
 
+    @overload
+    def mean_residual_life(self, age: float) -> float: ...
+    @overload
+    def mean_residual_life(self, age: ArrayLike) -> Array: ...
     @quiet
-    def mean_residual_life(self, age: ArrayLike) -> Any:
-        """E[T - age | T > age]: the mean life left to a unit that has reached ``age``."""
+    def mean_residual_life(self, age: ArrayLike) -> FloatOrArray:
+        """The mean life left to a unit that has reached an age: E[T - age | T > age].
+
+        Parameters
+        ----------
+        age : float or array_like
+            The age that the unit has survived, in the unit of time of the model.
+
+        Returns
+        -------
+        float or ndarray
+            The mean time from each age to the failure, in the same unit of time.
+
+        Raises
+        ------
+        ValueError
+            If ``age`` is negative, or is an age that no unit can survive.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> pump.mean_residual_life([0, 500, 1000]).round(1)
+        array([886.2, 545.6, 378.9])
+        """
         ages = self._warn_if_unresolved(self._ages("age", age))
         if self._lacks_moment(1):
             return np.full(ages.shape, np.inf)[()]
@@ -171,7 +569,26 @@ class Lifetime(ABC):
 
     @quiet
     def moment(self, order: int) -> float:
-        """E[T^order], for a whole ``order``; ``inf`` where the tail is too heavy."""
+        """The mean of a power of the life: E[T^order].
+
+        Parameters
+        ----------
+        order : int
+            The power, a whole number from 0 to 1000.
+
+        Returns
+        -------
+        float
+            The moment, in the unit of time raised to ``order``. It is inf where the tail of the
+            distribution is too heavy to have one.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.moment(2):.0f}")
+        1000000
+        """
         order = checks.whole("order", order, 0, 1000)
         if order <= 1:
             return self.mean() if order else 1.0
@@ -179,191 +596,129 @@ class Lifetime(ABC):
 
     @quiet
     def var(self) -> float:
-        """The variance; ``inf`` where the tail is too heavy to have one."""
+        """The variance of the life.
+
+        Returns
+        -------
+        float
+            The variance, in the square of the unit of time. It is inf where the tail of the
+            distribution is too heavy to have one.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.var():.0f}")
+        214602
+        """
         return float(self._variance())
 
     @quiet
     def std(self) -> float:
+        """The standard deviation of the life, which is the square root of `var`.
+
+        Returns
+        -------
+        float
+            The standard deviation, in the unit of time of the model. It is inf if the variance is.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> print(f"{pump.std():.1f}")
+        463.3
+        """
         return math.sqrt(self._variance())
 
+    @overload
+    def rvs(self, size: None = None, random_state: Seed = None) -> float: ...
+    @overload
+    def rvs(self, size: int | tuple[int, ...], random_state: Seed = None) -> Array: ...
     @quiet
-    def rvs(self, size: Size = None, random_state: Seed = None) -> Any:
-        """Random lifetimes."""
+    def rvs(self, size: Size = None, random_state: Seed = None) -> FloatOrArray:
+        """Draw random lives.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            How many lives to draw, or the shape of the array of them. The default is a single life.
+        random_state : int, Generator, RandomState or SeedSequence, optional
+            A seed or a NumPy generator, which makes the draws repeatable. By default they differ at
+            each call.
+
+        Returns
+        -------
+        float or ndarray
+            The times of failure, in the unit of time of the model. It is a float if no ``size`` is
+            given.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> lives = pump.rvs(100_000, random_state=1)
+        >>> print(lives.shape, f"{(lives > 500).mean():.1f} {pump.sf(500):.1f}")
+        (100000,) 0.8 0.8
+        """
         return draw(self._sample, size, random_state)
 
     def support(self) -> tuple[float, float]:
-        """The earliest and the latest possible time of failure."""
+        """The earliest and the latest possible time of failure.
+
+        Returns
+        -------
+        start, end : float
+            The two times, in the unit of time of the model. For most lifetimes they are 0 and inf.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> from scipy import stats
+        >>> cf.as_lifetime(stats.uniform(loc=200, scale=300)).support()
+        (200.0, 500.0)
+        """
         return 0.0, np.inf
 
     def plot(
-        self, what: str = "sf", t: ArrayLike | None = None, ax: "Axes | None" = None, **style: Any
-    ) -> "Axes":
-        """Draw ``sf``, ``cdf``, ``pdf``, ``hazard`` or ``cumulative_hazard`` in a line's style."""
+        self,
+        what: LifetimeCurve = "sf",
+        t: ArrayLike | None = None,
+        ax: Axes | None = None,
+        **style: Any,
+    ) -> Axes:
+        """Draw one function of the lifetime against time, with Matplotlib.
+
+        Parameters
+        ----------
+        what : {"sf", "cdf", "pdf", "hazard", "cumulative_hazard"}, default "sf"
+            The method whose values are drawn.
+        t : array_like, optional
+            The times to draw at, in the unit of time of the model. By default they run until 99% of
+            the units have failed, or to 30 times the median life if that is sooner.
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is the current axes.
+        **style : Any
+            Properties of a Matplotlib line, such as ``color``. A ``label`` goes in the legend.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import cofail as cf
+        >>> pump = cf.Weibull(shape=2, scale=1000)
+        >>> from matplotlib.figure import Figure
+        >>> ax = pump.plot("hazard", ax=Figure().subplots(), label="one pump")
+        >>> ax = cf.Parallel(pump, pump).plot("hazard", ax=ax, label="two pumps")
+        >>> ax.get_ylabel(), len(ax.lines)
+        ('Hazard', 2)
+        """
         if not isinstance(what, str) and ax is None and hasattr(what, "plot"):
             what, ax = "sf", what  # as a fit's plot is called
         return plot_lifetime(self, what, t, ax, style)
-
-    def _sf(self, t: Array) -> Array:
-        return np.exp(self._state(t).logsf)
-
-    def _logsf(self, t: Array) -> Array:
-        return self._state(t).logsf
-
-    def _mean(self) -> float:
-        return self._raw_moment(1)
-
-    def _raw_moment(self, order: int) -> float:
-        if self._lacks_moment(order):
-            return math.inf
-        return moments.raw_moment(self._state, self._knots, order)
-
-    def _variance(self) -> float:
-        if self._lacks_moment(2) or (mean := self._mean()) == math.inf:
-            return math.inf
-        return moments.variance(self._state, self._knots, mean)
-
-    def _lacks_moment(self, order: int) -> bool:
-        return self._moment_limit() <= order * (1 + 1e-12)
-
-    def _moment_limit(self) -> float:
-        """An order from which the moments are surely infinite. Integration may find a lower one."""
-        return math.inf
-
-    def _limit_at_zero(self) -> Onset:
-        return probe_onset(lambda t: self._state(t).loghazard)
-
-    def _limit_at_infinity(self) -> Tail:
-        if self.support()[1] < math.inf:
-            return Tail.exactly(math.inf)
-        return Tail.estimated(probe_far_hazard(lambda t: self._state(t).loghazard, self._knots[-1]))
-
-    def _kink_times(self) -> Array:
-        """Where the density may jump or bend. Any landmark might be such a time."""
-        return np.append(self._hints, self.support())
-
-    def _grid_accuracy(self) -> Accuracy:
-        return Accuracy()
-
-    def _sample(self, count: int, rng: np.random.Generator) -> Array:
-        return self._quantile(rng.standard_exponential(count))
-
-    @cached_property
-    def _hints(self) -> Array:
-        return np.unique(np.clip(self._landmarks(), SMALLEST_TIME, LARGEST_TIME))
-
-    @cached_property
-    def _knots(self) -> Array:
-        """The hints, which a larger system may thin, and the kinks, which it may not."""
-        if not len(kinks := self._kink_times()):
-            return self._hints
-        return np.union1d(self._hints, kinks[(kinks > SMALLEST_TIME) & (kinks < LARGEST_TIME)])
-
-    def _ages(self, name: str, ages: ArrayLike) -> Array:
-        values, end = checks.floats(name, ages), self.support()[1]
-        allowed = f"an age that can be survived: 0 or more, and below {end:g}"
-        checks.every(name, values, (values >= 0) & (values < end), allowed)
-        return values
-
-    @quiet
-    def _hazard_since(self, given: ArrayLike, t: ArrayLike) -> Any:
-        """The integral of the hazard from each age to its time, or 0 if that is no later."""
-        ages = self._warn_if_unresolved(self._ages("given", checks.aligned(given, like=t)))
-        ages, times = np.broadcast_arrays(ages, checks.floats("t", t))
-        end = self.support()[1]
-        levels = np.select([times <= ages, times >= end], [0.0, np.inf], np.nan)
-        inside = (times > ages) & (times < end)
-        for age in np.unique(ages[inside]):
-            later = inside & (ages == age)
-            if age == 0:
-                levels[later] = -self._logsf(times[later])
-            else:
-                gained = moments.log_hazard_gained(self._state, self._knots, age, times[later])
-                levels[later] = np.exp(gained)
-        return levels[()]
-
-    @quiet
-    def _warn_if_unresolved(self, t: ArrayLike) -> Array:
-        times, end = checks.floats("t", t), self._grid_accuracy().resolved_until
-        if ((times > end) & (times < np.inf)).any():
-            warnings.warn(
-                f"past t = {end:.4g}, where a Weibull load-sharing group has all but surely "
-                "failed, its hazard is extrapolated",
-                AccuracyWarning,
-                stacklevel=4,
-            )
-        return times
-
-    def _quantile(self, level: Array) -> Any:
-        """The time at which the cumulative hazard reaches ``level``."""
-        times = np.full(level.shape, np.nan)
-        times[level == 0], times[level == np.inf] = self.support()
-        inside = (level > 0) & (level < np.inf)
-        if inside.any():
-            times[inside] = self._time_at(level[inside])
-        return times[()]
-
-    def _time_at(self, level: Array) -> Array:
-        def log_level_and_slope(x: Array) -> tuple[Array, Array]:
-            state = self._state(np.exp(x))
-            log_level = state.log_cumulative_hazard
-            return log_level, np.exp(x + state.loghazard - log_level)
-
-        target, grid = np.log(level), np.log(self._knots)
-        lowest, highest = np.log([SMALLEST_TIME, LARGEST_TIME])
-        table = log_level_and_slope(grid)[0]
-        for reach in 4.0 ** np.arange(7):
-            below = [max(grid[0] - reach, lowest)] if table[0] >= target.min() else []
-            above = [min(grid[-1] + reach, highest)] if table[-1] < target.max() else []
-            if not below and not above:
-                break
-            grid = np.union1d(grid, below + above)
-            table = log_level_and_slope(grid)[0]
-        times = np.where(target <= table[0], 0.0, np.inf)
-        inside = np.flatnonzero((target > table[0]) & (target <= table[-1]))
-        for part in blocks(len(inside), 16384):
-            roots = invert_increasing(log_level_and_slope, target[inside[part]], grid, table)
-            times[inside[part]] = np.exp(roots)
-        return times
-
-    @quiet
-    def _evaluate(
-        self, t: ArrayLike, inner: Callable[[Array], Array], before: float, at_infinity: float
-    ) -> Any:
-        """Apply ``inner`` to the positive, finite times, and SciPy's conventions to the rest."""
-        times = checks.floats("t", t)
-        flat = times.ravel()
-        inside = (flat > 0) & (flat < np.inf)
-        if 0 < len(flat) <= 16384 and inside.all():
-            return inner(flat).reshape(times.shape)[()]
-        values = np.select([flat <= 0, flat == np.inf], [before, at_infinity], np.nan)
-        index = np.flatnonzero(inside)
-        for part in blocks(len(index), 16384):
-            values[index[part]] = inner(flat[index[part]])
-        return values.reshape(times.shape)[()]
-
-    @quiet
-    def _rate(
-        self,
-        t: ArrayLike,
-        log_rate: Callable[[Array], Array],
-        onset: Callable[[], Onset],
-        tail: Callable[[], Tail],
-    ) -> Any:
-        times = checks.floats("t", t)
-        rates = np.array(self._evaluate(times, lambda t: np.exp(log_rate(t)), 0, 0))
-        if (times == 0).any():
-            rates[times == 0] = first = onset().hazard
-            if math.isnan(first):
-                _warn_of_unknown_limit("0", first)
-        if (times == np.inf).any():
-            rates[times == np.inf] = (last := tail()).hazard
-            if not last.is_known:
-                _warn_of_unknown_limit("infinity", last.hazard)
-        return rates[()]
-
-    def _outline(self, inner: Inner) -> Node:
-        """How it is drawn. ``inner`` gives the node of a block within it."""
-        return Node(stand_in=type(self).__name__.lstrip("_"), like=repr(self))
 
     def _repr_html_(self) -> str:
         figures = {"B10 life": self.ppf(0.1), "median": self.median(), "mean": self.mean()}
@@ -373,96 +728,5 @@ class Lifetime(ABC):
         return f"<p><code>{code}</code></p>{diagram}<table>{cells}</table>"
 
 
-class Smooth(Lifetime):
-    """A lifetime that has no kinks, and no error of a grid, but those of its `_parts`."""
-
-    def _parts(self) -> Sequence[Lifetime]:
-        return ()
-
-    def _kink_times(self) -> Array:
-        return self._inherited[0]
-
-    def _grid_accuracy(self) -> Accuracy:
-        return self._inherited[1]
-
-    @cached_property
-    def _inherited(self) -> tuple[Array, Accuracy]:
-        if not (parts := self._parts()):
-            return np.empty(0), Accuracy()
-        if len(parts) == 1:
-            return parts[0]._kink_times(), parts[0]._grid_accuracy()
-        errors, ends = zip(*(part._grid_accuracy() for part in parts), strict=True)
-        kinks = np.unique(np.concatenate([part._kink_times() for part in parts]))
-        return kinks, Accuracy(sum(errors), min(ends))
-
-
-class Composed(Smooth):
-    """A lifetime that equals another, built from simpler ones."""
-
-    @abstractmethod
-    def _compose(self) -> Lifetime: ...
-
-    @cached_property
-    def _equivalent(self) -> Lifetime:
-        return self._compose()
-
-    def _state(self, t: Array) -> State:
-        return self._equivalent._state(t)
-
-    def _landmarks(self) -> Array:
-        return self._equivalent._hints
-
-    def _parts(self) -> Sequence[Lifetime]:
-        return (self._equivalent,)
-
-    def _mean(self) -> float:
-        return self._equivalent._mean()
-
-    def _raw_moment(self, order: int) -> float:
-        return self._equivalent._raw_moment(order)
-
-    def _variance(self) -> float:
-        return self._equivalent._variance()
-
-    def _moment_limit(self) -> float:
-        return self._equivalent._moment_limit()
-
-    def _limit_at_zero(self) -> Onset:
-        return self._equivalent._limit_at_zero()
-
-    def _limit_at_infinity(self) -> Tail:
-        return self._equivalent._limit_at_infinity()
-
-    def _sample(self, count: int, rng: np.random.Generator) -> Array:
-        return self._equivalent._sample(count, rng)
-
-    def support(self) -> tuple[float, float]:
-        return self._equivalent.support()
-
-
-def shared_landmarks(parts: Iterable[Lifetime]) -> Array:
-    """The hints of several lifetimes together, thinned where they crowd each other."""
-    return thinned_union([part._hints for part in parts])
-
-
-def draw(sample: Callable[[int, np.random.Generator], Array], size: Size, seed: Seed) -> Any:
-    """Give a sampler of flat arrays SciPy's ``size`` and ``random_state``."""
-    lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
-    shape = tuple(checks.whole("size", length, 0, 10**10) for length in lengths)
-    if isinstance(seed, np.random.RandomState):
-        seed = int(seed.randint(2**31))
-    values = sample(int(np.prod(shape)), np.random.default_rng(seed))
-    return values.reshape(shape + values.shape[1:])[()]
-
-
 def _no_rate() -> Tail:
     return Tail.exactly(0.0)
-
-
-def _warn_of_unknown_limit(where: str, estimate: float) -> None:
-    outcome = "show no clear trend" if math.isnan(estimate) else f"suggest {estimate:.6g}"
-    warnings.warn(
-        f"the limit of this rate at {where} cannot be known; its values at extreme times {outcome}",
-        AccuracyWarning,
-        stacklevel=5,
-    )

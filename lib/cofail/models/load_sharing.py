@@ -1,7 +1,9 @@
 """A k-out-of-n group whose survivors take over the load of the failed units."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,11 +13,16 @@ from scipy.special import gammainc, gammaincc, gammaln
 
 from cofail.drawing.outline import SHARED_LOAD, Inner, Node, like_units
 from cofail.models.basic import Exponential, Weibull, log_ratio
-from cofail.models.lifetime import LANDMARK_LEVELS, Accuracy, Composed, Lifetime, Smooth
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.composite import Composed, Smooth
+from cofail.models.element import Apart, Counterpart, Single
+from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime_core import LANDMARK_LEVELS, Accuracy
+from cofail.models.pairs import NO_LOAD
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.stages import ExponentialStages
+from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.numerics.arrays import Array, Numbers, blocks, quiet
 from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
@@ -29,15 +36,52 @@ _AIMED_ERROR, _WORST_ERROR = 1e-7, 1e-6
 
 @dataclass(frozen=True, init=False)
 class LoadSharing(Composed):
-    """``n`` like units, of which ``k`` must work. Survivors age ``loads`` times as fast.
+    """A k-out-of-n group of like units, whose survivors take over the load of the failed.
 
-    ``loads`` maps each number of survivors, from n down to k, to its factor; that of n is 1
-    unless given. It can also be a list in that order, or a function of the number of survivors.
-    Exponential units are exact. Weibull units are computed on a grid: see `error`.
+    At each failure the survivors keep their age, and from then on age at the speed that ``loads``
+    gives for their number. For exponential units that simply multiplies the failure rate, and the
+    results are exact. Weibull units are computed on a grid, whose accuracy is given by `error` and
+    `resolved_until`.
 
-    >>> group = LoadSharing(k=1, n=3, unit=Exponential(rate=1), loads={2: 1.5, 1: 3})
-    >>> group.mean()
-    1.0
+    Parameters
+    ----------
+    k : int
+        How many of the units must work, from 1 to ``n``.
+    n : int
+        The number of units, up to 2,000. With a Weibull shape other than 1, the number of failures
+        that stops the group, n - k + 1, may be at most 12.
+    unit : Exponential or Weibull
+        The life of one unit under a load of 1. Its unit of time is that of the group. SciPy's
+        ``expon`` and ``weibull_min`` with no shift are accepted too.
+    loads : mapping, sequence of float or callable
+        The positive factor on the speed of ageing for each number of survivors, from n down to k. A
+        mapping goes from the number of survivors to the factor, and that of n is 1 unless it is
+        given. A list has all the factors in that order. A function takes the number of survivors.
+
+    Raises
+    ------
+    TypeError
+        If the unit is neither exponential nor Weibull.
+    ValueError
+        If a factor is missing, or if the shape is not 1 and shape × log(largest load / smallest
+        load) is above 80.
+
+    See Also
+    --------
+    KOutOfN : Units whose load does not change.
+    fit_load_sharing_groups : Estimate the unit and the loads from records.
+
+    Examples
+    --------
+    One of three fans is enough, and they share the load equally. The times are in hours.
+
+    >>> import cofail as cf
+    >>> fan = cf.Exponential(rate=1e-4)
+    >>> fans = cf.LoadSharing(k=1, n=3, unit=fan, loads={2: 1.5, 1: 3})
+    >>> print(f"{fans.mean():.0f} {cf.KOutOfN(k=1, n=3, unit=fan).mean():.0f}")
+    10000 18333
+    >>> fans == cf.LoadSharing(k=1, n=3, unit=fan, loads=lambda survivors: 3 / survivors)
+    True
     """
 
     k: int
@@ -50,8 +94,8 @@ class LoadSharing(Composed):
         *,
         k: int,
         n: int,
-        unit: Any,
-        loads: Mapping[int, float] | Sequence[float] | Callable[[int], float],
+        unit: LifetimeLike,
+        loads: Mapping[int, float] | Numbers | Callable[[int], float],
     ) -> None:
         n = checks.whole("n", n, 1, MAX_SHARING_UNITS)
         k = checks.whole("k", k, 1, n)
@@ -70,9 +114,12 @@ class LoadSharing(Composed):
     def _outline(self, inner: Inner) -> Node:
         return like_units(inner(self.unit), self.k, self.n, SHARED_LOAD, repr(self))
 
+    def _independent(self, apart: Apart) -> Counterpart:
+        return KOutOfN(k=self.k, n=self.n, unit=self.unit), NO_LOAD
+
     @property
     def error(self) -> float:
-        """An estimate of the largest absolute error of sf, and relative error of cdf.
+        """An estimate of the largest absolute error of ``sf``, and relative error of ``cdf``.
 
         It is the change between the two finest grids, and 0 where the result is exact.
         """
@@ -80,9 +127,11 @@ class LoadSharing(Composed):
 
     @property
     def resolved_until(self) -> float:
-        """Past this time, deep in the upper tail, sf keeps only its absolute error.
+        """The time, deep in the upper tail, past which ``sf`` keeps only its absolute error.
 
-        The hazard and log sf warn there, as do those of any system that contains the group.
+        It is in the unit of time of the model, and is inf where the result is exact. Past it the
+        hazard is extrapolated, so ``hazard`` and ``logsf`` give an `AccuracyWarning`, as do those
+        of any system that contains the group.
         """
         return self._grid_accuracy().resolved_until
 
@@ -126,7 +175,7 @@ def _stage_loads(loads: Any, survivors: range) -> tuple[float, ...]:
     return tuple(checks.positive(f"loads[{m}]", factors[m]) for m in survivors)
 
 
-class _WeibullStages(Smooth):
+class _WeibullStages(Single, Smooth):
     """The lifetime as splines in x, the log cumulative hazard of one unloaded unit."""
 
     def __init__(self, n: int, shape: float, scale: float, loads: Array) -> None:

@@ -1,5 +1,7 @@
 """SciPy distributions as lifetimes."""
 
+from __future__ import annotations
+
 import math
 import reprlib
 from abc import ABC, abstractmethod
@@ -11,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from cofail.models.basic import Exponential, Weibull
-from cofail.models.lifetime import LANDMARK_LEVELS, Lifetime
-from cofail.models.scipy_adapter import RandomVariable, is_random_variable
-from cofail.models.sharing import Structure, no_lifetime
+from cofail.models.element import Single
+from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime_core import LANDMARK_LEVELS
+from cofail.models.scipy_adapter import RandomVariable, SciPyDistribution, is_random_variable
+from cofail.models.sharing import Assembly, no_lifetime
 from cofail.models.unavailable import Unavailable
 from cofail.numerics.arrays import Array, Curve, quiet
 from cofail.numerics.density_tail import upper_tail
@@ -39,6 +43,11 @@ class Described(ABC):
     def named(self) -> Any: ...
 
 
+# What an argument may be, where it needs a lifetime and where an unavailability will do.
+LifetimeLike = Lifetime | SciPyDistribution | Described
+BlockLike = LifetimeLike | Unavailable
+
+
 def model_of(block: Any) -> Any:
     return block.lifetime if isinstance(block, Described) else block
 
@@ -54,12 +63,51 @@ def as_block(block: Any, name: str = "block") -> Any:
     return block if isinstance(block, Lifetime | Unavailable) else as_lifetime(block, name)
 
 
-def as_lifetime(block: Any, name: str = "block") -> Lifetime:
-    """``block`` itself if it is a lifetime, or the lifetime of a continuous SciPy distribution."""
+def as_lifetime(block: LifetimeLike, name: str = "block") -> Lifetime:
+    """Turn a continuous SciPy distribution into a `Lifetime`.
+
+    Structures and analyses do this for you. Call it yourself to get the methods that SciPy lacks,
+    such as ``hazard``. The values are SciPy's, but the far tails and the moments are recomputed
+    from the density.
+
+    Parameters
+    ----------
+    block : Lifetime, SciPy distribution or Block
+        A frozen distribution such as ``stats.gamma(2, scale=500)``, or one of SciPy's newer kind
+        such as ``stats.Normal(mu=1000, sigma=50)``. Its unit is the unit of time of the result. A
+        lifetime is returned as it is, and a `Block` gives its lifetime.
+    name : str, default "block"
+        What to call the argument in an error message.
+
+    Returns
+    -------
+    Lifetime
+        The same distribution. A frozen ``expon`` or ``weibull_min`` with no shift becomes an
+        `Exponential` or a `Weibull`.
+
+    Raises
+    ------
+    TypeError
+        If ``block`` is not a continuous distribution with its parameters given, or if it has only
+        an unavailability.
+    ValueError
+        If more than 1e-9 of the distribution lies below zero. With less, it is conditioned on a
+        positive time.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> from scipy import stats
+    >>> seal = cf.as_lifetime(stats.gamma(2, scale=500))
+    >>> print(f"{seal.hazard(500):.4f} {seal.mean():.0f}")
+    0.0010 1000
+    >>> cf.as_lifetime(stats.weibull_min(2, scale=1000))
+    Weibull(shape=2.0, scale=1000.0)
+    """
     block = model_of(block)
     if isinstance(block, Unavailable):
         raise TypeError(no_lifetime(name, repr(block)))
-    if isinstance(block, Structure) and block._contents.lifeless:
+    if isinstance(block, Assembly) and block._contents.lifeless:
         raise TypeError(no_lifetime(name, block._contents.lifeless))
     if isinstance(block, Lifetime):
         return block
@@ -85,7 +133,7 @@ def as_lifetime(block: Any, name: str = "block") -> Lifetime:
 
 
 @dataclass(frozen=True, repr=False)
-class SciPyLifetime(Lifetime):
+class SciPyLifetime(Single, Lifetime):
     """A SciPy distribution, with its far tails recomputed from its density.
 
     A distribution that reaches below zero, such as the normal, is accepted if at most 1e-9 of it

@@ -1,8 +1,10 @@
 """A group under cumulative shocks, in calendar time."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +12,10 @@ from scipy.interpolate import BSpline, make_interp_spline
 
 from cofail.drawing.outline import Inner, Node, like_units
 from cofail.models.basic import Exponential
-from cofail.models.lifetime import LANDMARK_LEVELS, Smooth
-from cofail.models.shocks import ShockModel
+from cofail.models.composite import Smooth
+from cofail.models.element import Apart, Counterpart
+from cofail.models.lifetime_core import LANDMARK_LEVELS
+from cofail.models.shocks import CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks
 from cofail.numerics.limits import Onset, Tail
@@ -29,16 +33,42 @@ _NO_SCATTER = 1e15
 
 @dataclass(frozen=True, kw_only=True)
 class ShockLifetime(Smooth):
-    """Shocks come at ``rate``; the group fails when one leaves fewer than ``needed`` units.
+    """The life in calendar time of a group that meets shocks at a constant rate.
 
-    Failed units are restored after each shock that the group survives, but the damage stays.
-    With P(k) the probability of surviving the first k shocks:
+    The shocks come at random, as a Poisson process. The group fails when one leaves fewer than
+    ``needed`` units working. Failed units are restored after each shock that the group survives,
+    but the damage stays. With P(k) the probability of surviving the first k shocks,
 
-    sf(t) = sum over k of Poisson(k; rate t) P(k)
+        sf(t) = sum over k of Poisson(k; rate t) P(k)
 
-    >>> from cofail import BinomialFailureRate
-    >>> ShockLifetime(shocks=BinomialFailureRate(p=0.5, units=2), rate=1).mean()
-    4.0
+    Parameters
+    ----------
+    shocks : CumulativeShock or BinomialFailureRate
+        The number of units, and what each shock does to them.
+    rate : float
+        The mean number of shocks per unit of time. It must be positive.
+    needed : int, default 1
+        How many of the units must work for the group to work.
+
+    Raises
+    ------
+    ValueError
+        If no shock can ever fail the group.
+
+    See Also
+    --------
+    Lifetime : The methods that every lifetime has.
+    renewal_for_cost : When to renew the group.
+
+    Examples
+    --------
+    Two shocks come in a year on average, so the times are in years.
+
+    >>> import cofail as cf
+    >>> shocks = cf.CumulativeShock(model="1-1", p=0.01, alpha=0.5, units=4)
+    >>> group = cf.ShockLifetime(shocks=shocks, rate=2, needed=2)
+    >>> print(f"{group.sf(5):.4f} {group.mean():.2f}")
+    0.8374 8.95
     """
 
     shocks: ShockModel
@@ -61,6 +91,17 @@ class ShockLifetime(Smooth):
     def _outline(self, inner: Inner) -> Node:
         words = "every shock meets all of them, and can fail several at once"
         return like_units(Node("unit"), self.needed, self.shocks.units, words, repr(self))
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        """Failed units are restored between shocks, so with shocks of their own none would meet."""
+        shocks, still = self.shocks, "A shock still meets all units of its group"
+        if not isinstance(shocks, CumulativeShock) or shocks.is_constant:
+            return self, f"{still}, and fails each independently."
+        fresh = CumulativeShock(model=shocks.model, log_p=shocks.log_p, alpha=0, units=shocks.units)
+        return replace(self, shocks=fresh), (
+            f"{still}, and fails each independently, but no shock depends on the earlier ones: "
+            "each is as harmful as the first."
+        )
 
     @cached_property
     def _memoryless(self) -> Exponential | None:

@@ -1,19 +1,23 @@
 """A unit with cold spares."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 from scipy.special import comb, gammaln
 
 from cofail.drawing.outline import Inner, Node
 from cofail.models.basic import Exponential, Weibull
-from cofail.models.lifetime import LANDMARK_LEVELS, Composed, Lifetime, Smooth
+from cofail.models.composite import Composed, Smooth
+from cofail.models.element import Apart, Counterpart, Single, all_apart
+from cofail.models.lifetime import Lifetime
+from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.models.lognormal import Lognormal
-from cofail.models.scipy_block import as_lifetime
+from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.sharing import require_independent
 from cofail.models.stages import ExponentialStages, Mixture
 from cofail.numerics import checks
@@ -31,22 +35,46 @@ _MOST_UNITS_WITH_KINKS = 4
 
 @dataclass(frozen=True, init=False, repr=False)
 class Standby(Composed):
-    """Units that are used one after another. A spare neither ages nor fails while it waits.
+    """A unit with cold spares, which are used one after another.
 
-    Each changeover takes no time, and succeeds with probability ``switch``. One that fails ends
-    the life of the whole, whatever spares are left.
+    A spare neither ages nor fails while it waits, and a changeover takes no time. If every
+    changeover succeeds, the life of the whole is the sum of the lives of the units. One that fails
+    ends the life of the whole, whatever spares are left.
 
-    >>> from cofail import Weibull
-    >>> pump = Weibull(shape=1.5, scale=1000)
-    >>> print(f"{Standby(pump, pump).sf(1000):.7f}")
+    Parameters
+    ----------
+    first : Lifetime, SciPy distribution or Block
+        The life of the unit that runs first.
+    *spares : Lifetime, SciPy distribution or Block
+        The lives of up to 30 spares, in the order of their use and in the same unit of time. Each
+        counts from the moment at which that spare takes over.
+    switch : float, default 1.0
+        The probability that a changeover succeeds.
+
+    Raises
+    ------
+    ValueError
+        If two of the units share a `Part`, since they must be independent.
+
+    See Also
+    --------
+    Parallel : All the units run, and age, from the start.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> pump = cf.Weibull(shape=1.5, scale=1000)
+    >>> print(f"{cf.Standby(pump, pump).sf(1000):.7f}")
     0.8211857
+    >>> print(f"{cf.Standby(pump, pump, switch=0.9).sf(1000):.4f}")
+    0.7759
     """
 
     first: Lifetime
     spares: tuple[Lifetime, ...]
     switch: float
 
-    def __init__(self, first: Any, *spares: Any, switch: float = 1.0) -> None:
+    def __init__(self, first: LifetimeLike, *spares: LifetimeLike, switch: float = 1.0) -> None:
         checks.whole("the number of spares", len(spares), 0, MAX_SPARES)
         checks.store(
             self,
@@ -59,6 +87,11 @@ class Standby(Composed):
     def _outline(self, inner: Inner) -> Node:
         note = f"a changeover succeeds with probability {self.switch:g}" * (self.switch < 1)
         return Node(parts=tuple(map(inner, self._units)), note=note, kind="spares")
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        """A spare that waits is a design, not a dependence, so it still waits."""
+        units = all_apart(self._units, apart)
+        return Standby(*units, switch=self.switch) if units else self, ""
 
     @property
     def _units(self) -> tuple[Lifetime, ...]:
@@ -128,7 +161,7 @@ def one_after_another(first: Lifetime, second: Lifetime) -> Lifetime:
     return _added(first, second, _Grid((first, second)))
 
 
-def _added(first: Lifetime, second: Lifetime, grid: "_Grid") -> Lifetime:
+def _added(first: Lifetime, second: Lifetime, grid: _Grid) -> Lifetime:
     if _rates(first) and _rates(second):
         return ExponentialStages((*_rates(first), *_rates(second)))
     return _Sum(first, second, grid)
@@ -162,7 +195,7 @@ class _Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class _Sum(Smooth):
+class _Sum(Single, Smooth):
     first: Lifetime
     second: Lifetime
     grid: _Grid

@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cofail.models.lifetime import Lifetime, Smooth, shared_landmarks
+from cofail.models.composite import Smooth, shared_landmarks
+from cofail.models.element import Single
+from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
@@ -26,7 +28,7 @@ class OneLeft(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Survivor(Smooth):
+class Survivor(Single, Smooth):
     """cdf(t) = P(the ``second`` failure has come by t | the ``first`` has)."""
 
     first: Lifetime

@@ -1,5 +1,7 @@
 """Blocks that have an unavailability but no lifetime."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cofail.drawing.outline import Inner, Node
+from cofail.models.element import Element, Single
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
@@ -19,8 +22,52 @@ class DownState(NamedTuple):
     logfrequency: Array  # failures per unit of time: P(up) times the hazard of a block that is up
 
 
-class Unavailable(ABC):
-    """An immutable block that is up or down at each time, and may come back."""
+class Unavailable(Element, ABC):
+    """The base of the blocks that have an unavailability but no lifetime.
+
+    Such a block is up or down at each time, and may come back after it has failed. Its
+    unavailability is the probability that it is down at a time. `OnDemand`, `Tested` and `Repaired`
+    are of this kind.
+
+    Every one is immutable, and can stand in any structure or be named with `Part`. It has no ``sf``
+    or ``mean``, and a system that holds it refuses those with a TypeError. Pass the block, or that
+    system, to these functions instead:
+
+    - `unavailability` gives the probability of being down at a time, and `average_unavailability`
+      its mean over a mission.
+    - `failure_frequency` gives the failures per unit of time, and `average_failure_frequency` their
+      mean over a mission.
+    - `importance` and `cut_sets` show which parts matter most.
+
+    See Also
+    --------
+    Lifetime : The base of the blocks that fail once and stay failed.
+
+    Notes
+    -----
+    To write a block of your own, subclass this class and define ``_down_state(t)``. It takes a flat
+    array of finite times, 0 or more. It returns a ``DownState`` that holds the logarithms of
+    P(down), of P(up) and of the failures per unit of time. If those jump or bend, also define
+    ``_break_times(horizon)`` to return the times at which they do.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> print(isinstance(valve, cf.Unavailable), f"{cf.unavailability(valve, 4380):.4f}")
+    True 0.0217
+
+    This is a block of one's own, which is in a steady state: it is down 1% of the time, and fails
+    once in 10,000 hours.
+
+    >>> import numpy as np
+    >>> from cofail.models.unavailable import DownState
+    >>> class Grid(cf.Unavailable):
+    ...     def _down_state(self, t):
+    ...         return DownState(*(np.full(t.shape, np.log(x)) for x in (0.01, 0.99, 1e-4)))
+    >>> print(f"{cf.unavailability(cf.Series(Grid(), valve), 4380):.4f}")
+    0.0314
+    """
 
     # Whether it comes of a common failure, even where it holds only one member down.
     _is_common = False
@@ -32,10 +79,6 @@ class Unavailable(ABC):
     def _break_times(self, horizon: float) -> Array:
         """The times up to ``horizon`` at which the unavailability may jump or bend."""
         return np.empty(0)
-
-    def _outline(self, inner: Inner) -> Node:
-        """How it is drawn. ``inner`` gives the node of a block within it."""
-        return Node(stand_in=type(self).__name__, like=repr(self))
 
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
@@ -49,8 +92,31 @@ class Unavailable(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OnDemand(Unavailable):
-    """Is down with the same ``probability`` whenever it is called on."""
+class OnDemand(Single, Unavailable):
+    """A block that is down with the same probability whenever it is called on.
+
+    Use it for what does not depend on time, such as an engine that fails to start or an operator
+    who fails to act. It has no lifetime, so a system that holds it refuses ``sf`` and ``mean``. Use
+    `unavailability` for such a system.
+
+    Parameters
+    ----------
+    probability : float
+        The probability of failure on a demand, from 0 to 1.
+
+    See Also
+    --------
+    Tested : A unit whose failures build up unseen between tests.
+
+    Examples
+    --------
+    Each of two generators must start, and then run for 24 hours.
+
+    >>> import cofail as cf
+    >>> generator = cf.Series(cf.OnDemand(probability=0.02), cf.Exponential(rate=1e-3))
+    >>> print(f"{cf.unavailability(cf.Parallel(generator, generator), 24):.5f}")
+    0.00187
+    """
 
     probability: float
 
@@ -67,7 +133,7 @@ class OnDemand(Unavailable):
 
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
-    ) -> "OnDemand":
+    ) -> OnDemand:
         refuse_options(self, options)
         return OnDemand(probability=share * self.probability)
 
@@ -75,3 +141,16 @@ class OnDemand(Unavailable):
 def refuse_options(unit: Any, options: dict[str, Any]) -> None:
     if options:
         raise TypeError(f"{', '.join(options)} does not apply to the unit {unit!r}")
+
+
+@dataclass(frozen=True)
+class Odds(Single, Unavailable):
+    """A fixed chance, given so that it is accurate near 1 too."""
+
+    down: float
+    up: float
+
+    @quiet
+    def _down_state(self, t: Array) -> DownState:
+        shares = np.array([self.down, self.up, 0.0]) / (self.down + self.up)
+        return DownState(*np.log(shares)[:, None].repeat(len(t), axis=1))

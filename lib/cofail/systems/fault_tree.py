@@ -1,13 +1,18 @@
 """A system given as gates over named parts, as analysts' files give it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from cofail.models.parts import Part, PartGroup
-from cofail.models.sharing import Contents, Solved, gather
-from cofail.systems.formula import Formula
+from cofail.drawing.outline import Inner, Node
+from cofail.models.element import Apart, Counterpart, Steps, all_apart
+from cofail.models.parts import Member, Part, PartGroup
+from cofail.models.sharing import Contents, gather
+from cofail.models.structure_bases import Solved
+from cofail.systems.formula import DOWN, UP, Formula
+from cofail.systems.tree_outline import tree_outline
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +22,9 @@ class Gate:
     ``kind`` is and, or, not, nand, nor, xor, iff, imply, atleast or cardinality. The last two occur
     when at least ``least`` of the inputs do, and cardinality when no more than ``most`` do. With
     more than two inputs, xor occurs when an odd number do, and iff when an even number do not.
+
+    ``houses`` has the name of the house event behind each True or False among the inputs, in order,
+    or "" for a constant. A formula inside another ``is_nested``, and has the outer gate's name.
     """
 
     name: str
@@ -24,6 +32,9 @@ class Gate:
     inputs: tuple[Any, ...] = field(repr=False)
     least: int | None = None
     most: int | None = None
+    label: str = ""
+    houses: tuple[str, ...] = ()
+    is_nested: bool = False
 
     @property
     def negates(self) -> bool:
@@ -32,7 +43,18 @@ class Gate:
             return (self.most or 0) < len(self.inputs)
         return self.kind not in ("and", "or", "atleast")
 
-    def term(self, formula: Formula, inputs: list[int]) -> int:
+    def _logic(self, logic: Any) -> Steps:
+        return logic.once(self, self._steps(logic))
+
+    def _steps(self, logic: Any) -> Steps:
+        inputs = []
+        for inner in self.inputs:
+            inputs.append((DOWN if inner else UP) if isinstance(inner, bool) else (yield inner))
+        if self.negates:
+            logic.negating_gate = self.name
+        return self._term(logic.formula, inputs)
+
+    def _term(self, formula: Formula, inputs: list[int]) -> int:
         """Its term in ``formula``, from those of its inputs."""
         if self.kind == "imply":
             return formula.any_of(formula.negated(inputs[0]), inputs[1])
@@ -60,12 +82,19 @@ class Guess(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FaultTree(Solved):
-    """Is down while its ``top`` gate occurs. ``notes`` say what was assumed in reading it."""
+    """Is down while its ``top`` gate occurs. ``notes`` say what was assumed in reading it.
+
+    ``files`` are all that were read, and ``event_trees`` those in them, which were not evaluated.
+    ``labels`` describe the basic events that have one, by name.
+    """
 
     top: Gate
     groups: Mapping[str, PartGroup] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     guess: Guess | None = None
+    files: tuple[Path, ...] = ()
+    event_trees: tuple[str, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<fault tree {self.top.name!r}: {len(self.gates)} gates, {len(self.events)} events>"
@@ -87,6 +116,26 @@ class FaultTree(Solved):
     def events(self) -> dict[str, Part]:
         """The basic events by name. The ``block`` of each has its value."""
         return {x.name: x for gate in self.gates for x in gate.inputs if isinstance(x, Part)}
+
+    def _outline(self, inner: Inner) -> Node:
+        return tree_outline(self, inner)
+
+    def _logic(self, logic: Any) -> Steps:
+        return (yield self.top)
+
+    @property
+    def _has_one_diagram(self) -> bool:
+        members = (part for part in self.events.values() if isinstance(part, Member))
+        return all(member.group.has_own_events for member in members)
+
+    def _independent(self, apart: Apart) -> Counterpart:
+        if not all_apart(self.events.values(), apart):
+            return self, ""
+        gates: dict[Gate, Gate] = {}
+        for gate in self.gates:
+            inputs = (apart(x) if isinstance(x, Part) else gates.get(x, x) for x in gate.inputs)
+            gates[gate] = replace(gate, inputs=tuple(inputs))
+        return replace(self, top=gates[self.top], groups={}), ""
 
     @cached_property
     def _contents(self) -> Contents:
