@@ -12,7 +12,6 @@ import pytest
 import cofail as cf
 from cofail.estimation import choices, families, forms, rounding, shock_count
 from cofail.inputs import dates, histories, kinds, reader_options
-from cofail.models import maintenance, shocks
 
 OPENING = [
     "import cofail as cf",
@@ -28,13 +27,14 @@ REVEALED = {
     "cf.fit_load_sharing_groups(records).model": "LoadSharing | Any",
     'cf.fit_cumulative_shock(records, model="1-1").model': "ShockModel | Any",
     "fit.model": "CompetingRisks | Any",
+    "fit.model.sf(100)": "float | Any",
     'fit.model.net("wear")': "Lifetime | Any",
     'fit.causes["wear"].model': "Lifetime | Any",
     'cf.fit_populations(records)["north"].model': "CompetingRisks | Any",
     'cf.Uncertainty(lambda m: cf.Parallel(m["a"], m["a"]), {"a": fit}).system': "Parallel",
 }
 ACCEPTED = [
-    "fit.model.sf(100)",
+    "fit.interval_of(lambda model: model.sf(100))",
     "fit.interval_of(lambda model: model.mean())",
     'cf.fit_failures(records, family={"wear": "lognormal"}, shape={"wear": 0.5})',
     'cf.fit_cumulative_shock([[0, 1], [1, 2, 3]], units=4, model="constant")',
@@ -95,9 +95,7 @@ def test_sound_calls_pass_and_misspelt_ones_do_not(said):
     ("choice", "words"),
     [
         (choices.FamilyName, families.FAMILIES),
-        (choices.DamageModel, shocks.SHOCK_MODELS),
         (choices.Estimator, shock_count.RULES),
-        (choices.RateMeasure, maintenance.MEASURES),
         (forms.RecordKind, kinds.KINDS),
         (reader_options.DateOrder, dates.ORDERS),
         (reader_options.Repeats, histories.REPEATS),

@@ -229,7 +229,7 @@ def _held(model: str, p: float | None, alpha: float | None) -> dict[str, float]:
 @dataclass(frozen=True)
 class _Problem:
     data: ShockData
-    model: str
+    model: FittedModel
     held: dict[str, float]
     estimator: str
 

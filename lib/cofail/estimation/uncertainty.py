@@ -10,12 +10,11 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.choices import RateMeasure
 from cofail.estimation.derived import Extremes, Figure, Region
 from cofail.estimation.fit import Fit, normal_quantile
 from cofail.estimation.likelihood import Likelihood
 from cofail.models.lifetime import Lifetime
-from cofail.models.maintenance import MEASURES, longest_interval, one_rate
+from cofail.models.maintenance import MEASURES, RateMeasure, longest_interval, one_rate
 from cofail.models.scipy_block import as_lifetime
 from cofail.numerics.arrays import Array, quiet
 
@@ -98,7 +97,7 @@ class Uncertainty(Generic[System]):
         return self._region.surface.build(self._region.surface.best)
 
     @property
-    def _lifetime(self) -> Lifetime:
+    def _lifetime(self: Uncertainty[Any]) -> Lifetime:
         return as_lifetime(self.system, "system")
 
     def _extremes(self, figure: Figure) -> Extremes:

@@ -11,10 +11,10 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.choices import DamageModel, Estimator
+from cofail.estimation.choices import Estimator
 from cofail.estimation.shock_em import ESTIMATORS
 from cofail.estimation.shock_stages import TwoStageEstimates, fit_two_stage_batch
-from cofail.models.shocks import CumulativeShock
+from cofail.models.shocks import CumulativeShock, DamageModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks
 from cofail.studies.runner import Runner, cell_generator, check_cells, check_size

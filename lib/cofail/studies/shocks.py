@@ -10,9 +10,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.choices import DamageModel
 from cofail.estimation.shock_batch import fit_shock_batch
-from cofail.models.shocks import CumulativeShock
+from cofail.models.shocks import CumulativeShock, DamageModel
 from cofail.numerics import checks
 from cofail.studies.progress import block_sizes
 from cofail.studies.runner import Runner, cell_generator, check_cells, check_size
