@@ -5,6 +5,8 @@ from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from cofail.models.composite import Smooth
 from cofail.models.incidences import Incidences
 from cofail.models.lifetime import Lifetime

@@ -4,10 +4,11 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from cofail.estimation.choices import FamilyName
 from cofail.estimation.competing_risks import fit_failures
 from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS, kind_of
 from cofail.estimation.verdicts import Assumption, Reading
@@ -332,7 +333,7 @@ def _states_law(block: Block, cause: Any) -> bool:
 
 
 def _rival_laws(source: Source, cause: Any) -> list[str]:
-    fits = {law: fit_failures(source.data.records, law) for law in list(_LAWS)[1:]}
+    fits = {law: fit_failures(source.data.records, law) for law in get_args(FamilyName)[1:]}
     own = {law: fit if cause is None else fit.causes[cause] for law, fit in fits.items()}
     return [law for law, fit in own.items() if fit.model and fit.aic < source.fit.aic + AS_GOOD]
 
