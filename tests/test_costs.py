@@ -15,7 +15,7 @@ from scipy import optimize, stats
 import cofail as cf
 from cofail.estimation import turnbull
 from cofail.estimation.cause_likelihood import CauseLikelihood
-from cofail.systems.compiled import compile_system
+from cofail.solver.compiled import compile_system
 from cofail.systems.mean_cut_sets import mean_cut_sets
 from support.inspections import inspected
 from support.trains import FREUND, half_of, shock_group, trains

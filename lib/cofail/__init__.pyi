@@ -1,5 +1,10 @@
 # The public names. At run time each is imported from here when it is first used.
 
+from .blocks.basic import Exponential, FromHazard, Weibull
+from .blocks.lifetime import Lifetime
+from .blocks.lognormal import Lognormal
+from .blocks.scipy_block import as_lifetime
+from .blocks.unavailable import OnDemand, Unavailable
 from .estimation.competing_risks import CompetingRisksFit, fit_competing_risks, fit_failures
 from .estimation.correction import RegressionCorrection
 from .estimation.exponential_pairs import fit_freund, fit_marshall_olkin
@@ -22,7 +27,6 @@ from .inputs.records import read_failures, read_groups, read_pairs, read_shocks
 from .inputs.systems import build_system, read_system
 from .inputs.text import InputError
 from .models.age_replacement import AgeReplacement, best_renewal_age
-from .models.basic import Exponential, FromHazard, Weibull
 from .models.common_cause import (
     AlphaFactor,
     BetaFactor,
@@ -34,9 +38,7 @@ from .models.common_cause import (
 from .models.competing_risks import CompetingRisks, Risks
 from .models.dependent_risks import CommonShockRisks, CopulaRisks
 from .models.efficiency import total_efficiency
-from .models.lifetime import Lifetime
 from .models.load_sharing import LoadSharing
-from .models.lognormal import Lognormal
 from .models.maintenance import (
     MaintenanceInterval,
     failure_rates,
@@ -47,23 +49,21 @@ from .models.pairs import Freund, GeneralMarshallOlkin, MarshallOlkin, Pair
 from .models.parts import Member, Part
 from .models.renewal import Renewal, renewal_cost_rate, renewal_for_cap, renewal_for_cost
 from .models.repair_policy import RepairPlan, best_repairs
-from .models.scipy_block import as_lifetime
 from .models.shock_lifetime import ShockLifetime
 from .models.shocks import BinomialFailureRate, CumulativeShock, ShockModel
 from .models.standby import Standby
 from .models.structures import KOutOfN, Parallel, Series
-from .models.unavailable import OnDemand, Unavailable
 from .models.weibull_pair import WeibullLoadSharing
 from .numerics.errors import AccuracyWarning, AssumptionWarning, ConvergenceError
+from .solver.compiled import unavailability
+from .solver.diagram import TooLargeError
 from .studies.load_sharing import load_sharing_study
 from .studies.runner import Runner
 from .studies.shock_stages import two_stage_study
 from .studies.shocks import shock_study
 from .systems.channels import Channels
 from .systems.common_cause import common_cause_parts
-from .systems.compiled import unavailability
 from .systems.cut_sets import count_cut_sets, cut_sets
-from .systems.diagram import TooLargeError
 from .systems.fault_tree import FaultTree, Gate
 from .systems.importance import importance
 from .systems.independence import counterparts, independent

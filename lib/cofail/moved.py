@@ -9,7 +9,27 @@ from types import ModuleType
 from typing import Any
 
 # From a released module to those that now hold what it did.
-MOVES = {}
+MOVES = {
+    "models.basic": "blocks.basic",
+    "models.hazard_share": "blocks.hazard_share",
+    "models.lifetime": "blocks.lifetime blocks.lifetime_core blocks.composite",
+    "models.lognormal": "blocks.lognormal",
+    "models.scipy_adapter": "blocks.scipy_adapter",
+    "models.scipy_block": "blocks.scipy_block",
+    "models.sharing": "blocks.sharing models.structure_bases",
+    "models.unavailable": "blocks.unavailable",
+    "systems.absorption": "solver.absorption solver.absorption solver.absorption",
+    "systems.building": "solver.building",
+    "systems.compiled": "solver.compiled",
+    "systems.diagram": "solver.diagram",
+    "systems.formula": "solver.formula solver.formula",
+    "systems.hidden_independence": "systems.independence",
+    "systems.independent_parts": "systems.independence",
+    "systems.lifetime": "solver.lifetime",
+    "systems.logic": "solver.logic blocks.unavailable",
+    "systems.set_family": "solver.set_family",
+    "systems.simplifying": "solver.simplifying",
+}
 
 
 def _homes(path: str) -> list[ModuleType]:

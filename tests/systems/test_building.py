@@ -6,14 +6,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cofail as cf
-from cofail.systems import building, network
-from cofail.systems.building import build
-from cofail.systems.compiled import compile_system
-from cofail.systems.event_orders import event_orders
-from cofail.systems.folding import folded
-from cofail.systems.formula import DOWN, UP, Formula
+from cofail.solver import building
+from cofail.solver.building import build
+from cofail.solver.compiled import compile_system
+from cofail.solver.event_orders import event_orders
+from cofail.solver.folding import folded
+from cofail.solver.formula import DOWN, UP, Formula
+from cofail.solver.simplifying import Bundle, simplified
+from cofail.systems import network
 from cofail.systems.network import Frontier
-from cofail.systems.simplifying import Bundle, simplified
 from support.plants import joined
 
 SEEDS = st.integers(0, 10**6)

@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cofail as cf
-from cofail.systems import fixed_events, network
-from cofail.systems.compiled import compile_system
+from cofail.solver import fixed_events
+from cofail.solver.compiled import compile_system
+from cofail.systems import network
 from cofail.systems.fault_tree import FaultTree, Gate
 from cofail.systems.gains import PerfectParts
 from cofail.systems.mean_cut_sets import mean_cut_sets

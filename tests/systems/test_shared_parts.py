@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import cofail as cf
-from cofail.systems import building, network
-from cofail.systems.logic import Logic
+from cofail.solver import building
+from cofail.solver.logic import Logic
+from cofail.systems import network
 from support.plants import bridge, chance, grid_links, random_structure, subsets
 
 UNIT, DEMAND = cf.Weibull(shape=2, scale=3), cf.OnDemand(probability=0.1)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from cofail.blocks.lifetime import Lifetime
 from cofail.estimation.cause_likelihood import Ages, Cause, CauseLikelihood, exposure
 from cofail.estimation.cause_limits import Limits
 from cofail.estimation.cause_search import Point, Search
@@ -16,7 +17,6 @@ from cofail.estimation.families import Family
 from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, TIE, Fit, Status
 from cofail.estimation.likelihood import Likelihood
 from cofail.models.competing_risks import CompetingRisks
-from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import ConvergenceError
 

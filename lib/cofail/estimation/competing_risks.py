@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from cofail.blocks.lifetime import Lifetime
 from cofail.drawing.axes import axes_or_current
 from cofail.estimation.cause_fits import Law, fit_laws
 from cofail.estimation.cause_likelihood import exposure
@@ -33,7 +34,6 @@ from cofail.estimation.likelihood import Likelihood
 from cofail.estimation.predictors import SIGNIFICANT, Expectations
 from cofail.estimation.provenance import PooledWarning
 from cofail.models.competing_risks import CompetingRisks
-from cofail.models.lifetime import Lifetime
 from cofail.numerics import checks
 from cofail.numerics.arrays import quiet
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from cofail.models.basic import Exponential, Weibull
-from cofail.models.lifetime import Lifetime
-from cofail.models.lognormal import Lognormal, normal_loghazard
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lognormal import Lognormal, normal_loghazard
 from cofail.numerics.arrays import Array
 
 Terms = tuple[Array, Array, Array]

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import Described
+from cofail.blocks.sharing import contents
 from cofail.drawing.display import diagram_html
 from cofail.drawing.outline import Inner, Node, outline
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.fitted import DataSet, Source
 from cofail.inputs.naming import names_given, with_names
 from cofail.models.competing_risks import CompetingRisks, Risks
-from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import Described
-from cofail.models.sharing import contents
 
 # Past this many blocks, a system is so slow to build that it is searched in full only at need.
 _MOST_SEARCHED = 100

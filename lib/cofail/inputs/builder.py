@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from cofail.blocks.lifetime import Lifetime
 from cofail.inputs import quantities
 from cofail.inputs.block import Block, Value
 from cofail.inputs.fitted import Fitted, Source
 from cofail.inputs.text import InputError, tidy
 from cofail.inputs.yaml_text import known_keys
-from cofail.models.lifetime import Lifetime
 from cofail.numerics import checks
 
 MAX_NESTING = 50

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from cofail.blocks.lifetime import Lifetime
 from cofail.estimation.competing_risks import fit_failures
 from cofail.estimation.fit import Fit
 from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
@@ -24,7 +25,6 @@ from cofail.inputs.subsets import with_unlike_populations
 from cofail.inputs.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, keyword, read_bytes
 from cofail.models.competing_risks import CompetingRisks
-from cofail.models.lifetime import Lifetime
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.numerics import checks
 

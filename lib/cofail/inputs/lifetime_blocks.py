@@ -6,6 +6,10 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lognormal import Lognormal
+from cofail.blocks.scipy_block import as_lifetime
 from cofail.drawing.outline import outline
 from cofail.inputs.block import Block, by_name
 from cofail.inputs.builder import Builder, Trail
@@ -14,14 +18,10 @@ from cofail.inputs.numbers import fraction, number, whole_number
 from cofail.inputs.text import InputError, keyword, tidy
 from cofail.inputs.values import plain_data, yes_or_no
 from cofail.inputs.yaml_text import known_keys
-from cofail.models.basic import Exponential, Weibull
 from cofail.models.competing_risks import CompetingRisks
 from cofail.models.dependent_risks import CommonShockRisks, CopulaRisks
-from cofail.models.lifetime import Lifetime
 from cofail.models.load_sharing import LoadSharing
-from cofail.models.lognormal import Lognormal
 from cofail.models.pairs import Freund, GeneralMarshallOlkin, MarshallOlkin
-from cofail.models.scipy_block import as_lifetime
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import BinomialFailureRate, CumulativeShock
 from cofail.models.structures import KOutOfN, Parallel, Series

@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import Any
 
+from cofail.blocks.sharing import contents
 from cofail.inputs.text import keyword
 from cofail.models.parts import Member, Part
-from cofail.models.sharing import contents
 from cofail.models.structures import KOutOfN
 from cofail.systems.network import Network
 

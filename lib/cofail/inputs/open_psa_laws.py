@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.scipy_block import as_lifetime
+from cofail.blocks.unavailable import OnDemand
 from cofail.inputs.open_psa_terms import Term, apply
 from cofail.inputs.xml_elements import Element
-from cofail.models.basic import Exponential, Weibull
-from cofail.models.scipy_block import as_lifetime
-from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.numerics.piecewise import SAME_TIME

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from cofail.blocks.unavailable import OnDemand
 from cofail.inputs.open_psa_gates import Gates
 from cofail.inputs.open_psa_grammar import truth, unsupported
 from cofail.inputs.open_psa_groups import read_group, replaced_group
@@ -16,7 +17,6 @@ from cofail.inputs.open_psa_values import NeedsSequence, Values
 from cofail.inputs.text import InputError
 from cofail.inputs.xml_elements import Element
 from cofail.models.parts import Part, PartGroup
-from cofail.models.unavailable import OnDemand
 from cofail.systems.fault_tree import FaultTree
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any, NamedTuple
 
+from cofail.blocks.unavailable import OnDemand
 from cofail.inputs.open_psa_formula import Expression
 from cofail.inputs.open_psa_grammar import SEQUENCE_TESTS, truth, unsupported
 from cofail.inputs.open_psa_histograms import read_histogram
@@ -18,9 +19,8 @@ from cofail.inputs.open_psa_terms import TIME, Term, apply
 from cofail.inputs.open_psa_units import HOURS, TIME_UNITS, Amount, Units
 from cofail.inputs.text import InputError
 from cofail.inputs.xml_elements import Element
-from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
-from cofail.systems.compiled import unavailability
+from cofail.solver.compiled import unavailability
 from cofail.systems.probability_share import probability_share
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")

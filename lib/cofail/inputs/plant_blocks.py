@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from cofail.blocks.unavailable import OnDemand
 from cofail.inputs.block import Block
 from cofail.inputs.builder import Trail
 from cofail.inputs.edits import OnePart
@@ -17,7 +18,6 @@ from cofail.models.pairs import Pair
 from cofail.models.parts import Part
 from cofail.models.shocks import CumulativeShock
 from cofail.models.standby import Standby
-from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.systems.channels import Channels
 from cofail.systems.common_cause import common_cause_parts

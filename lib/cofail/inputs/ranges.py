@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cofail.blocks.basic import Exponential
 from cofail.inputs.systems import OUT_OF_RANGE, Block
 from cofail.inputs.text import InputError
-from cofail.models.basic import Exponential
 from cofail.models.maintenance import failure_rates
 from cofail.models.structures import Series
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.sharing import contents
 from cofail.inputs.block import Block
 from cofail.inputs.edits import Edit
 from cofail.inputs.naming import given_name
-from cofail.models.basic import Exponential, Weibull
-from cofail.models.sharing import contents
 
 # From the top down: each structure that holds a block, and the position taken in it.
 _Place = tuple[tuple[Block, int], ...]

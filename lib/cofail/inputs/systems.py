@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cofail.blocks.lifetime import Lifetime
 from cofail.inputs.block import Block
 from cofail.inputs.builder import KINDS, MAX_BLOCKS, MAX_NESTING, OUT_OF_RANGE
 from cofail.inputs.files import locate
@@ -16,7 +17,6 @@ from cofail.inputs.records import FilePath
 from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import load_yaml
-from cofail.models.lifetime import Lifetime
 from cofail.numerics.errors import AccuracyWarning, AssumptionWarning
 from cofail.systems.common_cause import ROUGH_REPAIRS
 

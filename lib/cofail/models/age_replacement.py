@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from cofail.models.scipy_block import LifetimeLike, as_lifetime
+from cofail.blocks.scipy_block import LifetimeLike, as_lifetime
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import ConvergenceError

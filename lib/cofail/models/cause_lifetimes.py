@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from cofail.models.composite import Smooth
-from cofail.models.element import Single
-from cofail.models.lifetime import Lifetime
+from cofail.blocks.composite import Smooth
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime import Lifetime
 from cofail.models.risks_core import RisksCore
 from cofail.numerics.arrays import Array
 from cofail.numerics.density_tail import upper_tail

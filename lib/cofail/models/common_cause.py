@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cofail.blocks.unavailable import OnDemand
 from cofail.drawing.axes import plot_by_count
 from cofail.models.part_groups import MOST_UNITS_BY_SUBSET, CountGroup, EventGroup, subset_events
 from cofail.models.parts import Member, PartGroup, member_names
-from cofail.models.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Numbers
 

@@ -11,14 +11,14 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cofail.blocks.composite import Composed
+from cofail.blocks.element import Apart, Counterpart, all_apart
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import LifetimeLike, as_lifetime
+from cofail.blocks.sharing import require_independent
 from cofail.drawing.outline import Inner, Node, renamed
 from cofail.models.cause_lifetimes import ApparentNet, Crude
-from cofail.models.composite import Composed
-from cofail.models.element import Apart, Counterpart, all_apart
-from cofail.models.lifetime import Lifetime
 from cofail.models.risks_core import RisksCore, weighted
-from cofail.models.scipy_block import LifetimeLike, as_lifetime
-from cofail.models.sharing import require_independent
 from cofail.models.structures import Series
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, FloatOrArray, quiet

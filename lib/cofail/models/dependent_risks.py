@@ -9,12 +9,12 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from cofail.blocks.composite import shared_landmarks
+from cofail.blocks.element import Apart, Counterpart
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import LifetimeLike, as_lifetime
 from cofail.drawing.outline import Group, Inner, Node
 from cofail.models.competing_risks import CompetingRisks, Risks
-from cofail.models.composite import shared_landmarks
-from cofail.models.element import Apart, Counterpart
-from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.structures import Series
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array

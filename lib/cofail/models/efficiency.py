@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import Described, as_lifetime, model_of
-from cofail.models.sharing import require_independent
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import Described, as_lifetime, model_of
+from cofail.blocks.sharing import require_independent
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks, call_on_array, quiet

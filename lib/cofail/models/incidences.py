@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cofail.models.lifetime import Lifetime
+from cofail.blocks.lifetime import Lifetime
 from cofail.numerics.arrays import Array, blocks
 from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.logspace import State, logsumexp

@@ -11,14 +11,14 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import gammainc, gammaincc, gammaln
 
+from cofail.blocks.basic import Exponential, Weibull, log_ratio
+from cofail.blocks.composite import Composed, Smooth
+from cofail.blocks.element import Apart, Counterpart, Single
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lifetime_core import LANDMARK_LEVELS, Accuracy
+from cofail.blocks.scipy_block import LifetimeLike, as_lifetime
 from cofail.drawing.outline import SHARED_LOAD, Inner, Node, like_units
-from cofail.models.basic import Exponential, Weibull, log_ratio
-from cofail.models.composite import Composed, Smooth
-from cofail.models.element import Apart, Counterpart, Single
-from cofail.models.lifetime import Lifetime
-from cofail.models.lifetime_core import LANDMARK_LEVELS, Accuracy
 from cofail.models.pairs import NO_LOAD
-from cofail.models.scipy_block import LifetimeLike, as_lifetime
 from cofail.models.stages import ExponentialStages
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks

@@ -13,8 +13,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import LifetimeLike, as_lifetime
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import LifetimeLike, as_lifetime
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, quiet
 from cofail.numerics.limits import Tail

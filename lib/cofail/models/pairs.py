@@ -12,16 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
+from cofail.blocks.basic import Exponential
+from cofail.blocks.composite import Composed
+from cofail.blocks.element import Apart, Counterpart
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.sampling import Seed, Size, draw
+from cofail.blocks.scipy_block import LifetimeLike, as_lifetime
+from cofail.blocks.sharing import contents, require_independent
 from cofail.drawing.outline import SHARED_LOAD, Group, Inner, Node
-from cofail.models.basic import Exponential
-from cofail.models.composite import Composed
-from cofail.models.element import Apart, Counterpart
-from cofail.models.lifetime import Lifetime
 from cofail.models.part_groups import CommonEvent, EventGroup, LoadGroup
 from cofail.models.parts import Member, PartGroup, member_names
-from cofail.models.sampling import Seed, Size, draw
-from cofail.models.scipy_block import LifetimeLike, as_lifetime
-from cofail.models.sharing import contents, require_independent
 from cofail.models.stages import ExponentialStages, Mixture
 from cofail.models.structures import Parallel, Series
 from cofail.models.survivor import Handover, Survivor, exponential_one_left

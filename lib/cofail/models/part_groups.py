@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cofail.models.element import Apart, Counterpart
+from cofail.blocks.element import Apart, Counterpart
+from cofail.blocks.unavailable import Odds, OnDemand
 from cofail.models.parts import PartGroup
 from cofail.models.structures import Series
-from cofail.models.unavailable import Odds, OnDemand
 from cofail.numerics.arrays import Array
-from cofail.systems.formula import DOWN, UP
+from cofail.solver.formula import DOWN, UP
 
 # Each subset of a larger group has too many events to list.
 MOST_UNITS_BY_SUBSET = 10

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
+from cofail.blocks.composite import Composed
+from cofail.blocks.element import Apart, Counterpart, Steps
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import BlockLike, as_block
+from cofail.blocks.sharing import Contents, Named, contents
 from cofail.drawing.outline import Group, Inner, Node, renamed
-from cofail.models.composite import Composed
-from cofail.models.element import Apart, Counterpart, Steps
-from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import BlockLike, as_block
-from cofail.models.sharing import Contents, Named, contents
 from cofail.models.structure_bases import Structure
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array

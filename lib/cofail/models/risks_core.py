@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cofail.models.composite import Smooth
+from cofail.blocks.composite import Smooth
+from cofail.blocks.lifetime import Lifetime
 from cofail.models.incidences import Incidences
-from cofail.models.lifetime import Lifetime
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail

@@ -10,11 +10,11 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
+from cofail.blocks.basic import Exponential
+from cofail.blocks.composite import Smooth
+from cofail.blocks.element import Apart, Counterpart
+from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.drawing.outline import Inner, Node, like_units
-from cofail.models.basic import Exponential
-from cofail.models.composite import Smooth
-from cofail.models.element import Apart, Counterpart
-from cofail.models.lifetime_core import LANDMARK_LEVELS
 from cofail.models.shocks import CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
+from cofail.blocks.sampling import Seed, Size, draw
 from cofail.drawing.axes import plot_by_count
 from cofail.models.common_cause import MAX_GROUP_UNITS, MultinomialFailureRate
-from cofail.models.sampling import Seed, Size, draw
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, FloatOrArray, quiet
 from cofail.numerics.counting import at_least_identical

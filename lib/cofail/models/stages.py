@@ -7,10 +7,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from cofail.models.composite import Smooth, shared_landmarks
-from cofail.models.element import Single
-from cofail.models.lifetime import Lifetime
-from cofail.models.lifetime_core import LANDMARK_LEVELS
+from cofail.blocks.composite import Smooth, shared_landmarks
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics.arrays import Array
 from cofail.numerics.hypoexponential import stage_sum
 from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures

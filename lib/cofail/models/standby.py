@@ -10,15 +10,15 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import comb, gammaln
 
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.composite import Composed, Smooth
+from cofail.blocks.element import Apart, Counterpart, Single, all_apart
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lifetime_core import LANDMARK_LEVELS
+from cofail.blocks.lognormal import Lognormal
+from cofail.blocks.scipy_block import LifetimeLike, as_lifetime
+from cofail.blocks.sharing import require_independent
 from cofail.drawing.outline import Inner, Node
-from cofail.models.basic import Exponential, Weibull
-from cofail.models.composite import Composed, Smooth
-from cofail.models.element import Apart, Counterpart, Single, all_apart
-from cofail.models.lifetime import Lifetime
-from cofail.models.lifetime_core import LANDMARK_LEVELS
-from cofail.models.lognormal import Lognormal
-from cofail.models.scipy_block import LifetimeLike, as_lifetime
-from cofail.models.sharing import require_independent
 from cofail.models.stages import ExponentialStages, Mixture
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array

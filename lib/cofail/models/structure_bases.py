@@ -8,13 +8,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from cofail.blocks.composite import Composed
+from cofail.blocks.element import Steps
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.sharing import Assembly, no_lifetime
 from cofail.drawing.display import diagram_html
-from cofail.models.composite import Composed
-from cofail.models.element import Steps
-from cofail.models.lifetime import Lifetime
-from cofail.models.sharing import Assembly, no_lifetime
 from cofail.numerics.arrays import Array
-from cofail.systems.lifetime import SystemLifetime
+from cofail.solver.lifetime import SystemLifetime
 
 
 class Structure(Assembly):

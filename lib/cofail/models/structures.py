@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from cofail.blocks.composite import shared_landmarks
+from cofail.blocks.element import Apart, Counterpart, Steps, all_apart, terms_of
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import BlockLike, as_block
+from cofail.blocks.sharing import gather
 from cofail.drawing.outline import Inner, Node
-from cofail.models.composite import shared_landmarks
-from cofail.models.element import Apart, Counterpart, Steps, all_apart, terms_of
-from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import BlockLike, as_block
-from cofail.models.sharing import gather
 from cofail.models.structure_bases import Structure
 from cofail.numerics import checks, counting
 from cofail.numerics.arrays import Array, blocks

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cofail.models.composite import Smooth, shared_landmarks
-from cofail.models.element import Single
-from cofail.models.lifetime import Lifetime
+from cofail.blocks.composite import Smooth, shared_landmarks
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, log_expit
 
+from cofail.blocks.basic import Weibull, log_ratio
+from cofail.blocks.composite import Smooth
+from cofail.blocks.element import Apart, Counterpart
+from cofail.blocks.lifetime import Lifetime
 from cofail.drawing.outline import SHARED_LOAD
-from cofail.models.basic import Weibull, log_ratio
-from cofail.models.composite import Smooth
-from cofail.models.element import Apart, Counterpart
-from cofail.models.lifetime import Lifetime
 from cofail.models.pairs import NO_LOAD, Pair
 from cofail.models.part_groups import LoadGroup
 from cofail.models.parts import PartGroup

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from cofail.blocks.lifetime import Lifetime
 from cofail.inputs.parameters import StudyParameters
-from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.reporting.report import Report
 from cofail.studies.runner import Progress, Runner

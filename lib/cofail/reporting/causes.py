@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from cofail.blocks.lifetime import Lifetime
 from cofail.estimation.fit import Fit, normal_quantile
 from cofail.models.competing_risks import CompetingRisks, Risks
-from cofail.models.lifetime import Lifetime
 from cofail.numerics.arrays import Array
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.extrapolation import extrapolation

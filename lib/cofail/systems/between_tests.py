@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cofail.models.basic import Exponential, Weibull
-from cofail.models.element import Single
-from cofail.models.lifetime import Lifetime
-from cofail.models.lognormal import Lognormal
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lognormal import Lognormal
+from cofail.blocks.unavailable import DownState, Unavailable
 from cofail.models.standby import one_after_another
-from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics.arrays import Array, quiet
-from cofail.systems.compiled import down_state
+from cofail.solver.compiled import down_state
 
 
 class Chances(NamedTuple):

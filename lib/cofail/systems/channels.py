@@ -6,12 +6,12 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
+from cofail.blocks.basic import Exponential
+from cofail.blocks.element import Apart, Counterpart, Steps
+from cofail.blocks.sharing import Contents
 from cofail.drawing.outline import Group, Inner, Node
-from cofail.models.basic import Exponential
 from cofail.models.common_cause import MAX_GROUP_UNITS
-from cofail.models.element import Apart, Counterpart, Steps
 from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
-from cofail.models.sharing import Contents
 from cofail.models.structure_bases import Solved
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from cofail.blocks.hazard_share import hazard_share
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import as_block, as_lifetime
+from cofail.blocks.sharing import contents
+from cofail.blocks.unavailable import OnDemand, Unavailable, refuse_options
 from cofail.models.common_cause import (
     AlphaFactor,
     BasicEventGroup,
     BetaFactor,
     MultipleGreekLetter,
 )
-from cofail.models.hazard_share import hazard_share
-from cofail.models.lifetime import Lifetime
 from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
 from cofail.models.parts import Member, member_names
-from cofail.models.scipy_block import as_block, as_lifetime
-from cofail.models.sharing import contents
 from cofail.models.structure_bases import Structure
 from cofail.models.structures import KOutOfN, Series
-from cofail.models.unavailable import OnDemand, Unavailable, refuse_options
 from cofail.numerics import checks
 from cofail.numerics.errors import AccuracyWarning, AssumptionWarning
 from cofail.systems.left_down import MOST_MEMBERS, CommonFailures

@@ -13,8 +13,8 @@ from cofail.models.part_groups import CountGroup, LoadGroup
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AccuracyWarning
-from cofail.systems.compiled import CompiledSystem, checked_times, compile_system
-from cofail.systems.diagram import TooLargeError
+from cofail.solver.compiled import CompiledSystem, checked_times, compile_system
+from cofail.solver.diagram import TooLargeError
 from cofail.systems.tied_sets import cheapest_sets, partners
 
 MOST_LISTED = 1_000_000

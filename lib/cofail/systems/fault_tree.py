@@ -6,12 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cofail.blocks.element import Apart, Counterpart, Steps, all_apart
+from cofail.blocks.sharing import Contents, gather
 from cofail.drawing.outline import Inner, Node
-from cofail.models.element import Apart, Counterpart, Steps, all_apart
 from cofail.models.parts import Member, Part, PartGroup
-from cofail.models.sharing import Contents, gather
 from cofail.models.structure_bases import Solved
-from cofail.systems.formula import DOWN, UP, Formula
+from cofail.solver.formula import DOWN, UP, Formula
 from cofail.systems.tree_outline import tree_outline
 
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from cofail.models.part_groups import EventGroup
 from cofail.numerics.arrays import Array, blocks, quiet
-from cofail.systems.compiled import CompiledSystem, compile_system
-from cofail.systems.diagram import Diagram
-from cofail.systems.fixed_events import listed
+from cofail.solver.compiled import CompiledSystem, compile_system
+from cofail.solver.diagram import Diagram
+from cofail.solver.fixed_events import listed
 from cofail.systems.left_down import LeftDown
 
 _MOST_VALUES_AT_ONCE = 1_000_000

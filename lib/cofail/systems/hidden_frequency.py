@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cofail.models.unavailable import DownState
+from cofail.blocks.unavailable import DownState
 from cofail.numerics.arrays import Array
-from cofail.systems.compiled import CompiledSystem
-from cofail.systems.logic import Event
+from cofail.solver.compiled import CompiledSystem
+from cofail.solver.logic import Event
 from cofail.systems.repaired import Repaired
 from cofail.systems.variants import changed, leaves
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AccuracyWarning
-from cofail.systems.compiled import CompiledSystem, checked_times, compile_system, down_state
-from cofail.systems.fixed_events import listed
+from cofail.solver.compiled import CompiledSystem, checked_times, compile_system, down_state
+from cofail.solver.fixed_events import listed
 
 MEASURES = ("probability", "birnbaum", "criticality", "fussell_vesely", "raw", "rrw")
 

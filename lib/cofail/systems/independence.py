@@ -4,8 +4,8 @@ import warnings
 from functools import singledispatch
 from typing import Any, NamedTuple
 
-from cofail.models.element import Apart, Counterpart
-from cofail.models.scipy_block import as_system
+from cofail.blocks.element import Apart, Counterpart
+from cofail.blocks.scipy_block import as_system
 from cofail.numerics.errors import AssumptionWarning
 
 Inner = Apart

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 from scipy.special import beta, betainc
 
-from cofail.models.element import Single
+from cofail.blocks.element import Single
+from cofail.blocks.unavailable import DownState, OnDemand, Unavailable
 from cofail.models.part_groups import CommonEvent
 from cofail.models.structures import Series
-from cofail.models.unavailable import DownState, OnDemand, Unavailable
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.piecewise import SAME_TIME
+from cofail.solver.compiled import down_state
 from cofail.systems.between_tests import unrepaired
-from cofail.systems.compiled import down_state
 from cofail.systems.tested import Scheduled, Tested
 
 MOST_MEMBERS = 6

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cofail.models.unavailable import Odds, OnDemand
+from cofail.blocks.unavailable import Odds, OnDemand
 from cofail.numerics.errors import ConvergenceError
-from cofail.systems.compiled import CompiledSystem
+from cofail.solver.compiled import CompiledSystem
 from cofail.systems.left_down import InRepair
 from cofail.systems.repaired import Repaired
 from cofail.systems.tested import Scheduled, Tested

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cofail.models.part_groups import CountGroup, LoadGroup
 from cofail.numerics.arrays import Array, quiet
-from cofail.systems.compiled import CompiledSystem, compile_system, down_state
+from cofail.solver.compiled import CompiledSystem, compile_system, down_state
 from cofail.systems.tied_sets import cheapest_sets, partners
 
 # Values of events at times, for the sets that are examined and not listed.

@@ -10,19 +10,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.models.basic import Exponential
-from cofail.models.composite import shared_landmarks
-from cofail.models.scipy_block import as_block
-from cofail.models.sharing import contents
-from cofail.models.unavailable import OnDemand
+from cofail.blocks.basic import Exponential
+from cofail.blocks.composite import shared_landmarks
+from cofail.blocks.scipy_block import as_block
+from cofail.blocks.sharing import contents
+from cofail.blocks.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.piecewise import Panels, Pieces, adapted_panels, singular_panels
-from cofail.systems.compiled import CompiledSystem, checked_times, compile_system, unavailability
+from cofail.solver.compiled import CompiledSystem, checked_times, compile_system, unavailability
+from cofail.solver.logic import Event
 from cofail.systems.hidden_frequency import counting_hidden, counts_all
 from cofail.systems.independence import independence
-from cofail.systems.logic import Event
 from cofail.systems.long_run import Span, span_of
 from cofail.systems.tested import Scheduled
 from cofail.systems.variants import changed, leaves

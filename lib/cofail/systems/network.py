@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cofail.blocks.element import Apart, Counterpart, Steps, all_apart, terms_of
+from cofail.blocks.scipy_block import as_block
+from cofail.blocks.sharing import gather
 from cofail.drawing.outline import Inner, Node
-from cofail.models.element import Apart, Counterpart, Steps, all_apart, terms_of
-from cofail.models.scipy_block import as_block
-from cofail.models.sharing import gather
 from cofail.models.structure_bases import Solved
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
-from cofail.systems.diagram import Diagram, Level, TooLargeError
-from cofail.systems.formula import DOWN, UP
+from cofail.solver.diagram import Diagram, Level, TooLargeError
+from cofail.solver.formula import DOWN, UP
 
 MOST_STATES = 2_000_000
 _MOST_OPEN_NODES = 250  # so that a label fits in a byte

@@ -9,8 +9,8 @@ import numpy as np
 
 from cofail.numerics.arrays import Array
 from cofail.numerics.piecewise import SAME_TIME
-from cofail.systems.compiled import CompiledSystem
-from cofail.systems.logic import Event
+from cofail.solver.compiled import CompiledSystem
+from cofail.solver.logic import Event
 from cofail.systems.tested import Scheduled, Tested
 from cofail.systems.variants import changed, leaves
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cofail.models.element import Single
-from cofail.models.unavailable import DownState, OnDemand, Unavailable
+from cofail.blocks.element import Single
+from cofail.blocks.unavailable import DownState, OnDemand, Unavailable
 from cofail.numerics.arrays import Array, quiet
-from cofail.systems.compiled import break_times, down_state
+from cofail.solver.compiled import break_times, down_state
 from cofail.systems.time_formula import TimeFormula
 
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from cofail.models.lifetime import Lifetime
-from cofail.models.unavailable import OnDemand
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.unavailable import OnDemand
 from cofail.numerics import checks
-from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.solver.compiled import CompiledSystem, compile_system
+from cofail.solver.logic import Event
 from cofail.systems.interval_search import IntervalSearch
-from cofail.systems.logic import Event
 from cofail.systems.long_run import is_renewed
 from cofail.systems.mission import mean_down
 from cofail.systems.partial_tests import PartlyTested, following_proof_tests, place, proof_tests

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from cofail.blocks.element import Single
+from cofail.blocks.unavailable import DownState, Unavailable, refuse_options
 from cofail.drawing.outline import Inner, Node
-from cofail.models.element import Single
-from cofail.models.unavailable import DownState, Unavailable, refuse_options
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from cofail.models.lifetime import Lifetime
+from cofail.blocks.lifetime import Lifetime
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.piecewise import SAME_TIME
+from cofail.solver.compiled import down_state
 from cofail.systems.between_tests import AfterRepair, Chances
-from cofail.systems.compiled import down_state
 
 # The work grows with the square of the tests.
 MOST_TESTS = 40_000

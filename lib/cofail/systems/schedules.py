@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from cofail.systems.compiled import CompiledSystem
+from cofail.solver.compiled import CompiledSystem
 from cofail.systems.partial_tests import following_proof_tests
 from cofail.systems.probability_share import ProbabilityShare
 from cofail.systems.tested import Scheduled

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
-from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.long_run import span_of
 from cofail.systems.mission import mean_down
 from cofail.systems.partial_tests import PartlyTested

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from cofail.blocks.element import Apart, Counterpart
+from cofail.blocks.hazard_share import has_constant_hazard, hazard_share
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import as_lifetime
+from cofail.blocks.unavailable import DownState, OnDemand, Unavailable, refuse_options
 from cofail.drawing.outline import Inner, Node
-from cofail.models.element import Apart, Counterpart
-from cofail.models.hazard_share import has_constant_hazard, hazard_share
-from cofail.models.lifetime import Lifetime
-from cofail.models.scipy_block import as_lifetime
 from cofail.models.structures import Series
-from cofail.models.unavailable import DownState, OnDemand, Unavailable, refuse_options
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AssumptionWarning

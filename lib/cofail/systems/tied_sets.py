@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from cofail.models.part_groups import CountGroup, LoadGroup
-from cofail.systems.compiled import CompiledSystem
-from cofail.systems.diagram import Diagram, Level
-from cofail.systems.set_family import cheapest_first
+from cofail.solver.compiled import CompiledSystem
+from cofail.solver.diagram import Diagram, Level
+from cofail.solver.set_family import cheapest_first
 
 _MOST_NODES = 1_000_000
 # A node of the family, and the group of each member chosen so far whose group goes on below it.

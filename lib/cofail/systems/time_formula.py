@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from cofail.blocks.element import Single
+from cofail.blocks.unavailable import DownState, Unavailable
 from cofail.drawing.outline import Inner, Node
-from cofail.models.element import Single
-from cofail.models.unavailable import DownState, Unavailable
 from cofail.numerics.arrays import Array, quiet
 
 # A formula that is 0 or 1 on paper can miss by this much in floating point.

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from cofail.blocks.unavailable import OnDemand
 from cofail.drawing.outline import Inner, Node
 from cofail.models.parts import Part
-from cofail.models.unavailable import OnDemand
 
 
 def tree_outline(tree: Any, inner: Inner) -> Node:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from cofail.models.element import Single
-from cofail.models.sharing import contents
-from cofail.models.unavailable import DownState, Unavailable
+from cofail.blocks.element import Single
+from cofail.blocks.sharing import contents
+from cofail.blocks.unavailable import DownState, Unavailable
 from cofail.numerics.arrays import Array, quiet
-from cofail.systems.compiled import CompiledSystem, compile_system
-from cofail.systems.logic import Event
+from cofail.solver.compiled import CompiledSystem, compile_system
+from cofail.solver.logic import Event
 from cofail.systems.probability_share import ProbabilityShare
 
 

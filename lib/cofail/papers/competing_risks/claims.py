@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from cofail.models.basic import Exponential
+from cofail.blocks.basic import Exponential
 from cofail.models.pairs import Freund, MarshallOlkin, Pair
 from cofail.models.structures import Parallel
 from cofail.numerics.arrays import Array

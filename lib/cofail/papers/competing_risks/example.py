@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cofail.blocks.basic import Exponential
+from cofail.blocks.lifetime import Lifetime
 from cofail.drawing.outline import Group, Node
 from cofail.inputs.systems import Block
-from cofail.models.basic import Exponential
 from cofail.models.competing_risks import CompetingRisks
-from cofail.models.lifetime import Lifetime
 from cofail.models.pairs import Freund, MarshallOlkin, Pair
 from cofail.numerics.arrays import Array
 from cofail.papers.competing_risks.parameters import Schema

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from cofail.blocks.basic import Weibull
 from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
 from cofail.estimation.fit import Fit
 from cofail.estimation.rivals import AS_GIVEN, WEIBULL
-from cofail.models.basic import Weibull
 from cofail.papers.competing_risks import captions
 from cofail.papers.competing_risks.example import mean_columns
 from cofail.papers.competing_risks.parameters import Schema

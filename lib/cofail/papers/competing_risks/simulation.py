@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cofail.models.lifetime import Lifetime
+from cofail.blocks.lifetime import Lifetime
 from cofail.models.pairs import Pair
 from cofail.numerics.arrays import Array
 from cofail.papers.competing_risks.example import Example

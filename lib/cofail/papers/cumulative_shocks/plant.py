@@ -7,7 +7,7 @@ import pandas as pd
 
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.report import Report
-from cofail.systems.compiled import unavailability
+from cofail.solver.compiled import unavailability
 from cofail.systems.importance import importance
 
 

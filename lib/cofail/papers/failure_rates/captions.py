@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.models.basic import Exponential
-from cofail.models.hazard_share import has_constant_hazard
+from cofail.blocks.basic import Exponential
+from cofail.blocks.hazard_share import has_constant_hazard
 from cofail.models.maintenance import longest_interval
 from cofail.papers.failure_rates.example import Example
 from cofail.reporting.extrapolation import extrapolation

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cofail.blocks.basic import Exponential
+from cofail.blocks.lifetime import Lifetime
 from cofail.inputs.systems import Block, build_system
-from cofail.models.basic import Exponential
-from cofail.models.lifetime import Lifetime
 from cofail.models.maintenance import failure_rates
 from cofail.models.structures import KOutOfN
 from cofail.papers import published

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from cofail.models.basic import Exponential
+from cofail.blocks.basic import Exponential
 from cofail.models.maintenance import (
     MaintenanceInterval,
     failure_rates,

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.models.basic import Exponential
+from cofail.blocks.basic import Exponential
 from cofail.models.structures import KOutOfN
 from cofail.reporting.formats import amount, figure, percent
 from cofail.reporting.report import Report

@@ -2,6 +2,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cofail.blocks.basic import Exponential
 from cofail.inputs.parameters import (
     Description,
     Duration,
@@ -16,7 +17,6 @@ from cofail.inputs.parameters import (
 from cofail.inputs.ranges import analyse, try_if_extreme
 from cofail.inputs.systems import Block
 from cofail.inputs.text import InputError
-from cofail.models.basic import Exponential
 from cofail.models.structures import KOutOfN
 
 Units = Annotated[Whole, Field(ge=1, le=10_000)]

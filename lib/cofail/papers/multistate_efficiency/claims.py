@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from cofail.models.basic import FromHazard
+from cofail.blocks.basic import FromHazard
 from cofail.models.efficiency import total_efficiency
 from cofail.models.structures import KOutOfN
 from cofail.papers.multistate_efficiency.example import Case, Example

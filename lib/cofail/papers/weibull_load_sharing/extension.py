@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cofail.models.basic import Weibull
+from cofail.blocks.basic import Weibull
 from cofail.models.load_sharing import LoadSharing
 from cofail.models.structures import KOutOfN
 from cofail.papers.shared import example_unit

@@ -2,6 +2,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from cofail.blocks.basic import Weibull
 from cofail.inputs.parameters import (
     Grid,
     Listed,
@@ -15,7 +16,6 @@ from cofail.inputs.ranges import try_if_extreme
 from cofail.inputs.records import read_pairs
 from cofail.inputs.systems import Block
 from cofail.inputs.text import InputError
-from cofail.models.basic import Weibull
 from cofail.models.load_sharing import MAX_WEIBULL_STAGES
 from cofail.models.structures import KOutOfN
 from cofail.studies.runner import MAX_REPLICATES

@@ -12,7 +12,7 @@ from cofail.reports.assessment.cases import Case
 from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import MEAN, Measure
 from cofail.reports.assessment.open_choices import groups_with_open_tests, without_extra_tests
-from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.mission import mean_down
 from cofail.systems.proof_interval import ProofInterval, longest_by_kind, mean_by_kind
 from cofail.systems.schedules import ProofTest, tests_of, with_first_tests

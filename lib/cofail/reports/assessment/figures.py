@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cofail.blocks.lifetime import Lifetime
 from cofail.estimation.uncertainty import Uncertainty
-from cofail.models.lifetime import Lifetime
 from cofail.models.maintenance import longest_interval, one_rate
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
@@ -21,8 +21,8 @@ from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measu
 from cofail.reports.assessment.open_figures import RATE_WORDS
 from cofail.reports.assessment.parameters import Schema
 from cofail.reports.assessment.regime import Regime
+from cofail.solver.diagram import TooLargeError
 from cofail.systems.cut_sets import cut_sets
-from cofail.systems.diagram import TooLargeError
 from cofail.systems.importance import importance
 
 FREQUENCIES = ("failure_frequency", "hidden_failure_frequency")

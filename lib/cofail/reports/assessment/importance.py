@@ -9,7 +9,7 @@ from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import COLOURS, PAGE_WIDTH, Picture, styled, wrap
-from cofail.systems.diagram import TooLargeError
+from cofail.solver.diagram import TooLargeError
 
 _MOST_SHOWN = 12
 _WORDS = {

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cofail.numerics.arrays import Array, quiet
 from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
-from cofail.systems.compiled import compile_system, unavailability
+from cofail.solver.compiled import compile_system, unavailability
 from cofail.systems.gains import PerfectParts
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)

@@ -9,7 +9,7 @@ from cofail.reports.assessment.figures import Figures
 from cofail.reports.assessment.parameters import Schema
 from cofail.reports.assessment.protection import ProtectionAnswer
 from cofail.reports.assessment.protection_figures import ProtectionFigures
-from cofail.systems.diagram import TooLargeError
+from cofail.solver.diagram import TooLargeError
 
 
 def figures_of(

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from cofail.blocks.sharing import contents
 from cofail.models.maintenance import MEASURES, one_rate
-from cofail.models.sharing import contents
 from cofail.numerics.arrays import Array
-from cofail.systems.compiled import CompiledSystem, compile_system, unavailability
+from cofail.solver.compiled import CompiledSystem, compile_system, unavailability
 from cofail.systems.hidden_frequency import counting_hidden
 from cofail.systems.mission import mean_down, mean_frequency
 

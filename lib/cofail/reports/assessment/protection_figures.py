@@ -16,7 +16,7 @@ from cofail.reports.assessment.advice import TestAdvice, longest_or_why
 from cofail.reports.assessment.figures import Figures
 from cofail.reports.assessment.measures import FREQUENCY, HIDDEN, MEAN, PROBABILITY, Measure
 from cofail.reports.assessment.subsystems import top_level_blocks
-from cofail.systems.compiled import compile_system, unavailability
+from cofail.solver.compiled import compile_system, unavailability
 from cofail.systems.long_run import span_of
 from cofail.systems.mean_cut_sets import mean_cut_sets
 from cofail.systems.mission import common_share, mean_rule, sawtooth

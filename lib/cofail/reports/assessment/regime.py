@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from cofail.blocks.sharing import contents
+from cofail.blocks.unavailable import Odds, OnDemand
 from cofail.inputs import quantities
 from cofail.inputs.text import InputError, keyword
-from cofail.models.sharing import contents
-from cofail.models.unavailable import Odds, OnDemand
 from cofail.reporting.formats import amount, at_most, figure
 from cofail.reports.assessment.measures import Measure
 from cofail.reports.assessment.parameters import Schema
-from cofail.systems.compiled import CompiledSystem, compile_system
+from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.long_run import is_renewed, span_of
 from cofail.systems.mission import mean_down
 from cofail.systems.repaired import Repaired

@@ -4,7 +4,7 @@ from typing import Any
 
 from cofail.inputs.block import Block, by_name
 from cofail.models.parts import Part
-from cofail.systems.compiled import compile_system
+from cofail.solver.compiled import compile_system
 from cofail.systems.fault_tree import FaultTree, Gate
 
 # Each gate has to be solved anew, which a large tree cannot afford.

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.lognormal import Lognormal
 from cofail.estimation.competing_risks import CompetingRisksFit, NoFailuresFit
 from cofail.estimation.failure_data import ONE_CAUSE
 from cofail.estimation.fit import Fit
 from cofail.estimation.goodness import goodness_of_fit
 from cofail.estimation.rivals import AS_GIVEN, AS_GOOD, MIXED, WEIBULL
-from cofail.models.basic import Exponential, Weibull
-from cofail.models.lognormal import Lognormal
 from cofail.reporting.causes import best_removal, cause_table
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.report import Report

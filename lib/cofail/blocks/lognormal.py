@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erfcx, log_ndtr, ndtri_exp
 
-from cofail.models.basic import log_ratio
-from cofail.models.composite import Smooth
-from cofail.models.element import Single
-from cofail.models.lifetime_core import LANDMARK_LEVELS
+from cofail.blocks.basic import log_ratio
+from cofail.blocks.composite import Smooth
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from cofail.models.unavailable import OnDemand
-from cofail.systems.building import build
-from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
-from cofail.systems.folding import folded
-from cofail.systems.formula import Formula
-from cofail.systems.logic import Event
+from cofail.blocks.unavailable import OnDemand
+from cofail.solver.building import build
+from cofail.solver.diagram import NODE_BUDGET, Diagram, TooLargeError
+from cofail.solver.folding import folded
+from cofail.solver.formula import Formula
+from cofail.solver.logic import Event
 
 # In nodes: to put all the events back, to put one back, and for all those put back one by one.
 MOST_FOR_ALL, MOST_FOR_ONE, MOST_ONE_BY_ONE = 3_000_000, 400_000, 8_000_000

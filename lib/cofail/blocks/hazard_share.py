@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cofail.models.basic import Exponential, Weibull
-from cofail.models.composite import Smooth
-from cofail.models.element import Single
-from cofail.models.lifetime import Lifetime
-from cofail.models.lifetime_core import LANDMARK_LEVELS
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.composite import Smooth
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import AccuracyWarning
 from cofail.numerics.limits import Onset, Tail

@@ -7,10 +7,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from cofail.systems.absorption import EMPTY_SET, NO_SETS, unabsorbed_sets
-from cofail.systems.building import exported
-from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
-from cofail.systems.managers import new_manager
+from cofail.solver.absorption import EMPTY_SET, NO_SETS, unabsorbed_sets
+from cofail.solver.building import exported
+from cofail.solver.diagram import NODE_BUDGET, Diagram, TooLargeError
+from cofail.solver.managers import new_manager
 
 
 class SetFamily:

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from cofail.systems.diagram import Diagram, TooLargeError
+from cofail.solver.diagram import Diagram, TooLargeError
 
 NO_SETS, EMPTY_SET = 0, 1
 MOST_NODES, MOST_STEPS = 6_000_000, 60_000_000

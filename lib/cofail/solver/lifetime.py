@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from scipy.special import log_expit
 
-from cofail.models.composite import Smooth, shared_landmarks
-from cofail.models.element import Single
-from cofail.models.lifetime import Lifetime
+from cofail.blocks.composite import Smooth, shared_landmarks
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime import Lifetime
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.limits import SAME_POWER, Onset, Tail, combine_tails
 from cofail.numerics.logspace import LOG_HALF, State, log1mexp
 from cofail.numerics.tabulated import Tabulated
-from cofail.systems.compiled import compile_system
+from cofail.solver.compiled import compile_system
 
 _MOST_NODES_UNTABULATED = 300
 

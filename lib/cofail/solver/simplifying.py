@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cofail.numerics.arrays import Array
-from cofail.systems.diagram import Diagram, Level
-from cofail.systems.formula import Term
+from cofail.solver.diagram import Diagram, Level
+from cofail.solver.formula import Term
 
 # Merging without end would take quadratic time on a long chain of gates, and so would the rounds.
 _MOST_MERGED, _MOST_ROUNDS = 200, 6

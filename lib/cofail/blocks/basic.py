@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from cofail.models.composite import Smooth
-from cofail.models.element import Single
-from cofail.models.lifetime_core import LANDMARK_LEVELS
+from cofail.blocks.composite import Smooth
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Numbers, call_on_array
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError

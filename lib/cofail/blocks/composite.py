@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cofail.models.lifetime import Lifetime
-from cofail.models.lifetime_core import Accuracy
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lifetime_core import Accuracy
 from cofail.numerics.arrays import Array
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State

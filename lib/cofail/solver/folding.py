@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from cofail.systems.formula import DOWN, UP, Formula, Term
+from cofail.solver.formula import DOWN, UP, Formula, Term
 
 
 def folded(

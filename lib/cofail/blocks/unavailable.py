@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cofail.blocks.element import Element, Single
 from cofail.drawing.outline import Inner, Node
-from cofail.models.element import Element, Single
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
@@ -61,7 +61,7 @@ class Unavailable(Element, ABC):
     once in 10,000 hours.
 
     >>> import numpy as np
-    >>> from cofail.models.unavailable import DownState
+    >>> from cofail.blocks.unavailable import DownState
     >>> class Grid(cf.Unavailable):
     ...     def _down_state(self, t):
     ...         return DownState(*(np.full(t.shape, np.log(x)) for x in (0.01, 0.99, 1e-4)))

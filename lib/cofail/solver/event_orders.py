@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cofail.systems.formula import Term
+from cofail.solver.formula import Term
 
 # The walk that looks at what it has met takes quadratic time and memory.
 _MOST_TERMS, _MOST_COMPARISONS = 20_000, 2_000_000

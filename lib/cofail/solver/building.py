@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cofail.systems.diagram import NODE_BUDGET, Diagram, TooLargeError
-from cofail.systems.event_orders import event_orders, sizes_of
-from cofail.systems.formula import Formula, Term
-from cofail.systems.managers import new_manager
-from cofail.systems.ordering import groups_together
-from cofail.systems.simplifying import simplified, unbundled, unbundled_size
+from cofail.solver.diagram import NODE_BUDGET, Diagram, TooLargeError
+from cofail.solver.event_orders import event_orders, sizes_of
+from cofail.solver.formula import Formula, Term
+from cofail.solver.managers import new_manager
+from cofail.solver.ordering import groups_together
+from cofail.solver.simplifying import simplified, unbundled, unbundled_size
 
 # The order of the events decides the size, so orders are tried on these many nodes first: all of
 # them, and then the ones that got furthest.

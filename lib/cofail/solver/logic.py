@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple
 
-from cofail.models.element import Steps
-from cofail.models.sharing import contents
-from cofail.models.unavailable import OnDemand
-from cofail.systems.diagram import TooLargeError
-from cofail.systems.formula import DOWN, Formula
+from cofail.blocks.element import Steps
+from cofail.blocks.sharing import contents
+from cofail.blocks.unavailable import OnDemand
+from cofail.solver.diagram import TooLargeError
+from cofail.solver.formula import DOWN, Formula
 
 MOST_EVENTS = 200_000
 Purpose = Literal["probability", "importance", "cut sets"]

@@ -11,7 +11,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator
 
-from cofail.systems.formula import Formula, Term
+from cofail.solver.formula import Formula, Term
 
 
 def groups_together(formula: Formula, top: int) -> list[int]:

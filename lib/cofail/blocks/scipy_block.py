@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from cofail.models.basic import Exponential, Weibull
-from cofail.models.element import Single
-from cofail.models.lifetime import Lifetime
-from cofail.models.lifetime_core import LANDMARK_LEVELS
-from cofail.models.scipy_adapter import RandomVariable, SciPyDistribution, is_random_variable
-from cofail.models.sharing import Assembly, no_lifetime
-from cofail.models.unavailable import Unavailable
+from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.element import Single
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.lifetime_core import LANDMARK_LEVELS
+from cofail.blocks.scipy_adapter import RandomVariable, SciPyDistribution, is_random_variable
+from cofail.blocks.sharing import Assembly, no_lifetime
+from cofail.blocks.unavailable import Unavailable
 from cofail.numerics.arrays import Array, Curve, quiet
 from cofail.numerics.density_tail import upper_tail
 from cofail.numerics.errors import ConvergenceError

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cofail.models.scipy_block import as_block, as_system
-from cofail.models.sharing import Assembly, contents
-from cofail.models.unavailable import DownState, Unavailable
+from cofail.blocks.scipy_block import as_block, as_system
+from cofail.blocks.sharing import Assembly, contents
+from cofail.blocks.unavailable import DownState, Unavailable
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.errors import AccuracyWarning
-from cofail.systems.diagram import Diagram, TooLargeError
-from cofail.systems.fixed_events import Diagrams, fixed_events, listed
-from cofail.systems.logic import Logic, Purpose
-from cofail.systems.set_family import SetFamily
+from cofail.solver.diagram import Diagram, TooLargeError
+from cofail.solver.fixed_events import Diagrams, fixed_events, listed
+from cofail.solver.logic import Logic, Purpose
+from cofail.solver.set_family import SetFamily
 
 _MOST_VALUES_AT_ONCE = 2_000_000
 

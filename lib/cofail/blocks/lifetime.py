@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cofail.blocks.element import Element
+from cofail.blocks.lifetime_core import LifetimeCore
+from cofail.blocks.sampling import Seed, Size, draw
 from cofail.drawing.display import diagram_html
 from cofail.drawing.lifetimes import plot_lifetime
 from cofail.drawing.outline import outline
-from cofail.models.element import Element
-from cofail.models.lifetime_core import LifetimeCore
-from cofail.models.sampling import Seed, Size, draw
 from cofail.numerics import checks, moments
 from cofail.numerics.arrays import Array, FloatOrArray, quiet
 from cofail.numerics.limits import Tail

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from cofail.models.composite import Smooth
-from cofail.models.lifetime import Lifetime
-from cofail.models.unavailable import Unavailable
+from cofail.blocks.composite import Smooth
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.unavailable import Unavailable
 
 
 class Named(NamedTuple):

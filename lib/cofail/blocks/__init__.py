@@ -1,0 +1,1 @@
+"""What every block is and must state, and the plain units."""

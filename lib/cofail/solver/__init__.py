@@ -1,0 +1,1 @@
+"""Exact probabilities of any system, by binary decision diagrams."""
