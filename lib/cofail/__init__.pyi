@@ -26,7 +26,16 @@ from .inputs.open_psa import read_open_psa, read_open_psa_trees
 from .inputs.records import read_failures, read_groups, read_pairs, read_shocks
 from .inputs.systems import build_system, read_system
 from .inputs.text import InputError
-from .models.age_replacement import AgeReplacement, best_renewal_age
+from .models.analyses.age_replacement import AgeReplacement, best_renewal_age
+from .models.analyses.efficiency import total_efficiency
+from .models.analyses.maintenance import (
+    MaintenanceInterval,
+    failure_rates,
+    longest_interval,
+    rate_floor,
+)
+from .models.analyses.renewal import Renewal, renewal_cost_rate, renewal_for_cap, renewal_for_cost
+from .models.analyses.repair_policy import RepairPlan, best_repairs
 from .models.common_cause import (
     AlphaFactor,
     BetaFactor,
@@ -37,18 +46,9 @@ from .models.common_cause import (
 )
 from .models.competing_risks import CompetingRisks, Risks
 from .models.dependent_risks import CommonShockRisks, CopulaRisks
-from .models.efficiency import total_efficiency
 from .models.load_sharing import LoadSharing
-from .models.maintenance import (
-    MaintenanceInterval,
-    failure_rates,
-    longest_interval,
-    rate_floor,
-)
 from .models.pairs import Freund, GeneralMarshallOlkin, MarshallOlkin, Pair
 from .models.parts import Member, Part
-from .models.renewal import Renewal, renewal_cost_rate, renewal_for_cap, renewal_for_cost
-from .models.repair_policy import RepairPlan, best_repairs
 from .models.shock_lifetime import ShockLifetime
 from .models.shocks import BinomialFailureRate, CumulativeShock, ShockModel
 from .models.standby import Standby
@@ -76,10 +76,10 @@ from .systems.mission import (
     sil_band,
 )
 from .systems.network import Network
-from .systems.proof_interval import ProofInterval, longest_test_interval
+from .systems.proof_tests.proof_interval import ProofInterval, longest_test_interval
+from .systems.proof_tests.staggering import Staggering, staggering_gain
+from .systems.proof_tests.tested import Tested
 from .systems.repaired import Repaired
-from .systems.staggering import Staggering, staggering_gain
-from .systems.tested import Tested
 
 __version__: str
 

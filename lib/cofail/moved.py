@@ -10,15 +10,21 @@ from typing import Any
 
 # From a released module to those that now hold what it did.
 MOVES = {
+    "models.age_replacement": "models.analyses.age_replacement",
     "models.basic": "blocks.basic",
+    "models.efficiency": "models.analyses.efficiency",
     "models.hazard_share": "blocks.hazard_share",
     "models.lifetime": "blocks.lifetime blocks.lifetime_core blocks.composite",
     "models.lognormal": "blocks.lognormal",
+    "models.maintenance": "models.analyses.maintenance",
+    "models.renewal": "models.analyses.renewal",
+    "models.repair_policy": "models.analyses.repair_policy",
     "models.scipy_adapter": "blocks.scipy_adapter",
     "models.scipy_block": "blocks.scipy_block",
     "models.sharing": "blocks.sharing models.structure_bases",
     "models.unavailable": "blocks.unavailable",
     "systems.absorption": "solver.absorption solver.absorption solver.absorption",
+    "systems.between_tests": "systems.proof_tests.between_tests",
     "systems.building": "solver.building",
     "systems.compiled": "solver.compiled",
     "systems.diagram": "solver.diagram",
@@ -27,8 +33,11 @@ MOVES = {
     "systems.independent_parts": "systems.independence",
     "systems.lifetime": "solver.lifetime",
     "systems.logic": "solver.logic blocks.unavailable",
+    "systems.proof_interval": "systems.proof_tests.proof_interval",
     "systems.set_family": "solver.set_family",
     "systems.simplifying": "solver.simplifying",
+    "systems.staggering": "systems.proof_tests.staggering",
+    "systems.tested": "systems.proof_tests.tested",
 }
 
 

@@ -15,7 +15,7 @@ from cofail.blocks.scipy_block import as_lifetime
 from cofail.estimation.derived import Extremes, Figure, Region
 from cofail.estimation.fit import Fit, normal_quantile
 from cofail.estimation.likelihood import Likelihood
-from cofail.models.maintenance import MEASURES, RateMeasure, longest_interval, one_rate
+from cofail.models.analyses.maintenance import MEASURES, RateMeasure, longest_interval, one_rate
 from cofail.numerics.arrays import Array, quiet
 
 _MOST_ROUNDS, _SETTLED = 12, 2e-3

@@ -13,8 +13,8 @@ from cofail.inputs.xml_elements import Element
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.numerics.piecewise import SAME_TIME
+from cofail.systems.proof_tests.tested import Tested
 from cofail.systems.repaired import Repaired
-from cofail.systems.tested import Tested
 
 _LEAST_SHAPE = 0.02
 

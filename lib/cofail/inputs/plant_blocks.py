@@ -22,8 +22,8 @@ from cofail.numerics import checks
 from cofail.systems.channels import Channels
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.network import Network
+from cofail.systems.proof_tests.tested import Tested
 from cofail.systems.repaired import Repaired
-from cofail.systems.tested import Tested
 
 GROUP_KINDS = ("common_cause", "multinomial", "at_shock")
 

@@ -8,7 +8,7 @@ import numpy as np
 from cofail.blocks.basic import Exponential
 from cofail.inputs.systems import OUT_OF_RANGE, Block
 from cofail.inputs.text import InputError
-from cofail.models.maintenance import failure_rates
+from cofail.models.analyses.maintenance import failure_rates
 from cofail.models.structures import Series
 
 _SHORTEST, _LONGEST, _NEGLIGIBLE = 1e-290, 1e290, 1e-30

@@ -16,9 +16,9 @@ from cofail.models.structure_bases import Solved
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.systems.common_cause import found_by_tests, warn_of_tests
-from cofail.systems.partial_tests import PartlyTested
+from cofail.systems.proof_tests.partial_tests import PartlyTested
+from cofail.systems.proof_tests.tested import Tested
 from cofail.systems.repaired import Repaired
-from cofail.systems.tested import Tested
 
 _SHARES = ("beta", "beta_detected", "coverage", "partial_coverage")
 

@@ -22,9 +22,9 @@ from cofail.models.structure_bases import Structure
 from cofail.models.structures import KOutOfN, Series
 from cofail.numerics import checks
 from cofail.numerics.errors import AccuracyWarning, AssumptionWarning
-from cofail.systems.left_down import MOST_MEMBERS, CommonFailures
+from cofail.systems.proof_tests.left_down import MOST_MEMBERS, CommonFailures
+from cofail.systems.proof_tests.tested import Scheduled, Tested
 from cofail.systems.repaired import Repaired
-from cofail.systems.tested import Scheduled, Tested
 
 _MODES = {Tested: "hidden", Repaired: "detected", OnDemand: "on demand", Lifetime: "running"}
 # Repairs keep `extra_tests=False` within 1% of a Markov chain up to this share of the interval,

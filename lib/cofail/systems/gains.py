@@ -14,7 +14,7 @@ from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.solver.diagram import Diagram
 from cofail.solver.fixed_events import listed
-from cofail.systems.left_down import LeftDown
+from cofail.systems.proof_tests.left_down import LeftDown
 
 _MOST_VALUES_AT_ONCE = 1_000_000
 

@@ -8,9 +8,9 @@ import numpy as np
 from cofail.blocks.unavailable import Odds, OnDemand
 from cofail.numerics.errors import ConvergenceError
 from cofail.solver.compiled import CompiledSystem
-from cofail.systems.left_down import InRepair
+from cofail.systems.proof_tests.left_down import InRepair
+from cofail.systems.proof_tests.tested import Scheduled, Tested
 from cofail.systems.repaired import Repaired
-from cofail.systems.tested import Scheduled, Tested
 from cofail.systems.variants import leaves
 
 # After so many mean repair times, nothing is left of the start.

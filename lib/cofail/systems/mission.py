@@ -24,7 +24,7 @@ from cofail.solver.logic import Event
 from cofail.systems.hidden_frequency import counting_hidden, counts_all
 from cofail.systems.independence import independence
 from cofail.systems.long_run import Span, span_of
-from cofail.systems.tested import Scheduled
+from cofail.systems.proof_tests.tested import Scheduled
 from cofail.systems.variants import changed, leaves
 
 _TOLERANCE, _FREQUENCY_TOLERANCE, _RULE_TOLERANCE = 1e-8, 1e-6, 1e-5

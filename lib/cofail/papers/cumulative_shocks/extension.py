@@ -8,7 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cofail.models import common_cause
-from cofail.models.renewal import Renewal, renewal_cost_rate, renewal_for_cap, renewal_for_cost
+from cofail.models.analyses.renewal import (
+    Renewal,
+    renewal_cost_rate,
+    renewal_for_cap,
+    renewal_for_cost,
+)
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import MAX_SHOCKS, BinomialFailureRate, CumulativeShock
 from cofail.papers import published

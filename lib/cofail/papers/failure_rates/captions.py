@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cofail.blocks.basic import Exponential
 from cofail.blocks.hazard_share import has_constant_hazard
-from cofail.models.maintenance import longest_interval
+from cofail.models.analyses.maintenance import longest_interval
 from cofail.papers.failure_rates.example import Example
 from cofail.reporting.extrapolation import extrapolation
 from cofail.reporting.formats import figure, percent, plain, series

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import quad
 
-from cofail.models.maintenance import failure_rates
+from cofail.models.analyses.maintenance import failure_rates
 from cofail.papers.failure_rates.example import Example
 from cofail.reporting.formats import figure
 from cofail.reporting.ledger import CONCLUSION, Claim, cases, close, digits, formula, not_checkable

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.blocks.basic import Exponential
-from cofail.models.maintenance import (
+from cofail.models.analyses.maintenance import (
     MaintenanceInterval,
     failure_rates,
     longest_interval,

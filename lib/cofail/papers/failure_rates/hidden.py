@@ -12,7 +12,7 @@ from cofail.reporting.sawtooth import sawtooth_chart
 from cofail.reporting.style import Picture
 from cofail.systems.common_cause import common_cause_parts
 from cofail.systems.mission import average_unavailability, sawtooth
-from cofail.systems.tested import Tested
+from cofail.systems.proof_tests.tested import Tested
 
 _EXPOSURES = (0.001, 0.01, 0.1, 0.3, 1.0)
 _BETA, _TESTS, _CLOSE = 0.1, 10, 0.1

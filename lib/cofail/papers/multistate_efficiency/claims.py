@@ -6,7 +6,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from cofail.blocks.basic import FromHazard
-from cofail.models.efficiency import total_efficiency
+from cofail.models.analyses.efficiency import total_efficiency
 from cofail.models.structures import KOutOfN
 from cofail.papers.multistate_efficiency.example import Case, Example
 from cofail.reporting.findings import CHANGES_A_RESULT, OUR_ASSUMPTION, SLIP, found

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.inputs.systems import Block
-from cofail.models.efficiency import Efficiency, total_efficiency
+from cofail.models.analyses.efficiency import Efficiency, total_efficiency
 from cofail.models.structures import KOutOfN
 from cofail.papers import published
 from cofail.papers.multistate_efficiency.parameters import Schema

@@ -6,8 +6,8 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from cofail.models.efficiency import total_efficiency
-from cofail.models.repair_policy import RepairPlan, best_repairs, outputs_by_state
+from cofail.models.analyses.efficiency import total_efficiency
+from cofail.models.analyses.repair_policy import RepairPlan, best_repairs, outputs_by_state
 from cofail.papers.multistate_efficiency.example import Example
 from cofail.reporting.charts import category_map
 from cofail.reporting.formats import figure, percent, plain

@@ -21,8 +21,8 @@ from cofail.inputs.parameters import (
 from cofail.inputs.ranges import try_if_extreme
 from cofail.inputs.systems import Block, build_system, by_state
 from cofail.inputs.text import InputError, keyword
-from cofail.models.efficiency import Efficiency, repairs_by_state, total_efficiency
-from cofail.models.repair_policy import MAX_BUDGET, MAX_PLAN_UNITS, output_by_state
+from cofail.models.analyses.efficiency import Efficiency, repairs_by_state, total_efficiency
+from cofail.models.analyses.repair_policy import MAX_BUDGET, MAX_PLAN_UNITS, output_by_state
 from cofail.models.structures import KOutOfN
 
 Units = Annotated[Whole, Field(ge=1, le=MAX_PLAN_UNITS)]

@@ -14,9 +14,9 @@ from cofail.reports.assessment.measures import MEAN, Measure
 from cofail.reports.assessment.open_choices import groups_with_open_tests, without_extra_tests
 from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.mission import mean_down
-from cofail.systems.proof_interval import ProofInterval, longest_by_kind, mean_by_kind
-from cofail.systems.schedules import ProofTest, tests_of, with_first_tests
-from cofail.systems.staggering import Staggering, staggering_of
+from cofail.systems.proof_tests.proof_interval import ProofInterval, longest_by_kind, mean_by_kind
+from cofail.systems.proof_tests.schedules import ProofTest, tests_of, with_first_tests
+from cofail.systems.proof_tests.staggering import Staggering, staggering_of
 
 # A plan has to save this share of the mean to be worth a mention.
 WORTHWHILE = 0.005

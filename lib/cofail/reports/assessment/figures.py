@@ -11,7 +11,7 @@ import pandas as pd
 
 from cofail.blocks.lifetime import Lifetime
 from cofail.estimation.uncertainty import Uncertainty
-from cofail.models.maintenance import longest_interval, one_rate
+from cofail.models.analyses.maintenance import longest_interval, one_rate
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
 from cofail.reports.assessment.cases import Case

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cofail.blocks.sharing import contents
-from cofail.models.maintenance import MEASURES, one_rate
+from cofail.models.analyses.maintenance import MEASURES, one_rate
 from cofail.numerics.arrays import Array
 from cofail.solver.compiled import CompiledSystem, compile_system, unavailability
 from cofail.systems.hidden_frequency import counting_hidden

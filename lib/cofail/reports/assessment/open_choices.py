@@ -20,9 +20,9 @@ from cofail.models.part_groups import EventGroup
 from cofail.reporting.formats import plain, series
 from cofail.reporting.reading import with_code
 from cofail.systems.common_cause import extra_tests_matter, tested_modes
-from cofail.systems.left_down import MOST_MEMBERS
 from cofail.systems.mission import average_unavailability
-from cofail.systems.tested import Tested
+from cofail.systems.proof_tests.left_down import MOST_MEMBERS
+from cofail.systems.proof_tests.tested import Tested
 
 _MOST_APART, _MOST_NAMED = 3, 4
 _LAWS = {"weibull": "Weibull", "lognormal": "lognormal", "exponential": "exponential"}

@@ -3,7 +3,7 @@
 import math
 
 from cofail.estimation.verdicts import Assumption, Reading
-from cofail.models.maintenance import MEASURES
+from cofail.models.analyses.maintenance import MEASURES
 from cofail.reports.assessment.measures import (
     FREQUENCY,
     HIDDEN,

@@ -24,7 +24,7 @@ from cofail.inputs.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
-from cofail.models.maintenance import MEASURES, RateMeasure
+from cofail.models.analyses.maintenance import MEASURES, RateMeasure
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")

@@ -20,7 +20,7 @@ from cofail.systems.common_cause import (
     extra_tests_matter,
     is_rough_without_extra_tests,
 )
-from cofail.systems.proof_interval import ProofInterval
+from cofail.systems.proof_tests.proof_interval import ProofInterval
 
 _MOST_KINDS_SHOWN = 4
 

@@ -20,8 +20,8 @@ from cofail.solver.compiled import compile_system, unavailability
 from cofail.systems.long_run import span_of
 from cofail.systems.mean_cut_sets import mean_cut_sets
 from cofail.systems.mission import common_share, mean_rule, sawtooth
-from cofail.systems.proof_interval import ProofInterval, mean_by_kind
-from cofail.systems.staggering import Staggering
+from cofail.systems.proof_tests.proof_interval import ProofInterval, mean_by_kind
+from cofail.systems.proof_tests.staggering import Staggering
 
 _ROWS = {
     PROBABILITY: "failure_probability",

@@ -15,8 +15,8 @@ from cofail.reports.assessment.parameters import Schema
 from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.long_run import is_renewed, span_of
 from cofail.systems.mission import mean_down
+from cofail.systems.proof_tests.tested import Scheduled
 from cofail.systems.repaired import Repaired
-from cofail.systems.tested import Scheduled
 from cofail.systems.variants import changed, leaves
 
 # No plant is run for longer. With very frequent tests, only the first years can be worked out.

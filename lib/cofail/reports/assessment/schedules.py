@@ -10,8 +10,8 @@ from cofail.reports.assessment.advice import WORTHWHILE, TestAdvice
 from cofail.reports.assessment.figures import Figures
 from cofail.reports.assessment.open_choices import listed
 from cofail.reports.assessment.protection_figures import ProtectionFigures
-from cofail.systems.proof_interval import ProofInterval
-from cofail.systems.staggering import Staggering
+from cofail.systems.proof_tests.proof_interval import ProofInterval
+from cofail.systems.proof_tests.staggering import Staggering
 
 _IF_EXTRA = "if one failure found has the other units tested at once"
 _IF_ALONE = "if a test finds only its own unit"

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cofail.drawing.display import diagram_html
 from cofail.inputs.block import Block, Value
-from cofail.models.maintenance import failure_rates
+from cofail.models.analyses.maintenance import failure_rates
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.formats import at_most, figure, percent, plain, singular
 from cofail.reporting.reading import show_reading

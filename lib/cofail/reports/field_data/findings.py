@@ -18,7 +18,7 @@ from cofail.estimation.goodness import Goodness
 from cofail.estimation.load_sharing_groups import NO_MODEL
 from cofail.estimation.rivals import AS_GOOD, SHARING
 from cofail.estimation.small_samples import ENOUGH_FAILURES
-from cofail.models.age_replacement import best_renewal_age
+from cofail.models.analyses.age_replacement import best_renewal_age
 from cofail.reporting.fits import status_list
 from cofail.reporting.formats import figure, percent, plain, series, singular
 from cofail.reporting.reading import sentence, show_hints

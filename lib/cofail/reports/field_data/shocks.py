@@ -12,7 +12,7 @@ from cofail.estimation.fit import Fit
 from cofail.estimation.rivals import AS_GOOD
 from cofail.estimation.shock_count import plausible_range
 from cofail.estimation.shock_fit import ShockFit
-from cofail.models.renewal import renewal_for_cost
+from cofail.models.analyses.renewal import renewal_for_cost
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import MAX_SHOCKS
 from cofail.reporting.charts import chart

@@ -21,8 +21,14 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AssumptionWarning
 from cofail.numerics.piecewise import SAME_TIME
-from cofail.systems import replacement
-from cofail.systems.between_tests import AfterRepair, Chances, FirstRepair, after_repair, unrepaired
+from cofail.systems.proof_tests import replacement
+from cofail.systems.proof_tests.between_tests import (
+    AfterRepair,
+    Chances,
+    FirstRepair,
+    after_repair,
+    unrepaired,
+)
 from cofail.systems.repaired import Repaired
 
 MOST_TESTS = 1_000_000

@@ -16,10 +16,10 @@ from cofail.numerics.arrays import Array
 from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.long_run import span_of
 from cofail.systems.mission import mean_down
-from cofail.systems.partial_tests import PartlyTested
 from cofail.systems.probability_share import ProbabilityShare
-from cofail.systems.schedules import tests_of, with_first_tests
-from cofail.systems.tested import Scheduled
+from cofail.systems.proof_tests.partial_tests import PartlyTested
+from cofail.systems.proof_tests.schedules import tests_of, with_first_tests
+from cofail.systems.proof_tests.tested import Scheduled
 from cofail.systems.variants import part_names, subsystem_of
 
 # Two parts back each other up if the failure of one makes the other this much more critical.

@@ -9,7 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from cofail.blocks.scipy_block import Described, model_of
-from cofail.models.efficiency import DeathChain, Efficiency, checked_breakpoints, total_efficiency
+from cofail.models.analyses.efficiency import (
+    DeathChain,
+    Efficiency,
+    checked_breakpoints,
+    total_efficiency,
+)
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet

@@ -21,8 +21,8 @@ from cofail.models.structures import Series
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.piecewise import SAME_TIME
 from cofail.solver.compiled import down_state
-from cofail.systems.between_tests import unrepaired
-from cofail.systems.tested import Scheduled, Tested
+from cofail.systems.proof_tests.between_tests import unrepaired
+from cofail.systems.proof_tests.tested import Scheduled, Tested
 
 MOST_MEMBERS = 6
 # So many mean repair times after a test, a repair is over to the last digits.

@@ -15,7 +15,7 @@ from cofail.blocks.lifetime import Lifetime
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.piecewise import SAME_TIME
 from cofail.solver.compiled import down_state
-from cofail.systems.between_tests import AfterRepair, Chances
+from cofail.systems.proof_tests.between_tests import AfterRepair, Chances
 
 # The work grows with the square of the tests.
 MOST_TESTS = 40_000

@@ -14,11 +14,16 @@ from cofail.blocks.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.solver.logic import Event
-from cofail.systems.interval_search import IntervalSearch
 from cofail.systems.long_run import is_renewed
 from cofail.systems.mission import mean_down
-from cofail.systems.partial_tests import PartlyTested, following_proof_tests, place, proof_tests
-from cofail.systems.tested import Scheduled
+from cofail.systems.proof_tests.interval_search import IntervalSearch
+from cofail.systems.proof_tests.partial_tests import (
+    PartlyTested,
+    following_proof_tests,
+    place,
+    proof_tests,
+)
+from cofail.systems.proof_tests.tested import Scheduled
 from cofail.systems.variants import changed, leaves, part_names
 
 _MOST_TESTS_TRIED, _MOST_TRIED_WITH_WEAR = 50_000, 5_000

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from cofail.solver.compiled import CompiledSystem
-from cofail.systems.partial_tests import following_proof_tests
 from cofail.systems.probability_share import ProbabilityShare
-from cofail.systems.tested import Scheduled
+from cofail.systems.proof_tests.partial_tests import following_proof_tests
+from cofail.systems.proof_tests.tested import Scheduled
 from cofail.systems.variants import Subsystem, part_names, subsystem_of, with_blocks
 
 

@@ -11,7 +11,7 @@ from cofail.numerics.arrays import Array
 from cofail.numerics.piecewise import SAME_TIME
 from cofail.solver.compiled import CompiledSystem
 from cofail.solver.logic import Event
-from cofail.systems.tested import Scheduled, Tested
+from cofail.systems.proof_tests.tested import Scheduled, Tested
 from cofail.systems.variants import changed, leaves
 
 

@@ -1,0 +1,1 @@
+"""Failures that stay hidden until a test, and the schedules of those tests."""
