@@ -13,8 +13,8 @@ import pytest
 from scipy import optimize, stats
 
 import cofail as cf
-from cofail.estimation import turnbull
-from cofail.estimation.cause_likelihood import CauseLikelihood
+from cofail.estimation.causes import turnbull
+from cofail.estimation.causes.likelihood import CauseLikelihood
 from cofail.solver.compiled import compile_system
 from cofail.systems.mean_cut_sets import mean_cut_sets
 from support.inspections import inspected

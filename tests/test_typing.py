@@ -10,7 +10,9 @@ from typing import get_args
 import pytest
 
 import cofail as cf
-from cofail.estimation import choices, families, forms, rounding, shock_count
+from cofail.estimation import choices, forms
+from cofail.estimation.causes import families, rounding
+from cofail.estimation.shocks import count as shock_count
 from cofail.inputs import dates, histories, kinds, reader_options
 
 OPENING = [

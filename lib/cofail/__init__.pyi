@@ -5,20 +5,20 @@ from .blocks.lifetime import Lifetime
 from .blocks.lognormal import Lognormal
 from .blocks.scipy_block import as_lifetime
 from .blocks.unavailable import OnDemand, Unavailable
-from .estimation.competing_risks import CompetingRisksFit, fit_competing_risks, fit_failures
-from .estimation.correction import RegressionCorrection
-from .estimation.exponential_pairs import fit_freund, fit_marshall_olkin
+from .estimation.causes.fitting import CompetingRisksFit, fit_competing_risks, fit_failures
+from .estimation.causes.nonparametric import aalen_johansen, kaplan_meier
+from .estimation.causes.populations import Populations, fit_populations
+from .estimation.causes.trend import Trend, trend_test
 from .estimation.fit import Fit, Status, rank_by_aic
 from .estimation.goodness import Goodness, goodness_of_fit
-from .estimation.load_sharing import LoadTest, fit_weibull_load_sharing, load_sharing_test
-from .estimation.load_sharing_groups import GroupFit, fit_load_sharing_groups
-from .estimation.nonparametric import aalen_johansen, kaplan_meier
-from .estimation.populations import Populations, fit_populations
+from .estimation.groups.fitting import GroupFit, fit_load_sharing_groups
+from .estimation.pairs.exponential import fit_freund, fit_marshall_olkin
+from .estimation.pairs.load_sharing import LoadTest, fit_weibull_load_sharing, load_sharing_test
 from .estimation.provenance import DataWarning
 from .estimation.rivals import rival_fits
-from .estimation.shock_fit import ShockFit
-from .estimation.shocks import ShockCountWarning, fit_cumulative_shock
-from .estimation.trend import Trend, trend_test
+from .estimation.shocks.correction import RegressionCorrection
+from .estimation.shocks.fitting import ShockCountWarning, fit_cumulative_shock
+from .estimation.shocks.result import ShockFit
 from .estimation.uncertainty import Uncertainty
 from .inputs.block import Block
 from .inputs.kinds import read_records

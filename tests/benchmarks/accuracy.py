@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 import cofail as cf
-from cofail.estimation.load_sharing_batch import fit_pair_batch
-from cofail.estimation.shock_batch import fit_shock_batch
+from cofail.estimation.pairs.load_sharing_batch import fit_pair_batch
+from cofail.estimation.shocks.batch import fit_shock_batch
 from support import exact, optimisers
 
 CASES, SAMPLES = 60, 10

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import cofail as cf
-from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
+from cofail.estimation.groups.fitting import fit_load_sharing_groups
 from cofail.studies.runner import cell_generator
 from support import groups
 

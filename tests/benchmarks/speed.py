@@ -16,10 +16,10 @@ from scipy import integrate
 from threadpoolctl import threadpool_limits
 
 import cofail as cf
-from cofail.estimation.load_sharing_batch import fit_pair_batch
-from cofail.estimation.shock_batch import fit_shock_batch
-from cofail.estimation.shock_em import e_step
-from cofail.estimation.shock_stages import fit_two_stage_batch
+from cofail.estimation.pairs.load_sharing_batch import fit_pair_batch
+from cofail.estimation.shocks.batch import fit_shock_batch
+from cofail.estimation.shocks.em import e_step
+from cofail.estimation.shocks.stages import fit_two_stage_batch
 from cofail.models import weibull_pair
 from support import optimisers
 from support.inspections import inspected

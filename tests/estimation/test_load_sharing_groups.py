@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, stats
 
 import cofail as cf
-from cofail.estimation.load_sharing_groups import fit_load_sharing_groups as fit
+from cofail.estimation.groups.fitting import fit_load_sharing_groups as fit
 from support import groups
 
 

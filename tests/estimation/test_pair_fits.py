@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize
 
 import cofail as cf
-from cofail.estimation.load_sharing_batch import batch_reliability, fit_pair_batch
+from cofail.estimation.pairs.load_sharing_batch import batch_reliability, fit_pair_batch
 from support import optimisers
 
 FITS = {

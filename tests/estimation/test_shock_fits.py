@@ -7,8 +7,8 @@ from scipy import optimize, special, stats
 
 import cofail as cf
 from cofail.estimation.fit import NOT_CONVERGED
-from cofail.estimation.shock_batch import fit_shock_batch
-from cofail.estimation.shock_em import e_step
+from cofail.estimation.shocks.batch import fit_shock_batch
+from cofail.estimation.shocks.em import e_step
 from cofail.models.shocks import SHOCK_MODELS
 from support import optimisers
 

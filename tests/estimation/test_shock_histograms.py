@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import cofail as cf
-from cofail.estimation.shock_data import ShockData
+from cofail.estimation.shocks.data import ShockData
 from cofail.models.shocks import SHOCK_MODELS
 from support import optimisers
 

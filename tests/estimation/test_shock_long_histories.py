@@ -3,10 +3,10 @@ import pytest
 from scipy import optimize, stats
 
 import cofail as cf
-from cofail.estimation.shock_band import banded_e_step
-from cofail.estimation.shock_count import climb_shocks
-from cofail.estimation.shock_data import ShockData
-from cofail.estimation.shock_em import e_step
+from cofail.estimation.shocks.band import banded_e_step
+from cofail.estimation.shocks.count import climb_shocks
+from cofail.estimation.shocks.data import ShockData
+from cofail.estimation.shocks.em import e_step
 from cofail.models.shocks import SHOCK_MODELS
 
 CRITICAL = stats.chi2.ppf(0.95, 1)

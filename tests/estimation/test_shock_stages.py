@@ -5,9 +5,9 @@ import pytest
 from scipy import optimize, special
 
 import cofail as cf
-from cofail.estimation import shock_em
 from cofail.estimation.fit import NO_ESTIMATE, NOT_CONVERGED, STATUSES
-from cofail.estimation.shock_stages import fit_two_stage_batch
+from cofail.estimation.shocks import em as shock_em
+from cofail.estimation.shocks.stages import fit_two_stage_batch
 from cofail.numerics import newton
 from support import optimisers
 

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import cofail as cf
-from cofail.estimation.outline import pooled_data
-from cofail.estimation.predictors import Expectations
+from cofail.estimation.causes.outline import pooled_data
+from cofail.estimation.causes.predictors import Expectations
 from support.records import gaps, history, lives, weibull
 
 

@@ -9,7 +9,7 @@ import pytest
 from scipy import optimize, stats
 
 import cofail as cf
-from cofail.estimation.shock_count import PLAUSIBLE_FALL
+from cofail.estimation.shocks.count import PLAUSIBLE_FALL
 from cofail.papers import published
 from cofail.papers.cumulative_shocks import printed
 from cofail.papers.cumulative_shocks.claims import claims

@@ -19,10 +19,10 @@ from scipy.special import ndtri
 
 from cofail.drawing.axes import axes_or_current
 from cofail.drawing.fits import probability_plot, reliability_plot
+from cofail.estimation.causes.small_samples import shape_quantiles
 from cofail.estimation.choices import IntervalMethod
 from cofail.estimation.derived import Extremes, Region
 from cofail.estimation.likelihood import Likelihood
-from cofail.estimation.small_samples import shape_quantiles
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 

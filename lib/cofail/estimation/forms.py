@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from cofail.estimation.failure_data import LABELS, ONE_CAUSE, check_labels
+from cofail.estimation.causes.data import LABELS, ONE_CAUSE, check_labels
 from cofail.estimation.provenance import reading_of
 
 RecordKind = Literal["causes", "pairs", "groups", "shocks"]

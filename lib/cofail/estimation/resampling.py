@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from cofail.blocks.lifetime import Lifetime
-from cofail.estimation.failure_data import FailureData, observed_lives
-from cofail.estimation.group_data import GroupData
-from cofail.estimation.pair_data import PairData
-from cofail.estimation.shock_data import ShockData
+from cofail.estimation.causes.data import FailureData, observed_lives
+from cofail.estimation.groups.data import GroupData
+from cofail.estimation.pairs.data import PairData
+from cofail.estimation.shocks.data import ShockData
 from cofail.numerics.arrays import Array
 
 # Larger data are thinned at random. At these sizes a test already finds faults too small to matter.

@@ -8,18 +8,18 @@ from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 
-from cofail.estimation.choices import Estimator, Families, FamilyName, Shapes
-from cofail.estimation.competing_risks import (
+from cofail.estimation.causes.fitting import (
     CompetingRisksFit,
     fit_data,
     fit_failures,
 )
-from cofail.estimation.exponential_pairs import fit_freund, fit_marshall_olkin
+from cofail.estimation.choices import Estimator, Families, FamilyName, Shapes
 from cofail.estimation.fit import Fit
 from cofail.estimation.forms import kind_of, stated_options
-from cofail.estimation.load_sharing import fit_weibull_load_sharing
-from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
-from cofail.estimation.shocks import (
+from cofail.estimation.groups.fitting import fit_load_sharing_groups
+from cofail.estimation.pairs.exponential import fit_freund, fit_marshall_olkin
+from cofail.estimation.pairs.load_sharing import fit_weibull_load_sharing
+from cofail.estimation.shocks.fitting import (
     FITTED_MODELS,
     ShockCountWarning,
     ShockTotals,

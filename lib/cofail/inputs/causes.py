@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from cofail.estimation.failure_data import MAX_CAUSES
+from cofail.estimation.causes.data import MAX_CAUSES
 from cofail.estimation.status_words import (
     FAILED,
     MAYBE_SUSPENDED,

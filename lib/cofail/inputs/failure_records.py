@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.failure_data import ONE_CAUSE
-from cofail.estimation.outline import counts_of
-from cofail.estimation.rounding import ROUNDINGS, with_likely_ages
+from cofail.estimation.causes.data import ONE_CAUSE
+from cofail.estimation.causes.outline import counts_of
+from cofail.estimation.causes.rounding import ROUNDINGS, with_likely_ages
 from cofail.inputs import (
     dates,
     headings,

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Field
 
-from cofail.estimation.competing_risks import chosen_laws
-from cofail.estimation.failure_data import ONE_CAUSE
+from cofail.estimation.causes.data import ONE_CAUSE
+from cofail.estimation.causes.fitting import chosen_laws
 from cofail.inputs.parameters import Positive, Text, Word
 from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import structured

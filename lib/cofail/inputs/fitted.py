@@ -12,12 +12,12 @@ from typing import Any
 import pandas as pd
 
 from cofail.blocks.lifetime import Lifetime
-from cofail.estimation.competing_risks import fit_failures
+from cofail.estimation.causes.fitting import fit_failures
 from cofail.estimation.fit import Fit
-from cofail.estimation.load_sharing_groups import fit_load_sharing_groups
+from cofail.estimation.groups.fitting import fit_load_sharing_groups
 from cofail.estimation.provenance import READING, DataWarning, remember
 from cofail.estimation.rivals import PAIR_MODELS, kind_of
-from cofail.estimation.shocks import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
+from cofail.estimation.shocks.fitting import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
 from cofail.inputs import headings, quantities
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.kinds import read_records

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.rounding import SPANS, with_likely_ages
-from cofail.estimation.trend import Trend, trend_test
+from cofail.estimation.causes.rounding import SPANS, with_likely_ages
+from cofail.estimation.causes.trend import Trend, trend_test
 from cofail.inputs import rounded_ages
 from cofail.inputs.asset_guesses import Guess
 from cofail.inputs.histories import BETWEEN, RUNNING, SNAPSHOTS, Lives, lives_of

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.outline import outline
+from cofail.estimation.causes.outline import outline
 from cofail.estimation.verdicts import Assumption
 from cofail.inputs import headings, other_readings, unread
 from cofail.inputs.asset_guesses import PLAIN, Guess, at_each_site, may_name_assets

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.outline import Outline, is_misfit, outline, wear_of
+from cofail.estimation.causes.outline import Outline, is_misfit, outline, wear_of
 from cofail.estimation.verdicts import Assumption, Reading, Weighing
 from cofail.inputs.columns import Column
 from cofail.inputs.sheet import Sheet

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cofail.estimation.failure_data import ONE_CAUSE
+from cofail.estimation.causes.data import ONE_CAUSE
 from cofail.inputs import dates, headings, status, unread
 from cofail.inputs.causes import check_causes, failed_by_cause
 from cofail.inputs.columns import Column

@@ -3,8 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.outline import counts_of
-from cofail.estimation.rounding import SPANS, as_intervals, dated_exactly, grid_step, usual_step
+from cofail.estimation.causes.outline import counts_of
+from cofail.estimation.causes.rounding import (
+    SPANS,
+    as_intervals,
+    dated_exactly,
+    grid_step,
+    usual_step,
+)
 from cofail.estimation.verdicts import Assumption
 from cofail.inputs import other_readings
 from cofail.inputs.age_units import one_day

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.failure_data import ONE_CAUSE
-from cofail.estimation.outline import pooled_data
-from cofail.estimation.predictors import Expectations, chance
+from cofail.estimation.causes.data import ONE_CAUSE
+from cofail.estimation.causes.outline import pooled_data
+from cofail.estimation.causes.predictors import Expectations, chance
 from cofail.estimation.verdicts import Assumption
 from cofail.inputs import dates, headings, other_readings, unread
 from cofail.inputs.age_units import one_day

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.competing_risks import fit_failures
-from cofail.estimation.failure_data import ONE_CAUSE
-from cofail.estimation.populations import MAX_POPULATIONS, difference
-from cofail.estimation.predictors import SIGNIFICANT, chance
+from cofail.estimation.causes.data import ONE_CAUSE
+from cofail.estimation.causes.fitting import fit_failures
+from cofail.estimation.causes.populations import MAX_POPULATIONS, difference
+from cofail.estimation.causes.predictors import SIGNIFICANT, chance
 from cofail.estimation.provenance import READING
 from cofail.inputs import headings, status
 from cofail.inputs.columns import Column

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from cofail.estimation.failure_data import MAX_COUNT
+from cofail.estimation.causes.data import MAX_COUNT
 from cofail.estimation.status_words import NO_CAUSE, SAYS_SUSPENDED, SUSPENDED, words
 from cofail.inputs import dates, headings
 from cofail.inputs.columns import Column, word

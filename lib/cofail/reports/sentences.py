@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from cofail.estimation.outline import wear_of
+from cofail.estimation.causes.outline import wear_of
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.reading import with_code
 

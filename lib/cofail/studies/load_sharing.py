@@ -11,7 +11,7 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.load_sharing_batch import batch_reliability, fit_pair_batch
+from cofail.estimation.pairs.load_sharing_batch import batch_reliability, fit_pair_batch
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.numerics import checks
 from cofail.studies.progress import block_sizes

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from cofail.estimation.choices import Estimator
-from cofail.estimation.shock_em import ESTIMATORS
-from cofail.estimation.shock_stages import TwoStageEstimates, fit_two_stage_batch
+from cofail.estimation.shocks.em import ESTIMATORS
+from cofail.estimation.shocks.stages import TwoStageEstimates, fit_two_stage_batch
 from cofail.models.shocks import CumulativeShock, DamageModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.shock_batch import fit_shock_batch
+from cofail.estimation.shocks.batch import fit_shock_batch
 from cofail.models.shocks import CumulativeShock, DamageModel
 from cofail.numerics import checks
 from cofail.studies.progress import block_sizes

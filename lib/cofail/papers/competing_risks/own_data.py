@@ -3,7 +3,7 @@
 import pandas as pd
 
 from cofail.blocks.basic import Weibull
-from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
+from cofail.estimation.causes.fitting import CompetingRisksFit, fit_failures
 from cofail.estimation.fit import Fit
 from cofail.estimation.rivals import AS_GIVEN, WEIBULL
 from cofail.papers.competing_risks import captions

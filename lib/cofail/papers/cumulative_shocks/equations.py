@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from cofail.estimation.shock_data import ShockData
-from cofail.estimation.shocks import fit_cumulative_shock
+from cofail.estimation.shocks.data import ShockData
+from cofail.estimation.shocks.fitting import fit_cumulative_shock
 from cofail.models.shocks import SHOCK_MODELS, BinomialFailureRate, CumulativeShock, DamageModel
 from cofail.papers.cumulative_shocks import printed
 from cofail.papers.cumulative_shocks.parameters import Schema

@@ -2,7 +2,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cofail.estimation.shock_data import MAX_UNRECORDED_SHOCKS, ShockData
+from cofail.estimation.shocks.data import MAX_UNRECORDED_SHOCKS, ShockData
 from cofail.inputs.parameters import (
     Grid,
     Listed,

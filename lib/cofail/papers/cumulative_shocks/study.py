@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.correction import TERMS, RegressionCorrection
 from cofail.estimation.fit import STATUSES
+from cofail.estimation.shocks.correction import TERMS, RegressionCorrection
 from cofail.models.shocks import CumulativeShock
 from cofail.papers import published
 from cofail.papers.cumulative_shocks.parameters import Schema

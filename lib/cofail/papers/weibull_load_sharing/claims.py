@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cofail.estimation.load_sharing import fit_weibull_load_sharing
+from cofail.estimation.pairs.load_sharing import fit_weibull_load_sharing
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.papers.shared import gradient
 from cofail.papers.weibull_load_sharing import printed

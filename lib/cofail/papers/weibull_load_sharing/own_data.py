@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from cofail.estimation.fit import Fit
-from cofail.estimation.load_sharing import load_sharing_test
-from cofail.estimation.pair_data import PairData
+from cofail.estimation.pairs.data import PairData
+from cofail.estimation.pairs.load_sharing import load_sharing_test
 from cofail.estimation.rivals import INDEPENDENT, SHARING, rival_fits
 from cofail.papers.own_data import OwnRecords
 from cofail.papers.weibull_load_sharing.parameters import Schema

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from cofail.estimation.causes.fitting import fit_failures
 from cofail.estimation.choices import FamilyName
-from cofail.estimation.competing_risks import fit_failures
 from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS, kind_of
 from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.block import Block

@@ -9,8 +9,8 @@ import pandas as pd
 
 from cofail.blocks.basic import Exponential, Weibull
 from cofail.blocks.lognormal import Lognormal
-from cofail.estimation.competing_risks import CompetingRisksFit, NoFailuresFit
-from cofail.estimation.failure_data import ONE_CAUSE
+from cofail.estimation.causes.data import ONE_CAUSE
+from cofail.estimation.causes.fitting import CompetingRisksFit, NoFailuresFit
 from cofail.estimation.fit import Fit
 from cofail.estimation.goodness import goodness_of_fit
 from cofail.estimation.rivals import AS_GIVEN, AS_GOOD, MIXED, WEIBULL

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from cofail.estimation.competing_risks import NoFailuresFit
-from cofail.estimation.outline import TABULATED, outline
-from cofail.estimation.populations import difference
-from cofail.estimation.predictors import SIGNIFICANT, chance
+from cofail.estimation.causes.fitting import NoFailuresFit
+from cofail.estimation.causes.outline import TABULATED, outline
+from cofail.estimation.causes.populations import difference
+from cofail.estimation.causes.predictors import SIGNIFICANT, chance
 from cofail.reporting.charts import Panel, chart
 from cofail.reporting.fits import fitted_line, step_line
 from cofail.reporting.formats import figure, markdown_table, percent, plain

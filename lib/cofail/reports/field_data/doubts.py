@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.outline import TABULATED, Outline, wear_of
+from cofail.estimation.causes.outline import TABULATED, Outline, wear_of
 from cofail.reporting.formats import figure, markdown_table, plain
 from cofail.reporting.reading import Details, doubts_of, hint, sentence
 from cofail.reports.sentences import WEAR_IN_BRIEF, between, life_in_table, survivors

@@ -13,11 +13,11 @@ from typing import Any
 import pandas as pd
 from ruamel.yaml import YAML
 
+from cofail.estimation.causes.small_samples import ENOUGH_FAILURES
 from cofail.estimation.fit import FOUND, Fit, Status, rank_by_aic
 from cofail.estimation.goodness import Goodness
-from cofail.estimation.load_sharing_groups import NO_MODEL
+from cofail.estimation.groups.fitting import NO_MODEL
 from cofail.estimation.rivals import AS_GOOD, SHARING
-from cofail.estimation.small_samples import ENOUGH_FAILURES
 from cofail.models.analyses.age_replacement import best_renewal_age
 from cofail.reporting.fits import status_list
 from cofail.reporting.formats import figure, percent, plain, series, singular

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
+from cofail.estimation.causes.populations import for_causes_of
+from cofail.estimation.causes.trend import Trend, trend_test
 from cofail.estimation.goodness import Goodness
-from cofail.estimation.populations import for_causes_of
 from cofail.estimation.rivals import rival_fits
-from cofail.estimation.trend import Trend, trend_test
 from cofail.reporting.formats import plain
 from cofail.reporting.report import Report
 from cofail.reports.field_data import repairs

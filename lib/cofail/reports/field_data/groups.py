@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cofail.estimation.load_sharing_groups import GroupFit
+from cofail.estimation.groups.fitting import GroupFit
 from cofail.estimation.rivals import INDEPENDENT, SHARING
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure, percent, plain

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from cofail.estimation.fit import rank_by_aic
-from cofail.estimation.load_sharing import load_sharing_test
-from cofail.estimation.pair_data import PairData
+from cofail.estimation.pairs.data import PairData
+from cofail.estimation.pairs.load_sharing import load_sharing_test
 from cofail.estimation.rivals import COMMON_SHOCK, INDEPENDENT, SHARING
 from cofail.models.pairs import Freund
 from cofail.reporting.formats import figure, percent

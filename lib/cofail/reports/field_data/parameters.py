@@ -4,7 +4,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from cofail.estimation.provenance import READING
 from cofail.estimation.rivals import kind_of
-from cofail.estimation.shock_data import ShockData
+from cofail.estimation.shocks.data import ShockData
 from cofail.inputs import headings, quantities
 from cofail.inputs.fit_options import Families, Repeats, Rounded, Shapes, check_laws
 from cofail.inputs.kinds import read_records

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.drawing.axes import thinned
-from cofail.estimation.trend import Trend
+from cofail.estimation.causes.trend import Trend
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure, percent
 from cofail.reporting.report import Report

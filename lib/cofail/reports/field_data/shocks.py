@@ -10,8 +10,8 @@ from scipy.optimize import brentq
 
 from cofail.estimation.fit import Fit
 from cofail.estimation.rivals import AS_GOOD
-from cofail.estimation.shock_count import plausible_range
-from cofail.estimation.shock_fit import ShockFit
+from cofail.estimation.shocks.count import plausible_range
+from cofail.estimation.shocks.result import ShockFit
 from cofail.models.analyses.renewal import renewal_for_cost
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import MAX_SHOCKS

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.shock_data import ShockData
+from cofail.estimation.shocks.data import ShockData
 from cofail.numerics.arrays import Array
 
 RULES = ("likelihood", "paper")

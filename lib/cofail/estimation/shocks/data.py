@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.shock_batch import Regression, ShockEstimates, estimate
-from cofail.estimation.shock_constant import Tally
-from cofail.estimation.shock_em import Histories, fit_histories
+from cofail.estimation.shocks.batch import Regression, ShockEstimates, estimate
+from cofail.estimation.shocks.constant import Tally
+from cofail.estimation.shocks.em import Histories, fit_histories
 from cofail.models.shocks import MAX_SHOCKS, ShockModel, binomial_kernel, log_choose
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array

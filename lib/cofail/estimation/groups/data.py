@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation.failure_data import observed_lives
+from cofail.estimation.causes.data import observed_lives
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cofail.estimation.families import Family, Terms
+from cofail.estimation.causes.families import Family, Terms
 from cofail.numerics.arrays import Array
 from cofail.numerics.logspace import logsumexp
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cofail.estimation.fit import NO_ESTIMATE, NOT_CONVERGED
-from cofail.estimation.shock_count import default_limit, rises_of
-from cofail.estimation.shock_em import Samples, fit_histories
+from cofail.estimation.shocks.count import default_limit, rises_of
+from cofail.estimation.shocks.em import Samples, fit_histories
 from cofail.models.shocks import log_choose
 from cofail.numerics.arrays import Array, quiet
 

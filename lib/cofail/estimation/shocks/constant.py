@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cofail.estimation.fit import CONVERGED, NO_ESTIMATE
-from cofail.estimation.shock_batch import ShockEstimates
+from cofail.estimation.shocks.batch import ShockEstimates
 from cofail.models.shocks import binomial_kernel, log_choose
 from cofail.numerics.arrays import Array
 from cofail.numerics.logspace import log1mexp

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cofail.estimation.cause_likelihood import CauseLikelihood, Local
+from cofail.estimation.causes.likelihood import CauseLikelihood, Local
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
 

@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cofail.estimation.cause_likelihood import Local
-from cofail.estimation.cause_search import Point, Search
+from cofail.estimation.causes.likelihood import Local
+from cofail.estimation.causes.search import Point, Search
 from cofail.numerics.arrays import Array, quiet
 
 _MOST_STEPS = 15

@@ -23,8 +23,8 @@ from cofail.estimation.fit import (
 )
 from cofail.estimation.forms import pair_columns
 from cofail.estimation.likelihood import Likelihood, climb, is_peak, weibull_widths
-from cofail.estimation.load_sharing_batch import fit_pair_batch
-from cofail.estimation.pair_data import PairData
+from cofail.estimation.pairs.data import PairData
+from cofail.estimation.pairs.load_sharing_batch import fit_pair_batch
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks, quiet

@@ -17,10 +17,10 @@ from scipy.special import chdtrc
 from cofail.blocks.basic import Weibull
 from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, Fit, Status
 from cofail.estimation.forms import unpacked
-from cofail.estimation.group_data import GroupData
-from cofail.estimation.group_likelihood import POWER, RATE, SHAPE, GroupLikelihood, Local
+from cofail.estimation.groups.data import GroupData
+from cofail.estimation.groups.likelihood import POWER, RATE, SHAPE, GroupLikelihood, Local
 from cofail.estimation.likelihood import Likelihood, weibull_widths
-from cofail.estimation.load_sharing import LoadTest
+from cofail.estimation.pairs.load_sharing import LoadTest
 from cofail.models.load_sharing import LoadSharing
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet

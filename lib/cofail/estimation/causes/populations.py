@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.causes.fitting import CompetingRisksFit, fit_failures
+from cofail.estimation.causes.outline import pooled_data
+from cofail.estimation.causes.predictors import SIGNIFICANT, Expectations
 from cofail.estimation.choices import Families, Shapes
-from cofail.estimation.competing_risks import CompetingRisksFit, fit_failures
 from cofail.estimation.forms import check_table
-from cofail.estimation.outline import pooled_data
-from cofail.estimation.predictors import SIGNIFICANT, Expectations
 from cofail.estimation.provenance import PooledWarning
 
 MAX_POPULATIONS = 100

@@ -21,8 +21,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cofail.estimation.choices import Estimator
 from cofail.estimation.fit import NO_ESTIMATE
-from cofail.estimation.shock_band import MOST_VALUES_AT_ONCE, banded_e_step
-from cofail.estimation.shock_batch import Regression, ShockEstimates, classify, estimate, solve
+from cofail.estimation.shocks.band import MOST_VALUES_AT_ONCE, banded_e_step
+from cofail.estimation.shocks.batch import Regression, ShockEstimates, classify, estimate, solve
 from cofail.models.shocks import binomial_kernel
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.logspace import logsumexp

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation.product_limit import Rows, incidences, survival
+from cofail.estimation.causes.product_limit import Rows, incidences, survival
 from cofail.estimation.provenance import DataWarning, reading_of, warn_of_left_out
 from cofail.estimation.status_words import (
     FAILED,

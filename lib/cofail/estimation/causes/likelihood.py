@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.failure_data import FailureData
-from cofail.estimation.families import Family, Terms
-from cofail.estimation.first_failures import FirstFailures
+from cofail.estimation.causes.data import FailureData
+from cofail.estimation.causes.families import Family, Terms
+from cofail.estimation.causes.first_failures import FirstFailures
 from cofail.numerics.arrays import Array, blocks
 from cofail.numerics.logspace import log1mexp
 from cofail.numerics.tanh_sinh import tanh_sinh

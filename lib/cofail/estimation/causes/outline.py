@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.competing_risks import fit_data
-from cofail.estimation.failure_data import ONE_CAUSE, FailureData
+from cofail.estimation.causes.data import ONE_CAUSE, FailureData
+from cofail.estimation.causes.fitting import fit_data
 from cofail.estimation.fit import normal_quantile
 from cofail.estimation.goodness import goodness_of_fit
 from cofail.numerics.arrays import Array

@@ -17,21 +17,21 @@ from scipy.optimize import brentq
 
 from cofail.blocks.lifetime import Lifetime
 from cofail.drawing.axes import axes_or_current
-from cofail.estimation.cause_fits import Law, fit_laws
-from cofail.estimation.cause_likelihood import exposure
-from cofail.estimation.choices import Families, IntervalMethod, Shapes
-from cofail.estimation.failure_data import (
+from cofail.estimation.causes.data import (
     MAX_CAUSES,
     ONE_CAUSE,
     FailureData,
     NetData,
     checked_counts,
 )
-from cofail.estimation.families import FAMILIES
+from cofail.estimation.causes.each_cause import Law, fit_laws
+from cofail.estimation.causes.families import FAMILIES
+from cofail.estimation.causes.likelihood import exposure
+from cofail.estimation.causes.predictors import SIGNIFICANT, Expectations
+from cofail.estimation.choices import Families, IntervalMethod, Shapes
 from cofail.estimation.fit import FOUND, NO_FAILURES, Fit, Status
 from cofail.estimation.forms import check_table, unpacked_lives
 from cofail.estimation.likelihood import Likelihood
-from cofail.estimation.predictors import SIGNIFICANT, Expectations
 from cofail.estimation.provenance import PooledWarning
 from cofail.models.competing_risks import CompetingRisks
 from cofail.numerics import checks

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, xlogy
 
-from cofail.estimation.failure_data import FailureData
+from cofail.estimation.causes.data import FailureData
 from cofail.numerics.arrays import Array
 
 SIGNIFICANT = 0.05

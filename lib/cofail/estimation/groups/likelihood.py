@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cofail.estimation.fit import Status
-from cofail.estimation.group_data import GroupData
+from cofail.estimation.groups.data import GroupData
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.logspace import logsumexp
 from cofail.numerics.newton import maximize

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtrc, stdtr, xlogy
 
+from cofail.estimation.causes.outline import outline
 from cofail.estimation.fit import normal_quantile
 from cofail.estimation.forms import check_table
-from cofail.estimation.outline import outline
 from cofail.numerics.arrays import Array, quiet
 
 _LOG_SHAPES = (-6.0, 6.0)

@@ -12,9 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cofail.drawing.axes import axes_or_current, draw_band, draw_points
-from cofail.estimation.failure_data import observed_lives
+from cofail.estimation.causes.data import observed_lives
 from cofail.estimation.fit import Fit
-from cofail.estimation.shock_count import is_open
+from cofail.estimation.shocks.count import is_open
 from cofail.models.shocks import ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation import shock_count
 from cofail.estimation.choices import Estimator, FittedModel
 from cofail.estimation.fit import (
     FOUND,
@@ -27,9 +26,10 @@ from cofail.estimation.fit import (
 from cofail.estimation.forms import not_given, unpacked
 from cofail.estimation.likelihood import STILL_RISING, Likelihood
 from cofail.estimation.provenance import warn_of_left_out
-from cofail.estimation.shock_data import NO_ORDER, ShockData
-from cofail.estimation.shock_em import ESTIMATORS
-from cofail.estimation.shock_fit import PaperShockFit, ShockFit
+from cofail.estimation.shocks import count as shock_count
+from cofail.estimation.shocks.data import NO_ORDER, ShockData
+from cofail.estimation.shocks.em import ESTIMATORS
+from cofail.estimation.shocks.result import PaperShockFit, ShockFit
 from cofail.models.shocks import BinomialFailureRate, CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet

@@ -16,7 +16,7 @@ from scipy.special import xlogy
 from cofail.estimation.fit import FOUND, GAVE_UP, Fit, Status
 from cofail.estimation.forms import pair_columns
 from cofail.estimation.likelihood import Likelihood, climb, is_peak
-from cofail.estimation.pair_data import PairData
+from cofail.estimation.pairs.data import PairData
 from cofail.models.pairs import Freund, MarshallOlkin, log_handover
 from cofail.numerics.arrays import Array, quiet
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.turnbull import Found, likeliest_hazards
+from cofail.estimation.causes.turnbull import Found, likeliest_hazards
 from cofail.numerics.arrays import Array, quiet
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation.failure_data import checked_counts, observed_lives, same_rows
+from cofail.estimation.causes.data import checked_counts, observed_lives, same_rows
 from cofail.estimation.fit import NO_FAILURES, ONE_RECORD, TIE
 from cofail.estimation.provenance import warn_of_left_out
 from cofail.numerics import checks

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from cofail.blocks.lifetime import Lifetime
-from cofail.estimation.cause_likelihood import Ages, Cause, CauseLikelihood, exposure
-from cofail.estimation.cause_limits import Limits
-from cofail.estimation.cause_search import Point, Search
-from cofail.estimation.failure_data import FailureData
-from cofail.estimation.families import Family
+from cofail.estimation.causes.data import FailureData
+from cofail.estimation.causes.families import Family
+from cofail.estimation.causes.likelihood import Ages, Cause, CauseLikelihood, exposure
+from cofail.estimation.causes.limits import Limits
+from cofail.estimation.causes.search import Point, Search
 from cofail.estimation.fit import FOUND, GAVE_UP, NO_FAILURES, ONE_RECORD, TIE, Fit, Status
 from cofail.estimation.likelihood import Likelihood
 from cofail.models.competing_risks import CompetingRisks

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation.competing_risks import warn_if_unlike
-from cofail.estimation.failure_data import ONE_CAUSE, FailureData
+from cofail.estimation.causes.data import ONE_CAUSE, FailureData
+from cofail.estimation.causes.fitting import warn_if_unlike
 from cofail.estimation.forms import check_table, given_twice, not_given, unpacked_lives
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array

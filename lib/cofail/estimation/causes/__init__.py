@@ -1,0 +1,1 @@
+"""Fits to times and causes of failure."""

@@ -1,0 +1,1 @@
+"""Fits to the successive failures of groups that share a load."""
