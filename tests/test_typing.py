@@ -13,7 +13,10 @@ import cofail as cf
 from cofail.estimation import choices, forms
 from cofail.estimation.causes import families, rounding
 from cofail.estimation.shocks import count as shock_count
-from cofail.inputs import dates, histories, kinds, reader_options
+from cofail.inputs.record_checks import histories
+from cofail.inputs.records import kinds
+from cofail.inputs.records import options as reader_options
+from cofail.inputs.tables import dates
 
 OPENING = [
     "import cofail as cf",

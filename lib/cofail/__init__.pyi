@@ -20,11 +20,11 @@ from .estimation.shocks.correction import RegressionCorrection
 from .estimation.shocks.fitting import ShockCountWarning, fit_cumulative_shock
 from .estimation.shocks.result import ShockFit
 from .estimation.uncertainty import Uncertainty
-from .inputs.block import Block
-from .inputs.kinds import read_records
-from .inputs.open_psa import read_open_psa, read_open_psa_trees
-from .inputs.records import read_failures, read_groups, read_pairs, read_shocks
-from .inputs.systems import build_system, read_system
+from .inputs.descriptions.block import Block
+from .inputs.descriptions.reading import build_system, read_system
+from .inputs.open_psa.reading import read_open_psa, read_open_psa_trees
+from .inputs.records.kinds import read_records
+from .inputs.records.readers import read_failures, read_groups, read_pairs, read_shocks
 from .inputs.text import InputError
 from .models.analyses.age_replacement import AgeReplacement, best_renewal_age
 from .models.analyses.efficiency import total_efficiency

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 import cofail as cf
-from cofail.inputs.open_psa import read_open_psa_trees
+from cofail.inputs.open_psa.reading import read_open_psa_trees
 from support.open_psa import EVENTS, A, B, C, event, floats, gate, group, model, parameter, xml
 
 RATE, LIFE = '<parameter name="rate"/>', '<parameter name="life"/>'

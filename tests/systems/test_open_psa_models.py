@@ -5,7 +5,7 @@ import math
 import pytest
 
 import cofail as cf
-from cofail.inputs.open_psa import SeveralTops, read_open_psa_trees
+from cofail.inputs.open_psa.reading import SeveralTops, read_open_psa_trees
 from support.open_psa import (
     EVENTS,
     A,

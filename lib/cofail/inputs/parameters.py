@@ -21,12 +21,12 @@ from pydantic import (
 
 from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
-from cofail.inputs.block import Block
+from cofail.inputs.descriptions.block import Block
+from cofail.inputs.descriptions.reading import build_system, load_description
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.numbers import fraction, number, whole_number
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.systems import build_system, load_description
-from cofail.inputs.table import MAX_DATA_BYTES
+from cofail.inputs.tables.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, keyword, read_bytes, tidy
 from cofail.inputs.values import plain_data, resolve_paths, structured, texts, with_data_files
 from cofail.inputs.yaml_text import BY_NAME, known_keys, load_yaml

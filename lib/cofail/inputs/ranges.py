@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cofail.blocks.basic import Exponential
-from cofail.inputs.systems import OUT_OF_RANGE, Block
+from cofail.inputs.descriptions.reading import OUT_OF_RANGE, Block
 from cofail.inputs.text import InputError
 from cofail.models.analyses.maintenance import failure_rates
 from cofail.models.structures import Series

@@ -3,6 +3,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from cofail.estimation.shocks.data import MAX_UNRECORDED_SHOCKS, ShockData
+from cofail.inputs.descriptions.reading import Block
 from cofail.inputs.parameters import (
     Grid,
     Listed,
@@ -18,8 +19,7 @@ from cofail.inputs.parameters import (
     structured,
 )
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.records import read_shocks
-from cofail.inputs.systems import Block
+from cofail.inputs.records.readers import read_shocks
 from cofail.inputs.text import InputError
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import CumulativeShock

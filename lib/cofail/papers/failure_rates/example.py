@@ -8,7 +8,7 @@ import pandas as pd
 
 from cofail.blocks.basic import Exponential
 from cofail.blocks.lifetime import Lifetime
-from cofail.inputs.systems import Block, build_system
+from cofail.inputs.descriptions.reading import Block, build_system
 from cofail.models.analyses.maintenance import failure_rates
 from cofail.models.structures import KOutOfN
 from cofail.papers import published

@@ -3,6 +3,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from cofail.blocks.basic import Exponential
+from cofail.inputs.descriptions.reading import Block
 from cofail.inputs.parameters import (
     Description,
     Duration,
@@ -15,7 +16,6 @@ from cofail.inputs.parameters import (
     Word,
 )
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.systems import Block
 from cofail.inputs.text import InputError
 from cofail.models.structures import KOutOfN
 

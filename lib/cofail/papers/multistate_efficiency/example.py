@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cofail.inputs.systems import Block
+from cofail.inputs.descriptions.reading import Block
 from cofail.models.analyses.efficiency import Efficiency, total_efficiency
 from cofail.models.structures import KOutOfN
 from cofail.papers import published

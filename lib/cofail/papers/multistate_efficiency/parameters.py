@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from cofail.inputs import quantities
+from cofail.inputs.descriptions.reading import Block, build_system, by_state
 from cofail.inputs.numbers import number
 from cofail.inputs.parameters import (
     Listed,
@@ -19,7 +20,6 @@ from cofail.inputs.parameters import (
     in_time_unit,
 )
 from cofail.inputs.ranges import try_if_extreme
-from cofail.inputs.systems import Block, build_system, by_state
 from cofail.inputs.text import InputError, keyword
 from cofail.models.analyses.efficiency import Efficiency, repairs_by_state, total_efficiency
 from cofail.models.analyses.repair_policy import MAX_BUDGET, MAX_PLAN_UNITS, output_by_state

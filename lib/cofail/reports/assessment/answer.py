@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from cofail.estimation.verdicts import Assumption, Choice
-from cofail.inputs.repeated_names import unlike_namesakes
+from cofail.inputs.descriptions.repeated_names import unlike_namesakes
 from cofail.models.analyses.maintenance import RateMeasure, longest_interval
 from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
 from cofail.reports.assessment.depends import Depends, topics

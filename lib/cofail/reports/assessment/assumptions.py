@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from cofail.inputs.block import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.reporting.formats import plain
 from cofail.reports.assessment.figures import Figures
 from cofail.reports.assessment.open_choices import listed, named, tested_groups

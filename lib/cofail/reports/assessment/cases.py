@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from cofail.estimation.uncertainty import Uncertainty
-from cofail.inputs.block import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.reports.assessment.measures import (
     Measure,
 )

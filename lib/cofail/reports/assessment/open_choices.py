@@ -12,10 +12,10 @@ from cofail.estimation.causes.fitting import fit_failures
 from cofail.estimation.choices import FamilyName
 from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS, kind_of
 from cofail.estimation.verdicts import Assumption, Reading
-from cofail.inputs.block import Block
-from cofail.inputs.edits import Edit
-from cofail.inputs.fitted import Source
-from cofail.inputs.repeated_names import likeness, repeats
+from cofail.inputs.descriptions.block import Block
+from cofail.inputs.descriptions.edits import Edit
+from cofail.inputs.descriptions.fitted import Source
+from cofail.inputs.descriptions.repeated_names import likeness, repeats
 from cofail.models.part_groups import EventGroup
 from cofail.reporting.formats import plain, series
 from cofail.reporting.reading import with_code

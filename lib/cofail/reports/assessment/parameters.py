@@ -10,17 +10,17 @@ from pydantic import BeforeValidator, Field, model_validator
 from cofail import paths
 from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
-from cofail.inputs.block import Block
-from cofail.inputs.edits import Edit, edited
-from cofail.inputs.fault_tree_block import fault_tree_block, fault_tree_blocks
+from cofail.inputs.descriptions.block import Block
+from cofail.inputs.descriptions.edits import Edit, edited
+from cofail.inputs.descriptions.fault_tree_block import fault_tree_block, fault_tree_blocks
+from cofail.inputs.descriptions.naming import given_name
+from cofail.inputs.descriptions.reading import build_system, load_description, unremarked
+from cofail.inputs.descriptions.repeated_names import repeats
 from cofail.inputs.files import read_with_checksum
-from cofail.inputs.naming import given_name
-from cofail.inputs.open_psa import SeveralTops
+from cofail.inputs.open_psa.reading import SeveralTops
 from cofail.inputs.parameters import Duration, Parameters, PositiveRate, Share, Text, Word, as_list
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.repeated_names import repeats
-from cofail.inputs.systems import build_system, load_description, unremarked
-from cofail.inputs.table import MAX_DATA_BYTES
+from cofail.inputs.tables.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.drawing.display import diagram_html
-from cofail.inputs.block import Block, Value
+from cofail.inputs.descriptions.block import Block, Value
 from cofail.models.analyses.maintenance import failure_rates
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.formats import at_most, figure, percent, plain, singular

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cofail.inputs.block import Block, by_name
+from cofail.inputs.descriptions.block import Block, by_name
 from cofail.models.parts import Part
 from cofail.solver.compiled import compile_system
 from cofail.systems.fault_tree import FaultTree, Gate

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.inputs.block import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.numerics.errors import ConvergenceError
 from cofail.reporting.formats import figure, plain, series
 from cofail.reporting.report import Report

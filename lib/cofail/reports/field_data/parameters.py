@@ -5,10 +5,11 @@ from pydantic import BeforeValidator, Field, model_validator
 from cofail.estimation.provenance import READING
 from cofail.estimation.rivals import kind_of
 from cofail.estimation.shocks.data import ShockData
-from cofail.inputs import headings, quantities
+from cofail.inputs import quantities
 from cofail.inputs.fit_options import Families, Repeats, Rounded, Shapes, check_laws
-from cofail.inputs.kinds import read_records
 from cofail.inputs.parameters import DataParameters, Listed, Number, Share, Text, Whole, Word
+from cofail.inputs.records.kinds import read_records
+from cofail.inputs.tables import headings
 from cofail.inputs.text import InputError
 from cofail.inputs.values import structured
 from cofail.models.shocks import MAX_SHOCKS

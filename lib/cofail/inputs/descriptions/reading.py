@@ -1,0 +1,91 @@
+"""Descriptions of systems: nested, named blocks. Nothing in one is evaluated as code."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cofail.blocks.lifetime import Lifetime
+from cofail.inputs.descriptions.block import Block
+from cofail.inputs.descriptions.builder import KINDS, MAX_BLOCKS, MAX_NESTING, OUT_OF_RANGE
+from cofail.inputs.descriptions.lifetime_blocks import by_state
+from cofail.inputs.descriptions.plant_blocks import PlantBuilder
+from cofail.inputs.files import locate
+from cofail.inputs.records.readers import FilePath
+from cofail.inputs.text import InputError, keyword
+from cofail.inputs.values import with_data_files
+from cofail.inputs.yaml_text import load_yaml
+from cofail.numerics.errors import AccuracyWarning, AssumptionWarning
+from cofail.systems.common_cause import ROUGH_REPAIRS
+
+__all__ = [
+    "KINDS",
+    "MAX_BLOCKS",
+    "MAX_NESTING",
+    "OUT_OF_RANGE",
+    "Block",
+    "build_system",
+    "by_state",
+    "load_description",
+    "read_system",
+]
+
+
+def read_system(path: FilePath, time_unit: str = "h") -> Block:
+    """The system in a YAML file. Its bare numbers, and all results, are in ``time_unit``."""
+    description = _within_parameters(load_description(Path(path)), path, time_unit)
+    return build_system(description, time_unit, source=str(path))
+
+
+def _within_parameters(values: Any, path: FilePath, time_unit: str) -> Any:
+    """The description in a parameter file, or any other as it is."""
+    given = (
+        {keyword(key): value for key, value in values.items()} if isinstance(values, dict) else {}
+    )
+    if "system" not in given:
+        return values
+    if not isinstance(given["system"], dict):
+        raise InputError(f"{path} is a parameter file; read the system that it names instead")
+    if keyword(own := given.get("time_unit", "h")) != keyword(time_unit):
+        raise InputError(f"{path} has its bare numbers in {own}; give time_unit={own!r}")
+    if keyword(given.get("repeated_names")) == "shared":
+        raise InputError(
+            f"{path} sets repeated_names, which only `cofail assess` applies; define what is "
+            "shared under parts"
+        )
+    return given["system"]
+
+
+def load_description(path: Path, folder: Path | None = None) -> Any:
+    """With the data files that it names found from its own folder, or from ``folder``."""
+    return with_data_files(load_yaml(path), lambda name: str(locate(name, folder or path.parent)))
+
+
+def build_system(description: Any, time_unit: str = "h", *, source: str = "") -> Block:
+    """The system in a description that is already a dictionary. Errors start with ``source``.
+
+    >>> pump = {"name": "pump", "exponential": {"rate": "500 FIT"}}
+    >>> print(f"{build_system({'parallel': [pump, pump]}).lifetime.mean():.0f}")
+    3000000
+    """
+    try:
+        top = (first := PlantBuilder(time_unit)).system(description)
+    except InputError as error:
+        raise InputError(f"{source}: {error}" if source else str(error)) from None
+
+    def rebuild(models: Mapping[Any, Any]) -> Lifetime:
+        with unremarked():
+            return PlantBuilder(time_unit, first, models).system(description).lifetime
+
+    return replace(top, rebuild=rebuild) if top.sources else top
+
+
+@contextmanager
+def unremarked() -> Iterator[None]:
+    """For building a system whose open choices and rough spots are told in another place."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AssumptionWarning)
+        warnings.filterwarnings("ignore", ROUGH_REPAIRS, AccuracyWarning)
+        yield

@@ -1,0 +1,133 @@
+"""An Open-PSA expression of the mission time as a block, and where it jumps, bends and turns."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from cofail.inputs.open_psa.arithmetic import COMPARISONS
+from cofail.inputs.open_psa.terms import Term, apply, evaluate, in_order
+from cofail.inputs.open_psa.xml_elements import Element
+from cofail.inputs.text import InputError
+from cofail.numerics.arrays import Array, Curve, blocks, quiet
+from cofail.systems.time_formula import TimeFormula, samples
+
+# The search for cuts evaluates each gauge with all the terms inside it.
+_MOST_TERMS, _MOST_TERMS_IN_GAUGES = 2000, 30_000
+_MOST_CUTS, _MOST_VALUES_AT_ONCE = 250_000, 1_000_000
+_Step = Callable[[Array], Array]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Expression(TimeFormula):
+    term: Term
+    element: Element
+
+    def __post_init__(self) -> None:
+        if len(self._ordered) > _MOST_TERMS:
+            raise self._error(f"is a formula of time with more than {_MOST_TERMS:,} terms")
+        sizes = accumulate(len(in_order(gauge)) for gauge, _ in self._gauges)
+        if any(size > _MOST_TERMS_IN_GAUGES for size in sizes):
+            raise self._error("nests too many functions of time for its jumps to be found")
+
+    def __repr__(self) -> str:
+        return f"the formula of time in {self.element.where}"
+
+    @property
+    def holds_repairs(self) -> bool:
+        return self.term.holds_repairs
+
+    @cached_property
+    def _ordered(self) -> list[Term]:
+        return in_order(self.term)
+
+    @cached_property
+    def _gauges(self) -> list[tuple[Term, _Step]]:
+        gauges = [pair for term in self._ordered for pair in _gauges_of(term)]
+        gauges.append((self.term, np.sign))
+        return list(dict.fromkeys(gauges))
+
+    def _error(self, message: str) -> InputError:
+        return self.element.error(message)
+
+    @quiet
+    def _curve(self, t: Array) -> tuple[Array, Array, Array]:
+        base, small, slope = _values(self._ordered, t)
+        return base + small, (1 - base) - small, slope
+
+    @quiet
+    def _cuts(self, horizon: float) -> Array | None:
+        """From the inside out: once a gauge's turns are cuts, none of its steps can be missed."""
+        cuts = np.empty(0)
+        for gauge, step in self._gauges:
+            for state in _states(gauge, step):
+                found = _changes(state, samples(cuts, horizon))
+                if found is None or len(cuts := np.union1d(cuts, found)) > _MOST_CUTS:
+                    return None
+        return cuts
+
+
+def _values(ordered: list[Term], t: Array) -> Array:
+    """The base, the small part and the slope of the last term."""
+    rows = np.empty((3, len(t)))
+    for part in blocks(len(t), min(_MOST_VALUES_AT_ONCE // len(ordered), 20_000)):
+        rows[0, part], rows[1, part], rows[2, part] = evaluate(ordered, t[part])[ordered[-1]]
+    return rows
+
+
+def _whole_numbers(x: Array) -> Array:
+    return np.floor(x) + np.ceil(x)
+
+
+def _quarter_turns(x: Array) -> Array:
+    return np.floor(x / (math.pi / 2))
+
+
+def _gauges_of(term: Term) -> Iterator[tuple[Term, _Step]]:
+    """``term`` is smooth in its arguments for as long as no step of these terms changes."""
+    operation, arguments = term.operation, term.arguments
+    if operation in (*COMPARISONS, "min", "max"):
+        yield apply("sub", *arguments), np.sign
+    elif operation == "mod":
+        yield apply("div", *arguments), _whole_numbers
+    elif operation in ("floor", "ceil"):
+        yield arguments[0], _whole_numbers
+    elif operation in ("sin", "cos", "tan"):
+        yield arguments[0], _quarter_turns
+    elif operation == "div":
+        yield arguments[1], np.sign
+    elif operation not in ("add", "sub", "mul", "ite"):
+        yield from ((x, np.sign) for x in arguments)
+
+
+def _states(gauge: Term, step: _Step) -> Iterator[Curve]:
+    """Whether it is rising, and then the step that it is on."""
+    if gauge.fixed:
+        return
+    ordered = in_order(gauge)
+    if not gauge.line:
+        yield lambda t: _values(ordered, t)[2] > 0
+    # Where it is undefined counts as one more step.
+    yield lambda t: np.nan_to_num(step(_values(ordered, t)[:2].sum(axis=0)), nan=0.5)
+
+
+def _changes(state: Curve, times: Array) -> Array | None:
+    """The last double before each change between ``times``; None if there are too many."""
+    states, found = state(times), [np.empty(0)]
+    # Positive doubles are in the order of their bits, so 64 halvings reach any of them.
+    low, high = times[:-1].view(np.int64), times[1:].view(np.int64)
+    before, after = states[:-1], states[1:]
+    while (differs := before != after).any():
+        found.append(low[differs & (high - low == 1)].view(float))
+        is_open = differs & (high - low > 1)
+        if is_open.sum() + sum(map(len, found)) > _MOST_CUTS:
+            return None
+        low, high, before, after = (x[is_open] for x in (low, high, before, after))
+        middle = low + (high - low) // 2
+        between = state(middle.view(float))
+        low, high = np.append(low, middle), np.append(middle, high)
+        before, after = np.append(before, between), np.append(between, after)
+    return np.concatenate(found)

@@ -1,0 +1,1 @@
+"""Whether each row is one life, from one population."""
