@@ -1,13 +1,25 @@
 import ast
+import graphlib
+import importlib
+import inspect
+import pkgutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import cofail
+from cofail.blocks.element import Element
+from cofail.moved import MOVES
+from cofail.reports.assessment.kinds import assess
+from cofail.reports.assessment.parameters import Schema
 
 LAYERS = [
     "numerics",
     "drawing",
+    "blocks",
+    "solver",
     "models",
     "systems",
     "estimation",
@@ -18,23 +30,103 @@ LAYERS = [
     "papers",
     "pipeline",
 ]
+PACKAGE = Path(cofail.__file__).parent
+FILES = {
+    ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): file
+    for file in PACKAGE.rglob("*.py")
+}
+
+
+def imports_of(file):
+    """With those inside functions, and those that only a type checker makes."""
+    nodes = (n for n in ast.walk(ast.parse(file.read_bytes())) if isinstance(n, ast.ImportFrom))
+    pairs = ((node.module, f"{node.module}.{alias.name}") for node in nodes for alias in node.names)
+    return {whole if whole in FILES else part for part, whole in pairs if part.startswith("cofail")}
+
+
+IMPORTS = {module: imports_of(file) for module, file in FILES.items()}
 
 
 def test_imports_run_one_way():
     for rank, layer in enumerate(LAYERS):
-        for file in (Path(cofail.__file__).parent / layer).rglob("*.py"):
-            imports = (
-                n for n in ast.walk(ast.parse(file.read_bytes())) if isinstance(n, ast.ImportFrom)
-            )
-            names = {f"{node.module}.{alias.name}" for node in imports for alias in node.names}
-            used = {name.split(".")[1] for name in names if name.startswith("cofail.")}
-            assert used <= {*LAYERS[: rank + 1], "paths"}, file
+        for module in (x for x in FILES if f"{x}.".startswith(f"cofail.{layer}.")):
+            used = {name.split(".")[1] for name in IMPORTS[module] - {"cofail"}}
+            assert used <= {*LAYERS[: rank + 1], "paths", "moved"}, module
 
 
-def test_importing_the_package_loads_neither_matplotlib_nor_jupyter():
-    loaded = subprocess.check_output(
-        [sys.executable, "-c", "import sys, cofail; print(*sys.modules)"], text=True
-    )
-    assert not {"matplotlib", "IPython", "jupyter_client", "nbformat", "papermill"} & set(
-        loaded.split()
-    )
+def test_no_imports_form_a_circle():
+    assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) == len(FILES)
+
+
+def test_the_package_uses_none_of_its_old_paths():
+    assert not {f"cofail.{path}" for path in MOVES} & set().union(*IMPORTS.values())
+
+
+def test_no_folder_is_a_heap():
+    sizes = {x.name: len(list(x.glob("*.py"))) for x in {file.parent for file in FILES.values()}}
+    assert {name: size for name, size in sizes.items() if size > 23} == {}
+
+
+def loaded_by(code):
+    command = [sys.executable, "-c", f"import sys\n{code}\nprint(*sys.modules)"]
+    return set(subprocess.check_output(command, text=True).split())
+
+
+def test_the_library_loads_neither_matplotlib_nor_jupyter():
+    heavy = {"matplotlib", "IPython", "jupyter_client", "nbformat", "papermill", "pygraphviz"}
+    assert not heavy & loaded_by("from cofail import *")
+
+
+def test_a_command_can_answer_and_start_a_kernel_before_the_libraries_load():
+    loaded = loaded_by("import cofail.pipeline.cli, cofail.pipeline.kernels")
+    assert not {"numpy", "scipy", "pandas", "pydantic"} & loaded
+
+
+def kinds_of(base):
+    for kind in base.__subclasses__():
+        yield from (kind, *kinds_of(kind))
+
+
+def test_each_of_our_blocks_states_its_independent_counterpart():
+    for module in pkgutil.walk_packages(cofail.__path__, "cofail."):
+        if module.name.split(".")[1] in LAYERS[: LAYERS.index("reporting")]:
+            importlib.import_module(module.name)
+    ours = {x for x in kinds_of(Element) if x.__module__.startswith("cofail.")}
+    # A base that is only ever subclassed need not.
+    used = [x for x in ours if not inspect.isabstract(x) and x.__name__ != "Solved"]
+    assert len(used) > 40
+    assert [kind for kind in used if kind._independent is Element._independent] == []
+
+
+class Twins(cofail.Lifetime):
+    """A user's own block, whose dependence nothing outside it can see."""
+
+    pair = cofail.MarshallOlkin(rate1=1e-5, rate2=1e-5, rate12=1e-5)
+
+    def _state(self, t):
+        return self.pair._state(t)
+
+    def _landmarks(self):
+        return self.pair._hints
+
+
+@pytest.mark.parametrize("beside", [cofail.Exponential(rate=1e-6), Twins.pair])
+def test_a_users_own_block_is_named_where_its_dependence_stays(beside):
+    system = cofail.Series(Twins(), beside)
+    with pytest.warns(cofail.AssumptionWarning, match="Twins states no independent counterpart"):
+        cofail.independent(system)
+    params = Schema.checked({"system": {"exponential": {"rate": 1}}, "mission": 100})
+    vars(params)["block"] = cofail.Block("plant", system, kind="hazard", written={})
+    answer = assess(params, *cofail.counterparts(system), None)[1]
+    assert "The block Twins states no independent counterpart" in answer
+    assert ("costs is not known" in answer) == (beside is not Twins.pair)
+
+
+def test_a_counterpart_can_still_be_registered():
+    from cofail.systems.independence import counterpart
+
+    class Registered(Twins): ...
+
+    counterpart.register(Registered, lambda block, inner: (inner(block.pair), "Split."))
+    apart, changes = cofail.counterparts(cofail.Series(Registered()))
+    assert apart.hazard(0) == 0 and "Split." in changes

@@ -15,7 +15,7 @@ from cofail.reporting.findings import RANK_RULE
 from cofail.reporting.ledger import RULES
 from support.running import succeed
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
 
 
@@ -63,7 +63,7 @@ def test_yaml_examples(tmp_path):
 
 
 def test_the_docs_state_the_ledgers_own_rules():
-    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "ledger.md").read_text(encoding="utf-8")
     assert [claim for claim, rule in RULES.items() if f"| {claim} | {rule} |" not in text] == []
     assert [rank for rank, rule in RANK_RULE.items() if f"| `{rank}` | {rule} |" not in text] == []
 
@@ -95,5 +95,9 @@ def test_the_readme_rerun(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for address, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / address if address else page
+        assert target.exists(), address
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", x).replace(" ", "-") for x in headings]

@@ -4,7 +4,10 @@ import ast
 import importlib
 import inspect
 import json
+import pickle
 import shutil
+import subprocess
+import sys
 from functools import reduce
 from pathlib import Path
 
@@ -26,13 +29,15 @@ RELEASES = {"bb9e553": NAMES, "35f534c": json.loads((SECOND / "public_names.json
 NOTEBOOKS = sorted(RELEASED.rglob("*.py.txt"))
 
 
-def test_a_copied_notebook_still_runs_from_a_released_record(tmp_path):
+@pytest.mark.parametrize("release", [RELEASED, SECOND], ids=["bb9e553", "35f534c"])
+def test_every_copied_notebook_still_runs(release, tmp_path):
+    """Both releases have the first's parameter files. The second's reports are run below."""
+    shutil.copytree(RELEASED / "params", tmp_path / "params")
     (tmp_path / "notebooks").mkdir()
-    shutil.copy(
-        RELEASED / "notebooks/failure_rates.py.txt", tmp_path / "notebooks/failure_rates.py"
-    )
-    record, out = RELEASED / "records/failure_rates.yaml", tmp_path / "out"
-    succeed("run", "failure_rates", "-f", record, "--source", tmp_path, "--out", out)
+    for name in papers.PAPERS:
+        shutil.copy(release / f"notebooks/{name}.py.txt", tmp_path / f"notebooks/{name}.py")
+    succeed("reproduce", "--quick", "--source", tmp_path, "--out", out := tmp_path / "out")
+    assert set(pd.read_csv(out / "figures/ledger.csv").notebook) == set(papers.PAPERS)
     table = pd.read_csv(out / "figures/failure_rates/example.csv", index_col=0)
     assert list(table) == ["computed", "printed", "unit"]
     assert table.computed["MTTF"] == pytest.approx(1.5 / 390e-6)
@@ -94,6 +99,26 @@ def test_every_released_module_imports():
     assert [importlib.import_module(path).__name__ for path in paths] == paths
 
 
+def test_a_moved_module_has_its_names():
+    from cofail.models.lifetime import Lifetime, Smooth
+
+    from cofail.estimation import competing_risks
+    from cofail.estimation.shocks import fit_cumulative_shock
+    from cofail.inputs.open_psa import read_open_psa
+
+    assert competing_risks.fit_failures is cf.fit_failures and issubclass(Smooth, Lifetime)
+    assert (fit_cumulative_shock, read_open_psa) == (cf.fit_cumulative_shock, cf.read_open_psa)
+    assert pickle.loads(b"ccofail.systems.tested\nTested\n.") is cf.Tested
+    assert "Weibull" in importlib.import_module("cofail.models.basic").__all__
+    with pytest.raises(ImportError):
+        from cofail.models.basic import Wiebull  # noqa: F401
+
+
+def test_a_module_is_an_attribute_after_a_bare_import():
+    code = "import cofail; print(cofail.systems.tested.Tested is cofail.Tested)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
+
+
 @pytest.mark.parametrize(
     "record", sorted((SECOND / "records").glob("*.yaml")), ids=lambda x: x.stem
 )
@@ -108,7 +133,7 @@ def test_a_copied_report_runs_from_its_record_and_writes_the_same_files(record, 
     if name == "assessment":
         files = record.with_suffix(".summary.csv"), out / "figures" / name / "summary.csv"
         then, now = (pd.read_csv(file, index_col=0).value for file in files)
-        assert now.to_dict() == pytest.approx(then.to_dict(), rel=1e-6, nan_ok=True)
+        assert now.head(len(then)).to_dict() == pytest.approx(then.to_dict(), rel=1e-6, nan_ok=True)
 
 
 @pytest.mark.parametrize("file", VALUES)

@@ -66,8 +66,11 @@ def test_a_public_name_has_every_argument_and_an_example(name):
         # A result is never built by hand, so its fields are listed as attributes.
         arguments = set(inspect.signature(public).parameters)
         is_result = dataclasses.is_dataclass(public) and "Parameters" not in found
-        listed = described(found.get("Attributes" if is_result else "Parameters", ""))
-        assert arguments <= listed if is_result else arguments == listed
+        if is_result:
+            own = (sections(inspect.cleandoc(base.__doc__ or "")) for base in public.__mro__)
+            assert arguments <= described("".join(x.get("Attributes", "") for x in own))
+        else:
+            assert arguments == described(found.get("Parameters", ""))
 
 
 @pytest.mark.parametrize("label", MEMBERS)

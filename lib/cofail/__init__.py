@@ -35,7 +35,7 @@ Examples
 >>> fit = cf.fit_competing_risks([410, 780, 950, 1200, 1500], ["wear"] * 4 + [None])
 >>> station = cf.KOutOfN(k=2, n=3, unit=fit.model)
 >>> print(f"{fit.model.cdf(500):.3f} {station.cdf(500):.3f}")
-0.125 0.043
+0.132 0.048
 """
 
 from typing import Any

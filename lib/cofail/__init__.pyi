@@ -5,7 +5,12 @@ from .blocks.lifetime import Lifetime
 from .blocks.lognormal import Lognormal
 from .blocks.scipy_block import as_lifetime
 from .blocks.unavailable import OnDemand, Unavailable
-from .estimation.causes.fitting import CompetingRisksFit, fit_competing_risks, fit_failures
+from .estimation.causes.fitting import (
+    CompetingRisksFit,
+    NoFailuresFit,
+    fit_competing_risks,
+    fit_failures,
+)
 from .estimation.causes.nonparametric import aalen_johansen, kaplan_meier
 from .estimation.causes.populations import Populations, fit_populations
 from .estimation.causes.trend import Trend, trend_test
@@ -22,7 +27,7 @@ from .estimation.shocks.result import ShockFit
 from .estimation.uncertainty import Uncertainty
 from .inputs.descriptions.block import Block
 from .inputs.descriptions.reading import build_system, read_system
-from .inputs.open_psa.reading import read_open_psa, read_open_psa_trees
+from .inputs.open_psa.reading import SeveralTops, read_open_psa, read_open_psa_trees
 from .inputs.records.kinds import read_records
 from .inputs.records.readers import read_failures, read_groups, read_pairs, read_shocks
 from .inputs.text import InputError
@@ -121,6 +126,7 @@ __all__ = [
     "MultinomialFailureRate",
     "MultipleGreekLetter",
     "Network",
+    "NoFailuresFit",
     "OnDemand",
     "Pair",
     "Parallel",
@@ -134,6 +140,7 @@ __all__ = [
     "Risks",
     "Runner",
     "Series",
+    "SeveralTops",
     "ShockCountWarning",
     "ShockFit",
     "ShockLifetime",

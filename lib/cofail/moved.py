@@ -19,7 +19,7 @@ MOVES = {
     "estimation.failure_data": "estimation.causes.data",
     "estimation.families": "estimation.causes.families",
     "estimation.group_data": "estimation.groups.data",
-    "estimation.group_likelihood": "estimation.groups.likelihood estimation.groups.likelihood estimation.groups.likelihood",
+    "estimation.group_likelihood": "estimation.groups.likelihood",
     "estimation.load_sharing": "estimation.pairs.load_sharing",
     "estimation.load_sharing_batch": "estimation.pairs.load_sharing_batch",
     "estimation.load_sharing_groups": "estimation.groups.fitting",
@@ -55,7 +55,7 @@ MOVES = {
     "inputs.pair_records": "inputs.records.pairs",
     "inputs.plant_blocks": "inputs.descriptions.plant_blocks",
     "inputs.records": "inputs.records.readers inputs.tables.sheet",
-    "inputs.sheet": "inputs.tables.sheet inputs.tables.sheet",
+    "inputs.sheet": "inputs.tables.sheet",
     "inputs.shock_records": "inputs.records.shocks",
     "inputs.status": "inputs.records.status",
     "inputs.systems": "inputs.descriptions.reading",
@@ -76,12 +76,12 @@ MOVES = {
     "models.scipy_block": "blocks.scipy_block",
     "models.sharing": "blocks.sharing models.structure_bases",
     "models.unavailable": "blocks.unavailable",
-    "systems.absorption": "solver.absorption solver.absorption solver.absorption",
+    "systems.absorption": "solver.absorption",
     "systems.between_tests": "systems.proof_tests.between_tests",
     "systems.building": "solver.building",
     "systems.compiled": "solver.compiled",
     "systems.diagram": "solver.diagram",
-    "systems.formula": "solver.formula solver.formula",
+    "systems.formula": "solver.formula",
     "systems.hidden_independence": "systems.independence",
     "systems.independent_parts": "systems.independence",
     "systems.lifetime": "solver.lifetime",
@@ -100,7 +100,7 @@ def _homes(path: str) -> list[ModuleType]:
 
 
 def attributes_of(path: str) -> Callable[[str], Any]:
-    """A ``__getattr__`` for a package, or a moved module: its modules, and the names that it had."""
+    """A ``__getattr__`` for a package or a moved module: its modules, and the names it had."""
 
     def attribute(name: str) -> Any:
         if name == "__all__" and (homes := _homes(path)):

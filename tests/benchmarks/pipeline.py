@@ -14,17 +14,17 @@ import psutil
 
 from cofail.paths import ROOT
 
-IMPORTS = "import numpy, scipy, pandas, matplotlib"
-REPEATS = 3
+IMPORTS = "import numpy, scipy.special, pandas, matplotlib.pyplot"
+REPEATS = 5
 
 
 def measure(module, *arguments):
-    """The least time of several runs, each in a new folder, and the peak of all its processes."""
+    """The median time of several runs, each in a new folder, and the peak of all its processes."""
     times, peak = [], 0
     for _ in range(REPEATS):
         with tempfile.TemporaryDirectory() as folder:
             command, started = [sys.executable, "-m", module, *arguments], time.perf_counter()
-            run = psutil.Popen(command, stderr=subprocess.DEVNULL, cwd=folder)
+            run = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=folder)
             while True:
                 with contextlib.suppress(psutil.Error):
                     family = [run, *run.children(recursive=True)]
@@ -33,7 +33,7 @@ def measure(module, *arguments):
                     assert run.wait(0.25) == 0, command
                     break
             times.append(time.perf_counter() - started)
-    return min(times), peak
+    return np.median(times), peak
 
 
 def inputs(folder):
@@ -41,9 +41,6 @@ def inputs(folder):
     empty.metadata.kernelspec = {"name": "python3", "display_name": "Python", "language": "python"}
     nbformat.write(empty, folder / "empty.ipynb")
     rng = np.random.default_rng(0)
-    lives = np.column_stack([90 * rng.weibull(3, 300), 200 * rng.weibull(0.8, 300), [110] * 300])
-    cause = np.array(["wear", "surge", "censored"])[lives.argmin(axis=1)]
-    pd.DataFrame({"time": lives.min(axis=1), "cause": cause}).to_csv(folder / "records.csv")
     unit = "{{weibull: {{shape: {:.2f}, scale: {:.0f}}}}}"
     pairs = [[unit.format(*rng.uniform([1, 1e5], [3, 1e6])) for _ in "ab"] for _ in range(500)]
     lines = "".join(f"  - parallel: [{', '.join(pair)}]\n" for pair in pairs)
@@ -57,17 +54,14 @@ if __name__ == "__main__":
         print("| Command | Time | Times the floor | Aim | Peak memory |\n|---|---|---|---|---|")
         print(f"| the floor | {floor:.1f} s | 1 | | {memory / 1e9:.2f} GB |")
         target = ["-p", "mission", "1 year", "-p", "interval", "1 year", "-p", "target_mtbf", "1e5"]
+        plant, out = ROOT / "params/failure_rates/power_plant.yaml", ["--out", "out"]
         for label, aim, arguments in [
-            ("`reproduce`", 10, ["reproduce"]),
-            ("`reproduce --quick`", 7, ["reproduce", "--quick"]),
-            ("`fit`, 300 records", 2.5, ["fit", folder / "records.csv"]),
-            (
-                "`assess`, the power plant",
-                3,
-                ["assess", ROOT / "params/failure_rates/power_plant.yaml"],
-            ),
-            ("`assess`, 1,000 parts", 6, ["assess", folder / "parts.yaml", *target]),
+            ("`--help`", 0.15, ["--help"]),
+            ("`fit`, the worked case", 2, ["fit", ROOT / "params/field_data/worked_case.yaml", *out]),
+            ("`run failure_rates`, the power plant", 2.5, ["run", "failure_rates", "-f", plant, *out]),
+            ("`assess`, 1,000 parts", 2.7, ["assess", folder / "parts.yaml", *target, *out]),
+            ("`reproduce`", 12, ["reproduce", *out]),
         ]:
-            seconds, memory = measure("cofail", *arguments, "--out", "out")
-            times = f"{seconds:.1f} s | {seconds / floor:.1f}"
+            seconds, memory = measure("cofail", *arguments)
+            times = f"{seconds:.3g} s | {seconds / floor:.3g}"
             print(f"| {label} | {times} | {aim} | {memory / 1e9:.2f} GB |")

@@ -26,6 +26,9 @@ class Element:
         yield from ()
         return logic.event(name, self)
 
+    def _require_frequency(self, horizon: float) -> None:
+        """Raises a `ValueError` if it cannot say how often it fails, up to ``horizon``."""
+
     def _outline(self, inner: Inner) -> Node:
         """How it is drawn. ``inner`` gives the node of a block within it."""
         return Node(stand_in=type(self).__name__.lstrip("_"), like=repr(self))

@@ -1,18 +1,20 @@
 """The probability that a system is down, and how often it goes down."""
 
+from __future__ import annotations
+
 import warnings
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cofail.blocks.scipy_block import as_block, as_system
+from cofail.blocks.scipy_block import BlockLike, as_block, as_system
 from cofail.blocks.sharing import Assembly, contents
 from cofail.blocks.unavailable import DownState, Unavailable
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, blocks, quiet
+from cofail.numerics.arrays import Array, FloatOrArray, blocks, quiet
 from cofail.numerics.errors import AccuracyWarning
 from cofail.solver.diagram import Diagram, TooLargeError
 from cofail.solver.fixed_events import Diagrams, fixed_events, listed
@@ -98,6 +100,8 @@ class CompiledSystem:
                 f"with the gate {self.negating_gate!r} a repair can fail the system, so its "
                 "failure frequency does not follow from those of its parts"
             )
+        for block in self.blocks:
+            block._require_frequency(float(t.max(initial=0)))
         result = np.empty(len(t))
         for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
             down, up, rates = np.exp(self.event_states(t[part]))
@@ -133,13 +137,47 @@ def compile_system(system: Any, purpose: Purpose = "probability") -> CompiledSys
     return known[purpose]
 
 
-def unavailability(system: Any, t: ArrayLike) -> Any:
-    """The exact probability that ``system`` is down at ``t``. For a lifetime, that is its cdf.
+@overload
+def unavailability(system: BlockLike, t: float) -> float: ...
+@overload
+def unavailability(system: BlockLike, t: ArrayLike) -> Array: ...
+def unavailability(system: BlockLike, t: ArrayLike) -> FloatOrArray:
+    """The exact probability that a system is down at a given time.
 
-    >>> from cofail import OnDemand, Parallel, Part, Series
-    >>> bus, pump = Part("bus", OnDemand(probability=0.01)), OnDemand(probability=0.1)
-    >>> print(f"{unavailability(Parallel(Series(bus, pump), Series(bus, pump)), 0):.4f}")
-    0.0199
+    For a system that is never repaired, this is its ``cdf``. At the very time of a test, it is the
+    value just before that test.
+
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    t : float or array_like
+        Times since the system was new, in the unit of its rates. Each is finite, and 0 or more.
+
+    Returns
+    -------
+    float or ndarray
+        The probability at each time.
+
+    Raises
+    ------
+    TooLargeError
+        If the system cannot be evaluated exactly. Nothing is approximated.
+
+    See Also
+    --------
+    average_unavailability : Its mean over a mission.
+
+    Examples
+    --------
+    Two trains share one bus, so the bus alone can fail both.
+
+    >>> import cofail as cf
+    >>> bus = cf.Part("bus", cf.OnDemand(probability=0.001))
+    >>> a, b = (cf.Part(name, cf.OnDemand(probability=0.02)) for name in ("pump A", "pump B"))
+    >>> plant = cf.Parallel(cf.Series(bus, a), cf.Series(bus, b))
+    >>> print(f"{cf.unavailability(plant, 0):.5f}")
+    0.00140
     """
     block, times = as_block(system, "system"), checks.floats("t", t)
     held = contents(block)

@@ -19,7 +19,22 @@ _DIGITS = (60, 360)
 
 
 class TooLargeError(ValueError):
-    """A structure cannot be evaluated exactly within the budget, so no number is returned."""
+    """A structure cannot be evaluated exactly within the budget, so no number is returned.
+
+    The budget is 24 million nodes of a decision diagram, or 2 million states of a network. Evaluate
+    independent subsystems apart, or share fewer parts. It is a ``ValueError``.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> def chance_or_none(system, t):
+    ...     try:
+    ...         return float(cf.unavailability(system, t))
+    ...     except cf.TooLargeError:
+    ...         return None
+    >>> chance_or_none(cf.OnDemand(probability=0.5), 0)
+    0.5
+    """
 
     def __str__(self) -> str:
         return (

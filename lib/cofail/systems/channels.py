@@ -1,5 +1,7 @@
 """Like channels that vote, with the values of a safety data sheet."""
 
+from __future__ import annotations
+
 import string
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
@@ -25,23 +27,53 @@ _SHARES = ("beta", "beta_detected", "coverage", "partial_coverage")
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Channels(Solved):
-    """``n`` like channels, of which ``k`` must work: the standard's koon.
+    """Like channels that vote, with the values of a safety data sheet.
 
-    ``undetected`` and ``detected`` are each channel's rates of dangerous failures, λDU and λDD.
-    The shares ``beta`` and ``beta_detected`` of them fail all channels at once. A detected failure
-    is repaired at once, and an undetected one after the test that finds it, both in a mean time
-    ``repair``.
+    A channel's dangerous failures are detected at once by its diagnostics, or stay undetected until
+    a test. Either way it counts as failed in the vote until it has been repaired. The block has an
+    unavailability and no lifetime. Wrap it in a `Part` to name its rows in `importance`.
 
-    The proof test, every ``interval``, finds the share ``coverage`` of the undetected failures,
-    and nothing ever finds the rest. A partial test, every ``partial_interval``, finds the share
-    ``partial_coverage`` of them, all of which the proof test finds too.
+    Parameters
+    ----------
+    k : int
+        How many channels must work: the 2 of "2oo3".
+    n : int
+        How many channels there are, up to 64.
+    undetected : float
+        Each channel's rate of dangerous undetected failures, λDU, per unit of time. A FIT is 1e-9
+        per hour.
+    detected : float, default 0
+        Each channel's rate of dangerous detected failures, λDD, in the same unit.
+    beta : float, default 0
+        The share of the undetected failures that fail all channels at once.
+    beta_detected : float, default 0
+        The same share of the detected failures.
+    interval : float
+        The time between proof tests.
+    repair : float, default 0
+        The mean time to repair a failure, once it is known.
+    coverage : float, default 1
+        The share of the undetected failures that a proof test finds. Nothing ever finds the rest.
+    partial_interval : float, optional
+        The time between partial tests, such as partial strokes of a valve.
+    partial_coverage : float, default 0
+        The share of the undetected failures that a partial test finds. The proof test finds those
+        too, so it is at most ``coverage``.
+    first : sequence of float, optional
+        The time of each channel's first proof test, if they are staggered.
+    extra_tests : bool, optional
+        What a staggered test finds after a common failure. See `common_cause_parts`.
 
-    ``first`` lists each channel's first proof test, if they are staggered. ``extra_tests`` then
-    matters: see `common_cause_parts`.
+    See Also
+    --------
+    average_unavailability : Its PFDavg.
+    average_failure_frequency : Its PFH.
 
-    >>> from cofail import average_unavailability
-    >>> valves = Channels(k=1, n=2, undetected=5e-6, beta=0.1, interval=8760, repair=8)
-    >>> print(f"{average_unavailability(valves, 87600):.2e}")
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valves = cf.Channels(k=1, n=2, undetected=5e-6, beta=0.1, interval=8760, repair=8)
+    >>> print(f"{cf.average_unavailability(valves, mission=87600):.2e}")
     2.69e-03
     """
 
@@ -116,6 +148,7 @@ class Channels(Solved):
 
     @property
     def has_common_cause(self) -> bool:
+        """Whether some event fails all the channels at once."""
         return any(len(event.members) > 1 for event in self.group.events)
 
     @property

@@ -1,5 +1,7 @@
 """Like parts that can fail together, and stand anywhere in a structure."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from functools import partial
@@ -7,7 +9,7 @@ from typing import Any
 
 from cofail.blocks.hazard_share import hazard_share
 from cofail.blocks.lifetime import Lifetime
-from cofail.blocks.scipy_block import as_block, as_lifetime
+from cofail.blocks.scipy_block import BlockLike, as_block, as_lifetime
 from cofail.blocks.sharing import contents
 from cofail.blocks.unavailable import OnDemand, Unavailable, refuse_options
 from cofail.models.common_cause import (
@@ -39,7 +41,7 @@ ROUGH_REPAIRS = (
 def common_cause_parts(
     names: Sequence[str],
     *,
-    unit: Any,
+    unit: BlockLike,
     beta: float | None = None,
     mgl: Sequence[float] | None = None,
     alpha: Sequence[float] | None = None,
@@ -47,22 +49,52 @@ def common_cause_parts(
     extra_tests: bool | None = None,
     **options: Any,
 ) -> tuple[Member, ...]:
-    """A part like ``unit`` for each name, with one of ``beta``, ``mgl`` and ``alpha``.
+    """Like parts that can fail together from a common cause, and can stand anywhere in a structure.
 
-    The unit's hazard, or its probability on demand, is split among independent events, one for
-    each subset of the parts. ``staggered`` says how alpha factors were counted: see `AlphaFactor`.
+    The unit's hazard, or its probability on demand, is split among independent events, one for each
+    subset of the parts. Each part keeps the unit's total. Give exactly one of ``beta``, ``mgl`` and
+    ``alpha``.
 
-    ``unit`` may be a `Series` of tested, repaired, on-demand and running failures. Each is then
-    split by the same factors, and its events are named as in "A+B (hidden)".
+    Parameters
+    ----------
+    names : sequence of str
+        A name for each part; two or more. ``mgl`` and ``alpha`` take up to ten.
+    unit : block
+        What each part is like: a lifetime, or a `Tested`, `Repaired` or `OnDemand` block. It may
+        also be a `Series` of those. Each is then split by the same factors, and its events are
+        named as in "A+B (hidden)".
+    beta : float, optional
+        The share of a part's failures that fail all parts at once.
+    mgl : sequence of float, optional
+        The multiple Greek letters β, γ, …, one fewer than the parts. See `MultipleGreekLetter`.
+    alpha : sequence of float, optional
+        The alpha factors, one for each number of parts. See `AlphaFactor`.
+    staggered : bool, default False
+        Whether the alpha factors were counted under staggered tests.
+    extra_tests : bool, optional
+        For a tested unit. If True, a failure found in one part has the others tested at once. If
+        False, a test finds only its own part; that takes up to six parts. If left out, it computes
+        as True.
+    **options : dict
+        For a tested unit, ``first``: the time of each part's first test, as a list or by name.
 
-    A `Tested` unit also takes ``first``, each part's first test. With ``extra_tests=True`` a
-    failure found in one part has the others tested at once. With False a test finds only its own
-    part; that takes up to six. None computes as True, and gives an `AssumptionWarning` if the
-    parts are tested at different times.
+    Returns
+    -------
+    tuple of Member
+        The parts, in the order of ``names``.
 
-    >>> from cofail import Exponential, Parallel
-    >>> a, b = common_cause_parts(["A", "B"], unit=Exponential(rate=1e-3), beta=0.1)
-    >>> print(f"{Parallel(a, b).hazard(0):.4f}")
+    Warns
+    -----
+    AssumptionWarning
+        If the parts are tested at different times, and ``extra_tests`` is left out.
+
+    Examples
+    --------
+    A tenth of a pump's failures stop both, so a new pair fails at a tenth of one pump's rate.
+
+    >>> import cofail as cf
+    >>> a, b = cf.common_cause_parts(["A", "B"], unit=cf.Exponential(rate=1e-3), beta=0.1)
+    >>> print(f"{cf.Parallel(a, b).hazard(0):.4f}")
     0.0001
     """
     listed, block = member_names(names), as_block(unit, "unit")

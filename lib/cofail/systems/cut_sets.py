@@ -1,14 +1,16 @@
 """The likeliest minimal cut sets, and how many there are, without listing them all."""
 
+from __future__ import annotations
+
 import heapq
 import math
 import warnings
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cofail.blocks.scipy_block import BlockLike
 from cofail.models.part_groups import CountGroup, LoadGroup
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
@@ -23,8 +25,25 @@ _MOST_PASSED_OVER = 300_000
 _IMPOSSIBLE = 1e6
 
 
-def count_cut_sets(system: Any) -> int:
-    """The exact number of minimal cut sets. Warns if events of probability 0 or 1 are left out."""
+def count_cut_sets(system: BlockLike) -> int:
+    """The exact number of a system's minimal cut sets, found without listing them.
+
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+
+    Returns
+    -------
+    int
+        How many sets `cut_sets` could list.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> cf.count_cut_sets(cf.KOutOfN(k=20, n=40, unit=cf.OnDemand(probability=0.1)))
+    131282408400
+    """
     compiled = compile_system(system, "cut sets")
     if compiled.cut_set_note:
         warnings.warn(compiled.cut_set_note, AccuracyWarning, stacklevel=2)
@@ -32,17 +51,39 @@ def count_cut_sets(system: Any) -> int:
 
 
 @quiet
-def cut_sets(system: Any, t: float, most: int = 100) -> pd.DataFrame:
-    """The ``most`` likeliest minimal cut sets at ``t``. ``attrs["count"]`` is the number of all.
+def cut_sets(system: BlockLike, t: float, most: int = 100) -> pd.DataFrame:
+    """The likeliest minimal cut sets of a system.
 
-    ``parts`` are named as in `importance`, and ``probability`` is the chance that they are all
-    down. Under not and xor gates, a set leaves out the parts that have to work. Where events
-    of probability 0 or 1 make the sets too many to find, they are left out, and ``attrs["note"]``
-    says so.
+    A cut set is a set of parts whose failure fails the system. It is minimal if none of them can be
+    left out. Under gates that negate, a set leaves out the parts that have to work.
 
-    >>> from cofail import KOutOfN, OnDemand
-    >>> cut_sets(KOutOfN(k=20, n=40, unit=OnDemand(probability=0.1)), 0).attrs["count"]
-    131282408400
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    t : float
+        The time at which the sets are ranked, in the unit of the system's rates.
+    most : int, default 100
+        How many sets to list, up to a million.
+
+    Returns
+    -------
+    DataFrame
+        A row for each set, the likeliest first. ``parts`` are named as in `importance`, ``order``
+        is their number, and ``probability`` is the chance that they are all down.
+        ``attrs["count"]`` is the number of all sets. If events of probability 0 or 1 had to be left
+        out, ``attrs["note"]`` says so.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> bus = cf.Part("bus", cf.OnDemand(probability=0.001))
+    >>> a, b = (cf.Part(name, cf.OnDemand(probability=0.02)) for name in ("pump A", "pump B"))
+    >>> plant = cf.Parallel(cf.Series(bus, a), cf.Series(bus, b))
+    >>> cf.cut_sets(plant, 0)
+                  parts  order  probability
+    0            (bus,)      1       0.0010
+    1  (pump A, pump B)      2       0.0004
     """
     time = checked_times(checks.real("t", t)).reshape(1)
     most = checks.whole("most", most, 1, MOST_LISTED)

@@ -1,10 +1,12 @@
 """A system given as gates over named parts, as analysts' files give it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from cofail.blocks.element import Apart, Counterpart, Steps, all_apart
 from cofail.blocks.sharing import Contents, gather
@@ -14,21 +16,56 @@ from cofail.models.structure_bases import Solved
 from cofail.solver.formula import DOWN, UP, Formula
 from cofail.systems.tree_outline import tree_outline
 
+Connective = Literal[
+    "and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"
+]
+
 
 @dataclass(frozen=True, eq=False)
 class Gate:
-    """One event wherever it appears. Its ``inputs`` are gates, parts, and True or False.
+    """A gate of a `FaultTree`. It is one event wherever it appears.
 
-    ``kind`` is and, or, not, nand, nor, xor, iff, imply, atleast or cardinality. The last two occur
-    when at least ``least`` of the inputs do, and cardinality when no more than ``most`` do. With
-    more than two inputs, xor occurs when an odd number do, and iff when an even number do not.
+    Attributes
+    ----------
+    name : str
+        As the file gave it. A private gate has the names of its containers in front.
+    kind : str
+        "and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast" or "cardinality". With
+        more than two inputs, xor occurs when an odd number do, and iff when an even number do not.
+    inputs : tuple
+        Gates, parts, and True or False for house events.
+    least : int or None
+        For the last two kinds, how many inputs must occur.
+    most : int or None
+        For cardinality, how many may occur.
+    label : str
+        Its description in the file.
+    houses : tuple of str
+        The name of the house event behind each True or False, in order; "" for a constant.
+    is_nested : bool
+        Whether it is a formula inside another gate, whose name it then has.
 
-    ``houses`` has the name of the house event behind each True or False among the inputs, in order,
-    or "" for a constant. A formula inside another ``is_nested``, and has the outer gate's name.
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import cofail as cf
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name, "cooling.xml")
+    >>> _ = file.write_text(
+    ...     '<opsa-mef><define-fault-tree name="cooling">'
+    ...     '<define-gate name="no-flow"><or><event name="a"/><event name="b"/></or></define-gate>'
+    ...     '<define-basic-event name="a"><float value="0.1"/></define-basic-event>'
+    ...     '<define-basic-event name="b"><float value="0.2"/></define-basic-event>'
+    ...     '</define-fault-tree></opsa-mef>'
+    ... )
+    >>> top = cf.read_open_psa(file).top
+    >>> top.name, top.kind, [event.name for event in top.inputs]
+    ('no-flow', 'or', ['a', 'b'])
+    >>> folder.cleanup()
     """
 
     name: str
-    kind: str
+    kind: Connective
     inputs: tuple[Any, ...] = field(repr=False)
     least: int | None = None
     most: int | None = None
@@ -82,10 +119,44 @@ class Guess(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FaultTree(Solved):
-    """Is down while its ``top`` gate occurs. ``notes`` say what was assumed in reading it.
+    """A system that is down while its top gate occurs, as `read_open_psa` returns it.
 
-    ``files`` are all that were read, and ``event_trees`` those in them, which were not evaluated.
-    ``labels`` describe the basic events that have one, by name.
+    It goes into `unavailability`, `importance` and `cut_sets` like any other system. It is a
+    lifetime if all its events are, and no gate negates.
+
+    Attributes
+    ----------
+    top : Gate
+        The top gate.
+    groups : mapping
+        The common-cause groups, by name.
+    notes : tuple of str
+        What was assumed in reading it. Read them before you use its numbers.
+    guess : tuple or None
+        The unit that was taken for numbers that could be in hours or years, and where they stand.
+    files : tuple of Path
+        Every file that was read.
+    event_trees : tuple of str
+        The event trees in those files, whose sequences were not evaluated.
+    labels : mapping
+        The description of each basic event that has one.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import cofail as cf
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name, "cooling.xml")
+    >>> _ = file.write_text(
+    ...     '<opsa-mef><define-fault-tree name="cooling">'
+    ...     '<define-gate name="no-flow"><or><event name="a"/><event name="b"/></or></define-gate>'
+    ...     '<define-basic-event name="a"><float value="0.1"/></define-basic-event>'
+    ...     '<define-basic-event name="b"><float value="0.2"/></define-basic-event>'
+    ...     '</define-fault-tree></opsa-mef>'
+    ... )
+    >>> cf.read_open_psa(file)
+    <fault tree 'no-flow': 1 gates, 2 events>
+    >>> folder.cleanup()
     """
 
     top: Gate

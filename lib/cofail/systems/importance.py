@@ -1,12 +1,14 @@
 """What to improve first: the importance of every part, in one pass over the diagram."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from cofail.blocks.scipy_block import BlockLike
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AccuracyWarning
 from cofail.solver.compiled import CompiledSystem, checked_times, compile_system, down_state
@@ -16,29 +18,52 @@ MEASURES = ("probability", "birnbaum", "criticality", "fussell_vesely", "raw", "
 
 
 @quiet
-def importance(system: Any, t: ArrayLike) -> pd.DataFrame:
-    """A row for each part, the most critical first. Several times give rows by time and part.
+def importance(system: BlockLike, t: ArrayLike) -> pd.DataFrame:
+    """What to improve first: the usual measures of importance for every part of a system.
 
-    Q is P(system down); Q1 and Q0 are the same with the part held down and held up.
+    Below, Q is the probability that the system is down. Q₁ and Q₀ are the same with the part held
+    down and held up.
 
-    - ``probability``: that the part is down
-    - ``birnbaum``: Q1 - Q0
-    - ``criticality``: (Q - Q0) / Q, the share of the risk that a perfect part would remove
-    - ``fussell_vesely``: P(part down | system down), also called the diagnostic factor
-    - ``raw``, risk achievement worth: Q1 / Q
-    - ``rrw``, risk reduction worth: Q / Q0
+    Where a group is made of independent events, the row "A" is that part failing alone, and "A+B"
+    is the event that fails both. In other groups, holding a member leaves its partners as they
+    were. Blocks with no name are numbered by kind, in the order in which they are written.
 
-    Where a group is made of independent events, "A" is that part failing alone, and "A+B" is the
-    event that fails both. In other groups, holding a member leaves its partners as they were.
-    Blocks with no name are numbered by kind, in the order in which they are written.
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    t : float or array_like
+        Times since the system was new, in the unit of its rates. Each is finite, and 0 or more.
 
-    If an event of probability 0 or 1 switches off a branch that is too large to build, the measures
-    that need the branch are nan, and ``attrs["note"]`` says so.
+    Returns
+    -------
+    DataFrame
+        A row for each part, the most critical first. For several times, the rows go by time and
+        part.
 
-    >>> from cofail import OnDemand, Parallel, Part
-    >>> a, b = Part("a", OnDemand(probability=0.1)), Part("b", OnDemand(probability=0.2))
-    >>> print(f"{importance(Parallel(a, b), 0).birnbaum['a']:.3f}")
-    0.200
+        - ``probability``: that the part is down.
+        - ``birnbaum``: Q₁ − Q₀.
+        - ``criticality``: (Q − Q₀) / Q, the share of the risk that a perfect part would remove.
+          Some programs call this Fussell-Vesely.
+        - ``fussell_vesely``: the chance that the part is down if the system is.
+        - ``raw``, the risk achievement worth: Q₁ / Q.
+        - ``rrw``, the risk reduction worth: Q / Q₀.
+
+        If the system is too large to evaluate with some event of probability 0 or 1 reversed, that
+        event's row has nan, and ``attrs["note"]`` says so.
+
+    See Also
+    --------
+    cut_sets : The combinations of parts that fail the system.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> bus = cf.Part("bus", cf.OnDemand(probability=0.001))
+    >>> a, b = (cf.Part(name, cf.OnDemand(probability=0.02)) for name in ("pump A", "pump B"))
+    >>> plant = cf.Parallel(cf.Series(bus, a), cf.Series(bus, b))
+    >>> cf.importance(plant, 0).criticality.round(2).to_dict()
+    {'bus': 0.71, 'pump A': 0.29, 'pump B': 0.29}
     """
     times = checked_times(t)
     if times.ndim > 1 or not times.size:

@@ -1,11 +1,15 @@
 """A system as an analyst who ignored dependence would model it."""
 
+from __future__ import annotations
+
 import warnings
 from functools import singledispatch
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 from cofail.blocks.element import Apart, Counterpart
-from cofail.blocks.scipy_block import as_system
+from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import BlockLike, LifetimeLike, as_system
+from cofail.blocks.unavailable import Unavailable
 from cofail.numerics.errors import AssumptionWarning
 
 Inner = Apart
@@ -24,13 +28,45 @@ class Independence(NamedTuple):
         return [f"The block {kind} {NOT_KNOWN}" for kind in self.unstated]
 
 
-def independent(system: Any) -> Any:
-    """Each unit keeps its total rate, and every load factor is 1. See `counterparts`.
+@overload
+def independent(system: LifetimeLike) -> Lifetime: ...
+@overload
+def independent(system: Unavailable) -> Unavailable: ...
+def independent(system: BlockLike) -> Lifetime | Unavailable:
+    """A system as an analyst who ignored dependence would model it.
 
-    >>> from cofail import MarshallOlkin
-    >>> pair = MarshallOlkin(rate1=1, rate2=2, rate12=0.5)
-    >>> [unit.rate for unit in independent(pair).units]
-    [1.5, 2.5]
+    Each unit keeps its total rate, but no event fails two at once, and no survivor takes over a
+    load. Shared parts stay shared, and spares still wait. Compare its figures with the system's own
+    to see what dependence costs.
+
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+
+    Returns
+    -------
+    block
+        The independent system. One with no dependence to take out is returned as it is.
+
+    Warns
+    -----
+    AssumptionWarning
+        If a block of your own class states no counterpart, and so was left as it is.
+
+    See Also
+    --------
+    counterparts : The same, with a sentence on each change.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> pair = cf.Parallel(*cf.common_cause_parts(["A", "B"], unit=valve, beta=0.1))
+    >>> apart = cf.independent(pair)
+    >>> true, assumed = (cf.average_unavailability(x, 87600) for x in (pair, apart))
+    >>> print(f"{true / assumed:.1f}")
+    4.3
     """
     found = independence(system)
     for gap in found.gaps:
@@ -38,8 +74,30 @@ def independent(system: Any) -> Any:
     return found.system
 
 
-def counterparts(system: Any) -> tuple[Any, list[str]]:
-    """The independent system, and a sentence on each kind of change. Unchanged, it is itself."""
+def counterparts(system: BlockLike) -> tuple[Any, list[str]]:
+    """What `independent` makes of a system, with a sentence on each kind of change.
+
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+
+    Returns
+    -------
+    independent : block
+        The independent system. One with no dependence to take out is returned as it is.
+    changes : list of str
+        The sentences. They also name any block of your own class that was left as it is.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> apart, changes = cf.counterparts(cf.MarshallOlkin(rate1=1, rate2=2, rate12=0.5))
+    >>> [unit.rate for unit in apart.units]
+    [1.5, 2.5]
+    >>> changes
+    ['Each unit keeps its total rate, but no shock fails two at once.']
+    """
     found = independence(system)
     return found.system, found.changes + found.gaps
 

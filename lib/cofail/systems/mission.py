@@ -3,8 +3,10 @@
 The functions that take a compiled system also take the mission inf, for the long run.
 """
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -12,11 +14,11 @@ from numpy.typing import ArrayLike
 
 from cofail.blocks.basic import Exponential
 from cofail.blocks.composite import shared_landmarks
-from cofail.blocks.scipy_block import as_block
+from cofail.blocks.scipy_block import BlockLike, as_block
 from cofail.blocks.sharing import contents
 from cofail.blocks.unavailable import OnDemand
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array
+from cofail.numerics.arrays import Array, FloatOrArray
 from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.piecewise import Panels, Pieces, adapted_panels, singular_panels
 from cofail.solver.compiled import CompiledSystem, checked_times, compile_system, unavailability
@@ -32,13 +34,38 @@ _TOLERANCE, _FREQUENCY_TOLERANCE, _RULE_TOLERANCE = 1e-8, 1e-6, 1e-5
 _SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)
 
 
-def average_unavailability(system: Any, mission: float) -> float:
-    """The mean of `unavailability` from 0 to ``mission``, to a relative 1e-8: the PFDavg.
+def average_unavailability(system: BlockLike, mission: float) -> float:
+    """The share of a mission for which a system is expected to be down.
 
-    >>> from cofail import Parallel, Tested
-    >>> valve = Tested(Exponential(rate=1e-6), interval=1000)
-    >>> print(f"{average_unavailability(Parallel(valve, valve), 5000):.4e}")
-    3.3308e-07
+    For a safety function this is the PFDavg, its average probability of failure on demand. It is
+    the mean of `unavailability` from 0 to ``mission``, to a relative 1e-8.
+
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    mission : float
+        The time from new that the system must serve, in the unit of its rates, such as hours.
+
+    Returns
+    -------
+    float
+        The mean, from 0 to 1.
+
+    See Also
+    --------
+    sil_band : The band of safety integrity in which it falls.
+    longest_test_interval : The tests that it takes to meet a target.
+
+    Examples
+    --------
+    Either of two valves is enough, and both are tested yearly. The mission is ten years, in hours.
+
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> pair = cf.Parallel(*cf.common_cause_parts(["A", "B"], unit=valve, beta=0.1))
+    >>> print(f"{cf.average_unavailability(pair, mission=87600):.2e}")
+    2.69e-03
     """
     mission = checks.positive("mission", mission)
     return mean_down(compile_system(system), mission)
@@ -97,25 +124,82 @@ def _panels(
     return adapted_panels(system.unavailability, pieces, tolerance)
 
 
-def failure_frequency(system: Any, t: ArrayLike, *, hidden_only: bool = False) -> Any:
-    """The system's failures per unit of time at ``t``. For a lifetime, that is its density.
+@overload
+def failure_frequency(system: BlockLike, t: float, *, hidden_only: bool = False) -> float: ...
+@overload
+def failure_frequency(system: BlockLike, t: ArrayLike, *, hidden_only: bool = False) -> Array: ...
+def failure_frequency(
+    system: BlockLike, t: ArrayLike, *, hidden_only: bool = False
+) -> FloatOrArray:
+    """How often a system goes down, per unit of time, at a given time.
 
-    A block that fails on demand adds none of its own, since it does not change with time.
-    ``hidden_only`` leaves out the failures whose last one is detected: that of a `Repaired` block.
+    For a system that is never repaired, this is its density. A block that fails on demand adds no
+    failures of its own, since it does not change with time.
+
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    t : float or array_like
+        Times since the system was new, in the unit of its rates. Each is finite, and 0 or more.
+    hidden_only : bool, default False
+        Count only the failures of the system whose last failure is a hidden one. That leaves out
+        those completed by a `Repaired` block, or by a detected failure of `Channels`.
+
+    Returns
+    -------
+    float or ndarray
+        The expected failures per unit of time.
+
+    Raises
+    ------
+    ValueError
+        For a fault tree with gates that negate, where a repair can fail the system.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> pump = cf.Repaired(rate=1e-3, repair=10)
+    >>> print(f"{cf.failure_frequency(cf.Parallel(pump, pump), 1000):.2e}")
+    1.96e-05
     """
     times = checked_times(t)
     return _counting(system, hidden_only).frequency(times.ravel()).reshape(times.shape)[()]
 
 
-def average_failure_frequency(system: Any, mission: float, *, hidden_only: bool = False) -> float:
-    """The expected number of system failures by ``mission``, divided by it; to a relative 1e-6.
+def average_failure_frequency(
+    system: BlockLike, mission: float, *, hidden_only: bool = False
+) -> float:
+    """The expected number of a system's failures in a mission, divided by its length.
 
-    With ``hidden_only`` it counts only those whose last failure is a hidden one. That is the PFH
-    of IEC 61508, for a plant that trips when a detected failure disables the system.
+    With ``hidden_only`` this is the PFH of IEC 61508, the average frequency of dangerous failures,
+    for a plant that trips when a detected failure disables the system. It is good to a relative
+    1e-6.
 
-    >>> from cofail import Channels
-    >>> sensor = Channels(k=1, n=1, undetected=5e-8, detected=4.5e-7, interval=8760, repair=8)
-    >>> print(f"{average_failure_frequency(sensor, 87600, hidden_only=True):.1e}")
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    mission : float
+        The time from new that the system must serve, in the unit of its rates, such as hours.
+    hidden_only : bool, default False
+        Count only the failures of the system whose last failure is a hidden one. That leaves out
+        those completed by a `Repaired` block, or by a detected failure of `Channels`.
+
+    Returns
+    -------
+    float
+        Failures per unit of time.
+
+    Examples
+    --------
+    Nine tenths of this sensor's failures are detected at once.
+
+    >>> import cofail as cf
+    >>> sensor = cf.Channels(k=1, n=1, undetected=5e-8, detected=4.5e-7, interval=8760, repair=8)
+    >>> print(f"{cf.average_failure_frequency(sensor, 87600):.1e}")
+    5.0e-07
+    >>> print(f"{cf.average_failure_frequency(sensor, 87600, hidden_only=True):.1e}")
     5.0e-08
     """
     mission, block = checks.positive("mission", mission), as_block(system, "system")
@@ -129,10 +213,32 @@ def _counting(system: Any, hidden_only: bool) -> CompiledSystem:
     return counting_hidden(compile_system(system)) if is_hidden else compile_system(system)
 
 
-def sawtooth(system: Any, mission: float, points: int = 2000) -> pd.DataFrame:
-    """``time`` and ``unavailability`` for a figure, with a row just before and after each test.
+def sawtooth(system: BlockLike, mission: float, points: int = 2000) -> pd.DataFrame:
+    """A system's unavailability through a mission, as a table for a figure.
 
-    There are about ``points`` rows, or more where it takes more to show every tooth.
+    It has a row just before and just after every test, so that no tooth is cut off.
+
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    mission : float
+        The time from new that the system must serve, in the unit of its rates, such as hours.
+    points : int, default 2000
+        About how many rows there are. There are more where it takes more to show every tooth.
+
+    Returns
+    -------
+    DataFrame
+        The columns ``time`` and ``unavailability``.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> pair = cf.Parallel(*cf.common_cause_parts(["A", "B"], unit=valve, beta=0.1))
+    >>> print(f"{cf.sawtooth(pair, mission=26280).unavailability.max():.2e}")
+    5.86e-03
     """
     mission, compiled = checks.positive("mission", mission), compile_system(system)
     pieces = _pieces(compiled, Span(0.0, mission))
@@ -142,12 +248,36 @@ def sawtooth(system: Any, mission: float, points: int = 2000) -> pd.DataFrame:
     return pd.DataFrame({"time": times, "unavailability": compiled.unavailability(times)})
 
 
-def common_cause_share(system: Any, mission: float) -> float:
+def common_cause_share(system: BlockLike, mission: float) -> float:
     """The share of the mean unavailability that would go if no event failed several members.
 
-    The events are those of groups, such as `common_cause_parts` makes; a common cause that is
-    written as an ordinary part is not known to be one. Other kinds of dependence are refused. The
-    share is nan for a system that is never down.
+    The events are those of groups, such as `common_cause_parts` and `Channels` make. A common cause
+    that is written as an ordinary part is not known to be one.
+
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    mission : float
+        The time from new that the system must serve, in the unit of its rates, such as hours.
+
+    Returns
+    -------
+    float
+        The share, or nan for a system that is never down.
+
+    Raises
+    ------
+    ValueError
+        If the system has another kind of dependence, such as a shared load. Use `independent` then.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> pair = cf.Parallel(*cf.common_cause_parts(["A", "B"], unit=valve, beta=0.1))
+    >>> print(f"{cf.common_cause_share(pair, mission=87600):.0%}")
+    81%
     """
     mission = checks.positive("mission", mission)
     return common_share(compile_system(system), mission)
@@ -178,12 +308,26 @@ def _no_share(model: Any) -> ValueError:
 
 
 def sil_band(average: float) -> int:
-    """The SIL, 1 to 4, in whose low-demand band a mean unavailability falls; 0 from 0.1 up.
+    """The safety integrity level (SIL) in whose low-demand band a mean unavailability falls.
 
-    A mean below 1e-5 gives 4, the highest there is. This figure alone does not establish a SIL,
-    which also depends on the architecture and on systematic capability.
+    This figure alone does not establish a SIL, which also depends on the architecture and on
+    systematic capability.
 
-    >>> sil_band(2.7e-3), sil_band(1e-3), sil_band(0.1)
+    Parameters
+    ----------
+    average : float
+        The mean unavailability, as `average_unavailability` gives it.
+
+    Returns
+    -------
+    int
+        1 below 0.1, 2 below 0.01, 3 below 0.001 and 4, the highest, below 0.0001. From 0.1 up it is
+        0.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> cf.sil_band(2.7e-3), cf.sil_band(1e-3), cf.sil_band(0.1)
     (2, 2, 0)
     """
     average = checks.probability("average", average)

@@ -1,5 +1,7 @@
 """Blocks as the links of a network, which works while a path joins its source to its sink."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -32,11 +34,29 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Network(Solved):
-    """``links`` are (node, node, block), and work both ways. The nodes themselves never fail.
+    """Blocks as the links of a network, which works while a path joins its source to its sink.
 
-    >>> from cofail import OnDemand, unavailability
-    >>> links = [(a, b, OnDemand(probability=0.1)) for a, b in ["sa", "sb", "ab", "at", "bt"]]
-    >>> print(f"{unavailability(Network(links, source='s', sink='t'), 0):.5f}")
+    Use it for what is neither in series nor in parallel, such as trains with a cross-tie. Links
+    work both ways, and the nodes themselves never fail. It is a lifetime if all its blocks are.
+
+    Parameters
+    ----------
+    links : iterable of (node, node, block)
+        Each link, with the two nodes that it joins. A node is a name or a number.
+    source : node
+        Where the paths begin.
+    sink : node
+        Where they end.
+
+    Examples
+    --------
+    A bridge of five links, each of which is down with probability 0.1.
+
+    >>> import cofail as cf
+    >>> link = cf.OnDemand(probability=0.1)
+    >>> ends = [("in", "a"), ("in", "b"), ("a", "b"), ("a", "out"), ("b", "out")]
+    >>> bridge = cf.Network([(a, b, link) for a, b in ends], source="in", sink="out")
+    >>> print(f"{cf.unavailability(bridge, 0):.5f}")
     0.02152
     """
 
@@ -112,7 +132,7 @@ class Frontier:
     link works, and if it does not. States 0 and 1 are the network up and down.
     """
 
-    def __init__(self, network: "Network | _Graph") -> None:
+    def __init__(self, network: Network | _Graph) -> None:
         # From the source, or from the rim if the source is in the middle.
         rim = list(_ranks(network.links, network.source))[-1]
         sweeps = [_sweep(network.links, first) for first in (network.source, rim)]
@@ -120,7 +140,7 @@ class Frontier:
         self._ends = [network.links[index][:2] for index in self.order]
         self._source, self._sink = network.source, network.sink
 
-    def given(self, is_down: Mapping[int, bool]) -> "Frontier | bool":
+    def given(self, is_down: Mapping[int, bool]) -> Frontier | bool:
         """What is left if the links of some steps are known, or else whether the network is down.
 
         Its ``order`` lists steps of this one.

@@ -9,7 +9,6 @@ from cofail.blocks.element import Single
 from cofail.blocks.unavailable import DownState, OnDemand, Unavailable
 from cofail.numerics.arrays import Array, quiet
 from cofail.solver.compiled import break_times, down_state
-from cofail.systems.time_formula import TimeFormula
 
 
 def probability_share(unit: Any, share: float) -> Any:
@@ -34,8 +33,7 @@ class ProbabilityShare(Single, Unavailable):
         return DownState(log_share + whole.logdown, logup, log_share + whole.logfrequency)
 
     def _require_frequency(self, horizon: float) -> None:
-        if isinstance(self.unit, TimeFormula):
-            self.unit._require_frequency(horizon)
+        self.unit._require_frequency(horizon)
 
     def _break_times(self, horizon: float) -> Array:
         return break_times(self.unit, horizon)

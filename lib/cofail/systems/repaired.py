@@ -1,5 +1,7 @@
 """A unit whose failures show at once."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,14 +17,26 @@ from cofail.numerics.arrays import Array, quiet
 
 @dataclass(frozen=True, kw_only=True)
 class Repaired(Single, Unavailable):
-    """Fails at a constant ``rate``, and is repaired in an exponential time of mean ``repair``.
+    """A unit whose failures show at once, and are then repaired.
 
-    It is down at time 0 with probability ``down_at_start``, and is then repaired like any other
-    failure. Open-PSA's ``GLM(γ, λ, μ, t)`` is ``Repaired(rate=λ, repair=1/μ, down_at_start=γ)``;
-    for μ = 0, ``repair`` is inf.
+    It fails at a constant rate, and a repair takes an exponential time. It has an unavailability
+    and no lifetime. Open-PSA's ``GLM(γ, λ, μ, t)`` is ``Repaired(rate=λ, repair=1/μ,
+    down_at_start=γ)``.
 
-    >>> from cofail import unavailability
-    >>> print(f"{unavailability(Repaired(rate=1e-3, repair=10), 1000):.6f}")
+    Parameters
+    ----------
+    rate : float
+        Failures per unit of time while it works.
+    repair : float
+        The mean time to repair, or inf if it is never repaired.
+    down_at_start : float, default 0
+        The probability that it is down at time 0. It is then repaired like any other failure.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> pump = cf.Repaired(rate=1e-3, repair=10)
+    >>> print(f"{cf.unavailability(pump, 1000):.6f}")
     0.009901
     """
 
@@ -68,6 +82,6 @@ class Repaired(Single, Unavailable):
 
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
-    ) -> "Repaired":
+    ) -> Repaired:
         refuse_options(self, options)
         return replace(self, rate=share * self.rate, down_at_start=share * self.down_at_start)

@@ -140,7 +140,25 @@ class CompetingRisksFit(Fit[CompetingRisks]):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NoFailuresFit(CompetingRisksFit):
-    """No estimate, but with a known shape the lives survived put a one-sided bound on life."""
+    """What `fit_failures` returns for records with no failure, if the shape is known.
+
+    There is no estimate, but the lives that the units survived put a one-sided bound on life. It
+    has the attributes of every `Fit`, and its ``model`` is None.
+
+    Attributes
+    ----------
+    law : object
+        The family and the shape that were assumed.
+
+    Examples
+    --------
+    Twenty units have each run for 1,000 hours, and none has failed.
+
+    >>> import cofail as cf
+    >>> fit = cf.fit_competing_risks([1000], [None], count=[20], family="exponential")
+    >>> print(f"{fit.lower_bound(0.95).mean():.0f}")
+    6676
+    """
 
     law: Law = field(repr=False)
 

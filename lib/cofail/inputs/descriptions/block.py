@@ -1,5 +1,7 @@
 """What a system description becomes: a tree of named lifetimes."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -30,31 +32,67 @@ class Value(NamedTuple):
 
 @dataclass(frozen=True)
 class Block(Described):
-    """A system as a description gives it. Every analysis takes it, and uses its names.
+    """A system as a description gives it, from `read_system` or `build_system`.
 
-    ``lifetime`` is its model, in which ``k`` of ``n`` ``parts`` must work. Identical parts are
-    listed once. ``note`` says how the parts depend on each other. ``kind`` and ``values`` are the
-    description's own, and ``written`` is its entry there. ``sources`` are the fits that the block
-    rests on.
+    Every analysis takes it as it is, and uses its names. In Jupyter it shows as a diagram.
+
+    Attributes
+    ----------
+    name : str
+        Its name, or else its kind.
+    lifetime : Lifetime
+        The model itself. With tests, repairs or demands it has only an unavailability.
+    parts : tuple of Block
+        The blocks of a structure. Copies of one are listed once.
+    k, n : int
+        ``k`` of its ``n`` parts must work.
+    note : str
+        How those depend on each other.
+    kind : str
+        Its kind in the description, such as "series".
+    written : dict
+        Its entry there.
+    values : tuple
+        Its arguments, each as typed and as understood.
+    inner : tuple of Block
+        All the blocks that are written directly within it.
+    sources : mapping
+        The fits that it rests on.
+    rebuild : callable or None
+        Gives the system with other models in place of those fits.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> pump = {"name": "pump", "exponential": {"rate": "500 FIT"}}
+    >>> station = cf.build_system({"name": "station", "parallel": [pump, pump]})
+    >>> print(station.name, f"{station.lifetime.mean():.0f}")
+    station 3000000
     """
 
     name: str
-    lifetime: Any
-    parts: tuple["Block", ...] = ()
+    lifetime: Lifetime | Any
+    parts: tuple[Block, ...] = ()
     k: int = 1
     n: int = 1
     note: str = ""
     kind: str = field(default="", compare=False)
     written: Any = field(default=None, compare=False, repr=False)
     values: tuple[Value, ...] = field(default=(), compare=False, repr=False)
-    inner: tuple["Block", ...] = field(default=(), compare=False, repr=False)
+    inner: tuple[Block, ...] = field(default=(), compare=False, repr=False)
     sources: Mapping[Any, Source] = field(default_factory=dict, compare=False, repr=False)
     rebuild: Callable[[Mapping[Any, Any]], Lifetime] | None = field(
         default=None, compare=False, repr=False
     )
 
     def risks(self) -> Risks:
-        """The system's competing causes: the blocks in series at its top level, or else itself."""
+        """The system's competing causes: the blocks in series at its top level, or else itself.
+
+        Returns
+        -------
+        Risks
+            With a cause for each of those blocks, under its name.
+        """
         if isinstance(self.lifetime, Risks):
             return self.lifetime
         if self.kind == "fault tree":
@@ -72,23 +110,68 @@ class Block(Described):
         """In words, a block within that has an unavailability but no lifetime."""
         return contents(self.lifetime).lifeless
 
-    def value(self, name: str) -> Any:
-        """An argument as it was understood, or None if it was not given."""
+    def value(self, name: str) -> float | Any:
+        """An argument of this block, as it was understood.
+
+        Parameters
+        ----------
+        name : str
+            The argument, such as "interval".
+
+        Returns
+        -------
+        object
+            Its value in the system's unit of time, or None if it was not given.
+        """
         return next((value.understood for value in self.values if value.name == name), None)
 
-    def walk(self, depth: int = 0) -> Iterator[tuple[int, "Block"]]:
-        """Every block of the description, with its depth."""
+    def walk(self, depth: int = 0) -> Iterator[tuple[int, Block]]:
+        """Every block of the description, this one first.
+
+        Parameters
+        ----------
+        depth : int, default 0
+            The depth to give this block.
+
+        Yields
+        ------
+        tuple of (int, Block)
+            Each block after its depth.
+        """
         yield depth, self
         for block in self.inner:
             yield from block.walk(depth + 1)
 
     def data_sets(self) -> list[DataSet]:
+        """The data files that its fitted blocks rest on.
+
+        Returns
+        -------
+        list
+            For each file, its ``path``, ``records`` and ``reading``.
+        """
         return list(
             {source.data.identity: source.data for source in self.sources.values()}.values()
         )
 
     def uncertainty(self, level: float = 0.95) -> Uncertainty:
-        """Of a whole description's figures, from the sampling error of its fitted blocks."""
+        """The uncertainty of the system's figures, from the sampling error of its fitted blocks.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level of intervals.
+
+        Returns
+        -------
+        Uncertainty
+            Its ``interval`` gives the limits of any figure.
+
+        Raises
+        ------
+        ValueError
+            If this is not the top block of a description with a ``fitted`` block.
+        """
         if not self.sources or self.rebuild is None:
             raise ValueError("this needs the top block of a description with a `fitted` block")
         fits = {key: source.fit for key, source in self.sources.items()}

@@ -18,7 +18,7 @@ def fault_tree_block(
     files: Sequence[Path],
     top: str | None,
     shocked: Mapping[str, Any] | None,
-    bare_unit: str | Mapping[str, str] | None = None,
+    bare_unit: Any = None,
 ) -> Block:
     """``shocked`` replaces groups by name, each with the arguments of an ``at_shock`` group."""
     read = partial(read_open_psa, files, top, time_unit="hours", bare_unit=bare_unit)
@@ -35,7 +35,7 @@ def fault_tree_block(
 
 
 def fault_tree_blocks(
-    files: Sequence[Path], bare_unit: str | Mapping[str, str] | None = None
+    files: Sequence[Path], bare_unit: Any = None
 ) -> dict[str, Block | InputError]:
     """Every tree of a model by its top gate, or why it cannot be evaluated."""
     trees = read_open_psa_trees(files, time_unit="hours", bare_unit=bare_unit, keep_errors=True)

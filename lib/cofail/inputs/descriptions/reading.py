@@ -1,5 +1,7 @@
 """Descriptions of systems: nested, named blocks. Nothing in one is evaluated as code."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -34,7 +36,45 @@ __all__ = [
 
 
 def read_system(path: FilePath, time_unit: str = "h") -> Block:
-    """The system in a YAML file. Its bare numbers, and all results, are in ``time_unit``."""
+    """Read a system that is described in a YAML file.
+
+    The manual's page on parameters lists the kinds of block. Nothing in the file is run as code.
+
+    Parameters
+    ----------
+    path : path
+        The description, or a parameter file that holds one under ``system``. Data files that it
+        names are found from its own folder.
+    time_unit : str, default "h"
+        The unit of its bare numbers and of all results, such as "h", "years" or "cycles". Values
+        with a unit, such as "6 months" or "500 FIT", are converted to it.
+
+    Returns
+    -------
+    Block
+        It goes into every analysis as it is, with the names that the file gave. Its ``lifetime`` is
+        the model itself.
+
+    Raises
+    ------
+    InputError
+        For a fault in the file, with the block in which it lies.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import cofail as cf
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "loop.yaml")
+    ...     _ = file.write_text(
+    ...         "series:\\n"
+    ...         "  - {name: fan, weibull: {shape: 2.5, scale: 4 years}}\\n"
+    ...         "  - {name: controller, exponential: {rate: 5000 FIT}}"
+    ...     )
+    ...     loop = cf.read_system(file)
+    >>> cf.importance(loop, 8760).criticality.round(2).to_dict()
+    {'controller': 0.57, 'fan': 0.41}
+    """
     description = _within_parameters(load_description(Path(path)), path, time_unit)
     return build_system(description, time_unit, source=str(path))
 
@@ -64,11 +104,30 @@ def load_description(path: Path, folder: Path | None = None) -> Any:
 
 
 def build_system(description: Any, time_unit: str = "h", *, source: str = "") -> Block:
-    """The system in a description that is already a dictionary. Errors start with ``source``.
+    """Build a system from a description that is already a dictionary.
 
+    Parameters
+    ----------
+    description : dict
+        What a YAML file for `read_system` would hold.
+    time_unit : str, default "h"
+        The unit of its bare numbers and of all results, such as "h", "years" or "cycles". Values
+        with a unit, such as "6 months" or "500 FIT", are converted to it.
+    source : str, optional
+        Where it came from. Error messages begin with this.
+
+    Returns
+    -------
+    Block
+        As `read_system` returns it.
+
+    Examples
+    --------
+    >>> import cofail as cf
     >>> pump = {"name": "pump", "exponential": {"rate": "500 FIT"}}
-    >>> print(f"{build_system({'parallel': [pump, pump]}).lifetime.mean():.0f}")
-    3000000
+    >>> station = cf.build_system({"name": "station", "parallel": [pump, pump]})
+    >>> print(station.name, f"{station.lifetime.mean():.0f}")
+    station 3000000
     """
     try:
         top = (first := PlantBuilder(time_unit)).system(description)

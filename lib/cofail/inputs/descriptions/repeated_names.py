@@ -7,6 +7,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
 from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.scipy_block import model_of
 from cofail.blocks.sharing import contents
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import Edit
@@ -41,7 +42,7 @@ def repeats(top: Block) -> list[Repeat]:
     taken, listed = set(contents(top.lifetime).names), []
     for uses in _uses(top).values():
         written = [block for block, _ in uses if block.kind != "part"]
-        defined = [block.lifetime.name for block, _ in uses if block.kind == "part"]
+        defined = [model_of(block).name for block, _ in uses if block.kind == "part"]
         name, places = (defined or [uses[0][0].name])[0], [place for _, place in uses]
         if not written or len(uses) < 2 or (name in taken and not defined):
             continue
@@ -61,7 +62,7 @@ def unlike_namesakes(top: Block) -> list[str]:
 
 def likeness(block: Block) -> Any:
     """Equal for blocks of one kind and the same values, however they were written."""
-    model = block.lifetime
+    model = model_of(block)
     if block.kind == "part":
         return block.kind, model.name
     inner = tuple(map(likeness, block.inner))
@@ -87,8 +88,8 @@ def _uses(top: Block) -> dict[tuple[str, Any], list[tuple[Block, _Place]]]:
     defined = {id(block.lifetime): block for block in top.inner}
     for block, place in _reachable(top, (), defined):
         if block.kind == "part":
-            if definition := defined.get(id(block.lifetime.block)):
-                found[block.lifetime.name.casefold(), likeness(definition)].append((block, place))
+            if definition := defined.get(id(model_of(block).block)):
+                found[model_of(block).name.casefold(), likeness(definition)].append((block, place))
         elif place and given_name(block):
             found[block.name.casefold(), likeness(block)].append((block, place))
     return found
@@ -102,9 +103,9 @@ def _reachable(
     while stack:
         block, place = stack.pop()
         yield block, place
-        if block.kind == "part" and block.lifetime.name not in entered:
-            entered.add(block.lifetime.name)
-            block = defined.get(id(block.lifetime.block), block)
+        if block.kind == "part" and model_of(block).name not in entered:
+            entered.add(model_of(block).name)
+            block = defined.get(id(model_of(block).block), block)
         if block.kind == "tested":  # Its unit is the same thing as itself, so go on to the parts.
             place, block = (*place, (block, 0)), block.inner[0]
         parts = [link.parts[0] for link in block.parts] if block.kind == "network" else block.parts

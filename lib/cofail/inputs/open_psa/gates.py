@@ -1,13 +1,13 @@
 """The gates of an Open-PSA model."""
 
 import re
-from typing import Any
+from typing import Any, cast
 
 from cofail.inputs.open_psa.grammar import CONNECTIVES, REFERENCES, truth, unsupported
 from cofail.inputs.open_psa.names import Definition, Names
 from cofail.inputs.open_psa.notes import Remarks
 from cofail.inputs.open_psa.xml_elements import Element, descendants
-from cofail.systems.fault_tree import Gate
+from cofail.systems.fault_tree import Connective, Gate
 
 _COUNTING = ("atleast", "cardinality", "xor", "iff")
 _COUNT = re.compile(r"\+?[0-9]{1,9}")
@@ -78,7 +78,8 @@ class Gates:
             self._remarks.add(formula, note)
         least, most = _limits(formula) if kind in ("atleast", "cardinality") else (None, None)
         label = "" if is_nested else gate.element.label
-        return Gate(gate.name, kind, tuple(inputs), least, most, label, tuple(houses), is_nested)
+        marks = label, tuple(houses), is_nested
+        return Gate(gate.name, cast(Connective, kind), tuple(inputs), least, most, *marks)
 
 
 def _limits(formula: Element) -> tuple[int, int | None]:

@@ -1,5 +1,7 @@
 """Fault trees in the Open-PSA model exchange format."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -16,11 +18,39 @@ from cofail.numerics import checks
 from cofail.numerics.errors import AssumptionWarning
 from cofail.systems.fault_tree import FaultTree
 
+TimeUnit = Literal["hours", "years"]
 File = str | os.PathLike[str]
 
 
 class SeveralTops(InputError):
-    """More than one gate could be the top. ``tops`` has their names."""
+    """More than one gate could be the top of a fault tree. It is an `InputError`.
+
+    Attributes
+    ----------
+    tops : tuple of str
+        Their names, any of which `read_open_psa` takes as ``top``.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import cofail as cf
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name, "cooling.xml")
+    >>> _ = file.write_text(
+    ...     '<opsa-mef><define-fault-tree name="cooling">'
+    ...     '<define-gate name="no-flow"><or><event name="a"/><event name="b"/></or></define-gate>'
+    ...     '<define-gate name="both"><and><event name="a"/><event name="b"/></and></define-gate>'
+    ...     '<define-basic-event name="a"><float value="0.1"/></define-basic-event>'
+    ...     '<define-basic-event name="b"><float value="0.2"/></define-basic-event>'
+    ...     '</define-fault-tree></opsa-mef>'
+    ... )
+    >>> try:
+    ...     cf.read_open_psa(file)
+    ... except cf.SeveralTops as error:
+    ...     print(error.tops)
+    ('no-flow', 'both')
+    >>> folder.cleanup()
+    """
 
     tops: tuple[str, ...] = ()
 
@@ -30,21 +60,62 @@ def read_open_psa(
     top: str | None = None,
     groups: Mapping[str, Any] | None = None,
     *,
-    time_unit: str | None = None,
-    bare_unit: str | Mapping[str, str] | None = None,
+    time_unit: TimeUnit | None = None,
+    bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
 ) -> FaultTree:
-    """The fault tree in one file or several. What is not supported is refused by element and line.
+    """Read a fault tree in the Open-PSA model exchange format.
 
-    ``top`` names a gate, or a fault tree that has one top gate. It is needed if more than one gate
-    is used by no other. ``groups`` replaces common-cause groups by name, each with a model such as
-    ``shocks.group(k)``. That model then gives all the failures of those members, their independent
-    ones too.
+    Event trees are passed over, with a note. What could change the result and is not supported,
+    such as external code, is refused by element and line.
 
-    Declared units are converted to ``time_unit``, which is the unit of the result's times.
-    ``bare_unit`` is that of the times and rates that declare none. Each is ``"hours"`` or
-    ``"years"``. None means years if the model is in years throughout, its mission time too, and
-    otherwise hours; where years could be meant, it gives an `AssumptionWarning`. ``bare_unit``
-    can also be a mapping such as ``{"times": "years", "rates": "hours"}``.
+    Parameters
+    ----------
+    path : path or iterable of paths
+        The XML files of one model. An ``include`` is followed only within the folder of its file.
+    top : str, optional
+        A gate, or a fault tree that has one top gate. It is needed if several gates are used by no
+        other.
+    groups : mapping, optional
+        Common-cause groups to replace, by name, each with a model such as ``shocks.group(k)``. That
+        model then gives all the failures of those members, their independent ones too.
+    time_unit : {"hours", "years"}, optional
+        The unit of the result's times, to which declared units are converted. By default it is
+        years if the model is in years throughout, its mission time too, and otherwise hours.
+    bare_unit : {"hours", "years"} or mapping, optional
+        The unit of the times and rates that declare none, with the same default. It can be one for
+        each, as in ``{"times": "years", "rates": "hours"}``.
+
+    Returns
+    -------
+    FaultTree
+        A system like any other. Its ``notes`` say what was assumed.
+
+    Raises
+    ------
+    InputError
+        For a fault in a file, with its line. `SeveralTops` is one.
+
+    Warns
+    -----
+    AssumptionWarning
+        Where a number could be read in two ways, as in hours or in years.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import cofail as cf
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name, "cooling.xml")
+    >>> _ = file.write_text(
+    ...     '<opsa-mef><define-fault-tree name="cooling">'
+    ...     '<define-gate name="no-flow"><or><event name="a"/><event name="b"/></or></define-gate>'
+    ...     '<define-basic-event name="a"><float value="0.1"/></define-basic-event>'
+    ...     '<define-basic-event name="b"><float value="0.2"/></define-basic-event>'
+    ...     '</define-fault-tree></opsa-mef>'
+    ... )
+    >>> print(f"{cf.unavailability(cf.read_open_psa(file), 8760):.2f}")
+    0.28
+    >>> folder.cleanup()
     """
     model = _model(path, groups, time_unit, bare_unit)
     tree = model.tree(_top(model, top))
@@ -58,8 +129,8 @@ def read_open_psa_trees(
     path: File | Iterable[File],
     groups: Mapping[str, Any] | None = None,
     *,
-    time_unit: str | None = None,
-    bare_unit: str | Mapping[str, str] | None = None,
+    time_unit: TimeUnit | None = None,
+    bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
     keep_errors: Literal[False] = False,
 ) -> dict[str, FaultTree]: ...
 @overload
@@ -67,23 +138,62 @@ def read_open_psa_trees(
     path: File | Iterable[File],
     groups: Mapping[str, Any] | None = None,
     *,
-    time_unit: str | None = None,
-    bare_unit: str | Mapping[str, str] | None = None,
+    time_unit: TimeUnit | None = None,
+    bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
     keep_errors: bool,
 ) -> dict[str, FaultTree | InputError]: ...
 def read_open_psa_trees(
     path: File | Iterable[File],
     groups: Mapping[str, Any] | None = None,
     *,
-    time_unit: str | None = None,
-    bare_unit: str | Mapping[str, str] | None = None,
+    time_unit: TimeUnit | None = None,
+    bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
     keep_errors: bool = False,
 ) -> dict[str, Any]:
-    """The tree of every gate that no other uses, in file order, by the name that ``top`` takes.
+    """Read every fault tree of an Open-PSA model, with one pass over its files.
 
-    The arguments are those of `read_open_psa`. Each tree has only the groups that it uses. With
-    ``keep_errors``, a tree that uses an event with no value is given as its `InputError`, so that
-    the others can still be used. Any other fault in the files is raised.
+    Parameters
+    ----------
+    path : path or iterable of paths
+        The XML files of one model. An ``include`` is followed only within the folder of its file.
+    groups : mapping, optional
+        Common-cause groups to replace, by name, each with a model such as ``shocks.group(k)``. That
+        model then gives all the failures of those members, their independent ones too.
+    time_unit : {"hours", "years"}, optional
+        The unit of the result's times, to which declared units are converted. By default it is
+        years if the model is in years throughout, its mission time too, and otherwise hours.
+    bare_unit : {"hours", "years"} or mapping, optional
+        The unit of the times and rates that declare none, with the same default. It can be one for
+        each, as in ``{"times": "years", "rates": "hours"}``.
+    keep_errors : bool, default False
+        Give a tree that uses an event with no value as its `InputError`, so that the others can
+        still be used. Any other fault in the files is raised.
+
+    Returns
+    -------
+    dict of FaultTree
+        The tree of every gate that no other uses, in file order, by the name that `read_open_psa`
+        takes as ``top``. Each has only the groups that it uses.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import cofail as cf
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name, "cooling.xml")
+    >>> _ = file.write_text(
+    ...     '<opsa-mef><define-fault-tree name="cooling">'
+    ...     '<define-gate name="no-flow"><or><event name="a"/><event name="b"/></or></define-gate>'
+    ...     '<define-gate name="both"><and><event name="a"/><event name="b"/></and></define-gate>'
+    ...     '<define-basic-event name="a"><float value="0.1"/></define-basic-event>'
+    ...     '<define-basic-event name="b"><float value="0.2"/></define-basic-event>'
+    ...     '</define-fault-tree></opsa-mef>'
+    ... )
+    >>> for name, tree in cf.read_open_psa_trees(file).items():
+    ...     print(name, f"{cf.unavailability(tree, 8760):.2f}")
+    no-flow 0.28
+    both 0.02
+    >>> folder.cleanup()
     """
     model = _model(path, groups, time_unit, bare_unit)
     trees: dict[str, FaultTree | InputError] = {}

@@ -10,27 +10,17 @@ import pandas as pd
 from cofail.estimation.causes.data import ONE_CAUSE
 from cofail.estimation.causes.outline import counts_of
 from cofail.estimation.causes.rounding import ROUNDINGS, with_likely_ages
-from cofail.inputs import (
-    dates,
-    headings,
-    history_checks,
-    meters,
-    missing,
-    other_layouts,
-    rounded_ages,
-    spans,
-    status,
-    subsets,
-    unread,
-)
+from cofail.inputs.record_checks import history_checks, meters, missing, rounded_ages, unread
 from cofail.inputs.record_checks.asset_guesses import Guess
 from cofail.inputs.record_checks.histories import BETWEEN, REPEATS, lives_of
 from cofail.inputs.record_checks.repeats import ask_about, find_repeats
 from cofail.inputs.record_checks.screening import Screen
+from cofail.inputs.records import other_layouts, spans, status, subsets
 from cofail.inputs.records.ages import Calendar, ages_from_dates, read_ages
 from cofail.inputs.records.options import DateOrder, Day, DecimalMark, Repeats, Rounding
 from cofail.inputs.records.outcomes import outcomes
 from cofail.inputs.records.time_columns import choose_times
+from cofail.inputs.tables import dates, headings
 from cofail.inputs.tables.sheet import Columns, FilePath, Ignored, Layout, Role, Sheet, open_sheet
 from cofail.inputs.tables.table import NoSuchColumnError
 from cofail.inputs.text import InputError, keyword

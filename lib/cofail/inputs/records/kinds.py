@@ -13,15 +13,13 @@ import pandas as pd
 
 from cofail.estimation.forms import RecordKind
 from cofail.estimation.provenance import READING, DataWarning
-from cofail.inputs import (
-    failure_records,
-    group_records,
-    headings,
-    other_layouts,
-    pair_records,
-    shock_records,
-)
+from cofail.inputs.records import failures as failure_records
+from cofail.inputs.records import groups as group_records
+from cofail.inputs.records import other_layouts
+from cofail.inputs.records import pairs as pair_records
+from cofail.inputs.records import shocks as shock_records
 from cofail.inputs.records.options import ReaderOptions
+from cofail.inputs.tables import headings
 from cofail.inputs.tables.sheet import Columns, FilePath, Ignored, Layout, judge_of
 from cofail.inputs.tables.table import Judge, NoSuchColumnError, Verdict, find_table
 from cofail.inputs.text import InputError, keyword

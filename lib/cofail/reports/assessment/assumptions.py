@@ -113,6 +113,7 @@ def assumptions(figures: Figures) -> str:
                 else _OF_PROTECTION
                 if figures.regime.has_band
                 else ["Tests and repairs, if there are any, play no real part in the mission."]
+                * (not figures.regime.may_hide_upkeep)
             ),
             f"Bare numbers are in {_bare_unit(figures)}, and a year has 8,760 hours.",
             *([] if params.mission else [_no_mission(figures)]),

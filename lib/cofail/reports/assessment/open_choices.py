@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from cofail.blocks.scipy_block import model_of
 from cofail.estimation.causes.fitting import fit_failures
 from cofail.estimation.choices import FamilyName
 from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS, kind_of
@@ -90,11 +91,11 @@ def _setting(pool: list[tuple[str, Block]], name: str, value: Any) -> Change:
 
 def _wear(top: Block, mission: float) -> Iterator[Assumption]:
     blocks = [
-        x for x in named(top, "tested") if x[1].lifetime.renews is None and x[1].lifetime.wears
+        x for x in named(top, "tested") if model_of(x[1]).renews is None and model_of(x[1]).wears
     ]
     pools = _pools(blocks)
     if len({(name, likeness(block)) for name, block in blocks}) > _MOST_APART:
-        is_worse = [_is_worse_unrenewed(block.lifetime, mission) for _, block in blocks]
+        is_worse = [_is_worse_unrenewed(model_of(block), mission) for _, block in blocks]
         pairs = list(zip(blocks, is_worse, strict=True))
         pools = [[block for block, own in pairs if own == side] for side in set(is_worse)]
     for pool in pools:
@@ -121,7 +122,7 @@ def _is_worse_unrenewed(block: Tested, mission: float) -> bool:
 
 
 def group_of(block: Block) -> EventGroup:
-    return block.lifetime.group if block.kind == "channels" else block.lifetime[0].group
+    return model_of(block).group if block.kind == "channels" else model_of(block)[0].group
 
 
 def tested_groups(top: Block) -> list[tuple[str, Block]]:
@@ -199,10 +200,10 @@ def _detected_beta(top: Block) -> Iterator[Assumption]:
         (name, block)
         for name, block in named(top, "channels")
         if block.value("beta_detected") is None and block.n > 1
-        if block.lifetime.beta * block.lifetime.detected
+        if model_of(block).beta * model_of(block).detected
     ]
     for pool in _pools(blocks):
-        edits = tuple(Edit(block, "beta_detected", block.lifetime.beta) for _, block in pool)
+        edits = tuple(Edit(block, "beta_detected", model_of(block).beta) for _, block in pool)
         yield Assumption(
             f"the common cause in the detected failures of {listed(name for name, _ in pool)}",
             (
@@ -214,7 +215,7 @@ def _detected_beta(top: Block) -> Iterator[Assumption]:
 
 
 def _bare_unit(top: Block) -> Iterator[Assumption]:
-    if not (guess := top.lifetime.guess):
+    if not (guess := model_of(top).guess):
         return
     taken, other = guess.unit, "hours" if guess.unit == "years" else "years"
     # Bare times that were not in doubt stay as they are.

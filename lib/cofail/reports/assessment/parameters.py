@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from cofail import paths
+from cofail.blocks.scipy_block import model_of
 from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
 from cofail.inputs.descriptions.block import Block
@@ -95,7 +96,7 @@ class Schema(Parameters):
         )
         before, found = _checksums(files), self._read_trees(files, bare_unit)
         blocks = found.values() if isinstance(found, dict) else [found]
-        read = next((x.lifetime.files for x in blocks if isinstance(x, Block)), ())
+        read = next((model_of(x).files for x in blocks if isinstance(x, Block)), ())
         named = {file.resolve() for file in files}
         if included := [file for file in read if file.resolve() not in named]:
             # Only now are they known, and a checksum must be of the bytes that were read.

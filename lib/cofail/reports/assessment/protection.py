@@ -23,6 +23,8 @@ from cofail.systems.common_cause import (
 from cofail.systems.proof_tests.proof_interval import ProofInterval
 
 _MOST_KINDS_SHOWN = 4
+_NO_UPKEEP = "Tests and repairs play no real part in it, so this is no PFDavg."
+_HIDDEN_UPKEEP = "Any tests or repairs lie within formulas, so no SIL band or interval is given."
 
 
 class ProtectionAnswer(Answer):
@@ -84,8 +86,8 @@ class ProtectionAnswer(Answer):
             fails = "is down at the end of" if figures.regime.compiled.negating_gate else "fails"
             return [
                 f"It {fails} a mission of {time} with probability {end}. Its unavailability over "
-                f"that time averages {mean}. Tests and repairs play no real part in it, so "
-                "this is no PFDavg.",
+                f"that time averages {mean}. "
+                + (_HIDDEN_UPKEEP if figures.regime.may_hide_upkeep else _NO_UPKEEP),
                 *[frequency] * bool(self.params.target),
             ]
         down = f"At {time} it is down with probability {end}"

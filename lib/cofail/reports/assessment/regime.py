@@ -59,6 +59,16 @@ class Regime:
         return bool(self.tested and self._repairs)
 
     @property
+    def may_hide_upkeep(self) -> bool:
+        """Whether the probability of some event is a formula that jumps or falls."""
+        try:
+            for block in self._leaves:
+                block._require_frequency(self.usual)
+        except ValueError:
+            return True
+        return False
+
+    @property
     def is_static(self) -> bool:
         return not self.is_lifetime and all(isinstance(x, OnDemand | Odds) for x in self._leaves)
 

@@ -27,7 +27,7 @@ def trees_table(params: Schema) -> pd.DataFrame:
 def _row(params: Schema, name: str) -> dict[str, Any]:
     row: dict[str, Any] = {"tree": name, "label": "", "figure": "", "value": math.nan}
     if isinstance(block := params.trees[name], Block):
-        tree = block.lifetime
+        tree = model_of(block)
         row |= {"label": tree.top.label, "gates": len(tree.gates), "events": len(tree.events)}
     try:
         one = params.for_tree(name)
@@ -47,7 +47,7 @@ def _row(params: Schema, name: str) -> dict[str, Any]:
 
 def show_trees(report: Report, params: Schema) -> None:
     table = trees_table(params)
-    trees = [block.lifetime for block in params.trees.values() if isinstance(block, Block)]
+    trees = [model_of(block) for block in params.trees.values() if isinstance(block, Block)]
     overall = next(x for x in (NOT_MET, DEPENDS, MET, NO_TARGET) if x in set(table.verdict))
     report.answer(_answer(table, trees))
     verdict = {"assumption": "overall", "reading": "every tree", "value": math.nan}

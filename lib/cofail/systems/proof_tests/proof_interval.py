@@ -1,15 +1,18 @@
 """The longest interval between proof tests that meets a target."""
 
+from __future__ import annotations
+
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.scipy_block import BlockLike
 from cofail.blocks.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.solver.compiled import CompiledSystem, compile_system
@@ -33,17 +36,32 @@ _MOST_TESTS_TRIED, _MOST_TRIED_WITH_WEAR = 50_000, 5_000
 class ProofInterval:
     """The answer of `longest_test_interval`.
 
-    ``status`` is ``"found"``, ``"unlimited"`` (``interval`` is inf) or ``"unreachable"`` (nan).
-    ``average`` is the mean unavailability at that interval; if there is none, it is a value that
-    no interval gets below.
+    Attributes
+    ----------
+    interval : float
+        The longest time between tests. It is inf if no test is needed, and nan if none is enough.
+    status : {"found", "unlimited", "unreachable"}
+        Which of those three it is.
+    average : float
+        The mean unavailability at that interval. If there is none, it is a value that no interval
+        gets below.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> found = cf.longest_test_interval(valve, mission=87600, target=1e-2)
+    >>> found.status, round(found.interval)
+    ('found', 4074)
     """
 
     interval: float
-    status: str
+    status: Literal["found", "unlimited", "unreachable"]
     average: float
 
     @property
     def message(self) -> str:
+        """The answer, as a sentence."""
         return {
             "found": f"The longest test interval that meets the target is {self.interval:.6g}.",
             "unlimited": "The target is met with no tests at all.",
@@ -55,20 +73,44 @@ class ProofInterval:
 
 
 def longest_test_interval(
-    system: Any, mission: float, target: float, parts: Sequence[str] | None = None
+    system: BlockLike, mission: float, target: float, parts: Sequence[str] | None = None
 ) -> ProofInterval:
-    """The interval at which `average_unavailability` first rises above ``target``.
+    """The longest time between proof tests that keeps a system's mean unavailability on target.
 
-    Every tested block gets that one interval, or only those of the named ``parts``. The partial
-    tests of `Channels` are held, unless they are named, as in "valves (partial test)". Each first
-    test keeps its share of the interval, so staggered tests stay staggered. A longer
-    interval can meet the target again, where its few tests happen to fall well; that does not
-    count. If units fail early in life and take time to repair, a much shorter one can miss it.
+    It is the interval at which `average_unavailability` first rises above the target. A longer one
+    can meet the target again, where its few tests happen to fall well, but that does not count. If
+    units fail early in life and take time to repair, a much shorter one can miss it. Each first
+    test keeps its share of the interval, so staggered tests stay staggered.
 
-    >>> from cofail import Exponential, Tested
-    >>> valve = Tested(Exponential(rate=5e-6), interval=8760)
-    >>> round(longest_test_interval(valve, mission=87600, target=1e-2).interval)
-    4074
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    mission : float
+        The time from new that the system must serve, in the unit of its rates, such as hours.
+    target : float
+        The highest mean unavailability that is allowed.
+    parts : sequence of str, optional
+        The parts whose interval is to change, with the others held. By default every tested block
+        gets the one interval. The partial tests of `Channels` are held unless they are named, as in
+        "valves (partial test)".
+
+    Returns
+    -------
+    ProofInterval
+        Check its ``status`` before you use its ``interval``.
+
+    See Also
+    --------
+    longest_interval : The same for overhauls, against a failure rate.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> found = cf.longest_test_interval(valve, mission=87600, target=1e-2)
+    >>> found.status, round(found.interval)
+    ('found', 4074)
     """
     mission, compiled = checks.positive("mission", mission), compile_system(system)
     target = checks.probability("target", target, ends=False)

@@ -1,16 +1,19 @@
 """What it would gain to test redundant parts at different times."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from cofail.blocks.scipy_block import BlockLike
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 from cofail.solver.compiled import CompiledSystem, compile_system
@@ -33,9 +36,26 @@ _Team = tuple[list[str], list[float]]
 
 @dataclass(frozen=True)
 class Staggering:
-    """Mean unavailabilities: with the tests ``as_given``, all ``together``, and ``staggered``.
+    """The answer of `staggering_gain`: a system's mean unavailability under three schedules.
 
-    ``first_tests`` is the staggered plan, by part.
+    Attributes
+    ----------
+    as_given : float
+        The mean with the tests as they are.
+    together : float
+        The mean with each first test after one whole interval.
+    staggered : float
+        The mean under the plan.
+    first_tests : dict
+        The plan: the time of each part's first test.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=1e-6), interval=1000)
+    >>> plan = cf.staggering_gain(cf.Parallel(cf.Part("A", valve), cf.Part("B", valve)), 100_000)
+    >>> round(plan.gain, 2), plan.first_tests
+    (0.38, {'A': 500.0, 'B': 1000.0})
     """
 
     as_given: float
@@ -49,21 +69,35 @@ class Staggering:
         return 1 - self.staggered / self.as_given if self.as_given else 0.0
 
 
-def staggering_gain(system: Any, mission: float) -> Staggering:
-    """Every interval is kept, and only the first tests move.
+def staggering_gain(system: BlockLike, mission: float) -> Staggering:
+    """What it would gain to test redundant parts at different times.
 
-    ``together`` has each first test after one whole interval. In the staggered plan, parts that
-    back each other up or share a common cause take turns: of n turns, the i-th comes after i/n of
-    the interval. Where their intervals differ, some other first tests are tried too. The plan
-    need not be the best one. The partial tests of `Channels` stay where they are.
+    Every interval is kept, and only the first tests move. Parts that back each other up or share a
+    common cause take turns: of n turns, the i-th comes after i/n of the interval. Where their
+    intervals differ, some other first tests are tried too. The plan need not be the best one. The
+    partial tests of `Channels` stay where they are.
 
     The gain on a common cause depends on the group's ``extra_tests``: see `common_cause_parts`.
 
-    >>> from cofail import Exponential, Parallel, Tested
-    >>> valve = Tested(Exponential(rate=1e-6), interval=1000)
-    >>> plan = staggering_gain(Parallel(valve, valve), mission=100_000)
-    >>> round(plan.gain, 2), list(plan.first_tests.values())
-    (0.38, [500.0, 1000.0])
+    Parameters
+    ----------
+    system : block
+        Any lifetime, structure or other block, or what `read_system` or `read_open_psa` returns.
+    mission : float
+        The time from new that the system must serve, in the unit of its rates, such as hours.
+
+    Returns
+    -------
+    Staggering
+        The plan, and the mean unavailability with and without it.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=1e-6), interval=1000)
+    >>> plan = cf.staggering_gain(cf.Parallel(cf.Part("A", valve), cf.Part("B", valve)), 100_000)
+    >>> round(plan.gain, 2), plan.first_tests
+    (0.38, {'A': 500.0, 'B': 1000.0})
     """
     mission = checks.positive("mission", mission)
     return staggering_of(compile_system(system), mission)

@@ -1,5 +1,7 @@
 """A unit whose failures stay hidden until a proof test."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from abc import abstractmethod
@@ -39,7 +41,7 @@ class Scheduled(Unavailable):
 
     @property
     @abstractmethod
-    def schedule(self) -> "Tested":
+    def schedule(self) -> Tested:
         """The unit whose interval, repair time and coverage it has."""
 
     @property
@@ -53,7 +55,7 @@ class Scheduled(Unavailable):
         return {(self.schedule.interval, first) for first in self.first_tests}
 
     @abstractmethod
-    def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "Scheduled": ...
+    def rescheduled(self, interval: float, first_tests: Sequence[float]) -> Scheduled: ...
 
     @abstractmethod
     def untested(self) -> Any:
@@ -67,25 +69,46 @@ class Scheduled(Unavailable):
 
 @dataclass(frozen=True, repr=False)
 class Tested(Scheduled):
-    """``unit`` is tested at ``first``, by default ``interval``, and every ``interval`` after that.
+    """A unit whose failures stay hidden until a proof test.
 
-    The share ``coverage`` of its hazard is covered. A test takes no time. If it finds a covered
-    failure, the unit is down for an exponential time of mean ``repair``, which further tests do
-    not change, and that share then starts again at age 0. The rest of the hazard goes by the time
-    since 0, and its failures are never found. At the very time of a test, values are those just
-    before it.
-
-    With ``renews=True`` every test sets the covered age back to 0, failed or not. With False a
-    unit that passes keeps its age. None computes as True, and gives an `AssumptionWarning` unless
-    the hazard is constant.
+    A test takes no time and does no harm. If it finds a failure, the unit is down for a repair,
+    which further tests do not change, and is then new. At the very time of a test, values are those
+    just before it. The block has an unavailability and no lifetime.
 
     Open-PSA's ``periodic-test(λ, τ, θ, t)`` is ``Tested(Exponential(rate=λ), interval=τ,
-    first=θ)``, and ``periodic-test(λ, μ, τ, θ, t)`` adds ``repair=1/μ``. Its form with eleven
-    arguments has tests that last, fail the unit or miss at random, and has no counterpart.
+    first=θ)``, and its form with μ adds ``repair=1/μ``.
 
-    >>> from cofail import Exponential, average_unavailability
-    >>> valve = Tested(Exponential(rate=5e-6), interval=8760)
-    >>> print(f"{average_unavailability(valve, 87600):.6f}")
+    Parameters
+    ----------
+    unit : Lifetime
+        The life of the unit if nothing were done to it.
+    interval : float
+        The time between tests, in the unit of that life.
+    first : float, optional
+        The time of the first test; by default ``interval``.
+    repair : float, default 0
+        The mean time to repair a failure that a test has found. Repairs take an exponential time.
+    coverage : float, default 1
+        The share of the unit's hazard that a test covers. The rest goes by the time since 0, and no
+        test or repair finds or renews it.
+    renews : bool, optional
+        If True, every test makes the covered share as good as new. If False, a unit that passes
+        keeps its age. If left out, it computes as True.
+
+    Warns
+    -----
+    AssumptionWarning
+        If ``renews`` is left out, and the hazard changes with age.
+
+    See Also
+    --------
+    Channels : Several like units that vote, with their common causes.
+
+    Examples
+    --------
+    >>> import cofail as cf
+    >>> valve = cf.Tested(cf.Exponential(rate=5e-6), interval=8760)
+    >>> print(f"{cf.average_unavailability(valve, mission=87600):.6f}")
     0.021584
     """
 
@@ -143,10 +166,11 @@ class Tested(Scheduled):
 
     @property
     def keeps_wear(self) -> bool:
+        """Whether it ages, and a test that it passes leaves its age as it is."""
         return self.renews is False and self.wears
 
     @property
-    def schedule(self) -> "Tested":
+    def schedule(self) -> Tested:
         return self
 
     @property
@@ -154,12 +178,25 @@ class Tested(Scheduled):
         """One for a unit, and for a common event one for each part that it fails."""
         return (self.first or 0.0,)
 
-    def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "Tested":
-        """The same unit with other tests."""
+    def rescheduled(self, interval: float, first_tests: Sequence[float]) -> Tested:
+        """The same unit with other tests.
+
+        Parameters
+        ----------
+        interval : float
+            The new time between tests.
+        first_tests : sequence of float
+            The time of the first test, as a list of one.
+
+        Returns
+        -------
+        Tested
+            A copy.
+        """
         first, *others = (checks.non_negative("first", time) for time in first_tests)
         return self._with(others, interval=checks.positive("interval", interval), first=first)
 
-    def _with(self, others: Sequence[float] | None = None, **changes: Any) -> "Tested":
+    def _with(self, others: Sequence[float] | None = None, **changes: Any) -> Tested:
         """A copy with checked values changed, which does not warn a second time."""
         others = self.first_tests[1:] if others is None else others
         block = object.__new__(_CommonEvent if others else Tested)
@@ -170,10 +207,31 @@ class Tested(Scheduled):
             checks.store(block, _after_repair=self._after_repair, wears=self.wears)
         return block
 
-    def untested(self) -> Any:
+    def untested(self) -> Lifetime | Unavailable:
+        """The block with no tests at all.
+
+        Returns
+        -------
+        block
+            What is left: for a plain unit, its own life.
+        """
         return self.unit
 
-    def at_best(self, gap: float, horizon: float) -> Any:
+    def at_best(self, gap: float, horizon: float) -> Lifetime:
+        """A bound on what any schedule of tests can achieve.
+
+        Parameters
+        ----------
+        gap : float
+            The longest time between two tests.
+        horizon : float
+            The time up to which the bound holds.
+
+        Returns
+        -------
+        block
+            One that is down no more often than this unit is with any such tests.
+        """
         left: list[Any] = [OnDemand(probability=0)]
         if self.coverage < 1:
             left.append(self._uncovered)
@@ -292,7 +350,7 @@ class Tested(Scheduled):
 
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
-    ) -> "Tested":
+    ) -> Tested:
         firsts = self._first_tests_of(names, options.pop("first", None))
         refuse_options(self, options)
         event = self._with(unit=hazard_share(self.unit, share))
