@@ -9,7 +9,6 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
-import pandas as pd
 import psutil
 
 from cofail.paths import ROOT
@@ -24,7 +23,9 @@ def measure(module, *arguments):
     for _ in range(REPEATS):
         with tempfile.TemporaryDirectory() as folder:
             command, started = [sys.executable, "-m", module, *arguments], time.perf_counter()
-            run = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=folder)
+            run = psutil.Popen(
+                command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=folder
+            )
             while True:
                 with contextlib.suppress(psutil.Error):
                     family = [run, *run.children(recursive=True)]
@@ -57,8 +58,16 @@ if __name__ == "__main__":
         plant, out = ROOT / "params/failure_rates/power_plant.yaml", ["--out", "out"]
         for label, aim, arguments in [
             ("`--help`", 0.15, ["--help"]),
-            ("`fit`, the worked case", 2, ["fit", ROOT / "params/field_data/worked_case.yaml", *out]),
-            ("`run failure_rates`, the power plant", 2.5, ["run", "failure_rates", "-f", plant, *out]),
+            (
+                "`fit`, the worked case",
+                2,
+                ["fit", ROOT / "params/field_data/worked_case.yaml", *out],
+            ),
+            (
+                "`run failure_rates`, the power plant",
+                2.5,
+                ["run", "failure_rates", "-f", plant, *out],
+            ),
             ("`assess`, 1,000 parts", 2.7, ["assess", folder / "parts.yaml", *target, *out]),
             ("`reproduce`", 12, ["reproduce", *out]),
         ]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cofail as cf
 from cofail.papers import PAPERS
 from cofail.paths import ROOT, notebook_source, notebook_stem
 from cofail.pipeline.catalogue import NOTEBOOKS
@@ -190,6 +191,19 @@ def test_site_in_a_browser(fresh):
         file = fresh / "figures/cumulative_shocks/regression.csv"
         assert download.value.path().read_bytes() == codecs.BOM_UTF8 + file.read_bytes()
         assert file.read_bytes().startswith(b"term,")
+
+
+def test_the_manual_and_the_reference_in_a_browser(fresh):
+    pages = {file.stem: file for file in (fresh / "site" / "manual").glob("*.html")}
+    assert {"index", "changelog", "reference", "verdicts"} <= pages.keys()
+    with browser.chromium() as page:
+        for file in pages.values():
+            browser.assert_sound(page, file)
+        page.goto(pages["reference"].as_uri())
+        listed = page.evaluate("[...document.querySelectorAll('main section')].map(x => x.id)")
+        assert set(cf.__all__) <= set(listed)
+        assert "partial_coverage" in page.inner_text("#Channels")
+        assert "Parameters" in page.inner_text("[id='Lifetime.sf']")
 
 
 def test_findings_lead_and_rows_are_folded(fresh, ledger):

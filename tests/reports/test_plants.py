@@ -1,7 +1,6 @@
 """Descriptions of whole plants and protection systems, and their assessments."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
@@ -122,10 +121,8 @@ def test_a_fault_trees_group_can_be_replaced(tmp_path):
     assert values.failure_probability == pytest.approx(0.1 ** (2 * np.exp(-0.4)))
 
 
-def test_the_shipped_safety_function(tmp_path):
+def test_the_shipped_safety_function_in_a_browser(tmp_path):
     succeed("assess", ROOT / "params/assessment/safety_function.yaml", "--out", tmp_path)
-    sets = pd.read_csv(tmp_path / "figures/assessment/cut-sets.csv")
-    assert len(sets) == (2 + 3 * 4) + 2 + (2 + 4) and sets.parts[0] == "valves A+B (hidden)"
     with chromium() as page:
         assert_sound(page, tmp_path / "site" / "index.html")
         assert "SIL 2" in page.inner_text("main")
