@@ -16,7 +16,7 @@ shock_groups: null
 level: 0.95
 record:
   notebook: assessment
-  versions: {Python: '3.11', cofail: 0.1.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
+  versions: {Python: '3.11', cofail: 0.2.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
       2.3.3, matplotlib: 3.11.2}
   files:
   - {name: booster_station.yaml, sha256: 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cofail.blocks.scipy_block import model_of
 from cofail.inputs.descriptions.block import Block
 from cofail.numerics.errors import ConvergenceError
 from cofail.reporting.formats import figure, plain, series
