@@ -1,5 +1,7 @@
 """Events of probability 0 or 1, and house events, are folded before the diagram is built."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -190,3 +192,19 @@ def test_a_system_that_folds_to_a_constant():
         cf.Parallel(NEVER, life).mean()
     assert cf.average_unavailability(cf.Series(ALWAYS, life), 1) == pytest.approx(1)
     assert cf.failure_frequency(cf.Series(ALWAYS, life), 1) == 0
+
+
+@pytest.mark.parametrize(
+    ("file", "top", "by_scram"),
+    [("FRI-MCR.xml", "FT104.TOP", 3.47268e-4), ("LSSB-2.xml", "FT3.TOP", 2.66769e-5)],
+)
+def test_the_flags_of_a_published_plant(public_data, tmp_path, file, top, by_scram):
+    model = ElementTree.parse(public_data / "fault_trees" / "pwr" / file)
+    for element in [*model.iter("define-initiating-event"), *model.iter("define-event-tree")]:
+        model.getroot().remove(element)
+    model.write(tmp_path / file)
+    whole, one_by_one = (cf.read_open_psa(tmp_path / file, top=top) for _ in range(2))
+    assert cf.unavailability(whole, 8760) == pytest.approx(by_scram, rel=2e-6)
+    compile_system(one_by_one).diagrams.whole = None
+    tables = (cf.importance(tree, 8760).sort_index() for tree in (whole, one_by_one))
+    np.testing.assert_allclose(*tables, rtol=1e-8)
