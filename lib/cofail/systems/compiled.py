@@ -73,11 +73,13 @@ class CompiledSystem:
         )
         return SetFamily(diagrams.folded, is_coherent), note if names else None
 
-    @quiet
     def event_states(self, t: Array) -> DownState:
         """The probabilities and frequencies of the events, in logarithms, with a row for each."""
-        states = np.array([down_state(block, t) for block in self.blocks]).reshape(-1, 3, len(t))
-        return DownState(*states[self.rows].swapaxes(0, 1))
+        return DownState(*self._block_states(t)[self.rows].swapaxes(0, 1))
+
+    @quiet
+    def _block_states(self, t: Array) -> Array:
+        return np.array([down_state(block, t) for block in self.blocks]).reshape(-1, 3, len(t))
 
     def unavailability(self, t: Array) -> Array:
         return self._probability(t, of_down=True)
@@ -88,7 +90,7 @@ class CompiledSystem:
     def _probability(self, t: Array, of_down: bool) -> Array:
         result = np.empty(len(t))
         for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
-            down, up = np.exp(self.event_states(t[part])[:2])
+            down, up = np.exp(self._block_states(t[part])[:, :2])[self.rows].swapaxes(0, 1)
             result[part] = self.diagrams.folded.probability(down, up, of_down)
         return result
 
