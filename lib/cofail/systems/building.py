@@ -4,7 +4,7 @@ import itertools
 import operator
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,9 +18,9 @@ from cofail.systems.managers import new_manager
 from cofail.systems.ordering import groups_together
 from cofail.systems.simplifying import simplified, unbundled, unbundled_size
 
-# The order of the events decides the size, so orders are tried on these many nodes first: all of
-# them, and then the ones that got furthest.
-_TRIALS = ((30_000, None), (600_000, None), (3_000_000, 3))
+# The order of the events decides the size, so orders are first tried on fewer nodes: the nodes,
+# and how many orders, if not all. Those that got furthest in one trial go first in the next.
+_TRIALS = ((30_000, 3), (600_000, None), (3_000_000, 3))
 # Sweeping out the nodes that are no longer needed pays only in a small diagram.
 _MOST_NODES_SWEPT = 200_000
 
@@ -65,7 +65,7 @@ def _orders(formula: Formula, top: int, terms: list[Term]) -> Iterator[tuple[int
 
 
 def _in_some_order(
-    terms: list[Term], orders: Iterable[tuple[int, ...]], budget: int
+    terms: list[Term], orders: Iterator[tuple[int, ...]], budget: int
 ) -> Diagram | None:
     # Every attempt builds the terms from the smallest up, so that their progress compares.
     walk = sorted(range(len(terms)), key=sizes_of(terms).__getitem__)
@@ -76,7 +76,7 @@ def _in_some_order(
             if isinstance(outcome := _attempt(terms, walk, order, limit), Diagram):
                 return outcome
             progress[order] = outcome
-        orders = sorted(progress, key=progress.__getitem__)
+        orders = itertools.chain(sorted(progress, key=progress.__getitem__), orders)
     return None
 
 
