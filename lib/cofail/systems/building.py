@@ -73,7 +73,8 @@ def _in_some_order(
     for limit, most in (*trials, (budget, 1)):
         progress = {}
         for order in itertools.islice(orders, most):
-            if isinstance(outcome := _attempt(terms, walk, order, limit), Diagram):
+            outcome = _attempt(terms, walk, order, limit, is_trial=limit < budget)
+            if isinstance(outcome, Diagram):
                 return outcome
             progress[order] = outcome
         orders = itertools.chain(sorted(progress, key=progress.__getitem__), orders)
@@ -81,7 +82,7 @@ def _in_some_order(
 
 
 def _attempt(
-    terms: list[Term], walk: list[int], events: Sequence[int], limit: int
+    terms: list[Term], walk: list[int], events: Sequence[int], limit: int, is_trial: bool
 ) -> Diagram | _Progress:
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
@@ -100,7 +101,7 @@ def _attempt(
                 manager.gc()
             if manager.approx_num_inner_nodes() > limit // 2:
                 return _Progress(len(walk) - count, nodes)
-        term = terms[position]
+        term, sweeps = terms[position], manager.gc_count()
         try:
             if term.kind == "event":
                 built[position] = manager.var(levels[term.detail])
@@ -112,6 +113,11 @@ def _attempt(
                 built[position] = _combine(manager, term, [built[i] for i in inputs])
                 depths[position] = sum([depths[i] for i in inputs]) / max(len(inputs), 1)
         except DDMemoryError:
+            return _Progress(len(walk) - count, nodes)
+        # Nearly full, the library sweeps in a thread of its own. A trial stops there whether or
+        # not that helped, so that timing never chooses the order.
+        is_full = manager.approx_num_inner_nodes() > limit + limit // 8
+        if is_trial and (is_full or manager.gc_count() > sweeps):
             return _Progress(len(walk) - count, nodes)
         for i in term.inputs:
             uses[i] -= 1
