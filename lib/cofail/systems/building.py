@@ -5,7 +5,6 @@ import operator
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +22,7 @@ from cofail.systems.simplifying import simplified, unbundled, unbundled_size
 _TRIALS = ((30_000, 3), (600_000, None), (3_000_000, 3))
 # Sweeping out the nodes that are no longer needed pays only in a small diagram.
 _MOST_NODES_SWEPT = 200_000
+_JOINS = {"or": operator.or_, "and": operator.and_, "xor": operator.xor}
 
 
 class _Progress(NamedTuple):
@@ -96,29 +96,32 @@ def _attempt(
     # The mean level of each term's events, for inputs that begin with the same shared one.
     depths = [0.0] * len(terms)
     for count, position in enumerate(walk):
-        if (nodes := manager.approx_num_inner_nodes()) > limit:
-            if limit <= _MOST_NODES_SWEPT:
-                manager.gc()
-            if manager.approx_num_inner_nodes() > limit // 2:
-                return _Progress(len(walk) - count, nodes)
-        term, sweeps = terms[position], manager.gc_count()
+        progress = _Progress(len(walk) - count, manager.approx_num_inner_nodes())
+        if not _has_room(manager, limit):
+            return progress
+        term = terms[position]
+        if term.kind == "event":
+            depths[position] = levels[term.detail]
+            steps: Iterator[Any] = map(manager.var, [levels[term.detail]])
+        else:
+            inputs: Sequence[int] = term.inputs
+            if term.kind != "network":
+                inputs = sorted(inputs, key=depths.__getitem__, reverse=True)
+            depths[position] = sum([depths[i] for i in inputs]) / max(len(inputs), 1)
+            steps = _combined(manager, term, [built[i] for i in inputs])
+        sweeps = manager.gc_count()
         try:
-            if term.kind == "event":
-                built[position] = manager.var(levels[term.detail])
-                depths[position] = levels[term.detail]
-            else:
-                inputs: Sequence[int] = term.inputs
-                if term.kind != "network":
-                    inputs = sorted(inputs, key=depths.__getitem__, reverse=True)
-                built[position] = _combine(manager, term, [built[i] for i in inputs])
-                depths[position] = sum([depths[i] for i in inputs]) / max(len(inputs), 1)
+            for step, built[position] in enumerate(steps, start=1):
+                # Nearly full, the library sweeps in a thread of its own. A trial stops there
+                # whether or not that helped, so that timing never chooses the order.
+                is_full = manager.approx_num_inner_nodes() > limit + limit // 8
+                if is_trial and (is_full or manager.gc_count() > sweeps):
+                    return progress
+                if is_trial and step < len(term.inputs) and not _has_room(manager, limit):
+                    return progress
+                sweeps = manager.gc_count()
         except DDMemoryError:
-            return _Progress(len(walk) - count, nodes)
-        # Nearly full, the library sweeps in a thread of its own. A trial stops there whether or
-        # not that helped, so that timing never chooses the order.
-        is_full = manager.approx_num_inner_nodes() > limit + limit // 8
-        if is_trial and (is_full or manager.gc_count() > sweeps):
-            return _Progress(len(walk) - count, nodes)
+            return progress
         for i in term.inputs:
             uses[i] -= 1
             if not uses[i]:
@@ -126,36 +129,39 @@ def _attempt(
     return exported(manager, built[walk[-1]], events)
 
 
-def _combine(manager: Any, term: Term, inputs: list[Any]) -> Any:
+def _has_room(manager: Any, limit: int) -> bool:
+    if manager.approx_num_inner_nodes() <= limit:
+        return True
+    if limit <= _MOST_NODES_SWEPT:
+        manager.gc()
+    return manager.approx_num_inner_nodes() <= limit // 2
+
+
+def _combined(manager: Any, term: Term, inputs: list[Any]) -> Iterator[Any]:
+    """The term's diagram comes last, after those of its first few inputs."""
     up, down = manager.false(), manager.true()
     if term.kind == "constant":
-        return down if term.detail else up
-    if term.kind == "not":
-        return ~inputs[0]
-    if term.kind == "network":
+        yield down if term.detail else up
+    elif term.kind == "not":
+        yield ~inputs[0]
+    elif term.kind == "network":
         below = [up, down]
         for link, rows in zip(reversed(inputs), reversed(term.detail.steps), strict=True):
-            below = [
-                up,
-                down,
-                *(
-                    link.ite(below[broken], below[whole])
-                    for whole, broken in zip(*rows.tolist(), strict=True)
-                ),
-            ]
-        return below[2]
-    # From the bottom up, each step only adds to the top of what is there.
-    inputs.sort(key=lambda function: -(function.node_level() or 0))
-    if term.kind == "xor":
-        return reduce(operator.xor, inputs)
-    if term.gate:
-        return reduce(operator.or_ if term.gate == "or" else operator.and_, inputs)
-    least, count = term.detail, len(inputs)
-    reached = [down] + [up] * least
-    for seen, function in enumerate(inputs, start=1):
-        for j in range(min(seen, least), max(least - (count - seen), 1) - 1, -1):
-            reached[j] = function.ite(reached[j - 1], reached[j])
-    return reached[least]
+            pairs = zip(*rows.tolist(), strict=True)
+            below = [up, down, *(link.ite(below[broken], below[whole]) for whole, broken in pairs)]
+        yield below[2]
+    else:
+        # From the bottom up, each step only adds to the top of what is there.
+        inputs.sort(key=lambda function: -(function.node_level() or 0))
+        if join := _JOINS.get(term.gate or term.kind):
+            yield from itertools.accumulate(inputs, join)
+            return
+        least, count = term.detail, len(inputs)
+        reached = [down] + [up] * least
+        for seen, function in enumerate(inputs, start=1):
+            for j in range(min(seen, least), max(least - (count - seen), 1) - 1, -1):
+                reached[j] = function.ite(reached[j - 1], reached[j])
+            yield reached[least]
 
 
 def exported(manager: Any, top: Any, events: Sequence[int]) -> Diagram:
