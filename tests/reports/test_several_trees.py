@@ -7,6 +7,7 @@ import cofail as cf
 from cofail.reports.assessment.parameters import Schema
 from cofail.reports.assessment.trees import trees_table
 from support.assessing import assessed
+from support.in_process import run
 from support.running import cofail, prose, succeed
 
 MODEL = """<opsa-mef>
@@ -79,3 +80,60 @@ def test_a_whole_reactor_model(name, public_data):
     assert values.notna().all()
     found = {number: values[f"FT{number}.TOP"] for number in SCRAM[name]}
     assert found == pytest.approx(SCRAM[name], rel=1e-5)
+
+
+def one_tree(tmp_path, top, events):
+    (file := tmp_path / "tree.xml").write_text(
+        f'<opsa-mef><define-fault-tree name="t"><define-gate name="top">{top}</define-gate>{events}'
+        "</define-fault-tree></opsa-mef>"
+    )
+    return str(file)
+
+
+EITHER = '<or><basic-event name="a"/><constant value="false"/></or>'
+RUNNING = '<define-basic-event name="a"><exponential><float value="1e-5"/>{}</exponential></define-basic-event>'
+
+
+@pytest.mark.parametrize(("kind", "house", "value"), [("and", "false", 0), ("or", "true", 1)])
+def test_a_tree_that_a_house_event_fixes(tmp_path, kind, house, value):
+    top = f'<{kind}><basic-event name="a"/><constant value="{house}"/></{kind}>'
+    file = one_tree(tmp_path, top, RUNNING.format("<system-mission-time/>"))
+    found = run("assessment", tmp_path, system=file, mission=100, target_probability=0.1)
+    assert found.table("verdict").iloc[0].tolist()[2:] == [value, "not met" if value else "met"]
+
+
+@pytest.mark.parametrize(
+    ("rate", "time", "factor", "value"),
+    [
+        ("years-1", "hours", '<div>{}<float value="17520"/></div>', 1e-4 * 2 / 17520),
+        ("hours-1", "years", '<mul>{}<float value="4380"/></mul>', 1e-4 * 2 * 4380),
+        ("years-1", "hours", '<mul>{}<float value="2e-4"/></mul>', 1e-4 * 2 / 8760 * 2e-4),
+    ],
+)
+def test_a_factor_that_may_hold_a_conversion_is_a_question(tmp_path, rate, time, factor, value):
+    product = factor.format('<mul><parameter name="l"/><parameter name="t"/></mul>')
+    events = f"""<define-basic-event name="a">{product}</define-basic-event>
+    <define-parameter name="l" unit="{rate}"><float value="1e-4"/></define-parameter>
+    <define-parameter name="t" unit="{time}"><float value="2"/></define-parameter>"""
+    file = one_tree(tmp_path, EITHER, events)
+    with pytest.warns(cf.AssumptionWarning, match="near the size of a declared unit"):
+        assert cf.unavailability(cf.read_open_psa(file), 0) == pytest.approx(value)
+    assert "It depends on how a number" in assessed(file, target_probability=0.99)[1]
+
+
+def test_a_formula_that_falls_is_not_said_to_fail_the_mission(tmp_path):
+    age = '<mod><system-mission-time/><float value="8760"/></mod>'
+    answer = assessed(one_tree(tmp_path, EITHER, RUNNING.format(age)), mission=9000)[1]
+    assert "It is down at the end of" in answer and "worst moment with **0.0839**" in answer
+
+
+def test_a_tested_group_has_a_longest_interval_in_the_long_run(tmp_path):
+    members = '<basic-event name="a"/><basic-event name="b"/>'
+    group = f"""<define-CCF-group name="g" model="beta-factor"><members>{members}</members>
+    <distribution><periodic-test><float value="1e-6"/><float value="1000"/><float value="1000"/>
+    <system-mission-time/></periodic-test></distribution><factor><float value="0.1"/></factor>
+    </define-CCF-group>"""
+    figures = assessed(
+        one_tree(tmp_path, f"<and>{members}</and>", group), target_unavailability=1e-4
+    )[0]
+    assert figures.longest.interval == pytest.approx(2000, rel=0.02)

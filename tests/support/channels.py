@@ -1,6 +1,7 @@
 """Voting channels as a Markov chain in phases, written apart from the library's events."""
 
 import itertools
+from collections import defaultdict
 
 import numpy as np
 from scipy.linalg import expm
@@ -42,9 +43,13 @@ def chain(
     np.fill_diagonal(rates, 0)
     rates -= np.diag(rates.sum(axis=1))
 
-    finds = {mission: ()}
-    for step, found in ((of.get("partial_interval"), (PARTIAL,)), (interval, (PARTIAL, PROOF))):
-        finds |= dict.fromkeys(np.arange(step, mission, step) if step else (), found)
+    # At each time, the channels and states that a test finds. It finds only its own channel.
+    finds, stroke = defaultdict(set, {mission: set()}), of.get("partial_interval") or mission
+    for channel, first in enumerate(of.get("first", [interval] * n)):
+        for time in np.arange(stroke, mission, stroke):
+            finds[time].add((channel, PARTIAL))
+        for time in np.arange(first, mission, interval):
+            finds[time] |= {(channel, PARTIAL), (channel, PROOF)}
     size, steps = len(states), {}
     now, time, spent = np.eye(size)[0], 0, np.zeros(size)
     for end in sorted(finds):
@@ -54,5 +59,7 @@ def chain(
         before, within = np.split(now @ steps[end - time], 2)
         now, time, spent = np.zeros(size), end, spent + within
         for state, i in index.items():
-            now[index[tuple(REPAIR if x in finds[end] else x for x in state)]] += before[i]
+            now[index[tuple(REPAIR if x in finds[end] else x[1] for x in enumerate(state))]] += (
+                before[i]
+            )
     return spent @ down / mission, *(failing @ spent / mission)

@@ -103,6 +103,32 @@ def test_channels_agree_with_a_markov_chain(vote, coverages, stroke, beta, detec
     assert [mean(system, 3 * YEAR), *found] == pytest.approx(expected, rel=3e-3)
 
 
+STAGGERED = {"undetected": 3e-6, "beta": 0.1, "interval": YEAR, "repair": 8, "extra_tests": False}
+STAGGERED |= {"partial_interval": YEAR / 2, "partial_coverage": 0.8}
+
+
+@pytest.mark.filterwarnings("ignore:the partial test comes less often")
+@pytest.mark.parametrize(("k", "first"), [(1, [2190, 6570]), (2, [1460, 3650, 8760])])
+def test_staggered_proof_tests_beside_a_partial_one(k, first):
+    values = STAGGERED | {"k": k, "n": len(first), "first": first}
+    system = cf.Channels(**values)
+    assert mean(system, 4 * YEAR) == pytest.approx(chain(4 * YEAR, **values)[0], rel=3e-3)
+    found = cf.longest_test_interval(system, 4 * YEAR, 5e-4).interval
+    back = replace(system, interval=found, first=[x * found / YEAR for x in first])
+    assert mean(back, 4 * YEAR) == pytest.approx(5e-4, rel=1e-6)
+    unlimited = cf.longest_test_interval(cf.Part("x", system), 4 * YEAR, 0.5, ["x (partial test)"])
+    unstroked = replace(system, partial_interval=None, partial_coverage=0)
+    assert unlimited.average == pytest.approx(mean(unstroked, 4 * YEAR), rel=2e-3)
+
+
+def test_a_proof_test_more_frequent_than_the_partial_one_is_taken_with_a_question():
+    values = VALVES | {"interval": 850}
+    with pytest.warns(cf.AssumptionWarning, match="swapped"):
+        system = cf.Channels(**values)
+    assert mean(system, YEAR) == pytest.approx(chain(YEAR, **values)[0], rel=0.02)
+    assert "are the two swapped?" in assessed({"channels": values}, mission=YEAR)[1]
+
+
 def test_the_valves_of_the_separator_trip():
     assert mean(cf.Channels(**VALVES)) == pytest.approx(1.403e-3, rel=0.01)
 
@@ -199,7 +225,6 @@ def test_a_staggered_plan_can_be_typed_back():
         ({"partial_interval": None}, "needs both"),
         ({"partial_coverage": 0}, "needs both"),
         ({"partial_coverage": 0.95}, "at most coverage"),
-        ({"partial_interval": 3 * YEAR}, "no longer than interval"),
         ({"first": [1]}, "each of 2 channels"),
     ],
 )

@@ -53,7 +53,8 @@ class BlockLayout:
             return [box(node, self._marks)]
         if node.kind == "network":
             opened = [self._link(part, 1) for part in node.parts]
-            return networks.pages(node, opened, list(map(self._closed, node.parts)), width)
+            narrow = [box(x, self._marks, is_closed=bool(x.parts), room=66.0) for x in node.parts]
+            return networks.pages(node, opened, narrow, width)
         runs = self._marks.runs(node)
         figures = [self._run(node, run, width, 1) for run in runs]
         while (whole := self._joined(node, figures, width)).height > PAGE_HEIGHT:

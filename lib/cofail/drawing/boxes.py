@@ -64,11 +64,11 @@ def words(
     return figure
 
 
-def box(node: Node, marks: Marks, *, is_closed: bool = False) -> Figure:
+def box(node: Node, marks: Marks, *, is_closed: bool = False, room: float = _WIDEST_NAME) -> Figure:
     """A closed one stands for a subsystem, and says where that is drawn."""
     name = shortened(node.label or "subsystem" * is_closed)
     note = shortened(node.note) if not is_closed or node.kind == "more" else ""
-    text = words(name, note, _WIDEST_NAME, is_centred=True)
+    text = words(name, note, room, is_centred=True)
     row, below = marks_in_a_row(marks.of(node)), LEADING * SMALL * is_closed
     inside = max(text.width, REFERENCE_WIDTH * is_closed, 20.0)
     width, half = inside + row.width + 2 * _PAD, max(text.height + below, _MARK_HEIGHT) / 2 + 3.5

@@ -10,7 +10,7 @@ from cofail.drawing.boxes import words
 from cofail.drawing.outline import Node
 from cofail.drawing.scene import INK, PAGE_HEIGHT, Box, Figure, Legend, Point, shortened
 
-_MOST_LINKS, _POINTS_AN_INCH = 120, 72
+_MOST_LINKS, _POINTS_AN_INCH = 70, 72
 _KEY = Legend(
     "",
     "A network works while working blocks join its two ends. Links work both ways, and meet only "
@@ -18,6 +18,11 @@ _KEY = Legend(
     True,
 )
 _GOES_ON_KEY = Legend("", "A node with a heavy outline also has links in another diagram.")
+_STYLES: dict[str, dict[str, Any]] = {
+    "across": {"rankdir": "LR", "ranksep": 0.25, "nodesep": 0.2},
+    "sideways": {"rankdir": "LR", "ranksep": 0.6, "nodesep": 0.2},
+    "downwards": {"rankdir": "TB", "ranksep": 0.22, "nodesep": 0.25},
+}
 _STEPS = np.linspace(0, 1, 9)[1:, None]
 _BEZIER = np.array([1, 3, 3, 1]) * _STEPS ** np.arange(4) * (1 - _STEPS) ** np.arange(3, -1, -1)
 
@@ -26,28 +31,35 @@ def across(node: Node, figures: Sequence[Figure], width: float) -> Figure | None
     """From left to right, with a wire in and a wire out; None if it does not fit."""
     if len(figures) > _MOST_LINKS:
         return None
-    figure = _Graph(node, figures, range(len(figures)), (), is_across=True).figure()
+    figure = _Graph(node, figures, range(len(figures)), (), "across").figure()
     return figure if figure.width <= width and figure.height <= PAGE_HEIGHT else None
 
 
 def pages(
     node: Node, opened: Sequence[Figure], closed: Sequence[Figure], width: float
 ) -> list[Figure]:
-    """Across if that fits, and otherwise downwards, in as many stretches as it takes."""
+    """Whole if it fits in some style, and otherwise in stretches that are as long as fit."""
     if whole := across(node, opened, width) or across(node, closed, width):
         return [whole]
     depths, degrees = _depths(node), Counter(end for link in node.links for end in link)
-    waiting = [sorted(range(len(closed)), key=lambda i: sorted(depths[x] for x in node.links[i]))]
+    left = sorted(range(len(closed)), key=lambda i: sorted(depths[x] for x in node.links[i]))
+
+    def fitting(count: int) -> Figure | None:
+        here = Counter(end for i in left[:count] for end in node.links[i])
+        going_on = {end for end, count in here.items() if count < degrees[end]}
+        for style in ("downwards", "sideways"):
+            figure = _Graph(node, closed, left[:count], going_on, style).figure()
+            if count == 1 or (figure.width <= width and figure.height <= PAGE_HEIGHT):
+                return figure
+        return None
+
     found = []
-    while waiting:
-        if len(links := waiting.pop()) <= _MOST_LINKS:
-            here = Counter(end for i in links for end in node.links[i])
-            going_on = {end for end, count in here.items() if count < degrees[end]}
-            figure = _Graph(node, closed, links, going_on, is_across=False).figure()
-            if len(links) == 1 or (figure.width <= width and figure.height <= PAGE_HEIGHT):
-                found.append(figure)
-                continue
-        waiting += [links[len(links) // 2 :], links[: len(links) // 2]]
+    while left:
+        count = min(len(left), _MOST_LINKS)
+        while (figure := fitting(count)) is None:
+            count = max(int(0.8 * count), 1)
+        found.append(figure)
+        del left[:count]
     return found
 
 
@@ -75,12 +87,12 @@ class _Graph:
         figures: Sequence[Figure],
         links: Sequence[int],
         going_on: Collection[Any],
-        is_across: bool,
+        style: str,
     ) -> None:
         from pygraphviz import AGraph  # It is large, and only networks need it.
 
-        self._graph = AGraph(directed=True, strict=False, rankdir="LR" if is_across else "TB")
-        self._graph.graph_attr.update(ranksep=0.25, nodesep=0.2)
+        is_across = style == "across"
+        self._graph = AGraph(directed=True, strict=False, **_STYLES[style])
         self._graph.node_attr.update(shape="box", fixedsize="true", label="")
         self._graph.edge_attr.update(dir="none")
         self._shapes: list[Figure] = []

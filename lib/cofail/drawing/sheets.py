@@ -87,7 +87,7 @@ def _sheet(
     if asked:
         whole.place(_key(asked, max(whole.width, _NARROWEST_KEY)), 0, whole.bottom + 8)
     items = [
-        _resolved(item, numbers, number) if isinstance(item, Reference) else item
+        _resolved(item, numbers, number or 1) if isinstance(item, Reference) else item
         for item in whole.items(_MARGIN, _MARGIN)
         if not isinstance(item, Legend)
     ]

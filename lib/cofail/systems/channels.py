@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import string
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -17,11 +18,13 @@ from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
 from cofail.models.structure_bases import Solved
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
+from cofail.numerics.errors import AssumptionWarning
 from cofail.systems.common_cause import found_by_tests, warn_of_tests
-from cofail.systems.proof_tests.partial_tests import PartlyTested
-from cofail.systems.proof_tests.tested import Tested
+from cofail.systems.proof_tests.partial_tests import PARTIAL, PROOF, PartlyTested
+from cofail.systems.proof_tests.tested import Proofs, Tested
 from cofail.systems.repaired import Repaired
 
+RARE_PARTIAL_TESTS = "the partial test comes less often than the proof test; are the two swapped?"
 _SHARES = ("beta", "beta_detected", "coverage", "partial_coverage")
 
 
@@ -122,11 +125,8 @@ class Channels(Solved):
         checks.store(
             self, partial_interval=checks.positive("partial_interval", self.partial_interval)
         )
-        if self.partial_interval > self.interval:
-            raise ValueError(
-                f"partial_interval must be no longer than interval, {self.interval:g}, "
-                f"got {self.partial_interval:g}"
-            )
+        if self.has_rare_partial_tests:
+            warnings.warn(RARE_PARTIAL_TESTS, AssumptionWarning, stacklevel=4)
         if self.partial_coverage > self.coverage:
             raise ValueError(
                 f"partial_coverage must be at most coverage, {self.coverage:g}, since the proof "
@@ -145,6 +145,11 @@ class Channels(Solved):
     def group(self) -> EventGroup:
         """The channels as parts, named by their letters."""
         return self._group(self._letters, "")
+
+    @property
+    def has_rare_partial_tests(self) -> bool:
+        """Whether the partial test comes less often than the proof test, which is unusual."""
+        return (self.partial_interval or 0) > self.interval
 
     @property
     def has_common_cause(self) -> bool:
@@ -171,20 +176,19 @@ class Channels(Solved):
             events = self._split(
                 self.beta, lambda share, hit: hidden._common_event(share, hit, names, first=firsts)
             )
-            modes["hidden"] = found_by_tests(events, hidden, firsts, self.extra_tests)
-        if self.undetected * self.partial_coverage:
-            modes["partial test"] = self._split(
-                self.beta,
-                lambda share, hit: self._stroked(share, len(hit)).beside(
-                    self.interval, [firsts[i] for i in hit]
-                ),
-            )
+            modes[PROOF] = found_by_tests(events, hidden, firsts, self.extra_tests)
+        if stroked := self._stroked(1.0, 1):
+            events = self._split(self.beta, lambda share, hit: self._stroked(share, len(hit)))
+            events = found_by_tests(events, stroked, stroked.first_tests * self.n, self.extra_tests)
+            modes[PARTIAL] = [
+                x._replace(block=x.block._beside(self._proofs(x, firsts))) for x in events
+            ]
         if self.detected:
             modes["detected"] = self._split(
                 self.beta_detected,
                 lambda share, _: Repaired(rate=share * self.detected, repair=self.repair),
             )
-        return EventGroup.of_modes(names, self, modes, unit=hidden, stem=stem)
+        return EventGroup.of_modes(names, self, modes, unit=hidden or stroked, stem=stem)
 
     def _split(
         self, beta: float, block_of: Callable[[float, tuple[int, ...]], Any]
@@ -201,8 +205,14 @@ class Channels(Solved):
         unit = Exponential(rate=rate)
         return Tested(unit, interval=self.interval, repair=self.repair, coverage=coverage)
 
-    def _stroked(self, share: float, members: int) -> PartlyTested:
-        assert self.partial_interval
+    def _proofs(self, event: CommonEvent, firsts: tuple[float, ...]) -> Proofs:
+        """What a common failure has left down depends on the tests of all the channels."""
+        hit = range(self.n) if event.block._is_common else event.members
+        return Proofs(self.interval, tuple(firsts[i] for i in hit))
+
+    def _stroked(self, share: float, members: int) -> PartlyTested | None:
+        if not (self.partial_interval and self.undetected):
+            return None
         unit = Exponential(rate=share * self.undetected * self.partial_coverage)
         return PartlyTested(
             unit, interval=self.partial_interval, repair=self.repair, members=members

@@ -186,7 +186,7 @@ def extra_tests_matter(events: Sequence[CommonEvent]) -> bool:
     """Whether some common event fails parts that are tested at different times."""
     return any(
         # A test at time 0 finds nothing, so the first that counts is an interval later.
-        len({first or block.interval for first in block.first_tests}) > 1
+        len({(gap, first or gap) for gap, first in block.cycles}) > len(dict(block.cycles))
         for _, block in events
         if isinstance(block, Tested) and block.coverage
     )

@@ -140,6 +140,8 @@ class FaultTree(Solved):
         The event trees in those files, whose sequences were not evaluated.
     labels : mapping
         The description of each basic event that has one.
+    doubts : tuple of str
+        Those of the notes that tell of a number which could be meant in another way.
 
     Examples
     --------
@@ -166,6 +168,7 @@ class FaultTree(Solved):
     files: tuple[Path, ...] = ()
     event_trees: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
+    doubts: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<fault tree {self.top.name!r}: {len(self.gates)} gates, {len(self.events)} events>"
@@ -212,4 +215,22 @@ class FaultTree(Solved):
     def _contents(self) -> Contents:
         held = gather(self.events.values())
         negating = (f"the {g.kind} gate {g.name!r}" for g in self.gates if g.negates)
-        return held._replace(lifeless=held.lifeless or next(negating, None))
+        return held._replace(lifeless=held.lifeless or next(negating, None) or self._fixed_top())
+
+    def _fixed_top(self) -> str | None:
+        """In a tree that negates nothing, house events alone can keep the top up or down."""
+        if not any(isinstance(x, bool) for gate in self.gates for x in gate.inputs):
+            return None
+        outcomes = set()
+        for every_event in (False, True):
+            occurs: dict[Gate, bool] = {}
+            for gate in self.gates:
+                inputs = [
+                    every_event if isinstance(x, Part) else occurs.get(x, x) for x in gate.inputs
+                ]
+                needed = {"and": len(inputs), "or": 1}.get(gate.kind, gate.least or 0)
+                occurs[gate] = sum(inputs) >= needed
+            outcomes.add(occurs[self.top])
+        return (
+            f"the gate {self.top.name!r}, which house events fix," if len(outcomes) == 1 else None
+        )

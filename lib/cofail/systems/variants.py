@@ -49,8 +49,8 @@ def leaves(system: CompiledSystem) -> Iterator[Event]:
     """
     for event in system.events:
         if isinstance(event.block, ProbabilityShare):
-            yield event._replace(block=event.block.unit)
-        elif (inner := subsystem_of(event.block)) is None:
+            event = event._replace(block=event.block.unit)
+        if (inner := subsystem_of(event.block)) is None:
             yield event
         else:
             yield from (_inside(event, leaf) for leaf in leaves(inner))

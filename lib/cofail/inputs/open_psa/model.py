@@ -55,6 +55,8 @@ class Model:
         self._inputs = Gates(names, self._built, self.values.remarks).inputs
         if not self._inputs:
             raise InputError(f"{self.named}: no gate is defined")
+        for element, factor in self.units.doubted_factors.items():
+            self.values.remarks.of_factor(element, *factor)
         self._event_trees = event_tree_names(names.passed_over)
         self._sequence_notes = sequence_notes(names.passed_over)
         self._guess = self.units.guess()
@@ -84,6 +86,7 @@ class Model:
                 for x in reached
                 if x.element.label and x.kind == "basic-event"
             },
+            doubts=tuple(x for x in notes if x in self.values.remarks.doubts),
         )
 
     def _reached(self, top: Definition) -> list[Definition]:

@@ -54,6 +54,15 @@ class Remarks:
         elif element.tag == "mod":
             self.add(element, _REMAINDERS)
 
+    def of_factor(self, element: Element, value: float, converts: bool) -> None:
+        taken = "to convert it, so it is not converted again" if converts else "not to convert it"
+        text = (
+            f"The factor {value:g} in {element.where} is near the size of a declared unit, and is "
+            f"taken {taken}. To settle that, write the conversion as a factor of its own, such as "
+            "8760, or declare the unit of this one."
+        )
+        self.add(element, text, warns=True)
+
     def of_unit(self, element: Element) -> None:
         if (unit := element.attributes.get("unit")) and unit not in (*TIME_UNITS, *PLAIN_UNITS):
             text = f"The unit {unit!r} in {element.where} is not known, so it is not converted."

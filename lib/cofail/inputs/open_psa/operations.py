@@ -22,8 +22,10 @@ def holds(amount: Amount) -> Term:
     return apply("df", amount.term, 0)
 
 
-def product(units: Units, amounts: Sequence[Amount], signs: Sequence[int]) -> Amount:
-    result, pairs = units.product(amounts, signs), list(zip(amounts, signs, strict=True))
+def product(
+    units: Units, amounts: Sequence[Amount], signs: Sequence[int], element: Element | None = None
+) -> Amount:
+    result, pairs = units.product(amounts, signs, element), list(zip(amounts, signs, strict=True))
     # A 1 is neither a time nor a rate, and nor is the result of a function.
     bare = [(x, sign) for x, sign in pairs if x.bare and (x.power or abs(x.bare) != 1)]
     sides = {own * sign for x, sign in bare for own in x.signs}
@@ -51,7 +53,9 @@ def _multiplied(factors: list[tuple[Term, int]]) -> Term:
 
 
 def _product(units: Units, amounts: list[Amount], element: Element) -> Amount:
-    return product(units, amounts, [1] + [1 if element.tag == "mul" else -1] * (len(amounts) - 1))
+    return product(
+        units, amounts, [1] + [1 if element.tag == "mul" else -1] * (len(amounts) - 1), element
+    )
 
 
 def _of_like_terms(units: Units, amounts: list[Amount], element: Element) -> Amount:

@@ -251,6 +251,6 @@ def _warn(model: Model, trees: list[FaultTree], time_unit: str | None) -> None:
             f"{guess.where}: a time or rate with no unit is taken to be in {guess.unit}; give it "
             "a unit, or say bare_unit='hours' or 'years'"
         )
-    doubts += [x for tree in trees for x in tree.notes if x in model.values.remarks.doubts]
+    doubts += [x for tree in trees for x in tree.doubts]
     for doubt in dict.fromkeys(doubts):
         warnings.warn(doubt, AssumptionWarning, stacklevel=3)

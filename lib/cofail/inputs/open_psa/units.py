@@ -21,6 +21,8 @@ PLAIN_UNITS = ("bool", "int", "float", "demands")
 _KINDS: dict[float, str] = {1: "a time", -1: "a rate", 0: "a plain number"}
 # A year that is written out may have 8,760, 8,766 or 8,784 hours.
 _SAME_FACTOR = 0.004
+# A factor this near to a conversion may hold one, beside a half or a twelfth.
+_LIKE_FACTOR = 12.5
 # Bare times may be years, whatever else is declared, if one is too short to be a test interval in
 # hours and none is too long to be a life in years.
 _FEW_HOURS, _MOST_YEARS = 20, 100
@@ -95,6 +97,8 @@ class Units:
         self.bare, self.result = bare or {"times": usual, "rates": usual}, result or usual
         self._is_open = bare is None
         self._undeclared: list[tuple[str, float, Element]] = []
+        # Each with its value, and whether it was taken to convert a unit by hand.
+        self.doubted_factors: dict[Element, tuple[float, bool]] = {}
         self._too_fast: list[tuple[str, float, Element]] = []
 
     def doubt_rate(self, amount: Amount, element: Element) -> None:
@@ -194,7 +198,9 @@ class Units:
                 "units; put each in a parameter that states its unit"
             )
 
-    def product(self, amounts: Sequence[Amount], signs: Sequence[int]) -> Amount:
+    def product(
+        self, amounts: Sequence[Amount], signs: Sequence[int], element: Element | None = None
+    ) -> Amount:
         """A factor that converts a unit by hand, such as 8760, is not applied a second time."""
         value, power, scale, factors = 1.0, 0.0, 1.0, []
         for amount, sign in zip(amounts, signs, strict=True):
@@ -209,6 +215,19 @@ class Units:
                         math.prod(factors) / math.prod(used) if len(used) < len(factors) else None
                     )
                     return Amount(value / by_hand, power, after, rest, is_by_hand=after != 1)
+        for amount, sign in zip(amounts, signs, strict=True):
+            own = abs(amount.bare or 1.0) ** sign
+            if (
+                element
+                and not _is_near(scale, 1.0)
+                and 1 / _LIKE_FACTOR < own / scale < _LIKE_FACTOR
+            ):
+                # As in rate × interval / 17520. A small number is likelier to be a share.
+                is_taken = abs(amount.bare or 0) > 1
+                self.doubted_factors[element] = amount.bare or 0.0, is_taken
+                if is_taken:
+                    rest = math.prod(factors) / own if len(factors) > 1 else None
+                    return Amount(value / scale, power, 1.0, rest)
         bare, is_by_hand = (
             math.prod(factors) if factors else None,
             any(x.is_by_hand for x in amounts),

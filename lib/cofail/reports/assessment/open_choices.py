@@ -48,7 +48,7 @@ class Change(NamedTuple):
 
 def open_choices(top: Block, are_names_settled: bool, mission: float) -> list[Assumption]:
     if top.kind == "fault tree":
-        return list(_bare_unit(top))
+        return [*_bare_unit(top), *_doubts(top)]
     names = [] if are_names_settled else _repeated_names(top)
     return [
         *_wear(top, mission),
@@ -207,8 +207,8 @@ def _detected_beta(top: Block) -> Iterator[Assumption]:
         yield Assumption(
             f"the common cause in the detected failures of {listed(name for name, _ in pool)}",
             (
-                Reading("if they have none", Change()),
-                Reading("if they have the β of the undetected ones", Change(edits)),
+                Reading("if detected failures have no common cause", Change()),
+                Reading("if detected failures have the β of undetected ones", Change(edits)),
             ),
             "Add `beta_detected` under `channels`, even if it is 0.",
         )
@@ -238,6 +238,17 @@ def _bare_unit(top: Block) -> Iterator[Assumption]:
         tuple(itertools.starmap(reading, pairs)),
         f"{remedy}. Or declare each unit in the file.",
     )
+
+
+def _doubts(top: Block) -> Iterator[Assumption]:
+    """What a fault tree's file can mean in two ways, of which only one was worked out."""
+    if doubts := model_of(top).doubts:
+        why = "that reading needs a change to the file"
+        yield Assumption(
+            "how a number in the file is meant",
+            (Reading("as it was read", Change()), Reading("otherwise", Change(unknown=why))),
+            " ".join(map(plain, doubts[:_MOST_NAMED])),
+        )
 
 
 def _laws(top: Block) -> Iterator[Assumption]:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable
 
+from cofail.blocks.scipy_block import model_of
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reports.assessment.answer import Answer
 from cofail.reports.assessment.depends import band_name, topics
 from cofail.reports.assessment.measures import HIDDEN, UP_TIME
-from cofail.reports.assessment.open_choices import group_of, listed, tested_groups
+from cofail.reports.assessment.open_choices import group_of, listed, named, tested_groups
 from cofail.reports.assessment.protection_figures import ProtectionFigures
 from cofail.reports.assessment.schedules import (
     advice_basis,
@@ -15,6 +16,7 @@ from cofail.reports.assessment.schedules import (
     credit_taken,
     longest_words,
 )
+from cofail.systems.channels import RARE_PARTIAL_TESTS
 from cofail.systems.common_cause import (
     ROUGH_REPAIRS,
     extra_tests_matter,
@@ -39,6 +41,7 @@ class ProtectionAnswer(Answer):
             *self._split(),
             *self._weakest(),
             *self._rough(),
+            *self._swapped(),
             *self._data(),
         ]
 
@@ -71,6 +74,7 @@ class ProtectionAnswer(Answer):
         figures, end = self.figures, self._shown("failure_probability")
         if figures.is_static:
             return [f"It is down on a demand with probability {end}."]
+        at_end = self.table.value.failure_probability
         mean, time = self._shown("average_unavailability"), self.time(figures.regime.usual)
         frequency = (
             f"No failure frequency can be given: {plain(figures.frequency)}."
@@ -83,7 +87,10 @@ class ProtectionAnswer(Answer):
                 "which is the PFH if a detected failure of the whole trips the plant."
             )
         if figures.regime.is_start_and_run:
-            fails = "is down at the end of" if figures.regime.compiled.negating_gate else "fails"
+            may_return = figures.regime.compiled.negating_gate or figures.regime.may_hide_upkeep
+            fails = "is down at the end of" if may_return else "fails"
+            if may_return and (peak := figures.teeth.unavailability.max()) > 1.05 * at_end:
+                end += f", and at its worst moment with **{figure(peak, 3)}**"
             return [
                 f"It {fails} a mission of {time} with probability {end}. Its unavailability over "
                 f"that time averages {mean}. "
@@ -92,7 +99,7 @@ class ProtectionAnswer(Answer):
             ]
         down = f"At {time} it is down with probability {end}"
         peak = figures.teeth.unavailability.max()
-        if peak > 1.05 * self.table.value.failure_probability:
+        if peak > 1.05 * at_end:
             down += f", and at its worst moment with {figure(peak, 3)}"
         if math.isinf(figures.mean_mission) and not self.params.target_probability:
             drawn = f" of the first {self.time(figures.teeth.time.max())}" * figures.regime.drifts
@@ -187,6 +194,9 @@ class ProtectionAnswer(Answer):
     def _compared(self) -> tuple[str, str]:
         if self.figures.measure.name == "probability":
             return "failure_probability", "be down with probability"
+        if self.figures.measure.is_frequency:
+            kind = "PFH" if self.figures.measure.name == HIDDEN else "failure frequency"
+            return self.figures.judged, f"have a {kind} of"
         return "average_unavailability", "have a mean unavailability of"
 
     def _rough(self) -> list[str]:
@@ -198,6 +208,11 @@ class ProtectionAnswer(Answer):
             is_used = said is False or (said is None and is_open)
             names += [name] * bool(is_used and is_rough_without_extra_tests(group))
         return [f"For {plain(listed(names))}, {ROUGH_REPAIRS}."] * bool(names)
+
+    def _swapped(self) -> list[str]:
+        blocks = named(self.params.block, "channels")
+        names = [name for name, block in blocks if model_of(block).has_rare_partial_tests]
+        return [f"For {plain(listed(names))}, {RARE_PARTIAL_TESTS}"] * bool(names)
 
     def _split(self) -> list[str]:
         figures = self.figures

@@ -18,15 +18,20 @@ def top_level_blocks(top: Block) -> list[tuple[str, Any]]:
         while gate.kind in ("and", "or") and [type(x) for x in gate.inputs] == [Gate]:
             gate = gate.inputs[0]
         is_small = (
-            compile_system(tree).diagram.size <= _MOST_NODES and len(gate.inputs) <= _MOST_INPUTS
+            compile_system(tree).diagrams.folded.size <= _MOST_NODES
+            and len(gate.inputs) <= _MOST_INPUTS
         )
         inputs = {id(x): x for x in gate.inputs}.values() if gate.kind == "or" and is_small else ()
         return [
-            (x.name, x if isinstance(x, Part) else FaultTree(x, tree.groups))
-            for x in inputs
+            (x.name, x) if isinstance(x, Part) else (_name(x, i), FaultTree(x, tree.groups))
+            for i, x in enumerate(inputs, start=1)
             if not isinstance(x, bool)
         ]
     while len(top.parts) == 1 == top.n and not top.note:
         top = top.parts[0]
     is_series = top.k == top.n == len(top.parts) and not top.note
     return list(by_name(top.parts).items()) if is_series else []
+
+
+def _name(gate: Gate, position: int) -> str:
+    return f"input {position} of {gate.name} ({gate.kind})" if gate.is_nested else gate.name

@@ -7,7 +7,7 @@ process, independent of the other sets, and each set is one event of the decisio
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +22,7 @@ from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.piecewise import SAME_TIME
 from cofail.solver.compiled import down_state
 from cofail.systems.proof_tests.between_tests import unrepaired
-from cofail.systems.proof_tests.tested import Scheduled, Tested
+from cofail.systems.proof_tests.tested import Proofs, Scheduled, Tested
 
 MOST_MEMBERS = 6
 # So many mean repair times after a test, a repair is over to the last digits.
@@ -36,6 +36,7 @@ class CommonFailures:
     causes: tuple[CommonEvent, ...]
     unit: Tested
     first_tests: tuple[float, ...]
+    proofs: Proofs | None = None
 
     def events(self) -> list[CommonEvent]:
         """One for each set, since other schedules or a repair can leave any of them down."""
@@ -48,12 +49,34 @@ class CommonFailures:
         known = vars(self).get("_rescheduled")
         if known is None or (known.unit.interval, known.first_tests) != (interval, (*first_tests,)):
             causes = tuple(
-                CommonEvent(hit, block.rescheduled(interval, [first_tests[i] for i in hit]))
+                CommonEvent(hit, block.rescheduled(interval, _of(first_tests, hit)))
                 for hit, block in self.causes
             )
             unit = self.unit.rescheduled(interval, first_tests[:1])
-            known = vars(self)["_rescheduled"] = CommonFailures(causes, unit, (*first_tests,))
+            known = vars(self)["_rescheduled"] = CommonFailures(
+                causes, unit, (*first_tests,), self.proofs
+            )
         return known
+
+    def beside(self, proofs: Proofs | None) -> "CommonFailures":
+        """With each member's full tests too. The last one is kept, for the same reason."""
+        known = vars(self).get("_beside")
+        if known is None or known.proofs != proofs:
+            causes = tuple(
+                CommonEvent(
+                    hit, block._beside(proofs and proofs._replace(firsts=_of(proofs.firsts, hit)))
+                )
+                for hit, block in self.causes
+            )
+            known = vars(self)["_beside"] = replace(self, causes=causes, proofs=proofs)
+        return known
+
+    @cached_property
+    def with_proofs_alone(self) -> "CommonFailures":
+        assert self.proofs
+        causes = tuple(CommonEvent(hit, block.untested()) for hit, block in self.causes)
+        unit = Tested(self.unit.unit, interval=self.proofs.interval, repair=self.unit.repair)
+        return CommonFailures(causes, unit, self.proofs.firsts)
 
     def levels_and_rates(self, t: Array) -> Array:
         """For each set, by its bits: the cumulative hazard of its event, and its hazard."""
@@ -87,7 +110,7 @@ class CommonFailures:
             return
         tests = cause._last_tests(t)[0]
         # For each member, its own next test from each of these on.
-        ahead = [self._next_tests(tests, self.first_tests[i]) for i in hit]
+        ahead = [self._next_tests(tests, i) for i in hit]
         for last, gained in _windows(cause, t):
             waited = [t - times[last] for times in ahead]
             if min(np.min(x[last > 0]) for x in waited) > _REPAIR_SPAN * self.unit.repair:
@@ -99,14 +122,22 @@ class CommonFailures:
                 sets += [bits | 1 << i for bits in sets]
             table[:, sets] += np.swapaxes(shares, 0, 1)
 
-    def _next_tests(self, tests: Array, first: float) -> Array:
-        steps = np.ceil((tests - first) / self.unit.interval - 1e-9).clip(0)
-        return first + self.unit.interval * steps
+    def _next_tests(self, tests: Array, member: int) -> Array:
+        own = [(self.unit.interval, self.first_tests[member])]
+        own += [(self.proofs.interval, self.proofs.firsts[member])] if self.proofs else []
+        return np.min(
+            [first + gap * np.ceil((tests - first) / gap - 1e-9).clip(0) for gap, first in own],
+            axis=0,
+        )
 
     def _still_down(self, since_test: Array, t: Array) -> Array:
         is_found = since_test > SAME_TIME * t
         in_repair = np.exp(-since_test / self.unit.repair) if self.unit.repair else 0.0
         return np.where(is_found, in_repair, 1.0)
+
+
+def _of(values: Sequence[float], members: Sequence[int]) -> tuple[float, ...]:
+    return tuple(values[i] for i in members)
 
 
 def _windows(cause: Tested, t: Array) -> Iterator[tuple[Array, Array]]:
@@ -154,10 +185,19 @@ class LeftDown(Single, Scheduled):
     def rescheduled(self, interval: float, first_tests: Sequence[float]) -> "LeftDown":
         return LeftDown(self.failures.rescheduled(interval, first_tests), self.members)
 
+    @property
+    def cycles(self) -> set[tuple[float, float]]:
+        return set().union(*(cause.cycles for _, cause in self.failures.causes))
+
+    def _beside(self, proofs: Proofs | None) -> "LeftDown":
+        return LeftDown(self.failures.beside(proofs), self.members)
+
     def _as_whole(self) -> Tested | None:
         return dict(self.failures.causes).get(self.members)
 
     def untested(self) -> Any:
+        if self.failures.proofs:
+            return LeftDown(self.failures.with_proofs_alone, self.members)
         return cause.unit if (cause := self._as_whole()) else OnDemand(probability=0)
 
     def at_best(self, gap: float, horizon: float) -> Any:

@@ -21,8 +21,8 @@ from cofail.systems.long_run import is_renewed
 from cofail.systems.mission import mean_down
 from cofail.systems.proof_tests.interval_search import IntervalSearch
 from cofail.systems.proof_tests.partial_tests import (
-    PartlyTested,
     following_proof_tests,
+    is_partial,
     place,
     proof_tests,
 )
@@ -136,10 +136,7 @@ def _of_kind(system: CompiledSystem, interval: float | None) -> Callable[[Event]
     if interval is not None:
         return lambda e: isinstance(e.block, Scheduled) and e.block.schedule.interval == interval
     full = proof_tests(system)
-    return lambda e: (
-        isinstance(e.block, Scheduled)
-        and not (isinstance(e.block, PartlyTested) and place(e) in full)
-    )
+    return lambda e: isinstance(e.block, Scheduled) and not (is_partial(e) and place(e) in full)
 
 
 def _every(interval: float, block: Scheduled) -> Scheduled:
@@ -187,7 +184,7 @@ def longest_for(
     full = {key for key, event in proof_tests(compiled).items() if is_chosen(event)}
 
     def is_helped(event: Event) -> bool:
-        return is_chosen(event) or (isinstance(event.block, PartlyTested) and place(event) in full)
+        return is_chosen(event) or (is_partial(event) and place(event) in full)
 
     if (untested := mean_with(untested_block)) <= target:
         return ProofInterval(math.inf, "unlimited", untested)

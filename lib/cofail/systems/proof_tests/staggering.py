@@ -20,7 +20,7 @@ from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.long_run import span_of
 from cofail.systems.mission import mean_down
 from cofail.systems.probability_share import ProbabilityShare
-from cofail.systems.proof_tests.partial_tests import PartlyTested
+from cofail.systems.proof_tests.partial_tests import is_partial
 from cofail.systems.proof_tests.schedules import tests_of, with_first_tests
 from cofail.systems.proof_tests.tested import Scheduled
 from cofail.systems.variants import part_names, subsystem_of
@@ -144,7 +144,7 @@ def _turns(system: CompiledSystem, horizon: float, lead: float) -> dict[str, _Tu
     turns: dict[str, _Turn] = {}
     for event in system.events:
         names = part_names(event)
-        if isinstance(event.block, PartlyTested):  # Channels has no way to stagger these.
+        if is_partial(event):  # Channels has no way to stagger these.
             turns.update(dict.fromkeys(names, _Turn(1.0, -1)))
         elif isinstance(event.block, Scheduled):
             turns.update({name: own[name] for name in names})
@@ -209,7 +209,7 @@ def _leads(system: CompiledSystem, mission: float) -> dict[str, tuple[float, int
         row
         for row, event in enumerate(system.events)
         if isinstance(event.block, Scheduled) or tests_of(subsystem_of(event.block))
-        if not isinstance(event.block, PartlyTested)
+        if not is_partial(event)
     ]
     if not rows:
         return {}

@@ -8,7 +8,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,13 @@ from cofail.systems.repaired import Repaired
 MOST_TESTS = 1_000_000
 
 
+class Proofs(NamedTuple):
+    """Full tests that find all that some partial ones do, with each part's first."""
+
+    interval: float
+    firsts: tuple[float, ...]
+
+
 class Scheduled(Unavailable):
     """A block whose state follows proof tests, and which can be given other ones."""
 
@@ -56,6 +63,10 @@ class Scheduled(Unavailable):
 
     @abstractmethod
     def rescheduled(self, interval: float, first_tests: Sequence[float]) -> Scheduled: ...
+
+    def _beside(self, proofs: Proofs | None) -> Scheduled:
+        """With these full tests too. Only a block whose own tests are partial ones heeds them."""
+        return self
 
     @abstractmethod
     def untested(self) -> Any:
