@@ -1,9 +1,12 @@
 """The manual's pages, and the reference that pdoc makes from the docstrings, for the site."""
 
 import html
+import inspect
 import itertools
 import re
+import warnings
 from pathlib import Path
+from typing import Any
 
 import pdoc.doc
 import pdoc.render
@@ -36,8 +39,33 @@ def reference() -> str:
         footer_text=f"cofail {cofail.__version__}",
         template_directory=Path(__file__).with_name("templates") / "reference",
     )
+    pdoc.render.env.filters |= {"call_form": _call_form, "public_bases": _public_bases}
+    pdoc.render.env.tests["listed"] = _is_listed
+    # It cannot resolve the types of inherited fields, but the page shows no types.
+    warnings.filterwarnings("ignore", "Error parsing type annotation", module="pdoc")
     module = pdoc.doc.Module(cofail)
     return pdoc.render.html_module(module, {module.modulename: module})
+
+
+def _is_listed(doc: pdoc.doc.Doc) -> bool:
+    """The fields of a class are described in its docstring, and so get no entries."""
+    owner, _, member = doc.qualname.partition(".")
+    fields = getattr(getattr(cofail, owner, None), "__dataclass_fields__", ())
+    return not doc.name.startswith("_") and bool(doc.docstring) and member not in fields
+
+
+def _call_form(public: Any) -> str:
+    """With no types, since the list of parameters gives those in words."""
+    if inspect.isclass(public) and "Parameters\n" not in (public.__doc__ or ""):
+        return ""
+    given = inspect.signature(getattr(public, "__func__", public)).parameters.values()
+    plain = [x.replace(annotation=x.empty) for x in given if x.name not in ("self", "cls")]
+    return str(inspect.Signature(plain))
+
+
+def _public_bases(kind: type) -> list[str]:
+    bases = (x for x in kind.__mro__[1:] if not issubclass(x, BaseException))
+    return [x.__name__ for x in bases if x.__name__ in cofail.__all__]
 
 
 def _page_name(file: Path) -> str:
