@@ -13,6 +13,7 @@ from cofail.paths import EXAMPLES, ROOT
 from cofail.pipeline import catalogue, cli
 from cofail.reporting.findings import RANK_RULE
 from cofail.reporting.ledger import RULES
+from support.in_process import run_quickly
 from support.running import succeed
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -81,10 +82,12 @@ def test_every_command_is_accepted(monkeypatch):
     [command for page in SOURCES for command in commands(page) if "-p" in command],
     ids=" ".join,
 )
-def test_a_rerun_that_a_notebook_offers(command, tmp_path):
-    has_study = command[0] == "run" and "quick" in catalogue.schema(command[1]).model_fields
-    succeed(*command, *["-p", "quick", "true"] * has_study)
-    assert (tmp_path / command[command.index("--out") + 1] / "site" / "index.html").is_file()
+def test_a_rerun_that_a_notebook_offers(command, tmp_path, monkeypatch):
+    runs = {}
+    monkeypatch.setattr("cofail.pipeline.commands._execute", lambda x, *_, **__: runs.update(x))
+    assert cli.main(command) == 0
+    ((name, params),) = runs.items()
+    assert "Computed with" in run_quickly(name, tmp_path / "out", **params.non_defaults()).prose
 
 
 def test_the_readme_rerun(tmp_path):

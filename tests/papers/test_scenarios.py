@@ -8,10 +8,12 @@ import pandas as pd
 import pytest
 
 import cofail as cf
+from cofail.inputs.parameters import read_parameter_file
 from cofail.papers import PAPERS
 from cofail.paths import ROOT
 from support import browser
-from support.running import cofail, contents, outputs, prose, succeed
+from support.in_process import run_quickly
+from support.running import cofail, contents, prose, succeed
 from support.sampling import assert_mean_near
 
 SCENARIOS = [
@@ -31,22 +33,21 @@ SMALL_STUDY = {
 
 
 def run(name, tmp_path, parameters):
-    (tmp_path / "p.yaml").write_text(parameters, encoding="utf-8")
-    succeed("run", name, "-f", tmp_path / "p.yaml", "--out", out := tmp_path / "out")
-    assert "no claims about the paper" in prose(out, name)
-    assert not re.search(r"\bnan\b", prose(out, name))
-    assert [o.text for o in outputs(out, name) if o.get("name") == "stderr"] == []
-    return out
+    (file := tmp_path / "p.yaml").write_text(parameters, encoding="utf-8")
+    return run_file(name, tmp_path, file)
+
+
+def run_file(name, tmp_path, file):
+    found = run_quickly(name, tmp_path / "out", **read_parameter_file(file))
+    assert "no claims about the paper" in found.prose
+    assert not re.search(r"\bnan\b", found.prose)
+    assert [str(warning.message) for warning in found.warned] == []
+    return found
 
 
 @pytest.mark.parametrize("file", SCENARIOS, ids=lambda file: f"{file.parent.name}/{file.stem}")
 def test_shipped_scenarios_make_no_claims(file, tmp_path):
-    name = file.parent.name
-    succeed("run", name, "-f", file, "--out", tmp_path)
-    assert "no claims about the paper" in prose(tmp_path, name)
-    kinds = {output.get("name", output.output_type) for output in outputs(tmp_path, name)}
-    assert kinds <= {"display_data", "stdout"}
-    for path, content in contents(tmp_path / "figures").items():
+    for path, content in contents(run_file(file.parent.name, tmp_path, file).folder).items():
         assert "ledger" not in path
         assert not (path.endswith(".csv") and b"printed" in content.split(b"\n")[0])
 
@@ -56,23 +57,16 @@ def test_every_paper_has_another_scenario():
 
 
 def test_parameters_drive_tables_and_prose(tmp_path):
-    out = run("failure_rates", tmp_path, "rate: 1e-3\nunits: 3\ninterval: 100\n")
-    table = pd.read_csv(out / "figures/failure_rates/example.csv", index_col=0).computed
+    found = run("failure_rates", tmp_path, "rate: 1e-3\nunits: 3\ninterval: 100\n")
+    table = found.table("example", index_col=0).computed
     assert table["reliability R(T)"] == pytest.approx(1 - (1 - np.exp(-0.1)) ** 3)
     assert table["MTTF"] == pytest.approx(11_000 / 6)
-    assert "1/MTTF gives 545.5 per" in prose(out, "failure_rates")
+    assert "1/MTTF gives 545.5 per" in found.prose
 
 
 def test_joined_scenario_against_the_process(tmp_path):
-    succeed(
-        "run",
-        "failure_rates",
-        "-f",
-        ROOT / "params/failure_rates/power_plant.yaml",
-        "--out",
-        tmp_path,
-    )
-    folder, rng, count = tmp_path / "figures/failure_rates", np.random.default_rng(19), 200_000
+    found = run_file("failure_rates", tmp_path, ROOT / "params/failure_rates/power_plant.yaml")
+    folder, rng, count = found.folder, np.random.default_rng(19), 200_000
     ages = np.sort(20_000 * rng.weibull(2.2, (count, 2)), axis=1)
     fatal = rng.binomial(4, 0.005 ** np.exp(-0.05 * np.arange(90)), (count, 90)) > 2
     lives = np.array(
@@ -87,7 +81,7 @@ def test_joined_scenario_against_the_process(tmp_path):
     shares = pd.read_csv(folder / "causes.csv", index_col=0)["share at today's interval"]
     for cause, share in enumerate(shares):
         assert_mean_near(lives.argmin(axis=0)[life < 8760] == cause, share)
-    assert f"at today's interval, **{shares.idxmax()}**" in prose(tmp_path, "failure_rates")
+    assert f"at today's interval, **{shares.idxmax()}**" in found.prose
 
 
 @pytest.mark.parametrize(
@@ -106,7 +100,7 @@ def test_joined_scenario_against_the_process(tmp_path):
     ],
 )
 def test_extreme_parameters(name, parameters, tmp_path):
-    assert (run(name, tmp_path, parameters) / "site" / f"{name}.html").is_file()
+    assert (run(name, tmp_path, parameters).folder / "record.yaml").is_file()
 
 
 @pytest.mark.parametrize(
@@ -120,7 +114,7 @@ def test_extreme_parameters(name, parameters, tmp_path):
 )
 def test_awkward_data_give_a_report_with_a_plain_sentence(name, data, words, tmp_path):
     (tmp_path / "d.csv").write_text(data)
-    assert words in prose(run(name, tmp_path, f"data: d.csv\n{SMALL_STUDY[name]}"), name)
+    assert words in run(name, tmp_path, f"data: d.csv\n{SMALL_STUDY[name]}").prose
 
 
 def test_names_stay_text_and_the_record_repeats_the_run(tmp_path):
@@ -130,11 +124,9 @@ def test_names_stay_text_and_the_record_repeats_the_run(tmp_path):
         data := tmp_path / "자료.csv", index=False
     )
     blocks = ", ".join(f'{{name: "{name}", exponential: {{rate: 1}}}}' for name in names)
-    out = run(
-        "competing_risks",
-        tmp_path,
-        f"data: 자료.csv\nsamples: 1000\nsystem: {{series: [{blocks}]}}\n",
-    )
+    text = f"data: 자료.csv\nsamples: 1000\nsystem: {{series: [{blocks}]}}\n"
+    (file := tmp_path / "p.yaml").write_text(text, encoding="utf-8")
+    succeed("run", "competing_risks", "-f", file, "--out", out := tmp_path / "out")
     first, record = contents(out), out / "figures/competing_risks/record.yaml"
     causes = pd.read_csv(io.BytesIO(first["figures/competing_risks/data-causes.csv"])).cause
     assert set(causes) == {"'=SUM(1)", *names[1:]}

@@ -276,7 +276,7 @@ def test_the_command_and_its_record(tmp_path):
     longest = summary.loc["longest_interval"]
     assert longest.low < longest.value < longest.high
     record = out / "figures" / "assessment" / "record.yaml"
-    assert record.read_text().count("sha256") == 2 and str(tmp_path) not in record.read_text()
+    assert record.read_text().count(" sha256:") == 2 and str(tmp_path) not in record.read_text()
     data.write_text(data.read_text() + "100,1,B\n")
     again = cofail("assess", record, "--out", tmp_path / "again")
     assert again.returncode == 2 and "pumps.csv has changed since" in again.stderr

@@ -30,7 +30,9 @@ def assert_sound(page, file):
     page.goto(file.as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
     text = page.inner_text("body")
-    for code in sorted(page.locator("pre, code").all_inner_texts(), key=len, reverse=True):
+    for code in sorted(
+        page.locator("pre, code, .pdoc .attr").all_inner_texts(), key=len, reverse=True
+    ):
         text = text.replace(code.strip(), "")
     assert not re.search(r"\\[A-Za-z]{2,}|\$\$|[_^]\{|\*\*", text)
     assert page.locator("script, details[open], merror").count() == 0

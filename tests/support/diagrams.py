@@ -139,11 +139,13 @@ def gates_of(sheets):
         names = {}  # by the net on the left of each input, or the top gate
         for shape in sheet.shapes:
             is_box = shape.right - shape.left > 14.5
+            # The name is the large text to its right, level with it or above its note.
             beside = [
                 x.text
-                for a, b, x in sheet.texts
+                for a, b, x in sorted(sheet.texts, key=lambda text: -text[1])
                 if abs(a - shape.right - 4) < NEAR
-                and abs(b - 4 - (shape.top + shape.bottom) / 2) < 8
+                and b < shape.bottom
+                and x.get("font-size") == "11"
             ]
             names[shape] = (sheet.within(shape) if is_box else beside) or [""]
         for symbol in (

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,7 @@ from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
 
 
+@dataclass(frozen=True, init=False, repr=False)
 class RisksCore(Smooth):
     """A subclass states how its causes are tied. As a lifetime, it is the system."""
 

@@ -4,9 +4,9 @@ import html
 import inspect
 import itertools
 import re
-import warnings
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import pdoc.doc
 import pdoc.render
@@ -41,9 +41,10 @@ def reference() -> str:
     )
     pdoc.render.env.filters |= {"call_form": _call_form, "public_bases": _public_bases}
     pdoc.render.env.tests["listed"] = _is_listed
-    # It cannot resolve the types of inherited fields, but the page shows no types.
-    warnings.filterwarnings("ignore", "Error parsing type annotation", module="pdoc")
     module = pdoc.doc.Module(cofail)
+    # Most of pdoc's time would go to the types in our stub, and the page shows none.
+    with mock.patch("pdoc.doc_pyi.find_stub_file", return_value=None):
+        _ = module.members
     return pdoc.render.html_module(module, {module.modulename: module})
 
 
