@@ -5,8 +5,8 @@ import inspect
 import itertools
 import re
 from pathlib import Path
+from types import ModuleType
 from typing import Any
-from unittest import mock
 
 import pdoc.doc
 import pdoc.render
@@ -41,10 +41,10 @@ def reference() -> str:
     )
     pdoc.render.env.filters |= {"call_form": _call_form, "public_bases": _public_bases}
     pdoc.render.env.tests["listed"] = _is_listed
-    module = pdoc.doc.Module(cofail)
-    # Most of pdoc's time would go to the types in our stub, and the page shows none.
-    with mock.patch("pdoc.doc_pyi.find_stub_file", return_value=None):
-        _ = module.members
+    # Given the package itself, pdoc would spend most of its time on types that the page leaves out.
+    public = ModuleType("cf", cofail.__doc__)
+    vars(public).update({x: getattr(cofail, x) for x in ("__all__", *cofail.__all__)})
+    module = pdoc.doc.Module(public)
     return pdoc.render.html_module(module, {module.modulename: module})
 
 
