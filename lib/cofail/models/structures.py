@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -207,7 +208,24 @@ class KOutOfN(Structure):
         return State.join([self._state_of_block(t[part]) for part in blocks(len(t), size)])
 
     def _state_of_block(self, t: Array) -> State:
-        return self._fold(lambda leaf: leaf._state(t), KOutOfN._combine)
+        states = {id(x): x._state(t) for x in self._bottom_up if not isinstance(x, KOutOfN)}
+        for alike in self._alike:
+            # One call for all of them, end to end, since most of the cost is that of the call.
+            places = zip(*(node._distinct for node in alike), strict=True)
+            whole = alike[0]._combine([State.join([states[id(x)] for x in own]) for own in places])
+            for node, *fields in zip(alike, *(x.reshape(-1, len(t)) for x in whole), strict=True):
+                states[id(node)] = State(*fields)
+        return states[id(self)]
+
+    @cached_property
+    def _alike(self) -> list[list[KOutOfN]]:
+        """The structures within, grouped by their rule and their height, the lowest first."""
+        heights: dict[int, int] = {}
+        groups = defaultdict(list)
+        for node in (x for x in self._bottom_up if isinstance(x, KOutOfN)):
+            heights[id(node)] = 1 + max(heights.get(id(part), 0) for part in node._distinct)
+            groups[heights[id(node)], node.k, node.n, len(node._distinct)].append(node)
+        return [groups[key] for key in sorted(groups)]
 
     def _combine(self, parts: list[State]) -> State:
         if self.unit is not None:
