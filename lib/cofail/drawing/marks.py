@@ -14,6 +14,7 @@ _SHARED_KEY = Legend(
     SHARED, "Shared. Wherever this name stands with this mark, it is one and the same thing."
 )
 _COPIES_KEY = Legend("", "Blocks with no S are separate, even if they have the same name.", True)
+_ALL_COPIES_KEY = Legend("", "Blocks that have the same name are separate units.", True)
 
 
 class Marks:
@@ -64,7 +65,8 @@ class Marks:
     def of(self, node: Node) -> list[Legend]:
         """The lines of the key that explain a node, each with its mark if it has one."""
         found = [_SHARED_KEY] * (node in self._shared)
-        found += [_COPIES_KEY] * (not found and node.name in self._namesakes)
+        if not found and node.name in self._namesakes:
+            found.append(_COPIES_KEY if self._shared else _ALL_COPIES_KEY)
         if group := node.group:
             found.append(Legend(f"G{self._numbers[_identity(group)]}", self._explained(group)))
         return found
