@@ -147,12 +147,14 @@ def test_a_histogram_of_shocks_keeps_its_counts(read):
     assert fit.params["p"] == pytest.approx(9 / (4 * 19))
 
 
-def test_rivals_may_repeat_what_the_reader_was_told_but_not_contradict_it(read):
-    records = read(HISTOGRAM, units=4)
-    repeated = cf.rival_fits(records, units=4, zeros_recorded=True)
-    assert_same(repeated["constant"], cf.rival_fits(records)["constant"])
-    with pytest.raises(TypeError, match="units is given both"):
-        cf.rival_fits(records, units=8)
+def test_a_fit_may_repeat_what_the_reader_was_told_but_not_contradict_it(tables):
+    records = tables["shocks"]
+    for fit in (fit_shocks, lambda *x, **options: cf.rival_fits(*x, **options)["1-1"]):
+        repeated = fit(records, units=4, zeros_recorded=False, shocks=5)
+        assert_same(repeated, fit(records, shocks=5))
+        for name, other in {"units": 8, "zeros_recorded": True}.items():
+            with pytest.raises(TypeError, match=f"{name} is given both to the reader"):
+                fit(records, **{name: other})
 
 
 @pytest.mark.parametrize(("kind", "call"), EVERY_CALL)
@@ -173,8 +175,6 @@ def test_other_kinds_of_records_and_unknown_columns_are_refused(tables, kind, ca
         *(("pairs", fit, "count", 1) for fit in PAIR_FITS),
         ("groups", cf.fit_load_sharing_groups, "units", 3),
         ("shocks", fit_shocks, "system", [*"aaaaaa"]),
-        ("shocks", fit_shocks, "units", 4),
-        ("shocks", fit_shocks, "zeros_recorded", True),
     ],
 )
 def test_an_argument_that_the_records_hold_is_refused(tables, kind, call, name, value):
@@ -211,3 +211,51 @@ def test_populations_are_pooled_with_a_warning_only_if_they_differ(call):
 def test_a_column_dropped_from_the_records_is_missed(read):
     with pytest.warns(cf.DataWarning, match="without 'count'"):
         cf.kaplan_meier(read(FAILURES).drop(columns="count"))
+
+
+@pytest.mark.parametrize("call", [*LIFE_CALLS, cf.fit_failures, cf.rival_fits])
+def test_dropped_suspensions_are_missed(read, call):
+    with pytest.warns(cf.DataWarning, match="every suspension is taken as a failure") as caught:
+        call(read(FAILURES).drop(columns="cause"))
+    assert {warning.filename for warning in caught} == {__file__}
+
+
+@pytest.mark.parametrize("fit", PAIR_FITS)
+def test_dropped_suspensions_of_pairs_are_missed(read, fit):
+    records = read(PAIRS)
+    with pytest.warns(cf.DataWarning, match="without 'failed1'.*without 'failed2'"):
+        fit(records.time1.to_numpy(), records.time2.to_numpy(), count=records["count"])
+
+
+def test_a_table_may_flag_its_failures_in_place_of_naming_causes():
+    flagged = pd.DataFrame({"time": [10.0, 20, 30, 40, 50, 60], "failed": [1, 0, 1, 0, 1, 1]})
+    for fit in (cf.fit_failures, cf.fit_competing_risks):
+        assert fit(flagged, family="exponential").params["failure.rate"] == pytest.approx(4 / 210)
+    assert cf.aalen_johansen(flagged).failure[30.0] == pytest.approx(1 - 5 / 6 * 3 / 4)
+    fits = cf.fit_populations(flagged.assign(population=[*"aaabbb"]), family="exponential")
+    assert fits["a"].params["failure.rate"] == pytest.approx(2 / 60)
+    with pytest.raises(ValueError, match="give it as 'failed'"):
+        cf.fit_failures(flagged.rename(columns={"failed": "censored"}))
+    with pytest.raises(ValueError, match=r"drop or rename \['failed'\]"):
+        cf.fit_failures(flagged.assign(cause="wear"))
+
+
+def test_unrecorded_zeros_are_not_forgotten_in_silence(read):
+    files = ("failures\n1\n2\n3\n", "failures\n1\n1\n")
+    one, other = (read(text, units=4, zeros_recorded=False) for text in files)
+    fit = partial(cf.fit_cumulative_shock, units=4, model="constant")
+    joined = pd.concat([one, other], ignore_index=True)
+    for counts in (one.failures, one.failures.to_numpy(), joined, joined.failures):
+        with pytest.warns(cf.DataWarning, match="zeros_recorded=False"):
+            fit(counts)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert fit(joined, zeros_recorded=True).params["p"] == pytest.approx(8 / 20)
+
+
+def test_marshall_olkin_is_not_ranked_among_other_models(read):
+    fits = cf.rival_fits(read("time1,time2\n1,1\n2,2\n3,3\n5,5\n4,9\n7,2\n"))
+    ranking = cf.rank_by_aic({name: fit for name, fit in fits.items() if fit.model})
+    assert ranking.aic.idxmin() == ranking.index[-1] == "Marshall-Olkin"
+    assert ranking.delta_aic.iloc[0] == 0 and np.isnan(ranking.delta_aic.iloc[-1])
+    assert cf.rank_by_aic({"alone": fits["Marshall-Olkin"]}).delta_aic.tolist() == [0]

@@ -23,6 +23,7 @@ from cofail.estimation.causes.small_samples import shape_quantiles
 from cofail.estimation.choices import IntervalMethod
 from cofail.estimation.derived import Extremes, Region
 from cofail.estimation.likelihood import Likelihood
+from cofail.models.pairs import MarshallOlkin
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
@@ -466,8 +467,8 @@ def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
 
     The AIC rewards a high likelihood and charges for each parameter. Models within about 2 of each
     other fit as well as the data can tell. The best of several may still fit badly, which
-    `goodness_of_fit` tests. Leave out a fit from `fit_marshall_olkin`, whose AIC is not comparable
-    with those of the other pair models.
+    `goodness_of_fit` tests. A fit from `fit_marshall_olkin` is not ranked against other models,
+    since its AIC is not comparable with theirs.
 
     Parameters
     ----------
@@ -477,12 +478,13 @@ def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        A row for each fit, indexed by its name. Those with no estimate come last, unranked.
+        A row for each fit, indexed by its name. Those with no estimate, or with an AIC that is
+        not comparable, come last.
 
         - ``parameters``: the number of parameters that were estimated.
         - ``loglik``: the log-likelihood.
         - ``aic``: the criterion, of which lower is better.
-        - ``delta_aic``: its excess over that of the best fit.
+        - ``delta_aic``: its excess over that of the best fit, or nan if it is unranked.
         - ``status``: the fit's `Status`, as text.
 
     Raises
@@ -507,8 +509,10 @@ def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
     table = pd.DataFrame(
         rows, pd.Index(fits, name="model"), ["parameters", "loglik", "aic", "status"]
     )
-    table.insert(3, "delta_aic", table.aic - table.aic.min())
-    return table.sort_values("aic", kind="stable")
+    weighs_ties = np.array([isinstance(fit.model, MarshallOlkin) for fit in fits.values()], bool)
+    comparable = table.aic if weighs_ties.all() else table.aic.mask(weighs_ties)
+    table.insert(3, "delta_aic", comparable - comparable.min())
+    return table.iloc[np.argsort(comparable.to_numpy(float), kind="stable")]
 
 
 def require_same_data(fits: Mapping[str, Fit]) -> None:

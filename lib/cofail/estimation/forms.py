@@ -3,10 +3,13 @@
 from collections.abc import Collection, Mapping
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from cofail.estimation.causes.data import LABELS, ONE_CAUSE, check_labels
-from cofail.estimation.provenance import reading_of
+from cofail.estimation.provenance import reading_of, warn_of_left_out
+from cofail.numerics import checks
+from cofail.numerics.arrays import Array
 
 RecordKind = Literal["causes", "pairs", "groups", "shocks"]
 
@@ -75,9 +78,34 @@ def check_table(kind: RecordKind, records: Any, also: Collection[str] = ()) -> N
             f"records must be a table with a column {own.needed[0]!r}, as {own.reader} gives"
         )
     if unknown := [name for name in names if name not in (*own.columns, *also)]:
+        has_status = kind != "causes" or "cause" in names
         raise ValueError(
             f"records may have only the columns {own.columns}; drop or rename {unknown}"
+            + ". If one tells failures from suspensions, give it as 'failed', True for a failure"
+            * (not has_status)
         )
+
+
+def checked_lives(records: Any) -> Any:
+    """A table of times and causes. One made by hand may have ``failed`` in place of ``cause``."""
+    is_flagged = isinstance(records, pd.DataFrame | Mapping) and "cause" not in records
+    check_table("causes", records, also=["failed"] * is_flagged)
+    if "failed" not in records:
+        return records
+    table = pd.DataFrame(records) if isinstance(records, Mapping) else records
+    return table.drop(columns="failed").assign(cause=one_cause(records["failed"]))
+
+
+def one_cause(failed: Any) -> Array:
+    flags = np.atleast_1d(checks.floats("failed", failed))
+    checks.every("failed", flags, (flags == 0) | (flags == 1), "True or False")
+    return np.array([None, ONE_CAUSE])[flags.astype(int)]
+
+
+def all_failed(time: Any) -> list[str]:
+    """The causes of a table that has none."""
+    warn_of_left_out(time, cause=None)
+    return [ONE_CAUSE] * len(time)
 
 
 def stated_options(records: pd.DataFrame) -> dict[str, Any]:
@@ -92,10 +120,16 @@ def unpacked(kind: RecordKind, **arguments: Any) -> dict[str, Any]:
     if isinstance(records := arguments[own.needed[0]], pd.DataFrame):
         check_table(kind, records, arguments)
         held = {name: records[name] for name in records}
-        held = (stated_options(records) if kind == "shocks" else {}) | held
         for name in held:
             if name != own.needed[0] and arguments.get(name) is not None:
                 raise given_twice(name)
+        for name, value in (stated_options(records) if kind == "shocks" else {}).items():
+            if arguments[name] not in (None, value):
+                raise TypeError(
+                    f"{name} is given both to the reader, as {value}, and here, as "
+                    f"{arguments[name]}; leave out the argument"
+                )
+            held[name] = value
         arguments |= held
     for name in own.needed:
         if arguments[name] is None:
@@ -113,11 +147,13 @@ def unpacked_lives(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """For times and causes: the columns that `FailureData` takes, and the labels."""
     check_labels(labels)
+    if isinstance(arguments["time"], pd.DataFrame):
+        arguments["time"] = checked_lives(arguments["time"])
     given = unpacked("causes", **arguments, **labels)
     if given["cause"] is None:
         if not isinstance(arguments["time"], pd.DataFrame):
             raise not_given("cause", "causes")
-        given["cause"] = [ONE_CAUSE] * len(given["time"])
+        given["cause"] = all_failed(given["time"])
     return {name: given.pop(name) for name in _LIVES}, given
 
 

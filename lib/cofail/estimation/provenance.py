@@ -1,5 +1,7 @@
 """Notices when a fit is given some columns of a file, but not all that bear on it."""
 
+import sys
+import traceback
 import warnings
 import weakref
 from typing import Any
@@ -9,11 +11,16 @@ import pandas as pd
 
 READING = "reading"
 _MEANINGS = {
+    "cause": "every suspension is taken as a failure",
+    "failed1": "every suspension of unit 1 is taken as a failure",
+    "failed2": "every suspension of unit 2 is taken as a failure",
+    "zeros_recorded": "it is taken that no shock was harmless",
     "count": "each row is taken as one",
     "entry": "every unit is taken as observed from new",
     "after": "a failure is dated at the inspection that found it",
     "system": "all shocks are joined into one history",
 }
+_ARGUMENTS = {"zeros_recorded": "zeros_recorded=False", "cause": "the whole table"}
 # A column keeps the `attrs` of its table, but an array made from it must be known by its values.
 _open_tables: "weakref.WeakValueDictionary[int, pd.DataFrame]" = weakref.WeakValueDictionary()
 
@@ -44,10 +51,12 @@ class PooledWarning(DataWarning):
 
 def remember(records: pd.DataFrame, reading: dict[str, Any]) -> pd.DataFrame:
     """Mark ``records``, and each column taken from them, with how their file was read."""
-    neutral = {"count": 1, "entry": 0, "after": records.get("time"), "system": None}
+    neutral = {"count": 1, "entry": 0, "after": records.get("time"), "failed1": 1, "failed2": 1}
     if "system" in records:
         neutral["system"] = records.system.iloc[0]
-    needed = [k for k in _MEANINGS if k in records and (records[k] != neutral[k]).any()]
+    needed = [k for k in neutral if k in records and (records[k] != neutral[k]).any()]
+    needed += ["cause"] * bool("cause" in records and records.cause.isna().any())
+    needed += ["zeros_recorded"] * (reading.get("zeros_recorded") is False)
     records = records.copy()  # pandas keeps the columns already taken, which lack the mark.
     records.attrs[READING] = reading | {"needed": needed}
     if needed:
@@ -69,9 +78,29 @@ def warn_of_left_out(first_column: Any, **given: Any) -> None:
     needed = (reading or {}).get("needed", ())
     if reading and (lost := [name for name in given if given[name] is None and name in needed]):
         effects = "; ".join(f"without {name!r}, {_MEANINGS[name]}" for name in lost)
-        passed = ", ".join(f"{name}=records[{name!r}]" for name in lost)
+        passed = ", ".join(_ARGUMENTS.get(name, f"{name}=records[{name!r}]") for name in lost)
         warnings.warn(
             f"This result leaves out part of {reading['file']}: {effects}. Pass {passed}.",
             DataWarning,
-            stacklevel=4,
+            stacklevel=_level_of_caller(),
         )
+
+
+def warn_if_zeros_unknown(counts: Any) -> None:
+    """Joining the tables of several files loses what their reader was told."""
+    if isinstance(counts, pd.Series) and not reading_of(counts) and (counts.to_numpy() != 0).all():
+        warnings.warn(
+            "Every shock in this table failed something, and it does not say whether harmless ones "
+            "were recorded. It is taken that there were none. Pass zeros_recorded=True if so, or "
+            "zeros_recorded=False if they went unrecorded.",
+            DataWarning,
+            stacklevel=_level_of_caller(),
+        )
+
+
+def _level_of_caller() -> int:
+    """Fits call each other, so the user's own line is at no fixed depth."""
+    for level, (frame, _) in enumerate(traceback.walk_stack(sys._getframe(1)), start=1):
+        if not frame.f_globals.get("__name__", "").startswith(("cofail.", "numpy.")):
+            return level
+    return 1

@@ -15,7 +15,7 @@ from cofail.estimation.causes.fitting import (
 )
 from cofail.estimation.choices import Estimator, Families, FamilyName, Shapes
 from cofail.estimation.fit import Fit
-from cofail.estimation.forms import kind_of, stated_options
+from cofail.estimation.forms import kind_of
 from cofail.estimation.groups.fitting import fit_load_sharing_groups
 from cofail.estimation.pairs.exponential import fit_freund, fit_marshall_olkin
 from cofail.estimation.pairs.load_sharing import fit_weibull_load_sharing
@@ -62,7 +62,8 @@ def rival_fits(records: pd.DataFrame, **options: Unpack[RivalOptions]) -> dict[s
       ``"as given"`` if ``family`` is a mapping, or ``"mixed"`` if it is left out and the causes are
       best suited by different families.
     - Pairs get ``"Weibull load sharing"``, ``"independent Weibull"``, ``"Freund"`` and
-      ``"Marshall-Olkin"``. The AIC of the last is not comparable with the others'.
+      ``"Marshall-Olkin"``. The AIC of the last is not comparable with the others', so
+      `rank_by_aic` leaves it unranked.
     - Groups get ``"Weibull load sharing"``, ``"independent Weibull"``,
       ``"exponential load sharing"`` and ``"independent exponential"``.
     - Shocks get ``"1-1"``, ``"1-2"``, ``"1-3"``, ``"2-1"``, ``"2-2"``, ``"2-3"`` and
@@ -169,9 +170,6 @@ def _groups(
 def _shocks(
     records: pd.DataFrame, p: float | None = None, alpha: float | None = None, **options: Any
 ) -> Mapping[str, Fit]:
-    # Released notebooks repeat here what they told the reader.
-    stated = stated_options(records)
-    options = {k: v for k, v in options.items() if k not in stated or v != stated[k]}
     held: dict[str, Any] = {"p": p, "alpha": alpha}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ShockCountWarning)  # Each fit's message says it.

@@ -30,7 +30,7 @@ from cofail.estimation.causes.likelihood import exposure
 from cofail.estimation.causes.predictors import SIGNIFICANT, Expectations
 from cofail.estimation.choices import Families, IntervalMethod, Shapes
 from cofail.estimation.fit import FOUND, NO_FAILURES, Fit, Status
-from cofail.estimation.forms import check_table, unpacked_lives
+from cofail.estimation.forms import all_failed, checked_lives, unpacked_lives
 from cofail.estimation.likelihood import Likelihood
 from cofail.estimation.provenance import PooledWarning
 from cofail.models.competing_risks import CompetingRisks
@@ -156,7 +156,8 @@ class NoFailuresFit(CompetingRisksFit):
 
     >>> import cofail as cf
     >>> fit = cf.fit_competing_risks([1000], [None], count=[20], family="exponential")
-    >>> print(f"{fit.lower_bound(0.95).mean():.0f}")
+    >>> if isinstance(fit, cf.NoFailuresFit):
+    ...     print(f"{fit.lower_bound(0.95).mean():.0f}")
     6676
     """
 
@@ -228,7 +229,8 @@ def fit_failures(
     records : pandas.DataFrame
         The table of `read_failures`, or one made by hand with its columns. It needs ``time``, in
         any one unit, and may have ``cause``, ``count``, ``entry`` and ``after``. A suspension has
-        the cause None. With no ``cause``, every row is a failure from one cause, ``"failure"``.
+        the cause None. In place of ``cause`` it may have ``failed``, which is True or 1 for a
+        failure. With neither, every row is a failure from one cause, ``"failure"``.
     family : {"weibull", "lognormal", "exponential"} or mapping, default "weibull"
         The law of each cause's net lifetime. A mapping gives it by cause, as in
         ``{"leak": "exponential"}``, and the causes that it leaves out are Weibull.
@@ -254,7 +256,7 @@ def fit_failures(
     -----
     DataWarning
         If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
-        if the times of a file come without its ``count``, ``entry`` or ``after``.
+        if the times of a file come without its suspensions, ``count``, ``entry`` or ``after``.
 
     See Also
     --------
@@ -282,8 +284,10 @@ def fit_failures(
     >>> print(f"{fit.model.ppf(0.1):.0f} {cf.Parallel(fit.model, fit.model).ppf(0.1):.0f}")
     195 411
     """
-    check_table("causes", records)
-    columns = {"cause": [ONE_CAUSE] * len(records["time"])} | {k: records[k] for k in records}
+    table = checked_lives(records)
+    columns = {name: table[name] for name in table}
+    if "cause" not in columns:
+        columns["cause"] = all_failed(columns["time"])
     return fit_competing_risks(**columns, family=family, shape=shape)
 
 
@@ -355,7 +359,7 @@ def fit_competing_risks(
     -----
     DataWarning
         If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
-        if the times of a file come without its ``count``, ``entry`` or ``after``.
+        if the times of a file come without its suspensions, ``count``, ``entry`` or ``after``.
 
     See Also
     --------

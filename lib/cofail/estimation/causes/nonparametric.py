@@ -12,9 +12,7 @@ from numpy.typing import ArrayLike
 
 from cofail.estimation.causes.data import ONE_CAUSE, FailureData
 from cofail.estimation.causes.fitting import warn_if_unlike
-from cofail.estimation.forms import check_table, given_twice, not_given, unpacked_lives
-from cofail.numerics import checks
-from cofail.numerics.arrays import Array
+from cofail.estimation.forms import checked_lives, given_twice, not_given, one_cause, unpacked_lives
 
 
 def aalen_johansen(
@@ -75,7 +73,7 @@ def aalen_johansen(
     -----
     DataWarning
         If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
-        if the times of a file come without its ``count``, ``entry`` or ``after``.
+        if the times of a file come without its suspensions, ``count``, ``entry`` or ``after``.
 
     See Also
     --------
@@ -153,7 +151,7 @@ def kaplan_meier(
     -----
     DataWarning
         If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
-        if the times of a file come without its ``count``, ``entry`` or ``after``.
+        if the times of a file come without its suspensions, ``count``, ``entry`` or ``after``.
 
     See Also
     --------
@@ -173,23 +171,15 @@ def kaplan_meier(
     [1.0, 0.75, 0.75, 0.375, 0.375]
     """
     if isinstance(time, pd.DataFrame):
-        check_table("causes", time, also=["failed"])
-        if failed is not None and ("cause" in time or "failed" in time):
+        time = checked_lives(time)
+        if failed is not None and "cause" in time:
             raise given_twice("failed")
-        if "failed" in time and "cause" not in time:
-            time, failed = time.drop(columns="failed"), time["failed"]
     elif failed is None:
         raise not_given("failed", "causes")
-    cause = None if failed is None else _one_cause(failed)
+    cause = None if failed is None else one_cause(failed)
     columns, labels = unpacked_lives(
         {}, time=time, cause=cause, count=count, entry=entry, after=after
     )
     data = FailureData.checked(**columns)
     warn_if_unlike(data, labels.get("population"), columns["count"])
     return replace(data, code=np.minimum(data.code, 0), names=(ONE_CAUSE,)).observed()
-
-
-def _one_cause(failed: ArrayLike) -> Array:
-    flags = np.atleast_1d(checks.floats("failed", failed))
-    checks.every("failed", flags, (flags == 0) | (flags == 1), "True or False")
-    return np.array([None, ONE_CAUSE])[flags.astype(int)]

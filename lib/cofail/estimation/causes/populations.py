@@ -14,7 +14,7 @@ from cofail.estimation.causes.fitting import CompetingRisksFit, fit_failures
 from cofail.estimation.causes.outline import pooled_data
 from cofail.estimation.causes.predictors import SIGNIFICANT, Expectations
 from cofail.estimation.choices import Families, Shapes
-from cofail.estimation.forms import check_table
+from cofail.estimation.forms import checked_lives
 from cofail.estimation.provenance import PooledWarning
 
 MAX_POPULATIONS = 100
@@ -122,7 +122,7 @@ def fit_populations(
     True 0.008
     """
     if isinstance(records, pd.DataFrame):
-        check_table("causes", records)
+        records = checked_lives(records)
     if not isinstance(records, pd.DataFrame) or "population" not in records:
         raise ValueError(
             "records must have a column 'population'; read the file with "

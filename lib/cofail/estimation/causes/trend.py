@@ -15,7 +15,7 @@ from scipy.special import chdtrc, stdtr, xlogy
 
 from cofail.estimation.causes.outline import outline
 from cofail.estimation.fit import normal_quantile
-from cofail.estimation.forms import check_table
+from cofail.estimation.forms import checked_lives
 from cofail.numerics.arrays import Array, quiet
 
 _LOG_SHAPES = (-6.0, 6.0)
@@ -209,7 +209,7 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
     'The assets fail more often as they age.'
     """
     if isinstance(records, pd.DataFrame):
-        check_table("causes", records)
+        records = checked_lives(records)
     if not isinstance(records, pd.DataFrame) or "asset_age" not in records:
         raise ValueError(
             "a trend needs the histories of repaired assets; read the file with "

@@ -52,7 +52,7 @@ class PairData:
             columns.append(column)
         counts = checked_counts(count, len(columns[0]))
         same_rows(**given, count=count)
-        warn_of_left_out(time1, count=count)
+        warn_of_left_out(time1, failed1=failed1, failed2=failed2, count=count)
         table = np.array(columns)[:, counts > 0]
         return cls(table[:2], table[2:] == 1, counts[counts > 0])
 

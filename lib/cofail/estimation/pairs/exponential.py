@@ -78,7 +78,7 @@ def fit_marshall_olkin(
     Warns
     -----
     DataWarning
-        If the times of a file come without its ``count``.
+        If the times of a file come without its ``failed1``, ``failed2`` or ``count``.
 
     See Also
     --------
@@ -190,7 +190,7 @@ def fit_freund(
     Warns
     -----
     DataWarning
-        If the times of a file come without its ``count``.
+        If the times of a file come without its ``failed1``, ``failed2`` or ``count``.
 
     See Also
     --------

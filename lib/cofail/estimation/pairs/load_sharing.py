@@ -98,7 +98,7 @@ def fit_weibull_load_sharing(
     Warns
     -----
     DataWarning
-        If the times of a file come without its ``count``.
+        If the times of a file come without its ``failed1``, ``failed2`` or ``count``.
 
     See Also
     --------

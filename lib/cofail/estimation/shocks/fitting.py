@@ -25,7 +25,7 @@ from cofail.estimation.fit import (
 )
 from cofail.estimation.forms import not_given, unpacked
 from cofail.estimation.likelihood import STILL_RISING, Likelihood
-from cofail.estimation.provenance import warn_of_left_out
+from cofail.estimation.provenance import warn_if_zeros_unknown, warn_of_left_out
 from cofail.estimation.shocks import count as shock_count
 from cofail.estimation.shocks.data import NO_ORDER, ShockData
 from cofail.estimation.shocks.em import ESTIMATORS
@@ -153,7 +153,8 @@ def fit_cumulative_shock(
     ShockCountWarning
         If the number of shocks is estimated, and the data cannot tell it.
     DataWarning
-        If the counts of a file come without its ``system`` or ``count``.
+        If the counts of a file come without its ``system``, ``count`` or ``zeros_recorded``, or if
+        a table has no 0 and nothing says whether zeros were recorded.
 
     Examples
     --------
@@ -178,12 +179,14 @@ def fit_cumulative_shock(
         system=system,
         count=count,
     )
-    counts, units, zeros_recorded, system, count = given.values()
+    counts, units, stated, system, count = given.values()
     if units is None:
         raise not_given("units", "shocks")
-    zeros_recorded = True if zeros_recorded is None else zeros_recorded
+    zeros_recorded = True if stated is None else stated
     data = ShockData.checked(counts, units, zeros_recorded, system, count)
-    warn_of_left_out(counts, count=count, system=system)
+    warn_of_left_out(counts, zeros_recorded=stated, count=count, system=system)
+    if stated is None:
+        warn_if_zeros_unknown(counts)
     checks.one_of("estimator", estimator, ESTIMATORS)
     rule = checks.one_of("rule", estimator if rule is None else rule, shock_count.RULES)
     checks.one_of("model", model, FITTED_MODELS)
