@@ -114,6 +114,47 @@ def test_a_moved_module_has_its_names():
         from cofail.models.basic import Wiebull  # noqa: F401
 
 
+def test_a_renamed_function_has_its_old_name():
+    from cofail.systems.logic import pattern_probabilities
+
+    from cofail.reports.assessment.importance import labelled
+
+    group = (
+        cf.MultinomialFailureRate(shock=1, fractions=[0.81, 0.18, 0.01]).parts("A", "B")[0].group
+    )
+    assert pattern_probabilities(group)[2] == pytest.approx([0.81, 0.09, 0.01])
+    assert labelled(cf.build_system({"name": "pump", "exponential": {"rate": 1}})).name == "pump"
+
+
+def test_a_pickle_loses_what_another_version_worked_out():
+    unit = cf.Weibull(shape=2, scale=1)
+    for block in (
+        cf.Standby(unit, unit),
+        cf.Parallel(cf.Part("A", unit), unit),
+        cf.Network([("in", "out", unit)], "in", "out"),
+    ):
+        made = set(vars(block))
+        expected = block.sf(1), len(cf.importance(block, 1))
+        worked_out = set(vars(block)) - made - {"_contents"}
+        assert worked_out
+        vars(block).update(dict.fromkeys(worked_out, "of another form"))
+        loaded = pickle.loads(pickle.dumps(block))
+        assert (loaded.sf(1), len(cf.importance(loaded, 1))) == expected
+
+
+def test_a_released_pickle_of_a_group_keeps_its_staggering():
+    unit, first = cf.Tested(cf.Exponential(rate=1e-5), interval=100), [50, 100]
+    pair = cf.Parallel(
+        *cf.common_cause_parts([*"AB"], unit=unit, beta=0.1, first=first, extra_tests=True)
+    )
+    expected, state = cf.independent(pair), vars(pair.units[0].group)
+    del state["wholes"]
+    state["options"] = (("first", first),)
+    loaded = cf.independent(pickle.loads(pickle.dumps(pair)))
+    assert cf.unavailability(loaded, 75) == pytest.approx(cf.unavailability(expected, 75))
+    assert cf.unavailability(loaded, 75) == pytest.approx(25e-5 * 75e-5, rel=1e-3)
+
+
 def test_a_module_is_an_attribute_after_a_bare_import():
     code = "import cofail; print(cofail.systems.tested.Tested is cofail.Tested)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"

@@ -31,6 +31,7 @@ REVEALED = {
     "cf.fit_weibull_load_sharing(records).model": "WeibullLoadSharing | Any",
     "cf.fit_load_sharing_groups(records).model": "LoadSharing | Any",
     'cf.fit_cumulative_shock(records, model="1-1").model': "ShockModel | Any",
+    "cf.counterparts(cf.Parallel(pair.model, pair.model))[0]": "Lifetime",
     "fit.model": "CompetingRisks | Any",
     "fit.model.sf(100)": "float | Any",
     'fit.model.net("wear")': "Lifetime | Any",

@@ -1,6 +1,7 @@
 """The paths under which a release had its modules. Each still imports, with its names."""
 
 import importlib
+import pkgutil
 import sys
 from collections.abc import Callable
 from importlib.machinery import ModuleSpec
@@ -92,6 +93,11 @@ MOVES = {
     "systems.staggering": "systems.proof_tests.staggering",
     "systems.tested": "systems.proof_tests.tested",
 }
+# From a name that a released module had to its module and name now, if that is not among the above.
+RENAMED = {
+    "reports.assessment.importance.labelled": "inputs.descriptions.naming:with_names",
+    "systems.logic.pattern_probabilities": "models.part_groups:CountGroup.pattern_probabilities",
+}
 
 
 def _homes(path: str) -> list[ModuleType]:
@@ -111,6 +117,8 @@ def attributes_of(path: str) -> Callable[[str], Any]:
             for home in _homes(path):
                 if hasattr(home, name):
                     return getattr(home, name)
+            if new := RENAMED.get(f"{path.removeprefix('cofail.')}.{name}"):
+                return pkgutil.resolve_name(f"cofail.{new}")
         raise AttributeError(f"module {path!r} has no attribute {name!r}")
 
     return attribute

@@ -202,6 +202,9 @@ def test_the_manual_and_the_reference_in_a_browser(fresh):
         page.goto(pages["reference"].as_uri())
         listed = page.evaluate("[...document.querySelectorAll('main section')].map(x => x.id)")
         assert set(cf.__all__) <= set(listed)
+        anchors = page.evaluate("[...document.querySelectorAll('main a')].map(x => x.hash)")
+        entries = page.evaluate("[...document.querySelectorAll('[id]')].map(x => '#' + x.id)")
+        assert set(anchors) - {"", *entries} == set() and "`" not in page.inner_text("main")
         assert "partial_coverage" in page.inner_text("#Channels")
         assert "Parameters" in page.inner_text("[id='Lifetime.sf']")
 

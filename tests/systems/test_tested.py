@@ -236,3 +236,11 @@ def group(unit, **options):
 def test_refusals(build, message):
     with pytest.raises((TypeError, ValueError), match=message):
         build()
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_splitting_a_unit_of_several_causes_gives_no_floating_point_warning():
+    causes = {"wear": cf.Weibull(shape=3, scale=2e4), "seal": cf.Weibull(shape=0.8, scale=1e5)}
+    unit = cf.Tested(cf.CompetingRisks(causes), interval=2190, renews=True)
+    first, _ = cf.common_cause_parts(["A", "B"], unit=unit, beta=0.1)
+    assert cf.unavailability(first, 1000) == pytest.approx(unit.unit.cdf(1000))

@@ -12,7 +12,7 @@ from cofail.blocks.composite import Smooth
 from cofail.blocks.element import Single
 from cofail.blocks.lifetime import Lifetime
 from cofail.blocks.lifetime_core import LANDMARK_LEVELS
-from cofail.numerics.arrays import Array
+from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import AccuracyWarning
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
@@ -29,6 +29,7 @@ def hazard_share(unit: Lifetime, share: float) -> Lifetime:
     return HazardShare(unit, share)
 
 
+@quiet
 def has_constant_hazard(unit: Lifetime) -> bool:
     """Whatever its kind: a series of exponential units has one, and so has a Weibull of shape 1."""
     if isinstance(unit, Exponential | Weibull):

@@ -69,6 +69,11 @@ class Lifetime(LifetimeCore, Element):
     where it has a closed form or a physical process. Unless it states ``_limit_at_zero`` and
     ``_limit_at_infinity``, they are estimated from extreme times.
 
+    `independent` cannot see whether your class holds a dependence, and warns unless you say. Define
+    ``_independent(self, apart)`` to return a pair: the block without its dependence, and a sentence
+    on what that changed. For one unit that is ``self, ""``. Calling ``apart`` on a block within
+    yours gives that block's own counterpart. The same holds for a subclass of `Unavailable`.
+
     Examples
     --------
     A unit and a system answer the same questions. The times here are in hours.
@@ -90,6 +95,8 @@ class Lifetime(LifetimeCore, Element):
     ...         return State.from_cumulative_hazard(np.log(cumulative_hazard), np.log(hazard))
     ...     def _landmarks(self):
     ...         return np.geomspace(1, 1e6, 7)
+    ...     def _independent(self, apart):
+    ...         return self, ""
     >>> print(f"{Lomax().sf(1000):.3f} {Lomax().mean():.1f}")
     0.125 500.0
     """

@@ -45,7 +45,15 @@ def reference() -> str:
     public = ModuleType("cf", cofail.__doc__)
     vars(public).update({x: getattr(cofail, x) for x in ("__all__", *cofail.__all__)})
     module = pdoc.doc.Module(public)
-    return pdoc.render.html_module(module, {module.modulename: module})
+    page = pdoc.render.html_module(module, {module.modulename: module})
+    entries = set(re.findall(r' id="([\w.]+)"', page))
+    return re.sub(r'href="#(\w+)\.(\w+)"', lambda x: _link_to(x[1], x[2], entries), page)
+
+
+def _link_to(owner: str, member: str, entries: set[str]) -> str:
+    """An inherited member has its entry under the base, and a field none but its class's."""
+    names = (f"{kind.__name__}.{member}" for kind in getattr(cofail, owner).__mro__)
+    return f'href="#{next((name for name in names if name in entries), owner)}"'
 
 
 def _is_listed(doc: pdoc.doc.Doc) -> bool:

@@ -52,7 +52,8 @@ def independent(system: BlockLike) -> Lifetime | Unavailable:
     Warns
     -----
     AssumptionWarning
-        If a block of your own class states no counterpart, and so was left as it is.
+        If a block of your own class states no counterpart, and so was left as it is. `Lifetime`
+        shows how to state one.
 
     See Also
     --------
@@ -70,11 +71,17 @@ def independent(system: BlockLike) -> Lifetime | Unavailable:
     """
     found = independence(system)
     for gap in found.gaps:
-        warnings.warn(gap, AssumptionWarning, stacklevel=2)
+        warnings.warn(
+            f"{gap} help(cf.Lifetime) shows how to state one.", AssumptionWarning, stacklevel=2
+        )
     return found.system
 
 
-def counterparts(system: BlockLike) -> tuple[Any, list[str]]:
+@overload
+def counterparts(system: LifetimeLike) -> tuple[Lifetime, list[str]]: ...
+@overload
+def counterparts(system: Unavailable) -> tuple[Unavailable, list[str]]: ...
+def counterparts(system: BlockLike) -> tuple[Lifetime | Unavailable, list[str]]:
     """What `independent` makes of a system, with a sentence on each kind of change.
 
     Parameters

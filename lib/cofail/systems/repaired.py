@@ -20,8 +20,8 @@ class Repaired(Single, Unavailable):
     """A unit whose failures show at once, and are then repaired.
 
     It fails at a constant rate, and a repair takes an exponential time. It has an unavailability
-    and no lifetime. Open-PSA's ``GLM(γ, λ, μ, t)`` is ``Repaired(rate=λ, repair=1/μ,
-    down_at_start=γ)``.
+    and no lifetime. Open-PSA's ``GLM(γ, λ, μ, t)`` is
+    ``Repaired(rate=λ, repair=1/μ, down_at_start=γ)``.
 
     Parameters
     ----------

@@ -77,13 +77,13 @@ class Block(Described):
     n: int = 1
     note: str = ""
     kind: str = field(default="", compare=False)
-    written: Any = field(default=None, compare=False, repr=False)
     values: tuple[Value, ...] = field(default=(), compare=False, repr=False)
     inner: tuple[Block, ...] = field(default=(), compare=False, repr=False)
     sources: Mapping[Any, Source] = field(default_factory=dict, compare=False, repr=False)
     rebuild: Callable[[Mapping[Any, Any]], Lifetime] | None = field(
         default=None, compare=False, repr=False
     )
+    written: Any = field(default=None, compare=False, repr=False)
 
     def risks(self) -> Risks:
         """The system's competing causes: the blocks in series at its top level, or else itself.

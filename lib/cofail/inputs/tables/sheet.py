@@ -66,9 +66,9 @@ class Sheet:
     accounts: dict[Column, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    time_unit: str | None = None
     remarks: list[str] = field(default_factory=list)
     details: dict[str, dict[str, Any]] = field(default_factory=dict)
-    time_unit: str | None = None
 
     @property
     def unread(self) -> list[Column]:

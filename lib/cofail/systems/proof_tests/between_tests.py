@@ -85,6 +85,7 @@ class FirstRepair(Single, Unavailable):
         return np.append(self.unit.life._knots, self.steady._break_times(horizon))
 
 
+@quiet
 def after_repair(life: Lifetime, repair: float) -> AfterRepair:
     """Like units of the usual laws share one, since its table is costly."""
     make = _shared if type(life) in (Weibull, Lognormal) else AfterRepair

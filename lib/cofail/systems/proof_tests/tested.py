@@ -86,8 +86,8 @@ class Tested(Scheduled):
     which further tests do not change, and is then new. At the very time of a test, values are those
     just before it. The block has an unavailability and no lifetime.
 
-    Open-PSA's ``periodic-test(λ, τ, θ, t)`` is ``Tested(Exponential(rate=λ), interval=τ,
-    first=θ)``, and its form with μ adds ``repair=1/μ``.
+    Open-PSA's ``periodic-test(λ, τ, θ, t)`` is
+    ``Tested(Exponential(rate=λ), interval=τ, first=θ)``, and its form with μ adds ``repair=1/μ``.
 
     Parameters
     ----------
