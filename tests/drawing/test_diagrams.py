@@ -83,6 +83,13 @@ def test_the_cross_tied_plant():
     assert "Group fans (fan A, fan B): they share a load" in key and "Shared." in key
 
 
+def test_the_links_of_a_network_keep_their_names_at_the_top_too():
+    links = [["s", "t", {"name": name, "exponential": {"rate": 1}}] for name in ("UPS", "bypass")]
+    network = {"network": {"source": "s", "sink": "t", "links": links}}
+    for description in (network, {"series": [network]}):
+        assert {("UPS",), ("bypass",)} <= set(marks(drawn(cf.build_system(description))))
+
+
 def random_plant(rng, size, count):
     """The system, and whether it works in a state."""
     if size == 1:

@@ -218,6 +218,8 @@ def test_dropped_suspensions_are_missed(read, call):
     with pytest.warns(cf.DataWarning, match="every suspension is taken as a failure") as caught:
         call(read(FAILURES).drop(columns="cause"))
     assert {warning.filename for warning in caught} == {__file__}
+    with pytest.warns(cf.DataWarning, match="without its suspensions"):
+        call(read(FAILURES).dropna())
 
 
 @pytest.mark.parametrize("fit", PAIR_FITS)

@@ -87,6 +87,14 @@ def test_a_tested_unit_is_ranked_at_its_worst_and_gets_its_longest_interval():
     assert assessed(TESTED, mission=0.81)[0].worst_time == pytest.approx(0.8)
 
 
+def test_shares_of_the_time_down_are_not_given_for_a_target_of_frequency():
+    one = "{name: PT, channels: {k: 1, n: 1, undetected: 1.5e-7, interval: 730}}"
+    two = "{name: XV, channels: {k: 1, n: 2, undetected: 3e-7, beta: 5%, interval: 87600}}"
+    system, words = f"series: [{one}, {two}]", "the mean unavailability comes from **XV**"
+    assert words in assessing.assessed(system, mission=87600, target_unavailability=1e-3)[1]
+    assert words not in assessing.assessed(system, mission=87600, target_rate=1e-7)[1]
+
+
 def test_credit_for_staggered_tests_is_stated():
     group = f"{{members: [A, B], common_cause: {{beta: 0.1, unit: {TESTED}, first: [0.2, 0.4]}}}}"
     assert "take that credit" in assessed(f"groups: {{g: {group}}}\n{BOTH}", mission=4)[2]

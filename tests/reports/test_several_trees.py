@@ -106,6 +106,11 @@ def test_a_tree_that_a_house_event_fixes(tmp_path, kind, house, value):
     ("rate", "time", "factor", "value"),
     [
         ("years-1", "hours", '<div>{}<float value="17520"/></div>', 1e-4 * 2 / 17520),
+        ("years-1", "hours", '<div>{}<float value="175200"/></div>', 1e-4 * 2 / 175200),
+        ("years-1", "hours", '<div>{}<int value="365"/><int value="48"/></div>', 2e-4 / 17520),
+        ("years-1", "hours", '<mul>{}<float value="5.7e-6"/></mul>', 2e-4 / 8760 * 5.7e-6),
+        ("fit", "hours", '<mul>{}<float value="5e-11"/></mul>', 1e-4 * 2 * 5e-11),
+        ("fit", "hours", '<mul>{}<float value="8.76e-6"/></mul>', 2e-13 * 8.76e-6),
         ("hours-1", "years", '<mul>{}<float value="4380"/></mul>', 1e-4 * 2 * 4380),
         ("years-1", "hours", '<mul>{}<float value="2e-4"/></mul>', 1e-4 * 2 / 8760 * 2e-4),
     ],
@@ -116,9 +121,23 @@ def test_a_factor_that_may_hold_a_conversion_is_a_question(tmp_path, rate, time,
     <define-parameter name="l" unit="{rate}"><float value="1e-4"/></define-parameter>
     <define-parameter name="t" unit="{time}"><float value="2"/></define-parameter>"""
     file = one_tree(tmp_path, EITHER, events)
-    with pytest.warns(cf.AssumptionWarning, match="near the size of a declared unit"):
-        assert cf.unavailability(cf.read_open_psa(file), 0) == pytest.approx(value)
+    with pytest.warns(cf.AssumptionWarning, match="may hold the conversion of a declared unit"):
+        assert cf.unavailability(cf.read_open_psa(file), 0) == pytest.approx(value, rel=1e-9, abs=0)
     assert "It depends on how a number" in assessed(file, target_probability=0.99)[1]
+
+
+@pytest.mark.parametrize(
+    ("gate", "flag", "words"), [("and", "false", "never be down"), ("or", "true", "always down")]
+)
+def test_a_top_that_is_switched_off_or_on_is_said_to_be(tmp_path, gate, flag, words):
+    events = f"""<define-basic-event name="a"><periodic-test><float value="1e-5"/>
+    <float value="100"/><float value="100"/><system-mission-time/></periodic-test>
+    </define-basic-event>
+    <define-house-event name="h"><constant value="{flag}"/></define-house-event>"""
+    top = f'<{gate}><house-event name="h"/><basic-event name="a"/></{gate}>'
+    answer = assessed(one_tree(tmp_path, top, events), mission=8760, target_unavailability=1e-3)[1]
+    assert words in answer.split("\n\n")[1]
+    assert "SIL" not in answer and "test" not in answer
 
 
 def test_a_formula_that_falls_is_not_said_to_fail_the_mission(tmp_path):

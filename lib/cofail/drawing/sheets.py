@@ -121,7 +121,7 @@ def _key(legends: Iterable[Legend], width: float) -> Figure:
 def _resolved(reference: Reference, numbers: dict[Node, int], here: int) -> Text:
     number = numbers.get(reference.node)
     text = (
-        "not drawn" if number is None else "on this one" if number == here else f"diagram {number}"
+        "not drawn" if number is None else "drawn here" if number == here else f"diagram {number}"
     )
     return Text(reference.x, reference.y, text, SMALL, GREY, is_centred=True)
 

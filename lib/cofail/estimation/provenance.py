@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-READING = "reading"
+READING, _FAILED_ROWS = "reading", "failed_rows"
 _MEANINGS = {
     "cause": "every suspension is taken as a failure",
     "failed1": "every suspension of unit 1 is taken as a failure",
@@ -20,7 +20,7 @@ _MEANINGS = {
     "after": "a failure is dated at the inspection that found it",
     "system": "all shocks are joined into one history",
 }
-_ARGUMENTS = {"zeros_recorded": "zeros_recorded=False", "cause": "the whole table"}
+_ARGUMENTS = {"zeros_recorded": "zeros_recorded=False"}
 # A column keeps the `attrs` of its table, but an array made from it must be known by its values.
 _open_tables: "weakref.WeakValueDictionary[int, pd.DataFrame]" = weakref.WeakValueDictionary()
 
@@ -59,6 +59,8 @@ def remember(records: pd.DataFrame, reading: dict[str, Any]) -> pd.DataFrame:
     needed += ["zeros_recorded"] * (reading.get("zeros_recorded") is False)
     records = records.copy()  # pandas keeps the columns already taken, which lack the mark.
     records.attrs[READING] = reading | {"needed": needed}
+    if "cause" in needed:
+        records.attrs[_FAILED_ROWS] = int(records.cause.notna().sum())
     if needed:
         _open_tables[id(records)] = records
     return records
@@ -79,8 +81,20 @@ def warn_of_left_out(first_column: Any, **given: Any) -> None:
     if reading and (lost := [name for name in given if given[name] is None and name in needed]):
         effects = "; ".join(f"without {name!r}, {_MEANINGS[name]}" for name in lost)
         passed = ", ".join(_ARGUMENTS.get(name, f"{name}=records[{name!r}]") for name in lost)
+        passed = "the whole table" + f", or {passed}" * ("cause" not in lost)
         warnings.warn(
             f"This result leaves out part of {reading['file']}: {effects}. Pass {passed}.",
+            DataWarning,
+            stacklevel=_level_of_caller(),
+        )
+
+
+def warn_if_only_failures(time: Any) -> None:
+    """Of times that are all failures. A suspension has no cause, so ``dropna`` removes it."""
+    if (reading := reading_of(time)) and time.attrs.get(_FAILED_ROWS) == len(time):
+        warnings.warn(
+            f"This result has the failures of {reading['file']} without its suspensions, and so "
+            "makes life seem too short. Keep the rows that have no cause.",
             DataWarning,
             stacklevel=_level_of_caller(),
         )

@@ -12,7 +12,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cofail.estimation.causes.product_limit import Rows, incidences, survival
-from cofail.estimation.provenance import DataWarning, reading_of, warn_of_left_out
+from cofail.estimation.provenance import (
+    DataWarning,
+    reading_of,
+    warn_if_only_failures,
+    warn_of_left_out,
+)
 from cofail.estimation.status_words import (
     FAILED,
     MAYBE_SUSPENDED,
@@ -75,6 +80,8 @@ class FailureData:
         checks.every("after", afters, valid, "an age from 0 to the record's time, or nan")
         afters = np.where(failed & (afters < times), np.maximum(afters, entries), times)
         warn_of_left_out(time, count=count, entry=entry, after=after)
+        if failed.all():
+            warn_if_only_failures(time)
         held = counts > 0
         codes, names = pd.factorize(labels[held], sort=True)
         checks.whole("the number of different causes", len(names), 0, MAX_CAUSES)

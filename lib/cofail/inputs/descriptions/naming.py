@@ -23,7 +23,9 @@ def given_name(block: Any) -> str:
 def names_given(top: Any) -> dict[int, str]:
     """By the ``id`` of each model. A group's is that of the model behind its members."""
     names = {}
-    for block in (*(block for _, block in top.walk()), *top.parts):
+    # A network's parts are named for their nodes, which would hide the names of their blocks.
+    parts = () if top.kind == "network" else top.parts
+    for block in (*(block for _, block in top.walk()), *parts):
         if block.kind == "part":
             continue
         if isinstance(model := block.lifetime, tuple):

@@ -57,9 +57,9 @@ class Remarks:
     def of_factor(self, element: Element, value: float, converts: bool) -> None:
         taken = "to convert it, so it is not converted again" if converts else "not to convert it"
         text = (
-            f"The factor {value:g} in {element.where} is near the size of a declared unit, and is "
-            f"taken {taken}. To settle that, write the conversion as a factor of its own, such as "
-            "8760, or declare the unit of this one."
+            f"The factor {value:g} in {element.where} may hold the conversion of a declared unit, "
+            f"and is taken {taken}. To settle that, write the conversion as a factor of its own, "
+            "such as 8760, or declare the unit of this one."
         )
         self.add(element, text, warns=True)
 

@@ -21,8 +21,10 @@ PLAIN_UNITS = ("bool", "int", "float", "demands")
 _KINDS: dict[float, str] = {1: "a time", -1: "a rate", 0: "a plain number"}
 # A year that is written out may have 8,760, 8,766 or 8,784 hours.
 _SAME_FACTOR = 0.004
-# A factor this near to a conversion may hold one, beside a half or a twelfth.
-_LIKE_FACTOR = 12.5
+# A factor may hold a conversion if it is at least this share of one, or is too far from 1 to be an
+# ordinary share or count. It has no far limit, since a beta factor may be folded into it.
+_PART_OF_CONVERSION, _ORDINARY_FACTOR = 0.08, 1e4
+_LEAST_SHARE = 1e-7
 # Bare times may be years, whatever else is declared, if one is too short to be a test interval in
 # hours and none is too long to be a life in years.
 _FEW_HOURS, _MOST_YEARS = 20, 100
@@ -215,16 +217,15 @@ class Units:
                         math.prod(factors) / math.prod(used) if len(used) < len(factors) else None
                     )
                     return Amount(value / by_hand, power, after, rest, is_by_hand=after != 1)
-        for amount, sign in zip(amounts, signs, strict=True):
-            own = abs(amount.bare or 1.0) ** sign
-            if (
-                element
-                and not _is_near(scale, 1.0)
-                and 1 / _LIKE_FACTOR < own / scale < _LIKE_FACTOR
-            ):
+        written = [(x.bare, sign) for x, sign in zip(amounts, signs, strict=True) if x.bare]
+        whole = math.prod(factors)
+        if whole and len(written) > 1 and all(abs(number) > 1 for number, _ in written):
+            written.append((whole, 1) if abs(whole) > 1 else (1 / whole, -1))
+        for number, sign in written:
+            if element and _may_hold(scale, own := abs(number) ** sign):
                 # As in rate × interval / 17520. A small number is likelier to be a share.
-                is_taken = abs(amount.bare or 0) > 1
-                self.doubted_factors[element] = amount.bare or 0.0, is_taken
+                is_taken = not _LEAST_SHARE < abs(number) < 1
+                self.doubted_factors[element] = number, is_taken
                 if is_taken:
                     rest = math.prod(factors) / own if len(factors) > 1 else None
                     return Amount(value / scale, power, 1.0, rest)
@@ -233,6 +234,14 @@ class Units:
             any(x.is_by_hand for x in amounts),
         )
         return Amount(value, power, scale, bare, is_by_hand=is_by_hand and power != 0)
+
+
+def _may_hold(conversion: float, factor: float) -> bool:
+    if _is_near(conversion, 1.0):
+        return False
+    if conversion < 1:
+        conversion, factor = 1 / conversion, 1 / factor
+    return factor > max(min(_PART_OF_CONVERSION * conversion, _ORDINARY_FACTOR), 1.0)
 
 
 def _is_near(one: float, other: float) -> bool:

@@ -123,7 +123,7 @@ def read_failures(
         units are converted: ``"s"``, ``"min"``, ``"h"``, ``"days"``, ``"weeks"``, ``"months"`` or
         ``"years"``. By default they give days, hours, and the smallest of the units. Plain numbers
         in one unit are never converted. For them this is only a label, and a unit in the heading
-        overrides it.
+        overrides it. So bring the tables of several files to one unit before you join them.
     repeats : {"running_total", "between_failures", "snapshots", "outages", "no"}, optional
         What the rows hold where they repeat an asset. By default the file is tested.
 

@@ -48,13 +48,23 @@ class Answer:
         self.depends = Depends(self.judgement, self._unit)
 
     def __str__(self) -> str:
-        paragraphs, weighing = [self._verdict(), *self._reversal()], self.judgement.of_target
+        paragraphs = [self._verdict(), *self._fixed(), *self._reversal()]
+        weighing = self.judgement.of_target
         if self._decisive:
             shown = self.depends.against_target
             paragraphs.append(bullets(self.depends.points(weighing, self._decisive, shown)))
             paragraphs.append(self._basis())
         points = [*self._kept_apart(), *self._points(), *not_evaluated(self.figures.system)]
         return "\n\n".join([*paragraphs, bullets(points)])
+
+    def _fixed(self) -> list[str]:
+        if not (regime := self.figures.regime).is_fixed:
+            return []
+        fate = "is always down" if regime.compiled.diagrams.folded.root else "can never be down"
+        return [
+            f"**As it is described, the system {fate}, whatever its parts do.** So the figures say "
+            "nothing about them. Check its house events, and any probability of 0 or 1."
+        ]
 
     def _kept_apart(self) -> list[str]:
         is_asked = self.params.repeated_names == "shared"

@@ -160,8 +160,8 @@ def _of_groups(top: Block) -> Iterator[str]:
     groups = tested_groups(top)
     if whole := [name for name, block in groups if block.value("extra_tests") is not False]:
         yield (
-            f"A common failure of {plain(listed(whole))} is found by the next test of any unit "
-            "that it failed, and one repair restores them all."
+            f"In {plain(listed(whole))}, a failure of several units from one cause is found by the "
+            "next test of any of them, and one repair restores them all."
         )
 
 

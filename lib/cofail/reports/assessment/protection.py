@@ -1,12 +1,13 @@
 """The first screen for a system that has an unavailability but no lifetime."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from cofail.blocks.scipy_block import model_of
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reports.assessment.answer import Answer
 from cofail.reports.assessment.depends import band_name, topics
+from cofail.reports.assessment.judging import MET
 from cofail.reports.assessment.measures import HIDDEN, UP_TIME
 from cofail.reports.assessment.open_choices import group_of, listed, named, tested_groups
 from cofail.reports.assessment.protection_figures import ProtectionFigures
@@ -72,7 +73,7 @@ class ProtectionAnswer(Answer):
 
     def _unavailability(self) -> list[str]:
         figures, end = self.figures, self._shown("failure_probability")
-        if figures.is_static:
+        if figures.is_static or figures.regime.is_fixed:
             return [f"It is down on a demand with probability {end}."]
         at_end = self.table.value.failure_probability
         mean, time = self._shown("average_unavailability"), self.time(figures.regime.usual)
@@ -149,7 +150,7 @@ class ProtectionAnswer(Answer):
             if len(kinds) > _MOST_KINDS_SHOWN:
                 return [f"{text} is given below for each of the {len(kinds)} kinds of test."]
             text += f", for one kind of test with the others held: {'; '.join(kinds)}."
-            return [text + self._terms(advice.by_kind.values())]
+            return [text + self._terms(advice.by_kind.values()) + self._dips(advice.by_kind)]
         over = plain(figures.over + advice.unit_reading)
         if isinstance(found, str):
             text = f"No longest test interval can be given: {plain(found)}."
@@ -166,7 +167,19 @@ class ProtectionAnswer(Answer):
         worst = advice.longest(None, found)
         if (words := longest_words(advice, worst)) != longest_words(advice, found):
             text += f" The longest {plain(advice_basis(advice))} is **{plain(words)}**."
-        return [text + self._terms([found, worst])]
+        dips = self._dips(dict.fromkeys(figures.regime.intervals, worst))
+        return [text + self._terms([found, worst]) + dips]
+
+    def _dips(self, by_interval: Mapping[float, ProofInterval | str]) -> str:
+        """Why a system that meets its target can be told a shorter interval than it has."""
+        is_shorter = any(
+            isinstance(found, ProofInterval) and found.interval < now * (1 - 1e-6)
+            for now, found in by_interval.items()
+        )
+        return (
+            " Such a limit is where the mean first passes the target. A longer interval can meet "
+            "it again, as where tests fall together."
+        ) * (is_shorter and self.judgement.verdict == MET)
 
     def _terms(self, answers: Iterable[ProofInterval | str]) -> str:
         """What a reader has to know before changing an interval."""
@@ -218,8 +231,9 @@ class ProtectionAnswer(Answer):
         figures = self.figures
         table, gains = figures.subsystems, figures.gains
         is_told = not isinstance(gains, str) and len(gains) <= len(table)
-        if len(table) < 2 or is_told or not figures.regime.has_band:
+        # A block's share of the time down can be far from its share of the failures.
+        if len(table) < 2 or is_told or not figures.regime.has_band or figures.measure.is_frequency:
             return []
         first = table.head(3)[["block", "share"]].itertuples(index=False)
         shares = series(f"**{plain(name)}** ({percent(share)})" for name, share in first)
-        return [f"By top-level block, the mean comes from {shares}."]
+        return [f"By top-level block, the mean unavailability comes from {shares}."]

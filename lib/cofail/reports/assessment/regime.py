@@ -75,7 +75,12 @@ class Regime:
     @property
     def has_band(self) -> bool:
         """A SIL band is for a mean over tests and repairs."""
-        return bool(self.tested or self._repairs) and not self._is_one_run
+        return bool(self.tested or self._repairs) and not (self._is_one_run or self.is_fixed)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it is always up or always down, whatever its parts do."""
+        return not self.is_lifetime and not self.compiled.diagrams.folded.levels
 
     @property
     def has_no_test_due(self) -> bool:

@@ -82,8 +82,8 @@ def credit_taken(advice: TestAdvice) -> str:
     if not isinstance(plan, Staggering) or plan.as_given >= (1 - WORTHWHILE) * plan.together:
         return ""
     text = (
-        f"With the tests together the mean would be {figure(plan.together, 3)}. Their staggering "
-        f"brings it to {figure(plan.as_given, 3)}"
+        f"With the tests together the mean unavailability would be {figure(plan.together, 3)}. "
+        f"Their staggering brings it to {figure(plan.as_given, 3)}"
     )
     if alone is None:
         return f"{text}."
@@ -96,7 +96,7 @@ def credit_offered(advice: TestAdvice) -> str:
     if not isinstance(plan, Staggering) or plan.gain <= WORTHWHILE:
         return ""
     change = "Staggering the tests" if len(advice.tests) > 1 else "Moving the first test"
-    text = f"{change} would bring the mean to {_saving(plan)}"
+    text = f"{change} would bring the mean unavailability to {_saving(plan)}"
     if alone is None:
         return f"{text}."
     if isinstance(alone, str):

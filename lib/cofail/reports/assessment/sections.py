@@ -58,6 +58,7 @@ def show_figures(report: Report, figures: Figures) -> None:
     words = WORDS
     if isinstance(figures, ProtectionFigures):
         words = words | _DOWN
+        words["longest_interval"] += " under the first readings" * bool(figures.judgement.rivals)
         words["failure_probability"] = (
             f"probability of being down at {figures.regime.time(figures.regime.usual)}"
         )
