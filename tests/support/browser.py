@@ -29,12 +29,11 @@ def assert_sound(page, file):
     page.on("request", lambda request: requests.append(request.url))
     page.goto(file.as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
+    hiding = page.add_style_tag(content="pre, code, .pdoc .attr { display: none !important }")
     text = page.inner_text("body")
-    for code in sorted(
-        page.locator("pre, code, .pdoc .attr").all_inner_texts(), key=len, reverse=True
-    ):
-        text = text.replace(code.strip(), "")
-    assert not re.search(r"\\[A-Za-z]{2,}|\$\$|[_^]\{|\*\*", text)
+    hiding.evaluate("style => style.remove()")
+    # The reference lists an argument as "**options (dict)".
+    assert not re.findall(r"\\[A-Za-z]{2,}|\$\$|[_^]\{|\*\*(?!\w+ \()", text)
     assert page.locator("script, details[open], merror").count() == 0
     assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt.length > 20)")
     for link in page.evaluate(

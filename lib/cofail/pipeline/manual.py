@@ -69,7 +69,8 @@ def _call_form(public: Any) -> str:
         return ""
     given = inspect.signature(getattr(public, "__func__", public)).parameters.values()
     plain = [x.replace(annotation=x.empty) for x in given if x.name not in ("self", "cls")]
-    return str(inspect.Signature(plain))
+    # The address of a default function differs from run to run.
+    return re.sub(r"=<[^=]* at 0x\w+>", "=...", str(inspect.Signature(plain)))
 
 
 def _public_bases(kind: type) -> list[str]:
