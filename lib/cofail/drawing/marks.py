@@ -19,7 +19,7 @@ _ALL_COPIES_KEY = Legend("", "Blocks that have the same name are separate units.
 
 class Marks:
     def __init__(self, top: Node) -> None:
-        order = list(top.bottom_up())
+        order = top.bottom_up()
         self._find_shared(order)
         self._numbers: dict[Any, int] = {}
         for node in order:

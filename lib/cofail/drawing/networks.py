@@ -1,6 +1,6 @@
 """A network as named nodes, and blocks on the links between them. Graphviz places both."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from cofail.drawing.boxes import words
 from cofail.drawing.outline import Node
 from cofail.drawing.scene import INK, PAGE_HEIGHT, Box, Figure, Legend, Point, shortened
+from cofail.numerics.graphs import distances
 
 _MOST_LINKS, _POINTS_AN_INCH = 70, 72
 _KEY = Legend(
@@ -65,16 +66,7 @@ def pages(
 
 def _depths(node: Node) -> dict[Any, int]:
     """The fewest links from the source. The sink comes after all others."""
-    neighbours = defaultdict(list)
-    for start, end in node.links:
-        neighbours[start].append(end)
-        neighbours[end].append(start)
-    depths, queue = {node.ends[0]: 0}, [node.ends[0]]
-    for here in queue:
-        for other in neighbours[here]:
-            if other not in depths:
-                depths[other] = depths[here] + 1
-                queue.append(other)
+    depths = distances(node.links, node.ends[0])
     return depths | {node.ends[1]: len(depths)}
 
 

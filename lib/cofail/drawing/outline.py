@@ -1,8 +1,10 @@
 """The outline of a system: what a diagram shows of it, as each of its blocks states that."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
+
+from cofail.numerics.graphs import post_order
 
 SHARED_LOAD = "they share a load, so the failure of one changes the rate of the rest"
 
@@ -61,16 +63,9 @@ class Node:
     def noted(self, note: str) -> "Node":
         return replace(self, note="; ".join(filter(None, [self.note, note])))
 
-    def bottom_up(self) -> Iterator["Node"]:
-        """Each distinct node, after its parts. A loop, since nesting can outgrow Python's stack."""
-        seen, stack = set(), [(self, False)]
-        while stack:
-            node, is_opened = stack.pop()
-            if is_opened:
-                yield node
-            elif node not in seen:
-                seen.add(node)
-                stack += [(node, True), *((part, False) for part in reversed(node.parts))]
+    def bottom_up(self) -> list["Node"]:
+        """Each distinct node, after its parts."""
+        return post_order(self, lambda node: node.parts)
 
 
 # Gives the node of a block within another.

@@ -20,6 +20,7 @@ from cofail.drawing.outline import Inner, Node
 from cofail.models.structure_bases import Structure
 from cofail.numerics import checks, counting
 from cofail.numerics.arrays import Array, blocks
+from cofail.numerics.graphs import post_order
 from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures, sum_of_least
 from cofail.numerics.logspace import State
 from cofail.numerics.tabulated import Tabulated
@@ -165,16 +166,9 @@ class KOutOfN(Structure):
 
     @cached_property
     def _bottom_up(self) -> list[Lifetime]:
-        """Every distinct block, parts first. A loop, since nesting can outgrow Python's stack."""
-        order: dict[int, Lifetime] = {}
-        stack: list[tuple[Lifetime, bool]] = [(self, False)]
-        while stack:
-            block, is_opened = stack.pop()
-            if is_opened or not isinstance(block, KOutOfN):
-                order.setdefault(id(block), block)
-            elif id(block) not in order:
-                stack += [(block, True), *((part, False) for part in block._distinct)]
-        return list(order.values())
+        """Every distinct block, parts first."""
+        top: Lifetime = self
+        return post_order(top, lambda x: x._distinct[::-1] if isinstance(x, KOutOfN) else ())
 
     def _fold(
         self, leaf: Callable[[Lifetime], _T], combine: Callable[[KOutOfN, list[_T]], _T]

@@ -3,10 +3,11 @@
 The terms end with the top, and have only what that needs.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from cofail.numerics.graphs import post_order
 from cofail.solver.formula import Term
 
 # The walk that looks at what it has met takes quadratic time and memory.
@@ -43,17 +44,12 @@ def _walks(terms: list[Term]) -> Iterator[list[int]]:
 
 def _depth_first(terms: list[Term], key: Callable[[int], float]) -> list[int]:
     """Each term after its inputs, of which the lowest ``key`` goes first."""
-    done: dict[int, None] = {}
-    stack = [(len(terms) - 1, False)]
-    while stack:
-        position, is_opened = stack.pop()
+
+    def inputs(position: int) -> Sequence[int]:
         term = terms[position]
-        if is_opened or not term.inputs:
-            done[position] = None
-        elif position not in done:
-            inputs = term.inputs if term.kind == "network" else sorted(term.inputs, key=key)
-            stack += [(position, True), *[(i, False) for i in reversed(inputs)]]
-    return list(done)
+        return term.inputs if term.kind == "network" else sorted(term.inputs, key=key)
+
+    return post_order(len(terms) - 1, inputs, identity=int)
 
 
 def _familiar_first(terms: list[Term]) -> list[int]:

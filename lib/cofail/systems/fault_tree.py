@@ -13,6 +13,7 @@ from cofail.blocks.sharing import Contents, gather
 from cofail.drawing.outline import Inner, Node
 from cofail.models.parts import Member, Part, PartGroup
 from cofail.models.structure_bases import Solved
+from cofail.numerics.graphs import post_order
 from cofail.solver.formula import DOWN, UP, Formula
 from cofail.systems.tree_outline import tree_outline
 
@@ -176,15 +177,9 @@ class FaultTree(Solved):
     @cached_property
     def gates(self) -> tuple[Gate, ...]:
         """The top gate and all below it, each after its inputs."""
-        done: dict[Gate, None] = {}
-        stack = [(self.top, False)]
-        while stack:
-            gate, is_opened = stack.pop()
-            if is_opened:
-                done[gate] = None
-            elif gate not in done:
-                stack += [(gate, True), *((x, False) for x in gate.inputs if isinstance(x, Gate))]
-        return tuple(done)
+        return tuple(
+            post_order(self.top, lambda gate: [x for x in gate.inputs[::-1] if isinstance(x, Gate)])
+        )
 
     @cached_property
     def events(self) -> dict[str, Part]:

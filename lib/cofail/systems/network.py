@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +16,7 @@ from cofail.drawing.outline import Inner, Node
 from cofail.models.structure_bases import Solved
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
+from cofail.numerics.graphs import distances
 from cofail.solver.diagram import Diagram, Level, TooLargeError
 from cofail.solver.formula import DOWN, UP
 
@@ -73,7 +73,7 @@ class Network(Solved):
                 raise ValueError(f"{name} must be an end of some link, got {node!r}")
         if source == sink:
             raise ValueError(f"source and sink must differ, got {source!r} for both")
-        reached = _ranks(checked, source)
+        reached = distances(checked, source)
         if apart := [node for node in (sink, *nodes) if node not in reached]:
             raise ValueError(f"no path of links joins the source {source!r} to {apart[0]!r}")
         held = gather(link.block for link in checked)
@@ -110,21 +110,6 @@ def _checked_link(name: str, link: Any) -> Link:
     return Link(start, end, as_block(block, f"the block of {name}"))
 
 
-def _ranks(links: Sequence[Link], first: Hashable) -> dict[Hashable, int]:
-    """The nodes in the order of a breadth-first search."""
-    neighbours = defaultdict(list)
-    for start, end, _ in links:
-        neighbours[start].append(end)
-        neighbours[end].append(start)
-    ranks, queue = {first: 0}, [first]
-    for node in queue:
-        for other in neighbours[node]:
-            if other not in ranks:
-                ranks[other] = len(queue)
-                queue.append(other)
-    return ranks
-
-
 class Frontier:
     """A network's logic, link by link. A state says which of the open nodes are joined so far.
 
@@ -134,7 +119,7 @@ class Frontier:
 
     def __init__(self, network: Network | _Graph) -> None:
         # From the source, or from the rim if the source is in the middle.
-        rim = list(_ranks(network.links, network.source))[-1]
+        rim = list(distances(network.links, network.source))[-1]
         sweeps = [_sweep(network.links, first) for first in (network.source, rim)]
         self.order, self._last = min(sweeps, key=lambda sweep: _breadth(network.links, *sweep))
         self._ends = [network.links[index][:2] for index in self.order]
@@ -155,7 +140,7 @@ class Frontier:
             for step, (start, end) in enumerate(self._ends)
             if step not in is_down
         ]
-        reached = _ranks(links, source)
+        reached = distances(links, source)
         if source == sink or sink not in reached:
             return source != sink
         links = [link for link in links if link.start != link.end and link.start in reached]
@@ -214,7 +199,7 @@ class _Graph(NamedTuple):
 def _components(links: Sequence[Link]) -> Iterator[list[Hashable]]:
     """The sets of nodes that these links join."""
     while links:
-        joined = _ranks(links, links[0].start)
+        joined = distances(links, links[0].start)
         yield list(joined)
         links = [link for link in links if link.start not in joined]
 
@@ -254,7 +239,7 @@ def _distinct(keys: Array) -> tuple[Array, Array]:
 
 def _sweep(links: Sequence[Link], first: Hashable) -> tuple[list[int], dict[Hashable, int]]:
     """An order of the links, and the step at which each node is last met."""
-    ranks = _ranks(links, first)
+    ranks = {node: rank for rank, node in enumerate(distances(links, first))}
     order = sorted(range(len(links)), key=lambda i: sorted(ranks[node] for node in links[i][:2]))
     return order, {node: step for step, i in enumerate(order) for node in links[i][:2]}
 

@@ -374,15 +374,19 @@ def fit_competing_risks(
     >>> print(f"{fit.params['a.rate']:.3f} {fit.model.probability('a'):.3f}")
     0.200 0.667
     """
-    columns, labels = unpacked_lives(
-        labels, time=time, cause=cause, count=count, entry=entry, after=after
-    )
-    data = FailureData.checked(**columns)
-    warn_if_unlike(data, labels.get("population"), columns["count"])
+    data = pooled_lives(labels, time=time, cause=cause, count=count, entry=entry, after=after)
     return fit_data(data, family, shape)
 
 
-def warn_if_unlike(data: FailureData, population: Any, count: Any) -> None:
+def pooled_lives(labels: Mapping[str, Any], **arguments: Any) -> FailureData:
+    """The checked records of a fit or a curve, from a table or from its columns."""
+    columns, labels = unpacked_lives(labels, **arguments)
+    data = FailureData.checked(**columns)
+    _warn_if_unlike(data, labels.get("population"), columns["count"])
+    return data
+
+
+def _warn_if_unlike(data: FailureData, population: Any, count: Any) -> None:
     """``population`` and ``count`` still have the rows of no units, which ``data`` lacks."""
     if population is None:
         return
@@ -393,7 +397,7 @@ def warn_if_unlike(data: FailureData, population: Any, count: Any) -> None:
             f"The lives differ by the column 'population' (p = {p_value:.2g}), and this fit pools "
             "them. Use fit_populations for a fit of each.",
             PooledWarning,
-            stacklevel=4,
+            stacklevel=5,
         )
 
 

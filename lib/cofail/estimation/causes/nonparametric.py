@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cofail.estimation.causes.data import ONE_CAUSE, FailureData
-from cofail.estimation.causes.fitting import warn_if_unlike
-from cofail.estimation.forms import checked_lives, given_twice, not_given, one_cause, unpacked_lives
+from cofail.estimation.causes.data import ONE_CAUSE
+from cofail.estimation.causes.fitting import pooled_lives
+from cofail.estimation.forms import checked_lives, given_twice, not_given, one_cause
 
 
 def aalen_johansen(
@@ -91,11 +91,7 @@ def aalen_johansen(
     3  30.0  0.25  0.25
     4  40.0  0.25  0.75
     """
-    columns, labels = unpacked_lives(
-        labels, time=time, cause=cause, count=count, entry=entry, after=after
-    )
-    data = FailureData.checked(**columns)
-    warn_if_unlike(data, labels.get("population"), columns["count"])
+    data = pooled_lives(labels, time=time, cause=cause, count=count, entry=entry, after=after)
     return data.incidences
 
 
@@ -177,9 +173,5 @@ def kaplan_meier(
     elif failed is None:
         raise not_given("failed", "causes")
     cause = None if failed is None else one_cause(failed)
-    columns, labels = unpacked_lives(
-        {}, time=time, cause=cause, count=count, entry=entry, after=after
-    )
-    data = FailureData.checked(**columns)
-    warn_if_unlike(data, labels.get("population"), columns["count"])
+    data = pooled_lives({}, time=time, cause=cause, count=count, entry=entry, after=after)
     return replace(data, code=np.minimum(data.code, 0), names=(ONE_CAUSE,)).observed()

@@ -1,15 +1,18 @@
 """The elements and attributes of Open-PSA that are read, passed over or refused."""
 
+from typing import get_args
+
 from cofail.inputs.open_psa.arithmetic import COMPARISONS, FUNCTIONS
 from cofail.inputs.open_psa.xml_elements import Element
 from cofail.inputs.text import InputError
+from cofail.systems.fault_tree import Connective
 
 ROOTS = ("opsa-mef", "open-psa")
 CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 DESCRIPTIONS = ("label", "attributes")
 EVENT_KINDS = ("gate", "basic-event", "house-event")
 REFERENCES = frozenset(("event", *EVENT_KINDS))
-CONNECTIVES = ("and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality")
+CONNECTIVES = get_args(Connective)
 SEQUENCE_TESTS = ("test-initiating-event", "test-functional-event")
 SEQUENCE_PARTS = frozenset(
     f"define-{kind}"

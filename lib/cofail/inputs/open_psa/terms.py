@@ -8,6 +8,7 @@ import numpy as np
 
 from cofail.inputs.open_psa.arithmetic import OPERATIONS, Value
 from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.graphs import post_order
 
 _QUICK = {"add": operator.add, "sub": operator.sub, "mul": operator.mul}
 
@@ -82,17 +83,9 @@ def _line(operation: str, arguments: Sequence[Term]) -> tuple[float, float] | No
     return None
 
 
-def in_order(*last: Term) -> list[Term]:
-    """These and all that they need, each after its arguments."""
-    done: dict[Term, None] = {}
-    stack = [(term, False) for term in last]
-    while stack:
-        term, is_opened = stack.pop()
-        if is_opened:
-            done[term] = None
-        elif term not in done:
-            stack += [(term, True), *((x, False) for x in term.arguments)]
-    return list(done)
+def in_order(last: Term) -> list[Term]:
+    """It and all that it needs, each after its arguments."""
+    return post_order(last, lambda term: term.arguments[::-1])
 
 
 @quiet

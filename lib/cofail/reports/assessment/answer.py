@@ -1,12 +1,10 @@
 """The first screen of an assessment."""
 
 import math
-from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
 
-from cofail.estimation.verdicts import Assumption, Choice
 from cofail.inputs.descriptions.repeated_names import unlike_namesakes
 from cofail.models.analyses.maintenance import RateMeasure, longest_interval
 from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
@@ -50,9 +48,11 @@ class Answer:
     def __str__(self) -> str:
         paragraphs = [self._verdict(), *self._fixed(), *self._reversal()]
         weighing = self.judgement.of_target
-        if self._decisive:
+        if self.judgement.decisive:
             shown = self.depends.against_target
-            paragraphs.append(bullets(self.depends.points(weighing, self._decisive, shown)))
+            paragraphs.append(
+                bullets(self.depends.points(weighing, self.judgement.decisive, shown))
+            )
             paragraphs.append(self._basis())
         points = [*self._kept_apart(), *self._points(), *not_evaluated(self.figures.system)]
         return "\n\n".join([*paragraphs, bullets(points)])
@@ -78,7 +78,7 @@ class Answer:
 
     def _basis(self) -> str:
         """What the figures after a question are worked out on."""
-        asked = [assumption.topic for assumption in self._decisive]
+        asked = [assumption.topic for assumption in self.judgement.decisive]
         mission = self.figures.mission
         words = {
             MISSION: f"a mission of {self.time(mission)}" if mission < math.inf else "the long run",
@@ -87,11 +87,6 @@ class Answer:
         usual = "the first reading" + " of each" * (len(asked) > 1)
         taken = dict.fromkeys(words.get(topic, usual) for topic in asked)
         return f"Unless they say otherwise, the figures below are for {series(taken)}."
-
-    @cached_property
-    def _decisive(self) -> dict[Assumption, Choice]:
-        judgement = self.judgement
-        return judgement.of_target.decisive(judgement.grade if judgement.limit else judgement.size)
 
     def _points(self) -> list[str]:
         own, longest = [self._mission(), self._means()], self._longest()
@@ -120,18 +115,17 @@ class Answer:
             text = f"**No target is set** for {name}; give {self._wanted()}."
             if (regime := self.figures.regime).is_mission_open(judgement.measure):
                 text += f" No `mission` is set either, so {self.time(regime.usual)} is taken."
-            if self._decisive:
+            if self.judgement.decisive:
                 words = "the MTBF" if judgement.is_mtbf else plain(self.figures.judged_words)
                 text += (
                     f" Its figure, {words}, has no one value. **It depends "
-                    f"{topics(self._decisive)}.**"
+                    f"{topics(self.judgement.decisive)}.**"
                 )
             return text
         upkeep, goal = self._goal()
         if judgement.verdict == DEPENDS:
-            return (
-                f"**It depends {topics(self._decisive)}.** The target for {name}{upkeep} is {goal}."
-            )
+            asked = topics(judgement.decisive)
+            return f"**It depends {asked}.** The target for {name}{upkeep} is {goal}."
         return (
             f"**The target is {judgement.verdict}** by {name}{upkeep}. The target is {goal}."
             f"{self._robustness()}"

@@ -121,6 +121,11 @@ class Judgement:
         grades = self.of_target.grades(self.grade)
         return DEPENDS if len(grades) > 1 else str(grades.pop())
 
+    @cached_property
+    def decisive(self) -> dict[Assumption, Choice]:
+        """The assumptions that turn the verdict or, with no target, that change the figure much."""
+        return self.of_target.decisive(self.grade if self.limit else self.size)
+
     def change_of(self, weighing: Weighing, choice: Choice) -> Change:
         return _merged(weighing.readings(choice))
 

@@ -129,7 +129,7 @@ class ProtectionAnswer(Answer):
             f"**Its band for low demand depends {topics(decisive)}:** at worst {worst}, and at "
             f"best {best}. {caution}"
         )
-        told = {x.topic for x in self._decisive if judgement.measure.name == "mean"}
+        told = {x.topic for x in self.judgement.decisive if judgement.measure.name == "mean"}
         untold = {k: v for k, v in decisive.items() if k.topic not in told}
         points = self.depends.points(weighing, untold, self.depends.with_band) if untold else []
         return text + "".join(f"\n  - {point}" for point in points)

@@ -13,6 +13,7 @@ from cofail.reporting.formats import amount, at_most, figure
 from cofail.reports.assessment.measures import Measure
 from cofail.reports.assessment.parameters import Schema
 from cofail.solver.compiled import CompiledSystem, compile_system
+from cofail.systems.hidden_frequency import is_detected
 from cofail.systems.long_run import is_renewed, span_of
 from cofail.systems.mission import mean_down
 from cofail.systems.proof_tests.tested import Scheduled
@@ -51,7 +52,7 @@ class Regime:
 
     @cached_property
     def _repairs(self) -> list[float]:
-        return [x.repair for x in self._leaves if isinstance(x, Repaired) and x.repair < math.inf]
+        return [x.repair for x in self._leaves if is_detected(x)]
 
     @property
     def has_hidden_and_detected(self) -> bool:

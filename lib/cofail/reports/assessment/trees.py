@@ -34,7 +34,7 @@ def _row(params: Schema, name: str) -> dict[str, Any]:
         one = params.for_tree(name)
         figures = figures_of(one, one.block.lifetime, [], None)
         judgement, weighing = figures.judgement, figures.judgement.of_target
-        decisive = weighing.decisive(judgement.grade if judgement.limit else judgement.size)
+        decisive = judgement.decisive
     except (ValueError, ConvergenceError) as error:
         has_target = params.target or params.target_unavailability or params.target_probability
         return row | {"verdict": DEPENDS if has_target else NO_TARGET, "note": str(error)}
