@@ -11,7 +11,6 @@ import pytest
 
 import cofail
 from cofail.blocks.element import Element
-from cofail.moved import MOVES
 from cofail.reports.assessment.kinds import assess
 from cofail.reports.assessment.parameters import Schema
 
@@ -51,15 +50,11 @@ def test_imports_run_one_way():
     for rank, layer in enumerate(LAYERS):
         for module in (x for x in FILES if f"{x}.".startswith(f"cofail.{layer}.")):
             used = {name.split(".")[1] for name in IMPORTS[module] - {"cofail"}}
-            assert used <= {*LAYERS[: rank + 1], "paths", "moved"}, module
+            assert used <= {*LAYERS[: rank + 1], "paths"}, module
 
 
 def test_no_imports_form_a_circle():
     assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) == len(FILES)
-
-
-def test_the_package_uses_none_of_its_old_paths():
-    assert not {f"cofail.{path}" for path in MOVES} & set().union(*IMPORTS.values())
 
 
 def test_no_folder_is_a_heap():

@@ -1,13 +1,10 @@
 """What was written against a release still runs, and what it stored still opens."""
 
 import ast
-import importlib
 import inspect
 import json
 import pickle
 import shutil
-import subprocess
-import sys
 from functools import reduce
 from pathlib import Path
 
@@ -94,38 +91,6 @@ def test_public_names_keep_their_members_and_arguments(release, name):
                 _assert_accepts(found, arguments)
 
 
-def test_every_released_module_imports():
-    paths = (SECOND / "modules.txt").read_text().split()
-    assert [importlib.import_module(path).__name__ for path in paths] == paths
-
-
-def test_a_moved_module_has_its_names():
-    from cofail.models.lifetime import Lifetime, Smooth
-
-    from cofail.estimation import competing_risks
-    from cofail.estimation.shocks import fit_cumulative_shock
-    from cofail.inputs.open_psa import read_open_psa
-
-    assert competing_risks.fit_failures is cf.fit_failures and issubclass(Smooth, Lifetime)
-    assert (fit_cumulative_shock, read_open_psa) == (cf.fit_cumulative_shock, cf.read_open_psa)
-    assert pickle.loads(b"ccofail.systems.tested\nTested\n.") is cf.Tested
-    assert "Weibull" in importlib.import_module("cofail.models.basic").__all__
-    with pytest.raises(ImportError):
-        from cofail.models.basic import Wiebull  # noqa: F401
-
-
-def test_a_renamed_function_has_its_old_name():
-    from cofail.systems.logic import pattern_probabilities
-
-    from cofail.reports.assessment.importance import labelled
-
-    group = (
-        cf.MultinomialFailureRate(shock=1, fractions=[0.81, 0.18, 0.01]).parts("A", "B")[0].group
-    )
-    assert pattern_probabilities(group)[2] == pytest.approx([0.81, 0.09, 0.01])
-    assert labelled(cf.build_system({"name": "pump", "exponential": {"rate": 1}})).name == "pump"
-
-
 def test_a_pickle_loses_what_another_version_worked_out():
     unit = cf.Weibull(shape=2, scale=1)
     for block in (
@@ -153,11 +118,6 @@ def test_a_released_pickle_of_a_group_keeps_its_staggering():
     loaded = cf.independent(pickle.loads(pickle.dumps(pair)))
     assert cf.unavailability(loaded, 75) == pytest.approx(cf.unavailability(expected, 75))
     assert cf.unavailability(loaded, 75) == pytest.approx(25e-5 * 75e-5, rel=1e-3)
-
-
-def test_a_module_is_an_attribute_after_a_bare_import():
-    code = "import cofail; print(cofail.systems.tested.Tested is cofail.Tested)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
 
 
 @pytest.mark.parametrize(

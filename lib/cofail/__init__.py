@@ -38,21 +38,8 @@ Examples
 0.132 0.048
 """
 
-from typing import Any
-
 import lazy_loader
-
-from cofail import moved
 
 __version__ = "0.2.0"
 
-_public, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-_other = moved.attributes_of(__name__)
-moved.install()
-
-
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        return _other(name)
-    globals()[name] = found = _public(name)
-    return found
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,14 +5,11 @@ from collections.abc import Callable
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cofail import moved
 from cofail.reporting.formats import figure, percent, plain
 from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import COLOURS, PAGE_WIDTH, Picture, styled, wrap
 from cofail.solver.diagram import TooLargeError
-
-__getattr__ = moved.attributes_of(__name__)
 
 _MOST_SHOWN = 12
 _WORDS = {
