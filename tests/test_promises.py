@@ -3,7 +3,6 @@
 import ast
 import inspect
 import json
-import pickle
 import shutil
 from functools import reduce
 from pathlib import Path
@@ -89,35 +88,6 @@ def test_public_names_keep_their_members_and_arguments(release, name):
             found = reduce(getattr, path.split("."), cf)
             if arguments is not None:
                 _assert_accepts(found, arguments)
-
-
-def test_a_pickle_loses_what_another_version_worked_out():
-    unit = cf.Weibull(shape=2, scale=1)
-    for block in (
-        cf.Standby(unit, unit),
-        cf.Parallel(cf.Part("A", unit), unit),
-        cf.Network([("in", "out", unit)], "in", "out"),
-    ):
-        made = set(vars(block))
-        expected = block.sf(1), len(cf.importance(block, 1))
-        worked_out = set(vars(block)) - made - {"_contents"}
-        assert worked_out
-        vars(block).update(dict.fromkeys(worked_out, "of another form"))
-        loaded = pickle.loads(pickle.dumps(block))
-        assert (loaded.sf(1), len(cf.importance(loaded, 1))) == expected
-
-
-def test_a_released_pickle_of_a_group_keeps_its_staggering():
-    unit, first = cf.Tested(cf.Exponential(rate=1e-5), interval=100), [50, 100]
-    pair = cf.Parallel(
-        *cf.common_cause_parts([*"AB"], unit=unit, beta=0.1, first=first, extra_tests=True)
-    )
-    expected, state = cf.independent(pair), vars(pair.units[0].group)
-    del state["wholes"]
-    state["options"] = (("first", first),)
-    loaded = cf.independent(pickle.loads(pickle.dumps(pair)))
-    assert cf.unavailability(loaded, 75) == pytest.approx(cf.unavailability(expected, 75))
-    assert cf.unavailability(loaded, 75) == pytest.approx(25e-5 * 75e-5, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """What every block states about itself: its logic, its outline and its independent counterpart."""
 
 from collections.abc import Callable, Generator, Iterable
-from functools import cached_property
 from typing import Any
 
 from cofail.drawing.outline import Inner, Node
@@ -40,19 +39,6 @@ class Element:
         There is no safe default: a block may hold a dependence that nothing else shows.
         """
         return None
-
-    def __setstate__(self, state: Any) -> None:
-        """What a pickle had worked out may be another version's, so it is worked out afresh."""
-        own, slots = state if isinstance(state, tuple) else (state, {})
-        for name, value in {**(own or {}), **slots}.items():
-            if not _is_derived(type(self), name):
-                object.__setattr__(self, name, value)
-
-
-def _is_derived(kind: type, name: str) -> bool:
-    # A structure is given its contents when it is made, and cannot work them out.
-    is_cached = name != "_contents" and isinstance(getattr(kind, name, None), cached_property)
-    return is_cached or name == "_compiled"
 
 
 class Single(Element):

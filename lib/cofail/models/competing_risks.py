@@ -26,9 +26,6 @@ from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integrals
 
-# The names under which stored pickles look for these classes.
-_ApparentNet, _Crude = ApparentNet, Crude
-
 
 @dataclass(frozen=True, init=False, repr=False)
 class Risks(RisksCore):

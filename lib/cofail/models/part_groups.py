@@ -67,8 +67,6 @@ class EventGroup(PartGroup):
     def whole_unit(self, position: int) -> Any:
         if self.wholes:
             return self.wholes[position]
-        if options := vars(self).get("options"):  # Version 0.1.0 pickled these in their place.
-            return self.unit._common_event(1.0, (position,), self.names, **dict(options))
         return self.marginal(position) if self.unit is None else self.unit
 
     def marginal(self, position: int) -> Any:
