@@ -29,6 +29,8 @@ target_probability = None
 repeated_names = None
 # Open-PSA: hours or years, for the times and rates that declare no unit
 bare_unit = None
+# Open-PSA: whether to convert units that enter the file's own arithmetic
+convert_units = None
 # Open-PSA: the top gate or tree; a table of all if null
 top = None
 # Open-PSA: groups to replace by name, each as an at_shock group

@@ -509,54 +509,6 @@ def parameter(name, unit, value):
     )
 
 
-def test_a_bare_rate_beside_an_interval_in_years(tmp_path):
-    test = '<periodic-test><float value="2e-6"/><parameter name="T"/><parameter name="T"/><system-mission-time/></periodic-test>'
-    file = tree(
-        tmp_path,
-        '<or><event name="a"/><event name="b"/></or>',
-        a=test,
-        b='<float value="1e-6"/>',
-        T=parameter("T", "years", 1),
-    )
-    figures, answer = assessed(file)
-    assert list(readings(figures).values()) == [[close(0.00871, 1e-3), close(2e-6)]]
-    assert "`bare_unit: hours`" in answer and "band of **SIL" not in answer
-    figures, answer = assessed(file, bare_unit="hours")
-    assert mean(figures) == close(0.00871, 1e-3) and "band of **SIL 2**" in answer
-
-
-@pytest.mark.parametrize("declared", ["", parameter("unused", "years", 1)])
-def test_a_bare_interval_of_1_may_be_a_year_beside_a_rate_per_hour(tmp_path, declared):
-    test = '<periodic-test><float value="2e-6"/><float value="1"/><float value="1"/><system-mission-time/></periodic-test>'
-    file = tree(
-        tmp_path,
-        '<or><event name="a"/><event name="b"/></or>',
-        a=test,
-        b='<float value="0"/>',
-        **({"c": declared} if declared else {}),
-    )
-    figures, answer = assessed(file, target_unavailability=1e-3)
-    assert verdict(figures) == "depends" and "band of **SIL" not in answer
-    assert figures.judgement.table().value[0] == close(0.00871, 1e-3)
-    figures = assessed(file, bare_unit="{times: years, rates: hours}")[0]
-    assert mean(figures) == close(0.00871, 1e-3) and not readings(figures)
-    with pytest.raises(ValueError, match="give one for each"):
-        assessed(file, bare_unit={"times": "years"})
-
-
-@pytest.mark.parametrize(
-    ("rate", "intervals", "is_asked"),
-    [(1e-6, (1, 25), True), (1e-2, (8760, 4380), True), (1e-6, (8760, 24), False)],
-)
-def test_bare_numbers_that_are_unlikely_in_hours_are_asked_about(
-    tmp_path, rate, intervals, is_asked
-):
-    test = '<periodic-test><float value="{0}"/><float value="{1}"/><float value="{1}"/><system-mission-time/></periodic-test>'
-    events = {name: test.format(rate, x) for name, x in zip("ab", intervals, strict=True)}
-    file = tree(tmp_path, '<or><event name="a"/><event name="b"/></or>', **events)
-    assert ("`bare_unit: hours`" in assessed(file)[1]) == is_asked
-
-
 def test_a_peak_in_mid_mission_is_found(tmp_path):
     law = '<exponential><float value="{}"/><system-mission-time/></exponential>'
     formula = '<and><event name="a"/><not><event name="b"/></not></and>'
@@ -638,6 +590,7 @@ def test_the_page_and_its_files(tmp_path):
         ({"target_probability": 1}, "less than 1"),
         ({"repeated_names": "one"}, "'copies' or 'shared'"),
         ({"bare_unit": "years"}, "without Open-PSA files"),
+        ({"convert_units": True}, "without Open-PSA files"),
         ({"target_measure": "mean"}, "without target_unavailability"),
         ({"system": bearing(", renews: sometimes")}, "renews: must be true or false"),
     ],

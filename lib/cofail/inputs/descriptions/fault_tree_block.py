@@ -18,10 +18,13 @@ def fault_tree_block(
     files: Sequence[Path],
     top: str | None,
     shocked: Mapping[str, Any] | None,
-    bare_unit: Any = None,
+    **units: Any,
 ) -> Block:
-    """``shocked`` replaces groups by name, each with the arguments of an ``at_shock`` group."""
-    read = partial(read_open_psa, files, top, time_unit="hours", bare_unit=bare_unit)
+    """``shocked`` replaces groups by name, each with the arguments of an ``at_shock`` group.
+
+    ``units`` are the reader's ``bare_unit`` and ``convert_units``.
+    """
+    read = partial(read_open_psa, files, top=top, time_unit="hours", **units)
     tree, builder = read(), PlantBuilder("h")
     models, typed = {}, {}
     for name, given in (shocked or {}).items():
@@ -31,14 +34,12 @@ def fault_tree_block(
         builder.values = []
         models[name] = builder.shocked_group(given, len(tree.groups[name].names))
         typed[name] = tuple(builder.values)
-    return _block(read(models) if models else tree, typed)
+    return _block(read(groups=models) if models else tree, typed)
 
 
-def fault_tree_blocks(
-    files: Sequence[Path], bare_unit: Any = None
-) -> dict[str, Block | InputError]:
+def fault_tree_blocks(files: Sequence[Path], **units: Any) -> dict[str, Block | InputError]:
     """Every tree of a model by its top gate, or why it cannot be evaluated."""
-    trees = read_open_psa_trees(files, time_unit="hours", bare_unit=bare_unit, keep_errors=True)
+    trees = read_open_psa_trees(files, time_unit="hours", keep_errors=True, **units)
     return {k: v if isinstance(v, InputError) else _block(v, {}) for k, v in trees.items()}
 
 

@@ -62,6 +62,7 @@ def read_open_psa(
     *,
     time_unit: TimeUnit | None = None,
     bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
+    convert_units: bool | None = None,
 ) -> FaultTree:
     """Read a fault tree in the Open-PSA model exchange format.
 
@@ -131,6 +132,7 @@ def read_open_psa_trees(
     *,
     time_unit: TimeUnit | None = None,
     bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
+    convert_units: bool | None = None,
     keep_errors: Literal[False] = False,
 ) -> dict[str, FaultTree]: ...
 @overload
@@ -140,6 +142,7 @@ def read_open_psa_trees(
     *,
     time_unit: TimeUnit | None = None,
     bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
+    convert_units: bool | None = None,
     keep_errors: bool,
 ) -> dict[str, FaultTree | InputError]: ...
 def read_open_psa_trees(
@@ -148,6 +151,7 @@ def read_open_psa_trees(
     *,
     time_unit: TimeUnit | None = None,
     bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
+    convert_units: bool | None = None,
     keep_errors: bool = False,
 ) -> dict[str, Any]:
     """Read every fault tree of an Open-PSA model, with one pass over its files.

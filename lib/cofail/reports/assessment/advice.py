@@ -57,12 +57,6 @@ class TestAdvice:
         judgement = self.judgement
         return list(dict.fromkeys([judgement.taken, *map(judgement.case, judgement.rivals)]))
 
-    @property
-    def unit_reading(self) -> str:
-        """Plain text to add, if the unit of bare numbers is open."""
-        guess = getattr(self.judgement.taken.system, "guess", None)
-        return f", with bare numbers in {guess.unit}," if guess else ""
-
     @cached_property
     def stated_mission(self) -> float:
         """Ten years stand in for a long run that some reading loses."""

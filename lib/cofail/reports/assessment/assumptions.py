@@ -135,10 +135,9 @@ def assumptions(figures: Figures) -> str:
 
 
 def _bare_unit(figures: Figures) -> str:
-    guess = getattr(figures.system, "guess", None)
     if isinstance(said := figures.params.bare_unit, dict):
         return " and ".join(f"{unit} for {kind}" for kind, unit in said.items())
-    return guess.unit if guess else said or plain(figures.params.time_unit)
+    return said or plain(figures.params.time_unit)
 
 
 def _no_mission(figures: Figures) -> str:

@@ -33,7 +33,7 @@ class Judgement:
 
     def __init__(self, params: Schema, taken: Case, measure: Measure, limit: float | None) -> None:
         self.params, self.taken, self.measure, self.limit = params, taken, measure, limit
-        self._cases: dict[Any, Case] = {((), None): taken}
+        self._cases: dict[Any, Case] = {(): taken}
 
     @cached_property
     def open_choices(self) -> list[Assumption]:
@@ -69,11 +69,9 @@ class Judgement:
         if change.unknown:
             raise ValueError(change.unknown)
         edits = tuple((id(block), name, repr(value)) for block, name, value in change.edits)
-        if (key := (edits, change.bare_unit)) not in self._cases:
-            self._cases[key] = Case(
-                self.params.rebuilt(change.edits, change.bare_unit), self.params
-            )
-        return self._cases[key]
+        if edits not in self._cases:
+            self._cases[edits] = Case(self.params.rebuilt(change.edits), self.params)
+        return self._cases[edits]
 
     def measure_under(self, change: Change, measure: Measure | None = None) -> Measure:
         measure = measure or self.measure

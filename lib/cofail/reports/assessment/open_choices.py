@@ -1,6 +1,5 @@
 """What a description leaves open about the system itself, as assumptions with their readings."""
 
-import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -33,13 +32,11 @@ _PAIR_LAWS = {"weibull_load_sharing": "Weibull load sharing", "freund": "Freund'
 class Change(NamedTuple):
     """What a reading does: to the system, to the figure that is asked for, or to its estimate.
 
-    ``bare_unit`` is that of times and that of rates. ``mission`` is a time, or a word of
-    `missions`. ``limit`` is 0 for the lower and 1 the upper. ``unknown`` says why the reading
-    has no figure.
+    ``mission`` is a time, or a word of `missions`. ``limit`` is 0 for the lower and 1 the upper.
+    ``unknown`` says why the reading has no figure.
     """
 
     edits: tuple[Edit, ...] = ()
-    bare_unit: tuple[str, str] | None = None
     measure: str | None = None
     mission: float | str | None = None
     limit: int | None = None
@@ -48,7 +45,7 @@ class Change(NamedTuple):
 
 def open_choices(top: Block, are_names_settled: bool, mission: float) -> list[Assumption]:
     if top.kind == "fault tree":
-        return [*_bare_unit(top), *_doubts(top)]
+        return []  # Its reader has asked about all that the files leave open.
     names = [] if are_names_settled else _repeated_names(top)
     return [
         *_wear(top, mission),
@@ -211,43 +208,6 @@ def _detected_beta(top: Block) -> Iterator[Assumption]:
                 Reading("if detected failures have the β of undetected ones", Change(edits)),
             ),
             "Add `beta_detected` under `channels`, even if it is 0.",
-        )
-
-
-def _bare_unit(top: Block) -> Iterator[Assumption]:
-    if not (guess := model_of(top).guess):
-        return
-    taken, other = guess.unit, "hours" if guess.unit == "years" else "years"
-    # Bare times that were not in doubt stay as they are.
-    pairs = [(taken, taken), (other if "times" in guess.kinds else taken, other)]
-    remedy = "Set `bare_unit: hours` or `bare_unit: years`"
-    if "times" not in guess.kinds:
-        remedy = f"Set `bare_unit: {taken}` or `bare_unit: {{times: {taken}, rates: {other}}}`"
-    if len(guess.kinds) > 1:
-        pairs += [("years", "hours"), ("hours", "years")]
-        remedy += ", or both, as in `bare_unit: {times: years, rates: hours}`"
-
-    def reading(times: str, rates: str) -> Reading:
-        units = {"times": f"in {times}", "rates": f"per {rates[:-1]}"}
-        words = " and ".join(f"the {kind} are {units[kind]}" for kind in guess.kinds)
-        is_taken = times == rates == taken
-        return Reading(f"if {words}", Change(bare_unit=None if is_taken else (times, rates)))
-
-    yield Assumption(
-        f"the unit of the {' and '.join(guess.kinds)} that declare none, as in {guess.where}",
-        tuple(itertools.starmap(reading, pairs)),
-        f"{remedy}. Or declare each unit in the file.",
-    )
-
-
-def _doubts(top: Block) -> Iterator[Assumption]:
-    """What a fault tree's file can mean in two ways, of which only one was worked out."""
-    if doubts := model_of(top).doubts:
-        why = "that reading needs a change to the file"
-        yield Assumption(
-            "how a number in the file is meant",
-            (Reading("as it was read", Change()), Reading("otherwise", Change(unknown=why))),
-            " ".join(map(plain, doubts[:_MOST_NAMED])),
         )
 
 

@@ -63,6 +63,9 @@ class Schema(Parameters):
     bare_unit: Annotated[_Unit | dict[Text, _Unit] | None, BeforeValidator(structured)] = Field(
         None, description="Open-PSA: hours or years, for the times and rates that declare no unit"
     )
+    convert_units: bool | None = Field(
+        None, description="Open-PSA: whether to convert units that enter the file's own arithmetic"
+    )
     top: Text | None = Field(
         None, description="Open-PSA: the top gate or tree; a table of all if null"
     )
@@ -76,7 +79,7 @@ class Schema(Parameters):
         if isinstance(self.system, dict):
             return self.system, {}
         if self.is_fault_tree:
-            return self._fault_tree(self.bare_unit)
+            return self._fault_tree()
         path = Path(str(self.system or EXAMPLE))
         description, checksum = read_with_checksum(
             path, lambda copy: load_description(Path(copy), path.parent), MAX_YAML_BYTES
@@ -88,30 +91,31 @@ class Schema(Parameters):
         is_xml = isinstance(self.system, str) and self.system.casefold().endswith(".xml")
         return is_xml or isinstance(self.system, list)
 
-    def _fault_tree(self, bare_unit: Any) -> tuple[Any, dict[str, str]]:
+    def _fault_tree(self) -> tuple[Any, dict[str, str]]:
         """A block, or a mapping of them for several top gates; and the files' checksums."""
         files = [Path(name) for name in as_list(self.system)]
         self.refuse_unused(
             "time_unit", "on Open-PSA files, whose results are in hours; see bare_unit"
         )
-        before, found = _checksums(files), self._read_trees(files, bare_unit)
+        before, found = _checksums(files), self._read_trees(files)
         blocks = found.values() if isinstance(found, dict) else [found]
         read = next((model_of(x).files for x in blocks if isinstance(x, Block)), ())
         named = {file.resolve() for file in files}
         if included := [file for file in read if file.resolve() not in named]:
             # Only now are they known, and a checksum must be of the bytes that were read.
-            before, found = _checksums(files + included), self._read_trees(files, bare_unit)
+            before, found = _checksums(files + included), self._read_trees(files)
         if _checksums(files + included) != before:
             raise InputError("an Open-PSA file was saved again while it was being read")
         return found, before
 
-    def _read_trees(self, files: list[Path], bare_unit: Any) -> Any:
+    def _read_trees(self, files: list[Path]) -> Any:
+        units = {"bare_unit": self.bare_unit, "convert_units": self.convert_units}
         with unremarked():
             try:
-                return fault_tree_block(files, self.top, self.shock_groups, bare_unit)
+                return fault_tree_block(files, self.top, self.shock_groups, **units)
             except SeveralTops as several:
                 self.refuse_unused("shock_groups", "on a table of several trees; give top")
-                blocks = fault_tree_blocks(files, bare_unit)
+                blocks = fault_tree_blocks(files, **units)
                 return {name: blocks[name] for name in several.tops if name in blocks}
 
     @property
@@ -151,10 +155,8 @@ class Schema(Parameters):
         with unremarked():
             return build_system(description, self.time_unit, source=source)
 
-    def rebuilt(self, edits: Iterable[Edit], bare_unit: Any) -> Block:
+    def rebuilt(self, edits: Iterable[Edit]) -> Block:
         """The system under another reading."""
-        if self.is_fault_tree:
-            return self._fault_tree(dict(zip(("times", "rates"), bare_unit, strict=True)))[0]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # They are those of `block`.
             return self._build(edited(self._built[0], edits), is_as_written=False)
@@ -204,7 +206,7 @@ class Schema(Parameters):
         if self.is_fault_tree:
             self.refuse_unused("repeated_names", "on Open-PSA files, where a name is one event")
         else:
-            self.refuse_unused("top shock_groups bare_unit", "without Open-PSA files")
+            self.refuse_unused("top shock_groups bare_unit convert_units", "without Open-PSA files")
         if not self.trees:
             self._check_for_system()
         return self

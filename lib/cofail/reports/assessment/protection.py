@@ -151,7 +151,7 @@ class ProtectionAnswer(Answer):
                 return [f"{text} is given below for each of the {len(kinds)} kinds of test."]
             text += f", for one kind of test with the others held: {'; '.join(kinds)}."
             return [text + self._terms(advice.by_kind.values()) + self._dips(advice.by_kind)]
-        over = plain(figures.over + advice.unit_reading)
+        over = plain(figures.over)
         if isinstance(found, str):
             text = f"No longest test interval can be given: {plain(found)}."
         elif found.status == "found":

@@ -62,7 +62,7 @@ def advice_basis(advice: TestAdvice) -> str:
     text = f"over {taken.regime.time(mission)}" if mission < math.inf else "in the long run"
     text += " and in the first years" * (math.isinf(mission) and len(advice.missions(taken)) > 1)
     text += " under the worst readings" * (len(advice.cases) > 1)
-    return text + advice.unit_reading.rstrip(",")
+    return text
 
 
 def longest_words(advice: TestAdvice, found: ProofInterval | str) -> str:
