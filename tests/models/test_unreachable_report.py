@@ -2,6 +2,7 @@
 
 import pytest
 
+import cofail as cf
 from cofail.papers.failure_rates.example import Example
 from cofail.papers.failure_rates.extension import Extension
 from cofail.papers.failure_rates.parameters import Schema
@@ -14,7 +15,7 @@ def test_the_report_says_that_no_interval_meets_it():
     params = Schema(
         system=system, interval="6 months", target_rate="5000 FIT", target_measure="equivalent"
     )
-    ours = Extension(Example(params))
+    ours = Extension(Example(params, cf.build_system(system)))
     assert "**No interval meets it**: the rate never falls below 10 per" in ours.interval_text()
     table = ours.intervals()
     assert set(table.status) == {"unreachable"}
@@ -26,5 +27,6 @@ def test_an_extrapolated_hazard_is_a_note_in_the_report():
     unit = {"weibull": {"shape": 2, "scale": 1000}}
     group = {"load_sharing": {"k": 2, "n": 3, "unit": unit, "loads": [1, 1.5]}}
     system = {"parallel": [group, {"exponential": {"rate": 1e-4}}]}
-    ours = Extension(Example(Schema(system=system, interval=8000, target_measure="hazard")))
+    params = Schema(system=system, interval=8000, target_measure="hazard")
+    ours = Extension(Example(params, cf.build_system(system)))
     assert "which is extrapolated" in ours.interval_text()

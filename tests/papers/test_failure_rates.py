@@ -21,8 +21,15 @@ from cofail.paths import notebook_source
 PAIR_CROSSING = -3 * np.log(brentq(lambda y: y**3 + y**2 + y - 1, 0, 1))
 
 
+def plant_of(params):
+    if params.system:
+        return cf.build_system(params.system, params.time_unit)
+    return cf.KOutOfN(k=params.needed, n=params.units, unit=cf.Exponential(rate=params.rate))
+
+
 def example(edited=None, **parameters):
-    return Example(Schema(**parameters), edited)
+    params = Schema(**parameters)
+    return Example(params, edited or plant_of(params))
 
 
 def bold_numbers(text):

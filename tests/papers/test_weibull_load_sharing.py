@@ -14,7 +14,8 @@ from cofail import paths
 from cofail.estimation.fit import STATUSES
 from cofail.papers.weibull_load_sharing.claims import claims, study_claims
 from cofail.papers.weibull_load_sharing.parameters import Schema
-from cofail.papers.weibull_load_sharing.study import CELL, Study, pair_caption, printed_tables
+from cofail.papers.weibull_load_sharing.study import Study, pair_caption, printed_tables
+from cofail.papers.weibull_load_sharing.table_claims import CELL
 from cofail.reporting.findings import CHANGES_A_RESULT, OUR_ASSUMPTION, SLIP, check_ranks
 from cofail.reporting.ledger import DIFFERS
 from cofail.reporting.report import Report
@@ -33,9 +34,9 @@ class Kept(Report):
         self.tables[name] = html
 
 
-def study_of(cells=None, **changes):
-    params = Schema.checked({"workers": 1} | changes)
-    return Study(params, Kept(params), cells)
+def study_of(cells, **changes):
+    params = Schema.checked(changes)
+    return Study(params, Kept(params), cells, mismatched=cells)
 
 
 def echo(replicates=10_000):
@@ -126,7 +127,8 @@ def test_the_misprinted_score_is_a_step_whose_estimator_holds():
 
 
 def test_another_study_is_described_by_its_own_values():
-    study = study_of(shapes=[1.5, 3], loads=[2], sizes=[7], reliabilities=[0.8], replicates=30)
+    grid = {"shapes": [1.5, 3], "loads": [2], "sizes": [7], "reliabilities": [0.8]}
+    study = study_of(cf.load_sharing_study(**grid, replicates=30), **grid, replicates=30)
     assert "at β = 3, with φ = 2, and n = 7." in study.mse_caption()
     assert "at n = 7, with β = 1.5 and 3, and φ = 2." in study.hypothesis_caption()
     assert "does not test" in study.what_is_tested()

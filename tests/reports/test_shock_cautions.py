@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import cofail as cf
-from cofail.papers.cumulative_shocks.own_data import OwnData
+from cofail.papers.cumulative_shocks.own_data import OwnData, fit_options
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.reports.field_data import parameters
 from cofail.reports.field_data.kinds import findings_of
@@ -68,7 +68,9 @@ def test_records_that_tell_p_get_no_warning(tmp_path, alpha):
 
 def test_with_alpha_held_the_notebook_does_not_offer_to_hold_p_too(tmp_path):
     values = {"data": str(written(tmp_path, RISING)), "units": 8, "fixed_alpha": 3}
-    OwnData(Schema.checked(values))._show_cautions(report := Transcript())
+    params = Schema.checked(values)
+    fits = cf.rival_fits(params.records, **fit_options(params, params.records))
+    OwnData(params, fits)._show_cautions(report := Transcript())
     assert LITTLE in report.said[0] and not report.hints
 
 

@@ -1,6 +1,6 @@
 """The system of the paper's Figure 1 under both models, and what the paper only derives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -20,8 +20,6 @@ from cofail.reporting.causes import cause_table, net_and_crude, three_views
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure, singular
 from cofail.reporting.style import Picture
-
-__all__ = ["Example", "cause_table", "net_and_crude", "system_curves"]
 
 
 def equal_freund(shared: float, alone: float) -> Freund:
@@ -66,32 +64,26 @@ def sweep(pairs: Sequence[Pair], single: Lifetime, t: Array, unit: str) -> Pictu
 
 
 class Example:
-    """The system under each model: the notebook's ``risks``, or else those of the parameters."""
+    """The system of the parameters, under each model of its pair."""
 
-    def __init__(self, params: Schema, risks: Mapping[str, CompetingRisks] | None = None) -> None:
+    def __init__(self, params: Schema) -> None:
         self.params, self.unit = params, own_unit(params)
-        pairs = {
+        self.pairs: dict[str, Any] = {
             "Marshall-Olkin": MarshallOlkin(
                 rate1=params.rate1, rate2=params.rate2, rate12=params.rate12
             ),
             "Freund": equal_freund(params.shared_rate, params.alone_rate),
         }
-        single = Exponential(rate=params.series_rate)
-        stated = {name: CompetingRisks({"A": pair, "B": single}) for name, pair in pairs.items()}
-        self.risks = dict(risks or stated)
-        self.is_edited = repr(self.risks) != repr(stated)
-        self.pairs: dict[str, Any] = {name: r.net("A") for name, r in self.risks.items()}
-        self.single = self.risks["Marshall-Olkin"].net("B")
+        self.single = Exponential(rate=params.series_rate)
+        self.risks = {
+            name: CompetingRisks({"A": pair, "B": self.single}) for name, pair in self.pairs.items()
+        }
         self.t = time_grid(self.risks["Marshall-Olkin"], params.horizon)
         self.samples: dict[Pair, Any] = {}
 
     def with_pair(self, pair: Pair) -> CompetingRisks:
         known = (risks for risks in self.risks.values() if risks.net("A") is pair)
         return next(known, None) or CompetingRisks({"A": pair, "B": self.single})
-
-    @property
-    def block(self) -> Block:
-        return Block("system", self.risks["Marshall-Olkin"])
 
     def marginals(self) -> Picture:
         shocked, shared = self.pairs.values()

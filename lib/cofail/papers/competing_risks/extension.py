@@ -14,9 +14,10 @@ from cofail.models.dependent_risks import COMMON_SHOCK, CommonShockRisks, Copula
 from cofail.models.pairs import GeneralMarshallOlkin
 from cofail.models.structures import Parallel
 from cofail.papers.competing_risks import captions
-from cofail.papers.competing_risks.example import net_and_crude, own_unit
+from cofail.papers.competing_risks.example import own_unit
 from cofail.papers.competing_risks.parameters import Schema
 from cofail.papers.shared import time_grid
+from cofail.reporting.causes import net_and_crude
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.formats import figure, percent, plain, series, singular
 from cofail.reporting.style import Picture
@@ -24,7 +25,7 @@ from cofail.reporting.style import Picture
 _ERROR, _SHOCK = "apparent / true", "Common shock"
 
 
-def causes_to_tie(wearing: CompetingRisks, system: Block | None) -> CompetingRisks:
+def _causes_to_tie(wearing: CompetingRisks, system: Block | None) -> CompetingRisks:
     """Dependence is studied on the user's ``system`` if it has several causes."""
     if system is None or len(own := system.risks().causes) < 2:
         return wearing
@@ -32,17 +33,11 @@ def causes_to_tie(wearing: CompetingRisks, system: Block | None) -> CompetingRis
 
 
 class Extension:
-    """The notebook's ``wearing`` system and ``tied`` causes, or else those of the parameters."""
+    """``system`` is the user's, if they gave one."""
 
-    def __init__(
-        self,
-        params: Schema,
-        system: Block | None,
-        wearing: CompetingRisks | None = None,
-        tied: Mapping[str, Mapping[float, Risks]] | None = None,
-    ) -> None:
-        self.params, self.wearing = params, wearing or _wearing(params)
-        self.independent = causes_to_tie(self.wearing, system if params.system else None)
+    def __init__(self, params: Schema, system: Block | None) -> None:
+        self.params, self.wearing = params, _wearing(params)
+        self.independent = _causes_to_tie(self.wearing, system)
         self.unit = own_unit(params) if self.independent is self.wearing else params.time_unit
         self.cause = max(self.independent.causes, key=self.independent.probability)
         self.when = self.independent.median()
@@ -51,7 +46,7 @@ class Extension:
                 percent(strength) if kind == _SHOCK else f"τ = {strength:g}": models[strength]
                 for strength in sorted(models)
             }
-            for kind, models in (tied or self._tied()).items()
+            for kind, models in self._tied().items()
         }
 
     def wearing_units(self) -> Picture:

@@ -1,9 +1,7 @@
 """Times and causes of failure: the fit, and how it compares with the data."""
 
-import pandas as pd
-
 from cofail.blocks.basic import Weibull
-from cofail.estimation.causes.fitting import CompetingRisksFit, fit_failures
+from cofail.estimation.causes.fitting import fit_failures
 from cofail.estimation.fit import Fit
 from cofail.estimation.rivals import AS_GIVEN, WEIBULL
 from cofail.papers.competing_risks import captions
@@ -17,18 +15,13 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import causes_over_data, observed_span
 from cofail.reports.field_data.kinds import records_of
 
-__all__ = ["OwnData", "example_or_own"]
 _MOST_LAWS_NAMED = 4
 
 
-def example_or_own(params: Schema) -> pd.DataFrame:
-    return records_of(params, "failures")
-
-
 class OwnData(OwnRecords):
-    def __init__(self, params: Schema, fits: CompetingRisksFit | None = None) -> None:
-        records = example_or_own(params)
-        self.fit = fits or fit_failures(records, params.family, params.shape)
+    def __init__(self, params: Schema) -> None:
+        records = records_of(params, "failures")
+        self.fit = fit_failures(records, params.family, params.shape)
         is_weibull = all(f.params.keys() == {"shape", "scale"} for f in self.fit.causes.values())
         name = WEIBULL if is_weibull and params.family == "weibull" else AS_GIVEN
         # Whether units wear out is told by the Weibull shape, whichever law is reported.

@@ -60,7 +60,7 @@ def _slips(rows: list[Claim]) -> str:
     return " ".join(text[0].upper() + text[1:] for text in texts)
 
 
-def study_claims(study: Study, recovery: Recovery | None = None) -> list[Claim]:
+def study_claims(study: Study, recovery: Recovery) -> list[Claim]:
     # The paper ran as many replicates as we do, so its error is the same size as ours.
     rows = [
         simulated(
@@ -73,7 +73,7 @@ def study_claims(study: Study, recovery: Recovery | None = None) -> list[Claim]:
         for term, value, error, printed in study.coefficients().itertuples(index=False)
     ]
     rows += _study_conclusions(study.cells, study.shown)
-    return rows + recovery_claims(recovery or Recovery(study.params, study.report))
+    return rows + recovery_claims(recovery)
 
 
 def _study_conclusions(table: pd.DataFrame, corrected: pd.DataFrame) -> list[Claim]:

@@ -1,7 +1,6 @@
 """Section 4.2: typical histories, fitted with their zeros and without."""
 
 import warnings
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -84,30 +83,8 @@ class History:
 
 
 class Examples:
-    """The notebook's ``truths`` with their ``fits``, or else those of the parameters."""
-
-    def __init__(
-        self,
-        params: Schema,
-        truths: Sequence[CumulativeShock] = (),
-        fits: Sequence[dict[str, ShockFit]] = (),
-    ) -> None:
-        cases = [
-            TypicalHistory.model_construct(
-                model=t.model,
-                units=t.units,
-                p=t.p,
-                alpha=t.alpha,
-                shocks=len(f[COMPLETE].data.counts),
-            )
-            for t, f in zip(truths, fits, strict=True)
-        ]
-        self.histories = [History(case) for case in cases or params.examples]
-        self.is_edited = [dict(h.case) for h in self.histories] != list(map(dict, params.examples))
-        for history, own in zip(self.histories, fits, strict=False):
-            self.is_edited |= not np.array_equal(history.counts, own[COMPLETE].data.counts)
-            history.fits, history.counts = own, own[COMPLETE].data.counts.astype(int)
-            history.recorded = history.counts[history.counts > 0]
+    def __init__(self, params: Schema) -> None:
+        self.histories = [History(case) for case in params.examples]
 
     def data_text(self) -> str:
         return "\n".join(

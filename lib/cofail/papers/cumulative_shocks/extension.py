@@ -1,15 +1,12 @@
 """Ours: the group in calendar time, when to renew it, and the static models beside it."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cofail.models import common_cause
 from cofail.models.analyses.renewal import (
-    Renewal,
     renewal_cost_rate,
     renewal_for_cap,
     renewal_for_cost,
@@ -26,31 +23,18 @@ from cofail.reporting.style import Picture
 
 
 class Extension:
-    """The notebook's ``group``, or else that of the parameters with its two ages of renewal."""
+    """The group of the parameters, with its two ages of renewal."""
 
-    def __init__(self, params: Schema, group: ShockLifetime | None = None) -> None:
+    def __init__(self, params: Schema) -> None:
         self.params, self.unit = params, example_unit(params, "shock_rate")
-        stated = CumulativeShock(
+        self.shocks = CumulativeShock(
             model=params.model, p=params.p, alpha=params.alpha, units=params.units
         )
-        self.group = group or ShockLifetime(
-            shocks=stated, rate=params.shock_rate, needed=params.needed
-        )
-        self.shocks: Any = self.group.shocks
-        own = {name: getattr(self.shocks, name) for name in ("model", "p", "alpha", "units")}
-        own |= {"needed": self.group.needed, "shock_rate": self.group.rate}
-        self.params = params.model_copy(update=own)
+        self.group = ShockLifetime(shocks=self.shocks, rate=params.shock_rate, needed=params.needed)
         self.typical_shock = max(math.ceil(self.group.median() * self.group.rate), 1)
-        if group is None:
-            costs = {"renewal_cost": params.renewal_cost, "failure_cost": params.failure_cost}
-            for_cap = renewal_for_cap(stated, cap=params.cap, needed=params.needed)
-            self.use_renewals(params.cap, for_cap, costs, renewal_for_cost(self.group, **costs))
-
-    def use_renewals(
-        self, cap: float, for_cap: Renewal, costs: dict[str, float], for_cost: Renewal
-    ) -> None:
-        self.for_cap, self.costs, self.for_cost = for_cap, costs, for_cost
-        self.params = self.params.model_copy(update={"cap": cap, **costs})
+        self.costs = {"renewal_cost": params.renewal_cost, "failure_cost": params.failure_cost}
+        self.for_cap = renewal_for_cap(self.shocks, cap=params.cap, needed=params.needed)
+        self.for_cost = renewal_for_cost(self.group, **self.costs)
 
     def lifetime(self) -> Picture:
         t, label = time_grid(self.group), f"Time t ({self.unit})"
@@ -175,17 +159,16 @@ class Extension:
         }
 
 
-def reference_cases(exact: Mapping[str, float] | None = None) -> pd.DataFrame:
+def reference_cases() -> pd.DataFrame:
     """Three trains of a pump and a valve, from the test suite of SCRAM."""
-    if exact is None:
-        groups = {
-            "beta factor": common_cause.BetaFactor(total=0.1, beta=0.2, units=3),
-            "multiple Greek letter": common_cause.MultipleGreekLetter(
-                total=0.1, factors=[0.2, 0.1]
-            ),
-            "alpha factor": common_cause.AlphaFactor(total=0.1, factors=[0.7, 0.2, 0.1]),
-        }
-        exact = {k: common_cause.trains_failure_probability([g, g]) for k, g in groups.items()}
+    groups = {
+        "beta factor": common_cause.BetaFactor(total=0.1, beta=0.2, units=3),
+        "multiple Greek letter": common_cause.MultipleGreekLetter(total=0.1, factors=[0.2, 0.1]),
+        "alpha factor": common_cause.AlphaFactor(total=0.1, factors=[0.7, 0.2, 0.1]),
+    }
     theirs = published("common_cause")
-    rows = [(name, value, theirs.get(name, "")) for name, value in exact.items()]
+    rows = [
+        (name, common_cause.trains_failure_probability([group, group]), theirs[name])
+        for name, group in groups.items()
+    ]
     return pd.DataFrame(rows, columns=["model", "exact", "SCRAM"])

@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from cofail.estimation.provenance import READING
-from cofail.estimation.rivals import rival_fits
 from cofail.papers.cumulative_shocks.examples import profile_panel
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.own_data import OwnRecords
@@ -18,8 +17,6 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import shocks_over_data
 from cofail.reports.field_data.kinds import records_of
 from cofail.reports.field_data.shocks import ShockFindings
-
-__all__ = ["OwnData", "example_or_own", "fit_options"]
 
 
 def example_or_own(params: Schema) -> pd.DataFrame:
@@ -39,9 +36,9 @@ def fit_options(params: Schema, records: pd.DataFrame) -> dict[str, Any]:
 
 
 class OwnData(OwnRecords):
-    def __init__(self, params: Schema, fits: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, params: Schema, fits: Mapping[str, Any]) -> None:
         records = example_or_own(params)
-        self.fits: Mapping[str, Any] = fits or rival_fits(records, **fit_options(params, records))
+        self.fits = fits
         self.data = self.fits["constant"].data
         self.units = self.data.units
         super().__init__(params, records, self.fits, needed=min(params.needed, self.units))

@@ -1,6 +1,5 @@
 """Section 4.1: the simulation study and the regression correction."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +11,6 @@ from cofail.estimation.shocks.correction import TERMS, RegressionCorrection
 from cofail.models.shocks import CumulativeShock
 from cofail.papers import published
 from cofail.papers.cumulative_shocks.parameters import Schema
-from cofail.papers.shared import runner
 from cofail.reporting.charts import Line, Panel, chart, level
 from cofail.reporting.diagrams import flow_chart
 from cofail.reporting.formats import figure, percent, series
@@ -20,7 +18,6 @@ from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
 from cofail.studies.runner import cell_generator
-from cofail.studies.shocks import shock_study
 
 _HEADINGS = {
     "p": "true p",
@@ -55,15 +52,11 @@ def outline() -> Picture:
     )
 
 
-def growth_curves(params: Schema, models: Sequence[CumulativeShock] | None = None) -> Picture:
-    models = models or [
-        CumulativeShock(model=name, p=float(np.median(params.study_p)), alpha=alpha, units=1)
-        for name, alphas in params.study_alphas.items()
-        for alpha in alphas
-    ]
+def growth_curves(params: Schema) -> Picture:
+    p = float(np.median(params.study_p))
     k, panels = np.arange(1, max(params.study_shocks) + 1), []
-    for name in dict.fromkeys(model.model for model in models):
-        alike = sorted((model for model in models if model.model == name), key=lambda m: m.alpha)
+    for name, alphas in params.study_alphas.items():
+        alike = [CumulativeShock(model=name, p=p, alpha=alpha, units=1) for alpha in sorted(alphas)]
         lines = [Line("", k, m.failure_probability(k), colour=i) for i, m in enumerate(alike)]
         title = f"{name}: α = {', '.join(f'{model.alpha:g}' for model in alike)}"
         panels.append(
@@ -88,33 +81,29 @@ def _predictors(cells: pd.DataFrame) -> dict[str, pd.Series]:
     }
 
 
-class Study:
-    """The notebook's ``cells``, or else those of the parameters, with their correction."""
+def _correction(cells: pd.DataFrame) -> RegressionCorrection | None:
+    if cells.p.nunique() < 2:  # With one true p the regression returns it, and says nothing.
+        return None
+    try:
+        return RegressionCorrection.fit(cells.p, **_predictors(cells))
+    except ValueError:  # The cells are too few to tell the coefficients.
+        return None
 
-    def __init__(self, params: Schema, report: Report, cells: pd.DataFrame | None = None) -> None:
+
+class Study:
+    """The notebook's ``cells``, with their correction."""
+
+    def __init__(self, params: Schema, report: Report, cells: pd.DataFrame) -> None:
         self.params, self.report = params, report
-        if cells is None:
-            cells = shock_study(
-                alphas=params.study_alphas,
-                units=params.study_units,
-                probabilities=params.study_p,
-                shocks=sorted(params.study_shocks),
-                replicates=params.replicates_run,
-                seed=params.seed,
-                runner=runner(params, report.progress),
-            )
         self.cells, self.model = with_headings(cells, _HEADINGS), cells.model.iloc[0]
         self.replicates = int(cells[list(STATUSES)].iloc[0].sum())
         report.note_edit("the study", not self._is_as_stated())
         self.shown = self.cells[self.cells.model == self.model].reset_index(drop=True)
         self.usable = self.shown.dropna(subset=["p_se", "alpha_se"])
-        try:  # Figure 2 comes before the notebook's own correction, but shares its scale.
-            fitted = RegressionCorrection.fit(self.usable.p, **_predictors(self.usable))
-        except ValueError:
-            fitted = None
-        # With one true p the regression returns it, and says nothing.
-        self.can_correct = fitted is not None and self.usable.p.nunique() > 1
-        self.use_correction(fitted if self.can_correct else None)
+        self.correction = _correction(self.usable)
+        self.shown["corrected"] = np.nan
+        if self.correction:
+            self.shown["corrected"] = self.correction(**_predictors(self.shown))
 
     def _is_as_stated(self) -> bool:
         p, cells = self.params, self.cells
@@ -125,10 +114,6 @@ class Study:
             and set(zip(cells.model, cells.alpha, strict=True)) == alphas
             and (self.model, self.replicates) == (next(iter(p.study_alphas)), p.replicates_run)
         )
-
-    def use_correction(self, correction: RegressionCorrection | None) -> None:
-        self.correction = correction
-        self.shown["corrected"] = correction(**_predictors(self.shown)) if correction else np.nan
 
     def outcomes(self) -> pd.DataFrame:
         table = (

@@ -1,7 +1,6 @@
 """Section 4.3: unavailability shock by shock, against that of a constant model."""
 
 import itertools
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -31,17 +30,14 @@ _HEADINGS = {
 
 
 class Trends:
-    """The notebook's ``groups``, or else those of the parameters."""
-
-    def __init__(self, params: Schema, groups: Sequence[CumulativeShock] | None = None) -> None:
-        stated = [
+    def __init__(self, params: Schema) -> None:
+        self.params, self.last = params, max(params.trend_shocks)
+        self.groups = [
             CumulativeShock(model=model, p=params.trend_p, alpha=alpha, units=m)
             for model, alphas in params.trend_alphas.items()
             for alpha in alphas
             for m in params.trend_units
         ]
-        self.params, self.groups, self.last = params, groups or stated, max(params.trend_shocks)
-        self.is_edited = list(self.groups) != stated
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """The paper's example and its six figures, for any system."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from cofail.blocks.basic import Exponential
 from cofail.blocks.lifetime import Lifetime
-from cofail.inputs.descriptions.reading import Block, build_system
+from cofail.inputs.descriptions.reading import Block
 from cofail.models.analyses.maintenance import failure_rates
 from cofail.models.structures import KOutOfN
 from cofail.papers import published
@@ -28,7 +27,7 @@ RATES = {
 QUANTITIES = {"reliability": "reliability R(T)", "mttf": "MTTF", "mtbf": "MTBF"} | RATES
 
 
-def as_block(system: Block | Lifetime) -> Block:
+def _as_block(system: Block | Lifetime) -> Block:
     if isinstance(system, Block):
         return system
     if isinstance(system, KOutOfN) and system.unit is not None:
@@ -38,18 +37,10 @@ def as_block(system: Block | Lifetime) -> Block:
 
 
 class Example:
-    """The notebook's ``system`` and its rates ``now``, or else those of the parameters."""
+    """The notebook's ``system``, with its rates ``now``: at the interval of the parameters."""
 
-    def __init__(
-        self,
-        params: Schema,
-        system: Block | Lifetime | None = None,
-        now: pd.DataFrame | None = None,
-    ) -> None:
-        stated = KOutOfN(k=params.needed, n=params.units, unit=Exponential(rate=params.rate))
-        if system is None:
-            system = build_system(params.system, params.time_unit) if params.system else stated
-        self.block = as_block(system)
+    def __init__(self, params: Schema, system: Block | Lifetime) -> None:
+        self.block = _as_block(system)
         self.system, self.is_set = (
             self.block.lifetime,
             params.system is None and len(self.block.parts) == 1,
@@ -58,11 +49,10 @@ class Example:
         self.unit = self.block.parts[0].lifetime if self.is_set else self.system
         self.needed = self.block.k if self.is_set else params.needed
         with extrapolation() as self.note_on_now:
-            self.now = (failure_rates(self.system, params.interval) if now is None else now).iloc[0]
-        self.is_edited = self.system != stated or self.now.name != params.interval
-        self.params = params = params.model_copy(
-            update={"interval": self.now.name, "needed": self.needed}
-        )
+            self.now = failure_rates(self.system, params.interval).iloc[0]
+        stated = KOutOfN(k=params.needed, n=params.units, unit=Exponential(rate=params.rate))
+        self.is_edited = self.system != stated
+        self.params = params.model_copy(update={"needed": self.needed})
         self.t = time_grid(self.system, params.horizon, remaining=1e-3)
         if params.horizon is None and params.interval > self.t[-1]:
             self.t = time_grid(self.system, 1.1 * params.interval)
@@ -87,13 +77,6 @@ class Example:
     def curves(self) -> pd.DataFrame:
         with extrapolation() as self._note_on_curves:
             return self.scaled(failure_rates(self.system, self.t))
-
-    def use_curves(self, by_interval: pd.DataFrame) -> None:
-        """Draw the notebook's own table of rates."""
-        self.is_edited |= not np.array_equal(by_interval.index, self.t)
-        self.curves, self.t = self.scaled(by_interval), by_interval.index.to_numpy()
-        with extrapolation() as self._note_on_curves:
-            self.system.hazard(self.t[-1])
 
     def scaled(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(**{name: table[name] * self.params.rate_scale for name in RATES})
@@ -135,8 +118,8 @@ class Example:
             Panel(self.age_label, f"Hazard ({self.per})", hazards, note.text, ylim=(0, None)),
         )
 
-    def hazard_by_units(self, sets: Sequence[KOutOfN] | None = None) -> Picture:
-        sets = sets or [self.with_units(n) for n in self.unit_counts]
+    def hazard_by_units(self) -> Picture:
+        sets = [self.with_units(n) for n in self.unit_counts]
         with extrapolation() as note:
             lines = [
                 Line(f"n = {x.n}", self.t, x.hazard(self.t) * self.params.rate_scale) for x in sets

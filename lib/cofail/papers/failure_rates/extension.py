@@ -1,13 +1,12 @@
 """Ours: the error of 1/MTTF, the interval for a target, and the floor under the rate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from cofail.blocks.basic import Exponential
 from cofail.models.analyses.maintenance import (
-    MaintenanceInterval,
     failure_rates,
     longest_interval,
     rate_floor,
@@ -34,41 +33,23 @@ def error_of_mttf(needed: int, unit_counts: Sequence[int]) -> Picture:
     )
 
 
-def typical_rate(example: Example) -> float:
-    return example.now.effective or 1 / example.system.median()
-
-
-def stated_target(example: Example) -> float:
-    """The user's, or half of today's rate. One that cannot fail so soon gets a typical rate."""
-    p = example.params
-    from_mtbf = p.target_mtbf and 1 / p.target_mtbf
-    return (
-        from_mtbf or p.target_rate or (example.now[p.target_measure] or typical_rate(example)) / 2
-    )
-
-
 class Extension:
-    """The notebook's ``target`` rate and its ``answer``, or else those of the parameters."""
-
-    def __init__(
-        self,
-        example: Example,
-        target: float | None = None,
-        answer: MaintenanceInterval | None = None,
-    ) -> None:
+    def __init__(self, example: Example) -> None:
         self.example, self.params = example, example.params
-        self.measure, self.typical_rate = self.params.target_measure, typical_rate(example)
-        self.target = target or stated_target(example)
+        self.measure = self.params.target_measure
+        self.typical_rate = example.now.effective or 1 / example.system.median()
+        self.target = self._target()
         with extrapolation() as self._note:
-            self.answer = answer or longest_interval(
-                example.system, rate=self.target, measure=self.measure
-            )
-            if answer and answer.status == "found":
-                example.system.hazard(answer.interval)
+            self.answer = longest_interval(example.system, rate=self.target, measure=self.measure)
         self.risks = example.block.risks()
 
-    def error_of_mttf(self) -> Picture:
-        return error_of_mttf(self.params.needed, self.example.unit_counts)
+    def _target(self) -> float:
+        """The user's, or half of today's rate. One that cannot fail so soon gets a typical rate."""
+        if self.params.target_mtbf:
+            return 1 / self.params.target_mtbf
+        if self.params.target_rate:
+            return self.params.target_rate
+        return (self.example.now[self.measure] or self.typical_rate) / 2
 
     def interval_text(self) -> str:
         example, answer = self.example, self.answer
@@ -76,10 +57,9 @@ class Extension:
         goal = (
             f"The target is {article} {RATES[self.measure]} of **{example.rate_text(self.target)}**"
         )
-        is_stated = self.target == stated_target(example)
-        if is_stated and self.params.target_mtbf:
+        if self.params.target_mtbf:
             goal += f", that is, an MTBF of {example.time_text(self.params.target_mtbf)}"
-        elif is_stated and not self.params.target_rate and example.now[self.measure]:
+        elif not self.params.target_rate and example.now[self.measure]:
             goal += ", half of today's"
         outcome = {
             "found": (
@@ -97,23 +77,23 @@ class Extension:
             text += " This draws on the far tail of a load-sharing group, which is extrapolated."
         return text
 
-    def _with_shocks(self, shocked: Mapping[float, Series] | None) -> dict[str, Series]:
-        """``shocked`` goes by the rate of the shock."""
-        system, rates = self.example.system, self.typical_rate * np.array(self.params.shock_shares)
-        shocked = shocked or {rate: Series(system, Exponential(rate=rate)) for rate in rates}
-        return {"the system as it is": Series(system)} | {
-            f"with a common shock at {figure(rate * self.params.rate_scale, 3)}": model
-            for rate, model in shocked.items()
-        }
+    def _with_shocks(self) -> dict[str, Series]:
+        system = self.example.system
+        cases = {"the system as it is": Series(system)}
+        for share in self.params.shock_shares:
+            rate = self.typical_rate * share
+            name = f"with a common shock at {figure(rate * self.params.rate_scale, 3)}"
+            cases[name] = Series(system, Exponential(rate=rate))
+        return cases
 
-    def floors(self, shocked: Mapping[float, Series] | None = None) -> Picture:
+    def floors(self) -> Picture:
         scale, interval = self.params.rate_scale, self.params.interval
         shortest = np.nanmin([interval, self.answer.interval]) / 3000
         t = np.geomspace(shortest, max(self.example.t[-1], interval), 120)
         with extrapolation() as note:
             lines = [
                 Line(name, t, failure_rates(x, t)[self.measure] * scale)
-                for name, x in self._with_shocks(shocked).items()
+                for name, x in self._with_shocks().items()
             ]
         lowest = min(min(np.min(line.y) for line in lines[1:]), self.target * scale)
         lines.append(level("target", self.target * scale, t))
@@ -139,9 +119,9 @@ class Extension:
             f"{example.rate_text(self.target)} where its curve is at or under the grey line."
         )
 
-    def intervals(self, shocked: Mapping[float, Series] | None = None) -> pd.DataFrame:
+    def intervals(self) -> pd.DataFrame:
         rows = []
-        for name, system in self._with_shocks(shocked).items():
+        for name, system in self._with_shocks().items():
             with extrapolation() as note:
                 answer = longest_interval(system, rate=self.target, measure=self.measure)
             case = f"{name} ({note.text.lower()})" if note.text else name

@@ -24,7 +24,7 @@ _CASES = _PERFECT | {
 }
 
 
-def teeth(system: Any, mission: float, unit: str = "test intervals") -> Picture:
+def teeth(system: Any, mission: float, unit: str) -> Picture:
     curve, mean = sawtooth(system, mission), average_unavailability(system, mission)
     return sawtooth_chart(curve, mean, unit)
 

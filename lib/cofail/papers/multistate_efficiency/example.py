@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -72,36 +73,16 @@ class Case:
 
 
 class Example:
-    """The notebook's ``systems`` with their ``outputs``, or else those of the parameters."""
+    """A case for each size of system and each kind of unit."""
 
-    def __init__(
-        self,
-        params: Schema,
-        systems: Sequence[KOutOfN] | None = None,
-        outputs: Sequence[Efficiency] | None = None,
-    ) -> None:
-        self.params, blocks = params, params.unit_blocks
-        stated = [KOutOfN(k=k, n=n, unit=b.lifetime) for k, n in params.sizes for b in blocks]
-        systems = systems or stated
-        laws = [params.efficiency.function(system.k, system.n) for system in systems]
+    def __init__(self, params: Schema) -> None:
+        self.params = params
         self.cases = []
-        for i, (system, output) in enumerate(zip(systems, outputs or laws, strict=True), start=1):
-            life = system.units[0]
-            unit = next((b for b in blocks if b.lifetime is life), Block(repr(life), life))
-            self.cases.append(Case(f"4.{i}", unit, system, output))
-        t = np.geomspace(1e-3, 10, 9)
-        self.is_edited = list(systems) != stated or any(
-            np.any(case.efficiency(m, t) != law(m, t))
-            for case, law in zip(self.cases, laws, strict=True)
-            for m in case.states
-        )
+        for number, ((k, n), unit) in enumerate(product(params.sizes, params.unit_blocks), start=1):
+            system = KOutOfN(k=k, n=n, unit=unit.lifetime)
+            self.cases.append(Case(f"4.{number}", unit, system, params.efficiency.function(k, n)))
         # The sketches and the map show the last system, with the first kind of unit.
         self.shown = next(case for case in self.cases if case.size == self.cases[-1].size)
-
-    def use_totals(self, unrepaired: Sequence[float], repaired: Sequence[Sequence[float]]) -> None:
-        """Show and judge the notebook's own results."""
-        for case, plain_total, others in zip(self.cases, unrepaired, repaired, strict=True):
-            vars(case)["totals"] = np.array([plain_total, *others])
 
     def _formulas(self, case: Case, states: Sequence[int]) -> str:
         terms = self.params.efficiency.terms(case.system.k, case.system.n)
@@ -169,10 +150,8 @@ class Example:
             table["gain over no repair (%)"] = (100 * (case.totals / case.totals[0] - 1)).round(2)
             caption = (
                 f"Total efficiency of the {case.size} system, with units of "
-                f"{plain(case.unit.name)}."
+                f"{plain(case.unit.name)}. The efficiency {self._law(case)}."
             )
-            if not self.is_edited:
-                caption += f" The efficiency {self._law(case)}."
             report.table(f"table-{case.number}", table, caption, digits=6, disputed=disputed)
 
     def _law(self, case: Case) -> str:

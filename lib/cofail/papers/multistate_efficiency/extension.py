@@ -1,6 +1,5 @@
 """Ours: budgets of several repairs, and where the first failure stops being the one to repair."""
 
-from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -24,15 +23,14 @@ class Extension:
     def __init__(self, example: Example) -> None:
         self.example, self.params = example, example.params
 
-    def plans(self, best: Mapping[int, Sequence[RepairPlan]] | None = None) -> pd.DataFrame:
-        """``best`` has, for each budget, the best plan of each system."""
-        rows, cost, cases = [], self.params.repair_cost, self.example.cases
-        best = best or {
-            budget: [best_repairs(c.system, c.efficiency, budget=budget, cost=cost) for c in cases]
-            for budget in range(1, self.params.repair_budget + 1)
-        }
-        for i, case in enumerate(cases):
-            plans = {f"best of at most {budget}": found[i] for budget, found in best.items()}
+    def plans(self) -> pd.DataFrame:
+        """Each system's best plan for each budget, and the user's own."""
+        rows, cost = [], self.params.repair_cost
+        for case in self.example.cases:
+            plans = {}
+            for budget in range(1, self.params.repair_budget + 1):
+                best = best_repairs(case.system, case.efficiency, budget=budget, cost=cost)
+                plans[f"best of at most {budget}"] = best
             if (own := self.params.repairs_at) is not None:
                 total = total_efficiency(case.system, case.efficiency, own)
                 plans["yours"] = RepairPlan(tuple(own), total, total - cost * len(own))

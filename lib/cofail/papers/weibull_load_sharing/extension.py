@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cofail.blocks.basic import Weibull
 from cofail.models.load_sharing import LoadSharing
 from cofail.models.structures import KOutOfN
 from cofail.papers.shared import example_unit
@@ -19,19 +18,12 @@ _CLAIMED = 1e-3
 
 
 class Extension:
-    """The notebook's groups, ``sharing`` and ``independent``, or else those of the parameters."""
+    """The notebook's groups: one ``sharing`` and one ``independent`` for each shape."""
 
     def __init__(
-        self,
-        params: Schema,
-        sharing: Sequence[LoadSharing] | None = None,
-        independent: Sequence[KOutOfN] | None = None,
+        self, params: Schema, sharing: Sequence[LoadSharing], independent: Sequence[KOutOfN]
     ) -> None:
-        self.params, k, n = params, params.group_k, params.group_n
-        loads = params.group_loads or [n / m for m in range(n, k - 1, -1)]
-        units = [Weibull(shape=shape, scale=1 / params.rate) for shape in params.shapes]
-        sharing = sharing or [LoadSharing(k=k, n=n, unit=unit, loads=loads) for unit in units]
-        independent = independent or [KOutOfN(k=k, n=n, unit=unit) for unit in units]
+        self.params = params
         self.first = sharing[0]
         self.groups = {
             getattr(group.unit, "shape", 1.0): (group, apart)

@@ -7,7 +7,7 @@ import pandas as pd
 from cofail.estimation.fit import Fit
 from cofail.estimation.pairs.data import PairData
 from cofail.estimation.pairs.load_sharing import load_sharing_test
-from cofail.estimation.rivals import INDEPENDENT, SHARING, rival_fits
+from cofail.estimation.rivals import INDEPENDENT, SHARING
 from cofail.papers.own_data import OwnRecords
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.reporting.fits import show_parameters, status_list
@@ -16,17 +16,15 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import fits_over_data, observed_span
 from cofail.reports.field_data.kinds import records_of
 
-__all__ = ["OwnData", "example_or_own"]
-
 
 def example_or_own(params: Schema) -> pd.DataFrame:
     return records_of(params, "pairs")
 
 
 class OwnData(OwnRecords):
-    def __init__(self, params: Schema, fits: Mapping[str, Fit] | None = None) -> None:
+    def __init__(self, params: Schema, fits: Mapping[str, Fit]) -> None:
         records = example_or_own(params)
-        self.data, self.fits = PairData.checked(**records), fits or rival_fits(records)
+        self.data, self.fits = PairData.checked(**records), fits
         super().__init__(params, records, self.fits)
         self.test = load_sharing_test(self.fits[SHARING], self.fits[INDEPENDENT])
         self.ranking, self.t = self.found.ranking, observed_span(self.data.late.max())

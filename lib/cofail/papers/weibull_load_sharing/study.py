@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ import pandas as pd
 from cofail.estimation.fit import STATUSES
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.papers import published
-from cofail.papers.shared import example_unit, runner, time_grid
+from cofail.papers.shared import example_unit, time_grid
 from cofail.papers.weibull_load_sharing.parameters import Schema
 from cofail.papers.weibull_load_sharing.table_claims import CELL, disputed, impossible
 from cofail.reporting.charts import Line, Panel, chart, level
@@ -19,7 +18,6 @@ from cofail.reporting.formats import figure, series, singular
 from cofail.reporting.ledger import ASSUMED_REPLICATES, STANDARD_ERRORS
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
-from cofail.studies.load_sharing import Survivor, load_sharing_study
 
 
 def printed_tables() -> pd.DataFrame:
@@ -54,12 +52,7 @@ def as_in_paper(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def pair_curves(params: Schema, pairs: Sequence[WeibullLoadSharing] | None = None) -> Picture:
-    pairs = pairs or [
-        WeibullLoadSharing(rate=params.rate, shape=shape, load=load)
-        for shape in params.shapes
-        for load in params.loads
-    ]
+def pair_curves(params: Schema, pairs: Sequence[WeibullLoadSharing]) -> Picture:
     panels, label = [], f"Time t ({example_unit(params, 'rate')})"
     for shape in dict.fromkeys(pair.shape for pair in pairs):
         alike = [pair for pair in pairs if pair.shape == shape]
@@ -86,21 +79,14 @@ def pair_caption(params: Schema, pairs: Sequence[WeibullLoadSharing]) -> str:
 
 
 class Study:
-    """The notebook's ``cells`` and ``mismatched`` ones, or else those of the parameters."""
+    """The notebook's ``cells``, and ``mismatched`` ones in which the survivor starts a new life."""
 
     def __init__(
-        self,
-        params: Schema,
-        report: Report,
-        cells: pd.DataFrame | None = None,
-        mismatched: pd.DataFrame | None = None,
+        self, params: Schema, report: Report, cells: pd.DataFrame, mismatched: pd.DataFrame
     ) -> None:
-        self.params, self.report = params, report
-        self.cells = (
-            self._run("aged", params.shapes, params.replicates_run) if cells is None else cells
-        ).reset_index(drop=True)
-        if mismatched is not None:
-            self.mismatched = mismatched
+        self.report = report
+        self.cells = cells.reset_index(drop=True)
+        self.mismatched = mismatched
         names = ("shapes", "loads", "sizes", "reliabilities")
         grid = {name: self.cells[c].unique().tolist() for name, c in zip(names, CELL, strict=True)}
         self.replicates = int(self.cells[list(STATUSES)].iloc[0].sum())
@@ -109,20 +95,6 @@ class Study:
         self.params = params.model_copy(update=grid)
         if report.is_paper:
             self.cells = self.cells.merge(printed_tables(), on=CELL)
-
-    def _run(self, survivor: Survivor, shapes: list[float], replicates: int) -> pd.DataFrame:
-        p = self.params
-        return load_sharing_study(
-            shapes=shapes,
-            replicates=replicates,
-            seed=p.seed,
-            rate=p.rate,
-            survivor=survivor,
-            runner=runner(p, self.report.progress),
-            loads=p.loads,
-            sizes=p.sizes,
-            reliabilities=sorted(p.reliabilities),
-        )
 
     def overview(self) -> str:
         counts = self.cells.drop_duplicates(CELL[:3])[list(STATUSES)].sum()
@@ -256,11 +228,6 @@ class Study:
                 "greatest."
             )
         return caption
-
-    @cached_property
-    def mismatched(self) -> pd.DataFrame:
-        """The study again, on samples in which the survivor starts a new life."""
-        return self._run("new", self.params.shapes, max(self.params.replicates_run // 5, 2))
 
     def hypothesis(self) -> Picture:
         panels, n = [], max(self.params.sizes)
