@@ -68,7 +68,7 @@ def test_em_as_the_paper_states_it_leaves_the_printed_values_for_ours(rows):
 
 
 def test_the_maximum_of_q_has_the_printed_values(examples):
-    table = examples.estimators(with_printed=True).set_index(["model", "method"])
+    table = examples.estimators(with_printed=True).set_index(["model", "estimator"])
     ours, theirs = (table.loc["1-1", name] for name in ("maximum of Q(θ|θ)", "as printed"))
     assert (ours.p, ours.alpha) == pytest.approx((theirs.p, theirs.alpha), rel=1e-3)
     assert ours.q == pytest.approx(theirs.q, abs=1e-6)

@@ -93,8 +93,9 @@ def ledger(fresh):
 
 
 def test_ledger(ledger):
-    released = ["notebook", "item", "published", "computed", "tolerance", "verdict", "note"]
-    assert list(ledger) == [*released, "finding", "rank", "kind", "claimed"]
+    manual = (ROOT / "docs" / "ledger.md").read_text(encoding="utf-8")
+    headings = " ".join(re.findall(r"(?m)^\| (`.+?`) \|", manual.split("## ")[1]))
+    assert list(ledger) == re.findall(r"`(\w+)`", headings)
     assert ledger[ledger.verdict != "reproduced"].note.notna().all()
     checked = ledger[ledger.verdict != "not checkable"]
     is_within = (checked.claimed - checked.computed).abs() <= checked.tolerance
@@ -155,7 +156,8 @@ def test_what_holds_as_its_authors_meant_it_is_reproduced(ledger):
 
 def test_each_estimator_is_the_higher_on_its_own_criterion(fresh):
     table = pd.read_csv(fresh / "figures/cumulative_shocks/estimators.csv", index_col=[0, 1])
-    likeliest, theirs = (table.loc["1-1", name] for name in ("maximum likelihood", "the paper's"))
+    likeliest = table.loc["1-1", "maximum likelihood"]
+    theirs = table.loc["1-1", "maximum of Q(θ|θ)"]
     assert likeliest.loglik > theirs.loglik and theirs.q > likeliest.q
 
 

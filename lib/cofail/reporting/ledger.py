@@ -20,8 +20,8 @@ from cofail.reporting.headings import with_headings
 
 REPRODUCED, DIFFERS, NOT_CHECKABLE = VERDICTS = ("reproduced", "differs", "not checkable")
 FORMULA, NUMBER, CONCLUSION = KINDS = ("formula", "number", "conclusion")
-COLUMNS = ["notebook", "item", "published", "computed", "tolerance", "verdict", "note"]
-COLUMNS += ["finding", "rank", "kind", "claimed"]
+COLUMNS = ["notebook", "item", "kind", "published", "claimed", "computed", "tolerance"]
+COLUMNS += ["verdict", "note", "finding", "rank"]
 STANDARD_ERRORS = 4
 FORMULA_TOLERANCE = 1e-6
 # Assumed where a paper does not say how many replicates it ran.
@@ -255,8 +255,8 @@ def ledger_table(notebook: str, claims: Iterable[Claim]) -> pd.DataFrame:
     rows = []
     for c in claims:
         finding = (c.finding.title, c.finding.rank) if c.finding else ("", "")
-        compared = c.item, c.published, c.computed, c.tolerance, c.verdict, c.note
-        rows.append((notebook, *compared, *finding, c.kind, c.claimed))
+        compared = c.published, c.claimed, c.computed, c.tolerance
+        rows.append((notebook, c.item, c.kind, *compared, c.verdict, c.note, *finding))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

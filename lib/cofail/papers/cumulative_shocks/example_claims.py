@@ -13,7 +13,6 @@ from cofail.models.shocks import CumulativeShock
 from cofail.numerics.arrays import Array
 from cofail.papers import published
 from cofail.papers.cumulative_shocks.examples import (
-    AS_PAPER,
     AS_PRINTED,
     BY_Q,
     COMPLETE,
@@ -89,7 +88,6 @@ def show_estimators(report: Report, examples: Examples) -> None:
             ]
             for column, name in (("p", "p"), ("alpha", "alpha"), ("q", "loglik"))
         }
-    layout = table.assign(estimator=table.method).drop(columns="method")
     report.table(
         "estimators",
         table,
@@ -98,7 +96,7 @@ def show_estimators(report: Report, examples: Examples) -> None:
         + " “Ours” is the maximum likelihood, the stated method."
         * report.is_paper,
         digits=9 if report.is_paper else 6,
-        layout=layout.round(PRINTED_PLACES) if report.is_paper else layout,
+        layout=table.round(PRINTED_PLACES) if report.is_paper else table,
         disputed=marks,
         alike=["loglik", "q"],
     )
@@ -134,7 +132,7 @@ def _fit(history: History, kind: str) -> dict[str, Claim]:
     notes: dict[str, Any] = {"evidence": evidence}
     item = f"Section 4.2: model {case.model}, {kind} data,"
     if not is_complete and _is_top_of_q(history):
-        other = history.fits[AS_PAPER]
+        other = history.top_of_q
         notes["reason"] = (
             "The paper states maximum likelihood by EM, which gives ours. Our explanation is that "
             f"its values maximise Q(θ|θ), which is {figure(other.q, 8)} at p = "
@@ -164,7 +162,7 @@ def _fit(history: History, kind: str) -> dict[str, Claim]:
 
 def _is_top_of_q(history: History) -> bool:
     """Whether our explanation holds. If not, a difference has no reason, and the run fails."""
-    value, top = _printed(history, "incomplete")["loglik"], history.fits[AS_PAPER].q
+    value, top = _printed(history, "incomplete")["loglik"], history.top_of_q.q
     return ledger.digits("", value, top, iterated=True).verdict != DIFFERS
 
 

@@ -18,24 +18,13 @@ from cofail.reporting.headings import with_headings
 from cofail.reporting.report import Report
 from cofail.reporting.style import Picture
 
-COMPLETE, KNOWN, BY_Q, BY_LIKELIHOOD = (
-    "complete",
-    "no zeros, n known",
-    "no zeros, n by Q",
-    "no zeros, n by likelihood",
-)
-# A key of the CSV files. It is the maximum of Q(θ|θ): the paper's values, not its stated method.
-AS_PAPER = "no zeros, the paper's estimator"
+COMPLETE = "complete"
+KNOWN = "no zeros, n known"
+BY_Q = "no zeros, n by the paper's rule"
+BY_LIKELIHOOD = "no zeros, n by likelihood"
 AS_PRINTED = "as printed"
 PRINTED_PLACES = {"p": 8, "alpha": 6, "loglik": 6, "q": 6}
 _LIKELIHOOD, _TOP_OF_Q = "maximum likelihood", "maximum of Q(θ|θ)"
-_RECORDS = {
-    COMPLETE: "complete",
-    KNOWN: "no zeros, n known",
-    BY_Q: "no zeros, n by the paper's rule",
-    BY_LIKELIHOOD: "no zeros, n by likelihood",
-}
-_PRINTED = "printed n, p, α, log-likelihood"
 
 
 def fit_quietly(counts: Any, **options: Any) -> ShockFit:
@@ -78,8 +67,12 @@ class History:
             KNOWN: self.fit(self.recorded, zeros_recorded=False, shocks=self.case.shocks),
             BY_Q: self.fit(self.recorded, zeros_recorded=False, rule="paper"),
             BY_LIKELIHOOD: self.fit(self.recorded, zeros_recorded=False),
-            AS_PAPER: self.fit(self.recorded, zeros_recorded=False, estimator="paper"),
         }
+
+    @cached_property
+    def top_of_q(self) -> ShockFit:
+        """The maximum of Q(θ|θ): it gives the paper's values, but is not its stated method."""
+        return self.fit(self.recorded, zeros_recorded=False, estimator="paper")
 
 
 class Examples:
@@ -93,46 +86,35 @@ class Examples:
             for h in self.histories
         )
 
-    def table(self, with_printed: bool) -> pd.DataFrame:
-        rows = []
-        for history in self.histories:
-            for name, fit in history.fits.items():
-                row = {
-                    "model": history.case.model,
-                    "data": name,
-                    "n": fit.shocks or np.nan,
-                    "p": fit.params["p"],
-                    "α": fit.params["alpha"],
-                }
-                row |= {"log-likelihood": fit.loglik, "status": str(fit.status)}
-                if with_printed:
-                    key = {COMPLETE: "complete", AS_PAPER: "incomplete"}.get(name)
-                    printed = published("cumulative_shocks")["examples"][history.case.model].get(
-                        key, {}
-                    )
-                    row[_PRINTED] = ", ".join(printed.values())
-                rows.append(row | {"method": _TOP_OF_Q if name == AS_PAPER else _LIKELIHOOD})
-        words = {"n": "shocks n", "p": "first-shock probability p", "α": "pace α"}
-        return with_headings(pd.DataFrame(rows), words)
-
     def show_fits(self, report: Report) -> None:
-        table = self.table(with_printed=report.is_paper)
-        shown = table[table.data != AS_PAPER].drop(columns=[_PRINTED, "method"], errors="ignore")
+        rows = [
+            {
+                "model": history.case.model,
+                "data": name,
+                "n": fit.shocks or np.nan,
+                "p": fit.params["p"],
+                "α": fit.params["alpha"],
+                "log-likelihood": fit.loglik,
+                "status": str(fit.status),
+            }
+            for history in self.histories
+            for name, fit in history.fits.items()
+        ]
+        words = {"n": "shocks n", "p": "first-shock probability p", "α": "pace α"}
         report.table(
             "examples",
-            table,
+            with_headings(pd.DataFrame(rows), words),
             "Each record fitted by maximum likelihood, with less and less known about its zeros.",
             digits=5,
-            layout=shown.assign(data=shown.data.map(_RECORDS)),
         )
 
     def estimators(self, with_printed: bool) -> pd.DataFrame:
         """The maximum of Q(θ|θ) beside maximum likelihood, at the n that the first picks."""
         rows = []
         for history in self.histories:
-            model, theirs = history.case.model, history.fits[AS_PAPER]
+            model, theirs = history.case.model, history.top_of_q
             likeliest = history.fit(history.recorded, zeros_recorded=False, shocks=theirs.shocks)
-            for name, fit in ((_LIKELIHOOD, likeliest), ("the paper's", theirs)):
+            for name, fit in ((_LIKELIHOOD, likeliest), (_TOP_OF_Q, theirs)):
                 estimates = fit.params["p"], fit.params["alpha"]
                 rows.append((model, name, fit.shocks or np.nan, *estimates, fit.loglik, fit.q))
             if with_printed:
@@ -141,9 +123,7 @@ class Examples:
                 rows.append((model, AS_PRINTED, n, p, alpha, np.nan, q))
         names = ["model", "estimator", "shocks", "p", "alpha", "loglik", "q"]
         words = {"p": "first-shock probability p", "alpha": "pace α", "q": "Q(θ|θ)"}
-        table = pd.DataFrame(rows, columns=names)
-        table["method"] = table.estimator.replace({"the paper's": _TOP_OF_Q})
-        return with_headings(table, words)
+        return with_headings(pd.DataFrame(rows, columns=names), words)
 
     def profiles(self) -> Picture:
         return chart(
