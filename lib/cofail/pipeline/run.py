@@ -15,8 +15,9 @@ from cofail.inputs.parameters import Parameters, StudyParameters
 from cofail.inputs.text import InputError
 from cofail.pipeline.catalogue import NOTEBOOKS
 from cofail.pipeline.cells import Cell
-from cofail.pipeline.execution import Job, execute_all, tell
+from cofail.pipeline.execution import Job, execute_all
 from cofail.pipeline.kernels import Kernels
+from cofail.pipeline.progress import tell
 from cofail.pipeline.publishing import Publication, write
 from cofail.reporting.ledger import COLUMNS
 

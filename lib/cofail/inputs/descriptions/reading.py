@@ -15,7 +15,7 @@ from cofail.inputs.descriptions.builder import KINDS, MAX_BLOCKS, MAX_NESTING, O
 from cofail.inputs.descriptions.lifetime_blocks import by_state
 from cofail.inputs.descriptions.plant_blocks import PlantBuilder
 from cofail.inputs.files import locate
-from cofail.inputs.records.readers import FilePath
+from cofail.inputs.tables.sheet import FilePath
 from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import load_yaml

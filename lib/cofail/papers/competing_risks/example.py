@@ -10,7 +10,7 @@ import pandas as pd
 from cofail.blocks.basic import Exponential
 from cofail.blocks.lifetime import Lifetime
 from cofail.drawing.outline import Group, Node
-from cofail.inputs.descriptions.reading import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.models.competing_risks import CompetingRisks
 from cofail.models.pairs import Freund, MarshallOlkin, Pair
 from cofail.numerics.arrays import Array

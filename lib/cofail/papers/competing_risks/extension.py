@@ -8,7 +8,7 @@ from typing import Any, cast
 import pandas as pd
 
 from cofail.blocks.basic import Exponential, Weibull
-from cofail.inputs.descriptions.reading import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.dependent_risks import COMMON_SHOCK, CommonShockRisks, CopulaRisks
 from cofail.models.pairs import GeneralMarshallOlkin

@@ -15,7 +15,7 @@ from cofail.inputs.parameters import (
     Share,
     Whole,
 )
-from cofail.inputs.records.readers import read_failures
+from cofail.inputs.records.failures import read_failures
 
 
 class Schema(DataParameters):

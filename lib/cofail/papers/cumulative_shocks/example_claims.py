@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.estimation.shocks.data import ShockData
-from cofail.estimation.shocks.fitting import ShockFit
+from cofail.estimation.shocks.result import ShockFit
 from cofail.models.shocks import CumulativeShock
 from cofail.numerics.arrays import Array
 from cofail.papers import published

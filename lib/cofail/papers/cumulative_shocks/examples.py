@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cofail.estimation.shocks.count import PLAUSIBLE_FALL, plausible_range
-from cofail.estimation.shocks.fitting import ShockCountWarning, ShockFit, fit_cumulative_shock
+from cofail.estimation.shocks.fitting import ShockCountWarning, fit_cumulative_shock
+from cofail.estimation.shocks.result import ShockFit
 from cofail.models.shocks import CumulativeShock
 from cofail.papers import published
 from cofail.papers.cumulative_shocks.parameters import Schema, TypicalHistory

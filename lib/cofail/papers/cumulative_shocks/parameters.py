@@ -3,7 +3,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from cofail.estimation.shocks.data import MAX_UNRECORDED_SHOCKS, ShockData
-from cofail.inputs.descriptions.reading import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.inputs.parameters import (
     Grid,
     Listed,
@@ -16,11 +16,11 @@ from cofail.inputs.parameters import (
     Text,
     Whole,
     Word,
-    structured,
 )
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.records.readers import read_shocks
+from cofail.inputs.records.shocks import read_shocks
 from cofail.inputs.text import InputError
+from cofail.inputs.values import structured
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.models.shocks import CumulativeShock
 from cofail.studies.runner import MAX_CELLS, MAX_REPLICATES

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cofail.blocks.basic import Exponential
 from cofail.blocks.lifetime import Lifetime
-from cofail.inputs.descriptions.reading import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.models.analyses.maintenance import failure_rates
 from cofail.models.structures import KOutOfN
 from cofail.papers import published

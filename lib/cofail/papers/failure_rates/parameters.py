@@ -3,7 +3,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from cofail.blocks.basic import Exponential
-from cofail.inputs.descriptions.reading import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.inputs.parameters import (
     Description,
     Duration,

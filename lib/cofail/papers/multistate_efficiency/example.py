@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from cofail.inputs.descriptions.reading import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.models.analyses.efficiency import Efficiency, total_efficiency
 from cofail.models.structures import KOutOfN
 from cofail.papers import published

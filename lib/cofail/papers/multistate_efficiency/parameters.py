@@ -6,7 +6,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from cofail.inputs import quantities
-from cofail.inputs.descriptions.reading import Block, build_system, by_state
+from cofail.inputs.descriptions.block import Block
+from cofail.inputs.descriptions.lifetime_blocks import by_state
+from cofail.inputs.descriptions.reading import build_system
 from cofail.inputs.numbers import number
 from cofail.inputs.parameters import (
     Listed,

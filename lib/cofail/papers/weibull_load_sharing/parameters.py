@@ -3,7 +3,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from cofail.blocks.basic import Weibull
-from cofail.inputs.descriptions.reading import Block
+from cofail.inputs.descriptions.block import Block
 from cofail.inputs.parameters import (
     Grid,
     Listed,
@@ -14,7 +14,7 @@ from cofail.inputs.parameters import (
     Whole,
 )
 from cofail.inputs.ranges import try_if_extreme
-from cofail.inputs.records.readers import read_pairs
+from cofail.inputs.records.pairs import read_pairs
 from cofail.inputs.text import InputError
 from cofail.models.load_sharing import MAX_WEIBULL_STAGES
 from cofail.models.structures import KOutOfN

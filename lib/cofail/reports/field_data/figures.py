@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from cofail.estimation.causes.fitting import CompetingRisksFit
 from cofail.estimation.fit import Fit
-from cofail.estimation.shocks.fitting import ShockFit
+from cofail.estimation.shocks.result import ShockFit
 from cofail.numerics.arrays import Array
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.fits import fitted_line, step_line

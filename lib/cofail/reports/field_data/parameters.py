@@ -2,8 +2,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from cofail.estimation.forms import kind_of
 from cofail.estimation.provenance import READING
-from cofail.estimation.rivals import kind_of
 from cofail.estimation.shocks.data import ShockData
 from cofail.inputs import quantities
 from cofail.inputs.fit_options import Families, Repeats, Rounded, Shapes, check_laws
