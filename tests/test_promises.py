@@ -1,22 +1,32 @@
-"""What was written against a release still runs, and what it stored still opens."""
+"""The public names of each release are still there, and what it stored still opens."""
 
 import inspect
 import json
+import shutil
 from functools import reduce
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import cofail as cf
-from cofail import papers
 from cofail.inputs.parameters import read_parameter_file
+from cofail.pipeline import catalogue
+from cofail.pipeline.run import _join_ledgers
+from cofail.reporting.ledger import COLUMNS
+from support import in_process
 
 RELEASED = Path(__file__).parent / "released"
-NAMES, VALUES = (
-    json.loads((RELEASED / f"{name}.json").read_bytes()) for name in ("public_names", "values")
-)
-SECOND = RELEASED / "35f534c"
-RELEASES = {"bb9e553": NAMES, "35f534c": json.loads((SECOND / "public_names.json").read_bytes())}
+FOLDERS = {"bb9e553": RELEASED, "35f534c": RELEASED / "35f534c", "fd312d7": RELEASED / "fd312d7"}
+
+
+def _of_each_release(file):
+    return {name: json.loads((folder / file).read_bytes()) for name, folder in FOLDERS.items()}
+
+
+NAMES, VALUES = _of_each_release("public_names.json"), _of_each_release("values.json")
+# Each is NOTEBOOK.CASE.TABLE.csv, and was written by the run of NOTEBOOK.CASE.yaml beside it.
+FIGURES = sorted(RELEASED.glob("*/records/*.csv"))
 
 
 def _assert_accepts(function, released):
@@ -36,26 +46,54 @@ def _assert_accepts(function, released):
 
 @pytest.mark.parametrize(
     ("release", "name"),
-    [(k, name) for k, names in RELEASES.items() for name in names if "." not in name],
+    [(k, name) for k, names in NAMES.items() for name in names if "." not in name],
 )
 def test_public_names_keep_their_members_and_arguments(release, name):
     assert name in cf.__all__
-    for path, arguments in RELEASES[release].items():
+    for path, arguments in NAMES[release].items():
         if path.split(".")[0] == name:
             found = reduce(getattr, path.split("."), cf)
             if arguments is not None:
                 _assert_accepts(found, arguments)
 
 
-@pytest.mark.parametrize("file", VALUES)
-def test_parameter_files_and_records_open_whole(file):
-    released = VALUES[file]
-    params = papers.schema(released["notebook"]).checked(read_parameter_file(RELEASED / file))
+@pytest.mark.parametrize(
+    ("release", "file"), [(release, file) for release, files in VALUES.items() for file in files]
+)
+def test_parameter_files_and_records_open_whole(release, file):
+    released = VALUES[release][file]
+    given = read_parameter_file(FOLDERS[release] / file)
+    params = catalogue.schema(released["notebook"]).checked(given)
     values = json.loads(json.dumps(params.model_dump(include=set(released["values"]))))
-    if released["rows"]:
-        values["data"] = Path(values["data"]).name
-        assert len(params.records) == released["rows"]
+    for key in ("data", "system"):
+        if isinstance(values.get(key), str):
+            values[key] = Path(values[key]).name
     assert values == released["values"]
+    if released["rows"]:
+        assert len(params.records) == released["rows"]
+
+
+@pytest.mark.parametrize("file", FIGURES, ids=lambda file: f"{file.parents[1].name}-{file.stem}")
+def test_the_record_of_a_report_gives_its_figures_again(file, tmp_path):
+    notebook, case, table = file.stem.split(".")
+    given = read_parameter_file(file.with_name(f"{notebook}.{case}.yaml"))
+    params = catalogue.schema(notebook).checked(given)
+    run = in_process.run(notebook, tmp_path, **params.non_defaults())
+    then = pd.read_csv(file, index_col="quantity")
+    now = run.table(table, index_col="quantity").loc[then.index]
+    figure = "value" if table == "summary" else "estimate"
+    assert now[figure].to_dict() == pytest.approx(then[figure].to_dict(), rel=1e-6)
+    assert now.unit.equals(then.unit)
+
+
+@pytest.mark.parametrize("release", FOLDERS)
+def test_a_ledger_left_in_an_output_folder_is_joined_whole(release, tmp_path):
+    (folder := tmp_path / "figures" / "failure_rates").mkdir(parents=True)
+    stored = pd.read_csv(shutil.copy(FOLDERS[release] / "ledger.csv", folder))
+    _join_ledgers({"failure_rates": tmp_path}, tmp_path)
+    joined = pd.read_csv(tmp_path / "figures" / "ledger.csv")
+    assert list(joined) == COLUMNS
+    pd.testing.assert_frame_equal(joined[list(stored)], stored)
 
 
 def test_a_system_description_opens_whole():
