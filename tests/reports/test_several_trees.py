@@ -102,28 +102,15 @@ def test_a_tree_that_a_house_event_fixes(tmp_path, kind, house, value):
     assert found.table("verdict").iloc[0].tolist()[2:] == [value, "not met" if value else "met"]
 
 
-@pytest.mark.parametrize(
-    ("rate", "time", "factor", "value"),
-    [
-        ("years-1", "hours", '<div>{}<float value="17520"/></div>', 1e-4 * 2 / 17520),
-        ("years-1", "hours", '<div>{}<float value="175200"/></div>', 1e-4 * 2 / 175200),
-        ("years-1", "hours", '<div>{}<int value="365"/><int value="48"/></div>', 2e-4 / 17520),
-        ("years-1", "hours", '<mul>{}<float value="5.7e-6"/></mul>', 2e-4 / 8760 * 5.7e-6),
-        ("fit", "hours", '<mul>{}<float value="5e-11"/></mul>', 1e-4 * 2 * 5e-11),
-        ("fit", "hours", '<mul>{}<float value="8.76e-6"/></mul>', 2e-13 * 8.76e-6),
-        ("hours-1", "years", '<mul>{}<float value="4380"/></mul>', 1e-4 * 2 * 4380),
-        ("years-1", "hours", '<mul>{}<float value="2e-4"/></mul>', 1e-4 * 2 / 8760 * 2e-4),
-    ],
-)
-def test_a_factor_that_may_hold_a_conversion_is_a_question(tmp_path, rate, time, factor, value):
-    product = factor.format('<mul><parameter name="l"/><parameter name="t"/></mul>')
-    events = f"""<define-basic-event name="a">{product}</define-basic-event>
-    <define-parameter name="l" unit="{rate}"><float value="1e-4"/></define-parameter>
-    <define-parameter name="t" unit="{time}"><float value="2"/></define-parameter>"""
+def test_the_command_asks_about_units_and_takes_its_own_answer(tmp_path):
+    events = """<define-basic-event name="a"><mul><float value="1e-6"/><parameter name="t"/>
+    <float value="4380"/></mul></define-basic-event>
+    <define-parameter name="t" unit="years"><float value="2"/></define-parameter>"""
     file = one_tree(tmp_path, EITHER, events)
-    with pytest.warns(cf.AssumptionWarning, match="may hold the conversion of a declared unit"):
-        assert cf.unavailability(cf.read_open_psa(file), 0) == pytest.approx(value, rel=1e-9, abs=0)
-    assert "It depends on how a number" in assessed(file, target_probability=0.99)[1]
+    asked = cofail("assess", file, "--out", out := tmp_path / "out")
+    assert asked.returncode == 2 and "-p convert_units false" in asked.stderr
+    succeed("assess", file, "-p", "convert_units", "false", "--out", out)
+    assert "0.00876" in prose(out, "assessment")
 
 
 @pytest.mark.parametrize(

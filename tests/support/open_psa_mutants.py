@@ -13,6 +13,7 @@ from support.open_psa import EVENTS, A, B, C, event, floats, gate, group, model,
 RATE, LIFE = '<parameter name="rate"/>', '<parameter name="life"/>'
 PARAMETERS = parameter("rate", "fit", 2000) + parameter("life", "years", 2)
 INCLUDED = f"<opsa-mef>{PARAMETERS}</opsa-mef>"
+ANSWERS = {"convert_units": True, "bare_unit": "hours", "histograms": "weights"}
 _ANY = gate(f"<or>{A}<and>{B}{C}</and></or>")
 _X = ("div", "t", 1e4)
 
@@ -115,10 +116,9 @@ def mutant(rng):
 def outcome(path):
     """Either "result" or "refusal". Anything else is raised."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", cf.AssumptionWarning)
         warnings.filterwarnings("ignore", "the system cannot be down")
         try:
-            for tree in read_open_psa_trees(path).values():
+            for tree in read_open_psa_trees(path, **ANSWERS).values():
                 down = [*cf.unavailability(tree, [0, 1000]), cf.average_unavailability(tree, 1000)]
                 assert ((np.array(down) >= 0) & (np.array(down) <= 1 + 1e-12)).all()
                 cf.importance(tree, 1000)

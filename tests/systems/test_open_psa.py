@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import cofail as cf
-from support.open_psa import EVENTS, TIME, A, B, C, event, floats, gate, group, model, parameter
+from support.open_psa import EVENTS, TIME, A, B, C, event, floats, gate, group, model
 from support.plants import chance, subsets
 
 
@@ -51,11 +51,10 @@ def test_gates(read, formula, expected, sets):
         (f"<uniform-deviate>{floats(0.1, 0.3)}</uniform-deviate>", 0.2),
     ],
 )
-@pytest.mark.filterwarnings("ignore::cofail.AssumptionWarning")
 def test_expressions(read, value, expected):
     tree = read(gate(A) + event("a", value))
     assert cf.unavailability(tree, 25) == pytest.approx(expected)
-    assert any("its mean" in note for note in tree.notes) == ("deviate" in value)
+    assert tree.is_point_value == ("deviate" in value)
 
 
 def test_a_tree_of_lifetimes_is_one_unless_it_negates(read):
@@ -173,75 +172,3 @@ def test_random_trees_that_negate_against_enumeration(read, seed):
     minimal = {x for x in failed if not any(other < x for other in failed)}
     assert set(map(frozenset, cf.cut_sets(tree, 0).parts)) == minimal
     assert cf.count_cut_sets(tree) == len(minimal)
-
-
-RATE, LIFE = '<parameter name="rate"/>', '<parameter name="life"/>'
-IN_YEARS = '<system-mission-time unit="years"/>'
-YEARLY, DECADE = parameter("rate", "years-1", 0.1), parameter("life", "years", 10)
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(
-    ("arguments", "parameters"),
-    [
-        (RATE + TIME, YEARLY),
-        (RATE + IN_YEARS, YEARLY),
-        (RATE + IN_YEARS, parameter("rate", "hours-1", 0.1 / 8760)),
-        (RATE + TIME, parameter("rate", "fit", 1e8 / 8760)),
-        (f"<mul>{RATE}{floats(1e-9)}</mul>{TIME}", parameter("rate", "fit", 1e8 / 8760)),
-        (f"<div>{floats(1)}{LIFE}</div>{TIME}", DECADE),
-        (f"<div>{floats(1)}<mul>{LIFE}{floats(365, 24)}</mul></div>{TIME}", DECADE),
-        (f"<div>{RATE}{floats(8760)}</div>{TIME}", YEARLY),
-        (f"{RATE}<div>{TIME}{floats(8760)}</div>", YEARLY),
-        (f"<mul>{floats(0.5)}<add>{RATE}{RATE}</add></mul>{TIME}", YEARLY),
-        (f"<lognormal-deviate>{RATE}{floats(3, 0.95)}</lognormal-deviate>{TIME}", YEARLY),
-        (RATE + TIME, parameter("rate", "hours-1", f"<div>{floats(1)}{LIFE}</div>") + DECADE),
-        (RATE + LIFE, parameter("rate", "years-1", 0.1) + parameter("life", "hours", 8760)),
-    ],
-)
-def test_declared_units_are_converted_once(read, arguments, parameters):
-    body = gate(A) + event("a", f"<exponential>{arguments}</exponential>") + parameters
-    for unit, year in (("hours", 8760), ("years", 1)):
-        chance = cf.unavailability(read(body, time_unit=unit), year)
-        assert chance == pytest.approx(-math.expm1(-0.1), rel=1e-12)
-
-
-def test_a_model_in_years_throughout_keeps_them_and_says_so(read):
-    body = gate(A) + event("a", f"<exponential>{RATE}{IN_YEARS}</exponential>") + YEARLY
-    with pytest.warns(cf.AssumptionWarning, match="are in years"):
-        assert read(body).mean() == pytest.approx(10)
-    with pytest.warns(cf.AssumptionWarning, match="are in hours"):
-        assert read(body.replace(IN_YEARS, TIME)).mean() == pytest.approx(87600)
-
-
-@pytest.mark.parametrize(
-    "formula",
-    [
-        f"<exponential>{RATE}{floats(24)}</exponential>",
-        f"<mul>{RATE}{floats(24)}</mul>",
-        f"<exponential>{RATE}<add>{LIFE}{floats(24)}</add></exponential>",
-    ],
-)
-def test_a_bare_number_beside_years_is_a_question(read, formula):
-    body = (
-        gate(A)
-        + event("a", formula)
-        + parameter("rate", "fit", 1)
-        + parameter("life", "years", 0.001)
-    )
-    with pytest.warns(cf.AssumptionWarning, match="line 3: a time or rate with no unit"):
-        taken = cf.unavailability(read(body), 0)
-    hours, years = (cf.unavailability(read(body, bare_unit=x), 0) for x in ("hours", "years"))
-    assert taken == hours and years - hours == pytest.approx(24 * 8759e-9, rel=1e-3)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        (LIFE + TIME, "is a time, where a rate is needed"),
-        ('<parameter name="rate" unit="hours-1"/>' + TIME, "defines it in years-1"),
-    ],
-)
-def test_units_that_cannot_be_right(read, arguments, message):
-    with pytest.raises(cf.InputError, match=message):
-        read(gate(A) + event("a", f"<exponential>{arguments}</exponential>") + YEARLY + DECADE)

@@ -25,7 +25,7 @@ from support.open_psa import (
     xml,
 )
 
-pytestmark = pytest.mark.filterwarnings("error::cofail.AssumptionWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 PI, YES = "<pi/>", '<bool value="true"/>'
 RULES = {
     **{
@@ -77,7 +77,7 @@ def many_digits():
 
 @pytest.fixture
 def read(tmp_path):
-    return partial(one_event, tmp_path, bare_unit="hours")
+    return partial(one_event, tmp_path)
 
 
 def at(expression, t):
@@ -169,24 +169,10 @@ def test_lifetimes_are_recognised(read, expression, mean):
     assert read(expression).mean() == pytest.approx(mean)
 
 
-@pytest.mark.parametrize(
-    "expression",
-    [
-        ("mul", 1e-6, "t"),
-        ("exponential", 1e-3, ("min", "t", 24)),
-        ("add", ("sin", X), ("mul", -0.1, ("tanh", X), ("atan", X))),
-        ("div", ("add", ("pow", 2, X), ("asin", X), ("log", ("cosh", X))), ("add", 4, ("acos", X))),
-        ("add", 1e-3, ("Weibull", 500, 1.5, 100, "t")),
-        ("add", 1e-3, ("GLM", 0.1, 1e-3, 0, "t")),
-    ],
-)
-def test_the_frequency_of_a_rising_formula_is_its_slope(read, expression):
-    tree, curve = read(expression), partial(exact, expression)
-    slopes = [float(mp.diff(curve, t)) for t in (10, 500)]
-    assert cf.failure_frequency(tree, [10, 500]) == pytest.approx(slopes, rel=1e-9)
-    assert cf.average_failure_frequency(tree, 900) == pytest.approx(
-        float(curve(900) - curve(0)) / 900
-    )
+def test_the_frequency_of_a_straight_line_is_its_slope(read):
+    tree = read(("add", 0.01, ("div", ("mul", 1e-6, "t"), 2)))
+    assert cf.failure_frequency(tree, [10, 500]) == pytest.approx([5e-7, 5e-7])
+    assert cf.average_failure_frequency(tree, 900) == pytest.approx(5e-7)
 
 
 @pytest.mark.parametrize(
@@ -196,12 +182,14 @@ def test_the_frequency_of_a_rising_formula_is_its_slope(read, expression):
         ("mul", 1e-4, ("mod", "t", 168)),
         ("mul", ("sin", ("div", "t", 200)), ("sin", ("div", "t", 200))),
         ("add", 1e-3, ("GLM", 0, 1e-3, 0.1, "t")),
+        # A repaired unit, written out. It only rises, and its slope is far below its frequency.
+        ("mul", 1e-3 / 0.101, ("sub", 1, ("exp", ("mul", -0.101, "t")))),
+        ("sub", 0.5, ("mul", 1e-4, "t")),
     ],
 )
-@np.errstate(invalid="ignore")
-def test_no_frequency_is_given_after_a_jump_a_fall_or_a_repair(read, tmp_path, expression):
+def test_no_other_formula_has_a_frequency(read, tmp_path, expression):
     tree = read(expression)
-    with pytest.raises((ValueError, cf.ConvergenceError)):
+    with pytest.raises(ValueError, match="does not say how often"):
         cf.average_failure_frequency(tree, 900)
     tested = event("b", xml(("periodic-test", 1e-5, 300, 300, "t")))
     path = written(tmp_path, model(gate(f"<or>{A}{B}</or>") + event("a", xml(expression)) + tested))
@@ -265,76 +253,57 @@ def test_parameters_that_double_do_not_multiply_the_work(read):
     assert cf.unavailability(read(deep), 900) == pytest.approx(0.9)
 
 
-def test_the_two_readings_of_a_histogram(read):
-    weighted = read(("histogram", 0, ("bin", 0.1, 1), ("bin", 0.2, 3)))
-    assert cf.unavailability(weighted, 1) == pytest.approx((0.05 + 3 * 0.15) / 4)
-    assert "its weight" in weighted.notes[0] and "its mean (1 in all)" in weighted.notes[1]
-    with pytest.warns(cf.AssumptionWarning, match="line 3, the second number .* is its value"):
-        valued = read(("histogram", 10, ("bin", 40, 1e-4), ("bin", 50, 5e-4)))
-    assert cf.unavailability(valued, 1) == pytest.approx((30 * 1e-4 + 10 * 5e-4) / 40)
-
-
-RATE, LIFE, FIT = (f'<parameter name="{x}"/>' for x in ("rate", "life", "fit"))
-DECLARED = (
-    parameter("rate", "years-1", 0.1) + parameter("life", "years", 2) + parameter("fit", "fit", 100)
-)
-
-
-@pytest.mark.parametrize(
-    ("expression", "at_three_years"),
-    [
-        (("exponential", FIT, "t"), -math.expm1(-3 * 8760e-7)),
-        (("mul", RATE, "t"), 0.3),
-        (("sub", 1, ("exp", ("neg", ("mul", RATE, "t")))), -math.expm1(-0.3)),
-        (("mul", RATE, ("min", "t", LIFE)), 0.2),
-        (("mul", RATE, ("mod", "t", LIFE)), 0.1),
-        (("mul", RATE, ("floor", ("add", LIFE, ("div", LIFE, 4)))), 0.2),
-        (("mul", RATE, ("sqrt", ("mul", "t", LIFE))), 0.1 * 6**0.5),
-        (("mul", ("ite", ("gt", "t", LIFE), RATE, FIT), ("abs", ("sub", LIFE, "t"))), 0.1),
-        (("Weibull", LIFE, 2, LIFE, "t"), -math.expm1(-0.25)),
-        (("div", ("add", *[("mul", RATE, "t")] * 2), 8760), 0.6),
-        (("mul", RATE, ("div", "t", 8760)), 0.3),
-        (("pow", ("div", LIFE, "t"), 2), 4 / 9),
-    ],
-)
-def test_declared_units_hold_through_operations(read, expression, at_three_years):
-    for unit, year in (("hours", 8760), ("years", 1)):
-        tree = read(expression, DECLARED, time_unit=unit, bare_unit=None)
-        assert cf.unavailability(tree, 3 * year) == pytest.approx(at_three_years, rel=1e-12)
-
-
 @pytest.mark.parametrize("expression", [x for x, _ in FORMULAS], ids=str)
-def test_bare_numbers_in_years_give_the_same_curve_or_a_refusal(read, expression):
-    try:
-        tree = read(expression, bare_unit="years", time_unit="hours")
-    except cf.InputError as error:
-        assert "is a time, where a plain number is needed" in str(error)
-        assert "pow" in str(expression)
-    else:
-        expected = float(exact(expression, 130))
-        assert cf.unavailability(tree, 130 * 8760) == pytest.approx(expected, rel=1e-10, abs=0)
+def test_bare_numbers_in_years_give_the_same_curve(read, expression):
+    tree = read(expression, bare_unit="years", time_unit="hours")
+    expected = float(exact(expression, 130))
+    assert cf.unavailability(tree, 130 * 8760) == pytest.approx(expected, rel=1e-10, abs=0)
 
 
-def test_times_in_years_beside_rates_per_hour(read):
-    read = partial(read, bare_unit={"times": "years", "rates": "hours"})
-    assert cf.unavailability(read(("mul", 1e-6, ("min", "t", 2))), 1e5) == pytest.approx(0.01752)
-    assert cf.unavailability(read(("div", "t", 10)), 8760) == pytest.approx(0.1)
-    with pytest.raises(cf.InputError, match="could be times or rates"):
-        read(("div", ("mul", 1e-6, "t"), 2))
+def test_a_tested_unit_that_is_never_repaired(read):
+    law = ("periodic-test", 1e-4, 0, 720, 100, "t")
+    assert cf.unavailability(read(law), 8760) == pytest.approx(0.583555, rel=1e-6)  # as in SCRAM
+    assert cf.unavailability(read(("add", law, 0.1)), 8760) == pytest.approx(0.683555, rel=1e-6)
 
 
-def test_a_rate_of_one_a_year_is_not_mistaken_for_a_conversion(read):
-    expression = ("mul", 0.01, 1.14e-4, "t")
-    assert cf.unavailability(read(expression), 1000) == pytest.approx(1.14e-3)
-    with pytest.raises(cf.InputError, match="could be a rate or could turn hours into years"):
-        read(expression, DECLARED)
+@pytest.mark.parametrize("clock", ["<mission-time/>", '<mission-time unit="hours"/>'])
+def test_the_mission_time_of_xfta(tmp_path, clock):
+    events = event("a", xml(("exponential", 3e-5, clock))) + event("b", floats(0.002))
+    text = f"<!DOCTYPE open-psa><open-psa>{gate(f'<or>{A}{B}</or>')}{events}</open-psa>"
+    tree = cf.read_open_psa(written(tmp_path, text))
+    assert cf.unavailability(tree, 8760) == pytest.approx(0.232642, rel=1e-6)
 
 
-def test_bare_hours_raise_no_question(read):
-    tree = read(("add", 0.01, ("mul", 1e-6, ("div", "t", 2))), bare_unit=None)
-    assert tree.guess is None and cf.unavailability(tree, 2000) == pytest.approx(0.011)
+def test_a_value_from_the_means_of_deviates_is_named_a_point_value(tmp_path):
+    shared, deviate = '<parameter name="q"/>', xml(("lognormal-deviate", 0.001, 10, 0.95))
+    events = event("a", shared) + event("b", shared) + event("c", floats(0.1))
+    body = gate(f"<and>{A}{B}</and>") + gate(C, "sure") + events + parameter("q", "float", deviate)
+    tree, sure = cf.read_open_psa_trees(written(tmp_path, model(body))).values()
+    assert cf.unavailability(tree, 8760) == pytest.approx(1e-6)
+    assert tree.is_point_value and "point value" in tree.notes[0] and "point value" in repr(tree)
+    assert not sure.is_point_value and not sure.notes and "point" not in repr(sure)
 
 
-def test_a_unit_that_is_not_known_is_pointed_out(read):
-    with pytest.warns(cf.AssumptionWarning, match="The unit 'days' in tree.xml, line 3"):
-        read(("exponential", 1e-3, LIFE), parameter("life", "days", floats(30)))
+def test_a_histogram_whose_bins_add_up_to_1_has_weights(read):
+    tree = read(("histogram", 0, ("bin", 0.1, 0.25), ("bin", 0.2, 0.75)))
+    assert cf.unavailability(tree, 1) == pytest.approx(0.25 * 0.05 + 0.75 * 0.15)
+    assert tree.is_point_value
+
+
+def test_any_other_histogram_is_asked_about(read):
+    law = ("Weibull", 1e5, ("histogram", 0, ("bin", 0.5, 1.5), ("bin", 1, 2.5)), 0, "t")
+    with pytest.raises(cf.InputError, match=r"(?s)line 3.*histograms='weights'.*='values'"):
+        read(law)
+    for meaning, shape in (("values", 2), ("weights", (1.5 * 0.25 + 2.5 * 0.75) / 4)):
+        down = cf.unavailability(read(law, histograms=meaning), 8760)
+        assert down == pytest.approx(-math.expm1(-(0.0876**shape)))
+    with pytest.raises(ValueError, match="histograms must be"):
+        read(law, histograms="SCRAM")
+
+
+def test_a_reading_of_a_histogram_that_gives_no_probability_is_not_offered(read):
+    histogram = ("histogram", 10, ("bin", 40, 1e-4), ("bin", 50, 5e-4))
+    with pytest.raises(cf.InputError, match="histograms='values'") as asked:
+        read(histogram)
+    assert "histograms='weights'" not in str(asked.value)
+    assert cf.unavailability(read(histogram, histograms="values"), 1) == pytest.approx(2e-4)

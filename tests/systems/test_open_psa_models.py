@@ -105,6 +105,48 @@ def test_a_beta_factor_at_any_level(read, level):
     assert down(tree) == pytest.approx(0.001 + 0.999 * (3 * 0.009**2 - 2 * 0.009**3))
 
 
+@pytest.mark.parametrize(
+    ("kind", "members", "least", "factors", "by_scram"),
+    [
+        ("MGL", 5, 3, {2: 0.1, 3: 0.3}, 5.55168e-4),
+        ("alpha-factor", 4, 2, {1: 0.95, 2: 0.05}, 2.38758e-3),
+        ("alpha-factor", 2, 2, {1: 0.97, 2: 0.0257}, 5.93374e-4),
+        ("phi-factor", 3, 2, {1: 0.9, 2: 0.1}, 3.23782e-3),
+    ],
+)
+def test_factors_that_stop_short_or_are_rounded(read, kind, members, least, factors, by_scram):
+    tree = read(voting_group(kind, members, least, factors))
+    assert down(tree) == pytest.approx(by_scram, rel=2e-6)
+    assert any("no factor above" in note for note in tree.notes) == (max(factors) < members)
+
+
+@pytest.mark.parametrize(
+    ("kind", "factors", "message"),
+    [
+        ("alpha-factor", {1: 0.9, 3: 0.1}, "no factor for level 2"),
+        ("alpha-factor", {1: 0.95}, "no factor for level 2"),
+        ("MGL", {}, "no factor for level 2"),
+        ("beta-factor", {}, "no factor for level 3"),
+        ("alpha-factor", {1: 95, 2: 5}, "a factor must be a number from 0 to 1"),
+        ("alpha-factor", {1: 0, 2: 0}, "the sum of the factors"),
+        ("phi-factor", {1: 0.9, 2: 0.05}, "must add up to 1"),
+    ],
+)
+def test_factors_that_are_refused(read, kind, factors, message):
+    with pytest.raises(cf.InputError, match=message):
+        read(voting_group(kind, 3, 2, factors))
+
+
+def voting_group(kind, members, least, factors):
+    events = "".join(f'<basic-event name="e{i}"/>' for i in range(members))
+    listed = "".join(f'<factor level="{j}">{floats(x)}</factor>' for j, x in factors.items())
+    return (
+        gate(f'<atleast min="{least}">{events}</atleast>')
+        + f'<define-CCF-group name="g" model="{kind}"><members>{events}</members>'
+        f"<distribution>{floats(0.01)}</distribution><factors>{listed}</factors></define-CCF-group>"
+    )
+
+
 EVENT_TREE = """<define-initiating-event name="trip" event-tree="LOCA"/>
 <define-event-tree name="LOCA"><define-functional-event name="f"/><define-sequence name="s"/>
 <initial-state><fork functional-event="f"><path state="failure">{}
@@ -212,6 +254,19 @@ def test_includes_are_relative_to_their_file_and_read_once(tmp_path, read):
     assert down(tree) == pytest.approx(1 - 0.9 * 0.8)
     assert [x.name for x in tree.files] == ["tree.xml", "events.xml", "index.xml"]
     assert cf.read_open_psa([tmp_path / "tree.xml", events]).files == tree.files
+
+
+@pytest.mark.parametrize("href", ["my%20data/pump%C3%A9.xml", "my data/pumpé.xml"])
+def test_an_href_is_a_uri(tmp_path, read, href):
+    written(tmp_path, f"<model-data>{EVENTS}</model-data>", "my data/pumpé.xml")
+    tree = read(gate(A), f'<xi:include href="{href}"><xi:fallback/></xi:include>')
+    assert down(tree) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(("href", "message"), [("%2E%2E/a.xml", "outside"), ("%00", "not a file")])
+def test_an_href_is_checked_once_it_is_decoded(read, href, message):
+    with pytest.raises(cf.InputError, match=message):
+        read(gate(A), f'<xi:include href="{href}"/>')
 
 
 def test_a_piece_of_a_formula_counts_wherever_it_is_included(tmp_path, read):

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from cofail.inputs.numbers import number
 from cofail.inputs.text import InputError, keyword, tidy
@@ -26,6 +26,23 @@ _HOURS = {
 _AMOUNT = r"([+-]?[\d.,][\d.,' ]*(?:e[+-]?\d+)?)"
 _SHORTHANDS = {"fit": "per 1e9 h", "fits": "per 1e9 h", "fpmh": "per 1e6 h"}
 _RATE_FORMS = "a number, or like '2e-4 per hour', '390 per 1e6 h', '500 FIT' or 'MTTF 2500 h'"
+
+
+class Unit(NamedTuple):
+    """A unit of time (``power`` 1) or of rate (-1), and its ``size`` in hours to that power."""
+
+    power: int
+    size: float
+
+
+def named_unit(name: str) -> Unit:
+    """By its name alone, such as ``months``, ``years-1``, ``1/h``, ``per day`` or ``FIT``."""
+    text = _plain(name)
+    if text in _SHORTHANDS:
+        return Unit(-1, rate(f"1 {text}", "h"))
+    if match := re.fullmatch(r"(.+?)\^?-1|(?:1?/|per )(.+)", text):
+        return Unit(-1, 1 / _length(match[1] or match[2], "h"))
+    return Unit(1, _length(text, "h"))
 
 
 def duration(value: Any, time_unit: str) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from cofail.blocks.element import Apart, Counterpart, Steps, all_apart
 from cofail.blocks.sharing import Contents, gather
@@ -107,17 +107,6 @@ class Gate:
         return formula.negated(enough) if self.negates else enough
 
 
-class Guess(NamedTuple):
-    """The ``unit`` that was taken for numbers that could be in hours or years, and the first.
-
-    ``kinds`` are "times", "rates" or both.
-    """
-
-    unit: str
-    where: str
-    kinds: tuple[str, ...]
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class FaultTree(Solved):
     """A system that is down while its top gate occurs, as `read_open_psa` returns it.
@@ -132,17 +121,16 @@ class FaultTree(Solved):
     groups : mapping
         The common-cause groups, by name.
     notes : tuple of str
-        What was assumed in reading it. Read them before you use its numbers.
-    guess : tuple or None
-        The unit that was taken for numbers that could be in hours or years, and where they stand.
+        The rules that bore on reading it, and what in its files was not evaluated.
     files : tuple of Path
         Every file that was read.
     event_trees : tuple of str
         The event trees in those files, whose sequences were not evaluated.
     labels : mapping
         The description of each basic event that has one.
-    doubts : tuple of str
-        Those of the notes that tell of a number which could be meant in another way.
+    is_point_value : bool
+        Whether it holds random deviates, each of which counts as its mean. Every result is then a
+        point value, and the mean over the deviates can be many times higher.
 
     Examples
     --------
@@ -165,14 +153,15 @@ class FaultTree(Solved):
     top: Gate
     groups: Mapping[str, PartGroup] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    guess: Guess | None = None
     files: tuple[Path, ...] = ()
     event_trees: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
-    doubts: tuple[str, ...] = ()
+    is_point_value: bool = False
 
     def __repr__(self) -> str:
-        return f"<fault tree {self.top.name!r}: {len(self.gates)} gates, {len(self.events)} events>"
+        size = f"{len(self.gates)} gates, {len(self.events)} events"
+        point = ", at point values" if self.is_point_value else ""
+        return f"<fault tree {self.top.name!r}: {size}{point}>"
 
     @cached_property
     def gates(self) -> tuple[Gate, ...]:

@@ -13,26 +13,23 @@ from cofail.numerics.arrays import Array, quiet
 
 # A formula that is 0 or 1 on paper can miss by this much in floating point.
 _ROUNDING = 1e-15
-# A jump is looked for across this share of its time, and counts from this share of the value.
-_ACROSS, _LEAST_JUMP = 1e-12, 1e-9
-_MOST_SAMPLES, _FEWEST_A_PIECE, _MOST_A_PIECE = 60_000, 1, 80
 
 
 class TimeFormula(Single, Unavailable):
-    """Its failure frequency is its slope, for as long as it has neither jumped nor fallen.
+    """A curve does not say how often its event occurs, since repairs can hide behind any rise.
 
-    After that the formula does not say how often it fails. The frequency is then given as inf,
-    so that no finite figure can rest on it.
+    Only a straight line, such as λt, is taken to have its slope as its failure frequency. That of
+    any other formula is given as inf, so that no finite figure can rest on it.
     """
 
     @property
     @abstractmethod
-    def holds_repairs(self) -> bool:
-        """Repairs hide failures, even from a curve that only rises."""
+    def _steady_rise(self) -> float | None:
+        """Its slope, if it is a straight line that does not fall."""
 
     @abstractmethod
-    def _curve(self, t: Array) -> tuple[Array, Array, Array]:
-        """The formula, 1 less the formula, and its slope; nan where it is undefined."""
+    def _curve(self, t: Array) -> tuple[Array, Array]:
+        """The formula, and 1 less the formula; nan where it is undefined."""
 
     @abstractmethod
     def _cuts(self, horizon: float) -> Array | None:
@@ -44,20 +41,21 @@ class TimeFormula(Single, Unavailable):
 
     @quiet
     def _down_state(self, t: Array) -> DownState:
-        down, up, slope = self._curve(t)
+        down, up = self._curve(t)
         if (is_wrong := ~_is_probability(down, up)).any():
             raise self._out_of_range(float(t[is_wrong].min()))
-        is_known = (t <= self._rises_until(float(t.max()))) & (slope >= 0)
-        return DownState(*np.log([*np.clip([down, up], 0, 1), np.where(is_known, slope, np.inf)]))
+        frequency = np.full(t.shape, math.inf if self._steady_rise is None else self._steady_rise)
+        return DownState(*np.log([*np.clip([down, up], 0, 1), frequency]))
 
     def _outline(self, inner: Inner) -> Node:
         return Node(note="formula of time", like=str(id(self)))
 
     def _require_frequency(self, horizon: float) -> None:
-        """Says why, if the frequency is not known at some time up to ``horizon``."""
-        if self._rises_until(horizon) < horizon:
-            why = "holds repairs" if self.holds_repairs else f"jumps or falls by t = {horizon:.6g}"
-            raise ValueError(f"{self!r} {why}, so it does not say how often its event occurs")
+        if self._steady_rise is None:
+            raise ValueError(
+                f"{self!r} does not say how often its event occurs, since it may hold repairs; "
+                "write the event as a law, such as exponential, GLM or periodic-test"
+            )
 
     def _break_times(self, horizon: float) -> Array:
         if (cuts := self._cuts_to(_rounded_up(horizon))) is None:
@@ -71,11 +69,11 @@ class TimeFormula(Single, Unavailable):
         value, low, high = float(self._curve(np.array([time]))[0][0]), 0.0, time
         for _ in range(8):
             times = np.linspace(low, high, 100)
-            first = int(_is_probability(*self._curve(times)[:2]).argmin())
+            first = int(_is_probability(*self._curve(times)).argmin())
             low, high = times[max(first - 1, 0)], times[first]
         shown = f"{value:.6g}" if f"{value:.6g}" != "1" else repr(value)
         wrong = "undefined" if math.isnan(value) else shown
-        reach = f"; it serves for a mission of up to {low:.6g}" * bool(low > 1e-9 * time)
+        reach = f"; it serves for a mission of up to {low:.6g}" if low > 1e-9 * time else ""
         return self._error(
             f"must be a probability from 0 to 1, but is {wrong} at t = {time:.6g}{reach}"
         )
@@ -84,53 +82,10 @@ class TimeFormula(Single, Unavailable):
     def _known_cuts(self) -> dict[float, Array | None]:
         return {}
 
-    @cached_property
-    def _known_rises(self) -> dict[float, float]:
-        return {}
-
     def _cuts_to(self, horizon: float) -> Array | None:
         if horizon not in self._known_cuts:
             self._known_cuts[horizon] = self._cuts(horizon)
         return self._known_cuts[horizon]
-
-    def _rises_until(self, horizon: float) -> float:
-        """The time of its first jump or fall, or inf if it has none by ``horizon``."""
-        if self.holds_repairs:
-            return -math.inf
-        horizon = _rounded_up(horizon)
-        for reach, until in self._known_rises.items():
-            if reach >= horizon or until < math.inf:
-                return until
-        if (cuts := self._cuts_to(horizon)) is None:
-            return -math.inf
-        until = min(self._first_jump(cuts), self._first_fall(samples(cuts, horizon)))
-        return self._known_rises.setdefault(horizon, until)
-
-    @quiet
-    def _first_jump(self, cuts: Array) -> float:
-        (before, _, slope), (after, _, next_slope) = (
-            self._curve(cuts * (1 + side * _ACROSS)) for side in (-1, 1)
-        )
-        # A root of the time since a cut is continuous, but rises far more than its slope says.
-        by_slope = 100 * _ACROSS * cuts * np.fmax(np.abs(slope), np.abs(next_slope))
-        is_jump = np.abs(after - before) > by_slope + _LEAST_JUMP * np.abs(after)
-        return float(cuts[is_jump].min(initial=math.inf)) * (1 - _ACROSS)
-
-    @quiet
-    def _first_fall(self, times: Array) -> float:
-        down, up, slope = self._curve(times)
-        falls = (slope < 0) | ~_is_probability(down, up)
-        return float(np.append(0.0, times)[falls.argmax()]) if falls.any() else math.inf
-
-
-def samples(cuts: Array, horizon: float) -> Array:
-    """Sorted times at both ends of each piece between cuts, across it, and crowded to its ends."""
-    ends = np.append(cuts, horizon)[:, None]
-    starts = np.nextafter(np.append(1e-30 * horizon, cuts), np.inf)[:, None]
-    count = int(np.clip(_MOST_SAMPLES // len(ends), _FEWEST_A_PIECE, _MOST_A_PIECE))
-    near = np.geomspace(0.05, 1e-12, count)
-    shares = np.concatenate([np.linspace(0, 1, count + 1, endpoint=False), near, 1 - near])
-    return np.unique(np.minimum(np.hstack([starts + (ends - starts) * shares, ends]), ends))
 
 
 def _is_probability(down: Array, up: Array) -> Array:

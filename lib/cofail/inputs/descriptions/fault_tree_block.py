@@ -22,7 +22,7 @@ def fault_tree_block(
 ) -> Block:
     """``shocked`` replaces groups by name, each with the arguments of an ``at_shock`` group.
 
-    ``units`` are the reader's ``bare_unit`` and ``convert_units``.
+    ``units`` are the reader's ``bare_unit``, ``convert_units`` and ``histograms``.
     """
     read = partial(read_open_psa, files, top=top, time_unit="hours", **units)
     tree, builder = read(), PlantBuilder("h")

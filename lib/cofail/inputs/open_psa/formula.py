@@ -13,11 +13,12 @@ from cofail.inputs.open_psa.terms import Term, apply, evaluate, in_order
 from cofail.inputs.open_psa.xml_elements import Element
 from cofail.inputs.text import InputError
 from cofail.numerics.arrays import Array, Curve, blocks, quiet
-from cofail.systems.time_formula import TimeFormula, samples
+from cofail.systems.time_formula import TimeFormula
 
 # The search for cuts evaluates each gauge with all the terms inside it.
 _MOST_TERMS, _MOST_TERMS_IN_GAUGES = 2000, 30_000
 _MOST_CUTS, _MOST_VALUES_AT_ONCE = 250_000, 1_000_000
+_MOST_SAMPLES, _FEWEST_A_PIECE, _MOST_A_PIECE = 60_000, 1, 80
 _Step = Callable[[Array], Array]
 
 
@@ -37,8 +38,9 @@ class Expression(TimeFormula):
         return f"the formula of time in {self.element.where}"
 
     @property
-    def holds_repairs(self) -> bool:
-        return self.term.holds_repairs
+    def _steady_rise(self) -> float | None:
+        line = self.term.line
+        return line[0] if line and line[0] >= 0 else None
 
     @cached_property
     def _ordered(self) -> list[Term]:
@@ -54,9 +56,9 @@ class Expression(TimeFormula):
         return self.element.error(message)
 
     @quiet
-    def _curve(self, t: Array) -> tuple[Array, Array, Array]:
-        base, small, slope = _values(self._ordered, t)
-        return base + small, (1 - base) - small, slope
+    def _curve(self, t: Array) -> tuple[Array, Array]:
+        base, small, _ = _values(self._ordered, t)
+        return base + small, (1 - base) - small
 
     @quiet
     def _cuts(self, horizon: float) -> Array | None:
@@ -64,10 +66,20 @@ class Expression(TimeFormula):
         cuts = np.empty(0)
         for gauge, step in self._gauges:
             for state in _states(gauge, step):
-                found = _changes(state, samples(cuts, horizon))
+                found = _changes(state, _samples(cuts, horizon))
                 if found is None or len(cuts := np.union1d(cuts, found)) > _MOST_CUTS:
                     return None
         return cuts
+
+
+def _samples(cuts: Array, horizon: float) -> Array:
+    """Sorted times at both ends of each piece between cuts, across it, and crowded to its ends."""
+    ends = np.append(cuts, horizon)[:, None]
+    starts = np.nextafter(np.append(1e-30 * horizon, cuts), np.inf)[:, None]
+    count = int(np.clip(_MOST_SAMPLES // len(ends), _FEWEST_A_PIECE, _MOST_A_PIECE))
+    near = np.geomspace(0.05, 1e-12, count)
+    shares = np.concatenate([np.linspace(0, 1, count + 1, endpoint=False), near, 1 - near])
+    return np.unique(np.minimum(np.hstack([starts + (ends - starts) * shares, ends]), ends))
 
 
 def _values(ordered: list[Term], t: Array) -> Array:

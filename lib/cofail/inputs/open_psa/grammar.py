@@ -3,6 +3,7 @@
 from typing import get_args
 
 from cofail.inputs.open_psa.arithmetic import COMPARISONS, FUNCTIONS
+from cofail.inputs.open_psa.units import CLOCKS
 from cofail.inputs.open_psa.xml_elements import Element
 from cofail.inputs.text import InputError
 from cofail.systems.fault_tree import Connective
@@ -39,13 +40,13 @@ _ATTRIBUTES: dict[str, set[str]] = {
     "define-parameter": {*_NAMED, "unit"},
     "define-CCF-group": {*_NAMED, "model"},
     "parameter": {"name", "unit"},
-    "system-mission-time": {"unit"},
+    **{tag: {"unit"} for tag in CLOCKS},
     "event": {"name", "type"},
     "atleast": {"min"},
     "cardinality": {"min", "max"},
     "factor": {"level"},
 }
-_CHILDLESS = {*REFERENCES, "parameter", "float", "int", "bool", "constant", "system-mission-time"}
+_CHILDLESS = {*REFERENCES, "parameter", "float", "int", "bool", "constant", *CLOCKS}
 _OUTSIDE_CODE = "cofail runs no code that a model names; write the value as an expression"
 _PHASES = "its phases give the fault trees other values; write a model for each phase"
 _REASONS = {

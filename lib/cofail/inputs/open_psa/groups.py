@@ -50,7 +50,10 @@ def read_group(group: Definition, names: tuple[str, ...], values: Values) -> Eve
             level = _level(factors[0], range(1, units + 1), units)
             levels = range(level, level + 1)
         numbers = [values.number(x, group.scope) for x in _by_level(element, factors, levels)]
-        model, shares = _model(kind, units, numbers)
+        if absent := len(levels) - len(numbers):
+            note = f"The group {group.name} has no factor above level {units - absent}, so no more "
+            values.remarks.add(element, note + "members than that fail from one cause.")
+        model, shares = _model(kind, units, numbers + [0.0] * absent)
         events = subset_events(shares, lambda share, _: probability_share(unit, share))
     except InputError:
         raise
@@ -70,7 +73,10 @@ def replaced_group(name: str, members: tuple[str, ...], model: Any) -> PartGroup
 
 
 def _by_level(group: Element, factors: list[Element], levels: range) -> list[Element]:
-    """The expression of each level. A factor with no level follows the one before it."""
+    """The expression of each level, up to the highest that has one.
+
+    A factor with no level follows the one before it.
+    """
     found, level = {}, levels[0] - 1
     for factor in factors:
         if factor.tag != "factor":
@@ -78,6 +84,8 @@ def _by_level(group: Element, factors: list[Element], levels: range) -> list[Ele
         if (level := _level(factor, levels, level + 1)) in found:
             raise factor.error(f"repeats level {level}")
         found[level] = factor.only_child("expression")
+    # A group is about failures of two or more, so its list cannot stop short of those.
+    levels = levels[: max([2, levels[0], *found]) - levels[0] + 1]
     if missing := [level for level in levels if level not in found]:
         raise group.error(f"has no factor for level {missing[0]}")
     return [found[level] for level in levels]
@@ -98,6 +106,11 @@ def _model(kind: str, units: int, factors: list[float]) -> tuple[Any, list[float
     model: Any
     if kind == "beta-factor":
         model = BetaFactor(total=1.0, beta=factors[0], units=units)
+    elif kind == "MGL":
+        model = MultipleGreekLetter(total=1.0, factors=factors)
     else:
-        model = (MultipleGreekLetter if kind == "MGL" else AlphaFactor)(total=1.0, factors=factors)
+        # Only their ratios enter the format's formula, so they need not add up to 1.
+        total = checks.positive("the sum of the factors", sum(factors))
+        alphas = [checks.probability("a factor", factor) / total for factor in factors]
+        model = AlphaFactor(total=1.0, factors=alphas)
     return model, model.basic_event_probabilities().tolist()

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from cofail.inputs.open_psa.grammar import CONTAINERS, DESCRIPTIONS, ROOTS
 from cofail.inputs.open_psa.xml_elements import DEEPEST, Element, descendants, read_xml
@@ -116,11 +117,16 @@ def _target(include: Element, folder: Path) -> tuple[Path, Path]:
         is_usual = (name, value) == ("parse", "xml") or name.startswith("xmlns")
         if not (name == key or is_usual or (name == "xpointer" and _ALL_OF_THE_ROOT.match(value))):
             raise include.error(f"has {name}={value!r}, which is not supported")
-    if include.children or include.text:
+    # XInclude's fallback is for a file that is missing, and that is refused below.
+    if include.text or any(x.tag.rpartition(":")[2] != "fallback" for x in include.children):
         raise include.error("must be empty")
     name = include.attribute(key).replace("\\", "/")
+    if key == "href":  # It is a URI, in which a space is %20.
+        name = unquote(name)
     if _SCHEME.match(name):
         raise include.error(f"names the address {name!r}; only files beside the model are read")
+    if "\0" in name:
+        raise include.error(f"{name!r} is not a file")
     path = include.path.parent / name
     try:
         if not (real := path.resolve()).is_relative_to(folder):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from cofail.blocks.basic import Exponential, Weibull
@@ -75,7 +75,9 @@ def _tested(rate: float, interval: float, first: float, repair: float = 0.0) -> 
 
 
 def _tested_and_repaired(rate: float, repair_rate: float, interval: float, first: float) -> Any:
-    return _tested(rate, interval, first, 1 / checks.positive("the repair rate", repair_rate))
+    if checks.non_negative("the repair rate", repair_rate) == 0:
+        return exponential(rate)  # What the tests find stays failed.
+    return _tested(rate, interval, first, 1 / repair_rate)
 
 
 def _only(term: Term, comparison: str = "geq", bound: float = 0.0) -> Term:
@@ -91,10 +93,6 @@ def _failed(exposure: Term) -> Term:
     return 1 - apply("exp", -exposure)
 
 
-def _with_repairs(term: Term, repair_rate: Term) -> Term:
-    return term if repair_rate.line == (0, 0) else replace(term, holds_repairs=True)
-
-
 def _exponential_formula(rate: Term, time: Term) -> Term:
     return _failed(_only(rate) * _started(time))
 
@@ -107,7 +105,7 @@ def _repaired_formula(down_at_start: Term, rate: Term, repair_rate: Term, time: 
     time = _started(time)
     exposure = (_only(rate) + _only(repair_rate)) * time
     left = _only(_only(down_at_start), "leq", 1) * apply("exp", -exposure)
-    return _with_repairs(left + rate * time * apply("fade", exposure), repair_rate)
+    return left + rate * time * apply("fade", exposure)
 
 
 def _tests(interval: Term, first: Term, time: Term) -> tuple[Term, Term]:
@@ -124,7 +122,7 @@ def _tested_formula(rate: Term, interval: Term, first: Term, time: Term) -> Term
 def _tested_and_repaired_formula(
     rate: Term, repair_rate: Term, interval: Term, first: Term, time: Term
 ) -> Term:
-    rate, repair_rate = _only(rate), _only(repair_rate, "gt")
+    rate, repair_rate = _only(rate), _only(repair_rate)
     slower, gap = apply("min", rate, repair_rate), apply("abs", rate - repair_rate)
 
     def back(age: Term) -> Term:
@@ -137,7 +135,7 @@ def _tested_and_repaired_formula(
     limit, ratio = fails / (fails + returns), 1 - fails - returns
     found = limit + (_failed(rate * first) - limit) * apply("pow", ratio, count - 1)
     found = apply("ite", count, found, 0)
-    return _with_repairs((1 - found) * _failed(rate * age) + found * (1 - back(age)), repair_rate)
+    return (1 - found) * _failed(rate * age) + found * (1 - back(age))
 
 
 _GLM = Law(_repaired, _repaired_formula, (0, -1, -1))

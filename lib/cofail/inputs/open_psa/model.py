@@ -9,14 +9,15 @@ from cofail.blocks.unavailable import OnDemand
 from cofail.inputs.open_psa.gates import Gates
 from cofail.inputs.open_psa.grammar import truth, unsupported
 from cofail.inputs.open_psa.groups import read_group, replaced_group
-from cofail.inputs.open_psa.includes import Documents
 from cofail.inputs.open_psa.names import Definition, Names
-from cofail.inputs.open_psa.notes import event_tree_names, sequence_notes
-from cofail.inputs.open_psa.units import Units
+from cofail.inputs.open_psa.notes import DEVIATES, event_tree_names, listed, sequence_notes, worded
+from cofail.inputs.open_psa.questions import Reading
+from cofail.inputs.open_psa.units import HOURS, Units, declarations
 from cofail.inputs.open_psa.values import NeedsSequence, Values
 from cofail.inputs.open_psa.xml_elements import Element
 from cofail.inputs.text import InputError
 from cofail.models.parts import Part, PartGroup
+from cofail.solver.compiled import unavailability
 from cofail.systems.fault_tree import FaultTree
 
 
@@ -28,19 +29,18 @@ class Model:
 
     def __init__(
         self,
-        paths: Sequence[Path],
+        names: Names,
+        files: Sequence[Path],
         replacements: Mapping[str, Any],
-        bare_unit: dict[str, str] | None,
         time_unit: str | None,
+        reading: Reading,
     ) -> None:
-        self.named = ", ".join(map(str, paths))
-        documents = Documents(paths)
-        self.names = names = Names(documents.roots)
+        self.names, self.named = names, listed([str(file) for file in files])
         valued = (x.element for x in names.definitions if x.kind != "gate")
-        self.units = Units(valued, bare_unit, time_unit)
-        self.values = Values(names, self.units)
+        self._units = Units(declarations(valued), reading, time_unit)
+        self.values = Values(names, self._units, reading)
         self.groups: dict[str, PartGroup] = {}
-        self._files = tuple(documents.files)
+        self._files = tuple(files)
         self._built: dict[Definition, Any] = {}
         self._lacking: dict[Definition, InputError] = {}
         for parameter in names.of_kind("parameter"):
@@ -53,13 +53,18 @@ class Model:
         for house in names.of_kind("house-event"):
             self._read_house(house)
         self._inputs = Gates(names, self._built, self.values.remarks).inputs
-        if not self._inputs:
-            raise InputError(f"{self.named}: no gate is defined")
-        for element, factor in self.units.doubted_factors.items():
-            self.values.remarks.of_factor(element, *factor)
         self._event_trees = event_tree_names(names.passed_over)
         self._sequence_notes = sequence_notes(names.passed_over)
-        self._guess = self.units.guess()
+
+    def serves_a_year(self) -> bool:
+        """Whether every formula of time is still a probability after a year."""
+        year = HOURS["years"] / HOURS[self._units.result]
+        try:
+            for formula in self.values.formulas:
+                unavailability(formula, year)
+        except InputError:
+            return False
+        return True
 
     def tops(self, container: str | None = None) -> list[Definition]:
         """The gates that no other uses, in the whole model or within one fault tree."""
@@ -72,13 +77,12 @@ class Model:
     def tree(self, top: Definition) -> FaultTree:
         reached = self._reached(top)
         groups = dict.fromkeys(x.group for x in reached if x.group)
-        notes = self.values.remarks.notes(x.element for x in (*groups, *reached))
+        remarks = self.values.remarks.on(x.element for x in (*groups, *reached))
         used = {x.name for x in groups}
         return FaultTree(
             self._built[top],
             {name: group for name, group in self.groups.items() if name in used},
-            (*notes, *self._sequence_notes),
-            self._guess,
+            (*worded(remarks), *self._units.notes, *self._sequence_notes),
             self._files,
             self._event_trees,
             {
@@ -86,7 +90,7 @@ class Model:
                 for x in reached
                 if x.element.label and x.kind == "basic-event"
             },
-            doubts=tuple(x for x in notes if x in self.values.remarks.doubts),
+            is_point_value=DEVIATES in remarks,
         )
 
     def _reached(self, top: Definition) -> list[Definition]:

@@ -1,77 +1,49 @@
-"""What was assumed in reading an Open-PSA model, and which tree each assumption bears on."""
+"""The rules that bore on reading an Open-PSA model, and which tree each of them bears on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from cofail.inputs.open_psa.units import PLAIN_UNITS, TIME_UNITS
 from cofail.inputs.open_psa.xml_elements import Element, descendants
 
 _MOST_LISTED = 50
 # Each is said once for a tree, with how many elements it is about and where the first is.
-_DEVIATES = (
-    "Each random deviate counts as its mean ({count} in all), so the results carry none of their "
-    "uncertainty."
+DEVIATES = (
+    "Each random deviate counts as its mean ({count} in all), so every result is a point value. "
+    "The mean over the deviates can be many times higher, above all where events share one."
 )
-_FORMULAS = (
+FREQUENCIES = (
+    "An event that is a rate ({count} in all, the first in {where}) keeps its number, in the unit "
+    "that it declares. What rests on it is a frequency in that unit, and no probability."
+)
+FORMULAS = (
     "A probability that is a formula of time ({count} in all, the first in {where}) is taken as "
-    "written. Its slope stands for its failure frequency, as if nothing were repaired, until it "
-    "first jumps or falls."
+    "written. It has no failure frequency, unless it is a straight line."
 )
-_LATE_STARTS = (
+LATE_STARTS = (
     "A law whose time is a formula ({count} in all, the first in {where}) keeps its value at time "
     "0 wherever that formula is below 0."
 )
-_REMAINDERS = (
+REMAINDERS = (
     "A mod ({count} in all, the first in {where}) keeps fractions, and has the sign of its first "
     "argument. SCRAM's drops the fractions."
 )
-_COUNTED = (_DEVIATES, _FORMULAS, _LATE_STARTS, _REMAINDERS)
+_COUNTED = (DEVIATES, FREQUENCIES, FORMULAS, LATE_STARTS, REMAINDERS)
 
 
 class Remarks:
-    """``doubts`` are those that also deserve a warning."""
-
     def __init__(self) -> None:
-        self.doubts: set[str] = set()
         self._about: dict[Element, dict[str, None]] = {}
         self._links: dict[Element, Element] = {}
 
-    def add(self, element: Element, text: str, warns: bool = False) -> None:
+    def add(self, element: Element, text: str) -> None:
         self._about.setdefault(element, {})[text] = None
-        self.doubts.update([text] * warns)
 
     def link(self, reference: Element, definition: Element) -> None:
         self._links[reference] = definition
 
-    def of_formula(self, element: Element) -> None:
-        self.add(element, _FORMULAS)
-
-    def of_late_start(self, element: Element) -> None:
-        self.add(element, _LATE_STARTS)
-
-    def of_operation(self, element: Element) -> None:
-        if element.tag.endswith(("-deviate", "histogram")):
-            self.add(element, _DEVIATES)
-        elif element.tag == "mod":
-            self.add(element, _REMAINDERS)
-
-    def of_factor(self, element: Element, value: float, converts: bool) -> None:
-        taken = "to convert it, so it is not converted again" if converts else "not to convert it"
-        text = (
-            f"The factor {value:g} in {element.where} may hold the conversion of a declared unit, "
-            f"and is taken {taken}. To settle that, write the conversion as a factor of its own, "
-            "such as 8760, or declare the unit of this one."
-        )
-        self.add(element, text, warns=True)
-
-    def of_unit(self, element: Element) -> None:
-        if (unit := element.attributes.get("unit")) and unit not in (*TIME_UNITS, *PLAIN_UNITS):
-            text = f"The unit {unit!r} in {element.where} is not known, so it is not converted."
-            self.add(element, text, warns=True)
-
-    def notes(self, definitions: Iterable[Element]) -> list[str]:
-        """On these elements, what they hold, and the parameters that they use."""
+    def on(self, definitions: Iterable[Element]) -> dict[str, list[Element]]:
+        """Those on these elements, what they hold, and the parameters that they use."""
         if not self._about:
-            return []
+            return {}
         queue, found = list(definitions), dict[str, list[Element]]()
         seen = set(queue)
         for definition in queue:
@@ -81,16 +53,20 @@ class Remarks:
                 if (linked := self._links.get(element)) and linked not in seen:
                     seen.add(linked)
                     queue.append(linked)
-        return [text for text in found if text not in _COUNTED] + [
-            text.format(count=len(found[text]), where=found[text][0].where)
-            for text in _COUNTED
-            if text in found
-        ]
+        return found
+
+
+def worded(remarks: Mapping[str, Sequence[Element]]) -> list[str]:
+    notes = [text for text in remarks if text not in _COUNTED]
+    for text in _COUNTED:
+        if elements := remarks.get(text):
+            notes.append(text.format(count=len(elements), where=elements[0].where))
+    return notes
 
 
 def listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_LISTED
-    return ", ".join(names[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+    shown, more = ", ".join(names[:_MOST_LISTED]), len(names) - _MOST_LISTED
+    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def event_tree_names(passed_over: Iterable[Element]) -> tuple[str, ...]:
@@ -102,7 +78,7 @@ def sequence_notes(passed_over: Sequence[Element]) -> list[str]:
         return []
     held = f"parts of an event tree, from {passed_over[0].where}"
     if names := event_tree_names(passed_over):
-        held = f"the event tree{'s' * (len(names) > 1)} {listed(names)}"
+        held = f"the event {'trees' if names[1:] else 'tree'} {listed(names)}"
     notes = [
         f"The model also has {held}. Its sequences were not evaluated: each result is for a fault "
         "tree alone, with no initiating event."

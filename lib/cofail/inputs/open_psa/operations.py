@@ -1,4 +1,4 @@
-"""The operations and deviates of Open-PSA, on amounts that keep their units."""
+"""The operations and deviates of Open-PSA: the term of each, and its power of time."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,12 +9,7 @@ from cofail.inputs.open_psa.terms import Term, apply, constant
 from cofail.inputs.open_psa.units import Amount, Units
 from cofail.inputs.open_psa.xml_elements import Element
 
-PLAIN = Amount.of_bare(1.0)
 _Operation = Callable[[Units, list[Amount], Element], Amount]
-
-
-def plain(units: Units, amount: Amount, element: Element) -> Term:
-    return units.converted(amount, 0, element).term
 
 
 def holds(amount: Amount) -> Term:
@@ -22,116 +17,94 @@ def holds(amount: Amount) -> Term:
     return apply("df", amount.term, 0)
 
 
-def product(
-    units: Units, amounts: Sequence[Amount], signs: Sequence[int], element: Element | None = None
-) -> Amount:
-    result, pairs = units.product(amounts, signs, element), list(zip(amounts, signs, strict=True))
-    # A 1 is neither a time nor a rate, and nor is the result of a function.
-    bare = [(x, sign) for x, sign in pairs if x.bare and (x.power or abs(x.bare) != 1)]
-    sides = {own * sign for x, sign in bare for own in x.signs}
-    result = result._replace(signs=frozenset(sides or [1]))
-    if varying := [(x.varying, sign) for x, sign in pairs if x.varying]:
-        result = result._replace(varying=_multiplied(varying))
-    fixed = [(constant(x.value) if x.varying else x.term, sign) for x, sign in pairs]
-    if not any(term.fixed and term.fixed.small for term, _ in fixed):
-        return result
-    # A factor is near 1, and 1 less the product needs all of its digits.
-    exact = _multiplied(fixed)
-    if not (exact.fixed and math.isclose(exact.fixed.whole, result.value, rel_tol=1e-12)):
-        return result
-    if result.varying:
-        return result._replace(value=1.0, varying=result.varying * exact)
-    return result._replace(value=exact.fixed.whole, exact=exact)
+def shared_power(amounts: Sequence[Amount]) -> float | None:
+    """Of terms that are added or compared. None if they have several."""
+    powers = {x.power for x in amounts if not x.is_zero} or {0}
+    return powers.pop() if len(powers) == 1 else None
 
 
-def _multiplied(factors: list[tuple[Term, int]]) -> Term:
-    (first, sign), *others = factors
-    result = first if sign > 0 else apply("div", 1, first)
-    for term, sign in others:
-        result = result * term if sign > 0 else result / term
-    return result
+def _plain_power(amounts: Sequence[Amount]) -> float | None:
+    return 0 if shared_power(amounts) == 0 else None
+
+
+def _folded(operation: str, amounts: Sequence[Amount]) -> Term:
+    return reduce(partial(apply, operation), (x.term for x in amounts))
 
 
 def _product(units: Units, amounts: list[Amount], element: Element) -> Amount:
-    return product(
-        units, amounts, [1] + [1 if element.tag == "mul" else -1] * (len(amounts) - 1), element
-    )
+    sign = 1 if element.tag == "mul" else -1
+    power = amounts[0].power + sign * sum(x.power for x in amounts[1:])
+    return units.joined(_folded(element.tag, amounts), round(power, 12), amounts, element)
 
 
 def _of_like_terms(units: Units, amounts: list[Amount], element: Element) -> Amount:
-    unit, terms = units.alike(amounts, element.children)
-    if element.tag in ("mean", "uniform-deviate"):
-        return unit.holding(reduce(Term.__add__, terms) / len(terms))
-    result = reduce(partial(apply, element.tag), terms)
-    return (PLAIN if element.tag in COMPARISONS else unit).holding(result)
+    return units.joined(_folded(element.tag, amounts), shared_power(amounts), amounts, element)
+
+
+def _mean(units: Units, amounts: list[Amount], element: Element) -> Amount:
+    term, is_arithmetic = _folded("add", amounts) / len(amounts), element.tag == "mean"
+    return units.joined(term, shared_power(amounts), amounts, element, is_arithmetic)
+
+
+def _comparison(units: Units, amounts: list[Amount], element: Element) -> Amount:
+    return _of_like_terms(units, amounts, element)._replace(power=0)
 
 
 def _function(units: Units, amounts: list[Amount], element: Element) -> Amount:
-    return PLAIN.holding(apply(element.tag, plain(units, amounts[0], element.children[0])))
+    term = apply(element.tag, amounts[0].term)
+    return units.joined(term, _plain_power(amounts), amounts, element)
 
 
-def _negated(units: Units, amounts: list[Amount], element: Element) -> Amount:
+def _signed(units: Units, amounts: list[Amount], element: Element) -> Amount:
     (x,) = amounts
-    return x._replace(value=-x.value) if x.varying else x.holding(-x.term)
-
-
-def _size(units: Units, amounts: list[Amount], element: Element) -> Amount:
-    return amounts[0].holding(apply("abs", amounts[0].term))
-
-
-def _rounded(units: Units, amounts: list[Amount], element: Element) -> Amount:
-    """A time or a rate is rounded in the unit that it declares."""
-    (x,) = amounts
-    if x.power and x.bare is None:
-        return x.holding(apply(element.tag, x.term / x.scale) * x.scale)
-    return _function(units, amounts, element)
+    term = -x.term if element.tag == "neg" else apply("abs", x.term)
+    return units.joined(term, x.power, amounts, element)
 
 
 def _power(units: Units, amounts: list[Amount], element: Element) -> Amount:
-    base, is_root = amounts[0], element.tag == "sqrt"
-    exponent = constant(0.5) if is_root else plain(units, amounts[1], element.children[1])
-    if not (base.power and exponent.fixed):
-        return PLAIN.holding(apply("pow", plain(units, base, element.children[0]), exponent))
-    n = exponent.fixed.whole
-    raised = base.holding(apply("pow", base.term, exponent))
-    return raised._replace(
-        power=round(base.power * n, 12),
-        scale=base.scale**n,
-        bare=base.bare and abs(base.bare) ** n,
-        signs=frozenset(sign if n > 0 else -sign for sign in base.signs),
-    )
+    base = amounts[0]
+    exponent = Amount(constant(0.5)) if element.tag == "sqrt" else amounts[1]
+    power = _plain_power(amounts)
+    if exponent.term.fixed and not exponent.power:
+        power = round(base.power * exponent.term.value, 12)
+    return units.joined(apply("pow", base.term, exponent.term), power, amounts, element)
 
 
 def _lognormal(units: Units, amounts: list[Amount], element: Element) -> Amount:
+    """By its mean, error factor and level; or by the mean and deviation of its logarithm."""
     if len(amounts) == 3:
         return amounts[0]
     mu, sigma = (x.term for x in amounts)
-    return amounts[0].holding(apply("exp", mu + sigma * sigma / 2))
+    term = apply("exp", mu + sigma * sigma / 2)
+    return units.joined(term, _plain_power(amounts), amounts, element, is_arithmetic=False)
 
 
 def _gamma(units: Units, amounts: list[Amount], element: Element) -> Amount:
     shape, scale = amounts
-    return (shape if shape.power else scale).holding(shape.term * scale.term)
+    power = shape.power + scale.power
+    return units.joined(shape.term * scale.term, power, amounts, element, is_arithmetic=False)
 
 
 def _beta(units: Units, amounts: list[Amount], element: Element) -> Amount:
     alpha, beta = (x.term for x in amounts)
-    return amounts[0].holding(alpha / (alpha + beta))
+    term = alpha / (alpha + beta)
+    return units.joined(term, _plain_power(amounts), amounts, element, is_arithmetic=False)
 
 
 # Each with the numbers of arguments that it takes, or with none if it takes any from 1 up.
 OPERATIONS: dict[str, tuple[_Operation, tuple[int, ...]]] = {
-    **dict.fromkeys(("add", "sub", "min", "max", "mean"), (_of_like_terms, ())),
-    **dict.fromkeys((*COMPARISONS, "mod", "uniform-deviate"), (_of_like_terms, (2,))),
+    **dict.fromkeys(("add", "sub", "min", "max"), (_of_like_terms, ())),
+    **dict.fromkeys(COMPARISONS, (_comparison, (2,))),
     **dict.fromkeys(("mul", "div"), (_product, ())),
-    **dict.fromkeys(FUNCTIONS, (_function, (1,))),
-    **dict.fromkeys(("floor", "ceil"), (_rounded, (1,))),
+    **dict.fromkeys((*FUNCTIONS, "floor", "ceil"), (_function, (1,))),
+    **dict.fromkeys(("neg", "abs"), (_signed, (1,))),
+    "mod": (_of_like_terms, (2,)),
+    "mean": (_mean, ()),
     "pi": (lambda *_: Amount.of_bare(math.pi), (0,)),
-    "not": (lambda _, amounts, __: PLAIN.holding(1 - holds(amounts[0])), (1,)),
-    "neg": (_negated, (1,)),
-    "abs": (_size, (1,)),
+    "not": (lambda _, amounts, __: Amount(1 - holds(amounts[0])), (1,)),
     "pow": (_power, (2,)),
     "sqrt": (_power, (1,)),
+    "uniform-deviate": (_mean, (2,)),
     "normal-deviate": (lambda _, amounts, __: amounts[0], (2,)),
     "lognormal-deviate": (_lognormal, (3, 2)),
     "gamma-deviate": (_gamma, (2,)),

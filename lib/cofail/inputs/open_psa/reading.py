@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, overload
 
+from cofail.inputs.open_psa.histograms import MEANINGS
+from cofail.inputs.open_psa.includes import Documents
 from cofail.inputs.open_psa.model import Model
-from cofail.inputs.open_psa.names import Definition
+from cofail.inputs.open_psa.names import Definition, Names
 from cofail.inputs.open_psa.notes import listed
-from cofail.inputs.open_psa.units import HOURS, bare_units
+from cofail.inputs.open_psa.questions import settle
+from cofail.inputs.open_psa.units import HOURS
 from cofail.inputs.text import InputError
 from cofail.numerics import checks
-from cofail.numerics.errors import AssumptionWarning
 from cofail.systems.fault_tree import FaultTree
 
 TimeUnit = Literal["hours", "years"]
+Histograms = Literal["weights", "values"]
 File = str | os.PathLike[str]
 
 
@@ -63,6 +66,7 @@ def read_open_psa(
     time_unit: TimeUnit | None = None,
     bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
     convert_units: bool | None = None,
+    histograms: Histograms | None = None,
 ) -> FaultTree:
     """Read a fault tree in the Open-PSA model exchange format.
 
@@ -83,23 +87,27 @@ def read_open_psa(
         The unit of the result's times, to which declared units are converted. By default it is
         years if the model is in years throughout, its mission time too, and otherwise hours.
     bare_unit : {"hours", "years"} or mapping, optional
-        The unit of the times and rates that declare none, with the same default. It can be one for
-        each, as in ``{"times": "years", "rates": "hours"}``.
+        The unit of the times and rates that declare none. It can be one for each, as in
+        ``{"times": "years", "rates": "hours"}``. It is hours, but is asked for in a model that
+        declares years, or another unit such as months.
+    convert_units : bool, optional
+        Asked for if a value in another unit than hours enters arithmetic. True converts each
+        parameter where it is defined. False evaluates the files as written, as SCRAM does.
+    histograms : {"weights", "values"}, optional
+        What the second numbers of a histogram's bins are: weights, as in SCRAM, or values, as in
+        the text of the format. Asked for unless they add up to 1, which makes them weights.
 
     Returns
     -------
     FaultTree
-        A system like any other. Its ``notes`` say what was assumed.
+        A system like any other. Random deviates count as their means, so with any of those its
+        results are point values.
 
     Raises
     ------
     InputError
-        For a fault in a file, with its line. `SeveralTops` is one.
-
-    Warns
-    -----
-    AssumptionWarning
-        Where a number could be read in two ways, as in hours or in years.
+        For a fault in a file, with its line; or for all that the files leave open, with the
+        arguments that answer it. `SeveralTops` is one.
 
     Examples
     --------
@@ -118,9 +126,10 @@ def read_open_psa(
     0.28
     >>> folder.cleanup()
     """
-    model = _model(path, groups, time_unit, bare_unit)
-    tree = model.tree(_top(model, top))
-    _warn(model, [tree], time_unit)
+    model, question = _model(path, groups, time_unit, bare_unit, convert_units, histograms)
+    tree = model.tree(_top(model, top, question))
+    if question:
+        raise InputError(question)
     # Any group of the model can be looked up and replaced, whether this top uses it or not.
     return replace(tree, groups=model.groups)
 
@@ -133,6 +142,7 @@ def read_open_psa_trees(
     time_unit: TimeUnit | None = None,
     bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
     convert_units: bool | None = None,
+    histograms: Histograms | None = None,
     keep_errors: Literal[False] = False,
 ) -> dict[str, FaultTree]: ...
 @overload
@@ -143,6 +153,7 @@ def read_open_psa_trees(
     time_unit: TimeUnit | None = None,
     bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
     convert_units: bool | None = None,
+    histograms: Histograms | None = None,
     keep_errors: bool,
 ) -> dict[str, FaultTree | InputError]: ...
 def read_open_psa_trees(
@@ -152,6 +163,7 @@ def read_open_psa_trees(
     time_unit: TimeUnit | None = None,
     bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
     convert_units: bool | None = None,
+    histograms: Histograms | None = None,
     keep_errors: bool = False,
 ) -> dict[str, Any]:
     """Read every fault tree of an Open-PSA model, with one pass over its files.
@@ -164,11 +176,13 @@ def read_open_psa_trees(
         Common-cause groups to replace, by name, each with a model such as ``shocks.group(k)``. That
         model then gives all the failures of those members, their independent ones too.
     time_unit : {"hours", "years"}, optional
-        The unit of the result's times, to which declared units are converted. By default it is
-        years if the model is in years throughout, its mission time too, and otherwise hours.
+        The unit of the result's times, as for `read_open_psa`.
     bare_unit : {"hours", "years"} or mapping, optional
-        The unit of the times and rates that declare none, with the same default. It can be one for
-        each, as in ``{"times": "years", "rates": "hours"}``.
+        The unit of the times and rates that declare none, as for `read_open_psa`.
+    convert_units : bool, optional
+        Whether to convert units that enter the files' own arithmetic, as for `read_open_psa`.
+    histograms : {"weights", "values"}, optional
+        What the second numbers of a histogram's bins are, as for `read_open_psa`.
     keep_errors : bool, default False
         Give a tree that uses an event with no value as its `InputError`, so that the others can
         still be used. Any other fault in the files is raised.
@@ -199,7 +213,9 @@ def read_open_psa_trees(
     both 0.02
     >>> folder.cleanup()
     """
-    model = _model(path, groups, time_unit, bare_unit)
+    model, question = _model(path, groups, time_unit, bare_unit, convert_units, histograms)
+    if question:
+        raise InputError(question)
     trees: dict[str, FaultTree | InputError] = {}
     for top in model.tops():
         try:
@@ -208,21 +224,36 @@ def read_open_psa_trees(
             if not keep_errors:
                 raise
             trees[top.name] = error
-    _warn(model, [x for x in trees.values() if isinstance(x, FaultTree)], time_unit)
     return trees
 
 
-def _model(path: Any, groups: Any, time_unit: Any, bare_unit: Any) -> Model:
+def _model(
+    path: Any, groups: Any, time_unit: Any, bare_unit: Any, convert_units: Any, histograms: Any
+) -> tuple[Model, str]:
+    """The model, and the question that has to be answered before it is used, if there is one."""
     files = [path] if isinstance(path, str | os.PathLike) else checks.sequence("path", path)
     if not files:
         raise InputError("path must name at least one file")
     if not isinstance(groups, Mapping | None):
         raise TypeError(f"groups must map the names of groups to models, got {groups!r}")
     checks.one_of("time_unit", time_unit, (None, *HOURS))
-    return Model([Path(file) for file in files], groups or {}, bare_units(bare_unit), time_unit)
+    checks.one_of("histograms", histograms, (None, *MEANINGS))
+    options = {
+        "bare_unit": bare_unit,
+        "convert_units": checks.choice("convert_units", convert_units),
+        "histograms": histograms,
+    }
+    documents = Documents(map(Path, files))
+    names = Names(documents.roots)
+    build = partial(Model, names, documents.files, groups or {}, time_unit)
+    model, question = settle(build, options)
+    if not names.of_kind("gate"):
+        raise InputError(f"{model.named}: no gate is defined")
+    return model, question
 
 
-def _top(model: Model, name: str | None) -> Definition:
+def _top(model: Model, name: str | None, question: str) -> Definition:
+    """If several could be meant, the ``question`` is asked in the same breath."""
     found = None if name is None else model.names.lookup("gate", name)
     if found and found.kind == "gate":
         return found
@@ -237,24 +268,8 @@ def _top(model: Model, name: str | None) -> Definition:
         names, within = tuple(x.name for x in tops), f" in {name}" if name else ""
         error = SeveralTops(
             f"{model.named}: there are {len(tops)} top gates{within}: {listed(names)}; give one as "
-            "top, or read them all with read_open_psa_trees"
+            f"top, or read them all with read_open_psa_trees\n{question}".strip()
         )
         error.tops = names
         raise error
     return tops[0]
-
-
-def _warn(model: Model, trees: list[FaultTree], time_unit: str | None) -> None:
-    units, doubts = model.units, []
-    if units.has_years and units.has_clock and time_unit is None:
-        doubts.append(
-            f"the times of this system are in {units.result}; say time_unit='hours' or 'years'"
-        )
-    if guess := units.guess():
-        doubts.append(
-            f"{guess.where}: a time or rate with no unit is taken to be in {guess.unit}; give it "
-            "a unit, or say bare_unit='hours' or 'years'"
-        )
-    doubts += [x for tree in trees for x in tree.doubts]
-    for doubt in dict.fromkeys(doubts):
-        warnings.warn(doubt, AssumptionWarning, stacklevel=3)

@@ -1,5 +1,6 @@
 """A formula of time as a graph of operations. What does not depend on time is folded at once."""
 
+import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -21,7 +22,11 @@ class Term:
     arguments: tuple["Term", ...] = field(default=(), repr=False)
     line: tuple[float, float] | None = None
     fixed: Value | None = None
-    holds_repairs: bool = False
+
+    @property
+    def value(self) -> float:
+        """That of a constant, and nan for any other."""
+        return self.fixed.whole if self.fixed else math.nan
 
     def __add__(self, other: "Term | float") -> "Term":
         return apply("add", self, other)
@@ -56,8 +61,7 @@ def apply(operation: str, *given: Term | float) -> Term:
     if len(fixed) < len(arguments):
         if operation == "ite" and (condition := arguments[0].fixed) and condition.base in (0, 1):
             return arguments[1 if condition.base else 2]
-        holds_repairs = any(x.holds_repairs for x in arguments)
-        return Term(operation, arguments, _line(operation, arguments), None, holds_repairs)
+        return Term(operation, arguments, _line(operation, arguments))
     if operation in _QUICK and not any(x.small or abs(x.base) == 1 for x in fixed):
         return constant(_QUICK[operation](fixed[0].base, fixed[1].base))
     value = OPERATIONS[operation](*map(_as_arrays, fixed))

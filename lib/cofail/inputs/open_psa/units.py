@@ -1,263 +1,257 @@
-"""The units of time that an Open-PSA model declares, and the numbers for which it declares none."""
+"""The units of time in an Open-PSA model: which are converted, and which are asked about.
 
-import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+All of a model's arithmetic is done in one unit of time, that of its bare numbers. So nothing has to
+tell which bare number in a formula is a time, which a rate, and which a share.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import permutations
 from typing import Any, NamedTuple
 
-from cofail.inputs.open_psa.terms import Term, constant
-from cofail.inputs.open_psa.xml_elements import Element
-from cofail.systems.fault_tree import Guess
+from cofail.inputs.open_psa.questions import Reading
+from cofail.inputs.open_psa.terms import TIME, Term, constant
+from cofail.inputs.open_psa.xml_elements import Element, descendants
+from cofail.inputs.quantities import Unit, named_unit
+from cofail.inputs.text import InputError
 
-HOURS = {"hours": 1.0, "years": 8760.0}
-# The power of time in each unit, and its size in hours to that power.
-TIME_UNITS = {
-    "hours": (1, 1.0),
-    "hours-1": (-1, 1.0),
-    "years": (1, HOURS["years"]),
-    "years-1": (-1, 1 / HOURS["years"]),
-    "fit": (-1, 1e-9),
-}
-PLAIN_UNITS = ("bool", "int", "float", "demands")
+HOURS = {name: named_unit(name).size for name in ("hours", "years")}
+CLOCKS = ("system-mission-time", "mission-time")  # The second is XFTA's.
+_PLAIN_UNITS = ("", "bool", "int", "float", "demands")
+_OF_HOURS = {named_unit(name) for name in ("hours", "hours-1", "fit", "fpmh")}
+_OF_YEARS = {named_unit(name) for name in ("years", "years-1")}
 _KINDS: dict[float, str] = {1: "a time", -1: "a rate", 0: "a plain number"}
-# A year that is written out may have 8,760, 8,766 or 8,784 hours.
-_SAME_FACTOR = 0.004
-# A factor may hold a conversion if it is at least this share of one, or is too far from 1 to be an
-# ordinary share or count. It has no far limit, since a beta factor may be folded into it.
-_PART_OF_CONVERSION, _ORDINARY_FACTOR = 0.08, 1e4
-_LEAST_SHARE = 1e-7
-# Bare times may be years, whatever else is declared, if one is too short to be a test interval in
-# hours and none is too long to be a life in years.
-_FEW_HOURS, _MOST_YEARS = 20, 100
 
 
-def bare_units(given: Any) -> dict[str, str] | None:
-    """The unit of ``times`` and that of ``rates``, from one word for both or a mapping."""
+class Amount(NamedTuple):
+    """The value of an expression, and what its units rest on.
+
+    ``power`` is that of time, with every bare number counted as a plain one. ``converted_at``
+    declares a unit that was converted on the way. ``is_computed`` says that arithmetic made it.
+    """
+
+    term: Term
+    power: float = 0
+    has_bare: bool = False
+    converted_at: Element | None = None
+    is_computed: bool = False
+
+    @classmethod
+    def of_bare(cls, value: float) -> "Amount":
+        return cls(constant(value), has_bare=True)
+
+    @property
+    def is_zero(self) -> bool:
+        """Zero is the same in every unit."""
+        return self.term.line == (0, 0)
+
+
+def bare_units(given: Any) -> tuple[str, str]:
+    """The unit of times and that of rates, from one word for both or a mapping."""
+    if given is None:
+        return "hours", "hours"
     both = dict.fromkeys(("times", "rates"), given)
     own = dict(given) if isinstance(given, Mapping) else both
-    if given is None:
-        return None
     if own.keys() != both.keys() or not all(unit in tuple(HOURS) for unit in own.values()):
         raise ValueError(
             "bare_unit must be hours or years, or give one for each, as in "
             f"{{times: years, rates: hours}}; got {given!r:.80}"
         )
-    return own
+    return own["times"], own["rates"]
 
 
-class Amount(NamedTuple):
-    """``value`` is in hours to the ``power`` that the declared units give it.
+def unit_of(element: Element) -> Unit | None:
+    """The unit of time or of rate that it declares, if any."""
+    if (name := element.attributes.get("unit", "").strip()) in _PLAIN_UNITS:
+        return None
+    try:
+        return named_unit(name)
+    except InputError as error:
+        raise element.error(f"has a unit that cannot be converted: {error}") from None
 
-    Converting multiplied the written number by ``scale``. ``bare`` is the product of the numbers
-    in it that have no unit, if any, and ``signs`` say whether they multiply (1) or divide (-1).
-    One that depends on the mission time is ``value`` times ``varying``. One that does not may
-    have its value more exactly, as ``exact``. ``is_by_hand`` says that a factor such as 1 / 8760
-    was taken to turn its hours into years.
-    """
 
-    value: float
-    power: float = 0
-    scale: float = 1.0
-    bare: float | None = None
-    varying: Term | None = None
-    exact: Term | None = None
-    signs: frozenset[int] = frozenset([1])
-    is_by_hand: bool = False
-
-    @classmethod
-    def of_bare(cls, value: float) -> "Amount":
-        return cls(value, bare=value)
-
-    @property
-    def term(self) -> Term:
-        if self.varying:
-            return self.varying * self.value
-        is_current = self.exact and self.exact.line == (0, self.value)
-        return self.exact if self.exact and is_current else constant(self.value)
-
-    def holding(self, term: Term) -> "Amount":
-        """``term`` in the same unit."""
-        if not term.fixed:
-            return self._replace(value=1.0, varying=term, bare=None if self.bare is None else 1.0)
-        value = term.fixed.whole
-        bare = value if self.bare is not None and not self.power else self.bare
-        return self._replace(value=value, bare=bare, varying=None, exact=term)
+def declarations(definitions: Iterable[Element]) -> dict[Element, Unit | None]:
+    """Every element that declares a unit of time or of rate, and every mission time."""
+    found = {}
+    for definition in definitions:
+        for element in descendants(definition):
+            if "unit" in element.attributes or element.tag in CLOCKS:
+                found[element] = unit_of(element)
+        # A parameter that is just the mission time declares the unit of that.
+        for child in definition.children:
+            if child.tag in CLOCKS and not found[child]:
+                found[child] = found.get(definition)
+    return {element: unit for element, unit in found.items() if unit or element.tag in CLOCKS}
 
 
 class Units:
-    """``bare`` has the units of times and rates that declare none, and ``result`` the system's.
-
-    Both default to years in a model that is in years throughout, and otherwise to hours.
-    """
+    """``result`` is the unit of the system's times: years if the model is in years throughout."""
 
     def __init__(
-        self, elements: Iterable[Element], bare: dict[str, str] | None, result: str | None
+        self, declared: Mapping[Element, Unit | None], reading: Reading, time_unit: str | None
     ) -> None:
-        found = {pair for element in elements for pair in _declared(element)}
-        is_years = [unit.startswith("years") for unit, _ in found]
-        self.has_years, self.has_clock = any(is_years), any(is_clock for _, is_clock in found)
-        usual = "years" if self.has_years and all(is_years) else "hours"
-        self.bare, self.result = bare or {"times": usual, "rates": usual}, result or usual
-        self._is_open = bare is None
-        self._undeclared: list[tuple[str, float, Element]] = []
-        # Each with its value, and whether it was taken to convert a unit by hand.
-        self.doubted_factors: dict[Element, tuple[float, bool]] = {}
-        self._too_fast: list[tuple[str, float, Element]] = []
-
-    def doubt_rate(self, amount: Amount, element: Element) -> None:
-        """Of a rate that is too high to be per hour, if it has no unit."""
-        if amount.power == 0:
-            self._too_fast.append(("rates", amount.value, element))
-
-    def guess(self) -> Guess | None:
-        """Of the numbers read so far, if the default decided a unit that could be another."""
-        times = [abs(value) for kind, value, _ in self._undeclared if kind == "times"]
-        is_short = any(0 < x <= _FEW_HOURS for x in times) and max(times) <= _MOST_YEARS
-        doubted = self._undeclared if self.has_years or is_short else self._too_fast
-        if not (self._is_open and doubted):
-            return None
-        kinds, _, (first, *_) = zip(*doubted, strict=True)
-        where = first.where
-        return Guess(self.bare["times"], where, tuple(x for x in self.bare if x in kinds))
-
-    def declared(self, amount: Amount, element: Element) -> Amount:
-        """In the unit that ``element`` states, if it states one of time."""
-        if (unit := element.attributes.get("unit", "")) not in TIME_UNITS:
-            return amount
-        power, size = TIME_UNITS[unit]
-        if amount.power == 0:
-            return Amount(amount.value * size, power, size, None, amount.varying)
-        if amount.power != power and amount.bare is None:
-            if size == amount.scale == 1:  # Nothing is converted, so the slip does no harm.
-                return amount
-            raise element.error(f"is in {unit}, but holds {_kind(amount.power)}")
-        return Amount(self.hours(amount, power, element), power, size, None, amount.varying)
-
-    def require_same(self, reference: Element, definition: Element) -> None:
-        used, defined = (x.attributes.get("unit") for x in (reference, definition))
-        if used != defined and {used, defined} <= TIME_UNITS.keys():
-            raise reference.error(
-                f"is in {used}, but line {definition.line} defines it in {defined}"
-            )
-
-    def hours(self, amount: Amount, power: float, element: Element) -> float:
-        """Its ``value`` as a time (1), a rate (-1) or a plain number (0)."""
-        if amount.power == power or not amount.value:
-            return amount.value
-        is_per_year = amount.bare is not None and self._bare_units == {"years"}
-        if amount.varying and amount.is_by_hand and not is_per_year:
-            raise element.error(
-                "holds a factor near 1 / 8760, which could be a rate or could turn hours into "
-                "years; put the rate or time that is meant in a parameter that states its unit"
-            )
-        if amount.bare is None:
-            is_in_hours = not (amount.varying and amount.power) or self._bare_units == {"hours"}
-            if amount.scale == 1 and is_in_hours:
-                return amount.value
-            raise element.error(f"is {_kind(amount.power)}, where {_kind(power)} is needed")
-        lacks = power - amount.power
-        kind, size = "times" if lacks > 0 else "rates", 0.0 if amount.varying else amount.value
-        if amount.varying and amount.signs == {-1} and lacks < 0:  # as in t / 1000
-            kind, size = "times", 0.0 if amount.bare == 1 else abs(amount.bare) ** (1 / lacks)
-        elif amount.varying and len(amount.signs) > 1:
-            self._require_one_bare_unit(element)
-        self._undeclared.append((kind, size, element))
-        return amount.value * HOURS[self.bare[kind]] ** lacks
-
-    def converted(self, amount: Amount, power: float, element: Element) -> Amount:
-        return amount._replace(value=self.hours(amount, power, element), power=power)
-
-    def alike(
-        self, amounts: Sequence[Amount], elements: Sequence[Element]
-    ) -> tuple[Amount, list[Term]]:
-        """The unit of terms that are to be added or compared, and each of them in that unit."""
-        # A number with no unit can stand for any, so those that have one decide.
-        sure = [x for x in amounts if x.bare is None]
-        model = next((x for x in sure or amounts if x.power), (sure or amounts)[0])
-        unit = Amount(1.0, model.power, model.scale, is_by_hand=model.is_by_hand)
-        # Terms that were all converted alike may yet meet a factor that does so by hand.
-        is_converted = all(x.bare is None and x.scale == model.scale != 1 for x in amounts)
-        if not sure and any(x.varying for x in amounts):
-            signs = frozenset().union(*(x.signs for x in amounts if x.power or not model.power))
-            unit = unit._replace(bare=1.0, signs=signs)
-            if len({x.power for x in amounts if x.value}) > 1:
-                self._require_one_bare_unit(elements[0])
-                # Any power then gives the same result, but 0.01 in rate * t + 0.01 is not a time.
-                if any(0 < abs(x.value) <= 1 for x in amounts if not x.power):
-                    unit = Amount.of_bare(1.0)
-        elif not (model.power or is_converted):
-            unit = Amount.of_bare(1.0)
-        pairs = zip(amounts, elements, strict=True)
-        return unit, [self.converted(x, unit.power, element).term for x, element in pairs]
+        self._declared, self._reading = declared, reading
+        is_in_years = bool(declared) and set(declared.values()) <= _OF_YEARS
+        self.result = time_unit or ("years" if is_in_years else "hours")
+        self._is_as_written = reading.given["convert_units"] is False
+        times, rates = bare_units(reading.given["bare_unit"])
+        self._bare_hours = {1: HOURS[times], -1: HOURS[rates]}
+        self._has_two_bare_units = times != rates
+        self._working_hours = 1.0 if self._has_two_bare_units else HOURS[times]
+        self._not_of_hours = [x for x, unit in declared.items() if unit and unit not in _OF_HOURS]
+        self._bare_in_laws: set[int] = set()  # 1 for times, and -1 for rates
+        self._first_frequency: tuple[float, Element] | None = None
 
     @property
-    def _bare_units(self) -> set[str]:
-        return set(self.bare.values())
+    def notes(self) -> list[str]:
+        """A model that is wholly in hours has none."""
+        sizes = {unit.size for unit in self._declared.values() if unit}
+        if sizes | {HOURS[self.result], *self._bare_hours.values()} == {1}:
+            return []
+        if self._is_as_written:
+            return [f"No parameter is converted. The times of this tree are in {self.result}."]
+        return [f"Declared units are converted. The times of this tree are in {self.result}."]
+
+    def clock(self, element: Element) -> Amount:
+        """The mission time. One that declares no unit is in that of the bare numbers."""
+        unit, hours = self._declared[element], self._working_hours
+        if unit and unit.power != 1:
+            raise element.error("is a time, but has the unit of a rate")
+        if unit and self._is_as_written:
+            hours = unit.size
+        converted_at = element if self._converts(element) else None
+        return Amount(TIME * (HOURS[self.result] / hours), 1, converted_at=converted_at)
+
+    def declared(self, amount: Amount, element: Element) -> Amount:
+        """The value of a parameter, converted from the unit that ``element`` declares."""
+        if not (unit := self._declared.get(element)):
+            return amount
+        if amount.is_computed and self._converts(element):  # as in 0.1 / 8760, marked years-1
+            self._ask_whether_to_convert(element, "is worked out by arithmetic")
+        # No value is converted twice: not one that is made of converted ones, not another name
+        # for a parameter, and not a formula of the mission time.
+        is_worked_out = amount.is_computed and amount.term.fixed is not None
+        if amount.converted_at or (amount.power == unit.power and not is_worked_out):
+            self.require(amount, unit.power, element)
+            return Amount(amount.term, unit.power, converted_at=amount.converted_at)
+        if not self._converts(element):
+            return Amount(amount.term, unit.power)
+        return Amount(amount.term * self._factor(element), unit.power, converted_at=element)
+
+    def joined(
+        self,
+        term: Term,
+        power: float | None,
+        amounts: Sequence[Amount],
+        element: Element,
+        is_arithmetic: bool = True,
+    ) -> Amount:
+        """The result of an operation. Its ``power`` is None if those of ``amounts`` do not fit."""
+        converted_at = next((x.converted_at for x in amounts if x.converted_at), None)
+        if converted_at and is_arithmetic:
+            self._ask_whether_to_convert(converted_at, f"enters the arithmetic in {element.where}")
+        bare = sum(x.has_bare for x in amounts)
+        if element.tag in ("mul", "div") and bare > 1:  # as in rate × interval, or 1 / MTTF
+            self._require_one_bare_unit(element)
+        is_computed = is_arithmetic or any(x.is_computed for x in amounts)
+        result = Amount(term, power or 0, bare > 0, converted_at, is_computed)
+        if power is None:
+            self._meet_misfit(result, element, "has arguments whose units do not fit it")
+        return result
+
+    def arguments(
+        self, amounts: Sequence[Amount], powers: Sequence[int], law: Element
+    ) -> list[Term]:
+        """Those of a law, whose ``powers`` say which are times (1) and which rates (-1)."""
+        timed = [amount for amount, power in zip(amounts, powers, strict=True) if power]
+        converted_at = next((x.converted_at for x in timed if x.converted_at), None)
+        if converted_at and any(x.is_computed for x in timed):  # as in rate per year, t / 8760
+            self._ask_whether_to_convert(converted_at, f"meets arithmetic in {law.where}")
+        terms = []
+        for amount, power, element in zip(amounts, powers, law.children, strict=True):
+            is_bare = bool(power) and not (amount.power or amount.is_zero)
+            if is_bare:
+                self._bare_in_laws.add(power)
+            if is_bare and self._has_two_bare_units:
+                terms.append(amount.term * self._bare_hours[power] ** power)
+            else:
+                self.require(amount, power, element)
+                terms.append(amount.term)
+        return terms
+
+    def frequency(self, amount: Amount, element: Element) -> Term:
+        """A rate that stands for an event, as an initiator's does. It keeps its declared unit."""
+        factor = self._factor(amount.converted_at) if amount.converted_at else 1.0
+        first_factor, first = self._first_frequency = self._first_frequency or (factor, element)
+        if factor != first_factor:
+            raise element.error(
+                f"is a frequency in another unit than that in {first.where}; write both in one"
+            )
+        return amount.term / factor
+
+    def require(self, amount: Amount, power: float, element: Element) -> None:
+        """That it is a time (1), a rate (-1) or a plain number (0)."""
+        if amount.power != power and not amount.is_zero:
+            kind = _KINDS.get(amount.power, f"a time to the power {amount.power:g}")
+            self._meet_misfit(amount, element, f"is {kind}, where {_KINDS[power]} is needed")
+
+    def require_same(self, reference: Element, definition: Element) -> None:
+        used, defined = self._declared.get(reference), self._declared.get(definition)
+        if used and defined and used != defined:
+            raise reference.error(
+                f"is in {reference.attribute('unit')}, but line {definition.line} defines it in "
+                f"{definition.attribute('unit')}"
+            )
+
+    def _converts(self, element: Element) -> bool:
+        unit = self._declared[element]
+        if unit is None or self._is_as_written:
+            return False
+        return unit.size != 1 or self._working_hours != 1
+
+    def _factor(self, element: Element) -> float:
+        power, size = self._declared[element] or Unit(0, 1.0)
+        return size / self._working_hours**power
+
+    def _meet_misfit(self, amount: Amount, element: Element, fault: str) -> None:
+        """Where the declared units do not work out, a bare number is a time or a rate."""
+        if amount.converted_at and not amount.has_bare:
+            raise element.error(fault)
+        self._require_one_bare_unit(element)
+        if not self._not_of_hours or self._is_as_written:
+            return
+        answers: list[Any] = list(HOURS)
+        if self._bare_in_laws >= {1, -1}:
+            answers += [{"times": times, "rates": rates} for times, rates in permutations(HOURS)]
+        self._reading.ask(
+            "bare_unit",
+            f"a time or a rate in {element.where} has no unit, beside "
+            f"{_in_words(self._not_of_hours[0])}. Say the unit of all such numbers, and of a "
+            "mission time that has none. If the file converts them itself, say hours.",
+            *answers,
+        )
 
     def _require_one_bare_unit(self, element: Element) -> None:
-        if len(self._bare_units) > 1:
+        if self._has_two_bare_units:
             raise element.error(
                 "holds numbers that could be times or rates, and bare_unit gives those different "
                 "units; put each in a parameter that states its unit"
             )
 
-    def product(
-        self, amounts: Sequence[Amount], signs: Sequence[int], element: Element | None = None
-    ) -> Amount:
-        """A factor that converts a unit by hand, such as 8760, is not applied a second time."""
-        value, power, scale, factors = 1.0, 0.0, 1.0, []
-        for amount, sign in zip(amounts, signs, strict=True):
-            value = value * amount.value if sign > 0 else value / amount.value
-            power, scale = round(power + sign * amount.power, 12), scale * amount.scale**sign
-            factors += [] if amount.bare is None else [amount.bare**sign]
-        to_years = HOURS["years"] ** -power if self.has_years and scale == 1 else 1.0
-        for used in ([factors] if factors else []) + [[factor] for factor in factors]:
-            for by_hand, after in ((scale, 1.0), (to_years, 1 / to_years)):
-                if not _is_near(by_hand, 1.0) and _is_near(abs(math.prod(used)), by_hand):
-                    rest = (
-                        math.prod(factors) / math.prod(used) if len(used) < len(factors) else None
-                    )
-                    return Amount(value / by_hand, power, after, rest, is_by_hand=after != 1)
-        written = [(x.bare, sign) for x, sign in zip(amounts, signs, strict=True) if x.bare]
-        whole = math.prod(factors)
-        if whole and len(written) > 1 and all(abs(number) > 1 for number, _ in written):
-            written.append((whole, 1) if abs(whole) > 1 else (1 / whole, -1))
-        for number, sign in written:
-            if element and _may_hold(scale, own := abs(number) ** sign):
-                # As in rate × interval / 17520. A small number is likelier to be a share.
-                is_taken = not _LEAST_SHARE < abs(number) < 1
-                self.doubted_factors[element] = number, is_taken
-                if is_taken:
-                    rest = math.prod(factors) / own if len(factors) > 1 else None
-                    return Amount(value / scale, power, 1.0, rest)
-        bare, is_by_hand = (
-            math.prod(factors) if factors else None,
-            any(x.is_by_hand for x in amounts),
+    def _ask_whether_to_convert(self, declaration: Element, why: str) -> None:
+        self._reading.ask(
+            "convert_units",
+            f"{_in_words(declaration)} {why}. True converts every parameter where it is defined: "
+            "right if the file holds no conversion of its own, such as a factor of 8760. False "
+            "converts none, not even one that goes straight into a law, as SCRAM does: right if "
+            "the file makes every conversion itself. If it makes only some, take those out, and "
+            "say true.",
+            False,
+            True,
         )
-        return Amount(value, power, scale, bare, is_by_hand=is_by_hand and power != 0)
 
 
-def _may_hold(conversion: float, factor: float) -> bool:
-    if _is_near(conversion, 1.0):
-        return False
-    if conversion < 1:
-        conversion, factor = 1 / conversion, 1 / factor
-    return factor > max(min(_PART_OF_CONVERSION * conversion, _ORDINARY_FACTOR), 1.0)
-
-
-def _is_near(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=_SAME_FACTOR)
-
-
-def _kind(power: float) -> str:
-    return _KINDS.get(power, f"a time to the power {power:g}")
-
-
-def _declared(element: Element, outer: str = "hours") -> Iterator[tuple[str, bool]]:
-    """Each unit of time, and whether it is the mission's, which is in hours unless it says."""
-    unit = element.attributes.get("unit", "")
-    if element.tag == "system-mission-time":
-        yield unit if unit in TIME_UNITS else outer, True
-    elif unit in TIME_UNITS:
-        yield unit, False
-    for child in element.children:
-        yield from _declared(child, unit if unit in HOURS else "hours")
+def _in_words(declaration: Element) -> str:
+    name = declaration.attributes.get("name")
+    what = f"the parameter {name!r}" if name else "the mission time"
+    unit = declaration.attributes.get("unit", "its parameter's unit")
+    return f"{what} in {unit} ({declaration.where})"

@@ -4,19 +4,27 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
 from cofail.blocks.unavailable import OnDemand
 from cofail.inputs.open_psa.formula import Expression
 from cofail.inputs.open_psa.grammar import SEQUENCE_TESTS, truth, unsupported
-from cofail.inputs.open_psa.histograms import read_histogram
+from cofail.inputs.open_psa.histograms import histogram_mean
 from cofail.inputs.open_psa.laws import LAWS, Law, block_of, exponential, located, weibull
 from cofail.inputs.open_psa.names import Definition, Names
-from cofail.inputs.open_psa.notes import Remarks
-from cofail.inputs.open_psa.operations import OPERATIONS, PLAIN, holds
-from cofail.inputs.open_psa.terms import TIME, Term, apply
-from cofail.inputs.open_psa.units import HOURS, TIME_UNITS, Amount, Units
+from cofail.inputs.open_psa.notes import (
+    DEVIATES,
+    FORMULAS,
+    FREQUENCIES,
+    LATE_STARTS,
+    REMAINDERS,
+    Remarks,
+)
+from cofail.inputs.open_psa.operations import OPERATIONS, holds, shared_power
+from cofail.inputs.open_psa.questions import Reading
+from cofail.inputs.open_psa.terms import Term, apply, constant
+from cofail.inputs.open_psa.units import CLOCKS, HOURS, Amount, Units
 from cofail.inputs.open_psa.xml_elements import Element
 from cofail.inputs.text import InputError
 from cofail.numerics import checks
@@ -40,34 +48,40 @@ class _Known(NamedTuple):
 
 
 class Values:
-    def __init__(self, names: Names, units: Units) -> None:
-        self._names, self._units = names, units
-        self._clock = Amount(1.0, 1, varying=TIME * HOURS[units.result])
+    """``formulas`` are the blocks that were made of formulas of time."""
+
+    def __init__(self, names: Names, units: Units, reading: Reading) -> None:
+        self._names, self._units, self._choices = names, units, reading
         self._known: dict[Element, Amount | _Known] = {}
         self._open: list[Element] = []
         self.remarks = Remarks()
+        self.formulas: list[Expression] = []
 
     def block(self, element: Element, scope: str) -> Any:
         """What has the expression as its probability of being down."""
         if isinstance(value := self._value(element, scope), _Known):
             return value.block
-        if value.varying is self._clock.varying and value.power and value.bare is None:
-            raise element.error("must be a probability from 0 to 1, got the mission time")
-        if value.power or value.varying:
-            with self._reading(element):
-                value = self._units.converted(value, 0, element)
-        if value.varying:
-            self.remarks.of_formula(element)
-            return Expression(value.term, element)
-        if not 0 <= value.value <= 1:
-            raise element.error(f"must be a probability from 0 to 1, got {value.value:g}")
-        return OnDemand(probability=value.value)
+        if value.power == -1 and not value.has_bare:
+            self.remarks.add(element, FREQUENCIES)
+            term = self._units.frequency(value, element)
+        else:
+            self._units.require(value, 0, element)
+            term = value.term
+        if term.fixed:
+            if not 0 <= term.value <= 1:
+                raise element.error(f"must be a probability from 0 to 1, got {term.value:g}")
+            return OnDemand(probability=term.value)
+        if (life := _written_out_exponential(term)) is not None:
+            return life
+        self.remarks.add(element, FORMULAS)
+        self.formulas.append(Expression(term, element))
+        return self.formulas[-1]
 
     def number(self, element: Element, scope: str) -> float:
-        with self._reading(element):
-            if (amount := self._amount(element, scope)).varying:
-                raise element.error("depends on the mission time, which a group's factor cannot")
-            return self._units.hours(amount, 0, element)
+        if not (amount := self._amount(element, scope)).term.fixed:
+            raise element.error("depends on the mission time, which a group's factor cannot")
+        self._units.require(amount, 0, element)
+        return amount.term.value
 
     def parameter(self, definition: Definition) -> Amount | _Known:
         if (element := definition.element) in self._open:
@@ -90,13 +104,9 @@ class Values:
             self._open.pop()
 
     def _in_its_unit(self, value: Amount | _Known, element: Element) -> Amount | _Known:
-        self.remarks.of_unit(element)
-        if element.attributes.get("unit") not in TIME_UNITS:
-            return value
         if isinstance(value, Amount):
             return self._units.declared(value, element)
-        amount = self._units.declared(value.amount(), element)
-        return _Known(value.block, lambda: amount)
+        return value  # A law is a probability, whatever its parameter declares.
 
     def _amount(self, element: Element, scope: str) -> Amount:
         value = self._value(element, scope)
@@ -112,7 +122,7 @@ class Values:
             if len(self._open) > _LONGEST_CHAIN:
                 raise element.error(f"ends a chain of more than {_LONGEST_CHAIN} expressions")
             value = self._read(element, scope)
-            if isinstance(value, Amount) and not math.isfinite(value.value):
+            if isinstance(value, Amount) and not all(map(math.isfinite, value.term.line or ())):
                 raise element.error("cannot be evaluated: its result is undefined or too large")
             self._known[element] = value
         return self._known[element]
@@ -121,8 +131,8 @@ class Values:
         tag, count = element.tag, len(element.children)
         if tag == "bool":
             return Amount.of_bare(float(truth(element)))
-        if tag == "system-mission-time":
-            return self._in_its_unit(self._clock, element)
+        if tag in CLOCKS:
+            return self._units.clock(element)
         if tag == "parameter":
             if (definition := self._names.find(element, scope)) is None:
                 raise self._names.undefined(element)
@@ -139,38 +149,37 @@ class Values:
                 return self._law(LAWS[tag, count], element, scope)
             if tag in _CONDITIONALS:
                 return self._conditional(element, scope)
-            self.remarks.of_operation(element)
+            if tag.endswith(("-deviate", "histogram")):
+                self.remarks.add(element, DEVIATES)
+            if tag == "mod":
+                self.remarks.add(element, REMAINDERS)
             if tag == "histogram":
-                histogram = read_histogram(element, partial(self._amount, scope=scope), self._units)
-                self.remarks.add(element, histogram.note, warns=histogram.is_doubtful)
-                return histogram.mean
+                read = partial(self._amount, scope=scope)
+                return histogram_mean(element, read, self._units, self._choices)
             _check_count(element)
             amounts = [self._amount(x, scope) for x in element.children]
             result = OPERATIONS[tag][0](self._units, amounts, element)
-            block = self._recognised(result, element, scope) if result.varying else None
+            block = self._share_of_a_law(result, element, scope)
             return result if block is None else _Known(block, lambda: result)
 
-    def _recognised(self, result: Amount, element: Element, scope: str) -> Any:
-        """The block for 1 - exp(-rate t), or for a share of a law, which keeps its tests."""
-        if result.power:
+    def _share_of_a_law(self, result: Amount, element: Element, scope: str) -> Any:
+        """The block for a law times a number up to 1, which keeps the law's tests and repairs."""
+        if element.tag not in ("mul", "div") or result.power or result.term.fixed:
             return None
-        if element.tag in ("mul", "div"):
-            values = [self._value(x, scope) for x in element.children]
-            laws = [x for x in values if isinstance(x, _Known)]
-            if len(laws) == 1 and result.varying is (whole := laws[0].amount()).varying:
-                share = result.value / whole.value
-                return probability_share(laws[0].block, share) if 0 < share <= 1 else None
-        term = result.term
-        if term.operation == "sub" and term.arguments[0].line == (0, 1):
-            power = term.arguments[1]
-            line = power.arguments[0].line if power.operation == "exp" else None
-            return exponential(-line[0]) if line and line[0] < 0 and not line[1] else None
+        values = [self._value(x, scope) for x in element.children]
+        laws = [x for x in values if isinstance(x, _Known)]
+        if len(laws) != 1 or (element.tag == "div" and values[0] is not laws[0]):
+            return None
+        factors = [x.term for x in values if isinstance(x, Amount)]
+        share = reduce(partial(apply, element.tag), factors, constant(1.0))
+        if share.fixed and 0 < share.value <= 1:
+            return probability_share(laws[0].block, share.value)
         return None
 
     def _conditional(self, element: Element, scope: str) -> Amount | _Known:
         """A branch that is never taken is not evaluated, so it may divide by zero."""
         if element.tag in ("and", "or"):
-            return PLAIN.holding(self._connective(element, scope))
+            return Amount(self._connective(element, scope))
         cases, last = _cases(element)
         conditions, branches = [], []
         for condition, branch in cases:
@@ -183,11 +192,13 @@ class Values:
         if not conditions:
             return self._value(last, scope)
         branches.append(last)
-        unit, terms = self._units.alike([self._amount(x, scope) for x in branches], branches)
+        amounts = [self._amount(x, scope) for x in branches]
+        terms = [x.term for x in amounts]
         result = terms.pop()
         while terms:
             result = apply("ite", conditions.pop(), terms.pop(), result)
-        return unit.holding(result)
+        power = shared_power(amounts)
+        return self._units.joined(result, power, amounts, element, is_arithmetic=False)
 
     def _connective(self, element: Element, scope: str) -> Term:
         if not element.children:
@@ -201,31 +212,30 @@ class Values:
         return result
 
     def _law(self, law: Law, element: Element, scope: str) -> Amount | _Known:
-        units, arguments = self._units, element.children
-        written = amounts = [self._amount(x, scope) for x in arguments]
-        # Numbers that are all bare give the same probability in any one unit.
-        if any(x.power or x.varying for x in amounts) or len(set(units.bare.values())) > 1:
-            amounts = list(map(units.converted, amounts, (*law.powers, 1), arguments))
-        *given, time = amounts
-        numbers = [x.value for x in given]
-        formula = cache(lambda: Amount(1.0).holding(law.formula(*(x.term for x in amounts))))
-        if not any(x.varying for x in amounts):
+        amounts = [self._amount(x, scope) for x in element.children]
+        *given, time = self._units.arguments(amounts, (*law.powers, 1), element)
+        numbers, is_steady = [x.value for x in given], all(x.fixed for x in given)
+        if is_steady and time.fixed:
             end = checks.non_negative("the time", time.value)
             if law.block is weibull:
                 numbers, end = [*numbers[:2], 0.0], max(end - numbers[2], 0.0)
-            return Amount.of_bare(float(unavailability(law.block(*numbers), end)))
-        line = time.term.line
-        if not line or min(line) < 0:
-            self.remarks.of_late_start(element)
-        if any(x.varying for x in given):
-            return formula()
-        # A unit that is tested is not expected to fail many times from one test to the next.
-        if element.tag == "periodic-test" and numbers[0] * numbers[-2] > 3:
-            units.doubt_rate(written[0], arguments[0])
-        block = block_of(law, numbers, *(line or (0.0, 0.0)))
+            return Amount(constant(float(unavailability(law.block(*numbers), end))))
+        if not time.line or min(time.line) < 0:
+            self.remarks.add(element, LATE_STARTS)
+        formula = cache(lambda: Amount(law.formula(*given, time)))
+        block = block_of(law, numbers, *(time.line or (0.0, 0.0))) if is_steady else None
         if block is None:
             return formula()
-        return _Known(located(block, element, 1 / HOURS[units.result]), formula)
+        return _Known(located(block, element, 1 / HOURS[self._units.result]), formula)
+
+
+def _written_out_exponential(term: Term) -> Any:
+    """The lifetime whose distribution is ``term``, if that is 1 - exp(-rate t)."""
+    if term.operation != "sub" or term.arguments[0].line != (0, 1):
+        return None
+    power = term.arguments[1]
+    line = power.arguments[0].line if power.operation == "exp" else None
+    return exponential(-line[0]) if line and line[0] < 0 and not line[1] else None
 
 
 def _check_count(element: Element) -> None:
@@ -235,8 +245,8 @@ def _check_count(element: Element) -> None:
         raise unsupported(element)
     if count not in counts if counts else not count:
         allowed = " or ".join(map(str, counts or (1, "more")))
-        plural = "s" * (allowed != "1")
-        raise element.error(f"is supported with {allowed} argument{plural}, not {count}")
+        noun = "argument" if allowed == "1" else "arguments"
+        raise element.error(f"is supported with {allowed} {noun}, not {count}")
 
 
 def _cases(element: Element) -> tuple[list[list[Element]], Element]:
