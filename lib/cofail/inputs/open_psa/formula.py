@@ -1,145 +1,109 @@
-"""An Open-PSA expression of the mission time as a block, and where it jumps, bends and turns."""
+"""An Open-PSA expression of the mission time as a block."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
-from cofail.inputs.open_psa.arithmetic import COMPARISONS
-from cofail.inputs.open_psa.terms import Term, apply, evaluate, in_order
+from cofail.blocks.element import Single
+from cofail.blocks.unavailable import DownState, Unavailable
+from cofail.drawing.outline import Inner, Node
+from cofail.inputs.open_psa.cuts import find_cuts, gauges, values_of
+from cofail.inputs.open_psa.terms import Term, in_order
 from cofail.inputs.open_psa.xml_elements import Element
-from cofail.inputs.text import InputError
-from cofail.numerics.arrays import Array, Curve, blocks, quiet
-from cofail.systems.time_formula import TimeFormula
+from cofail.numerics.arrays import Array, quiet
 
+# A formula that is 0 or 1 on paper can miss by this much in floating point.
+_ROUNDING = 1e-15
 # The search for cuts evaluates each gauge with all the terms inside it.
 _MOST_TERMS, _MOST_TERMS_IN_GAUGES = 2000, 30_000
-_MOST_CUTS, _MOST_VALUES_AT_ONCE = 250_000, 1_000_000
-_MOST_SAMPLES, _FEWEST_A_PIECE, _MOST_A_PIECE = 60_000, 1, 80
-_Step = Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Expression(TimeFormula):
+class Expression(Single, Unavailable):
+    """A curve does not say how often its event occurs, since repairs can hide behind any rise.
+
+    Only a straight line, such as λt, is taken to have its slope as its failure frequency. That of
+    any other formula is given as inf, so that no finite figure can rest on it.
+    """
+
     term: Term
     element: Element
+    _cuts: dict[float, Array | None] = field(default_factory=dict, init=False)  # by horizon
 
     def __post_init__(self) -> None:
         if len(self._ordered) > _MOST_TERMS:
-            raise self._error(f"is a formula of time with more than {_MOST_TERMS:,} terms")
-        sizes = accumulate(len(in_order(gauge)) for gauge, _ in self._gauges)
+            raise self.element.error(f"is a formula of time with more than {_MOST_TERMS:,} terms")
+        sizes = accumulate(len(in_order(gauge)) for gauge, _ in gauges(self.term))
         if any(size > _MOST_TERMS_IN_GAUGES for size in sizes):
-            raise self._error("nests too many functions of time for its jumps to be found")
+            raise self.element.error("nests too many functions of time for its jumps to be found")
 
     def __repr__(self) -> str:
         return f"the formula of time in {self.element.where}"
-
-    @property
-    def _steady_rise(self) -> float | None:
-        line = self.term.line
-        return line[0] if line and line[0] >= 0 else None
 
     @cached_property
     def _ordered(self) -> list[Term]:
         return in_order(self.term)
 
-    @cached_property
-    def _gauges(self) -> list[tuple[Term, _Step]]:
-        gauges = [pair for term in self._ordered for pair in _gauges_of(term)]
-        gauges.append((self.term, np.sign))
-        return list(dict.fromkeys(gauges))
-
-    def _error(self, message: str) -> InputError:
-        return self.element.error(message)
+    @property
+    def _frequency(self) -> float:
+        line = self.term.line
+        return line[0] if line and line[0] >= 0 else math.inf
 
     @quiet
     def _curve(self, t: Array) -> tuple[Array, Array]:
-        base, small, _ = _values(self._ordered, t)
+        """The formula, and 1 less the formula; nan where it is undefined."""
+        base, small, _ = values_of(self._ordered, t)
         return base + small, (1 - base) - small
 
     @quiet
-    def _cuts(self, horizon: float) -> Array | None:
-        """From the inside out: once a gauge's turns are cuts, none of its steps can be missed."""
-        cuts = np.empty(0)
-        for gauge, step in self._gauges:
-            for state in _states(gauge, step):
-                found = _changes(state, _samples(cuts, horizon))
-                if found is None or len(cuts := np.union1d(cuts, found)) > _MOST_CUTS:
-                    return None
-        return cuts
+    def _down_state(self, t: Array) -> DownState:
+        down, up = self._curve(t)
+        if (is_wrong := ~_is_probability(down, up)).any():
+            raise self._out_of_range(float(t[is_wrong].min()))
+        frequency = np.full(t.shape, self._frequency)
+        return DownState(*np.log([*np.clip([down, up], 0, 1), frequency]))
+
+    def _outline(self, inner: Inner) -> Node:
+        return Node(note="formula of time", like=str(id(self)))
+
+    def _require_frequency(self, horizon: float) -> None:
+        if math.isinf(self._frequency):
+            raise ValueError(
+                f"{self!r} does not say how often its event occurs, since it may hold repairs; "
+                "write the event as a law, such as exponential, GLM or periodic-test"
+            )
+
+    def _break_times(self, horizon: float) -> Array:
+        if (reach := _rounded_up(horizon)) not in self._cuts:
+            self._cuts[reach] = find_cuts(gauges(self.term), reach)
+        if (cuts := self._cuts[reach]) is None:
+            raise self.element.error(
+                f"jumps or turns too often to be followed up to t = {horizon:g}; are its times "
+                "and the mission in the same unit?"
+            )
+        return cuts[cuts <= horizon]
+
+    def _out_of_range(self, time: float) -> ValueError:
+        value, low, high = float(self._curve(np.array([time]))[0][0]), 0.0, time
+        for _ in range(8):
+            times = np.linspace(low, high, 100)
+            first = int(_is_probability(*self._curve(times)).argmin())
+            low, high = times[max(first - 1, 0)], times[first]
+        shown = f"{value:.6g}" if f"{value:.6g}" != "1" else repr(value)
+        wrong = "undefined" if math.isnan(value) else shown
+        reach = f"; it serves for a mission of up to {low:.6g}" if low > 1e-9 * time else ""
+        return self.element.error(
+            f"must be a probability from 0 to 1, but is {wrong} at t = {time:.6g}{reach}"
+        )
 
 
-def _samples(cuts: Array, horizon: float) -> Array:
-    """Sorted times at both ends of each piece between cuts, across it, and crowded to its ends."""
-    ends = np.append(cuts, horizon)[:, None]
-    starts = np.nextafter(np.append(1e-30 * horizon, cuts), np.inf)[:, None]
-    count = int(np.clip(_MOST_SAMPLES // len(ends), _FEWEST_A_PIECE, _MOST_A_PIECE))
-    near = np.geomspace(0.05, 1e-12, count)
-    shares = np.concatenate([np.linspace(0, 1, count + 1, endpoint=False), near, 1 - near])
-    return np.unique(np.minimum(np.hstack([starts + (ends - starts) * shares, ends]), ends))
+def _is_probability(down: Array, up: Array) -> Array:
+    return (down >= -_ROUNDING) & (up >= -_ROUNDING)
 
 
-def _values(ordered: list[Term], t: Array) -> Array:
-    """The base, the small part and the slope of the last term."""
-    rows = np.empty((3, len(t)))
-    for part in blocks(len(t), min(_MOST_VALUES_AT_ONCE // len(ordered), 20_000)):
-        rows[0, part], rows[1, part], rows[2, part] = evaluate(ordered, t[part])[ordered[-1]]
-    return rows
-
-
-def _whole_numbers(x: Array) -> Array:
-    return np.floor(x) + np.ceil(x)
-
-
-def _quarter_turns(x: Array) -> Array:
-    return np.floor(x / (math.pi / 2))
-
-
-def _gauges_of(term: Term) -> Iterator[tuple[Term, _Step]]:
-    """``term`` is smooth in its arguments for as long as no step of these terms changes."""
-    operation, arguments = term.operation, term.arguments
-    if operation in (*COMPARISONS, "min", "max"):
-        yield apply("sub", *arguments), np.sign
-    elif operation == "mod":
-        yield apply("div", *arguments), _whole_numbers
-    elif operation in ("floor", "ceil"):
-        yield arguments[0], _whole_numbers
-    elif operation in ("sin", "cos", "tan"):
-        yield arguments[0], _quarter_turns
-    elif operation == "div":
-        yield arguments[1], np.sign
-    elif operation not in ("add", "sub", "mul", "ite"):
-        yield from ((x, np.sign) for x in arguments)
-
-
-def _states(gauge: Term, step: _Step) -> Iterator[Curve]:
-    """Whether it is rising, and then the step that it is on."""
-    if gauge.fixed:
-        return
-    ordered = in_order(gauge)
-    if not gauge.line:
-        yield lambda t: _values(ordered, t)[2] > 0
-    # Where it is undefined counts as one more step.
-    yield lambda t: np.nan_to_num(step(_values(ordered, t)[:2].sum(axis=0)), nan=0.5)
-
-
-def _changes(state: Curve, times: Array) -> Array | None:
-    """The last double before each change between ``times``; None if there are too many."""
-    states, found = state(times), [np.empty(0)]
-    # Positive doubles are in the order of their bits, so 64 halvings reach any of them.
-    low, high = times[:-1].view(np.int64), times[1:].view(np.int64)
-    before, after = states[:-1], states[1:]
-    while (differs := before != after).any():
-        found.append(low[differs & (high - low == 1)].view(float))
-        is_open = differs & (high - low > 1)
-        if is_open.sum() + sum(map(len, found)) > _MOST_CUTS:
-            return None
-        low, high, before, after = (x[is_open] for x in (low, high, before, after))
-        middle = low + (high - low) // 2
-        between = state(middle.view(float))
-        low, high = np.append(low, middle), np.append(middle, high)
-        before, after = np.append(before, between), np.append(between, after)
-    return np.concatenate(found)
+def _rounded_up(horizon: float) -> float:
+    """To a power of 2, so that many missions share one search."""
+    return max(math.ldexp(1.0, min(math.frexp(horizon)[1], 1023)), horizon)

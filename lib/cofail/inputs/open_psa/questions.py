@@ -1,7 +1,7 @@
 """What the files of an Open-PSA model leave open, asked at once and with answers that work."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple
 
 from cofail.inputs.text import InputError
 
@@ -29,14 +29,7 @@ class Reading:
             self.questions[option] = Question(first.text, answers)
 
 
-class _Model(Protocol):
-    def serves_a_year(self) -> bool: ...
-
-
-Model = TypeVar("Model", bound=_Model)
-
-
-def settle(build: Callable[[Reading], Model], given: Mapping[str, Any]) -> tuple[Model, str]:
+def settle(build: Callable[[Reading], Any], given: Mapping[str, Any]) -> tuple[Any, str]:
     """The model and ""; or else one of its readings, and the words that ask which is meant."""
     texts: dict[str, str] = {}
     outcomes = list(_outcomes(build, given, {}, texts))
@@ -55,14 +48,13 @@ def settle(build: Callable[[Reading], Model], given: Mapping[str, Any]) -> tuple
 
 
 def _outcomes(
-    build: Callable[[Reading], Model],
+    build: Callable[[Reading], Any],
     given: Mapping[str, Any],
     answers: dict[str, Any],
     texts: dict[str, str],
-) -> Iterator[tuple[dict[str, Any], Model | InputError]]:
+) -> Iterator[tuple[dict[str, Any], Any]]:
     """Each set of answers that leaves nothing open, with its model or its fault."""
     reading = Reading({**given, **answers})
-    outcome: Model | InputError
     try:
         outcome = build(reading)
     except InputError as error:
