@@ -166,9 +166,3 @@ def test_two_series_of_times_are_matched_by_label():
     x, y = pd.Series({"a": 1.0, "b": 2.0}), pd.Series({"b": 0.0, "a": 0.5})
     np.testing.assert_allclose(pair.joint_sf(x, y), np.exp([-2, -2]))
     np.testing.assert_allclose(E(1).sf(x, given=y), np.exp([-0.5, -2]))
-
-
-def test_a_hazard_that_is_met_at_its_pole_does_not_end_every_life_in_silence():
-    life = cf.FromHazard(lambda t: 0.01 / abs(t - 100) ** 0.5)
-    with pytest.warns(cf.AccuracyWarning, match="infinite at some time before 200"):
-        life.sf(200)

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Numbers, call_on_array
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.numerics.features import FINEST_FEATURE, feature_times, scan_times
 from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integral_to
@@ -24,6 +26,7 @@ from cofail.numerics.quadrature import log_integral_to
 # Below this a user's formula is near underflow, and its digits are noise.
 _LOG_LEAST_HAZARD = math.log(1e-290)
 _ROUGH_HAZARD_ERROR = 1e-14
+_SCANNED_AGES = np.exp(np.arange(-80.0, 120.0))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -205,24 +208,23 @@ class FromHazard(Single, Smooth):
         single numbers.
     breakpoints : sequence of float, optional
         Ages at which the hazard changes suddenly, in the same unit of time. Jumps are found without
-        help. List the ends of any pulse narrower than about 5% of the age at which it comes, since
-        sampling can miss one.
+        help, and so is every pulse that lasts at least 0.1% of the age at which it comes, such as 5
+        hours at 5,000. List the start and the end of a narrower one, which can be missed.
 
     Raises
     ------
     ValueError
         When the lifetime is used, if the function gives a negative hazard or nan, or if its
         integral diverges at 0.
+    ConvergenceError
+        When the lifetime is used past a pole, which is an age after 0 at which the hazard is
+        infinite. Use a shifted SciPy distribution for such a life.
 
     Warns
     -----
     AccuracyWarning
-        When the lifetime is used, if the function is mostly rounding error where it is small, or if
-        its limit at infinity is asked for.
-
-    Notes
-    -----
-    For a hazard that is infinite at an age after 0, use a shifted SciPy distribution instead.
+        When the lifetime is used, if the function is mostly rounding error where it is small. Its
+        integral is then right to an absolute 1e-14.
 
     Examples
     --------
@@ -243,37 +245,36 @@ class FromHazard(Single, Smooth):
         points = checks.sequence("breakpoints", self.breakpoints)
         checks.store(self, breakpoints=tuple(checks.positive("breakpoints", t) for t in points))
 
-    def _log_hazard(self, t: Array) -> Array:
+    def _hazard(self, t: Array) -> Array:
         rates = call_on_array(self.function, t)
         if not (rates >= 0).all():
             bad = int(np.argmin(rates >= 0))
             raise ValueError(f"a hazard must be 0 or more, got {rates[bad]} at t = {t[bad]:.6g}")
-        return np.log(rates)
+        return rates
 
     def _log_sound_hazard(self, t: Array) -> Array:
-        logs = self._log_hazard(t)
+        logs = np.log(self._hazard(t))
         return np.where(logs < _LOG_LEAST_HAZARD, -np.inf, logs)
 
     def _state(self, t: Array) -> State:
+        knots = np.union1d(self._knots, self._features_until(t.max()))
         try:
-            log_level = log_integral_to(self._log_sound_hazard, t, self._knots)
+            log_level = log_integral_to(self._log_sound_hazard, t, knots)
         except ConvergenceError:
             # A formula such as 1 - exp(-t) is all rounding where it is small.
             floor = math.log(_ROUGH_HAZARD_ERROR)
-            log_level = log_integral_to(self._log_sound_hazard, t, self._knots, floor)
+            log_level = log_integral_to(self._log_sound_hazard, t, knots, floor)
             warnings.warn(
                 "the hazard function is rough where it is small, so its integral has an absolute "
                 f"error of about {_ROUGH_HAZARD_ERROR:g}",
                 AccuracyWarning,
                 stacklevel=1,
             )
-        log_hazard = self._log_hazard(t)
+        log_hazard = np.log(self._hazard(t))
         if (is_past := (log_level == np.inf) & (log_hazard < np.inf)).any():
-            warnings.warn(
-                f"the hazard is infinite at some time before {t[is_past].min():.6g}, and no unit "
-                "is taken to outlive that; if its integral is finite there, this is wrong",
-                AccuracyWarning,
-                stacklevel=1,
+            raise ConvergenceError(
+                f"the hazard is infinite at some age before {t[is_past].min():.6g}, and cannot be "
+                "integrated across that pole; use a shifted SciPy distribution instead"
             )
         return State.from_cumulative_hazard(log_level, log_hazard)
 
@@ -287,19 +288,40 @@ class FromHazard(Single, Smooth):
         return np.array(self.breakpoints)
 
     def _landmarks(self) -> Array:
-        # Scan upward and stop early: the function may overflow long after the unit has failed.
-        times, levels = np.empty(0), np.empty(0)
-        for step in np.exp(np.arange(-80.0, 120.0))[:, None]:
-            times = np.append(times, step)
-            levels = np.append(levels, np.exp(self._log_hazard(step)) * step)
-            if levels.sum() > 60:
-                break
-        first = min(
-            int(np.argmax(np.cumsum(levels) > 1e-10 * min(levels.sum(), 1))), len(times) - 4
-        )
-        if levels[0] > 0 and self._diverges_by(times[:1]):
+        ages, levels, features = self._scan
+        first = min(int(np.argmax(levels > 1e-10 * min(levels[-1], 1))), len(ages) - 4)
+        if levels[0] > 0 and self._diverges_by(ages[:1]):
             raise ValueError("the hazard must be integrable at t = 0, but its integral diverges")
-        return times[max(first, 0) :]
+        ages = ages[max(first, 0) :]
+        return np.union1d(ages, features[features > ages[0] / math.e])
+
+    @cached_property
+    def _scan(self) -> tuple[Array, Array, Array]:
+        """Ages a factor of e apart, a rough cumulative hazard at each, and the features so far."""
+        ages, levels, features, level = [], [], [], 0.0
+        # Scan upward and stop early: the function may overflow long after the unit has failed.
+        for age in _SCANNED_AGES:
+            times = scan_times(age / math.e, age)
+            rates = self._hazard(times)
+            # A pole may lie near a sample, which would then count for far too much.
+            level += FINEST_FEATURE * np.minimum(rates[1:], rates[:-1]) @ times[1:]
+            ages.append(age)
+            levels.append(level)
+            features.append(feature_times(times, rates))
+            if level > 60:
+                break
+        return np.array(ages), np.array(levels), np.concatenate(features)
+
+    def _features_until(self, end: float) -> Array:
+        """Those of `_scan`, which covers the life of a unit, and any that come later still."""
+        ages, _, features = self._scan
+        end = min(end, _SCANNED_AGES[-1])
+        if end <= ages[-1]:
+            return features
+        times = scan_times(ages[-1], end)
+        times = times[times < end]
+        later = feature_times(times, self._hazard(times))
+        return np.concatenate([features, later, _SCANNED_AGES[len(ages) :]])
 
     def _diverges_by(self, t: Array) -> bool:
         return log_integral_to(self._log_sound_hazard, t, t, log_floor=0.0)[0] == np.inf

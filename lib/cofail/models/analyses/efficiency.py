@@ -17,6 +17,7 @@ from cofail.blocks.sharing import require_independent
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks, call_on_array, quiet
+from cofail.numerics.features import feature_times, scan_times
 from cofail.numerics.logspace import log_poisson
 from cofail.numerics.open_ends import LARGEST_TIME, SMALLEST_TIME
 from cofail.numerics.quadrature import log_integral
@@ -60,8 +61,9 @@ def total_efficiency(
         too: ``[1, 2]`` repairs the first two, so all units work until the third. By default none is
         repaired.
     breakpoints : iterable of float, optional
-        Times at which the efficiency changes suddenly. List the ends of any pulse narrower than
-        about 5% of the age at which it comes, since sampling can miss one.
+        Times at which the efficiency changes suddenly. Jumps are found without help, and so is
+        every pulse that lasts at least 0.1% of the age at which it comes. List the start and the
+        end of a narrower one, which can be missed.
 
     Returns
     -------
@@ -178,8 +180,14 @@ class DeathChain:
     @cached_property
     def _last_level(self) -> float:
         """A cumulative hazard that the system outlives with a probability of about 1e-50."""
-        k, n = self.system.k, self.system.n
-        return (120 + math.log(math.comb(n, k)) + 3 * self.repairs) / k
+        return self._levels_in(self.system.k)[1]
+
+    def _levels_in(self, state: int) -> tuple[float, float]:
+        """Cumulative hazards outside which a state has a probability of under about 1e-50."""
+        n = self.system.n
+        margin = 120 + math.log(math.comb(n, state))
+        first = math.exp(-margin / (n - state)) if state < n else 0.0
+        return first, (margin + 3 * self.repairs) / state
 
     @cached_property
     def ticks(self) -> int:
@@ -195,7 +203,19 @@ class DeathChain:
         quantiles = self.unit._quantile(levels)
         scanned = quantiles[len(levels) // 2] * np.exp(_SCANNED)
         times = np.unique(np.concatenate([quantiles, scanned, self.unit._knots, self.breakpoints]))
-        return times[(times > SMALLEST_TIME) & (times < self.horizon)]
+        times = times[(times > SMALLEST_TIME) & (times < self.horizon)]
+        return np.union1d(times, self._features_from(times[0]))
+
+    def _features_from(self, earliest: float) -> Array:
+        """The pulses and jumps of each state's efficiency, while the system can be in it."""
+        times = scan_times(earliest, self.horizon)
+        times = times[times < self.horizon]
+        spans = self.unit._quantile(np.array([self._levels_in(state) for state in self.states]))
+        found = []
+        for state, (start, end) in zip(self.states, np.searchsorted(times, spans), strict=True):
+            own = times[max(start - 4, 0) : end + 4]
+            found.append(feature_times(own, call_on_array(partial(self.efficiency, state), own)))
+        return np.concatenate(found)
 
     def stay(self, arrivals: Array, state: int) -> Array:
         """P(in the stage after each tick), from P(entering it at each tick)."""
