@@ -220,7 +220,7 @@ def test_turnbulls_curve_ends_where_every_unit_has_failed():
 
 def test_a_curve_that_has_not_settled_says_so(monkeypatch):
     monkeypatch.setattr(turnbull, "_MOST_ROUNDS", 2)
-    with pytest.warns(cf.AccuracyWarning, match="has not settled"):
+    with pytest.raises(cf.ConvergenceError, match="has not settled"):
         cf.aalen_johansen(**inspected(300))
 
 

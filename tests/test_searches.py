@@ -197,10 +197,8 @@ def test_a_limit_at_the_end_of_a_bent_tail():
     assert fit(*LATE).interval_of(lambda m: m.ppf(0.01))[0] == close(20.855)
 
 
-def test_a_shortcut_that_is_not_shown_to_be_close_warns_or_gives_way():
-    with pytest.warns(cf.AccuracyWarning, match="could not be established"):
-        fit(*LATE).interval_of(lambda m: m.ppf(0.01), search=False)
-    assert fit(*LATE).interval_of(lambda m: m.ppf(0.01), search=None)[0] == close(20.855)
+def test_a_shortcut_that_is_not_shown_to_be_close_gives_way():
+    assert fit(*LATE).interval_of(lambda m: m.ppf(0.01), search=False)[0] == close(20.855)
     many = fit(np.random.default_rng(0).weibull(2, 300), ["f"] * 300)
     quick, full = (many.interval_of(lambda m: m.ppf(0.1), search=s) for s in (False, True))
     assert quick == close(full, 3e-3)

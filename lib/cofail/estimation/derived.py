@@ -5,9 +5,7 @@ with one degree of freedom does not reject.
 """
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,12 +13,11 @@ from scipy.optimize import minimize
 
 from cofail.estimation.region import Region
 from cofail.numerics.arrays import Array, quiet
-from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.numerics.errors import ConvergenceError
 
 __all__ = ["Extremes", "Figure", "Region"]
 Figure = Callable[[Any], float]
 
-NOT_ESTABLISHED = "a limit of this interval could not be established, and the true one may be wider"
 _STEP, _NUDGE = 1e-4, 0.2
 _LOG_HUGE, _LOG_ODDS_OF_ONE = 745.0, 27.0
 # Changes in the logarithm of a figure: one that counts, and one within which a shortcut is close.
@@ -31,17 +28,17 @@ _MOST_ROUNDS, _MOST_STARTS, _MOST_NUDGED, _MOST_UNCHECKED = 8, 3, 8, 24
 class Extremes:
     """The least (side 0) and the greatest (side 1) value of a ``figure`` over a ``region``.
 
-    With ``search`` None, a limit is first sought in one direction only, and searched for in full
-    unless that is shown to be close. False warns in that case. True always searches in full, but
-    for so many parameters that None is taken instead.
+    A limit is first sought in one direction only, and searched for in full unless that is shown to
+    be close. With ``search``, and few enough parameters, it is searched for in full at once. A
+    limit that is not established is nan.
     """
 
     def __init__(self, region: Region, figure: Figure, search: bool | None = True) -> None:
         self.region, self._figure = region, figure
         self.origin = np.zeros(len(region.inside))
-        self._search = None if search and len(self.origin) > _MOST_UNCHECKED else search
+        self._tries_shortcut = not search or len(self.origin) > _MOST_UNCHECKED
         self._values: dict[bytes, float] = {}
-        self._greatest, self.is_established = 0.0, True
+        self._greatest = 0.0
         self.centre = self.value(self.origin)
 
     def value(self, x: Array) -> float:
@@ -86,26 +83,25 @@ class Extremes:
 
     @quiet
     def point(self, side: int, starts: Sequence[Array] = ()) -> Array | None:
-        """Where the figure is most extreme; None if the fit gives no region."""
+        """Where the figure is most extreme; None if there is no region, or no search settles."""
         if not self.region.is_known or math.isnan(self.centre):
             return None
         sign = 2 * side - 1
         if self.centre == (0.0, math.inf)[side]:
             return self.origin
-        if not self._search:
+        try:
+            return self._extreme(sign, starts)
+        except ConvergenceError:
+            return None
+
+    def _extreme(self, sign: int, starts: Sequence[Array]) -> Array:
+        if self._tries_shortcut:
             x, is_close = self._shortcut(sign)
             if is_close:
-                return x
-            if self._search is False:
-                self._doubt()
                 return x
         was_probability = self._is_probability
         x = self._searched(sign, starts)
         return x if was_probability == self._is_probability else self._searched(sign, [x])
-
-    def _doubt(self) -> None:
-        self.is_established = False
-        warnings.warn(NOT_ESTABLISHED, AccuracyWarning, stacklevel=2)
 
     @property
     def _is_probability(self) -> bool:
@@ -183,8 +179,7 @@ class Extremes:
             if height(rival) - height(best) < _GAIN * max(1.0, abs(height(best)) / 30):
                 return max(best, rival, key=height)
             best = self._climbed(rival, height, moved)
-        self._doubt()
-        return best
+        raise ConvergenceError("the search for a limit did not settle")
 
     def _moved(self, rings: list[list[Array]]) -> list[Array]:
         """The groups that the figure uses. One that is stuck at 0 or 1 cannot tell."""
@@ -262,12 +257,8 @@ class Extremes:
         if region.to_wall(x) > 0.02 and (region.to_wall(x) > 0.5 or not region.is_cut_off):
             return False
         nearer = Extremes(Region(region.surface, region.quantile, 0.5), self._figure)
-        with suppress(ConvergenceError):
-            other = nearer.point(side)
-            return other is None or not math.isclose(
-                nearer.value(other), self.value(x), rel_tol=0.01
-            )
-        return True
+        other = nearer.point(side)
+        return other is None or not math.isclose(nearer.value(other), self.value(x), rel_tol=0.01)
 
 
 def _unit(x: Array) -> Array:

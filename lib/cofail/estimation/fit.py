@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
+from itertools import product
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, get_args
 
@@ -26,6 +27,7 @@ from cofail.estimation.likelihood import Likelihood
 from cofail.models.pairs import MarshallOlkin
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import ConvergenceError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -198,13 +200,14 @@ class Fit(Generic[Model]):
         """The standard error of each parameter, by its name and in its unit.
 
         They come from the observed information, which is the curvature of the log-likelihood at its
-        peak. A parameter that is held, or is on a boundary, has nan.
+        peak. A parameter that is held, or is on a boundary, has nan. So have all if a number of
+        shocks was estimated, since the curvature would take that as known.
         """
         errors = dict.fromkeys(self.params, math.nan)
         if surface := self.likelihood:
             for i, (name, z) in enumerate(zip(surface.names, surface.best, strict=True)):
                 slope = surface.natural(i, z) * (np.exp(-z) if name == "p" else 1)
-                errors[name] = float(slope * np.sqrt(surface.covariance[i, i]))
+                errors[name] = float(slope * surface.standard_error(i))
         return MappingProxyType(errors)
 
     @quiet
@@ -227,7 +230,7 @@ class Fit(Generic[Model]):
         -------
         pandas.DataFrame
             A row for each parameter, with the columns ``low`` and ``high``. They are nan for a
-            parameter that is held or has no estimate.
+            parameter that is held or has no estimate, and where a limit could not be established.
         """
         quantile = normal_quantile(level)
         checks.one_of("method", method, get_args(IntervalMethod))
@@ -236,12 +239,12 @@ class Fit(Generic[Model]):
             lower = shape_quantiles(surface, self.data, quantile) if method == "calibrated" else {}
             for i, name in enumerate(surface.names):
                 if method == "wald":
-                    half_width = quantile * np.sqrt(surface.covariance[i, i])
+                    half_width = quantile * surface.standard_error(i)
                     z = [surface.best[i] - half_width, surface.best[i] + half_width]
                 else:
                     z = [
-                        surface.profile_limit(i, -1, lower.get(i, quantile)),
-                        surface.profile_limit(i, 1, quantile),
+                        _limit_or_nan(surface, i, -1, lower.get(i, quantile)),
+                        _limit_or_nan(surface, i, 1, quantile),
                     ]
                 limits.loc[name] = surface.natural(i, np.array(z))
         return limits
@@ -314,25 +317,20 @@ class Fit(Generic[Model]):
         level : float, default 0.95
             The confidence level, strictly between 0 and 1.
         search : bool or None, default True
-            How hard to look for each limit. True searches in full. False takes a shortcut that
-            needs few evaluations of the figure, and gives an `AccuracyWarning` unless the shortcut
-            is shown to be close. None takes the shortcut, and searches in full only if it is not
-            shown to be close. With more than 24 free parameters, True acts as None.
+            How hard to look for each limit. True searches in full. False or None first takes a
+            shortcut that needs few evaluations of the figure, and searches in full only if that is
+            not shown to be close. With more than 24 free parameters the shortcut is always tried.
 
         Returns
         -------
         tuple of float
-            The lower and the upper limit, in the unit of the figure.
+            The lower and the upper limit, in the unit of the figure. One that the search could not
+            establish is nan.
 
         Raises
         ------
         ValueError
             If the fit has no estimate.
-
-        Warns
-        -----
-        AccuracyWarning
-            If a limit could not be established, so that the true interval may be wider.
         """
         if self.model is None or self.likelihood is None:
             raise ValueError(f"there is no interval without an estimate. {self.message}")
@@ -448,9 +446,12 @@ class Fit(Generic[Model]):
         spread = surface.spread(lambda model: np.log(cumulative_hazard(model)))
         factor = np.where((centre == 0) | (centre == np.inf), 1.0, np.exp(quantile * spread))
         low, high = centre / factor, centre * factor
-        # The delta method cannot see a parameter on its boundary: take in its profile interval.
-        for i in np.flatnonzero(np.isinf(surface.best)).tolist():
-            limit = surface.profile_limit(i, -int(np.sign(surface.best[i])), quantile)
+        # The delta method sees neither a parameter on its boundary nor an estimated number of
+        # shocks. The profiles do, so the band takes in the models at their limits.
+        for i, direction in product(range(len(surface.best)), (-1, 1)):
+            if not (surface.at_best_rest or surface.best[i] == -direction * np.inf):
+                continue
+            limit = surface.profile_limit(i, direction, quantile)
             other = cumulative_hazard(surface.build(surface.profile(i, np.clip(limit, -30, 30))[1]))
             low, high = np.minimum(low, other), np.maximum(high, other)
         return pd.DataFrame({name: np.exp(-centre), "low": np.exp(-high), "high": np.exp(-low)})
@@ -460,6 +461,13 @@ class Fit(Generic[Model]):
         likelihood = f" Log-likelihood {self.loglik:.6g}." if self.model is not None else ""
         heading = f"<p><strong>{self.status}</strong>: {html.escape(self.message)}{likelihood}</p>"
         return heading + table.to_html(float_format="{:.6g}".format, na_rep="–", border=0)
+
+
+def _limit_or_nan(surface: Likelihood, index: int, direction: int, quantile: float) -> float:
+    try:
+        return surface.profile_limit(index, direction, quantile)
+    except ConvergenceError:
+        return math.nan
 
 
 def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
@@ -516,13 +524,18 @@ def rank_by_aic(fits: Mapping[str, Fit]) -> pd.DataFrame:
 
 
 def require_same_data(fits: Mapping[str, Fit]) -> None:
-    known = [(name, fit.data.summary) for name, fit in fits.items() if fit.data is not None]
-    for name, summary in known[1:]:
+    known = [(name, fit.data) for name, fit in fits.items() if fit.data is not None]
+    for name, data in known[1:]:
         first, usual = known[0]
-        if len(summary) != len(usual) or not np.allclose(summary, usual, rtol=1e-11, atol=0):
+        if not is_same_data(data, usual):
             raise ValueError(
                 f"{first} and {name} are fits of different data, so they cannot be compared"
             )
+
+
+def is_same_data(one: Any, other: Any) -> bool:
+    ours, theirs = one.summary, other.summary
+    return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=1e-11, atol=0)
 
 
 def normal_quantile(level: float) -> float:

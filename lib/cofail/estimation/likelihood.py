@@ -1,6 +1,5 @@
 """A likelihood around its maximum: curvature, profiles, and the uncertainty of a curve."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,14 +10,12 @@ from scipy.linalg import block_diag
 from scipy.optimize import brentq, minimize
 
 from cofail.numerics.arrays import Array
-from cofail.numerics.errors import AccuracyWarning
+from cofail.numerics.errors import ConvergenceError
 
 # A profile that has not fallen within this many powers of e is taken never to fall.
 # A scale goes much further, since its logarithm is divided by a shape that may be small.
 _REACH, _SCALE_REACH = 40.0, 600.0
-STILL_RISING = (
-    "a likelihood was still rising where its search stopped, so an interval may be too narrow"
-)
+STILL_RISING = "a profile likelihood was still rising where its search stopped"
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +112,10 @@ class Likelihood:
             covariance[np.ix_(members, members)] = np.linalg.inv(information) if is_peak else np.nan
         return covariance
 
+    def standard_error(self, index: int) -> float:
+        """nan if a parameter has no coordinate: the curvature would take that one as known."""
+        return np.nan if self.at_best_rest else np.sqrt(self.covariance[index, index])
+
     def profile(self, index: int, z: float) -> tuple[float, Array]:
         """The highest log-likelihood with one parameter held at ``z``, and where it is."""
         if self.constrained:
@@ -128,7 +129,10 @@ class Likelihood:
             along = start.copy()
             along[others] += slopes * (z - self.best[index])
             start = along if self.at(along) > np.nan_to_num(self.at(start), nan=-np.inf) else start
-        return climb(self.at, start, others, tolerance=1e-4)
+        value, point = climb(self.at, start, others, tolerance=1e-4)
+        if np.isnan(value):
+            raise ConvergenceError(STILL_RISING)
+        return value, point
 
     def profile_limit(self, index: int, direction: int, quantile: float) -> float:
         """Where the profile has fallen by ``quantile``² / 2; infinite if it never does."""
@@ -200,7 +204,8 @@ def climb(
 ) -> tuple[float, Array]:
     """The local maximum above ``start``, moving only the coordinates listed in ``free``.
 
-    Each pass measures them in their own standard errors, which may differ a millionfold.
+    Each pass measures them in their own standard errors, which may differ a millionfold. The value
+    is nan if it is still rising after the last pass.
     """
 
     def loss(shift: Array, origin: Array, axes: Array) -> float:
@@ -220,7 +225,7 @@ def climb(
             break
     else:
         if len(free) and gain > 1e-3:
-            warnings.warn(STILL_RISING, AccuracyWarning, stacklevel=2)
+            return np.nan, point
     return value, point
 
 

@@ -14,6 +14,7 @@ from cofail.blocks.lifetime import Lifetime
 from cofail.blocks.scipy_block import as_lifetime
 from cofail.estimation.derived import Extremes, Figure, Region
 from cofail.estimation.fit import Fit, normal_quantile
+from cofail.estimation.fitted_parts import require_independent_records, require_used
 from cofail.estimation.likelihood import Likelihood
 from cofail.models.analyses.maintenance import MEASURES, RateMeasure, longest_interval, one_rate
 from cofail.numerics.arrays import Array, quiet
@@ -35,21 +36,24 @@ class Uncertainty(Generic[System]):
     ----------
     build : callable
         Takes a mapping with a model for each name in ``fits``, and returns the system. It is called
-        many times, with other parameters. A model that it uses twice shares its uncertainty.
+        many times, with other parameters. A model that it uses twice shares its uncertainty. It
+        must take every model from that mapping, and never from the fit itself.
     fits : mapping to Fit
-        The fits by name. They must come from independent records, in one unit of time.
+        The fits by name, in one unit of time. They must come from independent records: name one
+        fit of each set, and none of a part of that set. Different causes of one set count as
+        independent, unless failures were found at inspections.
     level : float, default 0.95
         The confidence level, strictly between 0 and 1.
     search : bool or None, default True
-        How hard to look for each limit. True searches in full. False takes a shortcut that needs
-        few evaluations of the figure, and gives an `AccuracyWarning` unless the shortcut is shown
-        to be close. None takes the shortcut, and searches in full only if it is not shown to be
-        close. With more than 24 free parameters, True acts as None.
+        How hard to look for each limit. True searches in full. False or None first takes a
+        shortcut that needs few evaluations of the figure, and searches in full only if that is
+        not shown to be close. With more than 24 free parameters the shortcut is always tried.
 
     Raises
     ------
     ValueError
-        If there is no fit, if one has no estimate, or if one is named twice.
+        If there is no fit, if one has no estimate, or if two rest on the same records. Also if
+        ``build`` ignores a model that it is given, or uses a fit's own ``model``.
 
     See Also
     --------
@@ -77,13 +81,13 @@ class Uncertainty(Generic[System]):
     ) -> None:
         if not fits:
             raise ValueError("fits must name at least one fit, got none")
-        if len({id(fit) for fit in fits.values()}) < len(fits):
-            raise ValueError("a fit is named twice; name it once, and use its model twice in build")
         self.parts = {}
         for name, fit in fits.items():
             if fit.model is None or fit.likelihood is None:
                 raise ValueError(f"the fit {name!r} has no estimate. {fit.message}")
             self.parts[name] = fit.likelihood
+        require_independent_records(fits)
+        require_used(build, fits, self.parts)
         self.build, self.quantile, self.search = build, normal_quantile(level), search
         self._latest: tuple[Figure, Extremes] | None = None
 
@@ -115,12 +119,8 @@ class Uncertainty(Generic[System]):
         Returns
         -------
         tuple of float
-            The lower and the upper limit, in the unit of the figure.
-
-        Warns
-        -----
-        AccuracyWarning
-            If a limit could not be established, so that the true interval may be wider.
+            The lower and the upper limit, in the unit of the figure. One that the search could not
+            establish is nan.
         """
         return self._extremes(figure).limits()
 
@@ -143,8 +143,7 @@ class Uncertainty(Generic[System]):
         # Both ends start from the same values, so the last figure's are kept.
         if self._latest is None or self._latest[0] != figure:
             self._latest = figure, self._extremes(figure)
-        limit = self._latest[1].limit(side)
-        return limit if self._latest[1].is_established else math.nan
+        return self._latest[1].limit(side)
 
     @quiet
     def crossing(
@@ -238,7 +237,8 @@ class Uncertainty(Generic[System]):
         -------
         tuple of float
             The lower and the upper limit, in the unit of the records. A limit is 0 where no
-            interval meets the target, and inf where no maintenance is needed.
+            interval meets the target, inf where no maintenance is needed, and nan if it could not
+            be established.
         """
 
         def longest(system: Any) -> float:
@@ -277,7 +277,7 @@ class Uncertainty(Generic[System]):
                 break
             limit = found
         # The rate falls with the interval somewhere, so the intervals themselves are searched.
-        return min(limit, intervals.limit(0, starts))
+        return float(np.minimum(limit, intervals.limit(0, starts)))
 
     def _longest(self, intervals: Extremes, measure: RateMeasure) -> float:
         """The systems with the least rate at the limit, and at longer intervals, go no further."""
@@ -288,8 +288,10 @@ class Uncertainty(Generic[System]):
                 return limit
             tried = [limit] * bool(limit) + later
             points = [x for at in tried if (x := self._rates(at, measure).point(0)) is not None]
+            if len(points) < len(tried):
+                break
             found = np.nanmax([limit, *map(intervals.value, points)])
             if found <= limit * (1 + _SETTLED):
                 return float(found)
             limit, later = float(found), []
-        return max(limit, intervals.limit(1, points))
+        return float(np.maximum(limit, intervals.limit(1, points)))

@@ -92,11 +92,13 @@ class FailureData:
         """The failures whose time is known only to lie in an interval."""
         return self.after < self.time
 
-    @property
+    @cached_property
     def summary(self) -> tuple[float, ...]:
         """Sums that tell these data from others, however their rows are grouped or ordered."""
-        columns = (1, self.code >= 0, self.time, self.entry, self.after, np.sqrt(self.time))
-        return tuple(float(np.sum(self.count * column)) for column in columns)
+        failed = self.code >= 0
+        columns = (1, failed, failed * self.time, self.time, self.entry, self.after)
+        # Sorted first, so that the order of the rows does not change even the last digit.
+        return tuple(float(np.sort(self.count * x).sum()) for x in (*columns, np.sqrt(self.time)))
 
     def failures_behind(self, cause: str) -> float:
         """By the name of the cause as it stands before a parameter's."""
@@ -130,7 +132,8 @@ class NetData:
     @property
     def summary(self) -> tuple[float, ...]:
         own = self.records.code == self.records.names.index(self.cause)
-        return (*self.records.summary, float(self.records.count[own] @ self.records.time[own]))
+        count, time = self.records.count[own], self.records.time[own]
+        return (*self.records.summary, float(count @ time), float(count @ np.sqrt(time)))
 
     def failures_behind(self, _: str) -> float:
         return self.records.failures_behind(str(self.cause))

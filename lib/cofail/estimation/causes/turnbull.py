@@ -6,7 +6,6 @@ mass between places that few records tell apart. An isotonic regression does jus
 empty a place or open it again. So the two take turns, as in Wellner and Zhan's hybrid.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from scipy.optimize import isotonic_regression
 from scipy.special import xlogy
 
 from cofail.numerics.arrays import Array
-from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.numerics.errors import ConvergenceError
 
 _TOLERANCE, _MOST_ROUNDING = 1e-9, 1e-7
 # Where many curves are equally likely, EM shares the mass out evenly, so it goes first.
@@ -63,15 +62,9 @@ def likeliest_hazards(
             break
         point = places.by_em(point if done < _FIRST_ROUNDS else places.by_minorant(point))
     else:
-        if not excess < np.inf:
-            raise ConvergenceError(
-                "Turnbull's estimate was not found: a record lost all its chance"
-            )
-        warnings.warn(
+        raise ConvergenceError(
             f"Turnbull's estimate has not settled: it misses the conditions for a maximum by "
-            f"{excess:.1g}, and is only approximate",
-            AccuracyWarning,
-            stacklevel=6,
+            f"{excess:.1g}"
         )
     hazards = np.where(point.jumps < _GREATEST_JUMP, -np.expm1(-point.jumps), 1.0)
     return np.pad(hazards, (0, size - len(hazards)))

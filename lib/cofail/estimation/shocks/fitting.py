@@ -33,7 +33,7 @@ from cofail.estimation.shocks.result import PaperShockFit, ShockFit
 from cofail.models.shocks import BinomialFailureRate, CumulativeShock, ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
-from cofail.numerics.errors import AccuracyWarning
+from cofail.numerics.errors import ConvergenceError
 
 FITTED_MODELS: tuple[FittedModel, ...] = get_args(FittedModel)
 ShockCounts = ArrayLike | Iterable[ArrayLike]
@@ -57,8 +57,8 @@ class ShockCountWarning(UserWarning):
 
     `fit_cumulative_shock` gives this warning when it estimates the number of shocks, and the
     numbers that fit span more than a factor of two or reach the end of the search. The estimates
-    then rest on a number that is little more than a guess. Give the true number as ``shocks``, or
-    hold ``p`` or ``alpha``.
+    are still the likeliest, and the profile intervals and bands show how little they tell. To
+    narrow those, give the true number as ``shocks``, or hold ``p`` or ``alpha``.
 
     Examples
     --------
@@ -112,7 +112,8 @@ def fit_cumulative_shock(
     shocks : int, sequence or mapping, optional
         If zeros went unrecorded, the true number of shocks: one number for all systems, or one for
         each, in a list or by name. If it is left out, one number for all systems is estimated. The
-        data can seldom tell it, and standard errors, Wald intervals and bands take it as known.
+        data can seldom tell it. Profile intervals and bands then range over the number too, and
+        there are no standard errors or Wald intervals, which would take it as known.
     system : iterable, optional
         The name of the system that each count is of. By default there is one system.
     p : float, optional
@@ -122,8 +123,8 @@ def fit_cumulative_shock(
         held, and neither in the constant model.
     rule : {"likelihood", "paper"}, optional
         How an unknown number of shocks is chosen. ``"likelihood"`` takes the one with the highest
-        likelihood, and profile intervals then range over the number too. ``"paper"`` raises the
-        number until Q stops rising. By default it is the word given as ``estimator``.
+        likelihood. ``"paper"`` raises the number until Q stops rising. By default it is the word
+        given as ``estimator``.
     max_shocks : int, optional
         The greatest number of shocks to try. By default it is 200, or five times the longest record
         if that is more.
@@ -203,18 +204,17 @@ def fit_cumulative_shock(
     most = usual if max_shocks is None else max_shocks
     most = checks.whole("max_shocks", most, fewest, data.most_shocks)
     table = likeliest = problem.profile_shocks(most, "likelihood")
-    caveat = ", and standard errors take it as known"
     if estimator == "paper":
-        table, caveat = problem.profile_shocks(most, estimator), ""
+        table = problem.profile_shocks(most, estimator)
     chosen = shock_count.choose(table, rule)
     low, high = shock_count.plausible_range(likeliest)
-    note = f" The number of shocks is estimated as {chosen}{caveat}."
+    note = f" The number of shocks is estimated as {chosen}."
     if shock_count.is_open(likeliest):
         upper = f"the search limit of {most}" if high == most else str(high)
         doubt = f"The data cannot tell the number of shocks: any from {low} to {upper} fits."
         warnings.warn(doubt, ShockCountWarning, stacklevel=2)
         note += f" {doubt}"
-    return problem.fit(np.full_like(totals, chosen), table, note, rule == "likelihood")
+    return problem.fit(np.full_like(totals, chosen), table, note)
 
 
 def _held(model: str, p: float | None, alpha: float | None) -> dict[str, float]:
@@ -285,10 +285,8 @@ class _Problem:
         )
 
     @quiet
-    def fit(
-        self, totals: Array, table: pd.DataFrame | None = None, note: str = "", vary: bool = False
-    ) -> ShockFit:
-        """With ``vary``, profile intervals also range over the plausible numbers of shocks."""
+    def fit(self, totals: Array, table: pd.DataFrame | None = None, note: str = "") -> ShockFit:
+        """With a ``table``, profile intervals also range over the plausible numbers of shocks."""
         if table is None:
             found, qs = self.data.fit(self.solved_model, totals[None], self.estimator, **self.held)
             log_p, alpha, top, code, q = (x[0] for x in (*found, qs))
@@ -303,7 +301,7 @@ class _Problem:
             if status == Status.NO_ESTIMATE and self.estimator == "likelihood":
                 more["limiting_aic"] = 2 * len(self.free) - 2 * float(top)
             return ShockFit.without_estimate(self.names, reason + note, status, **more)
-        surface = self._likelihood(self._working(log_p, alpha), totals, table if vary else None)
+        surface = self._likelihood(self._working(log_p, alpha), totals, table)
         model = surface.build(surface.best)
         more |= {
             "model": model,
@@ -361,7 +359,7 @@ class _Problem:
         # One that is far behind the best of the rows does not decide the profile.
         is_near = ~(found.loglik < np.nanmax(found.loglik, initial=-np.inf) - 1)
         if (is_near & (found.status == NOT_CONVERGED)).any():
-            warnings.warn(STILL_RISING, AccuracyWarning, stacklevel=2)
+            raise ConvergenceError(STILL_RISING)
         points = self._working(found.log_p, found.alpha)
         points[index] = z
         return np.vstack([found.loglik, points]).T
