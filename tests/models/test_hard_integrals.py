@@ -160,16 +160,16 @@ def test_efficiencies_with_gaps_pulses_and_no_total():
     "contain",
     [
         lambda group: cf.Series(group, SHOCK),
-        lambda group: cf.KOutOfN(k=2, n=3, unit=cf.Parallel(group, SHOCK)),
+        lambda group: cf.KOutOfN(k=2, n=3, unit=cf.Series(group, SHOCK)),
         lambda group: cf.CopulaRisks({"a": group, "b": SHOCK}, copula="gumbel", tau=0.2),
-        lambda group: cf.GeneralMarshallOlkin(shock1=group, shock2=SHOCK, shock12=SHOCK),
+        lambda group: cf.GeneralMarshallOlkin(shock1=SHOCK, shock2=SHOCK, shock12=group),
     ],
 )
-def test_a_system_passes_on_the_warning_of_a_group(contain, recwarn):
+def test_a_system_has_no_far_tail_where_its_group_has_none(contain, recwarn):
     group = cf.LoadSharing(k=2, n=3, unit=cf.Weibull(shape=2, scale=1), loads=[1, 1.5])
     system, late = contain(group), 2 * group.resolved_until
     system.hazard(group.median())
     assert not recwarn
     for call in (system.hazard, system.logsf, system.logpdf, system.mean_residual_life):
-        with pytest.warns(cf.AccuracyWarning, match="extrapolated"):
-            call(late)
+        with pytest.warns(cf.AccuracyWarning, match="not resolved"):
+            assert np.isnan(call(late))

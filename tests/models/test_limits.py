@@ -72,12 +72,11 @@ def test_limit_at_infinity(lifetime, limit):
     assert lifetime.hazard(np.inf) == pytest.approx(limit, rel=1e-8, abs=0)
 
 
-def test_the_limit_of_a_function_is_only_an_estimate():
+def test_the_limit_of_a_function_is_not_guessed():
+    for hazard in (lambda t: 2 + t**-0.05, lambda t: 2 + np.sin(t)):
+        with pytest.warns(cf.AccuracyWarning, match="cannot be known"):
+            assert math.isnan(cf.FromHazard(hazard).hazard(np.inf))
     with pytest.warns(cf.AccuracyWarning, match="cannot be known"):
-        assert cf.FromHazard(lambda t: 2 + t**-0.05).hazard(np.inf) == pytest.approx(2)
-    with pytest.warns(cf.AccuracyWarning, match="no clear trend"):
-        assert math.isnan(cf.FromHazard(lambda t: 2 + np.sin(t)).hazard(np.inf))
-    with pytest.warns(cf.AccuracyWarning, match="at 0 cannot be known"):
         assert math.isnan(cf.rate_floor(cf.FromHazard(lambda t: 2 + np.sin(np.log(t)))))
 
 

@@ -94,11 +94,15 @@ def test_group_against_the_process_and_its_exact_mean(shape, loads):
     assert group.mean() == pytest.approx(np.diff(order_means) @ (1 / np.array(loads)), rel=1e-6)
 
 
-def test_group_says_when_its_tail_is_extrapolated():
+def test_group_gives_no_hazard_where_its_tail_is_not_resolved():
     group = cf.LoadSharing(k=1, n=3, unit=WEIBULL, loads=[1, 1.5, 3])
     assert group.sf(group.resolved_until) < 1e-6
-    with pytest.warns(cf.AccuracyWarning, match="extrapolated"):
-        group.hazard(2 * group.resolved_until)
+    with pytest.warns(cf.AccuracyWarning, match="not resolved"):
+        rates = cf.failure_rates(group, [group.median(), 2 * group.resolved_until])
+        with pytest.raises(cf.ConvergenceError, match="not resolved"):
+            cf.longest_interval(group, rate=1e3 * rates.hazard.iloc[0], measure="hazard")
+    assert rates.iloc[0].notna().all()
+    assert list(rates.columns[rates.iloc[1].isna()]) == ["hazard", "equivalent"]
 
 
 @pytest.mark.parametrize("loads", [[1, 2], {1: 2}, {5: 1, 2: 1, 1: 1}, [1, 0, 2]])

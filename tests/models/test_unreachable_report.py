@@ -23,10 +23,12 @@ def test_the_report_says_that_no_interval_meets_it():
 
 
 @pytest.mark.filterwarnings("error::cofail.AccuracyWarning")
-def test_an_extrapolated_hazard_is_a_note_in_the_report():
+def test_a_system_that_outlives_its_group_is_reported_in_silence():
     unit = {"weibull": {"shape": 2, "scale": 1000}}
     group = {"load_sharing": {"k": 2, "n": 3, "unit": unit, "loads": [1, 1.5]}}
     system = {"parallel": [group, {"exponential": {"rate": 1e-4}}]}
     params = Schema(system=system, interval=8000, target_measure="hazard")
     ours = Extension(Example(params, cf.build_system(system)))
-    assert "which is extrapolated" in ours.interval_text()
+    # The group has surely failed by then, so the hazard is that of the other unit.
+    assert ours.example.now.hazard == pytest.approx(1e-4)
+    assert ours.example.system.hazard(ours.answer.interval) == pytest.approx(5e-5)

@@ -32,9 +32,9 @@ class Smooth(Lifetime):
             return np.empty(0), Accuracy()
         if len(parts) == 1:
             return parts[0]._kink_times(), parts[0]._grid_accuracy()
-        errors, ends = zip(*(part._grid_accuracy() for part in parts), strict=True)
+        errors, ends, chances = zip(*(part._grid_accuracy() for part in parts), strict=True)
         kinks = np.unique(np.concatenate([part._kink_times() for part in parts]))
-        return kinks, Accuracy(sum(errors), min(ends))
+        return kinks, Accuracy(sum(errors), min(ends), sum(chances))
 
 
 class Composed(Smooth):

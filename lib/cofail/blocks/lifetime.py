@@ -224,7 +224,7 @@ class Lifetime(LifetimeCore, Element):
         >>> print(f"{pump.sf(50_000)} {pump.logsf(50_000):.1f}")
         0.0 -2500.0
         """
-        return self._evaluate(self._warn_if_unresolved(t), self._logsf, 0.0, -np.inf)
+        return self._evaluate(self._resolved(t), self._logsf, 0.0, -np.inf)
 
     @overload
     def logcdf(self, t: float) -> float: ...
@@ -340,7 +340,7 @@ class Lifetime(LifetimeCore, Element):
         >>> print(f"{pump.logpdf(500):.3f}")
         -7.158
         """
-        times = self._warn_if_unresolved(t)
+        times = self._resolved(t)
         logs = np.array(self._evaluate(times, lambda t: self._state(t).logpdf, -np.inf, -np.inf))
         if (times == 0).any():
             logs[times == 0] = np.log(self.pdf(0.0))
@@ -370,9 +370,8 @@ class Lifetime(LifetimeCore, Element):
         Warns
         -----
         AccuracyWarning
-            If a limit cannot be known, as for a user's function at infinity. The value is then an
-            estimate, or nan if the values show no trend. It also warns past the ``resolved_until``
-            of a Weibull `LoadSharing` group.
+            Where the hazard cannot be known, and is therefore nan: for a user's function at
+            infinity, and past the ``resolved_until`` of a Weibull `LoadSharing` group.
 
         Examples
         --------
@@ -382,7 +381,7 @@ class Lifetime(LifetimeCore, Element):
         array([0.   , 0.001, 0.002])
         """
         return self._rate(
-            self._warn_if_unresolved(t),
+            self._resolved(t),
             lambda t: self._state(t).loghazard,
             self._limit_at_zero,
             self._limit_at_infinity,
@@ -564,7 +563,7 @@ class Lifetime(LifetimeCore, Element):
         >>> pump.mean_residual_life([0, 500, 1000]).round(1)
         array([886.2, 545.6, 378.9])
         """
-        ages = self._warn_if_unresolved(self._ages("age", age))
+        ages = self._resolved(self._ages("age", age))
         if self._lacks_moment(1):
             return np.full(ages.shape, np.inf)[()]
         return self._evaluate(

@@ -20,13 +20,19 @@ from cofail.numerics.roots import invert_increasing
 
 # Cumulative hazards at which a lifetime is sampled to guide integration and root finding.
 LANDMARK_LEVELS = np.array([1e-9, 1e-5, 1e-2, 0.1, 0.4, 1.0, 2.5, 6.0, 15.0, 40.0])
+# A survival this many times the chance that a grid leaves unresolved hardly depends on that.
+_WELL_ABOVE = 1e3
 
 
 class Accuracy(NamedTuple):
-    """What a lifetime that is computed on a grid passes on to whatever contains it."""
+    """What a lifetime that is computed on a grid passes on to whatever contains it.
+
+    ``unresolved`` is the chance of outliving ``resolved_until``.
+    """
 
     error: float = 0.0
     resolved_until: float = math.inf
+    unresolved: float = 0.0
 
 
 class LifetimeCore(ABC):
@@ -112,7 +118,7 @@ class LifetimeCore(ABC):
     @quiet
     def _hazard_since(self, given: ArrayLike, t: ArrayLike) -> Any:
         """The integral of the hazard from each age to its time, or 0 if that is no later."""
-        ages = self._warn_if_unresolved(self._ages("given", checks.aligned(given, like=t)))
+        ages = self._resolved(self._ages("given", checks.aligned(given, like=t)))
         ages, times = np.broadcast_arrays(ages, checks.floats("t", t))
         end = self.support()[1]
         levels = np.select([times <= ages, times >= end], [0.0, np.inf], np.nan)
@@ -127,16 +133,22 @@ class LifetimeCore(ABC):
         return levels[()]
 
     @quiet
-    def _warn_if_unresolved(self, t: ArrayLike) -> Array:
-        times, end = checks.floats("t", t), self._grid_accuracy().resolved_until
-        if ((times > end) & (times < np.inf)).any():
+    def _resolved(self, t: ArrayLike) -> Array:
+        """The times, with nan where the few units that are left depend on the end of a grid."""
+        times, accuracy = checks.floats("t", t), self._grid_accuracy()
+        is_late = (times > accuracy.resolved_until) & (times < np.inf)
+        if not is_late.any():
+            return times
+        survival = self._evaluate(times, self._sf, before=1.0, at_infinity=0.0)
+        is_lost = is_late & (survival < _WELL_ABOVE * accuracy.unresolved)
+        if is_lost.any():
             warnings.warn(
-                f"past t = {end:.4g}, where a Weibull load-sharing group has all but surely "
-                "failed, its hazard is extrapolated",
+                f"at t = {times[is_lost].min():.4g} a Weibull load-sharing group has all but "
+                "surely failed, and its far tail is not resolved, so the result is nan",
                 AccuracyWarning,
                 stacklevel=4,
             )
-        return times
+        return np.where(is_lost, np.nan, times)
 
     def _quantile(self, level: Array) -> Any:
         """The time at which the cumulative hazard reaches ``level``."""
@@ -197,20 +209,13 @@ class LifetimeCore(ABC):
         times = checks.floats("t", t)
         rates = np.array(self._evaluate(times, lambda t: np.exp(log_rate(t)), 0, 0))
         if (times == 0).any():
-            rates[times == 0] = first = onset().hazard
-            if math.isnan(first):
-                _warn_of_unknown_limit("0", first)
+            rates[times == 0] = onset().hazard
         if (times == np.inf).any():
-            rates[times == np.inf] = (last := tail()).hazard
-            if not last.is_known:
-                _warn_of_unknown_limit("infinity", last.hazard)
+            rates[times == np.inf] = last.hazard if (last := tail()).is_known else np.nan
+        if np.isnan(rates[(times == 0) | (times == np.inf)]).any():
+            warnings.warn(
+                "the limit of this rate at 0 or at infinity cannot be known, so it is nan",
+                AccuracyWarning,
+                stacklevel=4,
+            )
         return rates[()]
-
-
-def _warn_of_unknown_limit(where: str, estimate: float) -> None:
-    outcome = "show no clear trend" if math.isnan(estimate) else f"suggest {estimate:.6g}"
-    warnings.warn(
-        f"the limit of this rate at {where} cannot be known; its values at extreme times {outcome}",
-        AccuracyWarning,
-        stacklevel=5,
-    )

@@ -240,7 +240,7 @@ class Risks(RisksCore):
         """
         row = self._row(cause)
         return self._rate(
-            self._warn_if_unresolved(t),
+            self._resolved(t),
             lambda t: self._log_cause_hazard(row, t),
             lambda: self._cause_onset(row),
             lambda: self._cause_tail(row),

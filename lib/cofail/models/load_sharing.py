@@ -129,9 +129,9 @@ class LoadSharing(Composed):
     def resolved_until(self) -> float:
         """The time, deep in the upper tail, past which ``sf`` keeps only its absolute error.
 
-        It is in the unit of time of the model, and is inf where the result is exact. Past it the
-        hazard is extrapolated, so ``hazard`` and ``logsf`` give an `AccuracyWarning`, as do those
-        of any system that contains the group.
+        It is in the unit of time of the model, and is inf where the result is exact. Past it
+        ``hazard``, ``logsf`` and life given an age are nan, with an `AccuracyWarning`. So are those
+        of a system that contains the group, unless it is likely to outlive the group.
         """
         return self._grid_accuracy().resolved_until
 
@@ -245,7 +245,7 @@ class _WeibullStages(Single, Smooth):
         return np.array([self.resolved_until])
 
     def _grid_accuracy(self) -> Accuracy:
-        return Accuracy(self.error, self.resolved_until)
+        return Accuracy(self.error, self.resolved_until, math.exp(-math.exp(self._table[-1, 0])))
 
     def _limit_at_zero(self) -> Onset:
         power = self.stages * self.shape

@@ -9,7 +9,7 @@ class ConvergenceError(ArithmeticError):
 
     See Also
     --------
-    AccuracyWarning : A number is returned, but is less accurate than usual.
+    AccuracyWarning : A result has a stated error, or is nan.
 
     Examples
     --------
@@ -27,11 +27,9 @@ class ConvergenceError(ArithmeticError):
 
 
 class AccuracyWarning(UserWarning):
-    """A number was returned with less accuracy than usual.
+    """A result is right only to the error that the message states, or is nan for its reason.
 
-    The message says why. For instance, a limit could only be estimated, or a hazard was
-    extrapolated far into the tail. To have an exception instead, call
-    ``warnings.simplefilter("error", cf.AccuracyWarning)``.
+    To have an exception instead, call ``warnings.simplefilter("error", cf.AccuracyWarning)``.
 
     See Also
     --------
@@ -39,7 +37,7 @@ class AccuracyWarning(UserWarning):
 
     Examples
     --------
-    The limit of a user's function at infinity can only be estimated.
+    The limit of a user's function at infinity cannot be known.
 
     >>> import warnings
     >>> import cofail as cf
@@ -47,7 +45,7 @@ class AccuracyWarning(UserWarning):
     ...     warnings.simplefilter("always")
     ...     limit = cf.FromHazard(lambda t: 1e-3 + 1 / (100 + t)).hazard(float("inf"))
     >>> print(f"{limit:.3f}", caught[0].category is cf.AccuracyWarning)
-    0.001 True
+    nan True
     """
 
 

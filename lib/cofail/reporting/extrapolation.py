@@ -1,4 +1,4 @@
-"""A warning of lost accuracy, turned into a note that a figure or a sentence can carry."""
+"""The warning that a far tail is nan, turned into a note on the figure whose curve ends there."""
 
 import warnings
 from collections.abc import Iterator
@@ -22,6 +22,6 @@ def extrapolation() -> Iterator[Note]:
         yield note
     for warning in caught:
         if issubclass(warning.category, AccuracyWarning):
-            note.text = "Far tail extrapolated"
+            note.text = "Far tail not resolved"
         else:
             warnings.warn(warning.message, stacklevel=3)

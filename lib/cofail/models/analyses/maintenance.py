@@ -17,6 +17,7 @@ from cofail.blocks.lifetime import Lifetime
 from cofail.blocks.scipy_block import LifetimeLike, as_lifetime
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, quiet
+from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.limits import Tail
 from cofail.numerics.quadrature import log_integral_to
 from cofail.numerics.roots import turning_points
@@ -85,14 +86,16 @@ def failure_rates(system: LifetimeLike, interval: ArrayLike) -> pd.DataFrame:
     intervals = intervals.ravel()
     mttf = lifetime.mean()
     log_rate = _log_rate(lifetime, intervals, "pre_effective")
+    hazard = lifetime.hazard(intervals)
+    equivalent = np.exp(_log_rate(lifetime, intervals, "equivalent"))
     columns = {
         "reliability": lifetime.sf(intervals),
-        "hazard": lifetime.hazard(intervals),
+        "hazard": hazard,
         "mttf": mttf,
         "mtbf": np.exp(-log_rate),
         "effective": 1 / mttf,
         "pre_effective": np.exp(log_rate),
-        "equivalent": np.exp(_log_rate(lifetime, intervals, "equivalent")),
+        "equivalent": np.where(np.isnan(hazard), np.nan, equivalent),
     }
     return pd.DataFrame(columns, index=pd.Index(intervals, name="interval"))
 
@@ -268,6 +271,8 @@ def longest_interval(
     ------
     TypeError
         Unless exactly one of ``rate`` and ``mtbf`` is given.
+    ConvergenceError
+        If the answer lies past the ``resolved_until`` of a Weibull `LoadSharing` group.
 
     See Also
     --------
@@ -297,7 +302,12 @@ def longest_interval(
 
     def crossing(before: int) -> float:
         time = np.exp(brentq(excess, grid[before], grid[before + 1], xtol=1e-13))
-        return float(time if is_long_run else lifetime._warn_if_unresolved(time))
+        if not is_long_run and np.isnan(lifetime._resolved(time)):
+            raise ConvergenceError(
+                "the rate crosses the target only where the system has all but surely failed, in "
+                "the far tail of a Weibull load-sharing group, which is not resolved"
+            )
+        return float(time)
 
     is_long_run = measure == MEASURES[0]
     limit = Tail.exactly(1 / lifetime.mean()) if is_long_run else lifetime._limit_at_infinity()

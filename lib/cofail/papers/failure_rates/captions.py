@@ -145,8 +145,7 @@ def safe_side(example: Example) -> str:
         return f"{lead} the MTTF is infinite, so 1/MTTF is zero and is never on the safe side."
     if has_constant_hazard(example.system):
         return f"{lead} the hazard is constant, so 1/MTTF is the equivalent rate at any interval."
-    with extrapolation() as note:
-        found = longest_interval(example.system, rate=now.effective, measure="equivalent")
+    found = longest_interval(example.system, rate=now.effective, measure="equivalent")
     if found.status == "found" and not found.shorter_can_miss:
         text = (
             f"{safe} **only up to T = {time(found.interval)}**. At longer intervals it is too low, "
@@ -162,8 +161,6 @@ def safe_side(example: Example) -> str:
         text = f"{lead} no interval was found at which 1/MTTF crosses the equivalent rate."
     if found.checked_until < math.inf:
         text += f" Nothing is known of intervals past {time(found.checked_until)}."
-    if note.text:
-        text += " This draws on a far tail that is extrapolated."
     if now.equivalent:
         text += (
             f" At today's interval of {time(example.params.interval)} it is "

@@ -48,7 +48,7 @@ class Example:
         # What is multiplied when redundancy is added: a unit, or else the whole system.
         self.unit = self.block.parts[0].lifetime if self.is_set else self.system
         self.needed = self.block.k if self.is_set else params.needed
-        with extrapolation() as self.note_on_now:
+        with extrapolation():
             self.now = failure_rates(self.system, params.interval).iloc[0]
         stated = KOutOfN(k=params.needed, n=params.units, unit=Exponential(rate=params.rate))
         self.is_edited = self.system != stated

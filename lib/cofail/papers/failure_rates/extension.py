@@ -39,8 +39,7 @@ class Extension:
         self.measure = self.params.target_measure
         self.typical_rate = example.now.effective or 1 / example.system.median()
         self.target = self._target()
-        with extrapolation() as self._note:
-            self.answer = longest_interval(example.system, rate=self.target, measure=self.measure)
+        self.answer = longest_interval(example.system, rate=self.target, measure=self.measure)
         self.risks = example.block.risks()
 
     def _target(self) -> float:
@@ -49,7 +48,8 @@ class Extension:
             return 1 / self.params.target_mtbf
         if self.params.target_rate:
             return self.params.target_rate
-        return (self.example.now[self.measure] or self.typical_rate) / 2
+        today = self.example.now[self.measure]
+        return (today if today > 0 else self.typical_rate) / 2
 
     def interval_text(self) -> str:
         example, answer = self.example, self.answer
@@ -59,7 +59,7 @@ class Extension:
         )
         if self.params.target_mtbf:
             goal += f", that is, an MTBF of {example.time_text(self.params.target_mtbf)}"
-        elif not self.params.target_rate and example.now[self.measure]:
+        elif not self.params.target_rate and example.now[self.measure] > 0:
             goal += ", half of today's"
         outcome = {
             "found": (
@@ -72,10 +72,7 @@ class Extension:
                 f"{example.rate_text(answer.lowest_rate)}."
             ),
         }[answer.status]
-        text = f"{goal}. {outcome}{answer.caveats(example.time_text)}"
-        if self._note.text or (example.note_on_now.text and self.measure != "pre_effective"):
-            text += " This draws on the far tail of a load-sharing group, which is extrapolated."
-        return text
+        return f"{goal}. {outcome}{answer.caveats(example.time_text)}"
 
     def _with_shocks(self) -> dict[str, Series]:
         system = self.example.system
@@ -122,11 +119,9 @@ class Extension:
     def intervals(self) -> pd.DataFrame:
         rows = []
         for name, system in self._with_shocks().items():
-            with extrapolation() as note:
-                answer = longest_interval(system, rate=self.target, measure=self.measure)
-            case = f"{name} ({note.text.lower()})" if note.text else name
+            answer = longest_interval(system, rate=self.target, measure=self.measure)
             rows.append(
-                (case, rate_floor(system) * self.params.rate_scale, answer.interval, answer.status)
+                (name, rate_floor(system) * self.params.rate_scale, answer.interval, answer.status)
             )
         headings = [
             "case",
