@@ -38,9 +38,7 @@ def test_against_a_dense_scan(search, seed):
     [("profile limits of one Weibull fit", 120), ("limits of other kinds of fit", 410)],
 )
 def test_a_region_that_the_data_leave_open_has_open_limits(search, seed):
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "a likelihood was still rising")
-        assert FAULTS[search](seed) is None
+    assert FAULTS[search](seed) is None
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -217,7 +215,8 @@ def test_many_causes_with_few_failures_each(causes):
 
 
 def test_a_symmetric_system_leaves_its_saddle():
-    fits = {name: fit([800, 1200], ["f", "f"], family="exponential") for name in "ab"}
+    lives = {"a": [800, 1200], "b": [700, 1300]}
+    fits = {name: fit(own, ["f", "f"], family="exponential") for name, own in lives.items()}
     pair = cf.Uncertainty(lambda models: cf.Parallel(*models.values()), fits)
     assert pair.interval(lambda system: system.mean()) == close((645.70, 6161.96))
 

@@ -148,3 +148,13 @@ def test_an_estimated_number_of_shocks_is_not_taken_as_known(rule):
     assert fit.loglik - thirty.loglik < 1.92
     band = fit.failure_probability_band(1).iloc[0]
     assert band.low < thirty.params["p"] < band.high
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_pace_has_no_upper_limit_if_an_endless_one_fits(seed):
+    counts = [0, *np.random.default_rng(seed).binomial(4, 0.12, 14)]
+    fit = cf.fit_cumulative_shock(counts, units=4, model="1-3")
+    vast = cf.fit_cumulative_shock(counts, units=4, model="1-3", alpha=1e9)
+    high = fit.intervals().high["alpha"]
+    if fit.model is not None:
+        assert (high == math.inf) == (fit.loglik - vast.loglik < 1.9207)

@@ -127,8 +127,11 @@ def shared_region_fault(seed):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(2, 4))
     counts = rng.integers(2, 8, n) if rng.random() < 0.5 else np.full(n, rng.integers(2, 5))
+    # Each set has other lives, of mean 1.
     fits = {
-        i: cf.fit_competing_risks([1.0], ["f"], [r], family="exponential")
+        i: cf.fit_competing_risks(
+            1 + np.linspace(-0.1, 0.1, r) * (i + 1), ["f"] * r, family="exponential"
+        )
         for i, r in enumerate(counts)
     }
     k, age = int(rng.integers(1, n + 1)), rng.choice([0.01, 1, 8])

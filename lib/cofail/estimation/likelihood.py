@@ -15,6 +15,7 @@ from cofail.numerics.errors import ConvergenceError
 # A profile that has not fallen within this many powers of e is taken never to fall.
 # A scale goes much further, since its logarithm is divided by a shape that may be small.
 _REACH, _SCALE_REACH = 40.0, 600.0
+_LEAST_STEP = 0.01
 STILL_RISING = "a profile likelihood was still rising where its search stopped"
 
 
@@ -153,7 +154,14 @@ class Likelihood:
         origin = inside
         reach = _SCALE_REACH if any(index == scale for _, scale, _ in self.widths) else _REACH
         while abs(inside - origin) < reach and quantile < np.inf:
-            if excess(outside := inside + direction * step) > 0:
+            try:
+                is_rejected = excess(outside := inside + direction * step) > 0
+            except ConvergenceError:
+                # A long step can pass the limit, and land where the profile is hard to find.
+                if (step := step / 4) < _LEAST_STEP:
+                    raise
+                continue
+            if is_rejected:
                 return float(brentq(excess, inside, outside, xtol=1e-7 * step))
             inside, step = outside, min(2 * step, max(abs(outside - origin), _REACH) / 4)
         return direction * np.inf

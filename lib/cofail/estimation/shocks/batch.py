@@ -249,4 +249,6 @@ def _line_through_halves(regression: Regression, failed: Array, spared: Array) -
         theta[1] = regression.alpha
         if regression.link == "loglog":
             theta[0] = early - regression.alpha * early_clock
+        if regression.link == "inverse":  # Newton's method would crawl down to a tiny θ0.
+            theta[0] = late / (1 + regression.alpha * late_clock)
     return theta
