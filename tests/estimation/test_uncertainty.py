@@ -143,11 +143,12 @@ def test_an_estimated_number_of_shocks_is_not_taken_as_known(rule):
     fit = cf.fit_cumulative_shock(counts, rule=rule, **options)
     assert math.isnan(fit.standard_errors["p"])
     assert fit.intervals(method="wald").isna().all(axis=None)
-    # Thirty shocks fit these records too, so the band must hold their estimate.
+    # Thirty shocks fit these records too, so the interval must hold their estimate.
     thirty = cf.fit_cumulative_shock(counts, shocks=30, **options)
     assert fit.loglik - thirty.loglik < 1.92
-    band = fit.failure_probability_band(1).iloc[0]
-    assert band.low < thirty.params["p"] < band.high
+    assert fit.intervals().low["p"] < thirty.params["p"] < fit.intervals().high["p"]
+    assert fit.failure_probability_band(1)[["low", "high"]].isna().all(axis=None)
+    assert thirty.failure_probability_band(1).notna().all(axis=None)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
-from itertools import product
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, get_args
 
@@ -277,7 +276,8 @@ class Fit(Generic[Model]):
 
         The limits are pointwise: each pair holds for its own time, and not for the whole curve at
         once. They are approximate, by the delta method on the logarithm of the cumulative hazard.
-        `Fit.interval_of` gives profile limits, at more cost.
+        `Fit.interval_of` gives profile limits, at more cost. Use it if a number of shocks was
+        estimated: the delta method would take that as known, so the limits here are then nan.
 
         Parameters
         ----------
@@ -446,12 +446,9 @@ class Fit(Generic[Model]):
         spread = surface.spread(lambda model: np.log(cumulative_hazard(model)))
         factor = np.where((centre == 0) | (centre == np.inf), 1.0, np.exp(quantile * spread))
         low, high = centre / factor, centre * factor
-        # The delta method sees neither a parameter on its boundary nor an estimated number of
-        # shocks. The profiles do, so the band takes in the models at their limits.
-        for i, direction in product(range(len(surface.best)), (-1, 1)):
-            if not (surface.at_best_rest or surface.best[i] == -direction * np.inf):
-                continue
-            limit = surface.profile_limit(i, direction, quantile)
+        # The delta method cannot see a parameter on its boundary: take in its profile interval.
+        for i in np.flatnonzero(np.isinf(surface.best)).tolist() if surface.is_whole else ():
+            limit = surface.profile_limit(i, -int(np.sign(surface.best[i])), quantile)
             other = cumulative_hazard(surface.build(surface.profile(i, np.clip(limit, -30, 30))[1]))
             low, high = np.minimum(low, other), np.maximum(high, other)
         return pd.DataFrame({name: np.exp(-centre), "low": np.exp(-high), "high": np.exp(-low)})

@@ -113,9 +113,13 @@ class Likelihood:
             covariance[np.ix_(members, members)] = np.linalg.inv(information) if is_peak else np.nan
         return covariance
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether every parameter has a coordinate. The curvature takes any other as known."""
+        return self.at_best_rest is None
+
     def standard_error(self, index: int) -> float:
-        """nan if a parameter has no coordinate: the curvature would take that one as known."""
-        return np.nan if self.at_best_rest else np.sqrt(self.covariance[index, index])
+        return np.sqrt(self.covariance[index, index]) if self.is_whole else np.nan
 
     def profile(self, index: int, z: float) -> tuple[float, Array]:
         """The highest log-likelihood with one parameter held at ``z``, and where it is."""
@@ -170,7 +174,7 @@ class Likelihood:
         """The standard error of a function of the model, by the delta method."""
         free = np.flatnonzero(np.isfinite(self.best))
         covariance = self.covariance[np.ix_(free, free)]
-        if not np.isfinite(covariance).all():
+        if not (self.is_whole and np.isfinite(covariance).all()):
             return np.array(np.nan)
         steps = np.minimum(1e-3 * np.sqrt(np.diag(covariance)), 1e-4)
         slopes = np.array(

@@ -57,7 +57,7 @@ class ShockCountWarning(UserWarning):
 
     `fit_cumulative_shock` gives this warning when it estimates the number of shocks, and the
     numbers that fit span more than a factor of two or reach the end of the search. The estimates
-    are still the likeliest, and the profile intervals and bands show how little they tell. To
+    are still the likeliest, and the profile intervals show how little they tell. To
     narrow those, give the true number as ``shocks``, or hold ``p`` or ``alpha``.
 
     Examples
@@ -112,8 +112,8 @@ def fit_cumulative_shock(
     shocks : int, sequence or mapping, optional
         If zeros went unrecorded, the true number of shocks: one number for all systems, or one for
         each, in a list or by name. If it is left out, one number for all systems is estimated. The
-        data can seldom tell it. Profile intervals and bands then range over the number too, and
-        there are no standard errors or Wald intervals, which would take it as known.
+        data can seldom tell it. Profile intervals then range over the number too. Standard errors,
+        Wald intervals and the limits of bands would take it as known, and so are nan.
     system : iterable, optional
         The name of the system that each count is of. By default there is one system.
     p : float, optional

@@ -116,8 +116,8 @@ class ShockFindings(Findings):
             )
         elif fit.shocks_profile is not None:
             points.append(
-                f"**The number of shocks is estimated,** as {fit.shocks:,}. The intervals, and "
-                "the bands in the plots, allow for other numbers."
+                f"**The number of shocks is estimated,** as {fit.shocks:,}. The intervals allow "
+                "for other numbers."
             )
         if self._lacks_zeros:
             points.append(
