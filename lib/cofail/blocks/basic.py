@@ -18,7 +18,7 @@ from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Numbers, call_on_array
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError
-from cofail.numerics.features import FINEST_FEATURE, feature_times, scan_times
+from cofail.numerics.knots import FINEST_FEATURE, feature_times, scan_times
 from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integral_to
@@ -304,7 +304,7 @@ class FromHazard(Single, Smooth):
             times = scan_times(age / math.e, age)
             rates = self._hazard(times)
             # A pole may lie near a sample, which would then count for far too much.
-            level += FINEST_FEATURE * np.minimum(rates[1:], rates[:-1]) @ times[1:]
+            level += FINEST_FEATURE * float(np.minimum(rates[1:], rates[:-1]) @ times[1:])
             ages.append(age)
             levels.append(level)
             features.append(feature_times(times, rates))

@@ -9,9 +9,9 @@ import numpy as np
 from cofail.blocks.lifetime import Lifetime
 from cofail.blocks.lifetime_core import Accuracy
 from cofail.numerics.arrays import Array
+from cofail.numerics.knots import thinned_union
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
-from cofail.numerics.thinning import thinned_union
 
 
 class Smooth(Lifetime):

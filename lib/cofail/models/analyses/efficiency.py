@@ -17,7 +17,7 @@ from cofail.blocks.sharing import require_independent
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks, call_on_array, quiet
-from cofail.numerics.features import feature_times, scan_times
+from cofail.numerics.knots import feature_times, scan_times
 from cofail.numerics.logspace import log_poisson
 from cofail.numerics.open_ends import LARGEST_TIME, SMALLEST_TIME
 from cofail.numerics.quadrature import log_integral

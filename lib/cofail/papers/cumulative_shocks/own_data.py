@@ -89,11 +89,12 @@ class OwnData(OwnRecords):
                 if self.data.zeros_recorded
                 else " The fractions are those expected once the fit has placed the zeros."
             )
+            is_counted = self.best.shocks_profile is None
+            band = f", with its {percent(level)} band," if is_counted else ""
             report.figure(
                 "data-fit",
                 shocks_over_data(self.best, self.name, level),
-                f"The best fit, with its {percent(level)} band, over the fractions of units that "
-                f"failed.{placed}{self._what_to_see()}",
+                f"The best fit{band} over the fractions of units that failed.{placed}{self._what_to_see()}",
             )
         if self.best.shocks_profile is not None:
             report.figure(

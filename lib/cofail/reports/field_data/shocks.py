@@ -245,10 +245,11 @@ class ShockFindings(Findings):
         fit, level = self.fit, percent(self.level)
         if not fit.data.is_histogram:
             placed = " The fractions are those expected once the fit has placed the zeros."
+            band = f", with its {level} band," if fit.shocks_profile is None else ""
             report.figure(
                 "fit",
                 figures.shocks_over_data(fit, self.name, self.level),
-                f"The fit, with its {level} band, over the fractions of units that failed."
+                f"The fit{band} over the fractions of units that failed."
                 + placed * (not fit.data.zeros_recorded),
             )
         caption = "How many units one shock failed: the records, and what the fit expects."

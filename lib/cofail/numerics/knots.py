@@ -1,6 +1,7 @@
-"""Finding the pulses and jumps of a user's function, which an adaptive rule could step over."""
+"""The times at which to cut an integral, so that its adaptive rule steps over nothing narrow."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from cofail.numerics.arrays import Array
 FINEST_FEATURE = 1e-3
 # A fourth difference below this share of the value is rounding, or the bend of a smooth curve.
 _SMOOTH = 1e-9
+_FEW = 64
 
 
 def scan_times(start: float, end: float) -> Array:
@@ -29,3 +31,20 @@ def feature_times(times: Array, values: Array) -> Array:
     is_sharp = bend[1:-1] > _SMOOTH * np.abs(values[3:-3])
     found = 3 + np.flatnonzero(is_peak & is_sharp)
     return times[np.unique([found - 1, found, found + 1])]
+
+
+def thinned_union(landmarks: Sequence[Array]) -> Array:
+    """The fewest of the times that leave one between any two neighbours of any sorted list."""
+    if len(landmarks) == 1:
+        return landmarks[0]
+    times = np.unique(np.concatenate(landmarks))
+    if len(times) <= _FEW:
+        return times
+    starts = np.concatenate([own[:-1] if len(own) > 1 else own for own in landmarks])
+    ends = np.concatenate([own[1:] if len(own) > 1 else own for own in landmarks])
+    order = np.argsort(ends)
+    kept = [times[0]]
+    for start, end in zip(starts[order].tolist(), ends[order].tolist(), strict=True):
+        if kept[-1] <= start:
+            kept.append(end)
+    return np.union1d(kept, times[-1:])
