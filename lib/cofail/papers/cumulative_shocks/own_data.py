@@ -94,7 +94,8 @@ class OwnData(OwnRecords):
             report.figure(
                 "data-fit",
                 shocks_over_data(self.best, self.name, level),
-                f"The best fit{band} over the fractions of units that failed.{placed}{self._what_to_see()}",
+                f"The best fit{band} over the fractions of units that failed."
+                f"{placed}{self._what_to_see()}",
             )
         if self.best.shocks_profile is not None:
             report.figure(
