@@ -70,12 +70,11 @@ def test_the_long_run_is_the_mean_of_a_late_cycle(intervals, firsts, period):
 
 
 @pytest.mark.parametrize("other", [100 * math.pi, 1000 * math.e, 1002.7183])
-def test_intervals_with_no_common_period_drift_through_all_phases(other):
+def test_intervals_with_no_common_period_have_no_long_run(other):
     figures = assessed(f"parallel: [{{{under_test(1e-6, 1000)}}}, {{{under_test(1e-6, other)}}}]")[
         0
     ]
-    each = [1 + math.expm1(-1e-6 * x) / (1e-6 * x) for x in (1000, other)]
-    assert mean(figures) == close(math.prod(each), 0.01)
+    assert not figures.regime.has_long_run
 
 
 SEPARATOR = f"""

@@ -75,6 +75,91 @@ def interval_fault(seed, points=120):
     return "passed an earlier crossing" if (np.diff(below.astype(int)) > 0).any() else None
 
 
+def beside_held_tests(rng, held):
+    """A system by its stretched interval, the parts to stretch, their phases, and the held tests'
+    first times."""
+    kind, repair = rng.integers(4), rng.choice([0, 0, 2, 10])
+    rate, first = 10 ** rng.uniform(-5, -2.7), held * rng.choice([0.1, 0.5, 1, 1, 1.3])
+
+    def unit(interval, first, life=None, renews=False):
+        if life:  # Repairs would make its scan slow.
+            return cf.Tested(life, interval=interval, first=first, renews=renews)
+        return cf.Tested(cf.Exponential(rate=rate), interval=interval, first=first, repair=repair)
+
+    if kind == 0:
+        n, is_full = int(rng.integers(1, 3)), rng.random() < 0.5
+        phases = [0.5, 1][-n:] if is_full else [1]
+        repair = repair if len(phases) == 1 else 0
+
+        def channels(x):
+            full, partial = (x, held) if is_full else (held, x)
+            valves = cf.Channels(
+                k=1,
+                n=n,
+                undetected=rate,
+                beta=0.05,
+                interval=full,
+                first=[full * phase for phase in phases] if is_full else None,
+                repair=repair,
+                partial_interval=partial,
+                partial_coverage=0.7,
+                extra_tests=False,
+            )
+            return cf.Part("XV", valves)
+
+        return channels, ["XV" if is_full else "XV (partial test)"], phases, [held]
+    if kind == 1:
+        phases, k, extra = [1 / 2, 1], int(rng.integers(1, 3)), bool(rng.integers(2))
+        repair = repair if extra else 0
+
+        def staggered(x):
+            group = cf.common_cause_parts(
+                ["A", "B"], unit=unit(x, x), beta=0.1, first=[x / 2, x], extra_tests=extra
+            )
+            return cf.KOutOfN(k=k, units=[*group, unit(held, first)])
+
+        return staggered, ["A", "B"], phases, [first]
+    phase, renews = rng.choice([0.17, 0.5, 1, 1, 1.7]), bool(rng.integers(2))
+    lives = [random_life(rng, 10 ** rng.uniform(2, 4)) if kind == 2 else None for _ in range(2)]
+    firsts, copies = [first, first + held / 3][: rng.integers(1, 3)], int(rng.integers(1, 3))
+    k = int(rng.integers(1, 3))
+
+    def voted(x):
+        own = [cf.Part(name, unit(x, x * phase, lives[0], renews)) for name in "AB"[:copies]]
+        return cf.KOutOfN(k=k, units=[*own, *(unit(held, t, lives[1], renews) for t in firsts)])
+
+    return voted, list("AB"[:copies]), [phase], firsts
+
+
+def meeting_fault(seed, mission=1000, targets=3):
+    """Each target lies just under a peak that is higher than all at shorter intervals."""
+    rng = np.random.default_rng(seed)
+    held = rng.choice([100, 170, 250, 400])
+    system, parts, phases, firsts = beside_held_tests(rng, held)
+    paces = np.add.outer(phases, np.arange(mission / 130)).ravel()
+    held_tests = np.add.outer(firsts, np.arange(0, mission, held)).ravel()
+    meetings = np.divide.outer(held_tests[held_tests < mission], paces).ravel()
+    intervals = np.union1d(meetings.round(9), np.geomspace(130, 600, 30))
+    intervals = intervals[(intervals >= 130) & (intervals <= 600)]
+    # Channels asks that partial tests be the more frequent.
+    if parts[0].startswith("XV"):
+        intervals = intervals[intervals > held if parts == ["XV"] else intervals < held]
+    if not intervals.size:
+        return None
+    means = np.array([cf.average_unavailability(system(x), mission) for x in intervals])
+    is_highest = means[1:-1] > 1.001 * np.maximum.accumulate(means)[:-2]
+    peaks = 1 + np.flatnonzero(is_highest & (means[1:-1] > means[2:]) & (means[1:-1] > 1e-100))
+    for peak in rng.permutation(peaks)[:targets]:
+        target = 0.9995 * means[peak]
+        found = cf.longest_test_interval(system(intervals[-1]), mission, target, parts)
+        if found.status == "unlimited" or not found.interval < intervals[peak]:
+            return f"{found} passed {intervals[peak]}"
+        mean = cf.average_unavailability(system(found.interval), mission)
+        if not math.isclose(mean, target, rel_tol=1e-5):
+            return "is no crossing"
+    return None
+
+
 def renewal_fault(seed):
     rng = np.random.default_rng(seed)
     life = cf.Series(
@@ -218,6 +303,7 @@ FAULTS = {
     "limits over several fits": shared_region_fault,
     "limits of the longest interval": overhaul_limits_fault,
     "longest test interval": interval_fault,
+    "longest test interval beside held tests": meeting_fault,
     "best renewal age": renewal_fault,
     "means over a mission": mean_fault,
 }

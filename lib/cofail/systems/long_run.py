@@ -1,6 +1,7 @@
 """The stretch of time whose mean is the long-run mean of a system that is renewed throughout."""
 
 import math
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,13 +16,14 @@ from cofail.systems.variants import leaves
 
 # After so many mean repair times, nothing is left of the start.
 _REPAIRS_TO_SETTLE = 32
-_MOST_TESTS_IN_PERIOD = 8000
-_HARMONICS, _EVEN_ENOUGH = np.arange(1, 9), 2e-3
+_MOST_TESTS_IN_PERIOD = 50_000
+# An interval is shortened by about this share to give it a common period with others.
+NEAR_ENOUGH = 1e-3
+# The interval and the first time of each run of tests.
+Cycles = Collection[tuple[float, float]]
 
 
 class Span(NamedTuple):
-    """``is_exact`` is False where the intervals have no common period, and this is nearly one."""
-
     start: float
     end: float
     is_exact: bool = True
@@ -32,8 +34,10 @@ class Span(NamedTuple):
 
 
 def is_renewed(system: CompiledSystem) -> bool:
-    """Whether every part forgets its age, so that the unavailability settles into a cycle."""
-    return all(is_block_renewed(leaf.block) for leaf in leaves(system))
+    """Whether every part forgets its age, and the tests repeat, so that the unavailability settles
+    into a cycle."""
+    forgets = all(is_block_renewed(leaf.block) for leaf in leaves(system))
+    return forgets and _period(cycles_of(system)) < math.inf
 
 
 def is_block_renewed(block: Any) -> bool:
@@ -44,13 +48,18 @@ def is_block_renewed(block: Any) -> bool:
     return isinstance(block, OnDemand | Odds | InRepair)
 
 
+def cycles_of(system: CompiledSystem) -> Cycles:
+    tested = (leaf.block for leaf in leaves(system) if isinstance(leaf.block, Scheduled))
+    return {cycle for block in tested for cycle in block.cycles}
+
+
 def span_of(system: CompiledSystem, mission: float) -> Span:
     """From 0 to the mission, or for inf one whole cycle after the start has died away."""
     if mission < math.inf:
         return Span(0.0, mission)
-    if not is_renewed(system):
-        raise ValueError("something in this system is never renewed, so it needs a mission")
     blocks = [leaf.block for leaf in leaves(system)]
+    if not all(map(is_block_renewed, blocks)):
+        raise ValueError("something in this system is never renewed, so it needs a mission")
     tested = [block for block in blocks if isinstance(block, Scheduled)]
     # A block with no tests has settled by the last time at which a mean is cut for it.
     others = (
@@ -59,27 +68,47 @@ def span_of(system: CompiledSystem, mission: float) -> Span:
     settled = float(max([*others, *map(_settled, tested)]))
     if not tested:
         return Span(settled, 2 * settled or 1.0)
-    phases = {(interval, t % interval) for x in tested for interval, t in x.cycles}
-    intervals = np.array([interval for interval, _ in phases])
-    longest = float(intervals.max())
-    cycles, is_exact = _period(longest / intervals)
+    cycles = cycles_of(system)
+    if math.isinf(period := _period(cycles)):
+        raise ValueError(
+            f"the schedule of this system does not repeat within {_MOST_TESTS_IN_PERIOD:,} tests, "
+            "so it needs a mission"
+        )
+    longest = max(interval for interval, _ in cycles)
     start = math.ceil(settled / longest) * longest
-    return Span(start, start + cycles * longest, is_exact)
+    return Span(start, start + period)
 
 
-def _period(tests_a_cycle: Any) -> tuple[int, bool]:
-    """How many longest intervals hold a whole number of every other, or meet its phases evenly."""
-    cycles = np.arange(1, max(_MOST_TESTS_IN_PERIOD // tests_a_cycle.sum(), 1) + 1)
-    counts = np.outer(cycles, np.unique(tests_a_cycle))
-    misfit = (np.abs(counts - counts.round()) / counts).max(axis=1)
-    if (is_whole := misfit < 1e-12).any():
-        return int(is_whole.argmax()) + 1, True
-    # What is left of each harmonic of the phase between two schedules, summed over so many cycles.
-    angles = np.pi * np.outer(np.unique(tests_a_cycle), _HARMONICS)
-    sines = np.abs(np.sin(angles))
-    weights = np.where(sines > 1e-9, 1 / np.maximum(sines, 1e-9), 0.0) / _HARMONICS**2
-    left = np.abs(np.sin(np.outer(cycles, angles))) @ weights.ravel() / cycles
-    return int(np.maximum(left, _EVEN_ENOUGH).argmin()) + 1, False
+def repeating_interval(interval: float, runs: int, held: Cycles) -> float:
+    """An interval for so many ``runs`` of tests that has a common period with the ``held`` ones:
+    the one given if it has, and otherwise one a little shorter."""
+    period = _period(held)
+    # Shortening can add one test to each run.
+    most = (_MOST_TESTS_IN_PERIOD - runs) / (period * (_test_rate(held) + runs / interval))
+    periods = period * np.arange(1, max(most, interval / period, 1) // 1 + 1)
+    candidates = periods / np.ceil(periods / interval * (1 - 1e-13))
+    shortfalls = 1 - candidates / interval
+    if shortfalls.min() < 1e-13:
+        return interval
+    # Of those that are near enough, the first has the shortest period.
+    return float(candidates[np.maximum(shortfalls, NEAR_ENOUGH).argmin()])
+
+
+def _period(cycles: Cycles) -> float:
+    """The least time that holds a whole number of every interval, or inf if it is too long."""
+    if not cycles:
+        return 0.0
+    intervals = np.unique([interval for interval, _ in cycles])
+    most = _MOST_TESTS_IN_PERIOD // (intervals[-1] * _test_rate(cycles))
+    periods = intervals[-1] * np.arange(1, max(most, 1) + 1)
+    counts = periods[:, None] / intervals
+    is_whole = (np.abs(counts - counts.round()) < 1e-12 * counts).all(axis=1)
+    return float(periods[is_whole].min(initial=math.inf))
+
+
+def _test_rate(cycles: Cycles) -> float:
+    runs = {(interval, first % interval) for interval, first in cycles}
+    return sum(1 / interval for interval, _ in runs)
 
 
 def _settled(block: Scheduled) -> float:

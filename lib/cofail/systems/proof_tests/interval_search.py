@@ -1,9 +1,9 @@
 """The search for the test interval at which a mean unavailability first rises above a target.
 
 The mean does not simply rise with the interval. It ripples as the last test leaves the mission,
-it peaks where the tests fall into step with others that are held or with a narrow life, and repairs
-can turn it up again at short intervals. So a crossing is followed by a scan below it, and that none
-exists is said only where a lower bound rules out all that is shorter than the scan.
+it peaks where a test meets one that is held or the tests fall into step with a narrow life, and
+repairs can turn it up again at short intervals. So a crossing is followed by a scan below it, and
+that none exists is said only where a lower bound rules out all that is shorter than the scan.
 """
 
 import itertools
@@ -15,14 +15,18 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from cofail.numerics.errors import ConvergenceError
+from cofail.systems.long_run import NEAR_ENOUGH
+from cofail.systems.proof_tests.meetings import Meetings
 
-_STEP = math.sqrt(2)
+# No power of it is a ratio of whole numbers, so steps never fall into a long common period.
+_STEP = math.exp(1 / 3)
 # With n tests in the mission, ripples stay within this over n of the mean.
 _RIPPLE, _MOST_RIPPLES, _FEW_TESTS = 2.0, 300, 12
-# Two schedules in step, or out of it, change the mean by less than this share.
+# Two schedules that take turns lower the mean by less than this share.
 _IN_STEP = 0.6
 # A life's teeth vanish at intervals below this many of its spreads.
 _BLURRED, _CLEAR = 1.5, 0.8
+_MOST_MEANS = 2000
 _SIMPLE_RATIOS = sorted({a / b for a, b in itertools.product(range(1, 5), repeat=2)})
 
 
@@ -32,10 +36,13 @@ class IntervalSearch:
 
     ``phases`` are the first tests as shares of the interval, and ``held`` the other intervals.
     ``lives`` are the ages at which units that keep their wear tend to fail, each with its spread.
+    ``tried(x)`` is the interval that stands for ``x``, and ``meetings_at(x)`` holds up to ``x``.
     """
 
     mean_at: Callable[[float], float]
     floor_below: Callable[[float], float]
+    meetings_at: Callable[[float], list[Meetings]]
+    tried: Callable[[float], float]
     target: float
     mission: float
     phases: Collection[float]
@@ -62,6 +69,7 @@ class IntervalSearch:
         return root, self.mean(root)
 
     def mean(self, interval: float) -> float:
+        interval = self.tried(interval)
         if interval not in self.means:
             self.means[interval] = self.mean_at(interval)
         return self.means[interval]
@@ -116,11 +124,15 @@ class IntervalSearch:
         misses = min([*known, meets * _STEP])
         while self.mean(misses) <= self.target:
             meets, misses = misses, misses * _STEP
-        tolerance = 1e-9 if self.mission < math.inf else 1e-6
-        root = brentq(self._excess, meets, misses, xtol=tolerance * meets)
-        while self.mean(root) > self.target:
-            root, tolerance = max(root * (1 - 2 * tolerance), meets), 2 * tolerance
-        return root
+        # In the long run, only some intervals can be tried beside held tests.
+        tolerance = NEAR_ENOUGH if self.held and math.isinf(self.mission) else 1e-9
+
+        def between(share: float) -> float:
+            return meets ** (1 - share) * misses**share
+
+        share = brentq(lambda x: self._excess(between(x)), 0, 1, xtol=tolerance)
+        root = between(share)
+        return max(x for x, mean in self.means.items() if x <= root and mean <= self.target)
 
     def _ripple(self, interval: float) -> float:
         tests = self.mission / interval
@@ -157,13 +169,47 @@ class IntervalSearch:
             # Ripples are deeper where the risk lies late in the mission, so a whole one must clear.
             if excess > 0 or self.mission / interval > self.mission / last_near + 1:
                 break
-        for interval in self._in_step(max(root / 8, self._shortest), root):
-            if (excess := self._excess(interval)) > 0:
-                return interval
-            if excess < -_IN_STEP:
-                break
         peak = self._turn(seen, 1)
-        return peak if self.mean(peak) > self.target else None
+        if self.mean(peak) > self.target:
+            return peak
+        return self._miss_at_meeting(root) if self.held else None
+
+    def _miss_at_meeting(self, root: float) -> float | None:
+        """Stretch by stretch, until no meeting with a held test can lift the mean to the target."""
+        high = root
+        while high > self._shortest:
+            meetings = self.meetings_at(high)
+            if self.mean(high) + sum(x.swing_below(high) for x in meetings) <= self.target:
+                break
+            known = sorted(x for x in self.means if high / 2 < x < high) or [high / _STEP]
+            for low, top in itertools.pairwise([*known, high]):
+                if missed := self._miss_between(low, top, meetings):
+                    return missed
+            high = known[0]
+        return None
+
+    def _miss_between(self, low: float, high: float, meetings: list[Meetings]) -> float | None:
+        """It is split at a meeting until a bound clears each part."""
+        if over := [x for x in (low, high) if self.mean(x) > self.target]:
+            return over[0]
+        inside = low * (1 + 1e-9), high * (1 - 1e-9)
+        if inside[0] >= inside[1]:
+            return None
+        rooms = [self.target - self.mean(x) for x in (low, high)]
+        swings = [x.swing(*inside) for x in meetings]
+        # The least bend with which a line from one end to the other can touch the target.
+        needed = sum(map(math.sqrt, rooms)) ** 2 / (high - low)
+        if sum(swings) <= min(rooms) or sum(x.bend(*inside) for x in meetings) <= needed:
+            return None
+        if len(self.means) > _MOST_MEANS:
+            raise ConvergenceError(
+                f"after {_MOST_MEANS:,} test intervals, one near {high:.3g} may still miss the "
+                "target where its tests meet those that are held"
+            )
+        splits = (meetings[i].between(*inside) for i in np.argsort(swings)[::-1])
+        # With repairs the peak lies beside its meeting.
+        split = next(filter(None, splits), (low + high) / 2)
+        return self._miss_between(low, split, meetings) or self._miss_between(split, high, meetings)
 
     def _miss_after_life(self, root: float, life: float, spread: float) -> float | None:
         """A unit waits longest if it fails just after a test, so the mean has a tooth for each

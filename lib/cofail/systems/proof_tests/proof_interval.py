@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -17,9 +17,10 @@ from cofail.blocks.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.solver.logic import Event
-from cofail.systems.long_run import is_renewed
+from cofail.systems.long_run import cycles_of, is_renewed, repeating_interval
 from cofail.systems.mission import mean_down
 from cofail.systems.proof_tests.interval_search import IntervalSearch
+from cofail.systems.proof_tests.meetings import Meetings, meetings_of
 from cofail.systems.proof_tests.partial_tests import (
     following_proof_tests,
     is_partial,
@@ -77,10 +78,11 @@ def longest_test_interval(
 ) -> ProofInterval:
     """The longest time between proof tests that keeps a system's mean unavailability on target.
 
-    It is the interval at which `average_unavailability` first rises above the target. A longer one
-    can meet the target again, where its few tests happen to fall well, but that does not count. If
-    units fail early in life and take time to repair, a much shorter one can miss it. Each first
-    test keeps its share of the interval, so staggered tests stay staggered.
+    It is the interval at which `average_unavailability` first rises above the target, if only in a
+    narrow peak where a test meets one that is held. A longer one can meet the target again, where
+    its tests happen to fall well, but that does not count. If units fail early in life and take
+    time to repair, a much shorter one can miss it. Each first test keeps its share of the interval,
+    so staggered tests stay staggered.
 
     Parameters
     ----------
@@ -129,7 +131,20 @@ def mean_by_kind(
     system: CompiledSystem, mission: float, interval: float | None, new: float
 ) -> float:
     """The mean unavailability with those tests at a ``new`` interval."""
-    return mean_down(_changed(system, _of_kind(system, interval), partial(_every, new)), mission)
+    is_chosen = _of_kind(system, interval)
+    new = _tried(system, mission, is_chosen, new)
+    return mean_down(_changed(system, is_chosen, partial(_every, new)), mission)
+
+
+def _tried(
+    system: CompiledSystem, mission: float, is_chosen: Callable[[Event], bool], interval: float
+) -> float:
+    """A long run needs tests that repeat, so there an interval may be shortened a little."""
+    if mission < math.inf:
+        return interval
+    cycles = cycles_of(_changed(system, is_chosen, partial(_every, interval)))
+    held = [cycle for cycle in cycles if cycle[0] != interval]
+    return repeating_interval(interval, len(cycles) - len(held), held) if held else interval
 
 
 def _of_kind(system: CompiledSystem, interval: float | None) -> Callable[[Event], bool]:
@@ -181,6 +196,15 @@ def longest_for(
 
         return mean_down(_changed(compiled, is_helped, at_best), mission)
 
+    phases = {phase for block in chosen.values() for phase in _phases(block)}
+
+    def meetings_at(interval: float) -> list[Meetings]:
+        # A hair longer, so that it is told from a held interval of the same length.
+        interval = math.nextafter(tried(interval), math.inf)
+        system = _changed(compiled, is_chosen, partial(_every, interval))
+        return meetings_of(system, interval, phases, mission)
+
+    tried = cache(partial(_tried, compiled, mission, is_chosen))
     full = {key for key, event in proof_tests(compiled).items() if is_chosen(event)}
 
     def is_helped(event: Event) -> bool:
@@ -195,9 +219,11 @@ def longest_for(
     search = IntervalSearch(
         mean_at,
         floor_below,
+        meetings_at,
+        tried,
         target,
         mission,
-        phases={phase for block in chosen.values() for phase in _phases(block)},
+        phases=phases,
         held={block.schedule.interval for block in held},
         most_tests=_MOST_TRIED_WITH_WEAR if worn else _MOST_TESTS_TRIED,
         lives={peak for unit in worn.values() for peak in _sharp_lives(unit._covered, mission)},
