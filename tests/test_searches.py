@@ -11,7 +11,9 @@ from scipy import optimize, special, stats
 
 import cofail as cf
 from cofail.numerics.errors import ConvergenceError
+from cofail.solver.compiled import compile_system
 from cofail.systems import mission
+from cofail.systems.proof_tests.proof_interval import longest_by_kind
 from support.scans import FAULTS
 
 fit, YEAR = cf.fit_competing_risks, 8760.0
@@ -59,6 +61,11 @@ def test_a_ridge_of_equally_likely_rates_is_named_and_spanned(seed):
 
 def test_ripples_that_are_deep_since_the_risk_lies_late_in_the_mission():
     assert FAULTS["longest test interval"](111) is None
+
+
+@pytest.mark.parametrize("seed", [54, 75, 85])
+def test_a_proof_test_that_meets_a_partial_one_is_not_passed(seed):
+    assert FAULTS["longest test interval beside held tests"](seed) is None
 
 
 def test_a_limit_that_lies_where_an_open_region_meets_the_range_of_a_double():
@@ -142,6 +149,61 @@ def test_falling_into_step_with_a_test_that_is_held_counts_as_a_miss():
     target = 0.97 * cf.average_unavailability(pair(100), 20_000)
     assert cf.average_unavailability(pair(117), 20_000) < target
     assert 99 < cf.longest_test_interval(pair(117), 20_000, target, ["A"]).interval < 100
+
+
+def mean_of_two_ages(interval, first, held, length):
+    """For two rare failures in parallel, the mean is their rates times this. It is exact, since
+    Simpson's rule is for a parabola."""
+    own, other = np.arange(first, length, interval), np.arange(held, length, held)
+    edges = np.unique([0, *own, *other, length])
+    times = np.linspace(edges[:-1], edges[1:], 3)
+    ages = [times - np.append(0, x)[np.searchsorted(x, times[1])] for x in (own, other)]
+    return np.array([1, 4, 1]) / 6 @ (ages[0] * ages[1]) @ np.diff(edges) / length
+
+
+@pytest.mark.parametrize(
+    ("phase", "held", "length", "low", "high"),
+    [
+        (1, YEAR, 10 * YEAR, 0.3 * YEAR, 3 * YEAR),
+        (0.17, 2190, 3 * YEAR, 1000, YEAR),
+        (0.5, YEAR, 10 * YEAR, 0.4 * YEAR, 3 * YEAR),
+        (1.3, 730, 5 * YEAR, 700, 1600),
+    ],
+)
+def test_no_spike_is_passed_where_a_stretched_test_meets_a_held_one(phase, held, length, low, high):
+    paces = phase + np.arange(length / low)
+    meetings = np.unique(np.divide.outer(np.arange(held, length, held), paces).round(8))
+    meetings = meetings[(meetings > low) & (meetings < high)]
+    means = 1e-24 * np.array([mean_of_two_ages(x, phase * x, held, length) for x in meetings])
+    stretched = cf.Part("A", steady(1e-12, interval=high, first=phase * high))
+    pair = cf.Parallel(stretched, steady(1e-12, interval=held))
+    # Each target lies just under a meeting that is higher than all before it and than the next.
+    is_highest = means[1:-1] > 1.0002 * np.maximum.accumulate(means)[:-2]
+    spikes = 1 + np.flatnonzero(is_highest & (means[1:-1] > means[2:]))
+    assert spikes.size
+    for spike in spikes[:: 1 + len(spikes) // 8]:
+        found = cf.longest_test_interval(pair, length, 0.9999 * means[spike], ["A"]).interval
+        assert meetings[spike - 1] < found < meetings[spike]
+
+
+@pytest.mark.parametrize(("own", "other"), [(1, 1), (1, 2), (3, 2), (2, 3), (5, 1), (3, 4)])
+def test_nor_is_one_in_the_long_run(own, other):
+    """Sawteeth whose intervals are as a to b have a product 1 / (3ab) above that of their means."""
+    spike = YEAR * own / other
+    highest = 1e-24 * spike * YEAR / 4 * (1 + 1 / (3 * own * other))
+    pair = cf.Parallel(steady(1e-12, interval=5000), steady(1e-12, interval=YEAR))
+    found = longest_by_kind(compile_system(pair), math.inf, 0.999 * highest, 5000)
+    assert 0.997 * spike < found.interval < spike
+    assert found.average == close(1e-24 * found.interval * YEAR / 4, 1e-3)
+
+
+def test_a_unit_that_keeps_its_wear_needs_frequent_tests():
+    """Each failure waits half an interval, so the mean follows from the number of failures."""
+    life = cf.Weibull(shape=2, scale=35040)
+    found = cf.longest_test_interval(cf.Tested(life, interval=730, renews=False), 10 * YEAR, 1e-3)
+    # The renewal function's asymptote, which it has all but reached.
+    failures = 10 * YEAR / life.mean() + (4 / math.pi - 2) / 2
+    assert found.interval == close(2e-3 * 10 * YEAR / failures, 3e-3)
 
 
 @pytest.mark.parametrize(
@@ -254,12 +316,16 @@ def test_failures_within_the_last_digits_of_a_test_are_counted(shape, scale):
     assert frequency_beside_its_sum(life) == pytest.approx(1, abs=1e-6)
 
 
-def test_failures_that_are_too_close_to_a_test_to_count_well_warn_or_raise():
-    life = cf.Series(cf.Weibull(shape=0.3, scale=1), cf.Weibull(shape=0.45, scale=0.1))
-    with pytest.warns(cf.AccuracyWarning, match="good only to about a relative 2e-04"):
-        assert frequency_beside_its_sum(life) == pytest.approx(1, abs=4e-4)
+@pytest.mark.parametrize(
+    "life",
+    [
+        cf.Series(cf.Weibull(shape=0.3, scale=1), cf.Weibull(shape=0.45, scale=0.1)),
+        cf.Weibull(shape=0.15, scale=1),
+    ],
+)
+def test_failures_that_are_too_close_to_a_test_to_count_well_raise(life):
     with pytest.raises(cf.ConvergenceError, match="singular"):
-        frequency_beside_its_sum(cf.Weibull(shape=0.15, scale=1))
+        frequency_beside_its_sum(life)
 
 
 def test_a_frequency_that_has_missed_failures_raises(monkeypatch):

@@ -116,9 +116,7 @@ def test_the_highest_of_many_cut_sets_are_found():
     every = cf.cut_sets(figures.labelled, 1, most=165).parts
     parts = {block.name: block.lifetime for block in figures.params.block.parts}
     means = [cf.average_unavailability(cf.Parallel(*map(parts.get, names)), 270) for names in every]
-    assert sets.attrs["is_sure"] and sets.probability.tolist() == pytest.approx(
-        sorted(means)[:-101:-1]
-    )
+    assert sets.probability.tolist() == pytest.approx(sorted(means)[:-101:-1])
 
 
 def test_a_common_cause_is_one_row_without_extra_tests_too():

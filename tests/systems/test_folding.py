@@ -93,8 +93,9 @@ def test_a_network_is_swept_without_its_known_links(monkeypatch):
     ]
     grid = cf.Network(links, (11, 0), (0, 11))
     assert cf.unavailability(grid, 0) == pytest.approx(1 - 0.9**11, rel=1e-14)
-    with pytest.warns(cf.AccuracyWarning, match="253 events of probability 0 or 1"):
-        assert cf.count_cut_sets(grid) == 11
+    assert cf.cut_sets(grid, 0).attrs["count"] == 11
+    with pytest.raises(cf.TooLargeError, match="253 events of probability 0 or 1"):
+        cf.count_cut_sets(grid)
 
 
 def test_a_modest_system_keeps_them_in_its_cut_sets_and_importance():
@@ -153,8 +154,8 @@ def test_what_needs_the_large_branch_is_missing_and_says_so(small_budgets):
     for sets in (cf.cut_sets(tree, 0), mean_cut_sets(tree, ONCE, ONCE)):
         assert sets.parts.tolist() == [("valve",), ("pump",)]
         assert "4 events of probability 0 or 1" in sets.attrs["note"]
-    with pytest.warns(cf.AccuracyWarning, match="4 events"):
-        assert cf.count_cut_sets(tree) == 2
+    with pytest.raises(cf.TooLargeError, match="4 events"):
+        cf.count_cut_sets(tree)
 
 
 def test_a_large_branch_that_is_switched_on_is_still_refused(small_budgets):

@@ -6,14 +6,19 @@ import numpy as np
 import pytest
 
 import cofail as cf
+from cofail.solver.compiled import compile_system
+from cofail.systems import mean_cut_sets
+from cofail.systems.long_run import is_renewed
+from cofail.systems.mission import mean_down, mean_rule
 
 RARE = cf.Exponential(rate=1e-9)
 VALVE = cf.Tested(cf.Exponential(rate=1e-4), interval=100)
 
 
 def plant(interval, other=50):
-    unit = cf.Tested(cf.Weibull(shape=1.5, scale=4000), interval=interval, coverage=0.99)
-    pair = cf.common_cause_parts(["A", "B"], unit=unit, beta=0.1, first=[interval / 2, interval])
+    life, firsts = cf.Weibull(shape=1.5, scale=4000), [interval / 2, interval]
+    unit = cf.Tested(life, interval=interval, coverage=0.99, renews=True)
+    pair = cf.common_cause_parts(["A", "B"], unit=unit, beta=0.1, first=firsts, extra_tests=True)
     solver = cf.Series(cf.Tested(VALVE.unit, interval=other), cf.Repaired(rate=1e-5, repair=8))
     return cf.Series(cf.Parallel(*pair), cf.Part("solver", solver))
 
@@ -62,7 +67,9 @@ def test_any_interval_or_none():
 
 def test_testing_too_often_can_miss_the_target():
     def unit(interval):
-        return cf.Tested(cf.Weibull(shape=0.5, scale=1e6), interval=interval, repair=10)
+        return cf.Tested(
+            cf.Weibull(shape=0.5, scale=1e6), interval=interval, repair=10, renews=True
+        )
 
     least = min(cf.average_unavailability(unit(x), 1000) for x in (14, 15, 16))
     assert cf.average_unavailability(unit(1), 1000) > 1.5 * least
@@ -143,7 +150,7 @@ def test_a_lifetime_has_a_mean_and_a_frequency_too():
 
 def test_the_frequency_of_early_failures():
     life = cf.Weibull(shape=0.6, scale=1000)
-    mean = cf.average_failure_frequency(cf.Tested(life, interval=100), 1000)
+    mean = cf.average_failure_frequency(cf.Tested(life, interval=100, renews=True), 1000)
     assert mean == pytest.approx(life.cdf(100) / 100, rel=1e-6)
 
 
@@ -168,3 +175,46 @@ def test_independent_keeps_the_tests():
 def test_refusals(ask, message):
     with pytest.raises(ValueError, match=message):
         ask()
+
+
+def pair_tested_every(*intervals):
+    units = (cf.Tested(cf.Exponential(rate=1e-12), interval=x) for x in intervals)
+    return compile_system(cf.Parallel(*units))
+
+
+@pytest.mark.parametrize(("a", "b"), [(1, 1), (2, 3), (364, 365), (4073, 8760)])
+def test_the_long_run_is_exact_for_tests_that_repeat(a, b):
+    """Sawteeth whose intervals are as a to b have a product 1 / (3ab) above that of their means."""
+    expected = 1e-24 * a * b / 4 * (1 + 1 / (3 * a * b))
+    assert mean_down(pair_tested_every(a, b), math.inf) == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize("other", [1000 * math.e, 1000.001])
+def test_tests_that_do_not_repeat_have_no_long_run(other):
+    assert not is_renewed(pair_tested_every(1000, other))
+    with pytest.raises(ValueError, match="needs a mission"):
+        mean_down(pair_tested_every(1000, other), math.inf)
+
+
+@pytest.mark.parametrize("of_frequency", [False, True])
+def test_a_search_that_stops_lists_only_cut_sets_that_no_other_is_above(monkeypatch, of_frequency):
+    rates = np.geomspace(1e-6, 1e-4, 14)
+    units = [
+        cf.Tested(cf.Exponential(rate=x), interval=90, first=30 * (1 + i % 3))
+        for i, x in enumerate(rates)
+    ]
+    system = compile_system(cf.KOutOfN(k=12, units=units), "cut sets")
+    rule = mean_rule(system, 270)
+    every = mean_cut_sets.mean_cut_sets(system, *rule, 364, of_frequency)
+    monkeypatch.setattr(mean_cut_sets, "_MOST_WORK", 0)
+    monkeypatch.setattr(mean_cut_sets, "_FEWEST_PASSED_OVER", 0)
+    sure = mean_cut_sets.mean_cut_sets(system, *rule, 100, of_frequency)
+    assert 0 < len(sure) < 100
+    assert sure.parts.tolist() == every.parts.head(len(sure)).tolist()
+
+
+def test_a_rate_that_is_unknown_is_not_counted_as_zero():
+    wavering = cf.FromHazard(lambda t: 1e-3 * (2 + np.sin(np.log(t))))
+    system = cf.Series(wavering, cf.OnDemand(probability=0.1))
+    with pytest.warns(cf.AccuracyWarning, match="given as nan"):
+        assert math.isnan(cf.failure_frequency(system, 0))

@@ -5,14 +5,13 @@ jump, and start with few nodes, since there may be thousands of short pieces.
 """
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from cofail.numerics.arrays import Array, Curve
-from cofail.numerics.errors import AccuracyWarning, ConvergenceError
+from cofail.numerics.errors import ConvergenceError
 from cofail.numerics.panels import EPSILON, clenshaw_curtis
 
 # Times that differ by this share differ by rounding only.
@@ -22,7 +21,6 @@ _RULES = [clenshaw_curtis(degree) for degree in (8, 16, 32)]
 _MOST_HALVINGS, _MOST_PANELS_A_PIECE = 200, 64
 # Within this share of a jump's time, the time since the jump has too few digits to integrate over.
 _HEAD = 2e-11
-_WORST_HEAD_ERROR = 1e-2
 
 
 class Pieces(NamedTuple):
@@ -123,15 +121,8 @@ def singular_panels(f: Curve, pieces: Pieces, tolerance: float) -> list[Panels]:
     after = np.maximum.accumulate(after)
     rest = Pieces(after[after < end], end[after < end], pieces.quickest)
     panels = [*adapted_panels(f, rest, tolerance), head]
-    if not error <= _WORST_HEAD_ERROR * _total(panels):
+    if not error <= tolerance * _total(panels):
         raise _too_rough(tolerance)
-    if error > tolerance * _total(panels):
-        warnings.warn(
-            f"the mean is good only to about a relative {error / _total(panels):.0e}, since the "
-            "curve is infinite just after a jump, as a failure rate that falls with age can be",
-            AccuracyWarning,
-            stacklevel=1,
-        )
     return panels
 
 

@@ -108,11 +108,11 @@ class CompiledSystem:
         for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
             down, up, rates = np.exp(self.event_states(t[part]))
             critical = self.diagrams.folded.sensitivity(down, up, weights=rates).birnbaum
-            result[part] = np.where(rates > 0, rates * critical, 0.0).sum(axis=0)
+            result[part] = np.where(rates == 0, 0.0, rates * critical).sum(axis=0)
         if np.isnan(result).any():
             warnings.warn(
                 f"at t = {t[np.isnan(result)][0]:g} a part's failure rate is infinite or unknown, "
-                "and the system's is only a limit; ask for it a moment later",
+                "so the system's is given as nan; ask for it a moment later",
                 AccuracyWarning,
                 stacklevel=1,
             )

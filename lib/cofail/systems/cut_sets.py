@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 import math
-import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -14,9 +13,9 @@ from cofail.blocks.scipy_block import BlockLike
 from cofail.models.part_groups import CountGroup, LoadGroup
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
-from cofail.numerics.errors import AccuracyWarning
 from cofail.solver.compiled import CompiledSystem, checked_times, compile_system
 from cofail.solver.diagram import TooLargeError
+from cofail.solver.fixed_events import listed
 from cofail.systems.tied_sets import cheapest_sets, partners
 
 MOST_LISTED = 1_000_000
@@ -38,6 +37,12 @@ def count_cut_sets(system: BlockLike) -> int:
     int
         How many sets `cut_sets` could list.
 
+    Raises
+    ------
+    TooLargeError
+        If the sets cannot all be found, as where events of probability 0 or 1 switch off a very
+        large branch.
+
     Examples
     --------
     >>> import cofail as cf
@@ -46,7 +51,11 @@ def count_cut_sets(system: BlockLike) -> int:
     """
     compiled = compile_system(system, "cut sets")
     if compiled.cut_set_note:
-        warnings.warn(compiled.cut_set_note, AccuracyWarning, stacklevel=2)
+        names = [compiled.events[event].name for event in compiled.diagrams.fixed]
+        raise TooLargeError(
+            f"its cut sets cannot all be counted with the {listed(names)}. `cut_sets` lists and "
+            "counts those that are left once such events are settled"
+        )
     return compiled.minimal_sets.count()
 
 
@@ -71,8 +80,9 @@ def cut_sets(system: BlockLike, t: float, most: int = 100) -> pd.DataFrame:
     DataFrame
         A row for each set, the likeliest first. ``parts`` are named as in `importance`, ``order``
         is their number, and ``probability`` is the chance that they are all down.
-        ``attrs["count"]`` is the number of all sets. If events of probability 0 or 1 had to be left
-        out, ``attrs["note"]`` says so.
+        ``attrs["count"]`` is the number of all sets. If events of probability 0 or 1 make the
+        system too large, both are exact for the system in which certain events have occurred and
+        impossible ones cannot, and ``attrs["note"]`` says so.
 
     Examples
     --------

@@ -12,6 +12,7 @@ import pandas as pd
 from cofail.models.part_groups import CountGroup, LoadGroup
 from cofail.numerics.arrays import Array, quiet
 from cofail.solver.compiled import CompiledSystem, compile_system, down_state
+from cofail.solver.diagram import TooLargeError
 from cofail.systems.tied_sets import cheapest_sets, partners
 
 # Values of events at times, for the sets that are examined and not listed.
@@ -26,18 +27,22 @@ def mean_cut_sets(
     """As `cut_sets`, with each probability a weighted mean over the times ``t``.
 
     With ``of_frequency`` they go by a further column, how often each set comes about.
-    ``attrs["is_sure"]`` is False if the search stopped while a set left out could be higher.
+    Where very many are nearly alike, it lists only those that no other can be above.
     """
     compiled = compile_system(system, "cut sets")
     means = _Means(compiled, t, weights, of_frequency)
     kept: list[tuple[float, float, tuple[int, ...]]] = []
-    is_sure, work = True, 0
+    work = 0
     for seen, (cost, events) in enumerate(cheapest_sets(compiled, means.added, means.bounds)):
-        if seen >= most and math.exp(min(-cost, 700)) <= kept[0][0] * (1 + 1e-9):
+        # No set that is still to come scores more.
+        ceiling = math.exp(min(-cost, 700)) / (1 + 1e-9)
+        if seen >= most and ceiling <= kept[0][0]:
             break
         work += len(events) * (len(t) + 2000)
         if work > _MOST_WORK and seen > most + _FEWEST_PASSED_OVER:
-            is_sure = False
+            kept = [entry for entry in kept if entry[0] >= ceiling]
+            if not kept:
+                raise TooLargeError("too many of its cut sets could be the likeliest")
             break
         chance, frequency = means.of(events)
         entry = (means.pace * frequency if of_frequency else chance, chance, events)
@@ -50,7 +55,7 @@ def mean_cut_sets(
     table = pd.DataFrame(rows, columns=["parts", "order", "probability", "frequency"])
     table["frequency"] /= means.pace or 1.0
     table = table if of_frequency else table.drop(columns="frequency")
-    table.attrs = {"count": compiled.minimal_sets.count(), "is_sure": is_sure}
+    table.attrs["count"] = compiled.minimal_sets.count()
     if compiled.cut_set_note:
         table.attrs["note"] = compiled.cut_set_note
     return table

@@ -149,7 +149,8 @@ def failure_frequency(
     Returns
     -------
     float or ndarray
-        The expected failures per unit of time.
+        The expected failures per unit of time. It is nan, with a warning, at a moment when a part's
+        rate is unknown, or is infinite while that part cannot fail the system.
 
     Raises
     ------
@@ -190,6 +191,11 @@ def average_failure_frequency(
     -------
     float
         Failures per unit of time.
+
+    Raises
+    ------
+    ConvergenceError
+        If that accuracy cannot be reached, as with a tested unit whose Weibull shape is below 0.4.
 
     Examples
     --------
