@@ -69,7 +69,7 @@ class Lifetime(LifetimeCore, Element):
     where it has a closed form or a physical process. Unless it states ``_limit_at_zero`` and
     ``_limit_at_infinity``, they are estimated from extreme times.
 
-    `independent` cannot see whether your class holds a dependence, and warns unless you say. Define
+    `independent` cannot see whether your class holds a dependence, and asks unless you say. Define
     ``_independent(self, apart)`` to return a pair: the block without its dependence, and a sentence
     on what that changed. For one unit that is ``self, ""``. Calling ``apart`` on a block within
     yours gives that block's own counterpart. The same holds for a subclass of `Unavailable`.

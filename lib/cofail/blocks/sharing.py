@@ -64,7 +64,7 @@ def contents(block: Any) -> Contents:
     kind = type(block).__name__
     hidden = {
         name: Named(named.owner, kind)
-        for inner in _held(block)
+        for inner in held_by(block)
         for name, named in contents(inner).names.items()
     }
     if isinstance(block, Unavailable):
@@ -114,7 +114,7 @@ def require_independent(what: str, blocks: Iterable[Any]) -> None:
         seen.update(names)
 
 
-def _held(block: Any) -> Iterator[Any]:
+def held_by(block: Any) -> Iterator[Any]:
     """The blocks among a model's fields, so that no model can hide a named part unnoticed."""
     fields = dataclasses.fields(block) if dataclasses.is_dataclass(block) else None
     if fields is None:

@@ -115,7 +115,12 @@ class LoadSharing(Composed):
         return like_units(inner(self.unit), self.k, self.n, SHARED_LOAD, repr(self))
 
     def _independent(self, apart: Apart) -> Counterpart:
-        return KOutOfN(k=self.k, n=self.n, unit=self.unit), NO_LOAD
+        whole_group = self.loads[0]
+        if isinstance(self.unit, Weibull):
+            unit: Lifetime = Weibull(shape=self.unit.shape, scale=self.unit.scale / whole_group)
+        else:
+            unit = Exponential(rate=self.unit.rate * whole_group)
+        return KOutOfN(k=self.k, n=self.n, unit=unit), NO_LOAD
 
     @property
     def error(self) -> float:

@@ -29,7 +29,7 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array, FloatOrArray, quiet
 
 # The units that each of the three shocks of a Marshall-Olkin pair fails.
-NO_LOAD = "Survivors take over no load: every load factor is 1."
+NO_LOAD = "Survivors take over no load: each keeps the load that it had while all worked."
 _OWN_SHOCKS = "Each unit keeps its total rate, but no shock fails two at once."
 _STRUCK = ((0,), (1,), (0, 1))
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -33,7 +33,8 @@ class EventGroup(PartGroup):
 
     If that fails in several ways, ``modes`` names the way of each event. ``wholes`` has each member
     with all of its failures to itself, where they differ from the unit. ``stem`` is what the names
-    begin with, and is said only once in the name of an event.
+    begin with, and is said only once in the name of an event. ``extra_tests`` is that of
+    `common_cause_parts`.
     """
 
     events: tuple[CommonEvent, ...] = field(repr=False)
@@ -41,20 +42,15 @@ class EventGroup(PartGroup):
     wholes: tuple[Any, ...] = field(default=(), repr=False, compare=False)
     modes: tuple[str, ...] = field(default=(), repr=False)
     stem: str = field(default="", repr=False)
+    extra_tests: bool = field(default=False, repr=False)
 
     has_own_events = True
 
-    @classmethod
-    def of_modes(
-        cls,
-        names: tuple[str, ...],
-        model: Any,
-        modes: Mapping[str, Sequence[CommonEvent]],
-        **others: Any,
-    ) -> "EventGroup":
+    def with_modes(self, modes: Mapping[str, Sequence[CommonEvent]]) -> "EventGroup":
+        """With these events for each way of failing, in place of its own."""
         events = tuple(event for own in modes.values() for event in own)
         labels = tuple(mode for mode, own in modes.items() for _ in own)
-        return cls(names, model, events, modes=labels, **others)
+        return replace(self, events=events, modes=labels)
 
     def by_mode(self) -> Iterator[tuple[str, CommonEvent]]:
         return zip(self.modes or [""] * len(self.events), self.events, strict=True)

@@ -51,6 +51,25 @@ class Structure(Assembly):
         return super()._repr_html_()
 
 
+def rebuilt(system: Any, replaced: Callable[[Any], Any]) -> Any:
+    """The system with other blocks in it. Copies of a block stay copies.
+
+    ``replaced`` gives the block to put in the place of one, or None to go on into a structure.
+    """
+    known: dict[int, tuple[Any, Any]] = {}
+
+    def new(block: Any) -> Any:
+        if id(block) not in known:
+            result = replaced(block)
+            if result is None:
+                # A structure has no dependence of its own, so this only changes what it holds.
+                result = block._independent(new)[0]
+            known[id(block)] = block, result  # Holding the block keeps its id from being reused.
+        return known[id(block)][1]
+
+    return new(system)
+
+
 class Solved(Structure, Composed):
     """A structure that has no rules of its own, and always takes a decision diagram."""
 

@@ -50,22 +50,22 @@ class AccuracyWarning(UserWarning):
 
 
 class AssumptionWarning(UserWarning):
-    """Something was left open, and its other reading gives another result.
-
-    The message says what was assumed, and which argument settles the question. Give that argument,
-    and the warning goes away.
+    """The result is right for the values as given, but they look like a slip.
 
     Examples
     --------
-    A tested unit that wears may or may not be renewed by each test.
+    This partial test comes less often than the proof test, so the two may have been swapped.
 
     >>> import warnings
     >>> import cofail as cf
-    >>> valve = cf.Weibull(shape=2, scale=80_000)
+    >>> tests = {"interval": 730, "partial_interval": 8760, "partial_coverage": 0.6}
     >>> with warnings.catch_warnings(record=True) as caught:
     ...     warnings.simplefilter("always")
-    ...     assumed = cf.Tested(valve, interval=8760)
-    ...     stated = cf.Tested(valve, interval=8760, renews=False)
+    ...     valve = cf.Channels(k=1, n=1, undetected=2e-6, **tests)
     >>> [warning.category.__name__ for warning in caught]
     ['AssumptionWarning']
     """
+
+
+class Question(ValueError):
+    """A block leaves something open that has no right default. The message says what answers it."""

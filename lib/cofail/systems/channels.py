@@ -18,10 +18,10 @@ from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
 from cofail.models.structure_bases import Solved
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
-from cofail.numerics.errors import AssumptionWarning
-from cofail.systems.common_cause import found_by_tests, warn_of_tests
+from cofail.numerics.errors import AssumptionWarning, Question
+from cofail.systems.proof_tests.left_down import tested_in_turn
 from cofail.systems.proof_tests.partial_tests import PARTIAL, PROOF, PartlyTested
-from cofail.systems.proof_tests.tested import Proofs, Tested
+from cofail.systems.proof_tests.tested import Proofs, Tested, are_staggered
 from cofail.systems.repaired import Repaired
 
 RARE_PARTIAL_TESTS = "the partial test comes less often than the proof test; are the two swapped?"
@@ -47,14 +47,16 @@ class Channels(Solved):
         per hour.
     detected : float, default 0
         Each channel's rate of dangerous detected failures, λDD, in the same unit.
-    beta : float, default 0
-        The share of the undetected failures that fail all channels at once.
-    beta_detected : float, default 0
-        The same share of the detected failures.
+    beta : float, optional
+        The share of the undetected failures that fail all channels at once. It must be given if
+        the channels are redundant, and 0 says that there is no common cause.
+    beta_detected : float, optional
+        The same share of the detected failures; by default ``beta``.
     interval : float
         The time between proof tests.
-    repair : float, default 0
-        The mean time to repair a failure, once it is known.
+    repair : float, optional
+        The mean time to repair a failure, once it is known. It must be given if there are
+        ``detected`` failures, and is otherwise 0 by default.
     coverage : float, default 1
         The share of the undetected failures that a proof test finds. Nothing ever finds the rest.
     partial_interval : float, optional
@@ -64,13 +66,18 @@ class Channels(Solved):
         too, so it is at most ``coverage``.
     first : sequence of float, optional
         The time of each channel's first proof test, if they are staggered.
-    extra_tests : bool, optional
+    extra_tests : bool, default False
         What a staggered test finds after a common failure. See `common_cause_parts`.
+
+    Raises
+    ------
+    ValueError
+        If ``beta`` or ``repair`` is needed and is left out.
 
     See Also
     --------
     average_unavailability : Its PFDavg.
-    average_failure_frequency : Its PFH.
+    average_failure_frequency : With ``hidden_only=True``, its PFH.
 
     Examples
     --------
@@ -84,25 +91,25 @@ class Channels(Solved):
     n: int
     undetected: float
     detected: float = 0.0
-    beta: float = 0.0
-    beta_detected: float = 0.0
+    beta: float | None = None
+    beta_detected: float | None = None
     interval: float  # type: ignore[assignment]
-    repair: float = 0.0
+    repair: float | None = None
     coverage: float = 1.0
     partial_interval: float | None = None
     partial_coverage: float = 0.0
     first: Sequence[float] | None = None
-    extra_tests: bool | None = None
+    extra_tests: bool = False
 
     def __post_init__(self) -> None:
         n = checks.whole("n", self.n, 1, MAX_GROUP_UNITS)
+        checks.store(self, n=n, k=checks.whole("k", self.k, 1, n))
+        self._fill_in()
         amounts = ("undetected", "detected", "repair")
         checks.store(
             self,
-            n=n,
-            k=checks.whole("k", self.k, 1, n),
             interval=checks.positive("interval", self.interval),
-            extra_tests=checks.choice("extra_tests", self.extra_tests),
+            extra_tests=bool(checks.choice("extra_tests", self.extra_tests)),
             **{name: checks.non_negative(name, getattr(self, name)) for name in amounts},
             **{name: checks.probability(name, getattr(self, name)) for name in _SHARES},
         )
@@ -113,7 +120,26 @@ class Channels(Solved):
             if len(given := checks.sequence("first", self.first)) != n:
                 raise ValueError(f"first must list a time for each of {n} channels, got {given}")
             checks.store(self, first=tuple(checks.non_negative("first", time) for time in given))
-        warn_of_tests(self.group, self.extra_tests, stacklevel=4)
+        _ = self.group  # so that a group which cannot be worked out is refused at once
+
+    def _fill_in(self) -> None:
+        """Asks for a value where its ideal of 0 would hide the main risk."""
+        wanted = []
+        if self.beta is None and self.k < self.n:
+            wanted.append(
+                "`beta`, the share of failures that fail all the redundant channels at once, as in "
+                "`beta: 0.05` (`beta: 0` says that there is none)"
+            )
+        if self.repair is None and self.detected:
+            wanted.append(
+                "`repair`, the mean time for which a detected failure leaves a channel down, as in "
+                "`repair: 8`"
+            )
+        if wanted:
+            raise Question(f"give {'; and '.join(wanted)}")
+        for name, default in (("beta", 0.0), ("repair", 0.0), ("beta_detected", self.beta or 0.0)):
+            if getattr(self, name) is None:
+                checks.store(self, **{name: default})
 
     def _check_partial_test(self) -> None:
         if (self.partial_interval is None) != (not self.partial_coverage):
@@ -173,26 +199,26 @@ class Channels(Solved):
         modes: dict[str, Sequence[CommonEvent]] = {}
         firsts = tuple(self.first or [self.interval] * self.n)
         if hidden := self._hidden:
-            events = self._split(
+            modes[PROOF] = self._split(
                 self.beta, lambda share, hit: hidden._common_event(share, hit, names, first=firsts)
             )
-            modes[PROOF] = found_by_tests(events, hidden, firsts, self.extra_tests)
-        if stroked := self._stroked(1.0, 1):
-            events = self._split(self.beta, lambda share, hit: self._stroked(share, len(hit)))
-            events = found_by_tests(events, stroked, stroked.first_tests * self.n, self.extra_tests)
-            modes[PARTIAL] = [
-                x._replace(block=x.block._beside(self._proofs(x, firsts))) for x in events
-            ]
+        if self.partial_interval and self.undetected:
+            modes[PARTIAL] = self._split(
+                self.beta, lambda share, hit: self._stroked(share, [firsts[i] for i in hit])
+            )
         if self.detected:
             modes["detected"] = self._split(
                 self.beta_detected,
-                lambda share, _: Repaired(rate=share * self.detected, repair=self.repair),
+                lambda share, _: Repaired(rate=share * self.detected, repair=self.repair or 0.0),
             )
-        return EventGroup.of_modes(names, self, modes, unit=hidden or stroked, stem=stem)
+        group = EventGroup(names, self, (), stem=stem, extra_tests=self.extra_tests)
+        group = group.with_modes(modes)
+        return tested_in_turn(group) if are_staggered(firsts, self.interval) else group
 
     def _split(
-        self, beta: float, block_of: Callable[[float, tuple[int, ...]], Any]
+        self, beta: float | None, block_of: Callable[[float, tuple[int, ...]], Any]
     ) -> tuple[CommonEvent, ...]:
+        beta = beta or 0.0
         shares = [1 - beta, *[0.0] * (self.n - 2), beta] if self.n > 1 else [1.0]
         return subset_events(shares, block_of)
 
@@ -203,19 +229,17 @@ class Channels(Solved):
             return None
         coverage = 1.0 if self.coverage == 1 else (self.coverage - self.partial_coverage) / left
         unit = Exponential(rate=rate)
-        return Tested(unit, interval=self.interval, repair=self.repair, coverage=coverage)
+        return Tested(unit, interval=self.interval, repair=self.repair or 0.0, coverage=coverage)
 
-    def _proofs(self, event: CommonEvent, firsts: tuple[float, ...]) -> Proofs:
-        """What a common failure has left down depends on the tests of all the channels."""
-        hit = range(self.n) if event.block._is_common else event.members
-        return Proofs(self.interval, tuple(firsts[i] for i in hit))
-
-    def _stroked(self, share: float, members: int) -> PartlyTested | None:
-        if not (self.partial_interval and self.undetected):
-            return None
-        unit = Exponential(rate=share * self.undetected * self.partial_coverage)
+    def _stroked(self, share: float, first_proofs: list[float]) -> PartlyTested:
+        """The failures that a partial test finds, of the channels with these first proof tests."""
+        assert self.partial_interval
         return PartlyTested(
-            unit, interval=self.partial_interval, repair=self.repair, members=members
+            Exponential(rate=share * self.undetected * self.partial_coverage),
+            interval=self.partial_interval,
+            repair=self.repair or 0.0,
+            proofs=Proofs(self.interval, tuple(first_proofs)),
+            members=len(first_proofs),
         )
 
     def _outline(self, inner: Inner) -> Node:
@@ -226,7 +250,7 @@ class Channels(Solved):
         note = ", ".join(dict.fromkeys(self.group.modes))
         if self.n == 1:
             return Node(note=note, like=repr(self), stand_in="channel")
-        shares = (f"{100 * beta:g}% of {kind}" for kind, rate, beta in kinds if rate * beta)
+        shares = (f"{100 * beta:g}% of {kind}" for kind, rate, beta in kinds if rate and beta)
         words = f"a common cause fails all at once in {' and '.join(shares)} failures"
         group = Group(words) if self.has_common_cause else None
         units = (Node(f"channel {x}", note=note, group=group) for x in self._letters)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -18,24 +17,16 @@ from cofail.models.common_cause import (
     BetaFactor,
     MultipleGreekLetter,
 )
-from cofail.models.part_groups import CommonEvent, EventGroup, subset_events
+from cofail.models.part_groups import EventGroup, subset_events
 from cofail.models.parts import Member, member_names
 from cofail.models.structure_bases import Structure
 from cofail.models.structures import KOutOfN, Series
 from cofail.numerics import checks
-from cofail.numerics.errors import AccuracyWarning, AssumptionWarning
-from cofail.systems.proof_tests.left_down import MOST_MEMBERS, CommonFailures
-from cofail.systems.proof_tests.tested import Scheduled, Tested
+from cofail.systems.proof_tests.left_down import tested_in_turn
+from cofail.systems.proof_tests.tested import Tested, are_staggered
 from cofail.systems.repaired import Repaired
 
 _MODES = {Tested: "hidden", Repaired: "detected", OnDemand: "on demand", Lifetime: "running"}
-# Repairs keep `extra_tests=False` within 1% of a Markov chain up to this share of the interval,
-# and while the group's failures expected during one repair are no more than this.
-_SHORT_REPAIR, _FAILURES_IN_A_REPAIR = 0.05, 0.003
-ROUGH_REPAIRS = (
-    "repairs are long against the test interval or the time between failures, so without extra "
-    "tests the result may be more than 1% from that of a Markov chain"
-)
 
 
 def common_cause_parts(
@@ -46,7 +37,7 @@ def common_cause_parts(
     mgl: Sequence[float] | None = None,
     alpha: Sequence[float] | None = None,
     staggered: bool = False,
-    extra_tests: bool | None = None,
+    extra_tests: bool = False,
     **options: Any,
 ) -> tuple[Member, ...]:
     """Like parts that can fail together from a common cause, and can stand anywhere in a structure.
@@ -71,10 +62,9 @@ def common_cause_parts(
         The alpha factors, one for each number of parts. See `AlphaFactor`.
     staggered : bool, default False
         Whether the alpha factors were counted under staggered tests.
-    extra_tests : bool, optional
-        For a tested unit. If True, a failure found in one part has the others tested at once. If
-        False, a test finds only its own part; that takes up to six parts. If left out, it computes
-        as True.
+    extra_tests : bool, default False
+        For a tested unit whose parts are tested at different times. If False, a test finds only
+        its own part. If True, a failure found in one part has the others tested at once.
     **options : dict
         For a tested unit, ``first``: the time of each part's first test, as a list or by name.
 
@@ -83,10 +73,15 @@ def common_cause_parts(
     tuple of Member
         The parts, in the order of ``names``.
 
-    Warns
+    Raises
+    ------
+    ValueError
+        If the parts are tested at different times, and either they wear, or there are more than six
+        and no ``extra_tests``.
+
+    Notes
     -----
-    AssumptionWarning
-        If the parts are tested at different times, and ``extra_tests`` is left out.
+    Where one test finds a whole common failure, one repair restores all the parts that it failed.
 
     Examples
     --------
@@ -103,9 +98,10 @@ def common_cause_parts(
     model = _factor_model(len(listed), beta, mgl, alpha, staggered)
 
     shares = model.basic_event_probabilities().tolist()
-    extra_tests, modes = checks.choice("extra_tests", extra_tests), failure_modes(block)
-    intervals = {own.interval for own in modes.values() if isinstance(own, Tested)}
-    if extra_tests is not None and not intervals:
+    extra_tests, modes = bool(checks.choice("extra_tests", extra_tests)), failure_modes(block)
+    tested = [own for own in modes.values() if isinstance(own, Tested)]
+    intervals = {own.interval for own in tested}
+    if extra_tests and not intervals:
         refuse_options(block, {"extra_tests": extra_tests})
     if "first" in options and len(intervals) > 1:
         raise ValueError(
@@ -120,18 +116,16 @@ def common_cause_parts(
         refuse_options(own, given)
         return hazard_share(as_lifetime(own, "unit"), share)
 
-    events = {}
-    for mode, own in modes.items():
-        events[mode] = subset_events(shares, partial(event, own))
-        if isinstance(own, Tested):
-            firsts = own._first_tests_of(listed, options.get("first"))
-            events[mode] = found_by_tests(events[mode], own, firsts, extra_tests)
+    events = {mode: subset_events(shares, partial(event, own)) for mode, own in modes.items()}
     wholes = []
     for position in range(len(listed) if options else 0):
         whole = [event(own, 1.0, (position,)) for own in modes.values()]
         wholes.append(Series(*whole) if whole[1:] else whole[0])
-    group = EventGroup.of_modes(listed, model, events, unit=block, wholes=tuple(wholes))
-    warn_of_tests(group, extra_tests, stacklevel=3)
+    group = EventGroup(listed, model, (), block, tuple(wholes), extra_tests=extra_tests)
+    group = group.with_modes(events)
+    first = options.get("first")
+    if any(are_staggered(own._first_tests_of(listed, first), own.interval) for own in tested):
+        group = tested_in_turn(group)
     return group.members
 
 
@@ -156,66 +150,6 @@ def failure_modes(unit: Any) -> dict[str, Any]:
         kind + f" {kinds[: i + 1].count(kind)}" * (kinds.count(kind) > 1): block
         for i, (kind, block) in enumerate(zip(kinds, found, strict=True))
     }
-
-
-def tested_modes(group: EventGroup) -> list[Tested]:
-    """The ways of its unit's failing that a test finds, if some fail several members at once."""
-    is_common = (len(x.members) > 1 and isinstance(x.block, Scheduled) for x in group.events)
-    modes = failure_modes(group.unit).values() if any(is_common) and group.unit else ()
-    return [own for own in modes if isinstance(own, Tested)]
-
-
-def is_rough_without_extra_tests(group: EventGroup) -> bool:
-    return any(has_long_repairs(own, len(group.names)) for own in tested_modes(group))
-
-
-def warn_of_tests(group: EventGroup, extra_tests: bool | None, stacklevel: int) -> None:
-    if extra_tests is False and is_rough_without_extra_tests(group):
-        warnings.warn(ROUGH_REPAIRS, AccuracyWarning, stacklevel=stacklevel)
-    if extra_tests is None and extra_tests_matter(group.events):
-        warnings.warn(
-            f"a failure found in one of {', '.join(group.names)} is taken to have the others "
-            "tested at once; say extra_tests=True if so, or extra_tests=False if a test finds only "
-            "its own unit",
-            AssumptionWarning,
-            stacklevel=stacklevel,
-        )
-
-
-def extra_tests_matter(events: Sequence[CommonEvent]) -> bool:
-    """Whether some common event fails parts that are tested at different times."""
-    return any(
-        # A test at time 0 finds nothing, so the first that counts is an interval later.
-        len({(gap, first or gap) for gap, first in block.cycles}) > len(dict(block.cycles))
-        for _, block in events
-        if isinstance(block, Tested) and block.coverage
-    )
-
-
-def has_long_repairs(unit: Tested, members: int) -> bool:
-    """A common failure is taken to hit a member that is under repair too, as the chain's do not."""
-    share = unit.repair / unit.interval
-    failures = members * share * unit.coverage * unit.unit.cumulative_hazard(unit.interval)
-    return share > _SHORT_REPAIR or failures > _FAILURES_IN_A_REPAIR
-
-
-def found_by_tests(
-    events: tuple[CommonEvent, ...],
-    unit: Tested,
-    firsts: tuple[float, ...],
-    extra_tests: bool | None,
-) -> tuple[CommonEvent, ...]:
-    """``events`` are as they would be if one test found each whole."""
-    if extra_tests is not False:
-        return events
-    if len(firsts) > MOST_MEMBERS:
-        raise ValueError(
-            f"without extra tests a group can have up to {MOST_MEMBERS} members, got {len(firsts)}"
-        )
-    if not (common := tuple(event for event in events if len(event.members) > 1)):
-        return events
-    own = (event for event in events if len(event.members) == 1)
-    return (*own, *CommonFailures(common, unit, firsts).events())
 
 
 def _factor_model(units: int, beta: Any, mgl: Any, alpha: Any, staggered: bool) -> BasicEventGroup:

@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
-from functools import singledispatch
 from typing import Any, NamedTuple, overload
 
-from cofail.blocks.element import Apart, Counterpart
 from cofail.blocks.lifetime import Lifetime
 from cofail.blocks.scipy_block import BlockLike, LifetimeLike, as_system
 from cofail.blocks.unavailable import Unavailable
-from cofail.numerics.errors import AssumptionWarning
-
-Inner = Apart
-NOT_KNOWN = "states no independent counterpart, so any dependence within it is still there."
 
 
 class Independence(NamedTuple):
@@ -23,10 +16,6 @@ class Independence(NamedTuple):
     changes: list[str]
     unstated: list[str]
 
-    @property
-    def gaps(self) -> list[str]:
-        return [f"The block {kind} {NOT_KNOWN}" for kind in self.unstated]
-
 
 @overload
 def independent(system: LifetimeLike) -> Lifetime: ...
@@ -35,9 +24,9 @@ def independent(system: Unavailable) -> Unavailable: ...
 def independent(system: BlockLike) -> Lifetime | Unavailable:
     """A system as an analyst who ignored dependence would model it.
 
-    Each unit keeps its total rate, but no event fails two at once, and no survivor takes over a
-    load. Shared parts stay shared, and spares still wait. Compare its figures with the system's own
-    to see what dependence costs.
+    Each unit keeps its total rate, but no event fails two at once, and every survivor keeps the
+    load that it had while its whole group ran. Shared parts stay shared, and spares still wait.
+    Compare its figures with the system's own to see what dependence costs.
 
     Parameters
     ----------
@@ -49,11 +38,11 @@ def independent(system: BlockLike) -> Lifetime | Unavailable:
     block
         The independent system. One with no dependence to take out is returned as it is.
 
-    Warns
-    -----
-    AssumptionWarning
-        If a block of your own class states no counterpart, and so was left as it is. `Lifetime`
-        shows how to state one.
+    Raises
+    ------
+    ValueError
+        If a block of your own class states no counterpart, since it may hold a dependence that
+        nothing else shows. `Lifetime` tells how to state one.
 
     See Also
     --------
@@ -69,12 +58,7 @@ def independent(system: BlockLike) -> Lifetime | Unavailable:
     >>> print(f"{true / assumed:.1f}")
     4.3
     """
-    found = independence(system)
-    for gap in found.gaps:
-        warnings.warn(
-            f"{gap} help(cf.Lifetime) shows how to state one.", AssumptionWarning, stacklevel=2
-        )
-    return found.system
+    return counterparts(system)[0]
 
 
 @overload
@@ -94,7 +78,7 @@ def counterparts(system: BlockLike) -> tuple[Lifetime | Unavailable, list[str]]:
     independent : block
         The independent system. One with no dependence to take out is returned as it is.
     changes : list of str
-        The sentences. They also name any block of your own class that was left as it is.
+        The sentences.
 
     Examples
     --------
@@ -106,7 +90,12 @@ def counterparts(system: BlockLike) -> tuple[Lifetime | Unavailable, list[str]]:
     ['Each unit keeps its total rate, but no shock fails two at once.']
     """
     found = independence(system)
-    return found.system, found.changes + found.gaps
+    if found.unstated:
+        raise ValueError(
+            f"no independent counterpart is stated by {', '.join(found.unstated)}. If the class is "
+            'one unit, give it the method `def _independent(self, apart): return self, ""`'
+        )
+    return found.system, found.changes
 
 
 def independence(system: Any) -> Independence:
@@ -116,7 +105,7 @@ def independence(system: Any) -> Independence:
 
     def apart(block: Any) -> Any:
         if id(block) not in known:
-            if (stated := counterpart(block, apart)) is None:
+            if (stated := block._independent(apart)) is None:
                 unstated[type(block).__name__] = None
             result, sentence = stated or (block, "")
             known[id(block)] = block, result  # Holding the block keeps its id from being reused.
@@ -124,9 +113,3 @@ def independence(system: Any) -> Independence:
         return known[id(block)][1]
 
     return Independence(apart(as_system(system)), list(sentences), list(unstated))
-
-
-@singledispatch
-def counterpart(block: Any, inner: Apart) -> Counterpart | None:
-    """What the block states. A kind that cannot be given a method can be registered here."""
-    return block._independent(inner)

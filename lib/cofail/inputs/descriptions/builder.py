@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from cofail.blocks.lifetime import Lifetime
+from cofail.blocks.unavailable import OnDemand
 from cofail.inputs import quantities
 from cofail.inputs.descriptions.block import Block, Value
 from cofail.inputs.descriptions.fitted import Fitted, Source
 from cofail.inputs.text import InputError, tidy
 from cofail.inputs.yaml_text import known_keys
 from cofail.numerics import checks
+from cofail.numerics.errors import Question
 
 MAX_NESTING = 50
 MAX_BLOCKS = 5000
@@ -50,6 +52,10 @@ class _PlacedError(InputError):
 Trail = tuple[str, ...]
 
 
+def _place(trail: Trail, label: str) -> str:
+    return " > ".join((*trail[-6:], label or "the top block"))
+
+
 class Builder:
     """Each kind of block has a method of its name, which returns the block without its own name."""
 
@@ -70,6 +76,7 @@ class Builder:
         self.rate = lambda value: quantities.rate(value, time_unit)
         self.duration = lambda value: quantities.duration(value, time_unit)
         self.blocks = 0
+        self.questions: list[str] = []
 
     def block(
         self, description: Any, trail: Trail, position: str = "", more: tuple[str, ...] = ()
@@ -91,10 +98,14 @@ class Builder:
             built = getattr(self, kind)(arguments, (*trail, label or kind))
         except _PlacedError:
             raise
+        except Question as question:
+            # The walk goes on with a stand-in, so that all the questions are asked at once.
+            self.questions.append(f"in {_place(trail, label)}: {question}")
+            built = self.stand_in(kind)
         except (ValueError, TypeError, ArithmeticError) as error:
             is_range = isinstance(error, OverflowError | ZeroDivisionError)
-            place = " > ".join((*trail[-6:], label or "the top block"))
-            raise _PlacedError(f"in {place}: {OUT_OF_RANGE if is_range else error}") from None
+            reason = OUT_OF_RANGE if is_range else error
+            raise _PlacedError(f"in {_place(trail, label)}: {reason}") from None
         sources = {k: v for part in (built, *self.inner) for k, v in part.sources.items()}
         own: dict[str, Any] = {
             "kind": kind,
@@ -107,6 +118,9 @@ class Builder:
         self.inner.append(built)
         self.built[id(description)] = built
         return built
+
+    def stand_in(self, kind: str) -> Block:
+        return Block(kind, OnDemand(probability=0))
 
     def arguments(
         self, given: Any, optional: str = "", **readers: Callable[[Any], Any]

@@ -26,10 +26,29 @@ from cofail.systems.proof_tests.tested import Tested
 from cofail.systems.repaired import Repaired
 
 GROUP_KINDS = ("common_cause", "multinomial", "at_shock")
+_MOST_ASKED = 20
 
 
 class PlantBuilder(LifetimeBuilder):
     def system(self, description: Any) -> Block:
+        try:
+            top = self._top(description)
+        except InputError:
+            if not self.questions:  # After a question, the fault may be that of its stand-in.
+                raise
+        if self.questions:
+            more = len(self.questions) - _MOST_ASKED
+            lines = self.questions[:_MOST_ASKED] + ([f"and {more:,} more"] if more > 0 else [])
+            raise InputError("\n".join(lines))
+        return top
+
+    def stand_in(self, kind: str) -> Block:
+        block = super().stand_in(kind)
+        if kind not in GROUP_KINDS:
+            return block
+        return Block(kind, tuple(Part(name, block.lifetime) for name in self.members))
+
+    def _top(self, description: Any) -> Block:
         """The top block, beside which ``parts`` and ``groups`` define what `part` can use."""
         self.named: dict[str, Block] = {}
         self.used: set[str] = set()
@@ -48,7 +67,8 @@ class PlantBuilder(LifetimeBuilder):
         self.rest, top = rest, self.block(rest, ())
         if not self.first and (unused := [name for name in self.named if name not in self.used]):
             raise InputError(f"the part {unused[0]!r} is defined, but no block uses it")
-        return replace(top, inner=(*top.inner, *defined))
+        definitions = (replace(block, is_definition=True) for block in defined)
+        return replace(top, inner=(*top.inner, *definitions))
 
     def block(
         self, description: Any, trail: Trail, position: str = "", more: tuple[str, ...] = ()

@@ -19,8 +19,7 @@ from cofail.inputs.tables.sheet import FilePath
 from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import load_yaml
-from cofail.numerics.errors import AccuracyWarning, AssumptionWarning
-from cofail.systems.common_cause import ROUGH_REPAIRS
+from cofail.numerics.errors import AssumptionWarning
 
 __all__ = [
     "KINDS",
@@ -143,8 +142,7 @@ def build_system(description: Any, time_unit: str = "h", *, source: str = "") ->
 
 @contextmanager
 def unremarked() -> Iterator[None]:
-    """For building a system whose open choices and rough spots are told in another place."""
+    """For building a system whose likely slips are told in another place."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AssumptionWarning)
-        warnings.filterwarnings("ignore", ROUGH_REPAIRS, AccuracyWarning)
         yield

@@ -3,10 +3,11 @@
 A common failure comes at a random time. Each member that it hits stays down until its own next
 test and its own repair. So the failures that have left one given set of members down are a Poisson
 process, independent of the other sets, and each set is one event of the decision diagram.
+The units have constant rates.
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,17 +17,49 @@ from scipy.special import beta, betainc
 
 from cofail.blocks.element import Single
 from cofail.blocks.unavailable import DownState, OnDemand, Unavailable
-from cofail.models.part_groups import CommonEvent
+from cofail.models.part_groups import CommonEvent, EventGroup
 from cofail.models.structures import Series
 from cofail.numerics.arrays import Array, quiet
+from cofail.numerics.errors import Question
 from cofail.numerics.piecewise import SAME_TIME
-from cofail.solver.compiled import down_state
-from cofail.systems.proof_tests.between_tests import unrepaired
-from cofail.systems.proof_tests.tested import Proofs, Scheduled, Tested
+from cofail.systems.proof_tests.tested import Proofs, Scheduled, Tested, are_staggered
 
 MOST_MEMBERS = 6
 # So many mean repair times after a test, a repair is over to the last digits.
 _REPAIR_SPAN = 32
+
+
+def tested_in_turn(group: EventGroup) -> EventGroup:
+    """The group with the events that it needs if its members' tests are staggered.
+
+    It is given with events that one test finds whole, which is right while they are together.
+    """
+    if group.extra_tests:
+        return group
+    modes: dict[str, list[CommonEvent]] = {}
+    for mode, event in group.by_mode():
+        modes.setdefault(mode, []).append(event)
+    changed = {mode: _left_down(events, len(group.names)) for mode, events in modes.items()}
+    return group if changed == modes else group.with_modes(changed)
+
+
+def _left_down(events: list[CommonEvent], members: int) -> list[CommonEvent]:
+    """For the events of one way of failing."""
+    common = tuple(x for x in events if len(x.members) > 1 and isinstance(x.block, Tested))
+    if not common:
+        return events
+    if members > MOST_MEMBERS:
+        raise Question(
+            f"staggered tests that find only their own unit can be worked out for up to "
+            f"{MOST_MEMBERS} members, got {members}. Say `extra_tests: true` if a failure found in "
+            "one has the others tested at once, or test them together"
+        )
+    firsts = {i: time for hit, x in common for i, time in zip(hit, x.first_tests, strict=True)}
+    unit = common[0].block
+    failures = CommonFailures(
+        common, unit, _of(firsts, range(members)), getattr(unit, "proofs", None)
+    )
+    return [*(x for x in events if len(x.members) == 1), *failures.events()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +116,7 @@ class CommonFailures:
         known = vars(self).get("_last")
         if known is None or not np.array_equal(known[0], t):
             table = np.zeros((2, 2 ** len(self.first_tests), len(t)))
-            for hit, block in self._at_once:
+            for hit, block in self._at_once if self._is_staggered else self.causes:
                 self._add(table, hit, block, t)
             known = vars(self)["_last"] = t.copy(), table
         return known[1]
@@ -94,6 +127,13 @@ class CommonFailures:
             found = [block._break_times(horizon) for _, block in self._at_once]
             known = vars(self)["_breaks"] = horizon, np.unique(np.concatenate(found))
         return known[1]
+
+    @property
+    def _is_staggered(self) -> bool:
+        """If not, one test finds a common failure whole, and one repair ends it."""
+        if self.proofs and are_staggered(self.proofs.firsts, self.proofs.interval):
+            return True
+        return are_staggered(self.first_tests, self.unit.interval)
 
     @cached_property
     def _at_once(self) -> list[CommonEvent]:
@@ -106,21 +146,24 @@ class CommonFailures:
         now = cause._down_state(t)
         table[0, whole] -= now.logup
         table[1, whole] += np.nan_to_num(np.exp(now.logfrequency - now.logup), posinf=np.inf)
-        if not cause.coverage:
+        if not (cause.coverage and self._is_staggered):
             return
-        tests = cause._last_tests(t)[0]
+        tests, last = cause._last_tests(t)
         # For each member, its own next test from each of these on.
         ahead = [self._next_tests(tests, i) for i in hit]
-        for last, gained in _windows(cause, t):
+        # The cumulative hazard of a strike in the stretch that ends at each test.
+        strikes = np.diff(tests, prepend=0.0) * cause._least_hazard(cause.interval)
+        while last.any():
             waited = [t - times[last] for times in ahead]
             if min(np.min(x[last > 0]) for x in waited) > _REPAIR_SPAN * self.unit.repair:
                 break
-            shares, sets = [np.where(last > 0, np.minimum(gained, 1e300), 0.0)], [0]
+            shares, sets = [strikes[last]], [0]
             for i, since in zip(hit, waited, strict=True):
                 is_down = self._still_down(since, t)
                 shares = [x * (1 - is_down) for x in shares] + [x * is_down for x in shares]
                 sets += [bits | 1 << i for bits in sets]
-            table[:, sets] += np.swapaxes(shares, 0, 1)
+            table[0, sets] += shares
+            last = np.maximum(last - 1, 0)
 
     def _next_tests(self, tests: Array, member: int) -> Array:
         own = [(self.unit.interval, self.first_tests[member])]
@@ -136,30 +179,8 @@ class CommonFailures:
         return np.where(is_found, in_repair, 1.0)
 
 
-def _of(values: Sequence[float], members: Sequence[int]) -> tuple[float, ...]:
+def _of(values: Sequence[float] | Mapping[int, float], members: Sequence[int]) -> tuple[float, ...]:
     return tuple(values[i] for i in members)
-
-
-def _windows(cause: Tested, t: Array) -> Iterator[tuple[Array, Array]]:
-    """Back through the stretches between tests: the position of the test that ends one, and the
-    cumulative hazard of a strike in it, with the slope of that by ``t``."""
-    tests, last = cause._last_tests(t)
-    spared, density = cause._covered_chances(t)[1:] if cause.keeps_wear else (t, t)
-    while (last > 0).any():
-        before = np.maximum(last - 1, 0)
-        if cause.keeps_wear:
-            # A strike renews the cause, so its chance is taken given that none came later.
-            found = cause._replacements(float(t.max())).found[last]
-            latest = found * np.array(unrepaired(cause._covered, t - tests[last])[1:])
-            level = -np.log1p(-np.minimum(latest[0] / spared, 1.0))
-            hazard = density / spared
-            spared, density = np.maximum([spared, density] - latest, 0.0)
-            slope = np.nan_to_num(density / spared - hazard, posinf=0.0, neginf=0.0)
-            yield last, np.array([np.nan_to_num(level), slope])
-        else:
-            level = -down_state(cause._covered, tests[last] - tests[before]).logup
-            yield last, np.array([level, np.zeros(len(t))])
-        last = before
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -207,7 +228,7 @@ class LeftDown(Single, Scheduled):
             left.append(whole._uncovered)
         for hit, cause in self.failures.causes if self.schedule.repair else ():
             if set(self.members) <= set(hit) and cause.coverage:
-                rate = cause._least_hazard(horizon if cause.keeps_wear else min(gap, horizon))
+                rate = cause._least_hazard(gap)
                 left.append(InRepair(rate, cause.repair, len(self.members), len(hit)))
         return Series(*left)
 

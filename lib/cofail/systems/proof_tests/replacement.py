@@ -5,7 +5,7 @@ them, and since they are evenly spaced, many times share the terms of that sum.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -66,86 +66,71 @@ class _Kernels(NamedTuple):
 
 
 class Replacements:
-    """``tests`` are time 0, and then those that follow each of ``firsts`` at ``interval``.
+    """``tests`` are time 0, and then tests that are ``interval`` apart.
 
     ``found`` is the chance that each of them finds a failure and so starts a repair.
     """
 
-    def __init__(
-        self, unit: AfterRepair, tests: Array, interval: float, firsts: Sequence[float]
-    ) -> None:
+    def __init__(self, unit: AfterRepair, tests: Array, interval: float) -> None:
         self._unit, self._tests, self._interval = unit, tests, interval
         self._life = unit.life
         self._next_life = unit._repair_and_life if unit.repair else unit.life
-        # Runs of evenly spaced tests, as positions in ``tests``. Each test is in one run.
-        self._runs: list[Array] = []
-        is_free = np.arange(len(tests)) > 0
-        for first in sorted(firsts):
-            times = first + interval * np.arange(len(tests))
-            run = np.searchsorted(tests, times[times <= tests[-1]])
-            self._runs += [run[is_free[run]]] * bool(is_free[run].any())
-            is_free[run] = False
         self.found = self._renewal_density()
 
     def _renewal_density(self) -> Array:
         tests = self._tests
         found = np.append(0.0, _since(self._life, tests[:-1], tests[1:])[0])
-        before = np.arange(len(tests) - 1)
-        terms: list[list[tuple[Array, Array]]] = [[] for _ in tests]
-        for run in self._runs:
-            for chosen, kinds, counts, ends, chances in self._kernels(run, before, tests[1:]):
-                for test, count, end in np.transpose([chosen, counts, ends[kinds]]).tolist():
-                    terms[test + 1].append((run[:count], chances[0, end - count : end]))
-        for test, sums in enumerate(terms):
-            found[test] += sum(found[earlier] @ failing for earlier, failing in sums)
+        # The chance that a replacement is found failed one test later, two tests later, and so on.
+        ages = self._interval * np.arange(len(tests))
+        next_found = _since(self._next_life, ages[:-1], ages[1:])[0]
+        for test in range(2, len(tests)):
+            found[test] += found[test - 1 : 0 : -1] @ next_found[: test - 1]
         return found
 
     @quiet
     def __call__(self, t: Array, last: Array) -> Chances:
         """``last`` is the position of the last test before each time."""
         chances = _since(self._life, self._tests[last], t)
-        for run in self._runs:
-            known, values = self._interpolated(run, last, t)
-            chances[:, known] += values
-            rest = np.delete(np.arange(len(t)), known)
-            chances[:, rest] += self._after_all(run, last[rest], t[rest])
+        known, values = self._interpolated(last, t)
+        chances[:, known] += values
+        rest = np.delete(np.arange(len(t)), known)
+        chances[:, rest] += self._after_all(last[rest], t[rest])
         down, up, frequency = chances
         return Chances(np.minimum(down, 1.0), np.minimum(up, 1.0), frequency)
 
-    def _after_all(self, run: Array, last: Array, t: Array) -> Array:
-        """What follows from failures found at any of the tests in ``run``."""
+    def _after_all(self, last: Array, t: Array) -> Array:
+        """What follows from failures found at any of the tests so far."""
         chances = np.zeros((3, len(t)))
-        for kernels in self._kernels(run, last, t, with_repair=True):
-            chances[:, kernels.chosen] = kernels.sums(self.found[run])
+        for kernels in self._kernels(last, t):
+            chances[:, kernels.chosen] = kernels.sums(self.found[1:])
         return chances
 
-    def _after_latest(self, run: Array, last: Array, t: Array) -> Array:
-        latest = run[np.searchsorted(run, last, side="right") - 1]
-        start = self._tests[latest]
-        return self.found[latest] * self._after_one(self._tests[last] - start, t - start, True)
+    def _after_latest(self, last: Array, t: Array) -> Array:
+        return self.found[last] * self._after_one(np.zeros(len(t)), t - self._tests[last])
 
-    def _after_one(self, tested: Array, ages: Array, with_repair: bool) -> Array:
+    def _after_one(self, tested: Array, ages: Array) -> Array:
+        """At these ages since a failure was found, with the last test at the age ``tested``."""
         chances = _since(self._next_life, tested, ages)
-        if with_repair and self._unit.repair:
+        if self._unit.repair:
             in_repair = np.exp(-ages / self._unit.repair)
             chances[0] += in_repair
             chances[1] = np.maximum(chances[1] - in_repair, 0)
         return chances
 
-    def _interpolated(self, run: Array, last: Array, t: Array) -> tuple[Array, Array]:
+    def _interpolated(self, last: Array, t: Array) -> tuple[Array, Array]:
         """Some of the times, and `_after_all` at them.
 
         Another block's frequent tests crowd each gap with times. All terms but the latest are
         smooth there as a rule, and where they prove so a few nodes stand for them.
         """
         gaps = np.flatnonzero(np.bincount(last) > 2 * len(_NODES))
-        if not len(gaps := gaps[gaps >= run[0]]):
+        if not len(gaps := gaps[gaps > 0]):
             return gaps, np.empty((3, 0))
         starts = self._tests[gaps]
         widths = np.append(self._tests, t.max())[gaps + 1] - starts
         nodes = (starts[:, None] + widths[:, None] * (_NODES + 1) / 2).ravel()
-        whole = self._after_all(run, own := np.repeat(gaps, len(_NODES)), nodes)
-        older = (whole - self._after_latest(run, own, nodes)).reshape(3, len(gaps), -1)
+        whole = self._after_all(own := np.repeat(gaps, len(_NODES)), nodes)
+        older = (whole - self._after_latest(own, nodes)).reshape(3, len(gaps), -1)
         series, sizes = older @ _TO_COEFFICIENTS.T, whole.reshape(older.shape).mean(axis=2)
         is_smooth = np.abs(series[..., -3:]).max(axis=2) <= _SMOOTH * sizes * (1 + gaps / 100)
         is_even = whole.reshape(older.shape).min(axis=2) >= _CLEAR_OF_TEST / 10 * sizes
@@ -153,35 +138,31 @@ class Replacements:
         place = (t - starts[gap]) / widths[gap]
         is_usable = (is_smooth & is_even).all(axis=0)
         known = np.flatnonzero((gaps[gap] == last) & is_usable[gap] & (place > _CLEAR_OF_TEST))
-        values = self._after_latest(run, last[known], t[known])
+        values = self._after_latest(last[known], t[known])
         for part in blocks(len(known), _MOST_VALUES_AT_ONCE // len(_NODES)):
             terms = chebyshev.chebvander(2 * place[known[part]] - 1, len(_NODES) - 1)
             values[:, part] += np.einsum("itk,tk->it", series[:, gap[known[part]]], terms)
         return known, np.maximum(values, 0)
 
-    def _kernels(
-        self, run: Array, last: Array, t: Array, with_repair: bool = False
-    ) -> Iterator[_Kernels]:
-        counts = np.searchsorted(run, last, side="right")
-        if not len(begun := np.flatnonzero(counts)):
+    def _kernels(self, last: Array, t: Array) -> Iterator[_Kernels]:
+        if not len(begun := np.flatnonzero(last)):
             return
-        latest = self._tests[run[counts[begun] - 1]]
-        lags = np.array([self._tests[last[begun]] - latest, t[begun] - latest])
+        lags = t[begun] - self._tests[last[begun]]
         grain = 2.0 ** math.ceil(math.log2(SAME_TIME * t.max()))
         # A time within a few grains of its test would be blurred, and so stands alone.
-        keys = np.where(lags[1] > 1e9 * grain, np.round(lags / grain) * grain, lags)
-        _, shown, kind = np.unique(keys[0] + 1j * keys[1], return_index=True, return_inverse=True)
+        keys = np.where(lags > 1e9 * grain, np.round(lags / grain) * grain, lags)
+        _, shown, kind = np.unique(keys, return_index=True, return_inverse=True)
         order = np.argsort(kind, kind="stable")
         chosen, kinds = begun[order], kind[order]
-        lengths = np.maximum.reduceat(counts[chosen], np.searchsorted(kinds, np.arange(len(shown))))
+        lengths = np.maximum.reduceat(last[chosen], np.searchsorted(kinds, np.arange(len(shown))))
         for part in blocks(len(shown), _MOST_VALUES_AT_ONCE // lengths.max()):
             ends = np.cumsum(lengths[part])
             steps = np.repeat(ends, lengths[part]) - 1 - np.arange(ends[-1])
-            tested, ages = np.repeat(lags[:, shown[part]], lengths[part], axis=1)
             earlier = steps * self._interval
-            chances = self._after_one(tested + earlier, ages + earlier, with_repair)
+            ages = earlier + np.repeat(lags[shown[part]], lengths[part])
+            chances = self._after_one(earlier, ages)
             own = slice(*np.searchsorted(kinds, [part.start, part.stop]))
-            yield _Kernels(chosen[own], kinds[own] - part.start, counts[chosen[own]], ends, chances)
+            yield _Kernels(chosen[own], kinds[own] - part.start, last[chosen[own]], ends, chances)
 
 
 def _sums(found: Array, kernel: Array, counts: Array) -> Array:

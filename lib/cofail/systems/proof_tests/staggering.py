@@ -4,25 +4,33 @@ from __future__ import annotations
 
 import itertools
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from cofail.blocks.scipy_block import BlockLike
+from cofail.blocks.scipy_block import BlockLike, as_system
+from cofail.models.part_groups import EventGroup
+from cofail.models.parts import Member
+from cofail.models.structure_bases import Structure, rebuilt
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
+from cofail.numerics.errors import AssumptionWarning
 from cofail.solver.compiled import CompiledSystem, compile_system
+from cofail.systems.channels import Channels
 from cofail.systems.long_run import span_of
 from cofail.systems.mission import mean_down
 from cofail.systems.probability_share import ProbabilityShare
+from cofail.systems.proof_tests.left_down import tested_in_turn
 from cofail.systems.proof_tests.partial_tests import is_partial
 from cofail.systems.proof_tests.schedules import tests_of, with_first_tests
-from cofail.systems.proof_tests.tested import Scheduled
+from cofail.systems.proof_tests.tested import WEAR_IN_TURN, Scheduled
+from cofail.systems.proof_tests.wear_share import WearShare
 from cofail.systems.variants import part_names, subsystem_of
 
 # Two parts back each other up if the failure of one makes the other this much more critical.
@@ -77,7 +85,7 @@ def staggering_gain(system: BlockLike, mission: float) -> Staggering:
     intervals differ, some other first tests are tried too. The plan need not be the best one. The
     partial tests of `Channels` stay where they are.
 
-    The gain on a common cause depends on the group's ``extra_tests``: see `common_cause_parts`.
+    After a common failure a test finds only its own unit, unless the group has ``extra_tests``.
 
     Parameters
     ----------
@@ -91,6 +99,11 @@ def staggering_gain(system: BlockLike, mission: float) -> Staggering:
     Staggering
         The plan, and the mean unavailability with and without it.
 
+    Raises
+    ------
+    ValueError
+        If a common-cause group cannot be staggered: see `common_cause_parts`.
+
     Examples
     --------
     >>> import cofail as cf
@@ -100,14 +113,17 @@ def staggering_gain(system: BlockLike, mission: float) -> Staggering:
     (0.38, {'A': 500.0, 'B': 1000.0})
     """
     mission = checks.positive("mission", mission)
-    return staggering_of(compile_system(system), mission)
+    return staggering_of(as_system(system), mission)
 
 
-def staggering_of(given: CompiledSystem, mission: float) -> Staggering:
+def staggering_of(system: Any, mission: float) -> Staggering:
     """The mission may be inf, for the long run."""
-    if not (tests := tests_of(given)):
+    if not (tests := tests_of(compile_system(system))):
         raise ValueError("the system has no Tested block, and so no tests to stagger")
+    given = compile_system(_ready_to_stagger(system))
     for event in given.events:
+        if isinstance(event.block, WearShare):
+            raise ValueError(WEAR_IN_TURN)
         if isinstance(event.block, ProbabilityShare) and isinstance(event.block.unit, Scheduled):
             raise ValueError(
                 f"{event.name!r} is in an Open-PSA common-cause group, whose members have one "
@@ -126,6 +142,28 @@ def staggering_of(given: CompiledSystem, mission: float) -> Staggering:
     plan = _improved(plan, _teams(turns, intervals), mean_with)
     as_given = mean_with({name: test.first for name, test in tests.items()})
     return Staggering(as_given, mean_with(intervals), mean_with(plan), plan)
+
+
+def _ready_to_stagger(system: Any) -> Any:
+    """The same system, with the events that its groups need once their tests are apart."""
+    groups: dict[int, EventGroup] = {}
+
+    def ready(block: Any) -> Any:
+        if isinstance(block, Channels):
+            # Any tests in turn will do, since each plan replaces them.
+            turns = [block.interval * (i + 1) / block.n for i in range(block.n)]
+            with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+                return replace(block, first=turns)
+        if isinstance(block, Member) and isinstance(group := block.group, EventGroup):
+            if id(group) not in groups:
+                groups[id(group)] = tested_in_turn(group)
+            return (
+                block if groups[id(group)] is group else Member(groups[id(group)], block.position)
+            )
+        is_structure = isinstance(block, Structure) and not isinstance(block, Member)
+        return None if is_structure else block
+
+    return rebuilt(system, ready)
 
 
 class _Turn(NamedTuple):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
@@ -15,13 +14,14 @@ import numpy as np
 from cofail.blocks.element import Apart, Counterpart
 from cofail.blocks.hazard_share import has_constant_hazard, hazard_share
 from cofail.blocks.lifetime import Lifetime
-from cofail.blocks.scipy_block import as_lifetime
+from cofail.blocks.scipy_block import as_lifetime, model_of
 from cofail.blocks.unavailable import DownState, OnDemand, Unavailable, refuse_options
 from cofail.drawing.outline import Inner, Node
+from cofail.models.structure_bases import Structure, rebuilt
 from cofail.models.structures import Series
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
-from cofail.numerics.errors import AssumptionWarning
+from cofail.numerics.errors import Question
 from cofail.numerics.piecewise import SAME_TIME
 from cofail.systems.proof_tests import replacement
 from cofail.systems.proof_tests.between_tests import (
@@ -31,9 +31,15 @@ from cofail.systems.proof_tests.between_tests import (
     after_repair,
     unrepaired,
 )
+from cofail.systems.proof_tests.units_within import has_no_wear, has_separate_units, is_one_unit
+from cofail.systems.proof_tests.wear_share import WearShare
 from cofail.systems.repaired import Repaired
 
 MOST_TESTS = 1_000_000
+WEAR_IN_TURN = (
+    "the members of a common-cause group that wear must be tested together, since members of "
+    "different ages have no one hazard to share"
+)
 
 
 class Proofs(NamedTuple):
@@ -102,14 +108,25 @@ class Tested(Scheduled):
     coverage : float, default 1
         The share of the unit's hazard that a test covers. The rest goes by the time since 0, and no
         test or repair finds or renews it.
-    renews : bool, optional
-        If True, every test makes the covered share as good as new. If False, a unit that passes
-        keeps its age. If left out, it computes as True.
+    renews : bool, default False
+        If False, a unit that passes a test keeps its age. If True, every test is an overhaul, which
+        makes the covered share as good as new.
 
-    Warns
+    Raises
+    ------
+    ValueError
+        If ``unit`` is a dependent group or a `Standby` whose members cannot be followed one by one.
+
+    Notes
     -----
-    AssumptionWarning
-        If ``renews`` is left out, and the hazard changes with age.
+    Around a structure, a test replaces each unit that it finds failed, even if the structure still
+    works. So the result is that structure, with each of its units a `Tested`. Write the causes of
+    one unit as `CompetingRisks`, since a `Series` is several units.
+
+    A dependent group or a `Standby` is taken if its units do not wear, and if neither ``repair``
+    nor ``coverage`` is given. Replacing its failed members then makes it new.
+
+    With ``renews=True``, any ``unit`` is taken as one thing, which each test makes new as a whole.
 
     See Also
     --------
@@ -131,7 +148,17 @@ class Tested(Scheduled):
     first: float | None = None
     repair: float = 0.0
     coverage: float = 1.0
-    renews: bool | None = None
+    renews: bool = False
+
+    def __new__(cls, unit: Any = None, **schedule: Any) -> Any:
+        structure = model_of(unit)
+        if checks.choice("renews", schedule.get("renews")) or not has_separate_units(structure):
+            return super().__new__(cls)
+
+        def tested(block: Any) -> Any:
+            return None if isinstance(block, Structure) else cls(block, **schedule)
+
+        return rebuilt(as_lifetime(structure, "unit"), tested)
 
     def __post_init__(self) -> None:
         checks.store(
@@ -141,16 +168,25 @@ class Tested(Scheduled):
             first=checks.non_negative("first", self.interval if self.first is None else self.first),
             repair=checks.non_negative("repair", self.repair),
             coverage=checks.probability("coverage", self.coverage),
-            renews=checks.choice("renews", self.renews),
+            renews=bool(self.renews),
         )
-        if self.renews is None and self.wears:
-            warnings.warn(
-                "every test is taken to make this unit as good as new, though its hazard changes "
-                "with age; say renews=True if so, or renews=False if only a unit that is found "
-                "failed is replaced",
-                AssumptionWarning,
-                stacklevel=3,
-            )
+        if not self.renews and not is_one_unit(self.unit):
+            self._replace_failed_members()
+
+    def _replace_failed_members(self) -> None:
+        """In a group that does not wear, that is the same as to renew it."""
+        if not has_no_wear(self.unit):
+            obstacle = "its units wear"
+        elif self.repair or self.coverage < 1:
+            obstacle = "`repair` or `coverage` is given"
+        else:
+            return checks.store(self, renews=True)
+        raise Question(
+            "a test that replaces only the failed members of a dependent group or a standby "
+            f"cannot be worked out where {obstacle}, as for {self.unit!r:.160}. Say `renews: true` "
+            "if each test makes the whole group new. For a common cause, make the group's own "
+            "`unit` the tested one instead"
+        )
 
     def _outline(self, inner: Inner) -> Node:
         unit = inner(self.unit)
@@ -163,7 +199,7 @@ class Tested(Scheduled):
         return self if unit is self.unit else self._with(unit=unit), ""
 
     def __repr__(self) -> str:
-        usual = {"first": self.interval, "repair": 0, "coverage": 1, "renews": None}
+        usual = {"first": self.interval, "repair": 0, "coverage": 1, "renews": False}
         shown = {name: getattr(self, name) for name in usual}
         if len(self.first_tests) > 1:
             shown["first"] = self.first_tests
@@ -178,7 +214,7 @@ class Tested(Scheduled):
     @property
     def keeps_wear(self) -> bool:
         """Whether it ages, and a test that it passes leaves its age as it is."""
-        return self.renews is False and self.wears
+        return not self.renews and self.wears
 
     @property
     def schedule(self) -> Tested:
@@ -208,7 +244,7 @@ class Tested(Scheduled):
         return self._with(others, interval=checks.positive("interval", interval), first=first)
 
     def _with(self, others: Sequence[float] | None = None, **changes: Any) -> Tested:
-        """A copy with checked values changed, which does not warn a second time."""
+        """A copy with checked values changed, which are not checked again."""
         others = self.first_tests[1:] if others is None else others
         block = object.__new__(_CommonEvent if others else Tested)
         values = {field.name: getattr(self, field.name) for field in fields(Tested)}
@@ -302,7 +338,7 @@ class Tested(Scheduled):
         known = vars(self).get("_known_replacements")
         if known is None or len(known.found) != len(starts):
             known = vars(self)["_known_replacements"] = replacement.Replacements(
-                self._after_repair, starts, self.interval, self.first_tests
+                self._after_repair, starts, self.interval
             )
         return known
 
@@ -361,11 +397,21 @@ class Tested(Scheduled):
 
     def _common_event(
         self, share: float, members: tuple[int, ...], names: tuple[str, ...], **options: Any
-    ) -> Tested:
+    ) -> Unavailable:
         firsts = self._first_tests_of(names, options.pop("first", None))
         refuse_options(self, options)
+        if self.wears and (share < 1 or len(members) > 1):
+            if are_staggered(firsts, self.interval):
+                raise Question(
+                    f"{WEAR_IN_TURN}. Leave out `first`, or give the unit a constant rate"
+                )
+            return WearShare(self._from(firsts[0]), share)
         event = self._with(unit=hazard_share(self.unit, share))
         return event.rescheduled(self.interval, [firsts[i] for i in members])
+
+    def _from(self, first: float) -> Tested:
+        """Itself if it can be, so that the events of a group share its history."""
+        return self if first == self.first else self._with(first=first)
 
     def _first_tests_of(self, names: tuple[str, ...], given: Any) -> tuple[float, ...]:
         return self.first_tests * len(names) if given is None else _first_tests(given, names)
@@ -380,6 +426,11 @@ class _CommonEvent(Tested):
     @property
     def first_tests(self) -> tuple[float, ...]:
         return (*super().first_tests, *self.others)
+
+
+def are_staggered(first_tests: Sequence[float], interval: float) -> bool:
+    # A test at time 0 finds nothing, so the first that counts is an interval later.
+    return len({first or interval for first in first_tests}) > 1
 
 
 def _first_tests(given: Any, names: tuple[str, ...]) -> tuple[float, ...]:
