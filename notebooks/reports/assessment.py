@@ -23,7 +23,7 @@ target_mtbf = None
 target_measure = None
 # with tests, repairs or demands: the highest mean unavailability
 target_unavailability = None
-# the highest chance of being down at the end of the mission
+# the highest chance of being down at any moment of the mission
 target_probability = None
 # whether like blocks of one name are copies, or one shared part
 repeated_names = None
@@ -41,7 +41,6 @@ level = 0.95
 time_unit = "h"
 
 # %%
-import cofail as cf
 from cofail.pipeline.notebook import close, start
 from cofail.reports.assessment import sections
 from cofail.reports.assessment.assumptions import assumptions
@@ -55,22 +54,19 @@ params, report = start("assessment", globals(), title="Assessment of {}")
 if params.trees:  # Open-PSA files with several top gates
     show_trees(report, params)
 else:
-    block = params.block  # as cf.read_system gives it
-    apart, changes = cf.counterparts(block.lifetime)  # cf.independent, with what it changed
-    uncertainty = block.uncertainty(params.level) if block.sources else None
-    figures, answer = assess(params, apart, changes, uncertainty)
+    figures, answer = assess(params)  # under the worst reading of all that was left open
     report.answer(answer)
 
     with report.section("What was left open"):
         sections.show_readings(report, figures)
-    with report.section("Figures" + ", and what dependence costs" * bool(changes)):
+    with report.section("Figures, and what dependence costs" if figures.changes else "Figures"):
         sections.show_figures(report, figures)
     with report.section("What to improve first"):
         sections.show_causes(report, figures)
     with report.section("Tests"):
         show_tests(report, figures)
     with report.section("The system"):
-        sections.show_blocks(report, block, params.time_unit)
+        sections.show_blocks(report, figures.block, params.time_unit)
     with report.section("The data behind it"):
         sections.show_data(report, figures)
     with report.section("Assumptions"):

@@ -1,6 +1,5 @@
 """An assessment without its notebook."""
 
-import cofail as cf
 from cofail.inputs.yaml_text import parse_yaml
 from cofail.reports.assessment.kinds import assess
 from cofail.reports.assessment.parameters import Schema
@@ -9,7 +8,4 @@ from cofail.reports.assessment.parameters import Schema
 def assessed(system, **values):
     """The figures and the first screen, for a description in YAML, a mapping or a file."""
     described = parse_yaml(system, "test") if isinstance(system, str) and ": " in system else system
-    params = Schema.checked({"system": described, **values})
-    block = params.block
-    uncertainty = block.uncertainty() if block.sources else None
-    return assess(params, *cf.counterparts(block.lifetime), uncertainty)
+    return assess(Schema.checked({"system": described, **values}))

@@ -1,10 +1,10 @@
 """A verdict that survives what the user did not say.
 
 Whatever was left open is an `Assumption` with several readings. A `Weighing` works out a figure
-under each, and under the worst and the best of them together. A verdict stands only if it is the
-same for all of those.
+under every combination of them. A verdict stands only if it is the same for all.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -12,9 +12,8 @@ from typing import Any
 
 # A reading for each assumption, by its position.
 Choice = tuple[int, ...]
+# It must not turn back: a higher figure has the same grade or a worse one.
 Grade = Callable[[float], Hashable]
-# Figures this close differ only by the error of their integrals.
-_SAME = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,116 +22,102 @@ class Reading:
 
     words: str
     change: Any = None
-    is_never_better: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Assumption:
-    """The first of the ``readings`` is the one that is taken where one has to be.
+    """``topic`` is plain text that can follow "It depends on", and ``remedy`` is Markdown.
 
-    ``topic`` is plain text that can follow "It depends on", and ``remedy`` a sentence of Markdown.
-    One that ``is_latent`` may matter only under another's second reading.
+    ``ends`` has the positions of the best and the worst reading, where those are the same
+    whatever else is chosen. The readings between them then need not be tried.
     """
 
     topic: str
     readings: tuple[Reading, ...]
     remedy: str
-    is_latent: bool = False
+    ends: tuple[int, int] | None = None
+
+
+def combinations(assumptions: Sequence[Assumption]) -> int:
+    """How many have to be tried to find the worst."""
+    return math.prod(len(x.readings) for x in assumptions if not x.ends)
 
 
 class Weighing:
     """``figure`` takes a reading of each assumption, and is higher where that is worse.
 
-    It raises ValueError or ArithmeticError where it cannot be worked out. That figure is then nan,
-    and ``failures`` says why.
+    It raises ValueError or ArithmeticError where it cannot be worked out. For the first readings
+    that ends the weighing. For others the figure is nan, and ``failures`` says why.
+
+    ``best`` and ``worst`` are the extremes of the figures that are known. No figure lies outside
+    ``floor`` and ``ceiling``, which are 0 and inf if one on their side is not known.
     """
 
     def __init__(
         self, assumptions: Sequence[Assumption], figure: Callable[[list[Reading]], float]
     ) -> None:
         self.assumptions, self._figure = assumptions, figure
-        self.taken: Choice = (0,) * len(assumptions)
-        self.values = {self.taken: figure(self.readings(self.taken))}
+        first = (0,) * len(assumptions)
+        self._values = {first: figure(self.readings(first))}
         self.failures: dict[Choice, str] = {}
-        self.worst, self.best = self._extreme(1), self._extreme(-1)
+
+        hopeful, self.cautious = self._candidates(0), self._candidates(1)
+        self.best = min(self._known(hopeful), key=self.__getitem__)
+        self.worst = max(self._known(self.cautious), key=self.__getitem__)
+        self.floor = self[self.best] if self._are_known(hopeful) else 0.0
+        self.ceiling = self[self.worst] if self._are_known(self.cautious) else math.inf
+
+    def _candidates(self, end: int) -> list[Choice]:
+        """All that could be the best (0) or the worst (1)."""
+        options = ([x.ends[end]] if x.ends else range(len(x.readings)) for x in self.assumptions)
+        return list(itertools.product(*options))
+
+    def _are_known(self, choices: list[Choice]) -> bool:
+        return not any(math.isnan(self[choice]) for choice in choices)
+
+    def _known(self, choices: list[Choice]) -> list[Choice]:
+        """In place of one that is not known, the same with the first reading for each end."""
+        found = []
+        for choice in choices:
+            if math.isnan(self[choice]):
+                pairs = zip(self.assumptions, choice, strict=True)
+                choice = tuple(0 if x.ends else i for x, i in pairs)
+            found.append(choice)
+        return [choice for choice in found if not math.isnan(self[choice])]
 
     def readings(self, choice: Choice) -> list[Reading]:
         return [x.readings[i] for x, i in zip(self.assumptions, choice, strict=True)]
 
     def __getitem__(self, choice: Choice) -> float:
-        if choice not in self.values:
+        if choice not in self._values:
             try:
-                self.values[choice] = self._figure(self.readings(choice))
+                self._values[choice] = self._figure(self.readings(choice))
             except (ValueError, ArithmeticError) as error:
-                self.values[choice], self.failures[choice] = math.nan, str(error)
-        return self.values[choice]
+                self._values[choice], self.failures[choice] = math.nan, str(error)
+        return self._values[choice]
 
-    def varied(self, assumption: Assumption, choice: Choice | None = None) -> list[Choice]:
-        """Each reading of one assumption, with the others as in ``choice`` or as taken."""
-        i, choice = self.assumptions.index(assumption), choice or self.taken
-        return [(*choice[:i], j, *choice[i + 1 :]) for j in range(len(assumption.readings))]
+    def varied(self, assumption: Assumption, others: Choice) -> list[Choice]:
+        """Each reading of one assumption, with the rest as in ``others``."""
+        i = self.assumptions.index(assumption)
+        return [(*others[:i], j, *others[i + 1 :]) for j in range(len(assumption.readings))]
 
-    def telling(self, assumption: Assumption) -> list[Choice]:
-        """Its readings with the others as taken, or if it is latent as they bring it out."""
-        others = [self.taken, self.worst, self.best, *self.values] if assumption.is_latent else []
-        tried = (self.varied(assumption, choice) for choice in others)
-        differing = (own for own in tried if len({self[choice] for choice in own}) > 1)
-        return next(differing, self.varied(assumption))
-
-    def _extreme(self, sign: int) -> Choice:
-        """From each assumption's own extreme, on to where no single change goes further.
-
-        One reading can turn another round: a fitted shape below 1 may have its limit above 1.
-        """
-
-        def furthest(start: Choice, others: Sequence[Choice]) -> Choice:
-            for choice in others:
-                value, so_far = sign * self[choice], sign * self[start]
-                if value > so_far and not math.isclose(value, so_far, rel_tol=_SAME):
-                    start = choice
-            return start
-
-        alone = [furthest(self.taken, self.varied(x)) for x in self.assumptions]
-        together = tuple(choice[i] for i, choice in enumerate(alone))
-        singly = [choice for x in self.assumptions for choice in self.varied(x)]
-        paired = (
-            y for x in self.assumptions if x.is_latent for z in singly for y in self.varied(x, z)
-        )
-        choice, before = furthest(self.taken, [*alone, together, *paired]), self.taken
-        while choice != before:
-            before = choice
-            for assumption in self.assumptions:
-                choice = furthest(choice, self.varied(assumption, choice))
-        return choice
-
-    def grades(self, grade: Grade) -> set[Hashable]:
-        """Those of all the figures, with None for one that is not known and could differ."""
-        return {self._grade(choice, grade) for choice in list(self.values)}
-
-    def _grade(self, choice: Choice, grade: Grade) -> Hashable:
-        if not math.isnan(value := self[choice]):
-            return grade(value)
-        is_bounded = [reading.is_never_better for reading in self.readings(choice)]
-        known = tuple(0 if drop else i for i, drop in zip(choice, is_bounded, strict=True))
-        # What is no better than a figure with the worst grade has that grade too.
-        if known != choice and self._grade(known, grade) == grade(math.inf):
-            return grade(math.inf)
-        return None
+    def is_firm(self, grade: Grade) -> bool:
+        return grade(self.floor) == grade(self.ceiling)
 
     def decisive(self, grade: Grade) -> dict[Assumption, Choice]:
         """Those that the grade depends on, each with the others' readings where it does."""
-        if len(self.grades(grade)) == 1:
+        if self.is_firm(grade):
             return {}
+
+        def turns(assumption: Assumption, others: Choice) -> bool:
+            values = [self[choice] for choice in self.varied(assumption, others)]
+            return any(map(math.isnan, values)) or len(set(map(grade, values))) > 1
+
         found: dict[Assumption, Choice] = {}
-        for choice in (self.taken, self.worst, self.best):
-            for assumption in self.assumptions:
-                if len({self._grade(x, grade) for x in self.varied(assumption, choice)}) > 1:
-                    found.setdefault(assumption, choice)
+        for assumption, others in itertools.product(self.assumptions, (self.worst, self.best)):
+            if assumption not in found and turns(assumption, others):
+                found[assumption] = others
         # No one of them is enough to change it, but several are.
-        moved = (
-            x for x, a, b in zip(self.assumptions, self.worst, self.best, strict=True) if a != b
-        )
-        found = dict(sorted(found.items(), key=lambda item: item[0].is_latent))
-        return (
-            found or dict.fromkeys(moved, self.taken) or dict.fromkeys(self.assumptions, self.taken)
-        )
+        pairs = zip(self.assumptions, self.worst, self.best, strict=True)
+        moved = [assumption for assumption, worst, best in pairs if worst != best]
+        return found or dict.fromkeys(moved or self.assumptions, self.worst)

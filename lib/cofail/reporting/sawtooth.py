@@ -7,17 +7,12 @@ from cofail.reporting.style import Picture
 
 
 def sawtooth_chart(
-    teeth: pd.DataFrame,
-    mean: float,
-    unit: str,
-    target: float | None = None,
-    worst: pd.DataFrame | None = None,
+    teeth: pd.DataFrame, mean: float, unit: str, target: float | None = None
 ) -> Picture:
-    """``teeth`` is the table that `sawtooth` gives, and so is ``worst``, for other readings."""
+    """``teeth`` is the table that `sawtooth` gives."""
     lines = [
         Line("unavailability", teeth.time, teeth.unavailability),
         level("its mean", mean, teeth.time, dash=1),
     ]
-    lines += [] if worst is None else [Line("worst readings", worst.time, worst.unavailability)]
     lines += [level("target", target, teeth.time)] if target else []
     return chart(Panel(f"Time ({unit})", "Unavailability", lines, ylim=(0, None)))

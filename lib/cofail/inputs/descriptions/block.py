@@ -60,6 +60,8 @@ class Block(Described):
         The fits that it rests on.
     rebuild : callable or None
         Gives the system with other models in place of those fits.
+    is_definition : bool
+        Whether it stands under ``parts`` or ``groups``.
 
     Examples
     --------
@@ -84,6 +86,7 @@ class Block(Described):
         default=None, compare=False, repr=False
     )
     written: Any = field(default=None, compare=False, repr=False)
+    is_definition: bool = field(default=False, compare=False, repr=False)
 
     def risks(self) -> Risks:
         """The system's competing causes: the blocks in series at its top level, or else itself.

@@ -4,12 +4,16 @@ import copy
 import math
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from cofail.blocks.basic import Exponential, Weibull
+from cofail.blocks.composite import Composed
+from cofail.blocks.element import Single
 from cofail.blocks.lifetime import Lifetime
 from cofail.blocks.lognormal import Lognormal
 from cofail.blocks.scipy_block import as_lifetime
+from cofail.blocks.sharing import contents
 from cofail.drawing.outline import outline
 from cofail.inputs.descriptions.block import Block, by_name
 from cofail.inputs.descriptions.builder import Builder, Trail
@@ -27,6 +31,16 @@ from cofail.models.shocks import BinomialFailureRate, CumulativeShock
 from cofail.models.structures import KOutOfN, Parallel, Series
 from cofail.models.weibull_pair import WeibullLoadSharing
 from cofail.numerics import checks
+
+
+@dataclass(frozen=True)
+class HazardSum(Single, Composed):
+    """One unit, whose hazard is that of these terms in series."""
+
+    terms: Series
+
+    def _compose(self) -> Lifetime:
+        return self.terms
 
 
 class LifetimeBuilder(Builder):
@@ -85,7 +99,7 @@ class LifetimeBuilder(Builder):
             shape = checks.positive("power + 1", values["power"] + 1)
             coefficient = checks.positive("coefficient", values["coefficient"])
             terms.append(Weibull(shape=shape, scale=_hazard_scale(coefficient, shape)))
-        return Block("hazard", terms[0] if len(terms) == 1 else Series(*terms))
+        return Block("hazard", terms[0] if len(terms) == 1 else HazardSum(Series(*terms)))
 
     def scipy(self, given: Any, trail: Trail) -> Block:
         from scipy import stats  # slow to import, and seldom needed
@@ -201,9 +215,12 @@ class LifetimeBuilder(Builder):
         }
         if (chosen := options.get(tuple(sorted(values)))) is None:
             raise InputError("causes can be tied by a shock, or by a copula and tau together")
-        return Block(
-            "causes", chosen[0](by_name(parts), **values), parts, len(parts), len(parts), chosen[1]
-        )
+        if not values and any(contents(part.lifetime).names for part in parts):
+            # Untied causes are in series, and only a structure can share a part with the rest.
+            causes: Lifetime = Series(*(part.lifetime for part in parts))
+        else:
+            causes = chosen[0](by_name(parts), **values)
+        return Block("causes", causes, parts, len(parts), len(parts), chosen[1])
 
 
 def by_state(value: Any, read: Callable[[Any], float]) -> list[float] | dict[int, float]:

@@ -6,16 +6,21 @@ from typing import Any
 from cofail.blocks.sharing import contents
 from cofail.inputs.text import keyword
 from cofail.models.parts import Member, Part
+from cofail.models.structure_bases import Structure
 from cofail.models.structures import KOutOfN
 from cofail.systems.network import Network
+from cofail.systems.proof_tests.tested import Tested
 
 _MOST_COPIES = 30
-_STRUCTURES = ("series", "parallel", "k_out_of_n")
+
+
+def has_own_name(block: Any) -> bool:
+    return any(keyword(key) == "name" and value for key, value in block.written.items())
 
 
 def given_name(block: Any) -> str:
     """Its own, or for a tested block that of its unit; empty if none was written."""
-    if any(keyword(key) == "name" and value for key, value in block.written.items()):
+    if has_own_name(block):
         return block.name
     return given_name(block.inner[0]) if block.kind == "tested" else ""
 
@@ -61,8 +66,12 @@ def with_names(top: Any) -> Any:
             links = zip(system.links, block.parts, strict=True)
             joined = [(*link[:2], named(part.parts[0])) for link, part in links]
             return Network(joined, system.source, system.sink)
+        if block.kind == "tested" and isinstance(system, Structure):
+            schedule = {value.name: value.understood for value in block.values}
+            return Tested(named(block.inner[0]), **schedule)
         copies, holds_parts = block.n // max(len(block.parts), 1), contents(system).names
-        if block.kind in _STRUCTURES and (copies <= _MOST_COPIES or holds_parts):
+        is_vote = isinstance(system, KOutOfN) and block.parts
+        if is_vote and (copies <= _MOST_COPIES or holds_parts):
             return KOutOfN(k=block.k, units=[named(part) for part in block.parts * copies])
         if holds_parts or block.kind == "fault tree":
             return system

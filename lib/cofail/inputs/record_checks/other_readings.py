@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from cofail.estimation.causes.outline import Outline, is_misfit, outline, wear_of
-from cofail.estimation.verdicts import Assumption, Reading, Weighing
+from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.tables.columns import Column
 from cofail.inputs.tables.sheet import Sheet
 
@@ -35,8 +35,7 @@ def changes_the_answer(assumption: Assumption) -> bool:
     taken: Outline = assumption.readings[0].change.outline
 
     def differs(figure: Callable[[Outline], float], grade: Callable[[float], Hashable]) -> bool:
-        weighing = Weighing([assumption], lambda readings: figure(readings[0].change.outline))
-        return bool(weighing.decisive(grade))
+        return len({grade(figure(x.change.outline)) for x in assumption.readings}) > 1
 
     def wear(own: Outline) -> float:
         # A limit that lies at 1 already would turn the verdict at the least touch.

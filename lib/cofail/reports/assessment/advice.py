@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -11,11 +12,11 @@ from cofail.numerics.errors import ConvergenceError
 from cofail.reports.assessment.cases import Case
 from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import MEAN, Measure
-from cofail.reports.assessment.open_choices import groups_with_open_tests, without_extra_tests
+from cofail.reports.assessment.missions import WORST
+from cofail.reports.assessment.regime import Regime
 from cofail.solver.compiled import CompiledSystem, compile_system
-from cofail.systems.mission import mean_down
 from cofail.systems.proof_tests.proof_interval import ProofInterval, longest_by_kind, mean_by_kind
-from cofail.systems.proof_tests.schedules import ProofTest, tests_of, with_first_tests
+from cofail.systems.proof_tests.schedules import ProofTest, tests_of
 from cofail.systems.proof_tests.staggering import Staggering, staggering_of
 
 # A plan has to save this share of the mean to be worth a mention.
@@ -41,47 +42,40 @@ class TestAdvice:
     __test__ = False
 
     judgement: Judgement
-    named: CompiledSystem
+    named: Any  # the system under the worst readings, with its blocks' names
+    mission: float  # of its mean; inf for the long run
 
-    @cached_property
-    def mission(self) -> float:
-        return self.judgement.taken.regime.mission_for(Measure(MEAN))
+    @property
+    def regime(self) -> Regime:
+        return self.cases[0].regime
 
     @cached_property
     def tests(self) -> dict[str, ProofTest]:
-        return tests_of(self.named)
+        return tests_of(compile_system(self.named))
 
     @cached_property
     def cases(self) -> list[Case]:
-        """The one taken, and then the others that the advice has to hold for."""
-        judgement = self.judgement
-        return list(dict.fromkeys([judgement.taken, *map(judgement.case, judgement.rivals)]))
-
-    @cached_property
-    def stated_mission(self) -> float:
-        """Ten years stand in for a long run that some reading loses."""
-        is_lost = math.isinf(self.mission) and not all(x.regime.has_long_run for x in self.cases)
-        return self.judgement.taken.regime.decade if is_lost else self.mission
+        """The worst, and then the others that the advice has to hold for."""
+        return list(dict.fromkeys(case for case, _ in self.judgement.rivals))
 
     def missions(self, case: Case) -> list[float]:
         """A changed interval drifts against those that are held, so the first years count too."""
         regime = case.regime
-        if self.mission < math.inf or not regime.has_long_run:
-            return [self.stated_mission]
-        is_unsure = regime.starts_badly or len(regime.intervals) > 1
-        return [math.inf, *[regime.usual, regime.decade] * is_unsure]
+        own = self.mission if case is self.cases[0] else case.outcome(Measure(MEAN), WORST).mission
+        if self.judgement.params.mission or not regime.has_long_run:
+            return [own]
+        first_years = [regime.usual, regime.decade] if len(regime.intervals) > 1 else []
+        return list(dict.fromkeys([own, math.inf, *first_years]))
 
-    def longest(
-        self, interval: float | None, taken: ProofInterval | str | None = None
-    ) -> ProofInterval | str:
-        """That as ``taken``, shortened for each reading and mission under which it would miss."""
+    def longest(self, interval: float | None) -> ProofInterval | str:
+        """For the tests that have this interval, or for all. It holds under every reading."""
         target = self.judgement.limit or math.nan
         (system, mission), *others = (
             (case.regime.compiled, mission)
             for case in self.cases
             for mission in self.missions(case)
         )
-        found = taken or longest_or_why(system, mission, target, interval)
+        found = longest_or_why(system, mission, target, interval)
         for system, mission in others:
             if (reach := _reach(found)) <= 0:
                 break
@@ -94,7 +88,7 @@ class TestAdvice:
     @cached_property
     def by_kind(self) -> dict[float, ProofInterval | str]:
         """Tests that have the same interval are one kind."""
-        return {x: self.longest(x) for x in self.judgement.taken.regime.intervals}
+        return {x: self.longest(x) for x in self.regime.intervals}
 
     @cached_property
     def staggering(self) -> Staggering | str:
@@ -103,22 +97,6 @@ class TestAdvice:
             return staggering_of(self.named, self.mission)
         except (ValueError, ConvergenceError) as error:
             return str(error)
-
-    @cached_property
-    def without_extra_tests(self) -> Staggering | str | None:
-        """The same schedules if a test finds only its own unit; None if that is not open."""
-        groups = groups_with_open_tests(self.judgement.params.block)
-        if not groups or isinstance(plan := self.staggering, str):
-            return None
-        if plan.gain <= WORTHWHILE and plan.as_given >= (1 - WORTHWHILE) * plan.together:
-            return None
-        try:
-            system = compile_system(self.judgement.case(without_extra_tests(groups)).block)
-            given = mean_down(system, self.mission)
-            staggered = mean_down(with_first_tests(system, plan.first_tests), self.mission)
-        except (ValueError, ConvergenceError) as error:
-            return str(error)
-        return Staggering(given, plan.together, staggered, plan.first_tests)
 
     def schedule(self) -> pd.DataFrame:
         assert isinstance(self.staggering, Staggering)

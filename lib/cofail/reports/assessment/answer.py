@@ -1,21 +1,19 @@
 """The first screen of an assessment."""
 
 import math
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from cofail.inputs.descriptions.repeated_names import unlike_namesakes
-from cofail.models.analyses.maintenance import RateMeasure, longest_interval
 from cofail.reporting.formats import amount, at_most, figure, percent, plain, series, singular
 from cofail.reports.assessment.depends import Depends, topics
-from cofail.reports.assessment.figures import Figures
-from cofail.reports.assessment.judging import DEPENDS, MATERIAL, MET, NOT_MET, SAMPLING
+from cofail.reports.assessment.figures import WORDS, Figures
+from cofail.reports.assessment.judging import DEPENDS, MET, NOT_MET
 from cofail.reports.assessment.measures import LONG_RUN_RATE
 from cofail.reports.assessment.open_choices import listed
-from cofail.reports.assessment.open_figures import MISSION, RATE_WORDS
+from cofail.reports.assessment.open_figures import RATE_WORDS
 from cofail.reports.sentences import between
-from cofail.systems.independence import NOT_KNOWN
 
 # The coverage of the intervals is measured down to this many failures: see docs/reports.md.
 _MEASURED_FAILURES = 30
@@ -53,7 +51,7 @@ class Answer:
             paragraphs.append(
                 bullets(self.depends.points(weighing, self.judgement.decisive, shown))
             )
-            paragraphs.append(self._basis())
+        paragraphs += self._basis()
         points = [*self._kept_apart(), *self._points(), *not_evaluated(self.figures.system)]
         return "\n\n".join([*paragraphs, bullets(points)])
 
@@ -76,17 +74,22 @@ class Answer:
         unit = self.table.unit[name]
         return self._per_time if unit == f"per {self.params.time_unit}" else plain(unit)
 
-    def _basis(self) -> str:
-        """What the figures after a question are worked out on."""
-        asked = [assumption.topic for assumption in self.judgement.decisive]
-        mission = self.figures.mission
-        words = {
-            MISSION: f"a mission of {self.time(mission)}" if mission < math.inf else "the long run",
-            SAMPLING: "the estimates",
-        }
-        usual = "the first reading" + " of each" * (len(asked) > 1)
-        taken = dict.fromkeys(words.get(topic, usual) for topic in asked)
-        return f"Unless they say otherwise, the figures below are for {series(taken)}."
+    def _basis(self) -> list[str]:
+        """The readings that the figures below are worked out on."""
+        judgement, weighing = self.judgement, self.judgement.of_target
+        taken = [
+            plain(judgement.words(weighing, assumption, weighing.worst))
+            for assumption in judgement.weighed
+            if assumption is not judgement.sampling
+        ]
+        if not taken:
+            return []
+        if judgement.is_worst_known:
+            return [f"The figures below are those of the worst case: {'; '.join(taken)}."]
+        return [
+            "**The worst case is not known**, so `summary.csv` has no values. The figures below "
+            f"hold only {'; '.join(taken)}."
+        ]
 
     def _points(self) -> list[str]:
         own, longest = [self._mission(), self._means()], self._longest()
@@ -113,13 +116,17 @@ class Answer:
         name = plain(p.title)
         if judgement.limit is None:
             text = f"**No target is set** for {name}; give {self._wanted()}."
-            if (regime := self.figures.regime).is_mission_open(judgement.measure):
+            regime, measure = self.figures.regime, self.figures.measure
+            if regime.is_mission_open(measure) and not measure.is_mean:
                 text += f" No `mission` is set either, so {self.time(regime.usual)} is taken."
             if self.judgement.decisive:
-                words = "the MTBF" if judgement.is_mtbf else plain(self.figures.judged_words)
+                words = (
+                    "MTBF"
+                    if judgement.is_mtbf
+                    else WORDS[self.figures.judged.removesuffix("_with_overhauls")]
+                )
                 text += (
-                    f" Its figure, {words}, has no one value. **It depends "
-                    f"{topics(self.judgement.decisive)}.**"
+                    f" Its {words} has no one value. **It depends {topics(judgement.decisive)}.**"
                 )
             return text
         upkeep, goal = self._goal()
@@ -161,21 +168,14 @@ class Answer:
     def _robustness(self) -> str:
         """How far a verdict that stands reaches."""
         judgement, regime = self.judgement, self.figures.regime
-        weighing, is_met, text = judgement.of_target, judgement.verdict == MET, ""
+        is_met, text = judgement.verdict == MET, ""
         if self.figures.uncertainty:
             text += f" That holds over the whole {percent(self.params.level)} interval."
-        if regime.is_mission_open(judgement.measure):
+        if regime.is_mission_open(self.figures.measure) and not regime.has_long_run:
             text += f" It is {'met' if is_met else 'missed'} in every mission of "
             text += f"{self.time(regime.shortest)} to {self.time(regime.horizon)}."
             if not is_met:
-                text += f" {self.depends.holds_until().replace('holds for', 'holds only for')}"
-        nearest = weighing[weighing.worst if is_met else weighing.best]
-        others = set(weighing.assumptions) - {judgement.sampling}
-        if others and judgement.size(nearest) and is_met:
-            text += (
-                " At the very worst the figure is "
-                f"{f'{judgement.text(nearest)} {self._unit}'.strip()}."
-            )
+                text += f" {self.depends.holds_until()}"
         return text
 
     def _wanted(self) -> str:
@@ -200,7 +200,10 @@ class Answer:
         if self.judgement.verdict == DEPENDS and p.target_measure is None:
             return regime, f"a failure rate of at most {rate}"
         own = figure(1 / value if self.figures.judged == "mtbf" else value)
-        return regime, f"at most {rate} for the {RATE_WORDS[p.rate_measure]}, which is {own}"
+        return (
+            regime,
+            f"at most {rate} for the {RATE_WORDS[self.figures.rate_measure]}, which is {own}",
+        )
 
     def _compared(self) -> tuple[str, str]:
         return "failure_probability", "fail in the mission with probability"
@@ -208,7 +211,7 @@ class Answer:
     def _mission(self) -> str:
         text = (
             f"It fails within {'the mission of ' * bool(self.params.mission)}"
-            f"{self.time(self.params.mission_time)} with probability "
+            f"{self.time(self.figures.mission)} with probability "
             f"{self._shown('failure_probability')}"
         )
         if "failure_probability_with_overhauls" not in self.table.index:
@@ -233,7 +236,7 @@ class Answer:
                 f"The longest interval that meets the target is {self._shown('longest_interval')}."
             ),
             "unlimited": "It needs **no overhauls at all** to stay within the target"
-            + " over its whole life" * (self.params.rate_measure == LONG_RUN_RATE)
+            + " over its whole life" * (self.figures.rate_measure == LONG_RUN_RATE)
             + "."
             if math.isinf(found.checked_until)
             else "It stays within the target at the longest intervals that could be checked.",
@@ -248,35 +251,12 @@ class Answer:
             text += f" The data also allow that it needs one every {self.time(row.low)}."
         elif found.status == "unreachable" and row.high > 0:
             text += " The data also allow that one does."
-        return [text + found.caveats(self.time) + self._longest_at_worst()]
-
-    def _longest_at_worst(self) -> str:
-        judgement, taken = self.judgement, self.figures.longest.interval
-        if math.isnan(taken) or not judgement.rivals:
-            return ""
-        worst = np.min(
-            [
-                longest_interval(
-                    judgement.case(change).system,
-                    rate=self.params.target,
-                    measure=cast(RateMeasure, judgement.measure_under(change).name),
-                ).interval
-                for change in judgement.rivals
-            ]
-        )
-        if worst * MATERIAL >= taken:
-            return ""
-        shown = plain(self.figures.regime.time(worst, is_limit=True))
-        outcome = "no interval meets it" if math.isnan(worst) else f"it is {shown}"
-        return f" Under the worst readings {outcome}."
+        return [text + found.caveats(self.time)]
 
     def _dependence(self) -> list[str]:
         figures, (name, words) = self.figures, self._compared()
         true, assumed = self.table.loc[name, ["value", "independent"]]
-        gaps = " ".join(plain(x) for x in figures.changes if x.endswith(NOT_KNOWN))
         if figures.apart is figures.system:
-            if gaps:
-                return [f"**What dependence costs is not known.** {gaps}"]
             reason = " ".join(figures.changes)
             return [f"**What dependence costs:** nothing can be taken out. {reason}"] * bool(reason)
         text = f"**What dependence costs:** independent units would {words} {figure(assumed, 3)}"
@@ -286,7 +266,7 @@ class Answer:
             text += ", so assuming independence errs on the safe side here"
         if figures.meets("independent") and not (figures.meets("value") or self._is_reversed):
             text += ". They would seem to meet the target"
-        return [f"{text}. {gaps}".rstrip()]
+        return [f"{text}."]
 
     def _weakest(self) -> list[str]:
         if isinstance(gains := self.figures.gains, str) or len(gains) < 2 or not gains.iloc[0] > 0:

@@ -1,14 +1,12 @@
 """What an assessment takes for granted, by the kinds of block in its system."""
 
-import math
 from collections.abc import Iterator
 
 from cofail.inputs.descriptions.block import Block
 from cofail.reporting.formats import plain
 from cofail.reports.assessment.figures import Figures
-from cofail.reports.assessment.open_choices import listed, named, tested_groups
+from cofail.reports.assessment.open_choices import listed, named
 from cofail.reports.theory import link
-from cofail.systems.long_run import span_of
 
 _PAIR = "A pair has failed once both of its units have."
 _SHOCKS = (
@@ -82,15 +80,19 @@ _OF_PROTECTION = [
     "Every repair starts at once and takes an exponential time: there are no crews or queues. A "
     "block that is neither tested nor repaired stays failed.",
 ]
+_OF_TESTED_GROUPS = (
+    "A staggered test finds only its own unit, unless `extra_tests` is set. Where one test finds a "
+    "whole common failure, one repair restores all the units that it failed."
+)
 _OF_TESTS = (
-    "A test takes no time and does no harm. The share of the hazard that it does not cover is "
-    "never found or renewed. At the time of a test, values are those just before it."
+    "A test takes no time and does no harm. It replaces only what it finds failed, unless `renews` "
+    "is set. The share of the hazard that it does not cover is never found or renewed. At the "
+    "time of a test, values are those just before it."
 )
 # Values that are taken at their best when they are not given, since no other one suggests itself.
 _IDEALS = {
     ("tested", "coverage"): "A test finds every failure of {}",
     ("tested", "repair"): "Repairs take no time for {}",
-    ("channels", "beta"): "No common cause fails the channels of {} unseen",
     ("channels", "coverage"): "A proof test finds every failure of {}",
     ("channels", "repair"): "Repairs take no time for {}",
     ("standby", "switch"): "Every changeover succeeds for {}",
@@ -100,7 +102,7 @@ _IDEALS = {
 
 
 def assumptions(figures: Figures) -> str:
-    params, top = figures.params, figures.params.block
+    params, top = figures.params, figures.block
     kinds = {block.kind for _, block in top.walk()}
     points = [_OF_TREES if top.kind == "fault tree" else _OF_DESCRIPTIONS]
     if not figures.is_static:
@@ -118,7 +120,9 @@ def assumptions(figures: Figures) -> str:
             f"Bare numbers are in {_bare_unit(figures)}, and a year has 8,760 hours.",
             *([] if params.mission else [_no_mission(figures)]),
         ]
-    points += [*_of_groups(top), *_ideals(top)]
+    if figures.regime.tested and kinds & {"common_cause", "channels"} and top.kind != "fault tree":
+        points.append(_OF_TESTED_GROUPS)
+    points += _ideals(top)
     if params.repeated_names == "shared":
         points[0] = _OF_SHARED_NAMES
     if not top.sources:
@@ -142,30 +146,21 @@ def _bare_unit(figures: Figures) -> str:
 
 def _no_mission(figures: Figures) -> str:
     regime = figures.regime
-    if not regime.has_long_run:
+    if regime.has_long_run:
         return (
-            "No mission was given, so figures that need one are for "
-            f"{plain(regime.time(regime.usual))}."
+            "No mission was given. Every part is renewed in time, so each mean is that of the long "
+            "run, unless a shorter mission is worse."
         )
-    text = "No mission was given. Every part is renewed in time, so the means are long-run ones."
-    if regime.drifts:
-        text += " The tests drift against each other, so the verdict also tries finite missions."
-    if not span_of(regime.compiled, math.inf).is_exact:
-        text += " The test intervals have no short common period, so they may be off by about 1%."
-    return text
-
-
-def _of_groups(top: Block) -> Iterator[str]:
-    groups = tested_groups(top)
-    if whole := [name for name, block in groups if block.value("extra_tests") is not False]:
-        yield (
-            f"In {plain(listed(whole))}, a failure of several units from one cause is found by the "
-            "next test of any of them, and one repair restores them all."
+    if regime.has_band:
+        return (
+            "No mission was given, so each figure is for its own worst mission of up to "
+            f"{plain(regime.time(regime.horizon))}."
         )
+    time = plain(regime.time(figures.mission))
+    return f"No mission was given, so figures that need one are for {time}."
 
 
 def _ideals(top: Block) -> Iterator[str]:
     for (kind, argument), sentence in _IDEALS.items():
-        blocks = [x for x in named(top, kind) if argument != "beta" or x[1].n > 1]
-        if names := [name for name, block in blocks if block.value(argument) is None]:
+        if names := [name for name, block in named(top, kind) if block.value(argument) is None]:
             yield f"{sentence.format(plain(listed(names)))}, since no `{argument}` is given."

@@ -1,17 +1,21 @@
 """A system under one set of readings."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Any
 
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.descriptions.block import Block
-from cofail.reports.assessment.measures import (
-    Measure,
-)
-from cofail.reports.assessment.missions import BEST, BEYOND, WORST, ByMission
+from cofail.numerics.errors import ConvergenceError
+from cofail.reports.assessment.measures import Measure
+from cofail.reports.assessment.missions import BEST, WORST, ByMission, Outcome
 from cofail.reports.assessment.parameters import Schema
 from cofail.reports.assessment.regime import Regime
+
+# The ends of a confidence interval, as `Uncertainty.limit` numbers them.
+LOW, HIGH = 0, 1
 
 
 @dataclass(eq=False)
@@ -24,7 +28,8 @@ class Case:
     def __post_init__(self) -> None:
         self.system, self.regime = self.block.lifetime, Regime(self.block.lifetime, self.params)
         self._curves: dict[Measure, ByMission] = {}
-        self._figures: dict[tuple[Measure, float, int | None], float] = {}
+        self._outcomes: dict[tuple[Measure, float | str, int | None], Outcome] = {}
+        self._searches: dict[tuple[Measure, float | str], _Search] = {}
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
@@ -33,34 +38,43 @@ class Case:
     def by_mission(self, measure: Measure) -> ByMission:
         return self._curves.setdefault(measure, ByMission(measure, self.regime))
 
-    def mission(self, measure: Measure, asked: float | str) -> float:
-        """Its length. A system with a long run is judged by that, or by a worse start."""
-        if self.regime.mission_for(measure) == math.inf:
-            if self.regime.drifts and not isinstance(asked, str):
-                return asked
-            if asked != WORST or not self.regime.starts_badly:
-                return math.inf
-        elif asked == BEYOND and self.regime.horizon < self.regime.plant_life:
-            raise ValueError("it has too many tests to be worked out")
-        elif not isinstance(asked, str) and asked < math.inf:
-            return asked
-        curve = self.by_mission(measure)
-        mission, self._figures[measure, mission, None] = (
-            curve.best if asked == BEST else curve.worst
-        )
-        return mission
+    def outcome(self, measure: Measure, mission: float | str, limit: int | None = None) -> Outcome:
+        """``mission`` is a time, `BEST` or `WORST`. A ``limit`` that is not established is nan."""
+        mission = self.by_mission(measure).length_if_plain(mission)
+        if (key := (measure, mission, limit)) not in self._outcomes:
+            found = self._outcomes[key] = self._worked_out(measure, mission, limit)
+            if (mission, limit) not in ((WORST, LOW), (BEST, HIGH)):
+                # It is also the figure of that one mission, which the report will ask for.
+                self._outcomes[measure, found.mission, limit] = found
+        return self._outcomes[key]
 
-    def figure(self, measure: Measure, mission: float, limit: int | None = None) -> float:
-        if (key := (measure, mission, limit)) not in self._figures:
-            of_system = partial(measure, mission=mission)
-            if limit is None:
-                self._figures[key] = of_system(self.system)
-            else:
-                self._figures[key] = self.uncertainty.limit(of_system, limit)
-        if math.isnan(value := self._figures[key]) and limit is not None:
-            raise ValueError("no limit of it could be established")
-        return value
+    def _worked_out(self, measure: Measure, mission: float | str, limit: int | None) -> Outcome:
+        if limit is None:
+            return self.by_mission(measure).outcome(mission)
 
-    def remember(self, measure: Measure, mission: float, value: float, *limits: float) -> None:
-        for limit, known in zip((None, 0, 1), (value, *limits), strict=False):
-            self._figures[measure, mission, limit] = known
+        def outcome_of(system: Any) -> Outcome:
+            return ByMission(measure, Regime(system, self.params)).outcome(mission)
+
+        search = self._searches.setdefault((measure, mission), _Search(outcome_of))
+        try:
+            value = self.uncertainty.limit(search, limit)
+        except ConvergenceError:
+            value = math.nan
+        if math.isnan(value):
+            return self.outcome(measure, mission)._replace(value=value)
+        return search.nearest(value)._replace(value=value)
+
+
+class _Search:
+    """A figure of a system. It keeps its outcomes, since each system has its own worst mission."""
+
+    def __init__(self, outcome_of: Callable[[Any], Outcome]) -> None:
+        self._outcome_of = outcome_of
+        self._seen: list[Outcome] = []
+
+    def __call__(self, system: Any) -> float:
+        self._seen.append(self._outcome_of(system))
+        return self._seen[-1].value
+
+    def nearest(self, value: float) -> Outcome:
+        return min(self._seen, key=lambda seen: abs(seen.value - value))

@@ -1,31 +1,30 @@
 """The figures of a system, with its dependence and without."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
-from cofail.blocks.lifetime import Lifetime
 from cofail.estimation.uncertainty import Uncertainty
-from cofail.models.analyses.maintenance import longest_interval, one_rate
+from cofail.inputs.descriptions.block import Block
+from cofail.models.analyses.maintenance import MEASURES, RateMeasure, longest_interval
 from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
-from cofail.reports.assessment.cases import Case
+from cofail.reports.assessment.cases import HIGH, LOW, Case
 from cofail.reports.assessment.improvements import gains
 from cofail.reports.assessment.judging import Judgement
-from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
+from cofail.reports.assessment.measures import LONG_RUN_RATE, MEAN, PROBABILITY, Measure
 from cofail.reports.assessment.open_figures import RATE_WORDS
 from cofail.reports.assessment.parameters import Schema
 from cofail.reports.assessment.regime import Regime
 from cofail.solver.diagram import TooLargeError
 from cofail.systems.cut_sets import cut_sets
 from cofail.systems.importance import importance
+from cofail.systems.independence import counterparts
 
-FREQUENCIES = ("failure_frequency", "hidden_failure_frequency")
 WORDS = {
     "failure_probability": "probability of failing in the mission",
     "failure_probability_with_overhauls": "the same, with overhauls during it",
@@ -39,120 +38,142 @@ WORDS = {
 }
 
 
+# These rows show the inverse of a rate.
+_TIMES = ("mttf", "mtbf")
+
+
+class Quantity(NamedTuple):
+    measure: Measure
+    mission: float
+
+
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """``apart`` is the system's independent counterpart, and ``changes`` says how it differs."""
+    """All are for the worst readings."""
 
-    params: Schema
-    system: Any
-    apart: Any
-    changes: list[str]
-    uncertainty: Uncertainty | None
+    judgement: Judgement
+
+    @property
+    def params(self) -> Schema:
+        return self.judgement.params
 
     @cached_property
     def case(self) -> Case:
-        return Case(self.params.block, self.params)
+        return self.judgement.case(self.judgement.worst)
+
+    @property
+    def block(self) -> Block:
+        return self.case.block
+
+    @property
+    def system(self) -> Any:
+        return self.case.system
 
     @property
     def regime(self) -> Regime:
         return self.case.regime
 
+    @property
+    def uncertainty(self) -> Uncertainty | None:
+        return self.case.uncertainty if self.block.sources else None
+
+    @cached_property
+    def _counterpart(self) -> tuple[Any, list[str]]:
+        return counterparts(self.system)
+
+    @property
+    def apart(self) -> Any:
+        """The system with independent units."""
+        return self._counterpart[0]
+
+    @property
+    def changes(self) -> list[str]:
+        """How that differs."""
+        return self._counterpart[1]
+
     @cached_property
     def measure(self) -> Measure:
         """What the target applies to, or with no target what the system is best described by."""
-        p = self.params
-        is_rate = p.target or (p.interval and not p.target_probability)
-        return Measure(p.rate_measure if is_rate else PROBABILITY, p.interval)
+        return self.judgement.measure_under(self.judgement.worst)
 
-    @property
+    @cached_property
     def mission(self) -> float:
         """Of the figure that is judged; inf for the long run."""
-        return self.regime.mission_for(self.measure)
+        return self.judgement.outcome(self.judgement.worst).mission
+
+    @property
+    def rate_measure(self) -> RateMeasure:
+        """The rate of `failure_rates` that is shown."""
+        return self.measure.name if self.measure.name in MEASURES else LONG_RUN_RATE
 
     @cached_property
-    def judgement(self) -> Judgement:
-        """It is given the figures of the table, so that none is worked out twice."""
-        for name, measure in self._measures().items():
-            values = self.table.loc[name, ["value", "low", "high"]].to_numpy(float)
-            with np.errstate(divide="ignore"):
-                values = 1 / values[[0, 2, 1]] if name == "mtbf" else values
-            self.case.remember(measure, self.regime.mission_for(measure), *values.tolist())
-        return Judgement(self.params, self.case, self.measure, self.limit)
+    def quantities(self) -> dict[str, Quantity]:
+        interval = self.params.interval
+        found = {"failure_probability": Measure(PROBABILITY)}
+        if interval and interval < self.mission:
+            found["failure_probability_with_overhauls"] = Measure(PROBABILITY, interval)
+        found["mttf"] = Measure(LONG_RUN_RATE)
+        found["mtbf"] = Measure(LONG_RUN_RATE, interval)
+        if self.rate_measure != LONG_RUN_RATE:
+            found["failure_rate"] = self.measure
+        return {name: Quantity(measure, self.mission) for name, measure in found.items()}
 
-    def _measures(self) -> dict[str, Measure]:
-        return {self.judged: self.measure}
-
-    @cached_property
-    def quantities(self) -> dict[str, Callable[[Any], float]]:
-        p, mission = self.params, self.params.mission_time
-        found: dict[str, Callable[[Any], float]] = {"failure_probability": lambda s: s.cdf(mission)}
-        if p.interval and p.interval < mission:
-            found["failure_probability_with_overhauls"] = partial(
-                Measure(PROBABILITY, p.interval), mission=mission
-            )
-        found["mttf"] = lambda system: system.mean()
-        found["mtbf"] = self._mtbf if p.interval else found["mttf"]
-        if p.rate_measure != LONG_RUN_RATE:
-            found["failure_rate"] = partial(Measure(p.rate_measure, p.interval), mission=mission)
-        return found
-
-    def _mtbf(self, system: Lifetime) -> float:
-        rate = one_rate(system, self.params.interval or 0, "pre_effective")
-        return 1 / rate if rate else math.inf
-
-    def _longest(self, system: Lifetime) -> Any:
-        p = self.params
-        return longest_interval(system, rate=p.target, measure=p.rate_measure) if p.target else None
+    def _longest(self, system: Any, measure: Measure) -> Any:
+        if not (target := self.params.target):
+            return None
+        return longest_interval(system, rate=target, measure=cast(RateMeasure, measure.name))
 
     @cached_property
     def longest(self) -> Any:
-        return self._longest(self.system)
+        """The shortest under any reading, or None if none is asked for."""
+        if not self.params.target:
+            return None
+        found = (self._longest(case.system, measure) for case, measure in self.judgement.rivals)
+        return min(found, key=lambda x: 0.0 if math.isnan(x.interval) else x.interval)
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each quantity: value, low, high, independent and unit."""
-        p, rows, limits = self.params, {}, dict[Any, tuple[float, float]]()
-        for name, figure in self.quantities.items():
-            if self.uncertainty and figure not in limits:
-                limits[figure] = (
-                    self.uncertainty.limit(figure, 0),
-                    self.uncertainty.limit(figure, 1),
-                )
-            value = figure(self.system)
-            apart = value if self.apart is self.system else figure(self.apart)
-            unit = (
-                p.time_unit
-                if name in ("mttf", "mtbf")
-                else f"per {p.time_unit}" * (name in ("failure_rate", *FREQUENCIES))
-            )
-            rows[name] = (value, *limits.get(figure, (math.nan, math.nan)), apart, unit)
+        rows = {name: self._row(name, *quantity) for name, quantity in self.quantities.items()}
         if self.longest:
-            other = self.longest if self.apart is self.system else self._longest(self.apart)
-            ends = self._longest_limits() if self.uncertainty else (math.nan, math.nan)
-            rows["longest_interval"] = (
-                self.longest.interval,
-                *ends,
-                getattr(other, "interval", math.nan),
-                p.time_unit,
-            )
+            rows["longest_interval"] = self._longest_row()
         return pd.DataFrame.from_dict(
             rows, "index", columns=["value", "low", "high", "independent", "unit"]
         )
 
+    def _row(self, name: str, measure: Measure, mission: float) -> tuple[Any, ...]:
+        value = self.case.outcome(measure, mission).value
+        low = high = math.nan
+        if self.uncertainty:
+            low, high = (self.case.outcome(measure, mission, end).value for end in (LOW, HIGH))
+        apart = value if self.apart is self.system else measure(self.apart, mission)
+        if name in _TIMES:
+            with np.errstate(divide="ignore"):
+                return *(1 / np.array([value, high, low, apart])), self.params.time_unit
+        unit = "" if measure.name in (PROBABILITY, MEAN) else f"per {self.params.time_unit}"
+        return value, low, high, apart, unit
+
+    def _longest_row(self) -> tuple[Any, ...]:
+        interval = apart = self.longest.interval
+        if self.apart is not self.system:
+            apart = getattr(self._longest(self.apart, self.measure), "interval", math.nan)
+        low, high = self._longest_limits() if self.uncertainty else (math.nan, math.nan)
+        # Another reading may need a shorter interval than this one does even at its limit.
+        low = np.minimum(low, np.nan_to_num(interval, posinf=math.inf))
+        return interval, low, high, apart, self.params.time_unit
+
     def _longest_limits(self) -> tuple[float, float]:
         assert self.uncertainty
-        return self.uncertainty.longest_interval(
-            rate=self.params.target, measure=self.params.rate_measure
-        )
+        return self.uncertainty.longest_interval(rate=self.params.target, measure=self.rate_measure)
 
     @cached_property
     def labelled(self) -> Any:
-        return self.params.block.named
+        return self.block.named
 
     @cached_property
     def worst_time(self) -> float:
         """When the system is likeliest to be down, in the time that the judged figure is for."""
-        mission, interval = self.params.mission_time, self.params.interval
+        mission, interval = self.mission, self.params.interval
         if self.measure.name == PROBABILITY:
             return min(mission, interval or mission)
         if self.measure.name == LONG_RUN_RATE and not interval:
@@ -201,12 +222,6 @@ class Figures:
         return self.regime.is_static
 
     @property
-    def limit(self) -> float | None:
-        """The target, as the most that is allowed."""
-        p = self.params
-        return p.target or p.target_unavailability or p.target_probability
-
-    @property
     def judged(self) -> str:
         """The quantity that the target applies to."""
         names = ["failure_rate", "mtbf"]
@@ -216,7 +231,7 @@ class Figures:
 
     def meets(self, column: str) -> bool | None:
         """Whether the value, a limit or the independent system meets the target, if it is known."""
-        value, target = self.table.loc[self.judged, column], self.limit
+        value, target = self.table.loc[self.judged, column], self.judgement.limit
         if target is None or math.isnan(value):
             return None
         slack = 1 + 1e-12
@@ -238,16 +253,16 @@ class Figures:
     def causes_span(self) -> str:
         """The column of `causes` that the judged figure is for."""
         p = self.params
-        if p.interval and p.interval != p.mission_time and self.worst_time == p.interval:
+        if p.interval and p.interval != self.mission and self.worst_time == p.interval:
             return "between overhauls"
         return "with no overhauls" if self.judged == "mtbf" and not p.interval else "in the mission"
 
     @cached_property
     def causes(self) -> pd.DataFrame:
         """Each cause's share of the failures, likeliest first."""
-        p, risks = self.params, self.params.block.risks()
-        spans = {"in the mission": p.mission_time, "with no overhauls": math.inf}
-        if p.interval and p.interval != p.mission_time:
+        p, risks = self.params, self.block.risks()
+        spans = {"in the mission": self.mission, "with no overhauls": math.inf}
+        if p.interval and p.interval != self.mission:
             spans = {"between overhauls": p.interval} | spans
         t = np.array(list(spans.values()))
         incidence = pd.DataFrame(
@@ -262,11 +277,10 @@ class Figures:
     @cached_property
     def data_sets(self) -> pd.DataFrame:
         """Each file's failures, and its share of the variance of the figure that is judged."""
-        sources, name = self.params.block.sources, self.judged
         assert self.uncertainty
-        shares = self.uncertainty.shares(self.quantities[name])
+        shares = self.uncertainty.shares(partial(self.measure, mission=self.mission))
         rows: dict[Any, list[Any]] = {}
-        for source, share in zip(sources.values(), shares, strict=True):
+        for source, share in zip(self.block.sources.values(), shares, strict=True):
             row = rows.setdefault(
                 source.data.identity, [source.data.path.name, source.failures, 0.0]
             )

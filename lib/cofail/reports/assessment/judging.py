@@ -7,63 +7,71 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.verdicts import Assumption, Choice, Reading, Weighing
+from cofail.estimation.verdicts import Assumption, Choice, Reading, Weighing, combinations
+from cofail.inputs.text import InputError
 from cofail.reporting.formats import figure, percent
-from cofail.reports.assessment.cases import Case
-from cofail.reports.assessment.measures import (
-    FREQUENCY,
-    LONG_RUN_RATE,
-    MEAN,
-    UP_TIME,
-    Measure,
-)
-from cofail.reports.assessment.open_choices import Change, open_choices
-from cofail.reports.assessment.open_figures import open_measures, open_missions
+from cofail.reports.assessment.cases import HIGH, LOW, Case
+from cofail.reports.assessment.measures import LONG_RUN_RATE, MEAN, Measure
+from cofail.reports.assessment.missions import Outcome
+from cofail.reports.assessment.open_choices import Change, listed, open_choices
+from cofail.reports.assessment.open_figures import judged_measure, open_measures, open_missions
 from cofail.reports.assessment.parameters import Schema
 from cofail.systems.mission import sil_band
 
 MET, NOT_MET, DEPENDS, NO_TARGET = "met", "not met", "depends", "no target"
 SAMPLING = "the sampling error of the data"
+MOST_COMBINATIONS = 128
 # With no target the figure is the answer, and a reading that changes it by this factor is shown.
-MATERIAL = 1.1
+_MATERIAL = 1.1
 
 
 class Judgement:
-    """``measure`` is what the target applies to, or with no target the report's main figure."""
+    """``limit`` is the target, as the most that is allowed."""
 
-    def __init__(self, params: Schema, taken: Case, measure: Measure, limit: float | None) -> None:
-        self.params, self.taken, self.measure, self.limit = params, taken, measure, limit
-        self._cases: dict[Any, Case] = {(): taken}
+    def __init__(self, params: Schema) -> None:
+        self.params = params
+        self.limit = params.target or params.target_unavailability or params.target_probability
+        as_written = Case(params.block, params)
+        self._cases: dict[Any, Case] = {(): as_written}
+        self._regime = as_written.regime
+        self._measure = judged_measure(self._regime)
 
     @cached_property
-    def open_choices(self) -> list[Assumption]:
-        p, regime = self.params, self.taken.regime
-        return open_choices(p.block, p.repeated_names is not None, p.mission or regime.horizon)
+    def _open_choices(self) -> list[Assumption]:
+        return open_choices(self.params.block, self.params.repeated_names is not None)
 
     @cached_property
     def of_target(self) -> Weighing:
-        """With no target, a figure is tied to its stated mission and has its interval beside it."""
-        if self.limit is None:
-            return self._weighed(self.open_choices, self.measure)
-        regime = self.taken.regime
-        asked = [*open_missions(regime, self.measure), *open_measures(regime, self.measure)]
-        return self._weighed([*asked, *self.open_choices, *self._sampling], self.measure)
+        missions = open_missions(self._regime, self._measure)
+        if self.limit is not None:
+            asked = [*missions, *open_measures(self._regime, self._measure), *self._open_choices]
+            return self._weighed([*asked, *self._sampling], self._measure)
+        # A chance of failing is quoted with its time, and an estimate with its interval. A mean
+        # unavailability is quoted alone, and so has to allow for any mission.
+        missions = missions if self._measure.name == MEAN else []
+        return self._weighed([*missions, *self._open_choices], self._measure)
 
     @cached_property
-    def of_band(self) -> Weighing | None:
-        if not self.taken.regime.has_band:
-            return None
+    def of_band(self) -> Weighing:
         mean = Measure(MEAN)
-        missions = open_missions(self.taken.regime, mean)
-        return self._weighed([*missions, *self.open_choices, *self._sampling], mean)
+        missions = open_missions(self._regime, mean)
+        return self._weighed([*missions, *self._open_choices, *self._sampling], mean)
 
     def _weighed(self, assumptions: Sequence[Assumption], measure: Measure) -> Weighing:
+        if (count := combinations(assumptions)) > MOST_COMBINATIONS:
+            raise InputError(_too_many(count, assumptions))
+
         def value(readings: list[Reading]) -> float:
-            change = _merged(readings)
-            case, own = self.case(change), self.measure_under(change, measure)
-            return case.figure(own, self.mission_under(change, own), change.limit)
+            if math.isnan(found := self.outcome(_merged(readings), measure).value):
+                raise ValueError("no limit of it could be established")
+            return found
 
         return Weighing(assumptions, value)
+
+    def outcome(self, change: Change, measure: Measure | None = None) -> Outcome:
+        case = self.case(change)
+        mission = change.mission or case.regime.usual
+        return case.outcome(self.measure_under(change, measure), mission, change.limit)
 
     def case(self, change: Change) -> Case:
         if change.unknown:
@@ -74,89 +82,87 @@ class Judgement:
         return self._cases[edits]
 
     def measure_under(self, change: Change, measure: Measure | None = None) -> Measure:
-        measure = measure or self.measure
-        if measure.name == FREQUENCY and self.params.target_measure == UP_TIME:
-            return Measure(UP_TIME)
+        measure = measure or self._measure
         return Measure(change.measure, measure.interval) if change.measure else measure
 
-    def mission_under(self, change: Change, measure: Measure) -> float:
-        """A reading that leaves the system no long run is taken in its worst mission."""
-        usual = self.taken.regime.mission_for(measure)
-        return self.case(change).mission(measure, change.mission or usual)
-
-    @cached_property
+    @property
     def _sampling(self) -> list[Assumption]:
-        return [self.sampling] * bool(self.params.block.sources)
+        return [self.sampling] if self.params.block.sources else []
 
     @cached_property
     def sampling(self) -> Assumption:
         level = percent(self.params.level)
         readings = (
             Reading("at the estimates", Change()),
-            Reading(f"at the better end of its {level} interval", Change(limit=0)),
-            Reading(f"at the worse end of its {level} interval", Change(limit=1)),
+            Reading(f"at the better end of its {level} interval", Change(limit=LOW)),
+            Reading(f"at the worse end of its {level} interval", Change(limit=HIGH)),
         )
-        return Assumption(SAMPLING, readings, "More records would narrow it.")
+        return Assumption(SAMPLING, readings, "More records would narrow it.", ends=(1, 2))
 
     def grade(self, value: float) -> str:
         if self.limit is None:
             return NO_TARGET
         return MET if value <= self.limit * (1 + 1e-12) else NOT_MET
 
-    def size(self, value: float) -> int:
-        """Whether a figure is much above (1) or below (-1) the one that is taken."""
-        taken = self.of_target[self.of_target.taken]
-        return int(value > MATERIAL * taken) - int(value < taken / MATERIAL)
+    def _size(self, value: float) -> int:
+        """Whether a figure is much above (1) or below (-1) the one that is reported."""
+        reported = self.of_target[self.of_target.worst]
+        return int(value > _MATERIAL * reported) - int(value < reported / _MATERIAL)
 
     @staticmethod
     def band(value: float) -> int:
         return sil_band(min(value, 1.0))
 
-    @cached_property
+    @property
     def verdict(self) -> str:
-        if self.limit is None:
-            return NO_TARGET
-        grades = self.of_target.grades(self.grade)
-        return DEPENDS if len(grades) > 1 else str(grades.pop())
+        weighing = self.of_target
+        return self.grade(weighing.ceiling) if weighing.is_firm(self.grade) else DEPENDS
 
     @cached_property
     def decisive(self) -> dict[Assumption, Choice]:
         """The assumptions that turn the verdict or, with no target, that change the figure much."""
-        return self.of_target.decisive(self.grade if self.limit else self.size)
+        return self.of_target.decisive(self.grade if self.limit else self._size)
 
     def change_of(self, weighing: Weighing, choice: Choice) -> Change:
         return _merged(weighing.readings(choice))
 
     @cached_property
-    def cautious(self) -> Change:
-        """The worst readings, but for the mission and the sampling error."""
-        return self.change_of(self.of_target, self.of_target.worst)._replace(
-            mission=None, limit=None
-        )
+    def worst(self) -> Change:
+        """The readings that the report takes."""
+        return self.change_of(self.of_target, self.of_target.worst)
+
+    @property
+    def is_worst_known(self) -> bool:
+        """False if the system itself cannot be worked out under some reading."""
+        return len(self._rival_changes) == len(self.of_target.cautious)
 
     @cached_property
-    def rivals(self) -> list[Change]:
-        """The readings that advice has to hold under: the worst together, and each alone.
+    def _rival_changes(self) -> list[Change]:
+        weighing, found = self.of_target, []
+        for choice in weighing.cautious:
+            change = self.change_of(weighing, choice)._replace(limit=None)
+            try:
+                self.outcome(change)
+            except (ValueError, ArithmeticError):
+                continue
+            found.append(change)
+        return found
 
-        In another unit the present intervals are others, so advice keeps to the unit taken.
-        """
-        weighing = self.of_target
-        alone = (choice for x in weighing.assumptions for choice in weighing.varied(x))
-        changes = [self.change_of(weighing, x) for x in alone if not math.isnan(weighing[x])]
-        own = (Change(x.edits, measure=x.measure) for x in [self.cautious, *changes])
-        distinct = {(self.case(x), self.measure_under(x)): x for x in own}
-        return [
-            x for key, x in distinct.items() if key != (self.taken, self.measure_under(Change()))
-        ]
+    @cached_property
+    def rivals(self) -> list[tuple[Case, Measure]]:
+        """All that advice has to hold for, the worst first. Another plan may have another worst."""
+        changes = [self.worst, *self._rival_changes]
+        return list(dict.fromkeys((self.case(x), self.measure_under(x)) for x in changes))
 
-    def holds_until(self, change: Change) -> float:
-        curve = self.case(change).by_mission(self.measure_under(change))
-        return curve.holds_until(self.limit or math.inf)
+    def holds_until(self) -> float:
+        """The longest mission that meets the target under every reading, at the estimates."""
+        limit = self.limit or math.inf
+        return min(case.by_mission(measure).holds_until(limit) for case, measure in self.rivals)
 
     @property
     def is_mtbf(self) -> bool:
         """Whether the figure is shown as its inverse."""
-        return self.measure.name == LONG_RUN_RATE and not self.params.target_rate
+        return self._measure.name == LONG_RUN_RATE and not self.params.target_rate
 
     def shown(self, value: float) -> float:
         return (1 / value if value else math.inf) if self.is_mtbf else value
@@ -164,8 +170,31 @@ class Judgement:
     def text(self, value: float) -> str:
         return figure(self.shown(value), 4 if self.is_mtbf else 3)
 
+    def words(self, weighing: Weighing, assumption: Assumption, choice: Choice) -> str:
+        """For the reading of one assumption, as plain text. A mission comes with its length."""
+        reading = weighing.readings(choice)[weighing.assumptions.index(assumption)]
+        if not reading.change.mission or math.isnan(weighing[choice]):
+            return reading.words
+        measure = self._measure if weighing is self.of_target else Measure(MEAN)
+        mission = self.outcome(self.change_of(weighing, choice), measure).mission
+        if math.isinf(mission):
+            return "in the long run"
+        return f"{reading.words}, of {self._regime.time(mission)}"
+
+    @cached_property
+    def weighed(self) -> list[Assumption]:
+        """Those whose readings differ in their figures, with all else at its worst or its best."""
+        weighing = self.of_target
+
+        def matters(assumption: Assumption, others: Choice) -> bool:
+            first, *rest = (weighing[choice] for choice in weighing.varied(assumption, others))
+            return not all(math.isclose(first, value, rel_tol=1e-9) for value in rest)
+
+        ends = (weighing.worst, weighing.best)
+        return [x for x in weighing.assumptions if any(matters(x, others) for others in ends)]
+
     def table(self) -> pd.DataFrame:
-        """The overall verdict, then each assumption's readings, then the extremes."""
+        """The overall verdict, then each reading with all else at its worst, then the extremes."""
         weighing = self.of_target
 
         def row(assumption: str, reading: str, choice: Choice) -> tuple[str, str, float, str]:
@@ -173,12 +202,12 @@ class Judgement:
             verdict = DEPENDS if math.isnan(value) and self.limit else self.grade(value)
             return assumption, reading, self.shown(value), verdict
 
-        overall = "the worst readings together" if weighing.assumptions else "as described"
+        overall = "the worst readings together" if self.weighed else "as described"
         rows = [(*row("overall", overall, weighing.worst)[:3], self.verdict)]
-        for assumption in weighing.assumptions:
-            pairs = zip(assumption.readings, weighing.telling(assumption), strict=True)
-            rows += [row(assumption.topic, reading.words, choice) for reading, choice in pairs]
-        if len(weighing.assumptions) > 1:
+        for x in self.weighed:
+            for choice in weighing.varied(x, weighing.worst):
+                rows.append(row(x.topic, self.words(weighing, x, choice), choice))
+        if len(self.weighed) > 1:
             rows.append(row("all together", "the best readings", weighing.best))
             rows.append(row("all together", "the worst readings", weighing.worst))
         return pd.DataFrame(rows, columns=["assumption", "reading", "value", "verdict"])
@@ -192,3 +221,16 @@ def _merged(readings: list[Reading]) -> Change:
         for values in list(zip(Change(), *changes, strict=True))[1:]
     )
     return Change(edits, *others)
+
+
+def _too_many(count: int, assumptions: Sequence[Assumption]) -> str:
+    topics: dict[str, list[str]] = {}
+    for assumption in assumptions:
+        if not assumption.ends:
+            topics.setdefault(assumption.remedy, []).append(assumption.topic)
+    lines = [f"- On {listed(own)}: {remedy}" for remedy, own in topics.items()]
+    opening = (
+        f"what is left open has {figure(count)} combinations of readings, and at most "
+        f"{MOST_COMBINATIONS} are tried. Settle some of these:"
+    )
+    return "\n".join([opening, *lines])

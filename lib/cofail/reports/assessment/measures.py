@@ -9,9 +9,10 @@ import numpy as np
 from cofail.blocks.sharing import contents
 from cofail.models.analyses.maintenance import MEASURES, one_rate
 from cofail.numerics.arrays import Array
-from cofail.solver.compiled import CompiledSystem, compile_system, unavailability
+from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.hidden_frequency import counting_hidden
 from cofail.systems.mission import mean_down, mean_frequency
+from cofail.systems.peak import peak
 
 MEAN, FREQUENCY, PROBABILITY, LONG_RUN_RATE = "mean", "frequency", "probability", MEASURES[0]
 # The failures over the time in which the system is up. One that is down cannot fail again.
@@ -50,6 +51,8 @@ class Measure:
         if self.is_mean:
             mean = mean_down if self.name == MEAN else mean_frequency
             return mean(self.counted(compile_system(system)), mission)
+        if self.name == PROBABILITY and contents(system).lifeless:
+            return peak(compile_system(system), mission).unavailability
         if self.name == PROBABILITY:
             return float(self.probability(system, np.array(mission)))
         if self.name == LONG_RUN_RATE and not self.interval:
@@ -57,8 +60,7 @@ class Measure:
         return one_rate(system, self.interval or mission, self.name)
 
     def probability(self, system: Any, mission: Array) -> Any:
-        if contents(system).lifeless:
-            return unavailability(system, mission)
+        """Of a lifetime: that it fails at some time in the mission."""
         if not self.interval:
             return system.cdf(mission)
         whole, rest = np.divmod(mission, self.interval)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -22,13 +23,39 @@ from cofail.systems.long_run import Span
 from cofail.systems.mission import mean_over, panels_over
 
 # Missions that are known by what they are, and not by their length.
-WORST, BEST, BEYOND = "worst", "best", "beyond"
+WORST, BEST = "worst", "best"
+# Figures this close differ only by the error of their integrals.
+_SAME = 1e-6
+
+
+class Outcome(NamedTuple):
+    """A figure, and the mission that it is for. That is inf for the long run."""
+
+    mission: float
+    value: float
 
 
 @dataclass(frozen=True, eq=False)
 class ByMission:
     measure: Measure
     regime: Regime
+
+    def length_if_plain(self, mission: float | str) -> float | str:
+        """The length of the best or the worst mission, where that needs no search."""
+        if not isinstance(mission, str):
+            return mission
+        if not self.regime.is_mission_open(self.measure):
+            return self.regime.usual
+        if self.measure.name == PROBABILITY:  # A longer mission holds every moment of a shorter.
+            return self.regime.horizon if mission == WORST else self.regime.shortest
+        if mission == BEST and self.regime.has_long_run:  # A good start earns no credit.
+            return math.inf
+        return mission
+
+    def outcome(self, mission: float | str) -> Outcome:
+        if not isinstance(mission, str):
+            return Outcome(mission, self.measure(self.regime.system, mission))
+        return self._worst if mission == WORST else self._extreme(-1)
 
     @cached_property
     def _curve(self) -> tuple[Array, Array]:
@@ -65,35 +92,35 @@ class ByMission:
         return float(values[known] * rest.start + mean * rest.length) / mission
 
     @cached_property
-    def worst(self) -> tuple[float, float]:
-        """The mission, and the figure."""
-        return self._extreme(1)
+    def _worst(self) -> Outcome:
+        finite = self._extreme(1)
+        if not (self.measure.is_mean and self.regime.has_long_run):
+            return finite
+        long_run = self.outcome(math.inf)
+        return finite if finite.value > long_run.value * (1 + _SAME) else long_run
 
-    @cached_property
-    def best(self) -> tuple[float, float]:
-        return self._extreme(-1)
-
-    def _extreme(self, sign: int) -> tuple[float, float]:
+    def _extreme(self, sign: int) -> Outcome:
         missions, values = self._curve
         shortest = self.regime.shortest
         i = int(np.argmax(np.where(missions >= shortest, sign * values, -np.inf)))
         low, high = max(missions[max(i - 1, 0)], shortest), missions[min(i + 1, len(missions) - 1)]
-        found = [(x, self._at(x)) for x in {shortest, float(missions[i])}]
+        found = [Outcome(x, self._at(x)) for x in (float(missions[i]), shortest)]
         if low < high and i < len(missions) - 1:
             turn = minimize_scalar(
                 lambda mission: -sign * self._at(mission),
                 bounds=(low, high),
                 options={"xatol": 1e-3 * (high - low)},
             )
-            found.append((float(turn.x), -sign * float(turn.fun)))
-        return max(found, key=lambda pair: sign * pair[1])
+            found.append(Outcome(float(turn.x), -sign * float(turn.fun)))
+        return max(found, key=lambda outcome: sign * outcome.value)
 
     def holds_until(self, limit: float) -> float:
         """The mission at which it first passes ``limit``: 0 if at once, inf if not on the curve."""
         missions, values = self._curve
-        over = np.append(missions[values > limit], self.worst[0] if self.worst[1] > limit else [])
-        if not len(over):
+        worst = self.outcome(self.length_if_plain(WORST))
+        if worst.value <= limit:
             return math.inf
+        over = np.append(missions[values > limit], min(worst.mission, missions[-1]))
         first = int(np.searchsorted(missions, high := float(over.min())))
         low = float(missions[first - 1]) if first else 1e-9 * high
         if self._at(low) > limit:

@@ -5,9 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, get_args
 
-import numpy as np
-
-from cofail.blocks.scipy_block import model_of
 from cofail.estimation.causes.fitting import fit_failures
 from cofail.estimation.choices import FamilyName
 from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS, kind_of
@@ -15,16 +12,11 @@ from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import Edit
 from cofail.inputs.descriptions.fitted import Source
-from cofail.inputs.descriptions.repeated_names import likeness, repeats
-from cofail.models.part_groups import EventGroup
+from cofail.inputs.descriptions.repeated_names import repeats
 from cofail.reporting.formats import plain, series
 from cofail.reporting.reading import with_code
-from cofail.systems.common_cause import extra_tests_matter, tested_modes
-from cofail.systems.mission import average_unavailability
-from cofail.systems.proof_tests.left_down import MOST_MEMBERS
-from cofail.systems.proof_tests.tested import Tested
 
-_MOST_APART, _MOST_NAMED = 3, 4
+_MOST_NAMED = 4
 _LAWS = {"weibull": "Weibull", "lognormal": "lognormal", "exponential": "exponential"}
 _PAIR_LAWS = {"weibull_load_sharing": "Weibull load sharing", "freund": "Freund's model"}
 
@@ -32,30 +24,22 @@ _PAIR_LAWS = {"weibull_load_sharing": "Weibull load sharing", "freund": "Freund'
 class Change(NamedTuple):
     """What a reading does: to the system, to the figure that is asked for, or to its estimate.
 
-    ``mission`` is a time, or a word of `missions`. ``limit`` is 0 for the lower and 1 the upper.
+    ``mission`` is the best or the worst, and ``limit`` an end of the figure's interval.
     ``unknown`` says why the reading has no figure.
     """
 
     edits: tuple[Edit, ...] = ()
     measure: str | None = None
-    mission: float | str | None = None
+    mission: str | None = None
     limit: int | None = None
     unknown: str | None = None
 
 
-def open_choices(top: Block, are_names_settled: bool, mission: float) -> list[Assumption]:
+def open_choices(top: Block, are_names_settled: bool) -> list[Assumption]:
     if top.kind == "fault tree":
-        return []  # Its reader has asked about all that the files leave open.
+        return []
     names = [] if are_names_settled else _repeated_names(top)
-    return [
-        *_wear(top, mission),
-        *_extra_tests(top),
-        *names,
-        *_alpha(top),
-        *_detected_beta(top),
-        *_laws(top),
-        *_records(top),
-    ]
+    return [*names, *_alpha(top), *_laws(top), *_records(top)]
 
 
 def named(top: Block, kind: str) -> list[tuple[str, Block]]:
@@ -74,141 +58,43 @@ def listed(names: Any) -> str:
     return series(distinct if more < 2 else [*distinct[:-more], f"{more:,} more"])
 
 
-def _pools(blocks: list[tuple[str, Block]]) -> list[list[tuple[str, Block]]]:
-    """A few blocks are asked about one by one. More move the figure one way, and go together."""
-    alike = defaultdict(list)
-    for name, block in blocks:
-        alike[name, likeness(block)].append((name, block))
-    return list(alike.values()) if len(alike) <= _MOST_APART else [blocks]
-
-
-def _setting(pool: list[tuple[str, Block]], name: str, value: Any) -> Change:
-    return Change(tuple(Edit(block, name, value) for _, block in pool))
-
-
-def _wear(top: Block, mission: float) -> Iterator[Assumption]:
-    blocks = [
-        x for x in named(top, "tested") if model_of(x[1]).renews is None and model_of(x[1]).wears
-    ]
-    pools = _pools(blocks)
-    if len({(name, likeness(block)) for name, block in blocks}) > _MOST_APART:
-        is_worse = [_is_worse_unrenewed(model_of(block), mission) for _, block in blocks]
-        pairs = list(zip(blocks, is_worse, strict=True))
-        pools = [[block for block, own in pairs if own == side] for side in set(is_worse)]
-    for pool in pools:
-        names = listed(name for name, _ in pool)
-        yield Assumption(
-            f"what a test does to the wear of {names}",
-            (
-                Reading("if every test makes the unit as good as new", Change()),
-                Reading("if only a unit found failed is replaced", _setting(pool, "renews", False)),
-            ),
-            "Add `renews: true` or `renews: false` under `tested`.",
-        )
-
-
-def _is_worse_unrenewed(block: Tested, mission: float) -> bool:
-    """A unit that fails less as it ages is better left alone."""
-    ages = block.interval * np.geomspace(1e-3, max(mission / block.interval, 2), 40)
-    changes = np.diff(block.unit.hazard(ages))
-    if (changes >= 0).all() or (changes <= 0).all():
-        return bool(changes.sum() > 0)
-    kept, renewed = (block._with(renews=renews, repair=0.0) for renews in (False, True))
-    span = min(mission, 1000 * block.interval)
-    return average_unavailability(kept, span) > average_unavailability(renewed, span)
-
-
-def group_of(block: Block) -> EventGroup:
-    return model_of(block).group if block.kind == "channels" else model_of(block)[0].group
-
-
-def tested_groups(top: Block) -> list[tuple[str, Block]]:
-    """Those with common failures that a test has to find."""
-    kinds = () if top.kind == "fault tree" else ("common_cause", "channels")
-    return [x for kind in kinds for x in named(top, kind) if tested_modes(group_of(x[1]))]
-
-
-def groups_with_open_tests(top: Block) -> list[tuple[str, Block]]:
-    return [group for group in tested_groups(top) if group[1].value("extra_tests") is None]
-
-
-def without_extra_tests(groups: list[tuple[str, Block]]) -> Change:
-    return _setting(groups, "extra_tests", False)
-
-
-def _extra_tests(top: Block) -> Iterator[Assumption]:
-    groups = groups_with_open_tests(top)
-    for pool in _pools([x for x in groups if extra_tests_matter(group_of(x[1]).events)]):
-        under = " or ".join(dict.fromkeys(f"`{block.kind}`" for _, block in pool))
-        remedy = f"Add `extra_tests: true` or `extra_tests: false` under {under}."
-        if any(len(group_of(block).names) > MOST_MEMBERS for _, block in pool):
-            remedy = f"Add `extra_tests: true` under {under} if that is the practice."
-        yield Assumption(
-            f"what a test finds after a common failure of {listed(name for name, _ in pool)}",
-            (
-                Reading("if one failure found has the other units tested at once", Change()),
-                Reading("if a test finds only its own unit", without_extra_tests(pool), True),
-            ),
-            remedy,
-        )
-
-
 def _repeated_names(top: Block) -> Iterator[Assumption]:
+    """In series, one part fails less often than two. So there the copies are the worst reading."""
     found = repeats(top)
-    if not (asked := [repeat for repeat in found if repeat.is_across_trains]):
-        return
-    names, each = (
-        listed(repeat.name for repeat in asked),
-        "each name is" if asked[1:] else "they are",
-    )
-    edits = tuple(edit for repeat in asked for edit in repeat.sharing)
     remedy = "Set `repeated_names: copies` or `repeated_names: shared`."
     if len(found) > 1:
         remedy = (
-            "Set `repeated_names: copies`, or define what is one part under `parts`."
-            + " `repeated_names: shared` does that for every repeated name." * (asked == found)
+            "Set `repeated_names: copies`, and define what is one part under `parts`. "
+            "`repeated_names: shared` does that for every repeated name."
         )
-    yield Assumption(
-        f"whether the blocks named {names} are one part",
-        (
-            Reading("if each train has its own", Change()),
-            Reading(f"if {each} one part that the trains share", Change(edits), True),
-        ),
-        remedy,
-    )
+    for repeat in found:
+        if repeat.is_across_trains:
+            shared = Change(tuple(repeat.sharing))
+            readings = (
+                Reading(f"if each train has its own {repeat.name}", Change()),
+                Reading(f"if the trains share one {repeat.name}", shared),
+            )
+            yield Assumption(
+                f"whether the blocks named {repeat.name} are one part", readings, remedy
+            )
 
 
 def _alpha(top: Block) -> Iterator[Assumption]:
-    groups = [x for x in named(top, "common_cause") if x[1].value("alpha")]
-    for pool in _pools([x for x in groups if x[1].value("staggered") is None]):
-        yield Assumption(
-            f"how the alpha factors of {listed(name for name, _ in pool)} were counted",
-            (
-                Reading("if they come from tests that were not staggered", Change()),
-                Reading("if they come from staggered tests", _setting(pool, "staggered", True)),
-            ),
-            "Add `staggered: false` or `staggered: true` under `common_cause`.",
-        )
-
-
-def _detected_beta(top: Block) -> Iterator[Assumption]:
-    """Many data sheets give one β, for both kinds of failure."""
-    blocks = [
-        (name, block)
-        for name, block in named(top, "channels")
-        if block.value("beta_detected") is None and block.n > 1
-        if model_of(block).beta * model_of(block).detected
-    ]
-    for pool in _pools(blocks):
-        edits = tuple(Edit(block, "beta_detected", model_of(block).beta) for _, block in pool)
-        yield Assumption(
-            f"the common cause in the detected failures of {listed(name for name, _ in pool)}",
-            (
-                Reading("if detected failures have no common cause", Change()),
-                Reading("if detected failures have the β of undetected ones", Change(edits)),
-            ),
-            "Add `beta_detected` under `channels`, even if it is 0.",
-        )
+    for name, block in named(top, "common_cause"):
+        if block.value("alpha") and block.value("staggered") is None:
+            staggered = Change((Edit(block, "staggered", True),))
+            readings = (
+                Reading(
+                    f"if the alpha factors of {name} come from tests that were not staggered",
+                    Change(),
+                ),
+                Reading(f"if the alpha factors of {name} come from staggered tests", staggered),
+            )
+            yield Assumption(
+                f"how the alpha factors of {name} were counted",
+                readings,
+                "Add `staggered: false` or `staggered: true` under `common_cause`.",
+            )
 
 
 def _laws(top: Block) -> Iterator[Assumption]:
@@ -230,15 +116,16 @@ def _laws(top: Block) -> Iterator[Assumption]:
         if not rivals:
             continue
         is_one_of_several = kind == "causes" and cause is not None and _causes(source) > 1
+        subject = f"{cause} in {file}" if is_one_of_several else file
         readings, lines = list[Reading](), []
         for law in [next(iter(laws)), *rivals]:
             value = law if cause is None else {cause: law}
             edits = tuple(Edit(block, option, value) for block in blocks) if readings else ()
-            readings.append(Reading(f"if it is {laws[law]}", Change(edits)))
+            readings.append(Reading(f"if the law of {subject} is {laws[law]}", Change(edits)))
             shown = cause if re.fullmatch(r"[\w .-]+", str(cause)) else "CAUSE"
             lines.append(f"`{option}: {f'{{{shown}: {law}}}' if is_one_of_several else law}`")
         yield Assumption(
-            f"the law of {f'{cause} in ' * is_one_of_several}{file}",
+            f"the law of {subject}",
             tuple(readings),
             f"The records cannot rule out any of these. Add {' or '.join(lines)} under "
             f"`fitted`, if you know it from more than {plain(file)}.",

@@ -1,18 +1,18 @@
 """What is left open about the figure itself: its mission, and which one the target is for."""
 
-import math
-
 from cofail.estimation.verdicts import Assumption, Reading
+from cofail.inputs.text import InputError
 from cofail.models.analyses.maintenance import MEASURES
 from cofail.reports.assessment.measures import (
     FREQUENCY,
     HIDDEN,
     LONG_RUN_RATE,
+    MEAN,
     PROBABILITY,
     UP_TIME,
     Measure,
 )
-from cofail.reports.assessment.missions import BEST, BEYOND, WORST
+from cofail.reports.assessment.missions import BEST, WORST
 from cofail.reports.assessment.open_choices import Change
 from cofail.reports.assessment.regime import Regime
 
@@ -20,48 +20,29 @@ MISSION = "the mission"
 RATE_WORDS = {"pre_effective": "long-run rate", "equivalent": "equivalent rate", "hazard": "hazard"}
 
 
+def judged_measure(regime: Regime) -> Measure:
+    """What the target is for, or with no target what the system is best described by."""
+    p = regime.params
+    if regime.is_lifetime:
+        is_rate = p.target or (p.interval and not p.target_probability)
+        rate = p.target_measure if p.target_measure in MEASURES else LONG_RUN_RATE
+        return Measure(rate if is_rate else PROBABILITY, p.interval)
+    if p.target:
+        if why := regime.why_no_frequency:
+            raise InputError(
+                f"this system has no failure frequency, since {why}; use target_unavailability"
+            )
+        return Measure(p.target_measure if p.target_measure in (UP_TIME, HIDDEN) else FREQUENCY)
+    is_mean = p.target_unavailability or (regime.has_band and not p.target_probability)
+    return Measure(MEAN if is_mean and not regime.is_static else PROBABILITY)
+
+
 def open_missions(regime: Regime, measure: Measure) -> list[Assumption]:
-    if regime.is_mission_open(measure):
-        return [_any_mission(regime)]
-    may_keep_wear = any(x.schedule.wears and x.schedule.renews is None for x in regime.tested)
-    if regime.mission_for(measure) == math.inf and (regime.starts_badly or may_keep_wear):
-        return [_other_than_long_run(regime, may_keep_wear)]
-    return []
-
-
-def _over(regime: Regime, mission: float) -> Reading:
-    return Reading(f"over {regime.time(mission)}", Change(mission=mission))
-
-
-def _extreme_missions(regime: Regime) -> list[Reading]:
-    """The best, the worst, and what lies beyond those if they stop short."""
-    horizon = regime.time(regime.horizon)
-    readings = [
-        Reading(f"in the {which} mission of up to {horizon}", Change(mission=which))
-        for which in (BEST, WORST)
-    ]
-    beyond = Reading("in a longer one", Change(mission=BEYOND), is_never_better=True)
-    return readings + [beyond] * (regime.horizon < regime.plant_life)
-
-
-def _any_mission(regime: Regime) -> Assumption:
-    others = sorted({regime.shortest, min(10 * regime.year, regime.horizon)} - {regime.usual})
-    readings = [_over(regime, mission) for mission in (regime.usual, *others)]
+    if not regime.is_mission_open(measure):
+        return []
+    readings = tuple(Reading(f"in the {x} mission", Change(mission=x)) for x in (WORST, BEST))
     example = "24 h" if regime.is_start_and_run else "10 years"
-    remedy = f"Set it, as in `mission: {example}`."
-    return Assumption(MISSION, (*readings, *_extreme_missions(regime)), remedy)
-
-
-def _other_than_long_run(regime: Regime, may_keep_wear: bool) -> Assumption:
-    best, worst, *beyond = _extreme_missions(regime)
-    readings = [
-        *[Reading("in the long run", Change())] * regime.starts_badly,
-        worst,
-        *[_over(regime, regime.decade)] * regime.drifts,
-        *[best, *beyond] * may_keep_wear,
-    ]
-    remedy = "Set it, as in `mission: 10 years`."
-    return Assumption(MISSION, tuple(readings), remedy, is_latent=may_keep_wear)
+    return [Assumption(MISSION, readings, f"Set it, as in `mission: {example}`.", ends=(1, 0))]
 
 
 def open_measures(regime: Regime, measure: Measure) -> list[Assumption]:
@@ -69,29 +50,9 @@ def open_measures(regime: Regime, measure: Measure) -> list[Assumption]:
     if p.target_measure is not None:
         return []
     if p.target_unavailability and regime.is_start_and_run:
-        readings = (
-            Reading("as the mean over the mission", Change()),
-            Reading("as the chance of failing the mission", Change(measure=PROBABILITY)),
-        )
-        remedy = (
-            f"Write `target_probability: {p.target_unavailability:g}` in its place, or add "
-            "`target_measure: mean`."
-        )
-        return [Assumption("which figure the target is for", readings, remedy)]
+        return [_mean_or_peak(p.target_unavailability)]
     if measure.name == FREQUENCY:
-        readings = (
-            Reading("over all the time", Change()),
-            Reading("over the time that the system is up", Change(measure=UP_TIME), True),
-        )
-        remedy = f"Set `target_measure` to `{FREQUENCY}` or `{UP_TIME}`."
-        if not regime.has_hidden_and_detected:
-            return [Assumption("the time over which failures are counted", readings, remedy)]
-        hidden = Reading(
-            "for hidden failures alone, which is the PFH if a detected failure trips the plant",
-            Change(measure=HIDDEN),
-        )
-        remedy = f"Set `target_measure` to `{FREQUENCY}`, `{UP_TIME}` or `{HIDDEN}`."
-        return [Assumption("which failures are counted", (*readings, hidden), remedy)]
+        return [_counted_failures(regime.has_hidden_and_detected)]
     if not p.target_rate or not (p.interval or p.mission):
         return []
     span = "an interval" if p.interval else "the mission"
@@ -102,3 +63,29 @@ def open_measures(regime: Regime, measure: Measure) -> list[Assumption]:
     )
     remedy = f"Set `target_measure` to `{LONG_RUN_RATE}`, `equivalent` or `hazard`."
     return [Assumption("which rate the target is for", rates, remedy)]
+
+
+def _mean_or_peak(target: float) -> Assumption:
+    readings = (
+        Reading("as the mean over the mission", Change()),
+        Reading("as the chance of failing the mission", Change(measure=PROBABILITY)),
+    )
+    remedy = f"Write `target_probability: {target:g}` in its place, or add `target_measure: mean`."
+    return Assumption("which figure the target is for", readings, remedy, ends=(0, 1))
+
+
+def _counted_failures(has_detected: bool) -> Assumption:
+    """The same failures in less time are more frequent, and some of them are less."""
+    readings = (
+        Reading("over all the time", Change()),
+        Reading("over the time that the system is up", Change(measure=UP_TIME)),
+    )
+    if not has_detected:
+        remedy = f"Set `target_measure` to `{FREQUENCY}` or `{UP_TIME}`."
+        return Assumption("the time over which failures are counted", readings, remedy, ends=(0, 1))
+    hidden = Reading(
+        "for hidden failures alone, which is the PFH if a detected failure trips the plant",
+        Change(measure=HIDDEN),
+    )
+    remedy = f"Set `target_measure` to `{FREQUENCY}`, `{UP_TIME}` or `{HIDDEN}`."
+    return Assumption("which failures are counted", (*readings, hidden), remedy, ends=(2, 1))

@@ -25,7 +25,7 @@ from cofail.inputs.tables.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
-from cofail.models.analyses.maintenance import MEASURES, RateMeasure
+from cofail.models.analyses.maintenance import MEASURES
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
@@ -55,7 +55,7 @@ class Schema(Parameters):
         None, description="with tests, repairs or demands: the highest mean unavailability"
     )
     target_probability: Share | None = Field(
-        None, description="the highest chance of being down at the end of the mission"
+        None, description="the highest chance of being down at any moment of the mission"
     )
     repeated_names: Annotated[Literal["copies", "shared"], Word] | None = Field(
         None, description="whether like blocks of one name are copies, or one shared part"
@@ -170,11 +170,6 @@ class Schema(Parameters):
         if self.is_fault_tree:
             return f"{Path(files[0]).stem}: {self.block.name}"
         return given_name(self.block) or (Path(files[0]).stem if files else "the system")
-
-    @property
-    def rate_measure(self) -> RateMeasure:
-        """The rate of `failure_rates` that is taken."""
-        return self.target_measure if self.target_measure in MEASURES else MEASURES[0]
 
     @cached_property
     def mission_time(self) -> float:

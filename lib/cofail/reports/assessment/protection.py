@@ -8,21 +8,11 @@ from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reports.assessment.answer import Answer
 from cofail.reports.assessment.depends import band_name, topics
 from cofail.reports.assessment.judging import MET
-from cofail.reports.assessment.measures import HIDDEN, UP_TIME
-from cofail.reports.assessment.open_choices import group_of, listed, named, tested_groups
+from cofail.reports.assessment.measures import HIDDEN, MEAN, UP_TIME
+from cofail.reports.assessment.open_choices import listed, named
 from cofail.reports.assessment.protection_figures import ProtectionFigures
-from cofail.reports.assessment.schedules import (
-    advice_basis,
-    credit_offered,
-    credit_taken,
-    longest_words,
-)
+from cofail.reports.assessment.schedules import advice_basis, credit_offered, longest_words
 from cofail.systems.channels import RARE_PARTIAL_TESTS
-from cofail.systems.common_cause import (
-    ROUGH_REPAIRS,
-    extra_tests_matter,
-    is_rough_without_extra_tests,
-)
 from cofail.systems.proof_tests.proof_interval import ProofInterval
 
 _MOST_KINDS_SHOWN = 4
@@ -41,7 +31,6 @@ class ProtectionAnswer(Answer):
             *self._dependence(),
             *self._split(),
             *self._weakest(),
-            *self._rough(),
             *self._swapped(),
             *self._data(),
         ]
@@ -54,82 +43,75 @@ class ProtectionAnswer(Answer):
         return "`target_unavailability`, `target_probability` or `target_rate`"
 
     def _goal(self) -> tuple[str, str]:
-        p, limit = self.params, figure(self.figures.limit or math.nan)
+        p, limit = self.params, figure(self.judgement.limit or math.nan)
         if p.target:
             kind = "PFH" if p.target_measure == HIDDEN else "failure frequency"
             goal = f"a {kind} of at most {figure(p.target)} {self._per_time}"
             if p.target_mtbf:
                 goal = f"an MTBF of at least {self.time(p.target_mtbf)}, or {goal}"
             if p.target_measure == UP_TIME:
-                own = self.judgement.of_target[self.judgement.of_target.taken]
-                goal += f" of the time that it is up. It has {figure(own)}"
+                goal += " of the time that it is up"
             return "", goal
         if self.figures.is_static:
             return "", f"a chance of at most {limit} of being down on a demand"
         if p.target_probability:
-            return "", f"a chance of at most {limit} of being down at the end of the mission"
+            return "", f"a chance of at most {limit} of being down at any moment of the mission"
         is_open = self.figures.regime.is_start_and_run and p.target_measure is None
         return "", f"{'an' if is_open else 'a mean'} unavailability of at most {limit}"
 
     def _unavailability(self) -> list[str]:
-        figures, end = self.figures, self._shown("failure_probability")
-        if figures.is_static or figures.regime.is_fixed:
-            return [f"It is down on a demand with probability {end}."]
-        at_end = self.table.value.failure_probability
-        mean, time = self._shown("average_unavailability"), self.time(figures.regime.usual)
-        frequency = (
-            f"No failure frequency can be given: {plain(figures.frequency)}."
-            if isinstance(figures.frequency, str)
-            else f"Its mean failure frequency is {self._shown('failure_frequency')}."
-        )
-        if "hidden_failure_frequency" in self.table.index:
-            frequency += (
-                f" Of that, {self._shown('hidden_failure_frequency')} ends with a hidden failure, "
-                "which is the PFH if a detected failure of the whole trips the plant."
-            )
-        if figures.regime.is_start_and_run:
-            may_return = figures.regime.compiled.negating_gate or figures.regime.may_hide_upkeep
-            fails = "is down at the end of" if may_return else "fails"
-            if may_return and (peak := figures.teeth.unavailability.max()) > 1.05 * at_end:
-                end += f", and at its worst moment with **{figure(peak, 3)}**"
-            return [
-                f"It {fails} a mission of {time} with probability {end}. Its unavailability over "
-                f"that time averages {mean}. "
-                + (_HIDDEN_UPKEEP if figures.regime.may_hide_upkeep else _NO_UPKEEP),
-                *[frequency] * bool(self.params.target),
-            ]
-        down = f"At {time} it is down with probability {end}"
-        peak = figures.teeth.unavailability.max()
-        if peak > 1.05 * at_end:
-            down += f", and at its worst moment with {figure(peak, 3)}"
-        if math.isinf(figures.mean_mission) and not self.params.target_probability:
-            drawn = f" of the first {self.time(figures.teeth.time.max())}" * figures.regime.drifts
-            down = f"At its worst moment{drawn} it is down with probability {figure(peak, 3)}"
+        figures, regime = self.figures, self.figures.regime
+        peak = self._shown("failure_probability")
+        if figures.is_static or regime.is_fixed:
+            return [f"It is down on a demand with probability {peak}."]
+        mean = self._shown("average_unavailability")
+        down = f"It is down with probability {peak} {plain(figures.at_worst_moment)}."
+        if regime.is_start_and_run:
+            if not (regime.compiled.negating_gate or regime.may_hide_upkeep):
+                down = (
+                    f"It fails a mission of {self.time(figures.mission)} with probability {peak}."
+                )
+            upkeep = _HIDDEN_UPKEEP if regime.may_hide_upkeep else _NO_UPKEEP
+            points = [f"{down} Its unavailability over that time averages {mean}. {upkeep}"]
+            return [*points, self._frequency()] if self.params.target else points
+        over = plain(figures.over(figures.mean_mission))
+        text = f"Its mean unavailability (PFDavg) {over} is {mean}."
         # A target for the frequency is one of high demand, which these bands are not for.
-        band = "" if self.params.target else f" {self._band()}"
-        band += " No test falls within that time." * figures.regime.has_no_test_due
-        return [
-            f"Its mean unavailability (PFDavg) {plain(figures.over)} is {mean}.{band}",
-            f"{down}. {frequency}",
-        ]
+        if not self.params.target:
+            text += f" {self._band()}"
+        if regime.has_no_test_due:
+            text += " No test falls within that time."
+        return [text, f"{down} {self._frequency()}"]
+
+    def _frequency(self) -> str:
+        if why := self.figures.why_no_frequency:
+            return f"No failure frequency can be given: {plain(why)}."
+        text = f"Its mean failure frequency is {self._shown('failure_frequency')}"
+        if "failure_rate" in self.table.index:
+            text += f", or {self._shown('failure_rate')} of the time that it is up"
+        if "hidden_failure_frequency" in self.table.index:
+            text += (
+                f". Of that, {self._shown('hidden_failure_frequency')} ends with a hidden failure, "
+                "which is the PFH if a detected failure of the whole trips the plant"
+            )
+        return f"{text}."
 
     def _band(self) -> str:
         judgement, caution = self.judgement, "This figure alone does not establish a SIL."
         weighing = judgement.of_band
-        assert weighing
         if not (decisive := weighing.decisive(judgement.band)):
-            band = judgement.band(weighing[weighing.taken])
+            band = judgement.band(weighing.ceiling)
             where = f"in the band of **SIL {band}**" if band else "**in no SIL band**"
             return f"That falls {where} for low demand. {caution}"
-        best, worst = (
-            band_name(judgement.band(weighing[x])) for x in (weighing.best, weighing.worst)
-        )
-        worst = "not known" if None in weighing.grades(judgement.band) else worst
+        best = band_name(judgement.band(weighing[weighing.best]))
+        worst = band_name(judgement.band(weighing.ceiling))
+        if math.isinf(weighing.ceiling):
+            worst = "not known"
         text = (
             f"**Its band for low demand depends {topics(decisive)}:** at worst {worst}, and at "
             f"best {best}. {caution}"
         )
-        told = {x.topic for x in self.judgement.decisive if judgement.measure.name == "mean"}
+        told = {x.topic for x in self.judgement.decisive if self.figures.measure.name == MEAN}
         untold = {k: v for k, v in decisive.items() if k.topic not in told}
         points = self.depends.points(weighing, untold, self.depends.with_band) if untold else []
         return text + "".join(f"\n  - {point}" for point in points)
@@ -151,7 +133,7 @@ class ProtectionAnswer(Answer):
                 return [f"{text} is given below for each of the {len(kinds)} kinds of test."]
             text += f", for one kind of test with the others held: {'; '.join(kinds)}."
             return [text + self._terms(advice.by_kind.values()) + self._dips(advice.by_kind)]
-        over = plain(figures.over)
+        over = plain(advice_basis(advice))
         if isinstance(found, str):
             text = f"No longest test interval can be given: {plain(found)}."
         elif found.status == "found":
@@ -164,11 +146,8 @@ class ProtectionAnswer(Answer):
             text = (
                 f"**No test interval meets the target** {over}: the mean never falls below {least}."
             )
-        worst = advice.longest(None, found)
-        if (words := longest_words(advice, worst)) != longest_words(advice, found):
-            text += f" The longest {plain(advice_basis(advice))} is **{plain(words)}**."
-        dips = self._dips(dict.fromkeys(figures.regime.intervals, worst))
-        return [text + self._terms([found, worst]) + dips]
+        dips = self._dips(dict.fromkeys(figures.regime.intervals, found))
+        return [text + self._terms([found]) + dips]
 
     def _dips(self, by_interval: Mapping[float, ProofInterval | str]) -> str:
         """Why a system that meets its target can be told a shorter interval than it has."""
@@ -187,15 +166,13 @@ class ProtectionAnswer(Answer):
         statuses = {x.status for x in answers if isinstance(x, ProofInterval)}
         has_firsts = any(set(x.first_tests) - {0, x.schedule.interval} for x in regime.tested)
         text = " Each `first` test moves in proportion." * (has_firsts and "found" in statuses)
-        is_open = self.figures.advice.stated_mission < math.inf and not self.params.mission
+        is_open = not (regime.has_long_run or self.params.mission)
         is_offered = bool(statuses - {"unreachable"})
-        return text + " A longer mission can need more tests." * (is_open and is_offered)
+        return text + " Another mission can need more tests." * (is_open and is_offered)
 
     def _staggering(self) -> list[str]:
-        advice = self.figures.advice
-        is_open = advice.without_extra_tests is not None and not self.judgement.limit
-        text = f"{credit_taken(advice) * is_open} {credit_offered(advice)}".strip()
-        return [text + " The schedule is given below." * bool(credit_offered(advice))] * bool(text)
+        offer = credit_offered(self.figures.advice)
+        return [f"{offer} The schedule is given below."] if offer else []
 
     def _dependence(self) -> list[str]:
         share, points = self.figures.common_share, super()._dependence()
@@ -211,16 +188,6 @@ class ProtectionAnswer(Answer):
             kind = "PFH" if self.figures.measure.name == HIDDEN else "failure frequency"
             return self.figures.judged, f"have a {kind} of"
         return "average_unavailability", "have a mean unavailability of"
-
-    def _rough(self) -> list[str]:
-        """Of the groups whose figures without extra tests the report has used."""
-        names = []
-        for name, block in tested_groups(self.params.block):
-            group, said = group_of(block), block.value("extra_tests")
-            is_open = extra_tests_matter(group.events) or credit_offered(self.figures.advice)
-            is_used = said is False or (said is None and is_open)
-            names += [name] * bool(is_used and is_rough_without_extra_tests(group))
-        return [f"For {plain(listed(names))}, {ROUGH_REPAIRS}."] * bool(names)
 
     def _swapped(self) -> list[str]:
         blocks = named(self.params.block, "channels")

@@ -13,13 +13,21 @@ from cofail.numerics.errors import ConvergenceError
 from cofail.reporting.sawtooth import sawtooth_chart
 from cofail.reporting.style import Picture
 from cofail.reports.assessment.advice import TestAdvice, longest_or_why
-from cofail.reports.assessment.figures import Figures
-from cofail.reports.assessment.measures import FREQUENCY, HIDDEN, MEAN, PROBABILITY, Measure
+from cofail.reports.assessment.figures import Figures, Quantity
+from cofail.reports.assessment.measures import (
+    FREQUENCY,
+    HIDDEN,
+    MEAN,
+    PROBABILITY,
+    UP_TIME,
+    Measure,
+)
+from cofail.reports.assessment.missions import WORST
 from cofail.reports.assessment.subsystems import top_level_blocks
-from cofail.solver.compiled import compile_system, unavailability
-from cofail.systems.long_run import span_of
+from cofail.solver.compiled import compile_system
 from cofail.systems.mean_cut_sets import mean_cut_sets
 from cofail.systems.mission import common_share, mean_rule, sawtooth
+from cofail.systems.peak import peak
 from cofail.systems.proof_tests.proof_interval import ProofInterval, mean_by_kind
 from cofail.systems.proof_tests.staggering import Staggering
 
@@ -28,6 +36,7 @@ _ROWS = {
     MEAN: "average_unavailability",
     FREQUENCY: "failure_frequency",
     HIDDEN: "hidden_failure_frequency",
+    UP_TIME: "failure_rate",
 }
 _MOST_CYCLES_DRAWN = 8
 
@@ -37,89 +46,85 @@ class ProtectionFigures(Figures):
     def is_tested(self) -> bool:
         return bool(self.regime.tested)
 
-    @cached_property
-    def measure(self) -> Measure:
-        p = self.params
-        if p.target:
-            return Measure(HIDDEN if p.target_measure == HIDDEN else FREQUENCY)
-        is_mean = p.target_unavailability or (self.regime.has_band and not p.target_probability)
-        return Measure(MEAN if is_mean and not self.is_static else PROBABILITY)
-
     @property
     def judged(self) -> str:
         return _ROWS[self.measure.name]
 
-    def _measures(self) -> dict[str, Measure]:
-        return {row: Measure(name) for name, row in _ROWS.items() if row in self.quantities}
+    def mission_of(self, measure: Measure) -> float:
+        """With no mission, each figure of tests and repairs is for its own worst one."""
+        if measure == self.measure or not self.regime.has_band:
+            return self.mission
+        return self.case.outcome(measure, WORST).mission
 
     @property
     def mean_mission(self) -> float:
-        """Of the means; inf for the long run."""
-        return self.regime.mission_for(Measure(MEAN))
+        """Of the mean unavailability; inf for the long run."""
+        return self.mission_of(Measure(MEAN))
+
+    def over(self, mission: float) -> str:
+        """As plain text."""
+        return f"over {self.regime.time(mission)}" if mission < math.inf else "in the long run"
 
     @property
-    def over(self) -> str:
-        """The time that the means are for, as plain text."""
-        mission = self.mean_mission
-        return f"over {self.regime.time(mission)}" if mission < math.inf else "in the long run"
+    def at_worst_moment(self) -> str:
+        """As plain text."""
+        if self.regime.has_long_run and not self.params.mission:
+            return "at its worst moment"
+        return f"at the worst moment of {self.regime.time(self.mission_of(Measure(PROBABILITY)))}"
 
     @property
     def judged_words(self) -> str:
         if self.is_static:
             return "the chance of being down on a demand"
         if self.measure.name == PROBABILITY:
-            return f"the chance of being down at {self.regime.time(self.mission)}"
+            return f"the chance of being down {self.at_worst_moment}"
         kinds = {MEAN: "unavailability", HIDDEN: "frequency of hidden failures"}
         kind = kinds.get(self.measure.name, "failure frequency")
-        return f"the mean {kind} {self.over}"
+        return f"the mean {kind} {self.over(self.mission)}"
 
     @cached_property
-    def frequency(self) -> float | str:
-        """Or why there is none."""
+    def why_no_frequency(self) -> str:
+        """Empty if there is one."""
         try:
-            return Measure(FREQUENCY)(self.system, self.mean_mission)
+            self.case.outcome(Measure(FREQUENCY), self.mission_of(Measure(FREQUENCY)))
         except (ValueError, ConvergenceError) as error:
             return str(error)
+        return ""
 
     @cached_property
-    def quantities(self) -> dict[str, Callable[[Any], float]]:
-        def frequency(system: Any) -> float:
-            known = self.frequency if system is self.system else None
-            return (
-                known if isinstance(known, float) else Measure(FREQUENCY)(system, self.mean_mission)
-            )
-
-        found: dict[str, Callable[[Any], float]] = {
-            "failure_probability": lambda s: unavailability(s, self.regime.usual)
-        }
+    def quantities(self) -> dict[str, Quantity]:
         if self.is_static:
-            return found | {"average_unavailability": found["failure_probability"]}
-        found["average_unavailability"] = partial(Measure(MEAN), mission=self.mean_mission)
-        if isinstance(self.frequency, str):
-            return found
-        found["failure_frequency"] = frequency
-        if self.regime.has_hidden_and_detected or self.measure.name == HIDDEN:
-            found[_ROWS[HIDDEN]] = partial(Measure(HIDDEN), mission=self.mean_mission)
-        return found
+            on_demand = Quantity(self.measure, self.mission)
+            return {_ROWS[PROBABILITY]: on_demand, _ROWS[MEAN]: on_demand}
+        names = [PROBABILITY, MEAN]
+        if not self.why_no_frequency:
+            names.append(FREQUENCY)
+            if self.regime.has_hidden_and_detected:
+                names.append(HIDDEN)
+        measures = map(Measure, [*names, self.measure.name])
+        return {_ROWS[x.name]: Quantity(x, self.mission_of(x)) for x in measures}
 
-    def _longest_or_why(self, system: Any) -> ProofInterval | str | None:
-        if not (self.params.target_unavailability and self.is_tested):
-            return None
-        target = self.params.target_unavailability
-        return longest_or_why(compile_system(system), self.mean_mission, target)
+    @property
+    def _is_interval_asked(self) -> bool:
+        return bool(self.params.target_unavailability and self.is_tested)
 
     @cached_property
     def longest_or_why(self) -> ProofInterval | str | None:
-        """One interval for all tests; None if that is not asked."""
-        return self._longest_or_why(self.system)
+        """One interval for all tests, under every reading; None if that is not asked."""
+        return self.advice.longest(None) if self._is_interval_asked else None
 
-    def _longest(self, system: Any) -> Any:
-        found = self.longest_or_why if system is self.system else self._longest_or_why(system)
+    @property
+    def longest(self) -> Any:
+        return None if isinstance(self.longest_or_why, str) else self.longest_or_why
+
+    def _longest(self, system: Any, measure: Measure) -> Any:
+        target = self.params.target_unavailability or math.nan
+        found = longest_or_why(compile_system(system), self.mean_mission, target)
         return None if isinstance(found, str) else found
 
     def _longest_limits(self) -> tuple[float, float]:
         def longest(system: Any) -> float:
-            if (found := self._longest(system)) is None:
+            if (found := self._longest(system, self.measure)) is None:
                 raise ConvergenceError("the search for the longest interval gave up")
             return np.nan_to_num(found.interval, posinf=np.inf)
 
@@ -142,7 +147,7 @@ class ProtectionFigures(Figures):
 
     @cached_property
     def advice(self) -> TestAdvice:
-        return TestAdvice(self.judgement, compile_system(self.labelled))
+        return TestAdvice(self.judgement, self.labelled, self.mean_mission)
 
     @property
     def staggering(self) -> Staggering | str | None:
@@ -158,16 +163,13 @@ class ProtectionFigures(Figures):
             for k, v in more.items()
             if not isinstance(v, str)
         ]
-        # Rows that a release did not have come after those that it had.
-        table = super().summary()
-        is_later = table.quantity.str.startswith(_ROWS[HIDDEN])
-        return pd.concat([table[~is_later], pd.DataFrame(rows), table[is_later]], ignore_index=True)
+        return pd.concat([super().summary(), pd.DataFrame(rows)], ignore_index=True)
 
     @cached_property
     def subsystems(self) -> pd.DataFrame:
         """The mean of each block in series at the top level, and its share of their sum."""
         mean = partial(Measure(MEAN), mission=self.mean_mission)
-        rows = [(name, mean(system)) for name, system in top_level_blocks(self.params.block)]
+        rows = [(name, mean(system)) for name, system in top_level_blocks(self.block)]
         table = pd.DataFrame(rows, columns=["block", "mean"])
         table["share"] = table["mean"] / table["mean"].sum()
         return table.sort_values("mean", ascending=False, kind="stable")
@@ -187,26 +189,20 @@ class ProtectionFigures(Figures):
         return mean_cut_sets(system, *self._rule, of_frequency=self.measure.is_frequency)
 
     @cached_property
-    def teeth(self) -> pd.DataFrame:
-        """Through the mission, or through the first cycles of the long run."""
-        regime, until = self.regime, self.regime.usual
-        if math.isinf(self.mean_mission) and regime.intervals:
-            cycle = regime.intervals[-1]
-            settled = min(span_of(regime.compiled, math.inf).end, _MOST_CYCLES_DRAWN * cycle)
-            until = max(until, settled, 2 * cycle)
-        return sawtooth(self.system, until)
-
-    @cached_property
     def worst_time(self) -> float:
-        if not self.measure.is_mean:
-            return self.regime.usual
-        down = self.teeth.unavailability
-        return float(self.teeth.time[down >= down.max() * (1 - 1e-9)].max())
+        return peak(self.regime.compiled, self._drawn_until).time
+
+    @property
+    def _drawn_until(self) -> float:
+        """The mission, or the first cycles of the long run."""
+        if self.mission < math.inf:
+            return self.mission
+        cycle = max(self.regime.intervals, default=0.0)
+        settled = min(self.regime.horizon, _MOST_CYCLES_DRAWN * cycle)
+        return max(self.regime.usual, settled, 2 * cycle)
 
     def sawtooth(self) -> Picture:
-        p, mean = self.params, self.table.value.average_unavailability
+        p, teeth = self.params, sawtooth(self.system, self._drawn_until)
+        mean = self.case.outcome(Measure(MEAN), self.mission).value
         target = p.target_unavailability or p.target_probability
-        cautious, worst = self.judgement.case(self.judgement.cautious), None
-        if cautious is not self.case:
-            worst = sawtooth(cautious.system, self.teeth.time.max())
-        return sawtooth_chart(self.teeth, mean, p.time_unit, target, worst)
+        return sawtooth_chart(teeth, mean, p.time_unit, target)

@@ -20,7 +20,7 @@ from cofail.systems.proof_tests.tested import Scheduled
 from cofail.systems.repaired import Repaired
 from cofail.systems.variants import changed, leaves
 
-# No plant is run for longer. With very frequent tests, only the first years can be worked out.
+# No plant is run for longer. Missions with more tests of a unit take too long to search.
 _LONGEST_YEARS, _MOST_TESTS, _MOST_TESTS_WITH_WEAR = 100, 120_000, 6000
 _NEARLY_ALL = 0.9
 
@@ -58,6 +58,15 @@ class Regime:
     def has_hidden_and_detected(self) -> bool:
         """Whether the standard's PFH can differ from the failure frequency."""
         return bool(self.tested and self._repairs)
+
+    @property
+    def why_no_frequency(self) -> str:
+        """Empty if it has one."""
+        if self.is_static:
+            return "it fails only on demand"
+        if self.compiled.negating_gate:
+            return f"a repair can fail it through the gate {self.compiled.negating_gate!r}"
+        return "a formula jumps or falls" if self.may_hide_upkeep else ""
 
     @property
     def may_hide_upkeep(self) -> bool:
@@ -113,38 +122,14 @@ class Regime:
     def has_long_run(self) -> bool:
         return self.has_band and is_renewed(self.compiled)
 
-    @cached_property
-    def starts_badly(self) -> bool:
-        """Whether its first years can be worse than its long run."""
-        is_late = (max(x.first_tests) > x.schedule.interval * (1 + 1e-9) for x in self.tested)
-        is_down = (x.down_at_start for x in self._leaves if isinstance(x, Repaired))
-        return any(is_late) or any(is_down) or self.drifts
-
-    @cached_property
-    def drifts(self) -> bool:
-        """Whether its tests take so long to pass through all their phases that no plant may see it.
-
-        Tests every 52 weeks and every year are almost in step for decades.
-        """
-        if not self.has_long_run or len(self.intervals) < 2:
-            return False
-        span = span_of(self.compiled, math.inf)
-        return bool(not span.is_exact or span.length > self.decade * (1 + 1e-9))
-
     @property
     def decade(self) -> float:
         """Ten years, or a little more so as to end with a test."""
         cycle = max(self.intervals, default=self.year)
-        return min(math.ceil(10 * self.year / cycle - 1e-9) * cycle, self.horizon)
-
-    def mission_for(self, measure: Measure) -> float:
-        """inf for the long run."""
-        is_long_run = measure.is_mean and self.has_long_run and not self.params.mission
-        return math.inf if is_long_run else self.usual
+        return math.ceil(10 * self.year / cycle - 1e-9) * cycle
 
     def is_mission_open(self, measure: Measure) -> bool:
-        is_needed = measure.needs_mission and not self.is_static and not self.params.mission
-        return is_needed and self.mission_for(measure) < math.inf
+        return measure.needs_mission and not self.is_static and not self.params.mission
 
     @cached_property
     def usual(self) -> float:
@@ -171,15 +156,21 @@ class Regime:
         """The longest mission that could be meant."""
         return _LONGEST_YEARS * (self.usual if math.isnan(self.year) else self.year)
 
-    @property
+    @cached_property
     def horizon(self) -> float:
-        """As much of that as can be worked out."""
-        units = [block.schedule for block in self.tested]
-        reach = [
-            x.interval * (_MOST_TESTS_WITH_WEAR if x.wears and not x.renews else _MOST_TESTS)
-            for x in units
-        ]
-        return max(min([self.plant_life, *reach]), self.usual)
+        """The longest mission that has to be tried."""
+        longest = self.plant_life
+        if self.has_long_run and (cycle := span_of(self.compiled, math.inf)).is_exact:
+            longest = min(longest, cycle.end)  # After that it only repeats itself.
+        for unit in (block.schedule for block in self.tested):
+            most = _MOST_TESTS_WITH_WEAR if unit.keeps_wear else _MOST_TESTS
+            if longest > most * unit.interval:
+                raise InputError(
+                    f"with a test every {self.time(unit.interval)}, there are too many tests to "
+                    f"try every mission of up to {self.time(self.plant_life)}; set the one that "
+                    "you mean, as in `mission: 10 years`"
+                )
+        return max(longest, self.usual)
 
     def time(self, value: float, is_limit: bool = False) -> str:
         """As plain text. Many hours are also given in years. A limit is never rounded up."""

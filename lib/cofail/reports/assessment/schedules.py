@@ -13,9 +13,6 @@ from cofail.reports.assessment.protection_figures import ProtectionFigures
 from cofail.systems.proof_tests.proof_interval import ProofInterval
 from cofail.systems.proof_tests.staggering import Staggering
 
-_IF_EXTRA = "if one failure found has the other units tested at once"
-_IF_ALONE = "if a test finds only its own unit"
-
 
 def show_tests(report: Report, figures: Figures) -> None:
     if not isinstance(figures, ProtectionFigures) or not figures.is_tested:
@@ -58,11 +55,12 @@ def _show_kinds(report: Report, figures: ProtectionFigures) -> None:
 
 def advice_basis(advice: TestAdvice) -> str:
     """The mission and the readings that the longest intervals are for, as plain text."""
-    mission, taken = advice.stated_mission, advice.judgement.taken
-    text = f"over {taken.regime.time(mission)}" if mission < math.inf else "in the long run"
-    text += " and in the first years" * (math.isinf(mission) and len(advice.missions(taken)) > 1)
-    text += " under the worst readings" * (len(advice.cases) > 1)
-    return text
+    text = "in the long run"
+    if advice.mission < math.inf:
+        text = f"over {advice.regime.time(advice.mission)}"
+    if len(advice.missions(advice.cases[0])) > 1:
+        text = "in the long run and in the first years"
+    return f"{text} under every reading" if len(advice.cases) > 1 else text
 
 
 def longest_words(advice: TestAdvice, found: ProofInterval | str) -> str:
@@ -70,40 +68,27 @@ def longest_words(advice: TestAdvice, found: ProofInterval | str) -> str:
     if isinstance(found, str):
         return f"not known: {found}"
     return {
-        "found": advice.judgement.taken.regime.time(found.interval, is_limit=True),
-        "unlimited": "unlimited" if math.isinf(advice.stated_mission) else "no test in that time",
+        "found": advice.regime.time(found.interval, is_limit=True),
+        "unlimited": "unlimited" if math.isinf(advice.mission) else "no test in that time",
         "unreachable": f"none, as the mean stays above {figure(found.average, 3)}",
     }[found.status]
 
 
 def credit_taken(advice: TestAdvice) -> str:
     """Of tests that are staggered already."""
-    plan, alone = advice.staggering, advice.without_extra_tests
+    plan = advice.staggering
     if not isinstance(plan, Staggering) or plan.as_given >= (1 - WORTHWHILE) * plan.together:
         return ""
-    text = (
+    return (
         f"With the tests together the mean unavailability would be {figure(plan.together, 3)}. "
-        f"Their staggering brings it to {figure(plan.as_given, 3)}"
+        f"Their staggering brings it to {figure(plan.as_given, 3)}."
     )
-    if alone is None:
-        return f"{text}."
-    other = "is not known" if isinstance(alone, str) else f"is {figure(alone.as_given, 3)}"
-    return f"{text} {_IF_EXTRA}, and the figures here take that credit. It {other} {_IF_ALONE}."
 
 
 def credit_offered(advice: TestAdvice) -> str:
-    plan, alone = advice.staggering, advice.without_extra_tests
+    plan = advice.staggering
     if not isinstance(plan, Staggering) or plan.gain <= WORTHWHILE:
         return ""
     change = "Staggering the tests" if len(advice.tests) > 1 else "Moving the first test"
-    text = f"{change} would bring the mean unavailability to {_saving(plan)}"
-    if alone is None:
-        return f"{text}."
-    if isinstance(alone, str):
-        return f"{text} {_IF_EXTRA}; it is not known {_IF_ALONE}."
-    return f"{text} {_IF_EXTRA}, and to {_saving(alone)} {_IF_ALONE}."
-
-
-def _saving(plan: Staggering) -> str:
-    change = f"{percent(abs(plan.gain))} {'less' if plan.gain >= 0 else 'more'}"
-    return f"**{figure(plan.staggered, 3)}** ({change})"
+    saving = f"**{figure(plan.staggered, 3)}** ({percent(plan.gain)} less)"
+    return f"{change} would bring the mean unavailability to {saving}."

@@ -22,6 +22,7 @@ from cofail.reports.assessment.protection_figures import ProtectionFigures
 
 _MOST_ROWS_OPEN, _MOST_CAUSES, _MOST_DIAGRAMS = 150, 12, 99
 _DOWN = {
+    "failure_rate": "failures per unit of the time that it is up",
     "longest_interval": "longest interval for all proof tests that meets the target",
 }
 
@@ -35,15 +36,13 @@ def show_readings(report: Report, figures: Figures) -> None:
     shown = table.iloc[1:].assign(value=table.value.map(figure))
     shown["assumption"] = shown.assumption.mask(shown.assumption == shown.assumption.shift(), "")
     caption = (
-        f"The judged figure under each reading. The first of each is the one that the rest of this "
-        f"report takes, for {plain(words)}."
+        "The judged figure under each reading, with all else at its worst. The rest of this report "
+        f"takes the worst readings, for {plain(words)}."
     )
     layout = shown if judgement.limit else shown.drop(columns="verdict")
     report.table("verdict", table, caption, whole=True, layout=layout)
     remedies = [
-        f"On {plain(x.topic)}. {x.remedy}"
-        for x in weighing.assumptions
-        if x is not judgement.sampling
+        f"On {plain(x.topic)}. {x.remedy}" for x in judgement.weighed if x is not judgement.sampling
     ]
     unknown = [
         f"A figure is not known because {plain(why.partition(';')[0])}."
@@ -58,13 +57,10 @@ def show_figures(report: Report, figures: Figures) -> None:
     words = WORDS
     if isinstance(figures, ProtectionFigures):
         words = words | _DOWN
-        words["longest_interval"] += " under the first readings" * bool(figures.judgement.rivals)
-        words["failure_probability"] = (
-            f"probability of being down at {figures.regime.time(figures.regime.usual)}"
-        )
-        words |= {
-            k: f"{words[k]} {figures.over}" for k in ("average_unavailability", "failure_frequency")
-        }
+        words["failure_probability"] = f"probability of being down {figures.at_worst_moment}"
+        for name, (measure, mission) in figures.quantities.items():
+            if measure.is_mean:
+                words[name] += f" {figures.over(mission)}"
     shown = pd.DataFrame({"quantity": table.index.map(words), "value": table.value})
     if figures.uncertainty:
         shown[["low", "high"]] = table[["low", "high"]]
@@ -90,12 +86,15 @@ def show_figures(report: Report, figures: Figures) -> None:
     layout = shown.assign(unit=table.unit)
     if figures.is_static:
         layout = shown.head(1).assign(quantity="probability of being down on a demand")
-    report.table("summary", figures.summary(), caption, layout=layout)
+    summary = figures.summary()
+    if not figures.judgement.is_worst_known:  # A program would read no caveat beside them.
+        summary[["value", "low", "high"]] = math.nan
+    report.table("summary", summary, caption, layout=layout)
     if figures.changes:
         report.say(f"**The independent system.** {plain(' '.join(figures.changes))}")
     if isinstance(figures, ProtectionFigures):
         if not figures.is_static:
-            span = "the mission" if figures.mean_mission < math.inf else "its first cycles"
+            span = "the mission" if figures.mission < math.inf else "its first cycles"
             report.figure("sawtooth", figures.sawtooth(), f"The unavailability through {span}.")
         return
     caption = (
@@ -106,7 +105,7 @@ def show_figures(report: Report, figures: Figures) -> None:
 
 def _curves(figures: Figures) -> Any:
     p, unit = figures.params, figures.params.time_unit
-    marked = [p.mission_time, p.interval, figures.longest and figures.longest.interval]
+    marked = [figures.mission, p.interval, figures.longest and figures.longest.interval]
     ages = [age for age in marked if age and math.isfinite(age)]
     t = np.geomspace(min(ages) / 30, max(ages) * 3, 60)
     systems = {"the system": figures.system}
@@ -114,13 +113,15 @@ def _curves(figures: Figures) -> Any:
         {"with independent units": figures.apart} if figures.apart is not figures.system else {}
     )
     failed = [Line(name, t, system.cdf(t)) for name, system in systems.items()]
-    rates = [Line(name, t, failure_rates(s, t)[p.rate_measure]) for name, s in systems.items()]
-    failed.append(Line("mission", [p.mission_time], [figures.table.value.iloc[0]], "points"))
+    rates = [
+        Line(name, t, failure_rates(s, t)[figures.rate_measure]) for name, s in systems.items()
+    ]
+    failed.append(Line("mission", [figures.mission], [figures.table.value.iloc[0]], "points"))
     if p.interval:
-        today = failure_rates(figures.system, p.interval)[p.rate_measure]
+        today = failure_rates(figures.system, p.interval)[figures.rate_measure]
         rates.append(Line("interval", [p.interval], today, "points"))
     rates += [level("target", p.target, t)] if p.target else []
-    rate = f"{RATE_WORDS[p.rate_measure].capitalize()} (per {singular(unit)})"
+    rate = f"{RATE_WORDS[figures.rate_measure].capitalize()} (per {singular(unit)})"
     return chart(
         Panel(f"Time ({unit})", "Probability of failure", failed, log="xy"),
         Panel(f"Interval between overhauls ({unit})", rate, rates, log="xy"),
@@ -143,7 +144,10 @@ def show_causes(report: Report, figures: Figures) -> None:
     what = f"their probability {when}"
     if isinstance(figures, ProtectionFigures) and figures.measure.is_mean:
         kind = "frequency" if figures.measure.is_frequency else "probability"
-        what, when = f"their mean {kind} {plain(figures.over)}", f"{when}, the worst moment"
+        what, when = (
+            f"their mean {kind} {plain(figures.over(figures.mission))}",
+            f"{when}, the worst moment",
+        )
     elif figures.worst_time == figures.params.interval:
         what += ", just before an overhaul"
     elif figures.worst_time == figures.table.value.get("mttf"):
@@ -158,7 +162,7 @@ def _show_subsystems(report: Report, figures: ProtectionFigures) -> None:
     what = (
         "chance of being down"
         if figures.is_static
-        else f"mean unavailability {plain(figures.over)}"
+        else f"mean unavailability {plain(figures.over(figures.mean_mission))}"
     )
     caption = f"Each block in series at the top level: its own {what}, and its share of their sum."
     if table["mean"].sum() > 1.05 * figures.table.value.average_unavailability:
@@ -237,7 +241,7 @@ def show_data(report: Report, figures: Figures) -> None:
         "large."
     )
     report.table("data-sets", table, caption, layout=table.assign(share=table.share.map(percent)))
-    for i, data in enumerate(figures.params.block.data_sets(), start=1):
+    for i, data in enumerate(figures.block.data_sets(), start=1):
         synthetic = " These data are synthetic." * data.reading["is_synthetic"]
         report.say(f"**{plain(data.path.name)}.**{synthetic} {plain(data.unit)}")
         show_reading(report, data.records, f"reading-{i}", folded=True)

@@ -31,8 +31,7 @@ def _row(params: Schema, name: str) -> dict[str, Any]:
         tree = model_of(block)
         row |= {"label": tree.top.label, "gates": len(tree.gates), "events": len(tree.events)}
     try:
-        one = params.for_tree(name)
-        figures = figures_of(one, one.block.lifetime, [], None)
+        figures = figures_of(params.for_tree(name))
         judgement, weighing = figures.judgement, figures.judgement.of_target
         decisive = judgement.decisive
     except (ValueError, ConvergenceError) as error:
@@ -40,7 +39,7 @@ def _row(params: Schema, name: str) -> dict[str, Any]:
         return row | {"verdict": DEPENDS if has_target else NO_TARGET, "note": str(error)}
     return row | {
         "figure": f"the MTBF in {params.time_unit}" if judgement.is_mtbf else figures.judged_words,
-        "value": judgement.shown(weighing[weighing.taken]),
+        "value": judgement.shown(weighing[weighing.worst]),
         "verdict": judgement.verdict,
         "note": series(f"depends on {assumption.topic}" for assumption in decisive),
     }
