@@ -11,8 +11,6 @@ import pytest
 
 import cofail
 from cofail.blocks.element import Element
-from cofail.reports.assessment.kinds import assess
-from cofail.reports.assessment.parameters import Schema
 
 LAYERS = [
     "numerics",
@@ -106,22 +104,14 @@ class Twins(cofail.Lifetime):
 
 
 @pytest.mark.parametrize("beside", [cofail.Exponential(rate=1e-6), Twins.pair])
-def test_a_users_own_block_is_named_where_its_dependence_stays(beside):
-    system = cofail.Series(Twins(), beside)
-    with pytest.warns(cofail.AssumptionWarning, match="Twins states no independent counterpart"):
-        cofail.independent(system)
-    params = Schema.checked({"system": {"exponential": {"rate": 1}}, "mission": 100})
-    vars(params)["block"] = cofail.Block("plant", system, kind="hazard", written={})
-    answer = assess(params, *cofail.counterparts(system), None)[1]
-    assert "The block Twins states no independent counterpart" in answer
-    assert ("costs is not known" in answer) == (beside is not Twins.pair)
+def test_a_users_own_block_must_state_its_counterpart(beside):
+    for analysis in (cofail.independent, cofail.counterparts):
+        with pytest.raises(ValueError, match="no independent counterpart is stated by Twins"):
+            analysis(cofail.Series(Twins(), beside))
 
+    class Stated(Twins):
+        def _independent(self, apart):
+            return apart(self.pair), "Split."
 
-def test_a_counterpart_can_still_be_registered():
-    from cofail.systems.independence import counterpart
-
-    class Registered(Twins): ...
-
-    counterpart.register(Registered, lambda block, inner: (inner(block.pair), "Split."))
-    apart, changes = cofail.counterparts(cofail.Series(Registered()))
+    apart, changes = cofail.counterparts(cofail.Series(Stated()))
     assert apart.hazard(0) == 0 and "Split." in changes

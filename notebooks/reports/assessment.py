@@ -31,6 +31,8 @@ repeated_names = None
 bare_unit = None
 # Open-PSA: whether to convert units that enter the file's own arithmetic
 convert_units = None
+# Open-PSA: what the second numbers of a histogram's bins are
+histograms = None
 # Open-PSA: the top gate or tree; a table of all if null
 top = None
 # Open-PSA: groups to replace by name, each as an at_shock group

@@ -3,7 +3,7 @@ from scipy import stats
 
 import cofail as cf
 from cofail.inputs import quantities
-from cofail.inputs.descriptions.reading import KINDS
+from cofail.inputs.descriptions.builder import KINDS
 from cofail.inputs.yaml_text import parse_yaml
 
 UNIT, WORN = cf.Exponential(rate=2), cf.Weibull(shape=2, scale=1)

@@ -1,21 +1,21 @@
 """Verdicts under what a description leaves open. All the systems are invented."""
 
-import itertools
 import math
 import re
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
 import cofail as cf
 from cofail.estimation.verdicts import Assumption, Reading, Weighing
+from cofail.inputs.yaml_text import parse_yaml
 from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import MEAN, Measure
-from support import proof_tests
+from cofail.reports.assessment.parameters import Schema
 from support.assessing import assessed
 from support.browser import assert_sound, chromium
 from support.running import prose, succeed
@@ -46,6 +46,10 @@ def mean(figures):
     return figures.table.value.average_unavailability
 
 
+def long_run(figures):
+    return figures.case.outcome(Measure(MEAN), math.inf).value
+
+
 def test_with_no_mission_a_renewed_system_gets_its_long_run_mean():
     figures, answer = assessed(under_test("2000 FIT", "5 years"), target_unavailability=0.01)
     assert mean(figures) == close(1 + math.expm1(-0.0876) / 0.0876, 1e-8)
@@ -66,7 +70,7 @@ def test_the_long_run_is_the_mean_of_a_late_cycle(intervals, firsts, period):
         f"parallel: [{', '.join(blocks)}, {{repaired: {{rate: 0.01, repair: 90}}}}]"
     )[0]
     areas = [t * cf.average_unavailability(figures.system, t) for t in (21_000, 21_000 + period)]
-    assert mean(figures) == close(np.diff(areas)[0] / period, 1e-7)
+    assert long_run(figures) == close(np.diff(areas)[0] / period, 1e-7)
 
 
 @pytest.mark.parametrize("other", [100 * math.pi, 1000 * math.e, 1002.7183])
@@ -96,7 +100,9 @@ series:
 def test_what_is_never_renewed_depends_on_the_mission():
     figures, answer = assessed(SEPARATOR, target_unavailability=1e-3)
     assert verdict(figures) == "depends" and answer.startswith("**It depends on the mission.**")
-    assert readings(figures)["the mission"][1:3] == [close(5.93e-4, 1e-3), close(1.7324e-3, 1e-4)]
+    worst, best = readings(figures)["the mission"]
+    assert worst == mean(figures) == close(cf.average_unavailability(figures.system, 100 * YEAR))
+    assert best == close(5.93e-4, 1e-3)
     until = optimize.brentq(
         lambda t: cf.average_unavailability(figures.system, t) - 1e-3, YEAR, 2 * YEAR
     )
@@ -110,7 +116,7 @@ def test_a_target_that_holds_for_any_mission_or_none():
     valve = under_test("10 FIT", "1 year", ", coverage: 0.9")
     figures, answer = assessed(valve, target_unavailability=0.01)
     assert verdict(figures) == "met" and "(100 years)" in answer.split("\n")[0]
-    assert "over 8,760 h (1 year) **with no tests at all**" in answer
+    assert "over 876,000 h (100 years) **with no tests at all**" in answer
     figures, answer = assessed(valve, target_unavailability=1e-5)
     assert verdict(figures) == "not met" and "up to 2,000 h" in answer
 
@@ -161,62 +167,51 @@ def transmitters(more="", n=3, k=2, rate="500 FIT"):
         ),
     ],
 )
-def test_one_line_settles_what_a_test_does(system, name, target, values):
+def test_a_test_does_no_more_than_the_description_says(system, name, target, values):
     asked = {"mission": "10 years", "target_unavailability": target}
-    figures, answer = assessed(system(), **asked)
-    assert verdict(figures) == "depends" and answer.startswith("**It depends on what a test")
-    assert list(readings(figures).values()) == [[close(values[0], 1e-3), close(values[1], 1e-4)]]
-    assert mean(figures) == close(values[0], 1e-3) and f"`{name}: false`" in answer
-    for said, outcome, value in zip(("true", "no"), ("met", "not met"), values, strict=True):
-        figures, answer = assessed(system(f", {name}: {said}"), **asked)
+    lines = {f", {name}: true": ("met", values[0])}
+    lines |= dict.fromkeys(("", f", {name}: no"), ("not met", values[1]))
+    for line, (outcome, value) in lines.items():
+        figures, answer = assessed(system(line), **asked)
         assert answer.startswith(f"**The target is {outcome}**") and "depends" not in answer
         assert mean(figures) == close(value, 1e-3) and not readings(figures)
 
 
-def test_a_band_follows_the_same_rule_and_what_changes_neither_stays_off_the_first_screen():
-    answer = assessed(transmitters(), mission="10 years", target_unavailability=1e-2)[1]
+def test_a_band_follows_the_same_rule_and_what_changes_neither_is_not_asked():
+    def trains(bus):
+        train = (
+            f"{{series: [{{name: bus, {under_test(bus, 8760)}}}, {{{under_test(1e-6, 8760)}}}]}}"
+        )
+        return assessed(f"parallel: [{train}, {train}]", target_unavailability=1e-2)
+
+    answer = trains(1e-7)[1]
     assert answer.startswith("**The target is met**")
-    assert "at worst SIL 3, and at best SIL 4" in answer and "`extra_tests: false`" in answer
-    figures, answer = assessed(
-        transmitters(rate="1500 FIT"), mission="10 years", target_unavailability=1e-2
-    )
-    assert "band of **SIL 3**" in answer and len(readings(figures)) == 1
-    assert "extra_tests" not in answer and "depends" not in answer
+    assert "at worst SIL 3, and at best SIL 4" in answer and "`repeated_names: shared`" in answer
+    figures, answer = trains(1e-9)
+    assert "band of **SIL 4**" in answer and len(readings(figures)) == 1
+    assert "repeated_names" not in answer and "depends" not in answer
 
 
 def test_wear_with_no_mission_is_taken_in_its_worst_one():
-    figures = assessed(bearing(), target_unavailability=1.1e-2)[0]
-    long_run = 730 / 2 / (4 * YEAR * math.gamma(1.5) + 730 / 2)
-    assert verdict(figures) == "depends"
-    wear = readings(figures)["what a test does to the wear of tested"]
-    assert wear == [close(1.447e-4, 1e-3), close(long_run, 0.02)]
-
-
-def test_a_wear_reading_that_helps_only_in_a_long_mission_leaves_the_verdict_open():
-    infant = "tested: {unit: {weibull: {shape: 0.5, scale: 1e7}}, interval: 1 year}"
-    means = [
-        mean(assessed(infant.replace("year", "year, renews: no"), mission=f"{t} years")[0])
-        for t in (1, 100)
-    ]
-    assert (
-        verdict(assessed(infant, target_unavailability=math.sqrt(math.prod(means)))[0]) == "depends"
-    )
-    assert verdict(assessed(infant, target_unavailability=0.9 * means[1])[0]) == "not met"
+    figures = assessed(bearing().replace("1 month", "6 months"))[0]
+    means = [cf.average_unavailability(figures.system, years * YEAR) for years in (1, 10, 100)]
+    assert mean(figures) == close(max(means)) and verdict(figures) == "no target"
+    assert mean(figures) == close(0.25 / (4 * math.gamma(1.5) + 0.25), 0.02)
 
 
 def test_one_frequent_test_does_not_shorten_the_missions_tried():
     wearing = "tested: {unit: {weibull: {shape: 4, scale: 15 years}}, interval: 1 year}"
     system = f"series: [{{{under_test(1e-6, 8)}}}, {{{wearing}}}]"
-    judgement = assessed(system, target_rate=1)[0].judgement
+    judgement = Judgement(Schema.checked({"system": parse_yaml(system, "test")}))
     # It waits half a year after each life, and in 100 years has nearly settled to that.
     mean_life = 15 * math.gamma(1.25)
-    assert judgement.of_band[judgement.of_band.worst] == close(0.5 / (mean_life + 0.5), 0.1)
+    assert judgement.of_band.ceiling == close(0.5 / (mean_life + 0.5), 0.1)
 
 
-def test_missions_that_cannot_be_worked_out_are_never_met():
+def test_missions_that_cannot_all_be_tried_are_asked_for():
     daily = "tested: {unit: {weibull: {shape: 6, scale: 40 years}}, interval: 1 day}"
-    figures, answer = assessed(daily, target_unavailability=1e-5)
-    assert verdict(figures) == "depends" and "**not known** in a longer one" in answer
+    with pytest.raises(cf.InputError, match=r"too many tests.*`mission: 10 years`"):
+        assessed(daily, target_unavailability=1e-5)
     assert verdict(assessed(daily, target_unavailability=1e-5, mission="5 years")[0]) == "met"
 
 
@@ -224,7 +219,7 @@ def test_a_late_first_test_is_not_lost_in_the_long_run():
     late = under_test(1e-6, "1 year", ", first: 8 years")
     figures, answer = assessed(late, target_unavailability=0.01)
     worst = 1 + math.expm1(-8e-6 * YEAR) / (8e-6 * YEAR)
-    assert readings(figures)["the mission"] == [close(4.367e-3, 1e-3), close(worst)]
+    assert readings(figures)["the mission"] == [close(worst), close(4.367e-3, 1e-3)]
     assert verdict(figures) == "depends" and "Each `first` test moves in proportion" in answer
 
 
@@ -235,7 +230,12 @@ def pair(one, other, rate=7e-6):
 @pytest.mark.parametrize("other", ["52 weeks", "365.25 days"])
 def test_tests_that_drift_apart_over_centuries_are_judged_in_step_too(other):
     figures, answer = assessed(pair("1 year", other), target_unavailability=1e-3)
-    assert mean(figures) < 1e-3 < cf.average_unavailability(figures.system, 25 * YEAR)
+    assert (
+        long_run(figures)
+        < 1e-3
+        < cf.average_unavailability(figures.system, 25 * YEAR)
+        < mean(figures)
+    )
     assert verdict(figures) == "depends" and "band of **SIL" not in answer
 
 
@@ -254,7 +254,7 @@ def test_a_system_that_lies_dead_does_not_meet_a_rate_by_failing_no_more():
     for said, outcome in ((None, "depends"), ("frequency", "met"), ("up_time", "not met")):
         assert verdict(assessed(system, **asked, target_measure=said)[0]) == outcome
     figures = assessed(system, target_mtbf="1 year", target_measure="up_time")[0]
-    assert readings(figures)["the mission"] == close([1 / (2 * YEAR)] * 5, 1e-4)
+    assert figures.table.value.failure_rate == close(1 / (2 * YEAR), 1e-4)
 
 
 def test_the_longest_interval_of_a_fitted_unit_and_its_limits(saved):
@@ -278,40 +278,6 @@ def test_the_longest_interval_holds_as_it_is_printed():
         answer = assessed(under_test(1e-6, 100), target_unavailability=target)[1]
         printed = re.search(r"in the long run is \*\*([\d,]+) h", answer)[1].replace(",", "")
         assert 0.999 * target < mean(assessed(under_test(1e-6, printed))[0]) <= target
-
-
-def test_a_reading_that_cannot_be_worked_out_is_never_met():
-    asked = {"system": transmitters(n=7, k=6), "mission": "2 years"}
-    figures, answer = assessed(**asked, target_unavailability=0.1)
-    assert verdict(figures) == "depends" and "not known" in answer and "up to 6 members" in answer
-    assert verdict(assessed(**asked, target_unavailability=1e-6)[0]) == "not met"
-
-
-def test_long_repairs_are_said_on_the_first_screen():
-    system = transmitters(", extra_tests: false").replace("8 h", "1 month")
-    assert "more than 1% from that of a Markov chain" in assessed(system, mission="3 years")[1]
-
-
-def test_many_wearing_units_are_pooled_by_which_way_they_move():
-    blocks = [
-        f"{{name: u{i}, tested: {{unit: {{weibull: {{shape: {shape}, scale: 1e5}}}}, interval: 730}}}}"
-        for i, shape in enumerate([0.7, 0.8, 1.5, 2, 2.5])
-    ]
-    figures = assessed(f"series: [{', '.join(blocks)}]", mission=YEAR, target_unavailability=0.5)[0]
-    units = [block.lifetime for block in figures.params.block.parts]
-    means = [
-        cf.average_unavailability(
-            cf.Series(
-                *(
-                    cf.Tested(x.unit, interval=730, renews=r)
-                    for x, r in zip(units, each, strict=True)
-                )
-            ),
-            YEAR,
-        )
-        for each in itertools.product([True, False], repeat=5)
-    ]
-    assert readings(figures)["all together"] == [close(min(means)), close(max(means))]
 
 
 def demand(name, chance=0.01):
@@ -380,7 +346,8 @@ def test_names_inside_a_tested_unit_or_a_standby_and_in_another_case():
     assert verdict(assessed(tested, target_unavailability=1e-3)[0]) == "depends"
     assert mean(assessed(tested, repeated_names="shared")[0]) == close(4.367e-3, 1e-3)
     spares, asked = {"standby": {"units": trains}}, {"mission": YEAR, "target_probability": 1e-3}
-    assert verdict(assessed(spares, **asked)[0]) == "depends"
+    figures, answer = assessed(spares, **asked)
+    assert verdict(figures) == "depends" and "The worst case is not known" in answer
     assert verdict(assessed(spares, **asked, repeated_names="copies")[0]) == "met"
     with pytest.raises(cf.InputError, match="must be independent"):
         assessed(spares, **asked, repeated_names="shared")
@@ -480,7 +447,7 @@ def test_a_rival_law_that_fits_as_well(saved):
     figures, answer = assessed({"fitted": {"data": data}}, **asked)
     assert verdict(figures) == "depends" and "`family: lognormal`" in answer
     assert readings(figures)["the law of data.csv"] == [
-        close(fit.model.cdf(150)) for fit in fits.values()
+        close(high, 0.01) for _, high in lows.values()
     ]
     assert readings(figures)["all together"] == [
         close(lows["lognormal"][0], 0.01),
@@ -572,14 +539,14 @@ def test_the_page_and_its_files(tmp_path):
     )
     table = pd.read_csv(out / "figures/assessment/verdict.csv")
     assert list(table) == ["assumption", "reading", "value", "verdict"]
-    assert table.verdict.tolist() == ["depends", "met", "not met"]
+    assert table.verdict.tolist() == ["not met"] and table.value[0] == close(2.24797e-4, 1e-4)
     gains = pd.read_csv(out / "figures/assessment/improvements.csv")
     assert list(gains) == ["part", "gain"] and gains.part[0] == "A+B+C"
     with chromium() as page:
         assert_sound(page, out / "site" / "index.html")
         assert page.title() == page.inner_text("h1") == "Assessment of <b>trip & *co*"
         assert "The data behind it" not in page.locator("h2").all_inner_texts()
-        assert "It is 0.000225 if a test finds only its own unit" in page.inner_text("main")
+        assert "A staggered test finds only its own unit" in page.inner_text("main")
 
 
 @pytest.mark.parametrize(
@@ -612,83 +579,8 @@ def test_readings_that_miss_only_together_are_all_named():
     assert weighing.decisive(lambda value: value > 2) == {}
 
 
-def test_one_reading_can_turn_another_round():
-    values = {(0, 0): 1, (1, 0): 0.9, (0, 1): 2, (1, 1): 5}
-    assert weighed([(0, 1), (0, 1)], lambda chosen: values[tuple(chosen)]).worst == (1, 1)
-
-
-@st.composite
-def protection_systems(draw):
-    n = draw(st.integers(2, 3))
-    return {
-        "n": n,
-        "k": draw(st.integers(1, n - 1)),
-        "shape": draw(st.sampled_from([0.7, 1, 2, 3])),
-        "scale": draw(st.floats(150, 400)),
-        "beta": draw(st.floats(0.05, 0.6)),
-        "firsts": [100 * (i + 1) / n for i in range(n)] if draw(st.booleans()) else [100] * n,
-        "bus": draw(st.sampled_from([0.0, 0.03])),
-    }
-
-
-def simulated(case, renews, extra_tests, is_shared, rng, runs=300):
-    shape, scale, beta, n = (case[name] for name in ("shape", "scale", "beta", "n"))
-    tests = [proof_tests.schedule(100, [first], 600) for first in case["firsts"]]
-    every, means = sorted(set().union(*tests)), []
-    for _ in range(runs):
-        common = [proof_tests.outages_of_tested(rng, shape, scale, every, 0, 1, beta, renews)] * n
-        if not extra_tests:
-            common = proof_tests.outages_without_extra_tests(
-                rng, shape, scale, beta, tests, 0, renews
-            )
-        buses = np.resize(rng.random(1 if is_shared else n) < case["bus"], n)
-        outages = {
-            i: common[i]
-            + proof_tests.outages_of_tested(rng, shape, scale, own, 0, 1, 1 - beta, renews)
-            + [(0, math.inf)] * int(buses[i])
-            for i, own in enumerate(tests)
-        }
-        down = proof_tests.downtime_and_failures(
-            outages, lambda out: sum(map(bool, out.values())) > n - case["k"], 600
-        )
-        means.append(down[0] / 600)
-    return np.mean(means), np.std(means) / math.sqrt(runs)
-
-
-@settings(max_examples=8)
-@given(protection_systems())
-def test_met_is_never_said_where_a_simulated_reading_misses(case):
-    """The hardest target that is called met is tried, and so is the easiest that is not."""
-    names = list("ABC"[: case["n"]])
-    unit = {
-        "tested": {
-            "unit": {"weibull": {name: case[name] for name in ("shape", "scale")}},
-            "interval": 100,
-        }
-    }
-    system = {
-        "groups": {
-            "g": {
-                "members": names,
-                "common_cause": {"beta": case["beta"], "first": case["firsts"], "unit": unit},
-            }
-        },
-        "k_out_of_n": {
-            "k": case["k"],
-            "units": [{"series": [{"part": x}, demand("bus", case["bus"])]} for x in names],
-        },
-    }
-    rng = np.random.default_rng(1)
-    means, errors = np.transpose(
-        [simulated(case, *each, rng) for each in itertools.product([True, False], repeat=3)]
-    )
-    judgement = assessed(system, mission=600, target_probability=0.5)[0].judgement
-    for target, outcome in (
-        ((means - 4 * errors).max(), "met"),
-        ((means + 4 * errors).min(), "not met"),
-    ):
-        if target > 0:
-            judgement = Judgement(judgement.params, judgement.taken, Measure(MEAN), target)
-            assert judgement.verdict != outcome
-    worst = judgement.of_target[judgement.of_target.worst]
-    assert worst <= (means + 4.5 * errors).max() + 1e-3
+@given(st.permutations(range(12)))
+def test_the_extremes_are_found_however_the_readings_interact(order):
+    values = np.reshape(order, (2, 3, 2))
+    weighing = weighed(map(range, values.shape), lambda chosen: values[tuple(chosen)])
+    assert (weighing[weighing.best], weighing[weighing.worst]) == (0, 11)

@@ -9,7 +9,7 @@ from distributed import LocalCluster
 
 import cofail as cf
 from cofail.studies import progress
-from cofail.studies.summaries import Moments, mean_and_error
+from cofail.studies.summaries import Moments
 
 SERIAL = cf.Runner(workers=1)
 
@@ -64,7 +64,6 @@ def test_moments_of_blocks_are_those_of_the_whole():
         joint.add(x[part], y[part])
     expected = x[150:].mean(), x[150:].std(ddof=1) / np.sqrt(850)
     assert (alone.mean, alone.error) == pytest.approx(expected, rel=1e-9)
-    assert mean_and_error(x) == pytest.approx(expected, rel=1e-9)
     assert joint.spread == pytest.approx(np.cov(x[150:], y[150:])[0, 1] / 850, rel=1e-7)
 
 

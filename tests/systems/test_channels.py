@@ -143,8 +143,8 @@ def test_a_partial_test_that_finds_all_has_a_long_run_with_both_schedules():
       partial_interval: 2000, partial_coverage: 100%}"""
     # The gaps are 2000, 1000, 1000 and 2000.
     expected = 1e-9 * (2 * 2000**2 + 2 * 1000**2) / 2 / 6000
-    found = assessed(text)[0].table.value.average_unavailability
-    assert found == pytest.approx(expected, rel=1e-5)
+    _, worst, long_run = assessed(text)[0].judgement.table().value
+    assert (worst, long_run) == pytest.approx((1e-9 * 2000 / 2, expected), rel=1e-5)
 
 
 def test_each_use_is_a_copy_unless_it_is_a_part():
@@ -160,10 +160,15 @@ def test_importance_has_a_row_for_each_way_to_fail():
     system = cf.Part("XV", cf.Channels(**VALVES, detected=1e-6))
     table = cf.importance(system, 5000)
     own = [f"XV {x} ({mode})" for x in "AB" for mode in ("hidden", "partial test", "detected")]
-    assert set(table.index) == {*own, "XV A+B (hidden)", "XV A+B (partial test)"}
+    assert set(table.index) == {
+        *own,
+        "XV A+B (hidden)",
+        "XV A+B (partial test)",
+        "XV A+B (detected)",
+    }
     never_or_proof = E(rate=0.1 * 0.4 * 2e-6).cdf(5000)
     assert table.probability["XV A+B (hidden)"] == pytest.approx(never_or_proof)
-    assert cf.count_cut_sets(system) == 2 + 3 * 3
+    assert cf.count_cut_sets(system) == 3 + 3 * 3
 
 
 def test_independent_channels_keep_their_rates():
@@ -212,8 +217,8 @@ def test_a_staggered_plan_can_be_typed_back():
     plan = cf.staggering_gain(system, DECADE)
     first = [plan.first_tests["XV A"], plan.first_tests["XV B"]]
     assert first == [YEAR, 2 * YEAR] and plan.first_tests["XV A (partial test)"] == 5000
-    with pytest.warns(cf.AssumptionWarning, match="extra_tests"):
-        assert mean(replace(system.block, first=first)) == pytest.approx(plan.staggered)
+    assert mean(replace(system.block, first=first)) == pytest.approx(plan.staggered)
+    assert [plan.as_given, plan.together] == pytest.approx([mean(system)] * 2)
 
 
 @pytest.mark.parametrize(
@@ -325,31 +330,24 @@ def test_a_rate_target_between_the_two_frequencies_depends_on_which_is_meant():
     assert "not met" in assessed(text, target_rate=1e-9, target_measure="frequency")[1]
     figures, answer = assessed(text, target_rate=1e-9, target_measure="hidden")
     assert "The target is met" in answer and "a PFH of at most" in answer
-    assert figures.summary().quantity.iloc[-2] == "hidden_failure_frequency"
+    assert "hidden_failure_frequency" in set(figures.summary().quantity)
     assert figures.gains["channels A+B (hidden)"] == pytest.approx(0.989, abs=0.002)
     assert figures.gains["channels A+B (detected)"] < 1e-6
     assert figures.cut_sets().frequency.sum() == pytest.approx(5.06e-10, rel=2e-3)
 
 
-def test_one_beta_on_the_data_sheet_may_be_meant_for_both_kinds():
-    figures, answer = assessed(PAIR + "}", target_rate=1e-9, target_measure="frequency")
-    assert "It depends on the common cause in the detected failures" in answer
-    assert figures.judgement.table().value.max() == pytest.approx(0.02 * 250e-9, rel=0.02)
-    settled = PAIR + ", beta_detected: 0}"
-    assert "is met" in assessed(settled, target_rate=1e-9, target_measure="frequency")[1]
-
-
-def test_staggered_channels_ask_what_a_test_finds():
-    text = """channels: {k: 2, n: 3, undetected: 500 FIT, beta: 10%, interval: 1 year,
-      first: [4 months, 8 months, 1 year]}"""
-    answer = assessed(text, target_unavailability=1e-4)[1]
-    assert "It depends on what a test finds" in answer and "under `channels`" in answer
+def test_one_beta_on_the_data_sheet_is_for_both_kinds():
+    asked = {"target_rate": 1e-9, "target_measure": "frequency"}
+    figures, answer = assessed(PAIR + ", repair: 8 h}", **asked)
+    assert answer.startswith("**The target is not met**")
+    assert figures.table.value.failure_frequency == pytest.approx(0.02 * 250e-9, rel=0.02)
+    assert "is met" in assessed(PAIR + ", repair: 8 h, beta_detected: 0}", **asked)[1]
 
 
 @pytest.mark.parametrize(("typed", "value"), [("7%", 0.07), ("0,5 %", 0.005), ("１０％", 0.1)])
 def test_a_share_can_be_a_percentage(typed, value):
     assert built(f"on_demand: {{probability: '{typed}'}}").lifetime.probability == value
-    assert assessed(PAIR + "}", target_unavailability=typed)[0].limit == value
+    assert assessed(PAIR + ", repair: 8}", target_unavailability=typed)[0].judgement.limit == value
 
 
 @pytest.mark.parametrize(

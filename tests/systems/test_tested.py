@@ -20,7 +20,7 @@ def close(value, rel=1e-8):
 
 
 def test_a_test_renews_and_the_peak_belongs_to_its_time():
-    unit = cf.Tested(WEARING, interval=100, first=30)
+    unit = cf.Tested(WEARING, interval=100, first=30, renews=True)
     ages = [0, 10, 30, 1, 100, 20]
     assert cf.unavailability(unit, [0, 10, 30, 31, 130, 1050]) == close(WEARING.cdf(ages))
     assert cf.failure_frequency(unit, 1050) == close(WEARING.pdf(20))
@@ -30,7 +30,7 @@ def test_a_test_renews_and_the_peak_belongs_to_its_time():
 
 def test_what_is_not_covered_ages_from_time_zero():
     level = 0.7 * WEARING.cumulative_hazard(50) + 0.3 * WEARING.cumulative_hazard(250)
-    unit = cf.Tested(WEARING, interval=100, coverage=0.7)
+    unit = cf.Tested(WEARING, interval=100, coverage=0.7, renews=True)
     assert cf.unavailability(unit, 250) == close(-math.expm1(-level))
     never = cf.Tested(WEARING, interval=100, coverage=0, repair=5)
     assert cf.unavailability(never, 250) == close(WEARING.cdf(250))
@@ -44,13 +44,13 @@ def test_mean_of_a_weibull(shape, scale):
         tail = scale * special.gamma(1 + 1 / shape) * special.gammainc(1 + 1 / shape, level)
         return -age * math.expm1(-level) - tail
 
-    unit = cf.Tested(cf.Weibull(shape=shape, scale=scale), interval=100, first=30)
+    unit = cf.Tested(cf.Weibull(shape=shape, scale=scale), interval=100, first=30, renews=True)
     exact = (downtime(30) + 9 * downtime(100) + downtime(70)) / 1000
     assert cf.average_unavailability(unit, 1000) == close(exact)
 
 
 def test_mean_of_a_life_with_kinks():
-    unit = cf.Tested(stats.uniform(20, 50), interval=100)
+    unit = cf.Tested(stats.uniform(20, 50), interval=100, renews=True)
     assert cf.average_unavailability(unit, 1000) == close(0.55)
     assert cf.average_failure_frequency(unit, 1000) == close(0.01, 1e-6)
 
@@ -76,9 +76,9 @@ def test_a_wearing_unit_is_new_when_its_repair_ends():
         return stats.expon.pdf(repaired_at, scale=40) * WEARING.cdf(150 - repaired_at)
 
     found, after = WEARING.cdf(200), math.exp(-150 / 40) + integrate.quad(failed_again, 0, 150)[0]
-    assert cf.unavailability(cf.Tested(WEARING, interval=200, repair=40), 350) == close(
-        found * after + (1 - found) * WEARING.cdf(150)
-    )
+    assert cf.unavailability(
+        cf.Tested(WEARING, interval=200, repair=40, renews=True), 350
+    ) == close(found * after + (1 - found) * WEARING.cdf(150))
 
 
 @pytest.mark.parametrize(("start", "mu"), [(0, 0.1), (0.3, 0.1), (1, 1e-4), (0.3, 0)])
@@ -120,7 +120,9 @@ def test_the_six_markov_values(k, n, detected, value):
 def test_a_common_event_is_found_by_the_next_test_of_any_of_its_parts():
     unit = cf.Tested(STEADY, interval=90)
     firsts = {"C": 90, "A": 30, "B": 60}
-    a, b, c = cf.common_cause_parts(["A", "B", "C"], unit=unit, mgl=[0.2, 0.5], first=firsts)
+    a, b, c = cf.common_cause_parts(
+        ["A", "B", "C"], unit=unit, mgl=[0.2, 0.5], first=firsts, extra_tests=True
+    )
     # At 160, A was last tested at 120, B at 150 and C at 90.
     exposures = 0.8 * 70 + 0.05 * 40 + 0.05 * 10 + 0.1 * 10
     assert cf.unavailability(c, 160) == close(STEADY.cdf(exposures))
@@ -137,15 +139,15 @@ def test_staggered_two_of_three_misses_the_wait_for_a_second_test():
 
 def test_a_plant_against_its_simulation():
     mission, rng = 600, np.random.default_rng(14)
-    unit = cf.Tested(WEARING, interval=150, repair=40, coverage=0.9)
-    a, b = cf.common_cause_parts(["A", "B"], unit=unit, beta=0.3, first=[60, 150])
+    unit = cf.Tested(cf.Exponential(rate=1 / 300), interval=150, repair=40, coverage=0.9)
+    a, b = cf.common_cause_parts(["A", "B"], unit=unit, beta=0.3, first=[60, 150], extra_tests=True)
     bus = cf.Part("bus", cf.Repaired(rate=2e-3, repair=20))
     spared = cf.Standby(WEARING, WEARING)
     system = cf.KOutOfN(k=2, units=[cf.Series(bus, a), cf.Series(bus, b), spared])
 
     def tested(firsts, share):
         tests = proof_tests.schedule(150, firsts, mission)
-        return proof_tests.outages_of_tested(rng, 2.5, 300, tests, 40, 0.9, share)
+        return proof_tests.outages_of_tested(rng, 1, 300, tests, 40, 0.9, share)
 
     def is_down(out):
         trains = [out["bus"] or out["both"] or out[name] for name in "AB"]
@@ -189,7 +191,7 @@ def test_hipps_from_its_file(public_data):
 
 def test_importance_with_a_shared_repaired_part():
     bus = cf.Part("bus", cf.Repaired(rate=1e-3, repair=10))
-    a, b = group(cf.Tested(STEADY, interval=100), first=[50, 100])
+    a, b = group(cf.Tested(STEADY, interval=100), first=[50, 100], extra_tests=True)
     table = cf.importance(cf.Parallel(cf.Series(bus, a), cf.Series(bus, b)), 1070)
     own_a, own_b, common = STEADY.cdf([0.9 * 20, 0.9 * 70, 0.1 * 20])
     assert table.probability[["A", "B", "A+B"]].tolist() == close([own_a, own_b, common])
@@ -197,8 +199,8 @@ def test_importance_with_a_shared_repaired_part():
 
 
 def test_independent_members_keep_their_own_first_tests():
-    a, b = group(cf.Tested(WEARING, interval=100, repair=3), first=[50, 100])
-    alone = [cf.Tested(WEARING, interval=100, repair=3, first=first) for first in (50, 100)]
+    a, b = group(cf.Tested(STEADY, interval=100, repair=3), first=[50, 100])
+    alone = [cf.Tested(STEADY, interval=100, repair=3, first=first) for first in (50, 100)]
     t = [40, 170, 230]
     assert cf.unavailability(cf.independent(cf.Parallel(a, b)), t) == close(
         cf.unavailability(cf.Parallel(*alone), t)

@@ -1,11 +1,10 @@
 """Tests that leave the wear in place, and tests that find only their own unit."""
 
 import math
-import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
@@ -80,12 +79,10 @@ def test_kept_wear_with_coverage_and_repair_against_its_simulation():
     assert_mean_near(failures, cf.average_failure_frequency(unit, 1000))
 
 
-def test_a_common_event_keeps_its_wear_between_the_tests_of_several_parts():
-    unit = cf.Tested(stats.gamma(3, scale=100), interval=90, repair=7, renews=False)
-    firsts = [20, 200, 65]
-    parts = cf.common_cause_parts(list("ABC"), unit=unit, beta=1, first=firsts, extra_tests=True)
-    tests = proof_tests.schedule(90, firsts, 1500)
-    mean = proof_tests.erlang_chain(3, 0.01, 7, tests, 1500)[0]
+def test_a_cause_that_fails_all_keeps_its_wear():
+    unit = cf.Tested(stats.gamma(3, scale=100), interval=90, repair=7)
+    parts = cf.common_cause_parts(list("ABC"), unit=unit, beta=1, first=[20] * 3)
+    mean = proof_tests.erlang_chain(3, 0.01, 7, proof_tests.schedule(90, [20], 1500), 1500)[0]
     assert cf.average_unavailability(cf.Parallel(*parts), 1500) == close(mean)
 
 
@@ -112,13 +109,12 @@ def test_without_extra_tests_and_with_instant_repair_it_is_the_chain(chain):
     assert cf.average_unavailability(system_like(chain, False), 530) == close(chain.average(530))
 
 
-@given(chains(st.floats(0.1, 5)))
-def test_with_repairs_it_is_within_one_percent_of_the_chain_or_says_so(chain):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        mean = cf.average_unavailability(system_like(chain, False), 530)
-    assert caught or mean == close(chain.average(530), 0.01)
-    assert not caught or chain.repair * chain.hidden > 7e-4
+@given(chains(st.floats(0.1, 200)))
+def test_with_repairs_it_is_never_below_the_chain_and_near_it_if_they_are_rare(chain):
+    assume(len({first or chain.interval for first in chain.firsts}) > 1)
+    excess = cf.average_unavailability(system_like(chain, False), 530) / chain.average(530) - 1
+    assert excess > -1e-7
+    assert excess < 0.01 or chain.repair * chain.hidden > 7e-4
 
 
 def test_a_group_of_six():
@@ -145,17 +141,16 @@ def test_alpha_factors_are_the_same_as_their_greek_letters():
     assert means[0] == close(means[1])
 
 
-@pytest.mark.parametrize("renews", [True, False])
-def test_a_wearing_group_without_extra_tests_against_its_simulation(renews):
+def test_a_group_without_extra_tests_against_its_simulation():
     rng, firsts = np.random.default_rng(3), [50, 100, 150]
     tests = [proof_tests.schedule(150, [first], 900) for first in firsts]
-    unit = cf.Tested(cf.Weibull(shape=2.5, scale=200), interval=150, repair=0.05, renews=renews)
-    parts = cf.common_cause_parts(list("ABC"), unit=unit, beta=0.7, first=firsts, extra_tests=False)
+    unit = cf.Tested(cf.Exponential(rate=1 / 200), interval=150, repair=0.05)
+    parts = cf.common_cause_parts(list("ABC"), unit=unit, beta=0.7, first=firsts)
 
     def run():
-        shared = proof_tests.outages_without_extra_tests(rng, 2.5, 200, 0.7, tests, 0.05, renews)
+        shared = proof_tests.outages_without_extra_tests(rng, 1, 200, 0.7, tests, 0.05, True)
         outages = {
-            name: common + proof_tests.outages_of_tested(rng, 2.5, 200, own, 0.05, 1, 0.3, renews)
+            name: common + proof_tests.outages_of_tested(rng, 1, 200, own, 0.05, 1, 0.3)
             for name, own, common in zip("ABC", tests, shared, strict=True)
         }
         return proof_tests.downtime_and_failures(
@@ -192,44 +187,18 @@ def test_every_analysis_takes_a_group_without_extra_tests():
     )
 
 
-def test_what_is_left_open_computes_as_true_and_warns_once():
-    for build, name in (
-        (lambda **said: cf.Tested(WEARING, interval=100, **said), "renews"),
-        (lambda **said: voted(300, **said), "extra_tests"),
-    ):
-        with pytest.warns(cf.AssumptionWarning, match=f"{name}=False") as caught:
-            system = build()
-            mean = cf.average_unavailability(system, 900)
-            cf.staggering_gain(cf.Parallel(cf.independent(system), STEADY), 900)
-        assert [warning.filename for warning in caught] == [__file__]
-        assert mean == cf.average_unavailability(build(**{name: True}), 900)
-
-
-@pytest.mark.filterwarnings("error")
-def test_no_warning_where_the_other_reading_is_the_same():
-    for life in (STEADY, cf.Weibull(shape=1, scale=9), cf.Series(STEADY, STEADY), stats.expon()):
-        cf.Tested(life, interval=100)
-    cf.Tested(WEARING, interval=100, coverage=0)
-    voted(300, [300, 0, 300])
-
-
-def test_long_repairs_are_said_to_be_rough():
-    with pytest.warns(cf.AccuracyWarning, match="more than 1% from that of a Markov chain"):
-        voted(10, extra_tests=False)
-
-
 @pytest.mark.parametrize(
     ("build", "message"),
     [
         (lambda: cf.Tested(WEARING, interval=1, renews="no"), "renews must be true or false"),
         (lambda: voted(300, extra_tests=0), "extra_tests must be true or false"),
         (
-            lambda: cf.common_cause_parts(["A", "B"], unit=STEADY, beta=0.1, extra_tests=False),
+            lambda: cf.common_cause_parts(["A", "B"], unit=STEADY, beta=0.1, extra_tests=True),
             "extra_tests does not apply",
         ),
         (
             lambda: cf.common_cause_parts(
-                list("ABCDEFG"), unit=cf.Tested(STEADY, interval=1), beta=0.1, extra_tests=False
+                list("ABCDEFG"), unit=cf.Tested(STEADY, interval=1), beta=0.1, first=range(1, 8)
             ),
             "up to 6 members",
         ),

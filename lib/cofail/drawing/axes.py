@@ -28,9 +28,9 @@ def draw_band(ax: "Axes", x: Any, y: Any, low: Any, high: Any, **style: Any) -> 
     return line.get_color()
 
 
-def thinned(estimate: pd.Series, most: int = _MOST_STEPS) -> pd.Series:
+def thinned(estimate: pd.Series) -> pd.Series:
     """With no more steps than a figure can show."""
-    return estimate.iloc[np.unique(np.linspace(0, len(estimate) - 1, most).astype(int))]
+    return estimate.iloc[np.unique(np.linspace(0, len(estimate) - 1, _MOST_STEPS).astype(int))]
 
 
 def draw_steps(ax: "Axes", estimate: pd.Series, **style: Any) -> None:

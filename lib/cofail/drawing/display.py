@@ -3,11 +3,9 @@
 import html
 from typing import Any
 
-from cofail.drawing.outline import Node, outline
+from cofail.drawing.outline import outline
 from cofail.drawing.scene import PAPER, Box, Line, Text, printable
 from cofail.drawing.sheets import Sheet, sheets
-
-__all__ = ["Node", "diagram_html", "outline"]
 
 _FONTS = "Arial, Helvetica, 'Liberation Sans', 'DejaVu Sans', sans-serif"
 _LOOK = (

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from cofail.blocks.basic import Exponential
-from cofail.inputs.descriptions.reading import OUT_OF_RANGE, Block
+from cofail.inputs.descriptions.block import Block
+from cofail.inputs.descriptions.builder import OUT_OF_RANGE
 from cofail.inputs.text import InputError
 from cofail.models.analyses.maintenance import failure_rates
 from cofail.models.structures import Series

@@ -44,12 +44,6 @@ class Moments:
         return float(np.sqrt(self.spread))
 
 
-def mean_and_error(values: Array) -> tuple[float, float]:
-    """The mean and its standard error, over the replicates that have an estimate."""
-    (moments := Moments()).add(values)
-    return moments.mean, moments.error
-
-
 def status_counts(status: Array) -> dict[str, int]:
     """How many replicates ended each way. They add up to all replicates."""
     counts = np.bincount(status, minlength=len(STATUSES))

@@ -131,6 +131,8 @@ class FaultTree(Solved):
     is_point_value : bool
         Whether it holds random deviates, each of which counts as its mean. Every result is then a
         point value, and the mean over the deviates can be many times higher.
+    is_frequency : bool
+        Whether one of its events is a rate, so that what rests on it is a frequency.
 
     Examples
     --------
@@ -157,6 +159,7 @@ class FaultTree(Solved):
     event_trees: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     is_point_value: bool = False
+    is_frequency: bool = False
 
     def __repr__(self) -> str:
         size = f"{len(self.gates)} gates, {len(self.events)} events"

@@ -14,9 +14,10 @@ import pandas as pd
 from cofail.blocks.lifetime import Lifetime
 from cofail.estimation.causes.fitting import fit_failures
 from cofail.estimation.fit import Fit
+from cofail.estimation.forms import kind_of
 from cofail.estimation.groups.fitting import fit_load_sharing_groups
 from cofail.estimation.provenance import READING, DataWarning, remember
-from cofail.estimation.rivals import PAIR_MODELS, kind_of
+from cofail.estimation.rivals import PAIR_MODELS
 from cofail.estimation.shocks.fitting import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
 from cofail.inputs import quantities
 from cofail.inputs.files import read_with_checksum

@@ -11,8 +11,6 @@ from typing import Any
 
 from cofail.blocks.lifetime import Lifetime
 from cofail.inputs.descriptions.block import Block
-from cofail.inputs.descriptions.builder import KINDS, MAX_BLOCKS, MAX_NESTING, OUT_OF_RANGE
-from cofail.inputs.descriptions.lifetime_blocks import by_state
 from cofail.inputs.descriptions.plant_blocks import PlantBuilder
 from cofail.inputs.files import locate
 from cofail.inputs.tables.sheet import FilePath
@@ -20,18 +18,6 @@ from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import load_yaml
 from cofail.numerics.errors import AssumptionWarning
-
-__all__ = [
-    "KINDS",
-    "MAX_BLOCKS",
-    "MAX_NESTING",
-    "OUT_OF_RANGE",
-    "Block",
-    "build_system",
-    "by_state",
-    "load_description",
-    "read_system",
-]
 
 
 def read_system(path: FilePath, time_unit: str = "h") -> Block:

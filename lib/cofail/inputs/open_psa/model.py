@@ -10,7 +10,14 @@ from cofail.inputs.open_psa.gates import Gates
 from cofail.inputs.open_psa.grammar import truth, unsupported
 from cofail.inputs.open_psa.groups import read_group, replaced_group
 from cofail.inputs.open_psa.names import Definition, Names
-from cofail.inputs.open_psa.notes import DEVIATES, event_tree_names, listed, sequence_notes, worded
+from cofail.inputs.open_psa.notes import (
+    DEVIATES,
+    FREQUENCIES,
+    event_tree_names,
+    listed,
+    sequence_notes,
+    worded,
+)
 from cofail.inputs.open_psa.questions import Reading
 from cofail.inputs.open_psa.units import HOURS, Units, declarations
 from cofail.inputs.open_psa.values import NeedsSequence, Values
@@ -91,6 +98,7 @@ class Model:
                 if x.element.label and x.kind == "basic-event"
             },
             is_point_value=DEVIATES in remarks,
+            is_frequency=FREQUENCIES in remarks,
         )
 
     def _reached(self, top: Definition) -> list[Definition]:

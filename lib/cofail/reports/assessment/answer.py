@@ -23,14 +23,26 @@ def bullets(points: list[str]) -> str:
     return "\n".join(f"- {point}" for point in points)
 
 
-def not_evaluated(system: Any) -> list[str]:
-    """Of a fault tree that was read beside event trees."""
-    if not (names := getattr(system, "event_trees", ())):
-        return []
-    return [
-        f"The model also has the event tree{'s' * (len(names) > 1)} {plain(listed(names))}. "
-        "Its **sequences were not evaluated**, so no figure here is that of a sequence."
-    ]
+def of_trees(*trees: Any) -> list[str]:
+    """What the figures of these fault trees are not."""
+    points = []
+    if any(tree.is_point_value for tree in trees):
+        points.append(
+            "These are **point values**: each random deviate counts as its mean. The mean over the "
+            "deviates can be many times higher."
+        )
+    if any(tree.is_frequency for tree in trees):
+        points.append(
+            "An event of the model is a rate. What rests on it is a **frequency** in the unit of "
+            "that event, wherever this report says probability."
+        )
+    if trees and (names := trees[0].event_trees):
+        kind = "event trees" if len(names) > 1 else "event tree"
+        points.append(
+            f"The model also has the {kind} {plain(listed(names))}. Its **sequences were not "
+            "evaluated**, so no figure here is that of a sequence."
+        )
+    return points
 
 
 class Answer:
@@ -52,7 +64,9 @@ class Answer:
                 bullets(self.depends.points(weighing, self.judgement.decisive, shown))
             )
         paragraphs += self._basis()
-        points = [*self._kept_apart(), *self._points(), *not_evaluated(self.figures.system)]
+        points = [*self._kept_apart(), *self._points()]
+        if self.figures.block.kind == "fault tree":
+            points = [*points[:1], *of_trees(self.figures.system), *points[1:]]
         return "\n\n".join([*paragraphs, bullets(points)])
 
     def _fixed(self) -> list[str]:

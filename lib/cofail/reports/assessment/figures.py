@@ -11,12 +11,11 @@ import pandas as pd
 from cofail.estimation.uncertainty import Uncertainty
 from cofail.inputs.descriptions.block import Block
 from cofail.models.analyses.maintenance import MEASURES, RateMeasure, longest_interval
-from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
 from cofail.reports.assessment.cases import HIGH, LOW, Case
 from cofail.reports.assessment.improvements import gains
 from cofail.reports.assessment.judging import Judgement
-from cofail.reports.assessment.measures import LONG_RUN_RATE, MEAN, PROBABILITY, Measure
+from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
 from cofail.reports.assessment.open_figures import RATE_WORDS
 from cofail.reports.assessment.parameters import Schema
 from cofail.reports.assessment.regime import Regime
@@ -28,6 +27,7 @@ from cofail.systems.independence import counterparts
 WORDS = {
     "failure_probability": "probability of failing in the mission",
     "failure_probability_with_overhauls": "the same, with overhauls during it",
+    "peak_unavailability": "highest unavailability",
     "mttf": "MTTF, with no overhauls",
     "mtbf": "MTBF",
     "failure_rate": "failure rate",
@@ -150,7 +150,8 @@ class Figures:
         if name in _TIMES:
             with np.errstate(divide="ignore"):
                 return *(1 / np.array([value, high, low, apart])), self.params.time_unit
-        unit = "" if measure.name in (PROBABILITY, MEAN) else f"per {self.params.time_unit}"
+        is_rate = measure.is_frequency or measure.name in MEASURES
+        unit = f"per {self.params.time_unit}" if is_rate else ""
         return value, low, high, apart, unit
 
     def _longest_row(self) -> tuple[Any, ...]:
@@ -182,18 +183,16 @@ class Figures:
         return interval or mission
 
     @cached_property
-    def _rule(self) -> tuple[Array, Array] | None:
-        """The times and weights of the judged figure, if it is a mean."""
-        return None
-
-    @cached_property
     def gains(self) -> pd.Series | str:
         """The share of the judged figure that each perfect part would remove, or why not known."""
         try:
-            found = gains(self.labelled, self.measure, self.mission, self._rule)
+            found = self._gains()
         except (ValueError, ConvergenceError) as error:
             return str(error)
         return "the figure is 0, or too near its limit" if found.isna().all() else found
+
+    def _gains(self) -> pd.Series:
+        return gains(self.labelled, self.measure, self.mission, None)
 
     def cut_sets(self) -> pd.DataFrame:
         return cut_sets(self.labelled, self.worst_time)

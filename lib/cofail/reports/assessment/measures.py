@@ -9,12 +9,14 @@ import numpy as np
 from cofail.blocks.sharing import contents
 from cofail.models.analyses.maintenance import MEASURES, one_rate
 from cofail.numerics.arrays import Array
-from cofail.solver.compiled import CompiledSystem, compile_system
+from cofail.solver.compiled import CompiledSystem, compile_system, unavailability
 from cofail.systems.hidden_frequency import counting_hidden
 from cofail.systems.mission import mean_down, mean_frequency
 from cofail.systems.peak import peak
 
-MEAN, FREQUENCY, PROBABILITY, LONG_RUN_RATE = "mean", "frequency", "probability", MEASURES[0]
+MEAN, FREQUENCY, LONG_RUN_RATE = "mean", "frequency", MEASURES[0]
+# The chance of being down at the worst moment of the mission, and that at its end.
+PROBABILITY, AT_END = "probability", "at end"
 # The failures over the time in which the system is up. One that is down cannot fail again.
 UP_TIME = "up_time"
 # The failures whose last one is hidden: the PFH of a plant that a detected failure trips.
@@ -51,6 +53,8 @@ class Measure:
         if self.is_mean:
             mean = mean_down if self.name == MEAN else mean_frequency
             return mean(self.counted(compile_system(system)), mission)
+        if self.name == AT_END:
+            return float(unavailability(system, mission))
         if self.name == PROBABILITY and contents(system).lifeless:
             return peak(compile_system(system), mission).unavailability
         if self.name == PROBABILITY:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, get_args
 
 from cofail.estimation.causes.fitting import fit_failures
 from cofail.estimation.choices import FamilyName
-from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS, kind_of
+from cofail.estimation.forms import kind_of
+from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS
 from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import Edit

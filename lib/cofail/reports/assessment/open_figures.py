@@ -4,6 +4,7 @@ from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.text import InputError
 from cofail.models.analyses.maintenance import MEASURES
 from cofail.reports.assessment.measures import (
+    AT_END,
     FREQUENCY,
     HIDDEN,
     LONG_RUN_RATE,
@@ -33,8 +34,9 @@ def judged_measure(regime: Regime) -> Measure:
                 f"this system has no failure frequency, since {why}; use target_unavailability"
             )
         return Measure(p.target_measure if p.target_measure in (UP_TIME, HIDDEN) else FREQUENCY)
-    is_mean = p.target_unavailability or (regime.has_band and not p.target_probability)
-    return Measure(MEAN if is_mean and not regime.is_static else PROBABILITY)
+    if p.target_probability or regime.is_static:
+        return Measure(PROBABILITY)
+    return Measure(MEAN if p.target_unavailability or regime.has_band else AT_END)
 
 
 def open_missions(regime: Regime, measure: Measure) -> list[Assumption]:

@@ -29,6 +29,7 @@ from cofail.models.analyses.maintenance import MEASURES
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
+_OPEN_PSA_ANSWERS = ("bare_unit", "convert_units", "histograms")
 _Unit = Annotated[Literal["hours", "years"], Word]
 
 
@@ -65,6 +66,9 @@ class Schema(Parameters):
     )
     convert_units: bool | None = Field(
         None, description="Open-PSA: whether to convert units that enter the file's own arithmetic"
+    )
+    histograms: Annotated[Literal["weights", "values"], Word] | None = Field(
+        None, description="Open-PSA: what the second numbers of a histogram's bins are"
     )
     top: Text | None = Field(
         None, description="Open-PSA: the top gate or tree; a table of all if null"
@@ -109,14 +113,13 @@ class Schema(Parameters):
         return found, before
 
     def _read_trees(self, files: list[Path]) -> Any:
-        units = {"bare_unit": self.bare_unit, "convert_units": self.convert_units}
-        with unremarked():
-            try:
-                return fault_tree_block(files, self.top, self.shock_groups, **units)
-            except SeveralTops as several:
-                self.refuse_unused("shock_groups", "on a table of several trees; give top")
-                blocks = fault_tree_blocks(files, **units)
-                return {name: blocks[name] for name in several.tops if name in blocks}
+        answers = {name: getattr(self, name) for name in _OPEN_PSA_ANSWERS}
+        try:
+            return fault_tree_block(files, self.top, self.shock_groups, **answers)
+        except SeveralTops as several:
+            self.refuse_unused("shock_groups", "on a table of several trees; give top")
+            blocks = fault_tree_blocks(files, **answers)
+            return {name: blocks[name] for name in several.tops if name in blocks}
 
     @property
     def trees(self) -> dict[str, Block | InputError]:
@@ -201,7 +204,9 @@ class Schema(Parameters):
         if self.is_fault_tree:
             self.refuse_unused("repeated_names", "on Open-PSA files, where a name is one event")
         else:
-            self.refuse_unused("top shock_groups bare_unit convert_units", "without Open-PSA files")
+            self.refuse_unused(
+                " ".join(("top", "shock_groups", *_OPEN_PSA_ANSWERS)), "without Open-PSA files"
+            )
         if not self.trees:
             self._check_for_system()
         return self

@@ -61,15 +61,19 @@ class ProtectionAnswer(Answer):
 
     def _unavailability(self) -> list[str]:
         figures, regime = self.figures, self.figures.regime
-        peak = self._shown("failure_probability")
+        chance = self._shown("failure_probability")
         if figures.is_static or regime.is_fixed:
-            return [f"It is down on a demand with probability {peak}."]
+            return [f"It is down on a demand with probability {chance}."]
         mean = self._shown("average_unavailability")
-        down = f"It is down with probability {peak} {plain(figures.at_worst_moment)}."
+        when = figures.when(*figures.quantities["failure_probability"])
+        down = f"It is down with probability {chance} {plain(when)}"
+        if self.table.value.peak_unavailability > self.table.value.failure_probability * (1 + 1e-3):
+            down += f", and with {self._shown('peak_unavailability')} at its worst moment"
+        down += "."
         if regime.is_start_and_run:
             if not (regime.compiled.negating_gate or regime.may_hide_upkeep):
                 down = (
-                    f"It fails a mission of {self.time(figures.mission)} with probability {peak}."
+                    f"It fails a mission of {self.time(figures.mission)} with probability {chance}."
                 )
             upkeep = _HIDDEN_UPKEEP if regime.may_hide_upkeep else _NO_UPKEEP
             points = [f"{down} Its unavailability over that time averages {mean}. {upkeep}"]
@@ -182,8 +186,8 @@ class ProtectionAnswer(Answer):
         return [" ".join([*points, common])]
 
     def _compared(self) -> tuple[str, str]:
-        if self.figures.measure.name == "probability":
-            return "failure_probability", "be down with probability"
+        if not self.figures.measure.is_mean:
+            return self.figures.judged, "be down with probability"
         if self.figures.measure.is_frequency:
             kind = "PFH" if self.figures.measure.name == HIDDEN else "failure frequency"
             return self.figures.judged, f"have a {kind} of"

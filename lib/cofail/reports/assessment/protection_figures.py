@@ -14,7 +14,9 @@ from cofail.reporting.sawtooth import sawtooth_chart
 from cofail.reporting.style import Picture
 from cofail.reports.assessment.advice import TestAdvice, longest_or_why
 from cofail.reports.assessment.figures import Figures, Quantity
+from cofail.reports.assessment.improvements import gains
 from cofail.reports.assessment.measures import (
+    AT_END,
     FREQUENCY,
     HIDDEN,
     MEAN,
@@ -32,7 +34,8 @@ from cofail.systems.proof_tests.proof_interval import ProofInterval, mean_by_kin
 from cofail.systems.proof_tests.staggering import Staggering
 
 _ROWS = {
-    PROBABILITY: "failure_probability",
+    AT_END: "failure_probability",
+    PROBABILITY: "peak_unavailability",
     MEAN: "average_unavailability",
     FREQUENCY: "failure_frequency",
     HIDDEN: "hidden_failure_frequency",
@@ -48,7 +51,7 @@ class ProtectionFigures(Figures):
 
     @property
     def judged(self) -> str:
-        return _ROWS[self.measure.name]
+        return "failure_probability" if self.is_static else _ROWS[self.measure.name]
 
     def mission_of(self, measure: Measure) -> float:
         """With no mission, each figure of tests and repairs is for its own worst one."""
@@ -65,19 +68,20 @@ class ProtectionFigures(Figures):
         """As plain text."""
         return f"over {self.regime.time(mission)}" if mission < math.inf else "in the long run"
 
-    @property
-    def at_worst_moment(self) -> str:
-        """As plain text."""
+    def when(self, measure: Measure, mission: float) -> str:
+        """The moment that a chance of being down is for, as plain text."""
+        if measure.name == AT_END:
+            return f"at {self.regime.time(mission)}"
         if self.regime.has_long_run and not self.params.mission:
             return "at its worst moment"
-        return f"at the worst moment of {self.regime.time(self.mission_of(Measure(PROBABILITY)))}"
+        return f"at the worst moment of {self.regime.time(mission)}"
 
     @property
     def judged_words(self) -> str:
         if self.is_static:
             return "the chance of being down on a demand"
-        if self.measure.name == PROBABILITY:
-            return f"the chance of being down {self.at_worst_moment}"
+        if not self.measure.is_mean:
+            return f"the chance of being down {self.when(self.measure, self.mission)}"
         kinds = {MEAN: "unavailability", HIDDEN: "frequency of hidden failures"}
         kind = kinds.get(self.measure.name, "failure frequency")
         return f"the mean {kind} {self.over(self.mission)}"
@@ -95,14 +99,18 @@ class ProtectionFigures(Figures):
     def quantities(self) -> dict[str, Quantity]:
         if self.is_static:
             on_demand = Quantity(self.measure, self.mission)
-            return {_ROWS[PROBABILITY]: on_demand, _ROWS[MEAN]: on_demand}
+            return {"failure_probability": on_demand, _ROWS[MEAN]: on_demand}
         names = [PROBABILITY, MEAN]
         if not self.why_no_frequency:
             names.append(FREQUENCY)
             if self.regime.has_hidden_and_detected:
                 names.append(HIDDEN)
         measures = map(Measure, [*names, self.measure.name])
-        return {_ROWS[x.name]: Quantity(x, self.mission_of(x)) for x in measures}
+        found = {_ROWS[x.name]: Quantity(x, self.mission_of(x)) for x in measures}
+        # The end of the mission is of no use to a target for every moment, or with no mission.
+        has_end = self.params.mission and self.measure.name != PROBABILITY
+        at_end = Quantity(Measure(AT_END), self.mission) if has_end else found[_ROWS[PROBABILITY]]
+        return {"failure_probability": at_end} | found
 
     @property
     def _is_interval_asked(self) -> bool:
@@ -182,6 +190,10 @@ class ProtectionFigures(Figures):
             self.measure.counted(self.regime.compiled), self.mission, self.measure.is_frequency
         )
 
+    def _gains(self) -> pd.Series:
+        measure = self.measure if self.measure.is_mean else Measure(PROBABILITY)
+        return gains(self.labelled, measure, self.worst_time, self._rule)
+
     def cut_sets(self) -> pd.DataFrame:
         if self._rule is None:
             return super().cut_sets()
@@ -190,6 +202,8 @@ class ProtectionFigures(Figures):
 
     @cached_property
     def worst_time(self) -> float:
+        if self.measure.name == AT_END:
+            return self.mission
         return peak(self.regime.compiled, self._drawn_until).time
 
     @property

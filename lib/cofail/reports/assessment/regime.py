@@ -66,11 +66,11 @@ class Regime:
             return "it fails only on demand"
         if self.compiled.negating_gate:
             return f"a repair can fail it through the gate {self.compiled.negating_gate!r}"
-        return "a formula jumps or falls" if self.may_hide_upkeep else ""
+        return "an event is a formula of time" if self.may_hide_upkeep else ""
 
     @property
     def may_hide_upkeep(self) -> bool:
-        """Whether the probability of some event is a formula that jumps or falls."""
+        """Whether the probability of some event is a formula of time, and no straight line."""
         try:
             for block in self._leaves:
                 block._require_frequency(self.usual)

@@ -57,10 +57,11 @@ def show_figures(report: Report, figures: Figures) -> None:
     words = WORDS
     if isinstance(figures, ProtectionFigures):
         words = words | _DOWN
-        words["failure_probability"] = f"probability of being down {figures.at_worst_moment}"
         for name, (measure, mission) in figures.quantities.items():
             if measure.is_mean:
                 words[name] += f" {figures.over(mission)}"
+            else:
+                words[name] = f"probability of being down {figures.when(measure, mission)}"
     shown = pd.DataFrame({"quantity": table.index.map(words), "value": table.value})
     if figures.uncertainty:
         shown[["low", "high"]] = table[["low", "high"]]
@@ -83,7 +84,7 @@ def show_figures(report: Report, figures: Figures) -> None:
         "The figures of the "
         f"system{limits}{', beside the same system with independent units' * is_dependent}."
     )
-    layout = shown.assign(unit=table.unit)
+    layout = shown.assign(unit=table.unit).drop_duplicates("quantity")
     if figures.is_static:
         layout = shown.head(1).assign(quantity="probability of being down on a demand")
     summary = figures.summary()

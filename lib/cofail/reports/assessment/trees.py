@@ -11,7 +11,7 @@ from cofail.inputs.descriptions.block import Block
 from cofail.numerics.errors import ConvergenceError
 from cofail.reporting.formats import figure, plain, series
 from cofail.reporting.report import Report
-from cofail.reports.assessment.answer import bullets, not_evaluated
+from cofail.reports.assessment.answer import bullets, of_trees
 from cofail.reports.assessment.judging import DEPENDS, MET, NO_TARGET, NOT_MET
 from cofail.reports.assessment.kinds import figures_of
 from cofail.reports.assessment.parameters import Schema
@@ -70,7 +70,7 @@ def _answer(table: pd.DataFrame, trees: list[Any]) -> str:
     if NO_TARGET not in counts:
         outcomes = (f"{words} {counts[x]:,}" for x, words in _OUTCOMES.items() if counts[x])
         text = f"**The target is {series(outcomes)}** of them."
-    points = not_evaluated(*trees[:1]) if trees else []
+    points = of_trees(*trees)
     if unknown := table.value.isna().sum():
         points.append(f"**No value can be given for {unknown:,}** of them; the table says why.")
     points.append(

@@ -6,6 +6,7 @@ import numpy as np
 
 from cofail.blocks.unavailable import DownState
 from cofail.numerics.arrays import Array, quiet
+from cofail.solver.compiled import down_state
 from cofail.systems.probability_share import ProbabilityShare
 
 
@@ -19,7 +20,7 @@ class WearShare(ProbabilityShare):
 
     @quiet
     def _down_state(self, t: Array) -> DownState:
-        whole = self.unit._down_state(t)
+        whole = down_state(self.unit, t)
         # The logarithm of a chance near 1 has lost the digits of its complement.
         is_rare = whole.logdown < np.log(0.5)
         logup = self.share * np.where(is_rare, np.log1p(-np.exp(whole.logdown)), whole.logup)
