@@ -258,7 +258,9 @@ class RandomPlant:
         self.trains = [[self._block()] for _ in range(rng.integers(2, 4))]
         self.needed = int(rng.integers(1, len(self.trains)))
         self.groups = {f"g{i}": self._group() for i in range(rng.integers(0, 3))}
-        self.mission = float(rng.uniform(2, 30)) if rng.random() < 0.5 else None
+        # A century of each of many readings would be slow.
+        is_small = len(self.blocks) + len(self.groups) <= 3
+        self.mission = None if is_small and rng.random() < 0.7 else float(rng.uniform(2, 30))
         self.is_mean = rng.random() < 0.5
 
     def _block(self):

@@ -26,7 +26,6 @@ Cycles = Collection[tuple[float, float]]
 class Span(NamedTuple):
     start: float
     end: float
-    is_exact: bool = True
 
     @property
     def length(self) -> float:

@@ -59,13 +59,19 @@ class TestAdvice:
         return list(dict.fromkeys(case for case, _ in self.judgement.rivals))
 
     def missions(self, case: Case) -> list[float]:
-        """A changed interval drifts against those that are held, so the first years count too."""
+        """With none given: another interval has another worst one, so long and short ones count.
+
+        A changed interval drifts against those that are held, which can make the first years worst.
+        """
         regime = case.regime
-        own = self.mission if case is self.cases[0] else case.outcome(Measure(MEAN), WORST).mission
-        if self.judgement.params.mission or not regime.has_long_run:
-            return [own]
+        if self.judgement.params.mission:
+            return [self.mission]
+        worst = (
+            self.mission if case is self.cases[0] else case.outcome(Measure(MEAN), WORST).mission
+        )
+        longest = math.inf if regime.has_long_run else regime.horizon
         first_years = [regime.usual, regime.decade] if len(regime.intervals) > 1 else []
-        return list(dict.fromkeys([own, math.inf, *first_years]))
+        return list(dict.fromkeys([worst, longest, *first_years]))
 
     def longest(self, interval: float | None) -> ProofInterval | str:
         """For the tests that have this interval, or for all. It holds under every reading."""

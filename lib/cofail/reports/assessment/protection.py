@@ -78,7 +78,7 @@ class ProtectionAnswer(Answer):
             upkeep = _HIDDEN_UPKEEP if regime.may_hide_upkeep else _NO_UPKEEP
             points = [f"{down} Its unavailability over that time averages {mean}. {upkeep}"]
             return [*points, self._frequency()] if self.params.target else points
-        over = plain(figures.over(figures.mean_mission))
+        over = plain(regime.over(figures.mean_mission))
         text = f"Its mean unavailability (PFDavg) {over} is {mean}."
         # A target for the frequency is one of high demand, which these bands are not for.
         if not self.params.target:
@@ -169,10 +169,9 @@ class ProtectionAnswer(Answer):
         regime = self.figures.regime
         statuses = {x.status for x in answers if isinstance(x, ProofInterval)}
         has_firsts = any(set(x.first_tests) - {0, x.schedule.interval} for x in regime.tested)
-        text = " Each `first` test moves in proportion." * (has_firsts and "found" in statuses)
-        is_open = not (regime.has_long_run or self.params.mission)
-        is_offered = bool(statuses - {"unreachable"})
-        return text + " Another mission can need more tests." * (is_open and is_offered)
+        return (
+            " Each `first` test moves in proportion." if has_firsts and "found" in statuses else ""
+        )
 
     def _staggering(self) -> list[str]:
         offer = credit_offered(self.figures.advice)

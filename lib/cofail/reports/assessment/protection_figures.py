@@ -64,10 +64,6 @@ class ProtectionFigures(Figures):
         """Of the mean unavailability; inf for the long run."""
         return self.mission_of(Measure(MEAN))
 
-    def over(self, mission: float) -> str:
-        """As plain text."""
-        return f"over {self.regime.time(mission)}" if mission < math.inf else "in the long run"
-
     def when(self, measure: Measure, mission: float) -> str:
         """The moment that a chance of being down is for, as plain text."""
         if measure.name == AT_END:
@@ -84,7 +80,7 @@ class ProtectionFigures(Figures):
             return f"the chance of being down {self.when(self.measure, self.mission)}"
         kinds = {MEAN: "unavailability", HIDDEN: "frequency of hidden failures"}
         kind = kinds.get(self.measure.name, "failure frequency")
-        return f"the mean {kind} {self.over(self.mission)}"
+        return f"the mean {kind} {self.regime.over(self.mission)}"
 
     @cached_property
     def why_no_frequency(self) -> str:

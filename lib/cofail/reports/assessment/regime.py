@@ -160,8 +160,8 @@ class Regime:
     def horizon(self) -> float:
         """The longest mission that has to be tried."""
         longest = self.plant_life
-        if self.has_long_run and (cycle := span_of(self.compiled, math.inf)).is_exact:
-            longest = min(longest, cycle.end)  # After that it only repeats itself.
+        if self.has_long_run:  # After one cycle it only repeats itself.
+            longest = min(longest, span_of(self.compiled, math.inf).end)
         for unit in (block.schedule for block in self.tested):
             most = _MOST_TESTS_WITH_WEAR if unit.keeps_wear else _MOST_TESTS
             if longest > most * unit.interval:
@@ -171,6 +171,10 @@ class Regime:
                     "you mean, as in `mission: 10 years`"
                 )
         return max(longest, self.usual)
+
+    def over(self, mission: float) -> str:
+        """The time that a mean is for, as plain text."""
+        return f"over {self.time(mission)}" if mission < math.inf else "in the long run"
 
     def time(self, value: float, is_limit: bool = False) -> str:
         """As plain text. Many hours are also given in years. A limit is never rounded up."""

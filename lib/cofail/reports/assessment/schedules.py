@@ -55,11 +55,10 @@ def _show_kinds(report: Report, figures: ProtectionFigures) -> None:
 
 def advice_basis(advice: TestAdvice) -> str:
     """The mission and the readings that the longest intervals are for, as plain text."""
-    text = "in the long run"
-    if advice.mission < math.inf:
-        text = f"over {advice.regime.time(advice.mission)}"
-    if len(advice.missions(advice.cases[0])) > 1:
-        text = "in the long run and in the first years"
+    missions = advice.missions(advice.cases[0])
+    text = advice.regime.over(max(missions))
+    if len(missions) > 1:
+        text += " and in the first years"
     return f"{text} under every reading" if len(advice.cases) > 1 else text
 
 

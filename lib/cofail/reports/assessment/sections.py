@@ -59,7 +59,7 @@ def show_figures(report: Report, figures: Figures) -> None:
         words = words | _DOWN
         for name, (measure, mission) in figures.quantities.items():
             if measure.is_mean:
-                words[name] += f" {figures.over(mission)}"
+                words[name] += f" {figures.regime.over(mission)}"
             else:
                 words[name] = f"probability of being down {figures.when(measure, mission)}"
     shown = pd.DataFrame({"quantity": table.index.map(words), "value": table.value})
@@ -146,7 +146,7 @@ def show_causes(report: Report, figures: Figures) -> None:
     if isinstance(figures, ProtectionFigures) and figures.measure.is_mean:
         kind = "frequency" if figures.measure.is_frequency else "probability"
         what, when = (
-            f"their mean {kind} {plain(figures.over(figures.mission))}",
+            f"their mean {kind} {plain(figures.regime.over(figures.mission))}",
             f"{when}, the worst moment",
         )
     elif figures.worst_time == figures.params.interval:
@@ -163,7 +163,7 @@ def _show_subsystems(report: Report, figures: ProtectionFigures) -> None:
     what = (
         "chance of being down"
         if figures.is_static
-        else f"mean unavailability {plain(figures.over(figures.mean_mission))}"
+        else f"mean unavailability {plain(figures.regime.over(figures.mean_mission))}"
     )
     caption = f"Each block in series at the top level: its own {what}, and its share of their sum."
     if table["mean"].sum() > 1.05 * figures.table.value.average_unavailability:
