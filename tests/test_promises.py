@@ -14,6 +14,8 @@ from cofail.inputs.parameters import read_parameter_file
 from cofail.pipeline import catalogue
 from cofail.pipeline.run import _join_ledgers
 from cofail.reporting.ledger import COLUMNS
+from cofail.reports.assessment.cases import Case
+from cofail.reports.assessment.measures import LONG_RUN_RATE, Measure
 from support import in_process
 
 RELEASED = Path(__file__).parent / "released"
@@ -27,6 +29,8 @@ def _of_each_release(file):
 NAMES, VALUES = _of_each_release("public_names.json"), _of_each_release("values.json")
 # Each is NOTEBOOK.CASE.TABLE.csv, and was written by the run of NOTEBOOK.CASE.yaml beside it.
 FIGURES = sorted(RELEASED.glob("*/records/*.csv"))
+# The changelog has the upgrade step of each: the Open-PSA reader asks where these held a guess.
+WITHDRAWN = {"FaultTree": {"guess", "doubts"}}
 
 
 def _assert_accepts(function, released):
@@ -50,11 +54,14 @@ def _assert_accepts(function, released):
 )
 def test_public_names_keep_their_members_and_arguments(release, name):
     assert name in cf.__all__
+    withdrawn = WITHDRAWN.get(name, set())
     for path, arguments in NAMES[release].items():
-        if path.split(".")[0] == name:
+        owner, _, member = path.partition(".")
+        if owner == name and member not in withdrawn:
             found = reduce(getattr, path.split("."), cf)
             if arguments is not None:
-                _assert_accepts(found, arguments)
+                kept = (word for word in arguments.split() if word.strip(":?") not in withdrawn)
+                _assert_accepts(found, " ".join(kept))
 
 
 @pytest.mark.parametrize(
@@ -82,8 +89,13 @@ def test_the_record_of_a_report_gives_its_figures_again(file, tmp_path):
     then = pd.read_csv(file, index_col="quantity")
     now = run.table(table, index_col="quantity").loc[then.index]
     figure = "value" if table == "summary" else "estimate"
-    assert now[figure].to_dict() == pytest.approx(then[figure].to_dict(), rel=1e-6)
     assert now.unit.equals(then.unit)
+    if table == "summary" and params.block.sources:
+        # A release gave the figures of Weibull laws, where a rival law is worse.
+        weibull = Case(params.block, params).outcome(Measure(LONG_RUN_RATE, params.interval), 1)
+        assert now.value.mtbf < then.value.mtbf == pytest.approx(1 / weibull.value, rel=1e-6)
+    else:
+        assert now[figure].to_dict() == pytest.approx(then[figure].to_dict(), rel=1e-6)
 
 
 @pytest.mark.parametrize("release", FOLDERS)

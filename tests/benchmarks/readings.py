@@ -10,11 +10,9 @@ from cofail.paths import ROOT
 from support.assessing import assessed
 
 ASKED = "mission: 10 years\ntarget_unavailability: 1e-3\n"
-WEARING = (
-    "tested: {unit: {weibull: {shape: 2, scale: %d years}}, interval: %s, repair: 8 h SETTLED}"
-)
+WEARING = "tested: {unit: {weibull: {shape: 2, scale: 40 years}}, interval: 6 months}"
 GROUP = (
-    "G%d: {members: [A%d, B%d, C%d], common_cause: {beta: 0.1, first: [4 months, 8 months, 1 year], "
+    "G%d: {members: [A%d, B%d, C%d], common_cause: {alpha: [0.9, 0.07, 0.03], "
     "unit: {tested: {unit: {exponential: {rate: 300 FIT}}, interval: 1 year, repair: 8 h}} SETTLED}}"
 )
 VOTE = "{k_out_of_n: {k: 2, units: [{part: A%d}, {part: B%d}, {part: C%d}]}}"
@@ -27,14 +25,13 @@ def listed(template, count):
 
 # Each description, and the line that settles it.
 CASES = {
-    "A wearing pump": (f"{ASKED}system: {{{WEARING % (4, '1 month')}}}", "renews: true"),
-    "20 wearing units": (
-        f"{ASKED}system: {{series: [{', '.join('{%s}' % (WEARING % (200 + i, '1 year')) for i in range(20))}]}}",
-        "renews: true",
+    "A wearing pump, with no mission": (
+        f"{{target_unavailability: 1e-3, system: {{{WEARING}}} SETTLED}}",
+        "mission: 10 years",
     ),
-    "10 groups tested in turn": (
-        f"{ASKED}system: {{groups: {{{listed(GROUP, 10)}}}, series: [{listed(VOTE, 10)}]}}",
-        "extra_tests: true",
+    "7 alpha groups: 128 combinations": (
+        f"{ASKED}system: {{groups: {{{listed(GROUP, 7)}}}, series: [{listed(VOTE, 7)}]}}",
+        "staggered: false",
     ),
     "Fitted pumps, with rival laws": (
         f"interval: 12 weeks\ntarget_mtbf: 1 year\nsystem: {{k_out_of_n: {{k: 2, n: 3, unit: {FITTED}}}}}",

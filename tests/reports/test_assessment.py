@@ -196,11 +196,14 @@ def test_the_same_verdict_under_independence_is_not_remarked(target):
 
 @pytest.fixture(scope="module")
 def station():
-    """The worked case's chance of lasting until t, from SciPy's fits and no model of ours."""
+    """The worked case's chance of lasting until t, from SciPy's fits and no model of ours.
+
+    Its worst reading has lognormal seals.
+    """
     records = pd.read_csv(EXAMPLES / "synthetic_failures.csv", comment="#")
     causes = [
-        stats.weibull_min(*stats.weibull_min.fit(data, floc=0))
-        for cause in ("bearing", "seal")
+        law(*law.fit(data, floc=0))
+        for cause, law in (("bearing", stats.weibull_min), ("seal", stats.lognorm))
         for data in [stats.CensoredData.right_censored(records.time, records.cause != cause)]
     ]
     strainer = stats.weibull_min(2, scale=12 * 168)
@@ -239,10 +242,11 @@ def test_dependence_changes_the_decision_in_the_worked_case(station):
     assert values[list(expected)].to_dict() == pytest.approx(expected, rel=1e-5)
     assert 1.25 * values.mtbf < target < values.mtbf_if_independent / 2
 
-    verdict, reversal, points = answer.split("\n\n")
+    verdict, reversal, basis, points = answer.split("\n\n")
     assert verdict.startswith("**The target is not met** by an invented")
     assert "opposite verdict" in reversal and f"{values.mtbf_if_independent:,.0f} h" in reversal
-    assert points.startswith("- The longest interval that meets the target is **880.")
+    assert points.startswith("- The longest interval that meets the target is **862.")
+    assert "seal in synthetic&#95;failures.csv is lognormal" in basis
 
 
 def test_a_system_displays_as_its_diagram():

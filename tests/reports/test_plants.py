@@ -7,6 +7,7 @@ from scipy import stats
 import cofail as cf
 from cofail.inputs.yaml_text import parse_yaml
 from cofail.paths import ROOT
+from cofail.reports.assessment.schedules import credit_taken
 from support import assessing
 from support.browser import assert_sound, chromium
 from support.running import succeed
@@ -97,7 +98,8 @@ def test_shares_of_the_time_down_are_not_given_for_a_target_of_frequency():
 
 def test_credit_for_staggered_tests_is_stated():
     group = f"{{members: [A, B], common_cause: {{beta: 0.1, unit: {TESTED}, first: [0.2, 0.4]}}}}"
-    assert "take that credit" in assessed(f"groups: {{g: {group}}}\n{BOTH}", mission=4)[2]
+    figures = assessing.assessed(f"groups: {{g: {group}}}\n{BOTH}", mission=4)[0]
+    assert "Their staggering brings it to" in credit_taken(figures.advice)
 
 
 def test_a_fitted_unit_under_test(saved):

@@ -130,7 +130,7 @@ def test_a_top_that_is_switched_off_or_on_is_said_to_be(tmp_path, gate, flag, wo
 def test_a_formula_that_falls_is_not_said_to_fail_the_mission(tmp_path):
     age = '<mod><system-mission-time/><float value="8760"/></mod>'
     answer = assessed(one_tree(tmp_path, EITHER, RUNNING.format(age)), mission=9000)[1]
-    assert "It is down at the end of" in answer and "worst moment with **0.0839**" in answer
+    assert "fails a mission" not in answer and "with **0.0839** at its worst moment" in answer
 
 
 def test_a_tested_group_has_a_longest_interval_in_the_long_run(tmp_path):

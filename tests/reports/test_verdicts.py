@@ -210,7 +210,7 @@ def test_one_frequent_test_does_not_shorten_the_missions_tried():
 
 def test_missions_that_cannot_all_be_tried_are_asked_for():
     daily = "tested: {unit: {weibull: {shape: 6, scale: 40 years}}, interval: 1 day}"
-    with pytest.raises(cf.InputError, match=r"too many tests.*`mission: 10 years`"):
+    with pytest.raises(cf.InputError, match=r"too long to try.*`mission: 10 years`"):
         assessed(daily, target_unavailability=1e-5)
     assert verdict(assessed(daily, target_unavailability=1e-5, mission="5 years")[0]) == "met"
 

@@ -235,7 +235,7 @@ def test_the_files_of_a_run_take_the_worst_reading(tmp_path):
     trains = f"[{train.format('A')}, {train.format('B')}]"
     values = summary(f"parallel: {trains}", tmp_path, "-p", "mission", "1 year")
     assert values.failure_probability == close(0.0429, 1e-3)
-    assert "worst case: if the trains share one bus" in prose(tmp_path / "out", "assessment")
+    assert "They hold if the trains share one bus" in prose(tmp_path / "out", "assessment")
     # Spares cannot share a part, so there the worst reading has no figure to quote.
     assert summary(f"standby: {{units: {trains}}}", tmp_path).isna().all()
 

@@ -15,7 +15,6 @@ from cofail.estimation.region import Region
 from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import ConvergenceError
 
-__all__ = ["Extremes", "Figure", "Region"]
 Figure = Callable[[Any], float]
 
 _STEP, _NUDGE = 1e-4, 0.2

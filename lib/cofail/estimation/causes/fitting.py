@@ -18,7 +18,6 @@ from scipy.optimize import brentq
 from cofail.blocks.lifetime import Lifetime
 from cofail.drawing.axes import axes_or_current
 from cofail.estimation.causes.data import (
-    MAX_CAUSES,
     ONE_CAUSE,
     FailureData,
     NetData,
@@ -39,15 +38,6 @@ from cofail.numerics.arrays import quiet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-__all__ = [
-    "FAMILIES",
-    "MAX_CAUSES",
-    "CompetingRisksFit",
-    "NoFailuresFit",
-    "fit_competing_risks",
-    "fit_failures",
-]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

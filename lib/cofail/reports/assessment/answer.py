@@ -99,10 +99,10 @@ class Answer:
         if not taken:
             return []
         if judgement.is_worst_known:
-            return [f"The figures below are those of the worst case: {'; '.join(taken)}."]
+            return [f"The figures below are the worst. They hold {series(taken)}."]
         return [
             "**The worst case is not known**, so `summary.csv` has no values. The figures below "
-            f"hold only {'; '.join(taken)}."
+            f"hold only {series(taken)}."
         ]
 
     def _points(self) -> list[str]:

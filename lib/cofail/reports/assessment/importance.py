@@ -71,12 +71,8 @@ def show_cut_sets(report: Report, find: Callable[[], pd.DataFrame], what: str) -
         return
     sets["parts"] = sets.parts.map(", ".join)
     caption = f"The system's {sets.attrs['count']:,} minimal cut sets, by {what}."
-    if len(sets) > _MOST_SHOWN:
-        caption += f" These are the first {_MOST_SHOWN}; the CSV file has {len(sets):,}."
-    if not sets.attrs.get("is_sure", True):
-        caption += (
-            " So many are nearly alike that the search stopped, and a higher one may be missing."
-        )
+    if (shown := min(len(sets), _MOST_SHOWN)) < sets.attrs["count"]:
+        caption += f" These are the first {shown}; the CSV file has {len(sets):,}."
     report.table("cut-sets", sets, caption, digits=3, layout=sets.head(_MOST_SHOWN))
     _say_note(report, sets)
 

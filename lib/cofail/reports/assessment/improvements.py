@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.numerics.arrays import Array, quiet
-from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
+from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, UP_TIME, Measure
 from cofail.solver.compiled import compile_system, unavailability
 from cofail.systems.gains import PerfectParts
 
@@ -24,6 +24,9 @@ def gains(
         is_frequency, (t, weights) = measure.is_frequency, rule
         curve = parts.compiled.frequency if is_frequency else parts.compiled.unavailability
         shares = parts.removed(t, weights, is_frequency) / (curve(t) @ weights or math.nan)
+        if measure.name == UP_TIME:  # A perfect part also adds to the time that the system is up.
+            up = parts.compiled.availability(t) @ weights
+            shares = 1 - (1 - shares) * up / (up + parts.removed(t, weights))
     else:
         shares = pd.Series(
             _shares(system, parts, measure, mission), pd.Index(parts.names, name="part")

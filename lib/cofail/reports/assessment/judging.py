@@ -62,9 +62,15 @@ class Judgement:
             raise InputError(_too_many(count, assumptions))
 
         def value(readings: list[Reading]) -> float:
-            if math.isnan(found := self.outcome(_merged(readings), measure).value):
+            change = _merged(readings)
+            if not math.isnan(found := self.outcome(change, measure).value):
+                return found
+            if change.limit is not None:
                 raise ValueError("no limit of it could be established")
-            return found
+            raise InputError(
+                "the figure cannot be worked out so long after the system has failed; set a "
+                "shorter `mission` or `interval`"
+            )
 
         return Weighing(assumptions, value)
 

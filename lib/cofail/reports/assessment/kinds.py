@@ -1,6 +1,7 @@
 """The figures and the answer that suit a system, by whether it has a lifetime."""
 
 from cofail.inputs.text import InputError
+from cofail.numerics.errors import ConvergenceError
 from cofail.reports.assessment.answer import Answer
 from cofail.reports.assessment.figures import Figures
 from cofail.reports.assessment.judging import Judgement
@@ -20,5 +21,5 @@ def assess(params: Schema) -> tuple[Figures, str]:
     try:
         figures = figures_of(params)
         return figures, str((ProtectionAnswer if params.block.lifeless else Answer)(figures))
-    except TooLargeError as error:
+    except (TooLargeError, ConvergenceError) as error:
         raise InputError(str(error)) from None

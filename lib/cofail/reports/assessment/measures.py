@@ -68,5 +68,6 @@ class Measure:
         if not self.interval:
             return system.cdf(mission)
         whole, rest = np.divmod(mission, self.interval)
-        per_interval = max(system.logsf(self.interval), -1e300)
-        return -np.expm1(whole * per_interval + system.logsf(rest))
+        with np.errstate(divide="ignore"):  # The cdf is known further into the tail than logsf is.
+            per_interval = max(np.log1p(-system.cdf(self.interval)), -1e300)
+            return -np.expm1(whole * per_interval + np.log1p(-system.cdf(rest)))

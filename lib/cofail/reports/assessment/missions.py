@@ -101,6 +101,8 @@ class ByMission:
 
     def _extreme(self, sign: int) -> Outcome:
         missions, values = self._curve
+        if np.isnan(values).any():
+            return Outcome(self.regime.horizon, math.nan)
         shortest = self.regime.shortest
         i = int(np.argmax(np.where(missions >= shortest, sign * values, -np.inf)))
         low, high = max(missions[max(i - 1, 0)], shortest), missions[min(i + 1, len(missions) - 1)]

@@ -60,7 +60,7 @@ def open_measures(regime: Regime, measure: Measure) -> list[Assumption]:
     span = "an interval" if p.interval else "the mission"
     words = ("", f" over {span}", f" at the end of {span}")
     rates = tuple(
-        Reading(f"as the {RATE_WORDS[name]}{when}", Change(measure=name))
+        Reading(f"if the target is for the {RATE_WORDS[name]}{when}", Change(measure=name))
         for name, when in zip(MEASURES, words, strict=True)
     )
     remedy = f"Set `target_measure` to `{LONG_RUN_RATE}`, `equivalent` or `hazard`."
@@ -69,8 +69,10 @@ def open_measures(regime: Regime, measure: Measure) -> list[Assumption]:
 
 def _mean_or_peak(target: float) -> Assumption:
     readings = (
-        Reading("as the mean over the mission", Change()),
-        Reading("as the chance of failing the mission", Change(measure=PROBABILITY)),
+        Reading("if the target is for the mean over the mission", Change()),
+        Reading(
+            "if the target is for the chance of failing the mission", Change(measure=PROBABILITY)
+        ),
     )
     remedy = f"Write `target_probability: {target:g}` in its place, or add `target_measure: mean`."
     return Assumption("which figure the target is for", readings, remedy, ends=(0, 1))
@@ -79,14 +81,14 @@ def _mean_or_peak(target: float) -> Assumption:
 def _counted_failures(has_detected: bool) -> Assumption:
     """The same failures in less time are more frequent, and some of them are less."""
     readings = (
-        Reading("over all the time", Change()),
-        Reading("over the time that the system is up", Change(measure=UP_TIME)),
+        Reading("if failures are counted over all the time", Change()),
+        Reading("if failures are counted over the time that it is up", Change(measure=UP_TIME)),
     )
     if not has_detected:
         remedy = f"Set `target_measure` to `{FREQUENCY}` or `{UP_TIME}`."
         return Assumption("the time over which failures are counted", readings, remedy, ends=(0, 1))
     hidden = Reading(
-        "for hidden failures alone, which is the PFH if a detected failure trips the plant",
+        "if hidden failures alone are counted, as in the PFH of a plant that a detected one trips",
         Change(measure=HIDDEN),
     )
     remedy = f"Set `target_measure` to `{FREQUENCY}`, `{UP_TIME}` or `{HIDDEN}`."

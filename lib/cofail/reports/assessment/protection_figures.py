@@ -78,7 +78,11 @@ class ProtectionFigures(Figures):
             return "the chance of being down on a demand"
         if not self.measure.is_mean:
             return f"the chance of being down {self.when(self.measure, self.mission)}"
-        kinds = {MEAN: "unavailability", HIDDEN: "frequency of hidden failures"}
+        kinds = {
+            MEAN: "unavailability",
+            HIDDEN: "frequency of hidden failures",
+            UP_TIME: "rate of failure while up",
+        }
         kind = kinds.get(self.measure.name, "failure frequency")
         return f"the mean {kind} {self.regime.over(self.mission)}"
 

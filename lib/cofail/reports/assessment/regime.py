@@ -164,11 +164,12 @@ class Regime:
             longest = min(longest, span_of(self.compiled, math.inf).end)
         for unit in (block.schedule for block in self.tested):
             most = _MOST_TESTS_WITH_WEAR if unit.keeps_wear else _MOST_TESTS
-            if longest > most * unit.interval:
+            # The search for a fit's limit would go through every mission hundreds of times.
+            if longest > most * unit.interval or (unit.keeps_wear and self.params.block.sources):
                 raise InputError(
-                    f"with a test every {self.time(unit.interval)}, there are too many tests to "
-                    f"try every mission of up to {self.time(self.plant_life)}; set the one that "
-                    "you mean, as in `mission: 10 years`"
+                    f"with a test every {self.time(unit.interval)}, it would take too long to try "
+                    f"every mission of up to {self.time(self.plant_life)}; set the one that you "
+                    "mean, as in `mission: 10 years`"
                 )
         return max(longest, self.usual)
 
