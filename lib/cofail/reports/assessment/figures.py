@@ -144,7 +144,9 @@ class Figures:
     def _row(self, name: str, measure: Measure, mission: float) -> tuple[Any, ...]:
         value = self.case.outcome(measure, mission).value
         low = high = math.nan
-        if self.uncertainty:
+        # A unit that keeps its wear makes the limits of a frequency take many minutes.
+        is_aside = measure.is_frequency and measure != self.measure and self.regime.keeps_wear
+        if self.uncertainty and not is_aside:
             low, high = (self.case.outcome(measure, mission, end).value for end in (LOW, HIGH))
         apart = value if self.apart is self.system else measure(self.apart, mission)
         if name in _TIMES:

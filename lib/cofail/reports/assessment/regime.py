@@ -50,6 +50,10 @@ class Regime:
     def intervals(self) -> list[float]:
         return sorted({block.schedule.interval for block in self.tested})
 
+    @property
+    def keeps_wear(self) -> bool:
+        return any(block.schedule.keeps_wear for block in self.tested)
+
     @cached_property
     def _repairs(self) -> list[float]:
         return [x.repair for x in self._leaves if is_detected(x)]
