@@ -106,7 +106,7 @@ def test_what_is_never_renewed_depends_on_the_mission():
     until = optimize.brentq(
         lambda t: cf.average_unavailability(figures.system, t) - 1e-3, YEAR, 2 * YEAR
     )
-    assert f"up to {math.floor(until):,} h" in answer and "band of **SIL" not in answer
+    assert f"up to {math.floor(until):,} h" in answer and "band of **SIL 1**" in answer
     assert (
         verdict(assessed(SEPARATOR, target_unavailability=1e-3, mission="10 years")[0]) == "not met"
     )
@@ -177,7 +177,7 @@ def test_a_test_does_no_more_than_the_description_says(system, name, target, val
         assert mean(figures) == close(value, 1e-3) and not readings(figures)
 
 
-def test_a_band_follows_the_same_rule_and_what_changes_neither_is_not_asked():
+def test_a_band_is_the_worst_and_what_leaves_the_verdict_alone_is_not_asked():
     def trains(bus):
         train = (
             f"{{series: [{{name: bus, {under_test(bus, 8760)}}}, {{{under_test(1e-6, 8760)}}}]}}"
@@ -186,7 +186,7 @@ def test_a_band_follows_the_same_rule_and_what_changes_neither_is_not_asked():
 
     answer = trains(1e-7)[1]
     assert answer.startswith("**The target is met**")
-    assert "at worst SIL 3, and at best SIL 4" in answer and "`repeated_names: shared`" in answer
+    assert "band of **SIL 3**" in answer and "SIL 4" not in answer
     figures, answer = trains(1e-9)
     assert "band of **SIL 4**" in answer and len(readings(figures)) == 1
     assert "repeated_names" not in answer and "depends" not in answer
@@ -205,7 +205,7 @@ def test_one_frequent_test_does_not_shorten_the_missions_tried():
     judgement = Judgement(Schema.checked({"system": parse_yaml(system, "test")}))
     # It waits half a year after each life, and in 100 years has nearly settled to that.
     mean_life = 15 * math.gamma(1.25)
-    assert judgement.of_band.ceiling == close(0.5 / (mean_life + 0.5), 0.1)
+    assert judgement.worst_mean == close(0.5 / (mean_life + 0.5), 0.1)
 
 
 def test_missions_that_cannot_all_be_tried_are_asked_for():
@@ -236,7 +236,7 @@ def test_tests_that_drift_apart_over_centuries_are_judged_in_step_too(other):
         < cf.average_unavailability(figures.system, 25 * YEAR)
         < mean(figures)
     )
-    assert verdict(figures) == "depends" and "band of **SIL" not in answer
+    assert verdict(figures) == "depends" and "band of **SIL 2**" in answer
 
 
 def test_a_longest_interval_takes_no_credit_for_a_drift_that_no_plant_lives_to_see():

@@ -19,7 +19,7 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Numbers, call_on_array
 from cofail.numerics.errors import AccuracyWarning, ConvergenceError
 from cofail.numerics.knots import FINEST_FEATURE, feature_times, scan_times
-from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
+from cofail.numerics.limits import Onset, Tail, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integral_to
 
@@ -282,7 +282,7 @@ class FromHazard(Single, Smooth):
         return probe_onset(self._log_sound_hazard)
 
     def _limit_at_infinity(self) -> Tail:
-        return Tail.estimated(probe_far_hazard(self._log_sound_hazard, self._knots[-1]))
+        return Tail()  # A function of your own can turn at any age.
 
     def _kink_times(self) -> Array:
         return np.array(self.breakpoints)

@@ -66,8 +66,8 @@ class Lifetime(LifetimeCore, Element):
     any at which its density jumps or bends. All else is computed from those two.
 
     A subclass may replace ``_mean``, ``_raw_moment``, ``_variance``, ``_time_at`` and ``_sample``
-    where it has a closed form or a physical process. Unless it states ``_limit_at_zero`` and
-    ``_limit_at_infinity``, they are estimated from extreme times.
+    where it has a closed form or a physical process. Unless it states ``_limit_at_zero``, that is
+    read from extreme times. Unless it states ``_limit_at_infinity``, ``hazard(inf)`` is nan.
 
     `independent` cannot see whether your class holds a dependence, and asks unless you say. Define
     ``_independent(self, apart)`` to return a pair: the block without its dependence, and a sentence

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from cofail.numerics import checks, moments
 from cofail.numerics.arrays import Array, blocks, quiet
 from cofail.numerics.errors import AccuracyWarning
-from cofail.numerics.limits import Onset, Tail, probe_far_hazard, probe_onset
+from cofail.numerics.limits import Onset, Tail, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.open_ends import LARGEST_TIME, SMALLEST_TIME
 from cofail.numerics.roots import invert_increasing
@@ -39,8 +39,8 @@ class LifetimeCore(ABC):
     """What `Lifetime` computes with. All of it follows from `_state` and `_landmarks`.
 
     A subclass may replace `_mean`, `_raw_moment`, `_variance`, `_time_at` and `_sample` where it
-    has a closed form or a physical process. Unless it states `_limit_at_zero` and
-    `_limit_at_infinity`, they are estimated from extreme times.
+    has a closed form or a physical process. Unless it states `_limit_at_zero`, that is read
+    from extreme times. Unless it states `_limit_at_infinity`, that is not known.
     """
 
     @abstractmethod
@@ -84,9 +84,7 @@ class LifetimeCore(ABC):
         return probe_onset(lambda t: self._state(t).loghazard)
 
     def _limit_at_infinity(self) -> Tail:
-        if self.support()[1] < math.inf:
-            return Tail.exactly(math.inf)
-        return Tail.estimated(probe_far_hazard(lambda t: self._state(t).loghazard, self._knots[-1]))
+        return Tail.exactly(math.inf) if self.support()[1] < math.inf else Tail()
 
     def _kink_times(self) -> Array:
         """Where the density may jump or bend. Any landmark might be such a time."""
@@ -211,7 +209,7 @@ class LifetimeCore(ABC):
         if (times == 0).any():
             rates[times == 0] = onset().hazard
         if (times == np.inf).any():
-            rates[times == np.inf] = last.hazard if (last := tail()).is_known else np.nan
+            rates[times == np.inf] = tail().hazard
         if np.isnan(rates[(times == 0) | (times == np.inf)]).any():
             warnings.warn(
                 "the limit of this rate at 0 or at infinity cannot be known, so it is nan",

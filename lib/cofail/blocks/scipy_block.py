@@ -291,11 +291,7 @@ class SciPyLifetime(Single, Lifetime):
             return Tail.exactly(0.0)
         # A family's formula holds no surprises, so a clear trend is its limit.
         limit = probe_far_hazard(self._log_hazard_if_seen, self._knots[-1])
-        if not math.isnan(limit):
-            return Tail.exactly(limit)
-        # The density may be out of a double's range that far out.
-        nearer = 1.2 ** np.arange(5)
-        return Tail.estimated(probe_far_hazard(self._log_hazard_if_seen, self._knots[-1], nearer))
+        return Tail() if math.isnan(limit) else Tail.exactly(limit)
 
     def _log_hazard_if_seen(self, t: Array) -> Array:
         return np.where(self._logpdf(t) > -np.inf, self._state(t).loghazard, np.nan)

@@ -18,7 +18,7 @@ from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.models.structures import Series
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
-from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures, probe_far_hazard
+from cofail.numerics.limits import Onset, Tail, combine_tails, onset_of_failures
 from cofail.numerics.logspace import LOG_NEGLIGIBLE, State, log1mexp, logsumexp
 
 Copula = Literal["clayton", "gumbel"]
@@ -242,9 +242,7 @@ class CopulaRisks(Risks):
                 return Tail.exactly(0.0)
             if tails.count(own) == 1:
                 return own
-        return Tail.estimated(
-            probe_far_hazard(lambda t: self._log_cause_hazard(row, t), self._knots[-1])
-        )
+        return Tail()
 
     def _keeps_pace(self, row: int) -> bool:
         return self._cause_tail(row).low > 0 or self._limit_at_infinity().low == math.inf

@@ -35,22 +35,14 @@ class Onset(NamedTuple):
 
 
 class Tail(NamedTuple):
-    """The limit of the hazard at infinity, which surely lies from ``low`` to ``high``.
+    """The limit of the hazard at infinity, which surely lies from ``low`` to ``high``."""
 
-    Where those differ, ``hazard`` is an estimate or nan.
-    """
-
-    hazard: float
-    low: float
-    high: float
+    low: float = 0.0
+    high: float = math.inf
 
     @classmethod
     def exactly(cls, hazard: float) -> "Tail":
-        return cls(hazard, hazard, hazard)
-
-    @classmethod
-    def estimated(cls, hazard: float) -> "Tail":
-        return cls(hazard, 0.0, math.inf)
+        return cls(hazard, hazard)
 
     @classmethod
     def of_weibull(cls, shape: float, rate: float) -> "Tail":
@@ -60,6 +52,10 @@ class Tail(NamedTuple):
     @property
     def is_known(self) -> bool:
         return self.low == self.high
+
+    @property
+    def hazard(self) -> float:
+        return self.low if self.is_known else math.nan
 
 
 def onset_of_failures(needed: int, parts: Sequence[Onset], copies: int = 1) -> Onset:
@@ -82,11 +78,7 @@ def onset_of_failures(needed: int, parts: Sequence[Onset], copies: int = 1) -> O
 
 def combine_tails(parts: Sequence[Tail], combine: Callable[[Array], Array]) -> Tail:
     """``combine`` reduces the first axis of an array, and does not fall if any entry rises."""
-    table = np.array(parts)
-    hazard, low, high = map(float, combine(table))
-    if np.isnan(table[:, 0]).any():
-        hazard = math.nan
-    return Tail(low if low == high else hazard, low, high)
+    return Tail(*map(float, combine(np.array(parts))))
 
 
 def sum_of_least(table: Array, needed: int, copies: int = 1) -> Array:
@@ -103,9 +95,9 @@ def probe_onset(log_hazard: Curve) -> Onset:
     return Onset(power, log_rate - math.log(power) - slope * math.log(_NEAR_ZERO[-1]))
 
 
-def probe_far_hazard(log_hazard: Curve, last_landmark: float, ratios: Array = _FAR_OUT) -> float:
+def probe_far_hazard(log_hazard: Curve, last_landmark: float) -> float:
     """What a hazard seems to tend to, from far beyond a lifetime's end; nan if it is unclear."""
-    slope, log_rate = _trend(log_hazard, min(last_landmark, LARGEST_TIME / ratios[-1]) * ratios)
+    slope, log_rate = _trend(log_hazard, min(last_landmark, LARGEST_TIME / _FAR_OUT[-1]) * _FAR_OUT)
     if slope == 0:
         return float(np.exp(log_rate))
     return math.nan if math.isnan(slope) else math.inf if slope > 0 else 0.0

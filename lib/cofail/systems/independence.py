@@ -2,19 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 from cofail.blocks.lifetime import Lifetime
 from cofail.blocks.scipy_block import BlockLike, LifetimeLike, as_system
 from cofail.blocks.unavailable import Unavailable
-
-
-class Independence(NamedTuple):
-    """``unstated`` names the kinds of block that were left as they are, for want of a rule."""
-
-    system: Any
-    changes: list[str]
-    unstated: list[str]
+from cofail.numerics.errors import Question
 
 
 @overload
@@ -89,27 +82,19 @@ def counterparts(system: BlockLike) -> tuple[Lifetime | Unavailable, list[str]]:
     >>> changes
     ['Each unit keeps its total rate, but no shock fails two at once.']
     """
-    found = independence(system)
-    if found.unstated:
-        raise ValueError(
-            f"no independent counterpart is stated by {', '.join(found.unstated)}. If the class is "
-            'one unit, give it the method `def _independent(self, apart): return self, ""`'
-        )
-    return found.system, found.changes
-
-
-def independence(system: Any) -> Independence:
     known: dict[int, tuple[Any, Any]] = {}
     sentences: dict[str, None] = {}
-    unstated: dict[str, None] = {}
 
     def apart(block: Any) -> Any:
         if id(block) not in known:
             if (stated := block._independent(apart)) is None:
-                unstated[type(block).__name__] = None
-            result, sentence = stated or (block, "")
+                raise Question(
+                    f"no independent counterpart is stated by {type(block).__name__}. If it is one "
+                    'unit, give it the method `def _independent(self, apart): return self, ""`'
+                )
+            result, sentence = stated
             known[id(block)] = block, result  # Holding the block keeps its id from being reused.
             sentences.update(dict.fromkeys(filter(None, [sentence])))
         return known[id(block)][1]
 
-    return Independence(apart(as_system(system)), list(sentences), list(unstated))
+    return apart(as_system(system)), list(sentences)

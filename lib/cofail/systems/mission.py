@@ -6,6 +6,7 @@ The functions that take a compiled system also take the mission inf, for the lon
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any, overload
 
 import numpy as np
@@ -19,12 +20,12 @@ from cofail.blocks.sharing import contents
 from cofail.blocks.unavailable import OnDemand
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, FloatOrArray
-from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.errors import ConvergenceError, Question
 from cofail.numerics.piecewise import Panels, Pieces, adapted_panels, singular_panels
 from cofail.solver.compiled import CompiledSystem, checked_times, compile_system, unavailability
 from cofail.solver.logic import Event
 from cofail.systems.hidden_frequency import counting_hidden, counts_all
-from cofail.systems.independence import independence
+from cofail.systems.independence import counterparts
 from cofail.systems.long_run import Span, span_of
 from cofail.systems.proof_tests.tested import Scheduled
 from cofail.systems.variants import changed, leaves
@@ -295,8 +296,9 @@ def common_share(compiled: CompiledSystem, mission: float) -> float:
     def without_common(event: Event) -> Any:
         if event.group and not event.group.has_own_events:
             raise _no_share(event.group.model)
-        if independence(event.block).changes:
-            raise _no_share(event.block)
+        with suppress(Question):  # A user's own block holds no declared group.
+            if counterparts(event.block)[1]:
+                raise _no_share(event.block)
         return never if event.is_common else event.block
 
     rest, whole = (

@@ -313,7 +313,7 @@ def longest_interval(
     limit = Tail.exactly(1 / lifetime.mean()) if is_long_run else lifetime._limit_at_infinity()
     grid, values = _scan(lifetime, excess, np.log(limit.hazard / target))
     meets = values <= 0
-    # A limit that equals the target, or that is only an estimate, leaves the verdict to the scan.
+    # A limit that equals the target, or that is not known, leaves the verdict to the scan.
     surely_meets, surely_misses = (
         limit.high < target * (1 - 1e-12),
         limit.low > target * (1 + 1e-12),

@@ -57,12 +57,8 @@ class Answer:
 
     def __str__(self) -> str:
         paragraphs = [self._verdict(), *self._fixed(), *self._reversal()]
-        weighing = self.judgement.of_target
         if self.judgement.decisive:
-            shown = self.depends.against_target
-            paragraphs.append(
-                bullets(self.depends.points(weighing, self.judgement.decisive, shown))
-            )
+            paragraphs.append(bullets(self.depends.points()))
         paragraphs += self._basis()
         points = [*self._kept_apart(), *self._points()]
         if self.figures.block.kind == "fault tree":
@@ -92,7 +88,7 @@ class Answer:
         """The readings that the figures below are worked out on."""
         judgement, weighing = self.judgement, self.judgement.of_target
         taken = [
-            plain(judgement.words(weighing, assumption, weighing.worst))
+            plain(judgement.words(assumption, weighing.worst))
             for assumption in judgement.weighed
             if assumption is not judgement.sampling
         ]

@@ -16,7 +16,6 @@ from cofail.reports.assessment.missions import Outcome
 from cofail.reports.assessment.open_choices import Change, listed, open_choices
 from cofail.reports.assessment.open_figures import judged_measure, open_measures, open_missions
 from cofail.reports.assessment.parameters import Schema
-from cofail.systems.mission import sil_band
 
 MET, NOT_MET, DEPENDS, NO_TARGET = "met", "not met", "depends", "no target"
 SAMPLING = "the sampling error of the data"
@@ -52,10 +51,11 @@ class Judgement:
         return self._weighed([*missions, *self._open_choices], self._measure)
 
     @cached_property
-    def of_band(self) -> Weighing:
+    def worst_mean(self) -> float:
+        """The highest mean unavailability, whatever the target is for; inf if it is not known."""
         mean = Measure(MEAN)
         missions = open_missions(self._regime, mean)
-        return self._weighed([*missions, *self._open_choices, *self._sampling], mean)
+        return self._weighed([*missions, *self._open_choices, *self._sampling], mean).ceiling
 
     def _weighed(self, assumptions: Sequence[Assumption], measure: Measure) -> Weighing:
         if (count := combinations(assumptions)) > MOST_COMBINATIONS:
@@ -115,10 +115,6 @@ class Judgement:
         reported = self.of_target[self.of_target.worst]
         return int(value > _MATERIAL * reported) - int(value < reported / _MATERIAL)
 
-    @staticmethod
-    def band(value: float) -> int:
-        return sil_band(min(value, 1.0))
-
     @property
     def verdict(self) -> str:
         weighing = self.of_target
@@ -129,13 +125,13 @@ class Judgement:
         """The assumptions that turn the verdict or, with no target, that change the figure much."""
         return self.of_target.decisive(self.grade if self.limit else self._size)
 
-    def change_of(self, weighing: Weighing, choice: Choice) -> Change:
-        return _merged(weighing.readings(choice))
+    def _change_of(self, choice: Choice) -> Change:
+        return _merged(self.of_target.readings(choice))
 
     @cached_property
     def worst(self) -> Change:
         """The readings that the report takes."""
-        return self.change_of(self.of_target, self.of_target.worst)
+        return self._change_of(self.of_target.worst)
 
     @property
     def is_worst_known(self) -> bool:
@@ -144,9 +140,9 @@ class Judgement:
 
     @cached_property
     def _rival_changes(self) -> list[Change]:
-        weighing, found = self.of_target, []
-        for choice in weighing.cautious:
-            change = self.change_of(weighing, choice)._replace(limit=None)
+        found = []
+        for choice in self.of_target.cautious:
+            change = self._change_of(choice)._replace(limit=None)
             try:
                 self.outcome(change)
             except (ValueError, ArithmeticError):
@@ -176,13 +172,13 @@ class Judgement:
     def text(self, value: float) -> str:
         return figure(self.shown(value), 4 if self.is_mtbf else 3)
 
-    def words(self, weighing: Weighing, assumption: Assumption, choice: Choice) -> str:
+    def words(self, assumption: Assumption, choice: Choice) -> str:
         """For the reading of one assumption, as plain text. A mission comes with its length."""
+        weighing = self.of_target
         reading = weighing.readings(choice)[weighing.assumptions.index(assumption)]
         if not reading.change.mission or math.isnan(weighing[choice]):
             return reading.words
-        measure = self._measure if weighing is self.of_target else Measure(MEAN)
-        mission = self.outcome(self.change_of(weighing, choice), measure).mission
+        mission = self.outcome(self._change_of(choice)).mission
         if math.isinf(mission):
             return "in the long run"
         return f"{reading.words}, of {self._regime.time(mission)}"
@@ -212,7 +208,7 @@ class Judgement:
         rows = [(*row("overall", overall, weighing.worst)[:3], self.verdict)]
         for x in self.weighed:
             for choice in weighing.varied(x, weighing.worst):
-                rows.append(row(x.topic, self.words(weighing, x, choice), choice))
+                rows.append(row(x.topic, self.words(x, choice), choice))
         if len(self.weighed) > 1:
             rows.append(row("all together", "the best readings", weighing.best))
             rows.append(row("all together", "the worst readings", weighing.worst))

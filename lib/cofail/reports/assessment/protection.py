@@ -6,16 +6,17 @@ from collections.abc import Iterable, Mapping
 from cofail.blocks.scipy_block import model_of
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reports.assessment.answer import Answer
-from cofail.reports.assessment.depends import band_name, topics
 from cofail.reports.assessment.judging import MET
-from cofail.reports.assessment.measures import HIDDEN, MEAN, UP_TIME
+from cofail.reports.assessment.measures import HIDDEN, UP_TIME
 from cofail.reports.assessment.open_choices import listed, named
 from cofail.reports.assessment.protection_figures import ProtectionFigures
 from cofail.reports.assessment.schedules import advice_basis, credit_offered, longest_words
 from cofail.systems.channels import RARE_PARTIAL_TESTS
+from cofail.systems.mission import sil_band
 from cofail.systems.proof_tests.proof_interval import ProofInterval
 
 _MOST_KINDS_SHOWN = 4
+_NO_SIL = "This figure alone does not establish a SIL."
 _NO_UPKEEP = "Tests and repairs play no real part in it, so this is no PFDavg."
 _HIDDEN_UPKEEP = "Any tests or repairs lie within formulas, so no SIL band or interval is given."
 
@@ -101,24 +102,16 @@ class ProtectionAnswer(Answer):
         return f"{text}."
 
     def _band(self) -> str:
-        judgement, caution = self.judgement, "This figure alone does not establish a SIL."
-        weighing = judgement.of_band
-        if not (decisive := weighing.decisive(judgement.band)):
-            band = judgement.band(weighing.ceiling)
-            where = f"in the band of **SIL {band}**" if band else "**in no SIL band**"
-            return f"That falls {where} for low demand. {caution}"
-        best = band_name(judgement.band(weighing[weighing.best]))
-        worst = band_name(judgement.band(weighing.ceiling))
-        if math.isinf(weighing.ceiling):
-            worst = "not known"
-        text = (
-            f"**Its band for low demand depends {topics(decisive)}:** at worst {worst}, and at "
-            f"best {best}. {caution}"
-        )
-        told = {x.topic for x in self.judgement.decisive if self.figures.measure.name == MEAN}
-        untold = {k: v for k, v in decisive.items() if k.topic not in told}
-        points = self.depends.points(weighing, untold, self.depends.with_band) if untold else []
-        return text + "".join(f"\n  - {point}" for point in points)
+        """Of the worst mean, which may lie under another reading or at the limit of a fit."""
+        worst = self.judgement.worst_mean
+        if math.isinf(worst):
+            return "Its SIL band is not known, since some reading cannot be worked out."
+        subject = "That"
+        if worst > self.table.value.average_unavailability * (1 + 1e-9):
+            subject = f"At the very worst it is {figure(worst, 3)}, which"
+        band = sil_band(min(worst, 1.0))
+        where = f"in the band of **SIL {band}**" if band else "**in no SIL band**"
+        return f"{subject} falls {where} for low demand. {_NO_SIL}"
 
     def _longest(self) -> list[str]:
         figures = self.figures
