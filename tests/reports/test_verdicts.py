@@ -116,7 +116,7 @@ def test_a_target_that_holds_for_any_mission_or_none():
     valve = under_test("10 FIT", "1 year", ", coverage: 0.9")
     figures, answer = assessed(valve, target_unavailability=0.01)
     assert verdict(figures) == "met" and "(100 years)" in answer.split("\n")[0]
-    assert "over 876,000 h (100 years) **with no tests at all**" in answer
+    assert "(100 years) and in any shorter mission **with no tests at all**" in answer
     figures, answer = assessed(valve, target_unavailability=1e-5)
     assert verdict(figures) == "not met" and "up to 2,000 h" in answer
 
@@ -276,7 +276,7 @@ def test_every_mission_is_missed_only_if_the_dips_between_tests_are():
 def test_the_longest_interval_holds_as_it_is_printed():
     for target in np.linspace(1e-3, 2e-3, 6):
         answer = assessed(under_test(1e-6, 100), target_unavailability=target)[1]
-        printed = re.search(r"in the long run is \*\*([\d,]+) h", answer)[1].replace(",", "")
+        printed = re.search(r"shorter mission is \*\*([\d,]+) h", answer)[1].replace(",", "")
         assert 0.999 * target < mean(assessed(under_test(1e-6, printed))[0]) <= target
 
 
@@ -348,8 +348,9 @@ def test_names_inside_a_tested_unit_or_a_standby_and_in_another_case():
     spares, asked = {"standby": {"units": trains}}, {"mission": YEAR, "target_probability": 1e-3}
     figures, answer = assessed(spares, **asked)
     assert verdict(figures) == "depends" and "The worst case is not known" in answer
+    assert "repeated_names: shared" not in answer and "write it once" in answer
     assert verdict(assessed(spares, **asked, repeated_names="copies")[0]) == "met"
-    with pytest.raises(cf.InputError, match="must be independent"):
+    with pytest.raises(cf.InputError, match=r"cannot be shared.*write it once"):
         assessed(spares, **asked, repeated_names="shared")
 
 

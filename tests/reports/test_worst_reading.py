@@ -240,6 +240,78 @@ def test_the_files_of_a_run_take_the_worst_reading(tmp_path):
     assert summary(f"standby: {{units: {trains}}}", tmp_path).isna().all()
 
 
+def under_test(block, **more):
+    return {"tested": {"unit": block, "interval": YEAR, **more}}
+
+
+def channels(**more):
+    return {"channels": {"k": 2, "n": 2, "undetected": 2.5e-6, "interval": YEAR, **more}}
+
+
+PARTS = [{"exponential": {"rate": rate}} for rate in (1e-6, 1.5e-6, 2.5e-6)]
+PUMP = {"exponential": {"rate": 1e-6}}
+
+
+@pytest.mark.parametrize(
+    "trains",
+    [
+        [{"series": [{"name": "bus"} | channels(**x), PUMP]} for x in ({}, {"first": [YEAR] * 2})],
+        [{"series": [{"name": "bus", "series": x}, PUMP]} for x in (PARTS, [PARTS[0], {"series": PARTS[1:]}])],
+        [{"series": [under_test(BUS), PUMP]}, under_test({"series": [BUS, PUMP]})],
+        [under_test({"series": [BUS, PUMP]}), {"series": [under_test(BUS), PUMP]}],
+    ],
+)  # fmt: skip
+def test_equal_blocks_are_known_in_any_spelling(trains):
+    one_bus = 1 - (1 - down(5e-6)) * (1 - down(1e-6) ** 2)
+    found = outcome({"parallel": trains}, mission=YEAR, target_probability=0.01)
+    assert found == ("depends", close(one_bus))
+
+
+def test_blocks_that_differ_are_named_even_where_nothing_is_asked():
+    system = {"parallel": [{"series": [unit("bus", rate), PUMP]} for rate in (1e-6, 2e-6)]}
+    assert "named bus differ" in assessed(system)[1]
+    assert "named bus differ" not in assessed(system, repeated_names="copies")[1]
+
+
+def test_each_redundant_group_may_have_a_bus_of_its_own():
+    pair = {"parallel": [{"series": [BUS, PUMP]}] * 2}
+    two_buses = 1 - ((1 - down(5e-6)) * (1 - down(1e-6) ** 2)) ** 2
+    found = outcome({"series": [pair, pair]}, mission=YEAR, target_probability=0.06)
+    assert found == ("depends", close(two_buses))
+
+
+def test_a_name_within_a_shared_block_is_not_said_to_be_separate():
+    supply = {"name": "supply", "series": [BUS, unit("breaker", 1e-6)]}
+    figures, answer = assessed({"parallel": [{"series": [supply, PUMP]}] * 2}, mission=YEAR)
+    assert "They hold if the trains share one supply." in answer
+    rows = figures.judgement.table().set_index("reading").value
+    assert rows["if the trains share one bus"] > 10 * rows["if each train has its own bus"]
+
+
+def infant(interval):
+    return under_test({"weibull": {"shape": 0.5, "scale": 1e8}}, interval=interval)
+
+
+def late(interval, firsts=(3, 1)):
+    law = {"exponential": {"rate": 4e-6}}
+    return {"parallel": [under_test(law, interval=interval, first=x * interval) for x in firsts]}
+
+
+@pytest.mark.parametrize(("system", "target"), [(infant, 1e-2), (late, 1e-3)])
+def test_with_no_mission_the_longest_interval_meets_the_target_when_typed_back(system, target):
+    longest = assessed(system(2 * YEAR), target_unavailability=target)[0].longest.interval
+    again = figures_of(Schema.checked({"system": system(longest), "target_unavailability": target}))
+    assert again.judgement.verdict == "met"
+    assert again.judgement.of_target.ceiling == close(target, 1e-3)
+
+
+def test_with_no_mission_a_staggered_plan_is_judged_in_its_own_worst_one():
+    plan = assessed(late(YEAR))[0].staggering
+    firsts = [time / YEAR for time in plan.first_tests.values()]
+    typed_back = assessed(late(YEAR, firsts))[0].table.value.average_unavailability
+    assert plan.staggered == close(typed_back) and plan.gain > 0
+
+
 def test_derated_fans_cost_more_than_independence_says():
     fans = "load_sharing: {k: 1, n: 3, unit: {exponential: {rate: 1e-5}}, loads: [0.333, 0.5, 1]}"
     figures, answer = assessed(fans, mission=YEAR)

@@ -30,12 +30,14 @@ class Assumption:
 
     ``ends`` has the positions of the best and the worst reading, where those are the same
     whatever else is chosen. The readings between them then need not be tried.
+    ``remedy_if_unknown`` is for where ``remedy`` would offer a reading that has no figure.
     """
 
     topic: str
     readings: tuple[Reading, ...]
     remedy: str
     ends: tuple[int, int] | None = None
+    remedy_if_unknown: str = ""
 
 
 def combinations(assumptions: Sequence[Assumption]) -> int:
@@ -104,20 +106,21 @@ class Weighing:
     def is_firm(self, grade: Grade) -> bool:
         return grade(self.floor) == grade(self.ceiling)
 
+    def turning(self, grade: Grade) -> dict[Assumption, Choice]:
+        """Those that change the grade with all else at its worst, or failing that at its best."""
+        found: dict[Assumption, Choice] = {}
+        for assumption, others in itertools.product(self.assumptions, (self.worst, self.best)):
+            if assumption not in found:
+                values = [self[choice] for choice in self.varied(assumption, others)]
+                if any(map(math.isnan, values)) or len(set(map(grade, values))) > 1:
+                    found[assumption] = others
+        return found
+
     def decisive(self, grade: Grade) -> dict[Assumption, Choice]:
         """Those that the grade depends on, each with the others' readings where it does."""
         if self.is_firm(grade):
             return {}
-
-        def turns(assumption: Assumption, others: Choice) -> bool:
-            values = [self[choice] for choice in self.varied(assumption, others)]
-            return any(map(math.isnan, values)) or len(set(map(grade, values))) > 1
-
-        found: dict[Assumption, Choice] = {}
-        for assumption, others in itertools.product(self.assumptions, (self.worst, self.best)):
-            if assumption not in found and turns(assumption, others):
-                found[assumption] = others
-        # No one of them is enough to change it, but several are.
+        # It may be that no one of them is enough to change it, but several are.
         pairs = zip(self.assumptions, self.worst, self.best, strict=True)
         moved = [assumption for assumption, worst, best in pairs if worst != best]
-        return found or dict.fromkeys(moved or self.assumptions, self.worst)
+        return self.turning(grade) or dict.fromkeys(moved or self.assumptions, self.worst)

@@ -119,7 +119,8 @@ class Channels(Solved):
         if self.first is not None:
             if len(given := checks.sequence("first", self.first)) != n:
                 raise ValueError(f"first must list a time for each of {n} channels, got {given}")
-            checks.store(self, first=tuple(checks.non_negative("first", time) for time in given))
+            first = tuple(checks.non_negative("first", time) for time in given)
+            checks.store(self, first=None if set(first) == {self.interval} else first)
         _ = self.group  # so that a group which cannot be worked out is refused at once
 
     def _fill_in(self) -> None:

@@ -128,6 +128,10 @@ class Block(Described):
         """
         return next((value.understood for value in self.values if value.name == name), None)
 
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {value.name: value.understood for value in self.values}
+
     def walk(self, depth: int = 0) -> Iterator[tuple[int, Block]]:
         """Every block of the description, this one first.
 

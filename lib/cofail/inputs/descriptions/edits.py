@@ -6,6 +6,11 @@ from typing import Any, NamedTuple
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.text import keyword
 
+CANNOT_SHARE = (
+    "Set `repeated_names: copies`. If they are one part, write it once, in series with the blocks "
+    "that hold it."
+)
+
 
 class OnePart(dict[Any, Any]):
     """A named block that is one thing with every other such block of its name."""

@@ -35,11 +35,7 @@ def _form(model: Any) -> Hashable:
     if isinstance(model, Part):
         return Part, model.name
     if isinstance(model, KOutOfN):
-        units: Counter[Hashable] = Counter()
-        for _, run in groupby(model.units, key=id):
-            copies = list(run)
-            units[_form(copies[0])] += len(copies)
-        return KOutOfN, model.k, frozenset(units.items())
+        return _form_of_vote(model)
     if isinstance(model, Network):
         links = Counter((frozenset(link[:2]), _form(link.block)) for link in model.links)
         return Network, frozenset((model.source, model.sink)), frozenset(links.items())
@@ -49,3 +45,18 @@ def _form(model: Any) -> Hashable:
         values = [getattr(model, field.name) for field in fields(model)]
         return type(model).__name__, _form(values)
     return repr(model)
+
+
+def _form_of_vote(vote: KOutOfN) -> Hashable:
+    """The order of its units is no matter, nor are brackets within a series or a parallel."""
+    if vote.n == 1:
+        return _form(vote.units[0])
+    rule = "series" if vote.k == vote.n else "parallel" if vote.k == 1 else vote.k
+    units: Counter[Any] = Counter()
+    for _, run in groupby(vote.units, key=id):
+        copies = list(run)
+        form: Any = _form(copies[0])
+        is_alike = isinstance(rule, str) and form[:2] == (KOutOfN, rule)
+        for unit, count in form[2] if is_alike else [(form, 1)]:
+            units[unit] += count * len(copies)
+    return KOutOfN, rule, frozenset(units.items())

@@ -67,8 +67,7 @@ def with_names(top: Any) -> Any:
             joined = [(*link[:2], named(part.parts[0])) for link, part in links]
             return Network(joined, system.source, system.sink)
         if block.kind == "tested" and isinstance(system, Structure):
-            schedule = {value.name: value.understood for value in block.values}
-            return Tested(named(block.inner[0]), **schedule)
+            return Tested(named(block.inner[0]), **block._arguments)
         copies, holds_parts = block.n // max(len(block.parts), 1), contents(system).names
         is_vote = isinstance(system, KOutOfN) and block.parts
         if is_vote and (copies <= _MOST_COPIES or holds_parts):

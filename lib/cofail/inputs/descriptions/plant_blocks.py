@@ -78,9 +78,11 @@ class PlantBuilder(LifetimeBuilder):
             return built
         if self.first and not built.sources:
             self.named[built.name] = vars(self.first)["named"][built.name]
-        self.named.setdefault(built.name, Block(built.name, Part(built.name, built.lifetime)))
+        own = Block(built.name, Part(built.name, built.lifetime))
+        shared = self.named.setdefault(built.name, own)
+        if bool(shared.lifeless) != bool(own.lifeless):  # One is within the block that tests it.
+            shared = own
         self.used.add(built.name)
-        shared = self.named[built.name]
         return replace(shared, kind="part", written=description, sources=built.sources)
 
     def _name(self, name: str, block: Block) -> None:

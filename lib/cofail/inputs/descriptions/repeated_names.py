@@ -1,9 +1,10 @@
 """Equal blocks that are written under one name in several places: copies, or one part."""
 
 import itertools
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 from cofail.blocks.scipy_block import model_of
 from cofail.blocks.sharing import contents
@@ -11,6 +12,7 @@ from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import Edit
 from cofail.inputs.descriptions.likeness import likeness
 from cofail.inputs.descriptions.naming import given_name, has_own_name
+from cofail.systems.proof_tests.tested import Tested
 
 # From the top down: each block that holds another, and the position taken in it.
 _Place = tuple[tuple[Block, int], ...]
@@ -20,17 +22,22 @@ _Use = tuple[Block, _Place]
 class Repeat(NamedTuple):
     """A set of equals. ``name`` is the one that they would have as a part.
 
-    ``is_across_trains`` if they back each other up from different trains. It is False for a name
-    on the very units of a redundant group, which must be the name of a type.
+    ``groups`` has those that back each other up, for each redundant block that holds several. It
+    leaves out a name on the very units of such a block, which must be the name of a type.
     """
 
     name: str
     blocks: list[Block]
-    is_across_trains: bool
+    groups: list[list[Block]]
 
     @property
     def sharing(self) -> list[Edit]:
         return [Edit(block, value=self.name) for block in self.blocks]
+
+    @property
+    def sharing_by_group(self) -> list[Edit]:
+        numbered = enumerate(self.groups, start=1)
+        return [Edit(x, value=f"{self.name} of group {i}") for i, group in numbered for x in group]
 
 
 def repeats(top: Block) -> list[Repeat]:
@@ -44,7 +51,7 @@ def repeats(top: Block) -> list[Repeat]:
             continue
         name = defined[0] if defined else _unused(written[0].name, taken)
         taken.add(name)
-        found.append(Repeat(name, written, _is_across_trains(places)))
+        found.append(Repeat(name, written, _across_trains(uses)))
     return found
 
 
@@ -62,12 +69,24 @@ def _namesakes(top: Block) -> Iterator[list[list[_Use]]]:
     """For each name that is used more than once, its uses in sets of equals."""
     defined = {id(block.lifetime): block for block in top.inner}
     uses = [use for use in _reachable(top, defined) if _is_named_thing(*use)]
-    counts = Counter(block.name.casefold() for block, _ in uses)
-    found: dict[str, dict[Any, list[_Use]]] = defaultdict(lambda: defaultdict(list))
+    by_name = defaultdict(list)
     for block, place in uses:
-        if counts[name := block.name.casefold()] > 1:
-            found[name][likeness(_definition(block, defined))].append((block, place))
-    return (list(sets.values()) for sets in found.values())
+        by_name[block.name.casefold()].append((block, place))
+    for namesakes in (own for own in by_name.values() if len(own) > 1):
+        forms = [likeness(_definition(block, defined)) for block, _ in namesakes]
+        sets = defaultdict(list)
+        for (block, place), form in zip(namesakes, forms, strict=True):
+            # A unit of a tested structure is the same as a tested block with that schedule.
+            tested = likeness(_as_tested(_definition(block, defined), place))
+            sets[tested if tested in forms else form].append((block, place))
+        yield list(sets.values())
+
+
+def _as_tested(block: Block, place: _Place) -> Block:
+    for holder, _ in place:
+        if holder.kind == "tested":
+            return replace(block, lifetime=Tested(block.lifetime, **holder._arguments))
+    return block
 
 
 def _definition(block: Block, defined: dict[int, Block]) -> Block:
@@ -111,10 +130,18 @@ def _forks(places: list[_Place]) -> Iterator[tuple[Block, bool]]:
             yield one[fork][0], len(one) == len(other) == fork + 1
 
 
-def _is_across_trains(places: list[_Place]) -> bool:
-    redundant = [(block, direct) for block, direct in _forks(places) if block.k < block.n]
-    is_type = all(direct and block.kind != "network" for block, direct in redundant)
-    return not is_type
+def _across_trains(uses: list[_Use]) -> list[list[Block]]:
+    """By the outermost redundant block that they stand in."""
+    within = defaultdict(list)
+    for block, place in uses:
+        outermost = next((holder for holder, _ in place if holder.k < holder.n), None)
+        within[id(outermost)].append((block, place))
+    groups = []
+    for own in within.values():
+        forks = [x for x in _forks([place for _, place in own]) if x[0].k < x[0].n]
+        if not all(direct and holder.kind != "network" for holder, direct in forks):
+            groups.append([block for block, _ in own if block.kind != "part"])
+    return groups
 
 
 def _are_spares(places: list[_Place]) -> bool:

@@ -1,40 +1,48 @@
 """What other tests would do for a protection system: longer intervals, and staggering."""
 
 import math
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
+from scipy.optimize import brentq
 
 from cofail.numerics.errors import ConvergenceError
 from cofail.reports.assessment.cases import Case
 from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import MEAN, Measure
-from cofail.reports.assessment.missions import WORST
+from cofail.reports.assessment.missions import SAME, WORST, ByMission
 from cofail.reports.assessment.regime import Regime
 from cofail.solver.compiled import CompiledSystem, compile_system
-from cofail.systems.proof_tests.proof_interval import ProofInterval, longest_by_kind, mean_by_kind
+from cofail.systems.proof_tests.proof_interval import ProofInterval, longest_by_kind, with_interval
 from cofail.systems.proof_tests.schedules import ProofTest, tests_of
 from cofail.systems.proof_tests.staggering import Staggering, staggering_of
 
 # A plan has to save this share of the mean to be worth a mention.
 WORTHWHILE = 0.005
+_MOST_HALVINGS = 12
 
 
-def longest_or_why(
-    system: CompiledSystem, mission: float, target: float, interval: float | None = None
-) -> ProofInterval | str:
-    try:
-        return longest_by_kind(system, mission, target, interval)
-    except (ValueError, ConvergenceError) as error:
-        return str(error)
+def _shortened(
+    found: ProofInterval, mean_at: Callable[[float], float], target: float
+) -> ProofInterval:
+    """With no mission, each interval has a worst one of its own, in which it has to hold too."""
+    means = {found.interval: mean_at(found.interval)}
 
+    def excess(interval: float) -> float:
+        means[interval] = mean_at(interval)
+        return means[interval] - target
 
-def _reach(found: ProofInterval | str) -> float:
-    """An answer that is not known promises nothing, and one that is unreachable less still."""
-    return 0.0 if isinstance(found, str) else -1.0 if math.isnan(found.interval) else found.interval
+    if means[found.interval] <= target * (1 + SAME):
+        return found
+    shorter = (found.interval / 2**halvings for halvings in range(1, _MOST_HALVINGS))
+    if not (meets := next((x for x in shorter if excess(x) <= 0), None)):
+        raise ConvergenceError("none was found that meets the target in every mission; set one")
+    brentq(excess, meets, 2 * meets, rtol=1e-4)
+    longest = max(interval for interval, mean in means.items() if mean <= target)
+    return ProofInterval(longest, "found", means[longest])
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,37 +66,38 @@ class TestAdvice:
         """The worst, and then the others that the advice has to hold for."""
         return list(dict.fromkeys(case for case, _ in self.judgement.rivals))
 
-    def missions(self, case: Case) -> list[float]:
-        """With none given: another interval has another worst one, so long and short ones count.
-
-        A changed interval drifts against those that are held, which can make the first years worst.
-        """
+    def longest_mission(self, case: Case) -> float:
+        """The one given, or else the longest that could be meant."""
         regime = case.regime
-        if self.judgement.params.mission:
-            return [self.mission]
-        worst = (
-            self.mission if case is self.cases[0] else case.outcome(Measure(MEAN), WORST).mission
-        )
-        longest = math.inf if regime.has_long_run else regime.horizon
-        first_years = [regime.usual, regime.decade] if len(regime.intervals) > 1 else []
-        return list(dict.fromkeys([worst, longest, *first_years]))
+        return regime.params.mission or (math.inf if regime.has_long_run else regime.horizon)
+
+    def _judged(self, changed: CompiledSystem) -> float:
+        """The mean of a system with other tests, as a report on it would give that."""
+        means = ByMission(Measure(MEAN), Regime(changed, self.judgement.params))
+        return means.outcome(means.length_if_plain(WORST)).value
 
     def longest(self, interval: float | None) -> ProofInterval | str:
         """For the tests that have this interval, or for all. It holds under every reading."""
         target = self.judgement.limit or math.nan
-        (system, mission), *others = (
-            (case.regime.compiled, mission)
-            for case in self.cases
-            for mission in self.missions(case)
-        )
-        found = longest_or_why(system, mission, target, interval)
-        for system, mission in others:
-            if (reach := _reach(found)) <= 0:
-                break
-            with suppress(ValueError, ConvergenceError):  # The search then says why.
-                if reach < math.inf and mean_by_kind(system, mission, interval, reach) <= target:
+        found = None
+        for case in self.cases:
+            system, mission = case.regime.compiled, self.longest_mission(case)
+
+            def mean_at(new: float, system: Any = system, mission: float = mission) -> float:
+                return self._judged(with_interval(system, mission, interval, new))
+
+            try:
+                if found and found.status == "found" and mean_at(found.interval) <= target:
                     continue
-            found = min(found, longest_or_why(system, mission, target, interval), key=_reach)
+                own = longest_by_kind(system, mission, target, interval)
+                if own.status == "found":
+                    own = _shortened(own, mean_at, target)
+            except (ValueError, ConvergenceError) as error:
+                return str(error)
+            if own.status == "unreachable":
+                return own
+            found = min(found or own, own, key=lambda x: x.interval)
+        assert found
         return found
 
     @cached_property
@@ -100,7 +109,7 @@ class TestAdvice:
     def staggering(self) -> Staggering | str:
         """Or why the gain is not known."""
         try:
-            return staggering_of(self.named, self.mission)
+            return staggering_of(self.named, self.mission, self._judged)
         except (ValueError, ConvergenceError) as error:
             return str(error)
 

@@ -75,8 +75,8 @@ class Answer:
         ]
 
     def _kept_apart(self) -> list[str]:
-        is_asked = self.params.repeated_names == "shared"
-        if not (names := is_asked and unlike_namesakes(self.params.block)):
+        is_open = self.params.repeated_names != "copies" and self.figures.block.kind != "fault tree"
+        if not (names := is_open and unlike_namesakes(self.params.block)):
             return []
         return [f"The blocks named {plain(listed(names))} differ, so they are **not shared**."]
 
@@ -89,8 +89,8 @@ class Answer:
         judgement, weighing = self.judgement, self.judgement.of_target
         taken = [
             plain(judgement.words(assumption, weighing.worst))
-            for assumption in judgement.weighed
-            if assumption is not judgement.sampling
+            for assumption, others in judgement.weighed.items()
+            if assumption is not judgement.sampling and others == weighing.worst
         ]
         if not taken:
             return []

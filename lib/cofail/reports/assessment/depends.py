@@ -35,7 +35,8 @@ class Depends:
             if len(self.judgement.weighed) > 1:
                 side = "worst" if others == weighing.worst else "best"
                 opening = f"With all else at its {side}, it is"
-            points.append(f"{opening} {cases}.{self._more(assumption)} {assumption.remedy}")
+            remedy = self.judgement.remedy(assumption)
+            points.append(f"{opening} {cases}.{self._more(assumption)} {remedy}")
         extremes = {weighing.worst: "worst", weighing.best: "best"}
         unseen = [f"{self._shown(weighing[x])} at {extremes[x]}" for x in extremes if x not in seen]
         if unseen and len(self.judgement.weighed) > 1:
@@ -52,9 +53,8 @@ class Depends:
     def _more(self, assumption: Assumption) -> str:
         if assumption is self.judgement.sampling:
             return " The data cannot settle this."
-        return (
-            f" {self.holds_until()}" if assumption.topic == MISSION and self.judgement.limit else ""
-        )
+        is_mission = assumption.topic == MISSION and self.judgement.limit
+        return f" {self.holds_until()}" if is_mission else ""
 
     def holds_until(self) -> str:
         judgement = self.judgement

@@ -183,17 +183,16 @@ class Judgement:
             return "in the long run"
         return f"{reading.words}, of {self._regime.time(mission)}"
 
-    @cached_property
-    def weighed(self) -> list[Assumption]:
-        """Those whose readings differ in their figures, with all else at its worst or its best."""
+    def remedy(self, assumption: Assumption) -> str:
         weighing = self.of_target
+        values = (weighing[choice] for choice in weighing.varied(assumption, weighing.worst))
+        is_unknown = any(map(math.isnan, values))
+        return (is_unknown and assumption.remedy_if_unknown) or assumption.remedy
 
-        def matters(assumption: Assumption, others: Choice) -> bool:
-            first, *rest = (weighing[choice] for choice in weighing.varied(assumption, others))
-            return not all(math.isclose(first, value, rel_tol=1e-9) for value in rest)
-
-        ends = (weighing.worst, weighing.best)
-        return [x for x in weighing.assumptions if any(matters(x, others) for others in ends)]
+    @cached_property
+    def weighed(self) -> dict[Assumption, Choice]:
+        """Those that change the figure at all, each with the others' readings where it does."""
+        return self.of_target.turning(lambda value: f"{value:.8e}")
 
     def table(self) -> pd.DataFrame:
         """The overall verdict, then each reading with all else at its worst, then the extremes."""
@@ -206,8 +205,8 @@ class Judgement:
 
         overall = "the worst readings together" if self.weighed else "as described"
         rows = [(*row("overall", overall, weighing.worst)[:3], self.verdict)]
-        for x in self.weighed:
-            for choice in weighing.varied(x, weighing.worst):
+        for x, others in self.weighed.items():
+            for choice in weighing.varied(x, others):
                 rows.append(row(x.topic, self.words(x, choice), choice))
         if len(self.weighed) > 1:
             rows.append(row("all together", "the best readings", weighing.best))

@@ -25,7 +25,7 @@ from cofail.systems.mission import mean_over, panels_over
 # Missions that are known by what they are, and not by their length.
 WORST, BEST = "worst", "best"
 # Figures this close differ only by the error of their integrals.
-_SAME = 1e-6
+SAME = 1e-6
 
 
 class Outcome(NamedTuple):
@@ -97,7 +97,7 @@ class ByMission:
         if not (self.measure.is_mean and self.regime.has_long_run):
             return finite
         long_run = self.outcome(math.inf)
-        return finite if finite.value > long_run.value * (1 + _SAME) else long_run
+        return finite if finite.value > long_run.value * (1 + SAME) else long_run
 
     def _extreme(self, sign: int) -> Outcome:
         missions, values = self._curve

@@ -11,7 +11,7 @@ from cofail.estimation.forms import kind_of
 from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS
 from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.descriptions.block import Block
-from cofail.inputs.descriptions.edits import Edit
+from cofail.inputs.descriptions.edits import CANNOT_SHARE, Edit
 from cofail.inputs.descriptions.fitted import Source
 from cofail.inputs.descriptions.repeated_names import repeats
 from cofail.reporting.formats import plain, series
@@ -68,16 +68,17 @@ def _repeated_names(top: Block) -> Iterator[Assumption]:
             "Set `repeated_names: copies`, and define what is one part under `parts`. "
             "`repeated_names: shared` does that for every repeated name."
         )
-    for repeat in found:
-        if repeat.is_across_trains:
-            shared = Change(tuple(repeat.sharing))
-            readings = (
-                Reading(f"if each train has its own {repeat.name}", Change()),
-                Reading(f"if the trains share one {repeat.name}", shared),
-            )
-            yield Assumption(
-                f"whether the blocks named {repeat.name} are one part", readings, remedy
-            )
+    for repeat in (repeat for repeat in found if repeat.groups):
+        name = repeat.name
+        readings = [
+            Reading(f"if each train has its own {name}", Change()),
+            Reading(f"if the trains share one {name}", Change(tuple(repeat.sharing))),
+        ]
+        if len(repeat.groups) > 1:
+            by_group = Change(tuple(repeat.sharing_by_group))
+            readings.append(Reading(f"if each redundant group shares its own {name}", by_group))
+        topic = f"whether the blocks named {name} are one part"
+        yield Assumption(topic, tuple(readings), remedy, remedy_if_unknown=CANNOT_SHARE)
 
 
 def _alpha(top: Block) -> Iterator[Assumption]:

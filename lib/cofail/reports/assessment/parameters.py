@@ -1,6 +1,6 @@
 import hashlib
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -12,7 +12,7 @@ from cofail.blocks.scipy_block import model_of
 from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
 from cofail.inputs.descriptions.block import Block
-from cofail.inputs.descriptions.edits import Edit, edited
+from cofail.inputs.descriptions.edits import CANNOT_SHARE, Edit, edited
 from cofail.inputs.descriptions.fault_tree_block import fault_tree_block, fault_tree_blocks
 from cofail.inputs.descriptions.naming import given_name
 from cofail.inputs.descriptions.reading import build_system, load_description, unremarked
@@ -30,6 +30,10 @@ from cofail.models.analyses.maintenance import MEASURES
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
 _OPEN_PSA_ANSWERS = ("bare_unit", "convert_units", "histograms")
+_NO_SHARING = (
+    "a part cannot be shared from within a standby, a dependent group or a block that tests renew, "
+    "or between two schedules of tests"
+)
 _Unit = Annotated[Literal["hours", "years"], Word]
 
 
@@ -150,7 +154,10 @@ class Schema(Parameters):
         block = self._build(description)
         if self.repeated_names == "shared":
             edits = [edit for repeat in repeats(block) for edit in repeat.sharing]
-            block = self._build(description := edited(description, edits))
+            try:
+                block = self._build(description := edited(description, edits))
+            except InputError:
+                raise InputError(f"{_NO_SHARING}. {CANNOT_SHARE}") from None
         return description, block
 
     def _build(self, description: Any, is_as_written: bool = True) -> Block:
@@ -158,11 +165,16 @@ class Schema(Parameters):
         with unremarked():
             return build_system(description, self.time_unit, source=source)
 
-    def rebuilt(self, edits: Iterable[Edit]) -> Block:
+    def rebuilt(self, edits: Sequence[Edit]) -> Block:
         """The system under another reading."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # They are those of `block`.
-            return self._build(edited(self._built[0], edits), is_as_written=False)
+            try:
+                return self._build(edited(self._built[0], edits), is_as_written=False)
+            except InputError:
+                if any(edit.name for edit in edits):
+                    raise
+                raise InputError(_NO_SHARING) from None
 
     @property
     def title(self) -> str:

@@ -91,7 +91,9 @@ class ProtectionAnswer(Answer):
     def _frequency(self) -> str:
         if why := self.figures.why_no_frequency:
             return f"No failure frequency can be given: {plain(why)}."
-        text = f"Its mean failure frequency is {self._shown('failure_frequency')}"
+        mission = self.figures.quantities["failure_frequency"].mission
+        over = plain(self.figures.regime.over(mission))
+        text = f"Its mean failure frequency {over} is {self._shown('failure_frequency')}"
         if "failure_rate" in self.table.index:
             text += f", or {self._shown('failure_rate')} of the time that it is up"
         if "hidden_failure_frequency" in self.table.index:

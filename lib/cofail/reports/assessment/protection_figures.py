@@ -12,7 +12,7 @@ from cofail.numerics.arrays import Array
 from cofail.numerics.errors import ConvergenceError
 from cofail.reporting.sawtooth import sawtooth_chart
 from cofail.reporting.style import Picture
-from cofail.reports.assessment.advice import TestAdvice, longest_or_why
+from cofail.reports.assessment.advice import TestAdvice
 from cofail.reports.assessment.figures import Figures, Quantity
 from cofail.reports.assessment.improvements import gains
 from cofail.reports.assessment.measures import (
@@ -28,9 +28,9 @@ from cofail.reports.assessment.missions import WORST
 from cofail.reports.assessment.subsystems import top_level_blocks
 from cofail.solver.compiled import compile_system
 from cofail.systems.mean_cut_sets import mean_cut_sets
-from cofail.systems.mission import common_share, mean_rule, sawtooth
+from cofail.systems.mission import common_share, mean_down, mean_rule, sawtooth
 from cofail.systems.peak import peak
-from cofail.systems.proof_tests.proof_interval import ProofInterval, mean_by_kind
+from cofail.systems.proof_tests.proof_interval import ProofInterval, longest_by_kind, with_interval
 from cofail.systems.proof_tests.staggering import Staggering
 
 _ROWS = {
@@ -127,8 +127,10 @@ class ProtectionFigures(Figures):
 
     def _longest(self, system: Any, measure: Measure) -> Any:
         target = self.params.target_unavailability or math.nan
-        found = longest_or_why(compile_system(system), self.mean_mission, target)
-        return None if isinstance(found, str) else found
+        try:
+            return longest_by_kind(compile_system(system), self.mean_mission, target, None)
+        except (ValueError, ConvergenceError):
+            return None
 
     def _longest_limits(self) -> tuple[float, float]:
         def longest(system: Any) -> float:
@@ -141,7 +143,10 @@ class ProtectionFigures(Figures):
             return math.nan, math.nan
 
         def mean_at(interval: float) -> Callable[[Any], float]:
-            return lambda s: mean_by_kind(compile_system(s), self.mean_mission, None, interval)
+            mission = self.mean_mission
+            return lambda s: mean_down(
+                with_interval(compile_system(s), mission, None, interval), mission
+            )
 
         return self.uncertainty.crossing(longest, mean_at)
 

@@ -36,7 +36,7 @@ class Regime:
 
     @cached_property
     def is_lifetime(self) -> bool:
-        return not contents(self.system).lifeless
+        return not (isinstance(self.system, CompiledSystem) or contents(self.system).lifeless)
 
     @cached_property
     def _leaves(self) -> list[Any]:
@@ -125,12 +125,6 @@ class Regime:
     @cached_property
     def has_long_run(self) -> bool:
         return self.has_band and is_renewed(self.compiled)
-
-    @property
-    def decade(self) -> float:
-        """Ten years, or a little more so as to end with a test."""
-        cycle = max(self.intervals, default=self.year)
-        return math.ceil(10 * self.year / cycle - 1e-9) * cycle
 
     def is_mission_open(self, measure: Measure) -> bool:
         return measure.needs_mission and not self.is_static and not self.params.mission

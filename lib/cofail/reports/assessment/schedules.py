@@ -55,10 +55,9 @@ def _show_kinds(report: Report, figures: ProtectionFigures) -> None:
 
 def advice_basis(advice: TestAdvice) -> str:
     """The mission and the readings that the longest intervals are for, as plain text."""
-    missions = advice.missions(advice.cases[0])
-    text = advice.regime.over(max(missions))
-    if len(missions) > 1:
-        text += " and in the first years"
+    text = advice.regime.over(advice.longest_mission(advice.cases[0]))
+    if not advice.judgement.params.mission:
+        text += " and in any shorter mission"
     return f"{text} under every reading" if len(advice.cases) > 1 else text
 
 

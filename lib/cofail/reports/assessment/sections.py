@@ -36,13 +36,15 @@ def show_readings(report: Report, figures: Figures) -> None:
     shown = table.iloc[1:].assign(value=table.value.map(figure))
     shown["assumption"] = shown.assumption.mask(shown.assumption == shown.assumption.shift(), "")
     caption = (
-        "The judged figure under each reading, with all else at its worst. The rest of this report "
-        f"takes the worst readings, for {plain(words)}."
+        "The judged figure under each reading, with all else at its worst, or at its best where "
+        f"only that shows it. The rest of this report takes the worst readings, for {plain(words)}."
     )
     layout = shown if judgement.limit else shown.drop(columns="verdict")
     report.table("verdict", table, caption, whole=True, layout=layout)
     remedies = [
-        f"On {plain(x.topic)}. {x.remedy}" for x in judgement.weighed if x is not judgement.sampling
+        f"On {plain(x.topic)}. {judgement.remedy(x)}"
+        for x in judgement.weighed
+        if x is not judgement.sampling
     ]
     unknown = [
         f"A figure is not known because {plain(why.partition(';')[0])}."

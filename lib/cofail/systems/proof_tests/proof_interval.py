@@ -127,13 +127,12 @@ def longest_by_kind(
     return longest_for(system, mission, target, _of_kind(system, interval))
 
 
-def mean_by_kind(
+def with_interval(
     system: CompiledSystem, mission: float, interval: float | None, new: float
-) -> float:
-    """The mean unavailability with those tests at a ``new`` interval."""
+) -> CompiledSystem:
+    """With those tests at a ``new`` interval."""
     is_chosen = _of_kind(system, interval)
-    new = _tried(system, mission, is_chosen, new)
-    return mean_down(_changed(system, is_chosen, partial(_every, new)), mission)
+    return _changed(system, is_chosen, partial(_every, _tried(system, mission, is_chosen, new)))
 
 
 def _tried(

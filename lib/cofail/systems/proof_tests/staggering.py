@@ -113,28 +113,26 @@ def staggering_gain(system: BlockLike, mission: float) -> Staggering:
     (0.38, {'A': 500.0, 'B': 1000.0})
     """
     mission = checks.positive("mission", mission)
-    return staggering_of(as_system(system), mission)
+    return staggering_of(as_system(system), mission, lambda plan: mean_down(plan, mission))
 
 
-def staggering_of(system: Any, mission: float) -> Staggering:
-    """The mission may be inf, for the long run."""
+def staggering_of(
+    system: Any, mission: float, mean_of: Callable[[CompiledSystem], float]
+) -> Staggering:
+    """``mean_of`` judges the system under a plan. The mission may be inf, for the long run."""
     if not (tests := tests_of(compile_system(system))):
         raise ValueError("the system has no Tested block, and so no tests to stagger")
     given = compile_system(_ready_to_stagger(system))
     for event in given.events:
-        if isinstance(event.block, WearShare):
-            raise ValueError(WEAR_IN_TURN)
         if isinstance(event.block, ProbabilityShare) and isinstance(event.block.unit, Scheduled):
-            raise ValueError(
-                f"{event.name!r} is in an Open-PSA common-cause group, whose members have one "
-                "schedule of tests; build the group with common_cause_parts to stagger them"
-            )
+            in_a_tree = f"{event.name!r} is in an Open-PSA group, which has one schedule of tests"
+            raise ValueError(WEAR_IN_TURN if isinstance(event.block, WearShare) else in_a_tree)
     intervals = {name: test.interval for name, test in tests.items()}
     means: dict[tuple[float, ...], float] = {}
 
     def mean_with(plan: dict[str, float]) -> float:
         if (key := tuple(plan[name] for name in tests)) not in means:
-            means[key] = mean_down(with_first_tests(given, plan), mission)
+            means[key] = mean_of(with_first_tests(given, plan))
         return means[key]
 
     turns = _turns(with_first_tests(given, intervals), span_of(given, mission).end, lead=0.0)
