@@ -105,6 +105,22 @@ def test_a_build_that_ignores_its_argument():
         cf.Uncertainty(lambda _: cf.Series(PUMP.model, VALVE.model), {"pump": PUMP, "valve": VALVE})
 
 
+def test_a_figure_that_ignores_its_argument():
+    uncertainty = cf.Uncertainty(in_series, {"pump": PUMP})
+    for ask in (PUMP.interval_of, uncertainty.interval, uncertainty.shares):
+        with pytest.raises(ValueError, match="ignores its argument"):
+            ask(lambda _: PUMP.model.cdf(200))
+
+
+def test_a_figure_may_be_constant_or_refer_to_the_estimate():
+    assert PUMP.interval_of(lambda model: model.cdf(0)) == (0, 0)
+    assert PUMP.interval_of(lambda model: model.sf(0)) == (1, 1)
+    assert PUMP.interval_of(lambda model: model.ppf(1)) == (math.inf, math.inf)
+    relative = PUMP.interval_of(lambda model: model.cdf(200) / PUMP.model.cdf(200))
+    expected = np.divide(PUMP.interval_of(failed_early), PUMP.model.cdf(200))
+    assert relative == pytest.approx(expected, 1e-3)
+
+
 def test_a_build_may_look_at_its_models_late():
     seal = PUMP.causes["seal"]
     late = cf.Uncertainty(lambda m: cf.FromHazard(lambda t: m["seal"].hazard(t)), {"seal": seal})

@@ -39,6 +39,11 @@ class Extremes:
         self._values: dict[bytes, float] = {}
         self._greatest = 0.0
         self.centre = self.value(self.origin)
+        if _needs_no_model(figure, self.centre):
+            raise ValueError(
+                "the figure ignores its argument, and so would have no uncertainty. Work it out "
+                "from that argument, as in lambda model: model.cdf(1000), and not from the fit"
+            )
 
     def value(self, x: Array) -> float:
         """nan where the model or its figure lies beyond the range of a double."""
@@ -258,6 +263,14 @@ class Extremes:
         nearer = Extremes(Region(region.surface, region.quantile, 0.5), self._figure)
         other = nearer.point(side)
         return other is None or not math.isclose(nearer.value(other), self.value(x), rel_tol=0.01)
+
+
+def _needs_no_model(figure: Figure, value: float) -> bool:
+    """A figure that is truly constant, such as a certainty, still has to look at its model."""
+    try:
+        return bool(figure(None) == value)
+    except Exception:
+        return False
 
 
 def _unit(x: Array) -> Array:

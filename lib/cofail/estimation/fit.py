@@ -330,7 +330,7 @@ class Fit(Generic[Model]):
         Raises
         ------
         ValueError
-            If the fit has no estimate.
+            If the fit has no estimate, or if the figure ignores its argument.
         """
         if self.model is None or self.likelihood is None:
             raise ValueError(f"there is no interval without an estimate. {self.message}")
