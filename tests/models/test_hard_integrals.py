@@ -135,8 +135,7 @@ def test_a_table_gives_what_it_stands_for():
 def test_a_hazard_with_a_gap_or_with_rounding_noise():
     gap = cf.FromHazard(lambda t: 1.0 * (t < 1e-3) + 1.0 * (t > 1e3))
     assert gap.cumulative_hazard(500) == pytest.approx(1e-3, rel=1e-9)
-    with pytest.warns(cf.AccuracyWarning, match="rough where it is small"):
-        mean = cf.FromHazard(lambda t: 1 - np.exp(-t)).mean()
+    mean = cf.FromHazard(lambda t: 1 - np.exp(-t)).mean()
     assert mean == pytest.approx(math.e - 1, rel=1e-10)
 
 

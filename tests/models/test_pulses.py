@@ -69,16 +69,72 @@ def test_a_narrower_pulse_is_named_by_its_ends():
     assert life.cumulative_hazard(8760) == pytest.approx(0.00876 + 0.02, 1e-8)
 
 
-@pytest.mark.parametrize("age", [1.0, 100.0, 100.37])
-@pytest.mark.parametrize("power", [0.1, 0.5, 0.9])
-def test_a_pole_is_integrated_rightly_or_refused(age, power):
-    life = cf.FromHazard(lambda t: 0.01 / abs(t - age) ** power)
+@pytest.mark.parametrize("age", [1.0, 730.0, 1000.0, 5000.3])
+@pytest.mark.parametrize(("size", "power"), [(1e-4, 0.1), (1e-4, 0.5), (1e-10, 1), (1e-9, 2)])
+def test_a_life_is_known_up_to_a_pole_and_refused_past_it(age, size, power):
+    life = cf.FromHazard(lambda t: 1e-5 + size / abs(t - age) ** power)
+    expected = integrate.quad(life.function, 0, age / 2, epsabs=0)[0]
+    assert life.cumulative_hazard(age / 2) == pytest.approx(expected, 1e-9)
+    with pytest.raises(cf.ConvergenceError, match="pole"):
+        life.cumulative_hazard(2 * age)
+
+
+@pytest.mark.parametrize(
+    ("period", "width", "cycles"), [(168, 2, 521), (24, 1, 365), (24, 8, 1825), (8760, 2, 10)]
+)
+def test_a_duty_cycle(period, width, cycles):
+    life = cf.FromHazard(lambda t: 1e-6 + 1e-4 * (t % period < width))
+    expected = cycles * (1e-6 * period + 1e-4 * width)
+    assert life.cumulative_hazard(cycles * period) == pytest.approx(expected, 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_pulses_that_recur_are_all_counted_or_asked_for(seed):
+    rng = np.random.default_rng(seed)
+    period, cycles = 10 ** rng.uniform(-2, 4), int(10 ** rng.uniform(1, 3.3))
+    width = period * 10 ** rng.uniform(-2.9, -1.3)
+
+    def hazard(t):
+        offset = (t % period - period / 2) / width
+        pulse = np.exp(-np.pi * offset**2) if seed % 2 else abs(offset) < 0.5
+        return (0.5 / period + 0.5 * pulse / width) / cycles
+
     try:
-        level = life.cumulative_hazard(2 * age)
-    except cf.ConvergenceError:
-        assert power > 0.1
+        level = cf.FromHazard(hazard).cumulative_hazard(cycles * period)
+    except cf.ConvergenceError as error:
+        assert "breakpoints" in str(error)
+        assert width < 2e-5 * cycles * period
     else:
-        assert level == pytest.approx(0.02 * age ** (1 - power) / (1 - power), 1e-7)
+        assert level == pytest.approx(1, 1e-8)
+
+
+def test_breakpoints_answer_for_a_duty_cycle_that_is_too_fine():
+    def hazard(t):
+        return 1e-6 + 1e-4 * (t % 168 < 0.25)
+
+    with pytest.raises(cf.ConvergenceError, match="up to 84000 in breakpoints"):
+        cf.FromHazard(hazard).cdf(84_000)
+    ends = np.add.outer(168 * np.arange(501), [0, 0.25]).ravel()[1:]
+    level = cf.FromHazard(hazard, breakpoints=ends).cumulative_hazard(84_000)
+    assert level == pytest.approx(0.084 + 500 * 0.25e-4, 1e-9)
+
+
+def test_a_tested_unit_costs_no_more_if_its_jumps_are_not_named():
+    def mean_and_cost(breakpoints):
+        sizes = []
+
+        def hazard(t):
+            sizes.append(t.size)
+            return 1e-6 + 1e-2 * ((t > 5000) & (t < 5006))
+
+        life = cf.FromHazard(hazard, breakpoints)
+        life.mean()
+        sizes.clear()
+        return cf.average_unavailability(cf.Tested(life, interval=147), 8760), sum(sizes)
+
+    (found, cost), (named, usual) = mean_and_cost([]), mean_and_cost([5000, 5006])
+    assert found == pytest.approx(named, 1e-9)
+    assert cost < 1.5 * usual
 
 
 def test_a_pole_does_not_end_every_life():

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,17 +15,15 @@ from cofail.blocks.composite import Smooth
 from cofail.blocks.element import Single
 from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
-from cofail.numerics.arrays import Array, Numbers, call_on_array
-from cofail.numerics.errors import AccuracyWarning, ConvergenceError
-from cofail.numerics.knots import FINEST_FEATURE, feature_times, scan_times
+from cofail.numerics.arrays import Array, Numbers, call_on_array, quiet
+from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.hazard_scan import AGES, ROUNDING, HazardScan
 from cofail.numerics.limits import Onset, Tail, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integral_to
 
-# Below this a user's formula is near underflow, and its digits are noise.
-_LOG_LEAST_HAZARD = math.log(1e-290)
-_ROUGH_HAZARD_ERROR = 1e-14
-_SCANNED_AGES = np.exp(np.arange(-80.0, 120.0))
+# A standby pairs every kink with every other, so the later ones found are only landmarks.
+_MOST_KINKS = 64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -196,7 +193,7 @@ class FromHazard(Single, Smooth):
     """The lifetime that has a hazard function of your own, such as a bathtub curve.
 
     The hazard is the rate of failure among the units that have survived to an age. It is integrated
-    numerically, to give
+    numerically, to a relative 1e-11 or an absolute 1e-14, whichever is more. That gives
 
         sf(t) = exp(-integral of the hazard from 0 to t)
 
@@ -209,7 +206,8 @@ class FromHazard(Single, Smooth):
     breakpoints : sequence of float, optional
         Ages at which the hazard changes suddenly, in the same unit of time. Jumps are found without
         help, and so is every pulse that lasts at least 0.1% of the age at which it comes, such as 5
-        hours at 5,000. List the start and the end of a narrower one, which can be missed.
+        hours at 5,000. From each of them to 100,000 times its age that share is 0.002%, so that a
+        duty cycle is followed. List the start and the end of a narrower pulse, which can be missed.
 
     Raises
     ------
@@ -217,14 +215,9 @@ class FromHazard(Single, Smooth):
         When the lifetime is used, if the function gives a negative hazard or nan, or if its
         integral diverges at 0.
     ConvergenceError
-        When the lifetime is used past a pole, which is an age after 0 at which the hazard is
-        infinite. Use a shifted SciPy distribution for such a life.
-
-    Warns
-    -----
-    AccuracyWarning
-        When the lifetime is used, if the function is mostly rounding error where it is small. Its
-        integral is then right to an absolute 1e-14.
+        When the lifetime is used past a pulse that is met but is too narrow to follow: list such
+        pulses in ``breakpoints``. Also past a pole, which is an age after 0 at which the hazard is
+        infinite: use a shifted SciPy distribution for such a life.
 
     Examples
     --------
@@ -242,89 +235,58 @@ class FromHazard(Single, Smooth):
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise TypeError(f"function must be a callable hazard of time, got {self.function!r}")
-        points = checks.sequence("breakpoints", self.breakpoints)
-        checks.store(self, breakpoints=tuple(checks.positive("breakpoints", t) for t in points))
+        checks.store(self, breakpoints=checks.positives("breakpoints", self.breakpoints))
 
-    def _hazard(self, t: Array) -> Array:
+    def _log_hazard(self, t: Array) -> Array:
         rates = call_on_array(self.function, t)
         if not (rates >= 0).all():
             bad = int(np.argmin(rates >= 0))
             raise ValueError(f"a hazard must be 0 or more, got {rates[bad]} at t = {t[bad]:.6g}")
-        return rates
-
-    def _log_sound_hazard(self, t: Array) -> Array:
-        logs = np.log(self._hazard(t))
-        return np.where(logs < _LOG_LEAST_HAZARD, -np.inf, logs)
+        return np.log(rates)
 
     def _state(self, t: Array) -> State:
-        knots = np.union1d(self._knots, self._features_until(t.max()))
-        try:
-            log_level = log_integral_to(self._log_sound_hazard, t, knots)
-        except ConvergenceError:
-            # A formula such as 1 - exp(-t) is all rounding where it is small.
-            floor = math.log(_ROUGH_HAZARD_ERROR)
-            log_level = log_integral_to(self._log_sound_hazard, t, knots, floor)
-            warnings.warn(
-                "the hazard function is rough where it is small, so its integral has an absolute "
-                f"error of about {_ROUGH_HAZARD_ERROR:g}",
-                AccuracyWarning,
-                stacklevel=1,
-            )
-        log_hazard = np.log(self._hazard(t))
-        if (is_past := (log_level == np.inf) & (log_hazard < np.inf)).any():
+        knots, scan = self._knots, self._scan
+        scan.extend(age=t.max())
+        if t.max() > scan.lost_at:
             raise ConvergenceError(
-                f"the hazard is infinite at some age before {t[is_past].min():.6g}, and cannot be "
-                "integrated across that pole; use a shifted SciPy distribution instead"
+                f"the hazard has a pole or too narrow a pulse at t = {scan.lost_at:.6g}. List the "
+                f"start and the end of each pulse up to {t.max():.6g} in breakpoints. For a pole, "
+                "use a shifted SciPy distribution"
             )
-        return State.from_cumulative_hazard(log_level, log_hazard)
+        later = AGES[np.searchsorted(AGES, knots[-1]) :]
+        knots = np.unique(np.concatenate([knots, later, scan.kinks, scan.samples]))
+        # A formula such as 1 - exp(-t) is all rounding where it is small.
+        log_level = log_integral_to(self._log_hazard, t, knots, math.log(ROUNDING))
+        return State.from_cumulative_hazard(log_level, self._log_hazard(t))
 
     def _limit_at_zero(self) -> Onset:
-        return probe_onset(self._log_sound_hazard)
+        return probe_onset(self._log_hazard)
 
     def _limit_at_infinity(self) -> Tail:
         return Tail()  # A function of your own can turn at any age.
 
     def _kink_times(self) -> Array:
-        return np.array(self.breakpoints)
+        return np.union1d(self.breakpoints, self._life[1][:_MOST_KINKS])
 
     def _landmarks(self) -> Array:
-        ages, levels, features = self._scan
-        first = min(int(np.argmax(levels > 1e-10 * min(levels[-1], 1))), len(ages) - 4)
-        if levels[0] > 0 and self._diverges_by(ages[:1]):
+        levels, kinks = self._life
+        first = min(int(np.argmax(levels > 1e-10 * min(levels[-1], 1))), len(levels) - 4)
+        if levels[0] > 0 and log_integral_to(self._log_hazard, AGES[:1], AGES, 0.0) == np.inf:
             raise ValueError("the hazard must be integrable at t = 0, but its integral diverges")
-        ages = ages[max(first, 0) :]
-        return np.union1d(ages, features[features > ages[0] / math.e])
+        ages = np.minimum(AGES[max(first, 0) : len(levels)], self._scan.lost_at)
+        return np.union1d(ages, kinks)
 
     @cached_property
-    def _scan(self) -> tuple[Array, Array, Array]:
-        """Ages a factor of e apart, a rough cumulative hazard at each, and the features so far."""
-        ages, levels, features, level = [], [], [], 0.0
-        # Scan upward and stop early: the function may overflow long after the unit has failed.
-        for age in _SCANNED_AGES:
-            times = scan_times(age / math.e, age)
-            rates = self._hazard(times)
-            # A pole may lie near a sample, which would then count for far too much.
-            level += FINEST_FEATURE * float(np.minimum(rates[1:], rates[:-1]) @ times[1:])
-            ages.append(age)
-            levels.append(level)
-            features.append(feature_times(times, rates))
-            if level > 60:
-                break
-        return np.array(ages), np.array(levels), np.concatenate(features)
+    def _scan(self) -> HazardScan:
+        return HazardScan(partial(call_on_array, self.function), np.array(self.breakpoints))
 
-    def _features_until(self, end: float) -> Array:
-        """Those of `_scan`, which covers the life of a unit, and any that come later still."""
-        ages, _, features = self._scan
-        end = min(end, _SCANNED_AGES[-1])
-        if end <= ages[-1]:
-            return features
-        times = scan_times(ages[-1], end)
-        times = times[times < end]
-        later = feature_times(times, self._hazard(times))
-        return np.concatenate([features, later, _SCANNED_AGES[len(ages) :]])
-
-    def _diverges_by(self, t: Array) -> bool:
-        return log_integral_to(self._log_sound_hazard, t, t, log_floor=0.0)[0] == np.inf
+    @cached_property
+    @quiet
+    def _life(self) -> tuple[Array, Array]:
+        """The scan's levels and kinks, up to an age that next to no unit reaches."""
+        scan = self._scan
+        scan.extend(level=60)
+        return np.array(scan.levels), scan.kinks[scan.kinks < scan.lost_at]
 
 
 def log_ratio(t: Array, scale: float) -> Array:

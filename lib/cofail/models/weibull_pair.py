@@ -26,7 +26,7 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array, blocks
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import LOG_HALF, LOG_NEGLIGIBLE, State
-from cofail.numerics.quadrature import log_integral_between, log_integral_to
+from cofail.numerics.quadrature import log_integral_along, log_integral_to
 
 # Past this cumulative hazard the most likely path alone gives the answer to about 1e-10.
 _LOG_ASYMPTOTIC = math.log(1e11)
@@ -179,8 +179,7 @@ class WeibullLoadSharing(Pair, Smooth):
         knots = self.unit._knots
         if early == 0:
             return np.exp(log_integral_to(log_density, np.array([late]), knots)[0])
-        edges = np.union1d([early, late], knots[(knots > early) & (knots < late)])
-        return np.exp(log_integral_between(log_density, edges))
+        return np.exp(log_integral_along(log_density, early, np.array([late]), knots)[0])
 
     def _sample_pairs(self, count: int, rng: np.random.Generator) -> Array:
         unloaded = rng.standard_exponential((count, 2)) ** (1 / self.shape) / self.rate

@@ -75,6 +75,10 @@ def sequence(name: str, values: Any) -> tuple[Any, ...]:
     return tuple(values)
 
 
+def positives(name: str, values: Any) -> tuple[float, ...]:
+    return tuple(positive(name, value) for value in sequence(name, values))
+
+
 def by_label(name: str, values: Any, labels: Iterable[Any]) -> Any:
     """A pandas Series as a dict, if its index says what each entry is for; else ``values``.
 

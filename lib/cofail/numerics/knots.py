@@ -10,27 +10,27 @@ from cofail.numerics.arrays import Array
 # A feature that lasts this share of the age at which it comes holds a sample.
 FINEST_FEATURE = 1e-3
 # A fourth difference below this share of the value is rounding, or the bend of a smooth curve.
-_SMOOTH = 1e-9
+_SMOOTH = 1e-7
 _FEW = 64
 
 
-def scan_times(start: float, end: float) -> Array:
-    """Times that are `FINEST_FEATURE` apart, from just before ``start`` to just after ``end``."""
-    step = math.log1p(FINEST_FEATURE)
+def scan_times(start: float, end: float, share: float = FINEST_FEATURE) -> Array:
+    """Times that are a ``share`` apart, from just before ``start`` to just after ``end``."""
+    step = math.log1p(share)
     first, last = math.floor(math.log(start) / step), math.ceil(math.log(end) / step)
-    return np.exp(step * np.arange(first - 3, last + 4))
+    return np.exp(step * np.arange(first - 5, last + 6))
 
 
-def feature_times(times: Array, values: Array) -> Array:
-    """The `scan_times` at which the values bend most sharply, each with its two neighbours.
+def feature_times(times: Array, values: Array, least: float = 0.0) -> Array:
+    """The `scan_times` at which the values bend most sharply, each in a row with its neighbours.
 
     An integral that is cut at them samples every feature, and then refines it.
     """
     bend = np.abs(np.diff(values, 4))
     is_peak = (bend[1:-1] > bend[:-2]) & (bend[1:-1] >= bend[2:])
-    is_sharp = bend[1:-1] > _SMOOTH * np.abs(values[3:-3])
+    is_sharp = bend[1:-1] > least + _SMOOTH * np.abs(values[3:-3])
     found = 3 + np.flatnonzero(is_peak & is_sharp)
-    return times[np.unique([found - 1, found, found + 1])]
+    return times[found[:, None] + np.arange(-2, 3)]
 
 
 def thinned_union(landmarks: Sequence[Array]) -> Array:

@@ -48,11 +48,6 @@ def adapted_rule(log_f: Curve, knots: Array, limit: float | None = None) -> tupl
     return times.ravel(), (times * width[:, None] * WEIGHTS).ravel()
 
 
-def log_integral_between(log_f: Curve, edges: Array) -> float:
-    """log of the integral of f from the first of the sorted, positive ``edges`` to the last."""
-    return float(log_integral_along(log_f, edges[0], edges[-1:], edges)[0])
-
-
 def log_integral_along(log_f: Curve, start: float, times: Array, knots: Array) -> Array:
     """log of the integral of f from a positive ``start`` to each later time."""
     wanted, position = np.unique(times, return_inverse=True)
@@ -163,6 +158,7 @@ def _refine(
     if excess.sum(axis=1).max() > _WORST_ACCEPTED:
         raise ConvergenceError(
             f"the integral did not converge near t = {start[excess.max(axis=0).argmax()]:.6g}: "
-            "the integrand is singular or too rough there"
+            "the integrand is singular or too rough there. If your own function jumps "
+            "often, list those times in breakpoints"
         )
     return totals, start, end

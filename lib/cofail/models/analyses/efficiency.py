@@ -95,34 +95,23 @@ def total_efficiency(
     """
     listed = () if repairs_at is None else checks.sequence("repairs_at", repairs_at)
     failures = [checks.whole("repairs_at", failure) for failure in listed]
-    pulses = checked_breakpoints(breakpoints)
+    pulses = checks.positives("breakpoints", breakpoints)
     chain = DeathChain(model_of(k_out_of_n), efficiency, len(failures), pulses)
     rates = chain.gain_and_loss(repairs_by_state(failures, len(chain.states)))
-    has_losses = False
 
-    def gain(t: Array) -> Array:
-        nonlocal has_losses
-        gained, lost = rates(t)
-        has_losses = has_losses or bool(lost.any())
-        return gained
+    def integral(sign: int) -> float:
+        """Of the net rate where it has that sign, since an endless gain may outweigh a loss."""
 
-    def integral(rate: Curve) -> float:
-        return float(np.exp(log_integral(lambda t: np.log(rate(t)), chain.knots, chain.horizon)))
+        def log_rate(t: Array) -> Array:
+            gained, lost = rates(t)
+            return np.log(np.maximum(sign * (gained - lost), 0))
 
-    gains = integral(gain)
-    losses = integral(lambda t: rates(t)[1]) if has_losses else 0.0
-    if gains == losses == math.inf:
-        # One state's endless gain may still outweigh another's endless loss.
-        gains = integral(lambda t: np.maximum(np.subtract(*rates(t)), 0))
-        losses = integral(lambda t: np.maximum(-np.subtract(*rates(t)), 0))
+        return float(np.exp(log_integral(log_rate, chain.knots, chain.horizon)))
+
+    gains, losses = integral(1), integral(-1)
     if gains == losses == math.inf:
         raise ValueError("the total efficiency is undefined: gains and losses are both infinite")
     return gains - losses
-
-
-def checked_breakpoints(breakpoints: Iterable[float]) -> tuple[float, ...]:
-    listed = checks.sequence("breakpoints", breakpoints)
-    return tuple(checks.positive("breakpoints", t) for t in listed)
 
 
 def repairs_by_state(failures: Sequence[int], states: int) -> list[int]:
@@ -215,7 +204,7 @@ class DeathChain:
         for state, (start, end) in zip(self.states, np.searchsorted(times, spans), strict=True):
             own = times[max(start - 4, 0) : end + 4]
             found.append(feature_times(own, call_on_array(partial(self.efficiency, state), own)))
-        return np.concatenate(found)
+        return np.concatenate(found)[:, 1:-1]
 
     def stay(self, arrivals: Array, state: int) -> Array:
         """P(in the stage after each tick), from P(entering it at each tick)."""

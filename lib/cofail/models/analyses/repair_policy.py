@@ -12,7 +12,6 @@ from cofail.blocks.scipy_block import Described, model_of
 from cofail.models.analyses.efficiency import (
     DeathChain,
     Efficiency,
-    checked_breakpoints,
     total_efficiency,
 )
 from cofail.models.structures import KOutOfN
@@ -116,7 +115,8 @@ def best_repairs(
     """
     budget = checks.whole("budget", budget, 0, MAX_BUDGET)
     cost = checks.non_negative("cost", cost)
-    chain = DeathChain(model_of(k_out_of_n), efficiency, budget, checked_breakpoints(breakpoints))
+    pulses = checks.positives("breakpoints", breakpoints)
+    chain = DeathChain(model_of(k_out_of_n), efficiency, budget, pulses)
     checks.whole("n", chain.system.n, 1, MAX_PLAN_UNITS)
     if np.isinf(total_efficiency(k_out_of_n, efficiency, breakpoints=chain.breakpoints)):
         raise ValueError("the total efficiency is infinite, so no plan is better than another")

@@ -1,0 +1,79 @@
+"""Where a hazard that is known only as a function has its jumps, bends and pulses."""
+
+import math
+
+import numpy as np
+
+from cofail.numerics.arrays import Array, Curve
+from cofail.numerics.knots import FINEST_FEATURE, feature_times, scan_times
+
+AGES = np.exp(np.arange(-80.0, 120.0))
+# A change that adds less to a cumulative hazard, in all or as a share of it, may be rounding.
+ROUNDING, _ROUNDING_SHARE = 1e-14, 1e-9
+# What has happened once may recur, and so is followed by samples this share of the age apart.
+_CLOSE = 1e-5
+
+
+class HazardScan:
+    """Goes up `AGES` no further than it is asked, since a function may overflow at a great age.
+
+    ``levels`` are rough cumulative hazards at those ages. The hazard changes most sharply at
+    ``kinks``, and ``samples`` lie around them. It cannot be followed past the age ``lost_at``.
+    """
+
+    def __init__(self, hazard: Curve, breakpoints: Array) -> None:
+        self._hazard, self._breakpoints = hazard, np.sort(breakpoints)
+        self.levels: list[float] = []
+        self.kinks, self.samples, self.lost_at = np.empty(0), np.empty(0), math.inf
+
+    def extend(self, age: float = math.inf, level: float = math.inf) -> None:
+        """Go on until that age, or until that cumulative hazard."""
+        for end in AGES[len(self.levels) :]:
+            start, reached = end / math.e, self.levels[-1] if self.levels else 0.0
+            if start >= min(age, self.lost_at) or not reached < level:
+                return
+            least = (ROUNDING + _ROUNDING_SHARE * reached) / end
+            times, rates = self._sample(scan_times(start, end), least)
+            if (self.kinks > _CLOSE * start).any():
+                close = self._sample(scan_times(start, end, _CLOSE), least)
+                self.lost_at = min(self.lost_at, self._first_lone_pulse(*close, least))
+            self.levels.append(reached + FINEST_FEATURE * float(rates @ times))
+
+    def _sample(self, times: Array, least: float) -> tuple[Array, Array]:
+        rates = self._hazard(times)
+        if len(around := feature_times(times, rates, least)):
+            kinks = self._sharpest(around[:, 0], around[:, -1])
+            self.kinks, self.samples = (
+                np.union1d(self.kinks, kinks),
+                np.union1d(self.samples, around),
+            )
+            self.lost_at = min(self.lost_at, self._first_pole(kinks))
+        return times, rates
+
+    def _sharpest(self, low: Array, high: Array) -> Array:
+        """Each round narrows the stretches by 4, which ends at the last digit of a jump."""
+        rows = np.arange(len(low))
+        for _ in range(24):
+            times = np.linspace(low, high, 9, axis=1)
+            rates = self._hazard(times.ravel()).reshape(times.shape)
+            sharpest = np.abs(np.diff(rates, 2)).argmax(axis=1)
+            low, high = times[rows, sharpest], times[rows, sharpest + 2]
+        return high
+
+    def _first_pole(self, kinks: Array) -> float:
+        """Next to a pole a hazard still climbs. One that stays infinite just ends every life."""
+        offsets = (-1e-10, -1e-13, 1e-13, 1e-10)
+        before, left, right, after = (self._hazard(kinks * (1 + offset)) for offset in offsets)
+        is_pole = (np.maximum(left, right) > 1.01 * np.maximum(before, after)) & (after < np.inf)
+        return float(kinks[is_pole].min(initial=np.inf))
+
+    def _first_lone_pulse(self, times: Array, rates: Array, least: float) -> float:
+        """A pulse that only every other sample shows may have fellows that none shows."""
+        bend = np.empty(len(rates) - 8)
+        bend[::2], bend[1::2] = np.abs(np.diff(rates[::2], 4)), np.abs(np.diff(rates[1::2], 4))
+        is_lone = bend[1:-1] > 10 * np.maximum(bend[:-2], bend[2:]) + least + 1e-9 * rates[5:-5]
+        lone = times[5:-5][is_lone]
+        first, last = np.searchsorted(
+            self._breakpoints, np.outer([1 - 9 * _CLOSE, 1 + 9 * _CLOSE], lone)
+        )
+        return float(lone[first == last].min(initial=np.inf))
