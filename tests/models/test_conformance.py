@@ -160,10 +160,14 @@ def test_stated_limits_are_where_the_hazard_heads(lifetime):
         return nearer == pytest.approx(limit, rel=1e-3)
 
     assert agrees(lifetime.hazard(0), *lifetime.hazard([1e-30, 1e-60]))
-    # The searches also steer by an estimated limit and a far tail that `hazard` does not give out.
+    # The searches also steer by a far tail that `hazard` does not give out.
     with np.errstate(all="ignore"):
         far = np.exp(lifetime._state(np.array([1e9, 1e12])).loghazard)
-        assert agrees(lifetime._limit_at_infinity().hazard, *far)
+        tail = lifetime._limit_at_infinity()
+    if tail.is_known:
+        assert agrees(tail.hazard, *far)
+    else:
+        assert tail.low <= far[-1] <= tail.high
 
 
 def test_quantiles_round_trip(lifetime):
