@@ -262,9 +262,6 @@ class FromHazard(Single, Smooth):
     def _limit_at_zero(self) -> Onset:
         return probe_onset(self._log_hazard)
 
-    def _limit_at_infinity(self) -> Tail:
-        return Tail()  # A function of your own can turn at any age.
-
     def _kink_times(self) -> Array:
         return np.union1d(self.breakpoints, self._life[1][:_MOST_KINKS])
 

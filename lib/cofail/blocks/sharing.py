@@ -3,7 +3,6 @@
 import dataclasses
 import reprlib
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from cofail.blocks.composite import Smooth
@@ -32,18 +31,12 @@ _NOTHING = Contents({})
 class Assembly(Smooth):
     """A block whose inner blocks are open to the system around it, and so can be shared with it."""
 
+    _contents: Contents
+
     @property
     def _has_one_diagram(self) -> bool:
         """Whether the diagram for its probability also serves its importance and its cut sets."""
         return False
-
-    @cached_property
-    def _contents(self) -> Contents:
-        return gather(self._inputs())
-
-    def _inputs(self) -> Iterable[Any]:
-        """The blocks directly inside, each as often as it stands there."""
-        return self._parts()
 
     @property
     def _is_linked(self) -> bool:

@@ -135,9 +135,6 @@ class KOutOfN(Structure):
     def _with_units(self, units: list[Any]) -> KOutOfN:
         return KOutOfN(k=self.k, units=units)
 
-    def _inputs(self) -> Sequence[Any]:
-        return self.units
-
     @property
     def n(self) -> int:
         """The number of units."""

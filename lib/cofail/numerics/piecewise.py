@@ -84,11 +84,6 @@ def _running_weights(degree: int) -> Array:
     return chebyshev.chebval(x[1:], series) / 2
 
 
-def integral(f: Curve, pieces: Pieces, tolerance: float) -> float:
-    """Of an f that is 0 or more, to a relative ``tolerance``."""
-    return _total(adapted_panels(f, pieces, tolerance))
-
-
 def adapted_panels(f: Curve, pieces: Pieces, tolerance: float) -> list[Panels]:
     """Panels that cover the pieces, and integrate f, and functions like it."""
     panels, error = _integrate(f, pieces, tolerance / 4, ceiling=np.inf)

@@ -29,32 +29,24 @@ Bundles = dict[int, Bundle]
 
 
 def simplified(terms: list[Term], top: int) -> tuple[list[Term], Bundles]:
-    return bundled(terms, _needed(terms, top))
-
-
-def bundled(terms: list[Term], needed: list[int]) -> tuple[list[Term], Bundles]:
-    """Flattens and bundles the ``needed`` terms in turn, since each may allow more of the other."""
+    """Flattens and bundles what ``top`` needs in turn, since each may allow more of the other."""
     bundles: Bundles = {}
-    terms = flattened(_only(terms, needed))
+    terms = _flattened(_needed(terms, top), {})
     for _ in range(_MOST_ROUNDS):
         if not (stand_ins := _stand_ins(terms, bundles)):
             break
-        terms = flattened(terms, stand_ins)
+        terms = _flattened(terms, stand_ins)
     return terms, bundles
 
 
-def _needed(terms: list[Term], top: int) -> list[int]:
+def _needed(terms: list[Term], top: int) -> list[Term]:
     needed = {top}
     for position in range(top, -1, -1):
         if position in needed:
             needed.update(terms[position].inputs)
-    return sorted(needed)
-
-
-def _only(terms: list[Term], needed: list[int]) -> list[Term]:
     if len(needed) == len(terms):
         return terms
-    places = {position: place for place, position in enumerate(needed)}
+    places = {position: place for place, position in enumerate(sorted(needed))}
     return [_moved(terms[position], places) for position in places]
 
 
@@ -64,7 +56,7 @@ def _moved(term: Term, places: dict[int, int]) -> Term:
     return Term(term.kind, tuple([places[i] for i in term.inputs]), term.detail)
 
 
-def flattened(terms: list[Term], stand_ins: dict[int, int] | None = None) -> list[Term]:
+def _flattened(terms: list[Term], stand_ins: dict[int, int]) -> list[Term]:
     """An "or" takes over the inputs of an "or" that only it uses, and so does an "and".
 
     Gates with the same inputs become one, and an event with an earlier stand-in becomes that.
@@ -84,7 +76,7 @@ def flattened(terms: list[Term], stand_ins: dict[int, int] | None = None) -> lis
                 yield place
 
     for position, term in enumerate(terms):
-        if stand_ins and position in stand_ins:
+        if position in stand_ins:
             places[position] = places[stand_ins[position]]
         elif not (gate := term.gate):
             places[position] = len(flat)
@@ -96,7 +88,7 @@ def flattened(terms: list[Term], stand_ins: dict[int, int] | None = None) -> lis
             if places[position] == len(flat):
                 gates[len(flat)] = gate
                 flat.append(Term("atleast", inputs, 1 if gate == "or" else len(inputs)))
-    return _only(flat, _needed(flat, places[len(terms) - 1]))
+    return _needed(flat, places[len(terms) - 1])
 
 
 def _stand_ins(terms: list[Term], bundles: Bundles) -> dict[int, int]:
