@@ -89,12 +89,16 @@ def test_the_record_of_a_report_gives_its_figures_again(file, tmp_path):
     then = pd.read_csv(file, index_col="quantity")
     now = run.table(table, index_col="quantity").loc[then.index]
     figure = "value" if table == "summary" else "estimate"
+    staggered = "average_unavailability_if_staggered"
     assert now.unit.equals(then.unit)
     if table == "summary" and params.block.sources:
         # A release gave the figures of Weibull laws, where a rival law is worse.
         weibull = Case(params.block, params).outcome(Measure(LONG_RUN_RATE, params.interval), 1)
         assert now.value.mtbf < then.value.mtbf == pytest.approx(1 / weibull.value, rel=1e-6)
     else:
+        if staggered in then.index:  # A release took credit for extra tests.
+            assert then.value[staggered] < now.value[staggered] < now.value.average_unavailability
+            then, now = then.drop(staggered), now.drop(staggered)
         assert now[figure].to_dict() == pytest.approx(then[figure].to_dict(), rel=1e-6)
 
 

@@ -210,8 +210,8 @@ def test_a_unit_that_keeps_its_wear_needs_frequent_tests():
     "life",
     [
         cf.Weibull(shape=1, scale=1e4),
-        cf.Series(cf.Exponential(rate=6e-5), cf.Exponential(rate=4e-5)),
-        cf.Series(cf.Exponential(rate=1e-4), cf.Weibull(shape=2, scale=1e4)),
+        cf.CompetingRisks({"a": cf.Exponential(rate=6e-5), "b": cf.Exponential(rate=4e-5)}),
+        cf.CompetingRisks({"a": cf.Exponential(rate=1e-4), "b": cf.Weibull(shape=2, scale=1e4)}),
     ],
 )
 @pytest.mark.parametrize("renews", [True, False])

@@ -188,7 +188,7 @@ def test_a_part_within_copies_is_shared_and_a_namesake_is_not():
         (cf.ShockLifetime(shocks=cf.BinomialFailureRate(p=0.1, units=4), rate=1), 4, "every shock"),
         (cf.CopulaRisks({"a": E, "b": E}, copula="gumbel", tau=0.5), 2, "Gumbel copula"),
         (cf.Channels(k=2, n=3, undetected=1e-6, beta=0.05, interval=10), 3, "5% of undetected"),
-        (cf.Channels(k=2, n=3, undetected=1e-6, interval=10), 0, "2/3"),
+        (cf.Channels(k=2, n=3, undetected=1e-6, beta=0, interval=10), 0, "2/3"),
         (cf.Standby(E, E, switch=0.9), 0, "probability 0.9"),
     ],
 )

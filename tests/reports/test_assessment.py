@@ -148,8 +148,9 @@ def test_figures_against_closed_forms():
 )
 def test_a_verdict_says_whether_the_data_settle_it(pump, mtbf, words):
     answer = assessed(system=pump, target_mtbf=mtbf)[1]
-    assert "target is met" in answer and words in answer and "fewer than 30 failures" in answer
+    assert words in answer and "fewer than 30 failures" in answer
     assert answer.startswith("**It depends on the sampling error") == (words == "cannot settle")
+    assert "target is met" in answer or "(within the target) at the estimates" in answer
 
 
 SHOCKED_SERIES = {

@@ -144,4 +144,6 @@ def test_the_schedule_for_unequal_intervals():
     for valve, first in zip(valves, figures.advice.schedule().first_if_staggered, strict=True):
         valve["tested"]["first"] = first
     moved = assessed({"parallel": valves}, mission="15 years")[0]
-    assert moved.table.value.average_unavailability == pytest.approx(figures.staggering.staggered)
+    assert moved.table.value.average_unavailability == pytest.approx(
+        figures.advice.staggering.staggered
+    )

@@ -52,14 +52,17 @@ def test_a_system_on_demand(report):
 def test_two_kinds_of_test_and_an_open_question(report):
     text = """series:
       - {name: valve, tested: {unit: {exponential: {rate: 1e-7}}, interval: 1000}}
-      - {name: pump, tested: {unit: {weibull: {shape: 2, scale: 1e6}}, interval: 2000}}"""
+      - {name: pump, tested: {unit: {weibull: {shape: 2, scale: 1e6}}, interval: 2000, renews: true}}
+      - parallel: [&train {series: [{name: bus, on_demand: {probability: 1e-4}}]}, *train]"""
     found = report(text, mission=1e5, target_unavailability=8e-5)
     assert {"What was left open", "Tests"} <= set(headings(found))
     assert found.table("verdict").verdict.tolist() == ["depends", "met", "not met"]
     means = found.table("subsystems", index_col=0)["mean"]
-    assert means.to_dict() == pytest.approx({"valve": 5e-5, "pump": 4e-6 / 3}, rel=1e-4)
+    assert means.to_dict() == pytest.approx(
+        {"valve": 5e-5, "pump": 4e-6 / 3, "parallel": 1e-4}, rel=1e-4
+    )
     assert found.table("test-intervals").parts.tolist() == ["valve", "pump"]
-    assert "Add `renews: true` or `renews: false`" in found.prose
+    assert "Set `repeated_names: copies` or `repeated_names: shared`" in found.prose
 
 
 def test_the_shipped_safety_function(tmp_path):

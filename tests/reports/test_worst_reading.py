@@ -306,7 +306,7 @@ def test_with_no_mission_the_longest_interval_meets_the_target_when_typed_back(s
 
 
 def test_with_no_mission_a_staggered_plan_is_judged_in_its_own_worst_one():
-    plan = assessed(late(YEAR))[0].staggering
+    plan = assessed(late(YEAR))[0].advice.staggering
     firsts = [time / YEAR for time in plan.first_tests.values()]
     typed_back = assessed(late(YEAR, firsts))[0].table.value.average_unavailability
     assert plan.staggered == close(typed_back) and plan.gain > 0

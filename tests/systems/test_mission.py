@@ -16,7 +16,7 @@ VALVE = cf.Tested(cf.Exponential(rate=1e-4), interval=100)
 
 
 def plant(interval, other=50):
-    life, firsts = cf.Weibull(shape=1.5, scale=4000), [interval / 2, interval]
+    life, firsts = cf.Exponential(rate=1 / 9000), [interval / 2, interval]
     unit = cf.Tested(life, interval=interval, coverage=0.99, renews=True)
     pair = cf.common_cause_parts(["A", "B"], unit=unit, beta=0.1, first=firsts, extra_tests=True)
     solver = cf.Series(cf.Tested(VALVE.unit, interval=other), cf.Repaired(rate=1e-5, repair=8))
@@ -156,7 +156,7 @@ def test_the_frequency_of_early_failures():
 
 def test_independent_keeps_the_tests():
     shocked = cf.MarshallOlkin(rate1=1, rate2=2, rate12=0.5)
-    options = {"interval": 3, "first": 1, "repair": 0.1, "coverage": 0.9}
+    options = {"interval": 3, "first": 1, "repair": 0.1, "coverage": 0.9, "renews": True}
     alone = cf.independent(cf.Tested(shocked, **options))
     assert alone == cf.Tested(cf.independent(shocked), **options)
 

@@ -159,7 +159,8 @@ def test_no_lifetime_is_refused_by_name(ask):
         lambda: cf.total_efficiency(cf.Parallel(BUS, BUS), lambda working, t: working),
         lambda: cf.common_cause_parts(["A", "B"], unit=BUS, beta=0.1),
         lambda: cf.Standby(BUS, BUS),
-        lambda: cf.KOutOfN(k=1, n=2, unit=cf.Tested(BUS, interval=1)),
+        lambda: cf.KOutOfN(k=1, n=2, unit=cf.Tested(BUS, interval=1, renews=True)),
+        lambda: cf.Parallel(cf.Tested(BUS, interval=1), cf.Tested(BUS, interval=2)),
     ],
 )
 def test_what_cannot_be_shared_is_refused_by_name(make):

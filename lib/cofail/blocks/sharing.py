@@ -3,6 +3,7 @@
 import dataclasses
 import reprlib
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cofail.blocks.composite import Smooth
@@ -31,7 +32,9 @@ _NOTHING = Contents({})
 class Assembly(Smooth):
     """A block whose inner blocks are open to the system around it, and so can be shared with it."""
 
-    _contents: Contents
+    @cached_property
+    def _contents(self) -> Contents:
+        return gather(self._parts())
 
     @property
     def _has_one_diagram(self) -> bool:

@@ -78,14 +78,13 @@ class Weighing:
         return not any(math.isnan(self[choice]) for choice in choices)
 
     def _known(self, choices: list[Choice]) -> list[Choice]:
-        """In place of one that is not known, the same with the first reading for each end."""
-        found = []
-        for choice in choices:
-            if math.isnan(self[choice]):
-                pairs = zip(self.assumptions, choice, strict=True)
-                choice = tuple(0 if x.ends else i for x, i in pairs)
-            found.append(choice)
-        return [choice for choice in found if not math.isnan(self[choice])]
+        return [x for x in map(self.in_place_of, choices) if not math.isnan(self[x])]
+
+    def in_place_of(self, choice: Choice) -> Choice:
+        """Itself if it is known, and otherwise the same with the first reading for each end."""
+        if not math.isnan(self[choice]):
+            return choice
+        return tuple(0 if x.ends else i for x, i in zip(self.assumptions, choice, strict=True))
 
     def readings(self, choice: Choice) -> list[Reading]:
         return [x.readings[i] for x, i in zip(self.assumptions, choice, strict=True)]

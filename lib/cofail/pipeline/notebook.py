@@ -33,6 +33,7 @@ def start(name: str, namespace: Mapping[str, Any], title: str = "") -> tuple[Any
         params = schema.checked(given.values)
     keep_record(name, params)
     use_house_style()
+    warnings.filterwarnings("ignore", ".*far tail is not resolved")  # The figure says so.
     report = Report(name, params.changed())
     if title:
         report.say(f"# {title.format(plain(getattr(params, 'title', name)))}")

@@ -10,8 +10,7 @@ from cofail.blocks.lifetime import Lifetime
 from cofail.estimation.fit import Fit, normal_quantile
 from cofail.models.competing_risks import CompetingRisks, Risks
 from cofail.numerics.arrays import Array
-from cofail.reporting.charts import Line, Panel, chart
-from cofail.reporting.extrapolation import extrapolation
+from cofail.reporting.charts import Line, Panel, chart, tail_note
 from cofail.reporting.formats import plain, singular
 from cofail.reporting.style import Picture
 
@@ -33,9 +32,8 @@ def three_views(lifetimes: Sequence[tuple[Line, Lifetime]], unit: str) -> Pictur
     }
     panels = []
     for function, label in labels.items():
-        with extrapolation() as note:
-            lines = [replace(line, y=getattr(x, function)(line.x)) for line, x in lifetimes]
-        panels.append(Panel(f"Time t ({unit})", label, lines, note.text, ylim=(0, None)))
+        lines = [replace(line, y=getattr(x, function)(line.x)) for line, x in lifetimes]
+        panels.append(Panel(f"Time t ({unit})", label, lines, tail_note(lines), ylim=(0, None)))
     return chart(*panels)
 
 

@@ -204,14 +204,6 @@ class FaultTree(Solved):
         negating = (f"the {g.kind} gate {g.name!r}" for g in self.gates if g.negates)
         return held._replace(lifeless=held.lifeless or next(negating, None) or self._fixed_top())
 
-    def _require_lifetime(self) -> None:
-        if (lifeless := self._contents.lifeless) and lifeless == self._fixed_top():
-            raise ValueError(
-                f"{self!r} can never fail or is always down, since house events fix its top, and "
-                "so has no lifetime"
-            )
-        super()._require_lifetime()
-
     def _fixed_top(self) -> str | None:
         """In a tree that negates nothing, house events alone can keep the top up or down."""
         if not any(isinstance(x, bool) for gate in self.gates for x in gate.inputs):

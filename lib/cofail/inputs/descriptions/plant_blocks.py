@@ -26,7 +26,6 @@ from cofail.systems.proof_tests.tested import Tested
 from cofail.systems.repaired import Repaired
 
 GROUP_KINDS = ("common_cause", "multinomial", "at_shock")
-_MOST_ASKED = 20
 
 
 class PlantBuilder(LifetimeBuilder):
@@ -37,9 +36,7 @@ class PlantBuilder(LifetimeBuilder):
             if not self.questions:  # After a question, the fault may be that of its stand-in.
                 raise
         if self.questions:
-            more = len(self.questions) - _MOST_ASKED
-            lines = self.questions[:_MOST_ASKED] + ([f"and {more:,} more"] if more > 0 else [])
-            raise InputError("\n".join(lines))
+            raise InputError("\n".join(self.questions))
         return top
 
     def stand_in(self, kind: str) -> Block:

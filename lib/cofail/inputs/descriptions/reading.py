@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -120,15 +119,7 @@ def build_system(description: Any, time_unit: str = "h", *, source: str = "") ->
         raise InputError(f"{source}: {error}" if source else str(error)) from None
 
     def rebuild(models: Mapping[Any, Any]) -> Lifetime:
-        with unremarked():
+        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):  # Said once.
             return PlantBuilder(time_unit, first, models).system(description).lifetime
 
     return replace(top, rebuild=rebuild) if top.sources else top
-
-
-@contextmanager
-def unremarked() -> Iterator[None]:
-    """For building a system whose likely slips are told in another place."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AssumptionWarning)
-        yield

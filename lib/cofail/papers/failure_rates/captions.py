@@ -10,7 +10,6 @@ from cofail.blocks.basic import Exponential
 from cofail.blocks.hazard_share import has_constant_hazard
 from cofail.models.analyses.maintenance import longest_interval
 from cofail.papers.failure_rates.example import Example
-from cofail.reporting.extrapolation import extrapolation
 from cofail.reporting.formats import figure, percent, plain, series
 
 # A relative change smaller than this is rounding.
@@ -52,8 +51,7 @@ def subject(example: Example) -> str:
 
 def system_and_parts(example: Example) -> str:
     t, block = example.t, example.block
-    with extrapolation():  # The figure carries the note.
-        hazard, alone = example.system.hazard(t), example.unit.hazard(t)
+    hazard, alone = example.system.hazard(t), example.unit.hazard(t)
     text = (
         f"Reliability and hazard with no maintenance, for {subject(example)}. "
         f"Over the ages drawn, the system's hazard {trend(hazard)}."
@@ -73,8 +71,7 @@ def system_and_parts(example: Example) -> str:
 def hazard_by_units(example: Example) -> str:
     counts, k, age = example.unit_counts, example.needed, example.params.interval
     what = f"units, {_unit(example)}" if example.is_set else "independent copies of the system"
-    with extrapolation():
-        hazards = [example.with_units(n).hazard(age) * example.params.rate_scale for n in counts]
+    hazards = [example.with_units(n).hazard(age) * example.params.rate_scale for n in counts]
     text = (
         f"The hazard of n = {series(counts)} {what}, of which {k:,} must work. At the age of "
         f"{example.time_text(age)} it is {series(figure(x, 3) for x in hazards)} "

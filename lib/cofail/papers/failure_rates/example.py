@@ -13,8 +13,7 @@ from cofail.models.structures import KOutOfN
 from cofail.papers import published
 from cofail.papers.failure_rates.parameters import Schema
 from cofail.papers.shared import time_grid
-from cofail.reporting.charts import Line, Panel, chart, level
-from cofail.reporting.extrapolation import extrapolation
+from cofail.reporting.charts import Line, Panel, chart, level, tail_note
 from cofail.reporting.formats import figure, plain, power_of_ten
 from cofail.reporting.style import Picture
 
@@ -48,8 +47,7 @@ class Example:
         # What is multiplied when redundancy is added: a unit, or else the whole system.
         self.unit = self.block.parts[0].lifetime if self.is_set else self.system
         self.needed = self.block.k if self.is_set else params.needed
-        with extrapolation():
-            self.now = failure_rates(self.system, params.interval).iloc[0]
+        self.now = failure_rates(self.system, params.interval).iloc[0]
         stated = KOutOfN(k=params.needed, n=params.units, unit=Exponential(rate=params.rate))
         self.is_edited = self.system != stated
         self.params = params.model_copy(update={"needed": self.needed})
@@ -75,8 +73,7 @@ class Example:
 
     @cached_property
     def curves(self) -> pd.DataFrame:
-        with extrapolation() as self._note_on_curves:
-            return self.scaled(failure_rates(self.system, self.t))
+        return self.scaled(failure_rates(self.system, self.t))
 
     def scaled(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(**{name: table[name] * self.params.rate_scale for name in RATES})
@@ -108,24 +105,23 @@ class Example:
             f"{name} alone": p for name, p in parts.items()
         }
         survival = [Line(name, self.t, x.sf(self.t)) for name, x in lifetimes.items()]
-        with extrapolation() as note:
-            hazards = [
-                Line(name, self.t, x.hazard(self.t) * self.params.rate_scale)
-                for name, x in lifetimes.items()
-            ]
+        hazards = [
+            Line(name, self.t, x.hazard(self.t) * self.params.rate_scale)
+            for name, x in lifetimes.items()
+        ]
+        note = tail_note(hazards)
         return chart(
             Panel(self.age_label, "Reliability R(t)", survival, ylim=(0, 1.02)),
-            Panel(self.age_label, f"Hazard ({self.per})", hazards, note.text, ylim=(0, None)),
+            Panel(self.age_label, f"Hazard ({self.per})", hazards, note, ylim=(0, None)),
         )
 
     def hazard_by_units(self) -> Picture:
         sets = [self.with_units(n) for n in self.unit_counts]
-        with extrapolation() as note:
-            lines = [
-                Line(f"n = {x.n}", self.t, x.hazard(self.t) * self.params.rate_scale) for x in sets
-            ]
+        lines = [
+            Line(f"n = {x.n}", self.t, x.hazard(self.t) * self.params.rate_scale) for x in sets
+        ]
         return chart(
-            Panel(self.age_label, f"Hazard ({self.per})", lines, note.text, ylim=(0, None))
+            Panel(self.age_label, f"Hazard ({self.per})", lines, tail_note(lines), ylim=(0, None))
         )
 
     def mtbf_curve(self) -> pd.DataFrame:
@@ -145,19 +141,18 @@ class Example:
 
     def four_rates(self) -> Picture:
         lines = [Line(label, self.t, self.curves[name]) for name, label in RATES.items()]
-        note = self._note_on_curves.text
+        note = tail_note(lines)
         return chart(Panel(self.interval_label, self.rate_label, lines, note, ylim=(0, None)))
 
     def close_rates(self) -> Picture:
         t = time_grid(self.system, self.params.interval)
-        with extrapolation() as note:
-            table = self.scaled(failure_rates(self.system, t))
+        table = self.scaled(failure_rates(self.system, t))
         lines = [Line(RATES[name], t, table[name]) for name in ("pre_effective", "equivalent")]
         gap = [
             Line("difference", t, 100 * (table.equivalent / table.pre_effective - 1)),
             level("", 0, t),
         ]
         return chart(
-            Panel(self.interval_label, self.rate_label, lines, note.text, ylim=(0, None)),
+            Panel(self.interval_label, self.rate_label, lines, tail_note(lines), ylim=(0, None)),
             Panel(self.interval_label, "Equivalent above pre-effective (%)", gap),
         )

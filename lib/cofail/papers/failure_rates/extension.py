@@ -14,8 +14,7 @@ from cofail.models.analyses.maintenance import (
 from cofail.models.structures import KOutOfN, Series
 from cofail.papers.failure_rates.captions import subject
 from cofail.papers.failure_rates.example import RATES, Example
-from cofail.reporting.charts import Line, Panel, chart, level
-from cofail.reporting.extrapolation import extrapolation
+from cofail.reporting.charts import Line, Panel, chart, level, tail_note
 from cofail.reporting.formats import figure, percent, plain, series
 from cofail.reporting.style import Picture
 
@@ -87,12 +86,11 @@ class Extension:
         scale, interval = self.params.rate_scale, self.params.interval
         shortest = np.nanmin([interval, self.answer.interval]) / 3000
         t = np.geomspace(shortest, max(self.example.t[-1], interval), 120)
-        with extrapolation() as note:
-            lines = [
-                Line(name, t, failure_rates(x, t)[self.measure] * scale)
-                for name, x in self._with_shocks().items()
-            ]
-        lowest = min(min(np.min(line.y) for line in lines[1:]), self.target * scale)
+        lines = [
+            Line(name, t, failure_rates(x, t)[self.measure] * scale)
+            for name, x in self._with_shocks().items()
+        ]
+        lowest = min(min(np.nanmin(line.y) for line in lines[1:]), self.target * scale)
         lines.append(level("target", self.target * scale, t))
         label = f"{RATES[self.measure][0].upper()}{RATES[self.measure][1:]} ({self.example.per})"
         return chart(
@@ -100,7 +98,7 @@ class Extension:
                 self.example.interval_label,
                 label,
                 lines,
-                note.text,
+                tail_note(lines),
                 log="xy",
                 ylim=(lowest / 5, None),
             )

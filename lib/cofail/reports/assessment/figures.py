@@ -1,24 +1,19 @@
 """The figures of a system, with its dependence and without."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.uncertainty import Uncertainty
-from cofail.inputs.descriptions.block import Block
 from cofail.models.analyses.maintenance import MEASURES, RateMeasure, longest_interval
 from cofail.numerics.errors import ConvergenceError
-from cofail.reports.assessment.cases import HIGH, LOW, Case
+from cofail.reports.assessment.cases import HIGH, LOW
 from cofail.reports.assessment.improvements import gains
 from cofail.reports.assessment.judging import Judgement
 from cofail.reports.assessment.measures import LONG_RUN_RATE, PROBABILITY, Measure
 from cofail.reports.assessment.open_figures import RATE_WORDS
-from cofail.reports.assessment.parameters import Schema
-from cofail.reports.assessment.regime import Regime
 from cofail.solver.diagram import TooLargeError
 from cofail.systems.cut_sets import cut_sets
 from cofail.systems.importance import importance
@@ -47,59 +42,21 @@ class Quantity(NamedTuple):
     mission: float
 
 
-@dataclass(frozen=True, eq=False)
 class Figures:
-    """All are for the worst readings."""
+    """All are for the worst readings.
 
-    judgement: Judgement
+    ``measure`` is the judged figure, and ``mission`` the time that it is for: inf for the long run.
+    ``apart`` is the system's independent counterpart, and ``changes`` says how it differs.
+    """
 
-    @property
-    def params(self) -> Schema:
-        return self.judgement.params
-
-    @cached_property
-    def case(self) -> Case:
-        return self.judgement.case(self.judgement.worst)
-
-    @property
-    def block(self) -> Block:
-        return self.case.block
-
-    @property
-    def system(self) -> Any:
-        return self.case.system
-
-    @property
-    def regime(self) -> Regime:
-        return self.case.regime
-
-    @property
-    def uncertainty(self) -> Uncertainty | None:
-        return self.case.uncertainty if self.block.sources else None
-
-    @cached_property
-    def _counterpart(self) -> tuple[Any, list[str]]:
-        return counterparts(self.system)
-
-    @property
-    def apart(self) -> Any:
-        """The system with independent units."""
-        return self._counterpart[0]
-
-    @property
-    def changes(self) -> list[str]:
-        """How that differs."""
-        return self._counterpart[1]
-
-    @cached_property
-    def measure(self) -> Measure:
-        """What the target applies to, or with no target what the system is best described by."""
-        return self.judgement.measure_under(self.judgement.worst)
-
-    @cached_property
-    def mission(self) -> float:
-        """Of the figure that is judged; inf for the long run."""
-        return self.judgement.outcome(self.judgement.worst).mission
+    def __init__(self, judgement: Judgement) -> None:
+        self.judgement, self.params = judgement, judgement.params
+        self.case = judgement.case(judgement.worst)
+        self.block, self.system, self.regime = self.case.block, self.case.system, self.case.regime
+        self.measure = judgement.measure_under(judgement.worst)
+        self.mission = judgement.outcome(judgement.worst).mission
+        self.uncertainty = self.case.uncertainty if self.block.sources else None
+        self.apart, self.changes = counterparts(self.system)
 
     @property
     def rate_measure(self) -> RateMeasure:

@@ -133,27 +133,21 @@ class Judgement:
         """The readings that the report takes."""
         return self._change_of(self.of_target.worst)
 
+    @cached_property
+    def _candidates(self) -> list[Change | None]:
+        """Each combination that could be the worst, or None if it cannot be worked out."""
+        weighing = self.of_target
+        choices = map(weighing.in_place_of, weighing.cautious)
+        return [None if math.isnan(weighing[x]) else self._change_of(x) for x in choices]
+
     @property
     def is_worst_known(self) -> bool:
-        """False if the system itself cannot be worked out under some reading."""
-        return len(self._rival_changes) == len(self.of_target.cautious)
-
-    @cached_property
-    def _rival_changes(self) -> list[Change]:
-        found = []
-        for choice in self.of_target.cautious:
-            change = self._change_of(choice)._replace(limit=None)
-            try:
-                self.outcome(change)
-            except (ValueError, ArithmeticError):
-                continue
-            found.append(change)
-        return found
+        return None not in self._candidates
 
     @cached_property
     def rivals(self) -> list[tuple[Case, Measure]]:
         """All that advice has to hold for, the worst first. Another plan may have another worst."""
-        changes = [self.worst, *self._rival_changes]
+        changes = [self.worst, *filter(None, self._candidates)]
         return list(dict.fromkeys((self.case(x), self.measure_under(x)) for x in changes))
 
     def holds_until(self) -> float:

@@ -63,7 +63,7 @@ def _repeated_names(top: Block) -> Iterator[Assumption]:
     """In series, one part fails less often than two. So there the copies are the worst reading."""
     found = repeats(top)
     remedy = "Set `repeated_names: copies` or `repeated_names: shared`."
-    if len(found) > 1:
+    if len(found) > 1 or any(len(repeat.groups) > 1 for repeat in found):
         remedy = (
             "Set `repeated_names: copies`, and define what is one part under `parts`. "
             "`repeated_names: shared` does that for every repeated name."

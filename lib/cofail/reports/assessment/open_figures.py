@@ -29,10 +29,8 @@ def judged_measure(regime: Regime) -> Measure:
         rate = p.target_measure if p.target_measure in MEASURES else LONG_RUN_RATE
         return Measure(rate if is_rate else PROBABILITY, p.interval)
     if p.target:
-        if why := regime.why_no_frequency:
-            raise InputError(
-                f"this system has no failure frequency, since {why}; use target_unavailability"
-            )
+        if regime.is_static or regime.compiled.negating_gate or regime.may_hide_upkeep:
+            raise InputError("this system has no failure frequency; use target_unavailability")
         return Measure(p.target_measure if p.target_measure in (UP_TIME, HIDDEN) else FREQUENCY)
     if p.target_probability or regime.is_static:
         return Measure(PROBABILITY)

@@ -15,7 +15,7 @@ from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import CANNOT_SHARE, Edit, edited
 from cofail.inputs.descriptions.fault_tree_block import fault_tree_block, fault_tree_blocks
 from cofail.inputs.descriptions.naming import given_name
-from cofail.inputs.descriptions.reading import build_system, load_description, unremarked
+from cofail.inputs.descriptions.reading import build_system, load_description
 from cofail.inputs.descriptions.repeated_names import repeats
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.open_psa.reading import SeveralTops
@@ -26,6 +26,7 @@ from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
 from cofail.models.analyses.maintenance import MEASURES
+from cofail.numerics.errors import AssumptionWarning
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
@@ -162,7 +163,8 @@ class Schema(Parameters):
 
     def _build(self, description: Any, is_as_written: bool = True) -> Block:
         source = self.system if isinstance(self.system, str) and is_as_written else ""
-        with unremarked():
+        # The report says it in its own words.
+        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
             return build_system(description, self.time_unit, source=source)
 
     def rebuilt(self, edits: Sequence[Edit]) -> Block:

@@ -25,7 +25,7 @@ class ProtectionAnswer(Answer):
     figures: ProtectionFigures
 
     def _points(self) -> list[str]:
-        has_tests = self.figures.is_tested and self.figures.regime.has_band
+        has_tests = self.figures.regime.tested and self.figures.regime.has_band
         return [
             *self._unavailability(),
             *([*self._longest(), *self._staggering()] if has_tests else []),

@@ -46,10 +46,6 @@ _MOST_CYCLES_DRAWN = 8
 
 class ProtectionFigures(Figures):
     @property
-    def is_tested(self) -> bool:
-        return bool(self.regime.tested)
-
-    @property
     def judged(self) -> str:
         return "failure_probability" if self.is_static else _ROWS[self.measure.name]
 
@@ -112,14 +108,11 @@ class ProtectionFigures(Figures):
         at_end = Quantity(Measure(AT_END), self.mission) if has_end else found[_ROWS[PROBABILITY]]
         return {"failure_probability": at_end} | found
 
-    @property
-    def _is_interval_asked(self) -> bool:
-        return bool(self.params.target_unavailability and self.is_tested)
-
     @cached_property
     def longest_or_why(self) -> ProofInterval | str | None:
         """One interval for all tests, under every reading; None if that is not asked."""
-        return self.advice.longest(None) if self._is_interval_asked else None
+        is_asked = self.params.target_unavailability and self.regime.tested
+        return self.advice.longest(None) if is_asked else None
 
     @property
     def longest(self) -> Any:
@@ -162,15 +155,10 @@ class ProtectionFigures(Figures):
     def advice(self) -> TestAdvice:
         return TestAdvice(self.judgement, self.labelled, self.mean_mission)
 
-    @property
-    def staggering(self) -> Staggering | str | None:
-        """Or why the gain is not known."""
-        return self.advice.staggering if self.is_tested else None
-
     def summary(self) -> pd.DataFrame:
         more = {"common_cause_share": self.common_share}
-        if isinstance(self.staggering, Staggering):
-            more["average_unavailability_if_staggered"] = self.staggering.staggered
+        if isinstance(plan := self.advice.staggering, Staggering):
+            more["average_unavailability_if_staggered"] = plan.staggered
         rows = [
             {"quantity": k, "value": v, "unit": ""}
             for k, v in more.items()

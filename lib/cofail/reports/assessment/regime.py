@@ -64,15 +64,6 @@ class Regime:
         return bool(self.tested and self._repairs)
 
     @property
-    def why_no_frequency(self) -> str:
-        """Empty if it has one."""
-        if self.is_static:
-            return "it fails only on demand"
-        if self.compiled.negating_gate:
-            return f"a repair can fail it through the gate {self.compiled.negating_gate!r}"
-        return "an event is a formula of time" if self.may_hide_upkeep else ""
-
-    @property
     def may_hide_upkeep(self) -> bool:
         """Whether the probability of some event is a formula of time, and no straight line."""
         try:

@@ -15,7 +15,7 @@ from cofail.systems.proof_tests.staggering import Staggering
 
 
 def show_tests(report: Report, figures: Figures) -> None:
-    if not isinstance(figures, ProtectionFigures) or not figures.is_tested:
+    if not isinstance(figures, ProtectionFigures) or not figures.regime.tested:
         return
     advice, plan = figures.advice, figures.advice.staggering
     if figures.params.target_unavailability and len(figures.regime.intervals) > 1:

@@ -417,6 +417,10 @@ class Tested(Scheduled):
         return self.first_tests * len(names) if given is None else _first_tests(given, names)
 
 
+# So that `help` shows the arguments.
+Tested.__new__.__wrapped__ = Tested.__init__  # type: ignore[attr-defined]
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class _CommonEvent(Tested):
     """Is found by the next test of any part that it failed. ``others`` are their first tests."""
