@@ -27,7 +27,7 @@ target_unavailability = None
 target_probability = None
 # whether like blocks of one name are copies, or one shared part
 repeated_names = None
-# Open-PSA: hours or years, for the times and rates that declare no unit
+# Open-PSA: the unit, such as days, of times and rates that declare none
 bare_unit = None
 # Open-PSA: whether to convert units that enter the file's own arithmetic
 convert_units = None

@@ -305,5 +305,5 @@ def test_a_reading_of_a_histogram_that_gives_no_probability_is_not_offered(read)
     histogram = ("histogram", 10, ("bin", 40, 1e-4), ("bin", 50, 5e-4))
     with pytest.raises(cf.InputError, match="histograms='values'") as asked:
         read(histogram)
-    assert "histograms='weights'" not in str(asked.value)
+    assert "-p histograms weights" not in str(asked.value)
     assert cf.unavailability(read(histogram, histograms="values"), 1) == pytest.approx(2e-4)

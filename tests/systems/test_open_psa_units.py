@@ -80,6 +80,8 @@ def test_a_file_in_hours_is_read_in_silence(read, expression, parameters, expect
         ((RATE, IN_YEARS), parameter("rate", "hours-1", 0.1 / 8760)),
         ((RATE, "t"), parameter("rate", "fit", 1e8 / 8760)),
         ((RATE, "t"), parameter("rate", "FIT", 1e8 / 8760)),
+        ((RATE, "t"), parameter("rate", "per 1e6 h", 1e5 / 8760)),
+        ((RATE, "t"), parameter("rate", "per million hours", 1e5 / 8760)),
         ((RATE, "t"), parameter("rate", "days-1", 0.1 / 365)),
         ((RATE, "t"), parameter("rate", "1/month", 0.1 / 12)),
         ((RATE, LIFE), YEARLY + parameter("life", "hours", 8760)),
@@ -108,7 +110,7 @@ def test_an_interval_in_months(read):
 @pytest.mark.parametrize("convert_units", [None, True, False])
 @pytest.mark.parametrize("unit", ["cycles", "km-1", "1000 h", "m"])
 def test_a_unit_that_is_not_known_is_never_hours(read, unit, convert_units):
-    with pytest.raises(cf.InputError, match=r"line 3: .* has a unit that cannot be converted"):
+    with pytest.raises(cf.InputError, match=f"line 3: .* converted: '{unit.removesuffix('-1')}'"):
         read(("exponential", 1e-3, LIFE), parameter("life", unit, 30), convert_units=convert_units)
 
 
@@ -149,8 +151,8 @@ def test_a_conversion_by_hand_is_asked_about_wherever_it_stands(read, arguments,
         (("mul", OTHER, "t"), parameter("other", "years-1", xml(("div", 1, 10))), 0.3),
         (
             ("mul", RATE, OTHER),
-            parameter("other", "years", xml(("div", '<parameter name="span"/>', 8760)))
-            + parameter("span", "hours", 4380),
+            parameter("other", "years", xml(("div", '<parameter name="span"/>', 2)))
+            + parameter("span", "hours", 8760),
             0.05,
         ),
         (("mul", OTHER, "t"), parameter("other", "years-1", xml(("add", RATE, RATE))), 0.6),
@@ -164,20 +166,114 @@ def test_true_converts_through_every_operation(read, expression, more, at_three_
         assert down(tree, 3 * year) == at_three_years
 
 
-def test_an_answer_that_serves_only_a_short_mission_says_so(read):
-    with pytest.raises(cf.InputError) as asked:
-        read(("mul", RATE, "t"), YEARLY)
-    as_written, converted = str(asked.value).splitlines()[-2:]
-    assert "less than a year" in as_written and converted.endswith("-p convert_units true")
+def shown(read, *arguments, **options):
+    """The question, and under each line that it offers, what it says that the events become."""
+    with pytest.raises(cf.InputError, match="leave open") as asked:
+        read(*arguments, **options)
+    offers = re.findall(r"^  (.+)  or  -p.*((?:\n +then .*)*)", str(asked.value), re.M)
+    return str(asked.value), {x: re.findall("then (.*) after a year", then) for x, then in offers}
 
 
-@pytest.mark.parametrize("unit", ["years", "months"])
-def test_bare_numbers_beside_another_unit_are_asked_about(read, unit):
+def test_each_answer_shows_what_the_event_becomes(read):
+    assert shown(read, ("mul", RATE, "t"), YEARLY)[1] == {
+        "convert_units=False": ["'a' has no valid value"],
+        "convert_units=True": ["'a' is 0.1"],
+    }
+
+
+@pytest.mark.parametrize(("unit", "hours"), [("years", 8760), ("months", 730)])
+def test_bare_numbers_beside_another_unit_are_asked_about(read, unit, hours):
     file = ("periodic-test", 2e-6, 1, 1, "t"), parameter("unused", unit, 1)
-    answers = [x["bare_unit"] for x in offered(read, *file)]
-    assert answers[:2] == ["hours", "years"]
+    assert offered(read, *file) == [{"bare_unit": "hours"}, {"bare_unit": unit}]
+    answers = ["hours", unit, {"times": "hours", "rates": unit}, {"times": unit, "rates": "hours"}]
     exposures = [-math.log1p(-cf.unavailability(read(*file, bare_unit=x), 8760)) for x in answers]
-    assert exposures == pytest.approx([2e-6, 2e-6, 2e-6 / 8760, 2e-6 * 8760], rel=1e-6, abs=0)
+    assert exposures == pytest.approx([2e-6, 2e-6, 2e-6 / hours, 2e-6 * hours], rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(("unit", "hours"), [("days", 24), ("weeks", 168), ("minutes", 1 / 60)])
+def test_the_unit_that_the_file_declares_is_offered_for_bare_numbers(read, unit, hours):
+    rate = parameter("rate", f"{unit}-1", 1e-6)
+    for arguments, exposure in (((RATE, 30), 30e-6), ((1e-6, "t"), 1e-6 * 8760 / hours)):
+        file = ("exponential", *arguments), rate
+        assert offered(read, *file) == [{"bare_unit": "hours"}, {"bare_unit": unit}]
+        assert down(read(*file, bare_unit=unit)) == -math.expm1(-exposure)
+
+
+@pytest.mark.parametrize(
+    ("expression", "as_a_share", "as_hours"),
+    [
+        (("mul", RATE, 0.5), "0.05", "5.708e-06"),
+        (("div", RATE, 2), "0.05", "5.708e-06"),
+        (("div", 1, LIFE), "0.1", "1.142e-05"),
+    ],
+)
+def test_a_bare_number_that_may_be_a_share_is_named(read, expression, as_a_share, as_hours):
+    in_hours = event("b", xml(("exponential", 1e-5, "t")))
+    text, values = shown(read, expression, YEARLY + DECADE + in_hours)
+    assert values == {
+        "convert_units=False": [f"'a' is {as_a_share}", "'b' is 0.08387"],
+        "convert_units=True, bare_unit='hours'": [f"'a' is {as_hours}", "'b' is 0.08387"],
+        "convert_units=True, bare_unit='years'": [f"'a' is {as_a_share}", "'b' is 1e-05"],
+    }
+    assert "For a share" in text
+    assert "For a share" in shown(read, expression, YEARLY + DECADE, bare_unit="hours")[0]
+
+
+@pytest.mark.parametrize("plain", ["float", "demands"])
+@pytest.mark.parametrize("bare_unit", [None, "hours", "days", "years"])
+def test_a_number_that_is_declared_plain_is_no_time(read, plain, bare_unit):
+    parameters = YEARLY + DECADE + parameter("other", plain, 0.5)
+    for expression in (("mul", RATE, OTHER), ("div", OTHER, LIFE)):
+        tree = read(expression, parameters, convert_units=True, bare_unit=bare_unit)
+        assert down(tree) == 0.05 and tree.is_frequency
+
+
+def test_one_rate_is_not_counted_in_two_units(read):
+    answers = {"convert_units": True, "bare_unit": "hours"}
+    with pytest.raises(cf.InputError, match="shares its rate with another event"):
+        read(("mul", RATE, 0.5), YEARLY + event("b", RATE), **answers)
+    initiator = parameter("other", "years-1", 0.01) + event("b", OTHER)
+    assert down(read(("mul", RATE, 24), YEARLY + initiator, **answers)) == 0.1 / 8760 * 24
+
+
+SPAN = '<parameter name="span"/>'
+
+
+@pytest.mark.parametrize("bare_unit", [None, "hours", "days"])
+@pytest.mark.parametrize(
+    ("unit", "size"), [("fit", 1e-9), ("days-1", 1 / 24), ("months", 730), ("years", 8760)]
+)
+@pytest.mark.parametrize(
+    "five",
+    [
+        ("uniform-deviate", 1, ("mul", 3, OTHER)),
+        ("add", OTHER, 2),
+        ("mean", 7, OTHER),
+        ("max", OTHER, ("add", 1, 4)),
+        ("ite", ("gt", OTHER, 2), 5, OTHER),
+        ("mul", 5, ("div", OTHER, OTHER)),
+        ("histogram", OTHER, ("bin", 7, 1)),
+    ],
+)
+def test_a_bare_number_in_a_parameter_has_its_unit(read, five, unit, size, bare_unit):
+    parameters = parameter("span", unit, xml(five)) + parameter("other", unit, 3)
+    partner, arguments = parameter("rate", "hours-1", 1e-5), (RATE, SPAN)
+    if unit in ("fit", "days-1"):
+        partner, arguments = parameter("life", "hours", 1e-5), (SPAN, LIFE)
+    file = ("exponential", *arguments), parameters + partner
+    tree = read(*file, convert_units=True, bare_unit=bare_unit)
+    assert down(tree) == -math.expm1(-5 * size * 1e-5)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [("div", 2, LIFE), ("div", ("mul", OTHER, LIFE), 8e6), ("ite", ("gt", LIFE, 24), 500, OTHER)],
+)
+def test_counts_and_bare_times_in_a_parameter_in_fit(read, formula):
+    parameters = parameter("life", "hours", 4e6) + parameter("other", "fit", 1000)
+    parameters += parameter("fit", "fit", xml(formula))
+    tree = read(("exponential", FIT, "t"), parameters, convert_units=True)
+    assert down(tree) == -math.expm1(-500e-9 * 8760)
 
 
 def test_what_raises_no_question_of_bare_numbers(read):
@@ -214,7 +310,7 @@ def test_every_open_point_is_asked_at_once(tmp_path):
     histogram = ("histogram", 0, ("bin", 0.1, 0.3), ("bin", 0.2, 0.4))
     events = event("a", xml(("exponential", ("mul", RATE, histogram), 24))) + YEARLY
     path = written(tmp_path, model(gate(A) + gate(A, "other") + events))
-    points = "convert_units: .*bare_unit: .*histograms: "
+    points = "histograms: .*convert_units: .*bare_unit: "
     with pytest.raises(cf.SeveralTops, match=f"(?s)2 top gates.*{points}"):
         cf.read_open_psa(path)
     answers = offered(partial(cf.read_open_psa_trees, keep_errors=True), path)
@@ -235,7 +331,10 @@ def test_units_that_cannot_be_right(read, expression, message):
         read(expression, YEARLY + DECADE)
 
 
-@pytest.mark.parametrize("options", [{"convert_units": "no"}, {"bare_unit": {"times": "years"}}])
+@pytest.mark.parametrize(
+    "options",
+    [{"convert_units": "no"}, *({"bare_unit": x} for x in ({"times": "years"}, "fit", "km", 24))],
+)
 def test_bad_answers(read, options):
     with pytest.raises((TypeError, ValueError), match=f"{next(iter(options))} must be"):
         read(0.1, **options)

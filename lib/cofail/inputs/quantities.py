@@ -40,8 +40,10 @@ def named_unit(name: str) -> Unit:
     text = _plain(name)
     if text in _SHORTHANDS:
         return Unit(-1, rate(f"1 {text}", "h"))
-    if match := re.fullmatch(r"(.+?)\^?-1|(?:1?/|per )(.+)", text):
-        return Unit(-1, 1 / _length(match[1] or match[2], "h"))
+    if match := re.fullmatch(r"(?:1?/|per )(.+)", text):
+        return Unit(-1, rate(f"1 per {match[1]}", "h"))
+    if match := re.fullmatch(r"(.+?)\^?-1", text):
+        return Unit(-1, 1 / _length(match[1], "h"))
     return Unit(1, _length(text, "h"))
 
 
@@ -94,13 +96,13 @@ def _plain(text: str) -> str:
     return re.sub(r"(?<=per )million|(?<=/)million", "1e6", text)
 
 
-def _length(unit: str, time_unit: str) -> float:
-    unit, own = keyword(unit), keyword(time_unit)
+def _length(name: str, time_unit: str) -> float:
+    unit, own = keyword(name), keyword(time_unit)
     if unit.rstrip("s") == own.rstrip("s"):
         return 1.0
     if unit not in _HOURS:
         raise InputError(
-            f"{unit!r} is not a unit of time; use s, min, h, days, weeks, months or years"
+            f"{name!r} is not a unit of time; use s, min, h, days, weeks, months or years"
         )
     if own not in _HOURS:
         raise InputError(f"a value in {unit!r} cannot be converted to time_unit {time_unit!r}")

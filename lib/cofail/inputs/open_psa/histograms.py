@@ -26,7 +26,8 @@ def histogram_mean(
     if not bins or any(x.tag != "bin" or len(x.children) != 2 for x in bins):
         raise element.error("must hold a lower bound, and then each <bin> with two expressions")
     bounds = [read(element.children[0]), *(read(x.children[0]) for x in bins)]
-    seconds = [read(x.children[1]) for x in bins]
+    bounds = units.alike(bounds, element)
+    seconds = units.alike([read(x.children[1]) for x in bins], element)
     if not all(x.term.fixed for x in bounds):
         raise element.error("has a bound that depends on the mission time")
     ends = [x.term.value for x in bounds]
@@ -42,9 +43,10 @@ def histogram_mean(
     if not (weight.fixed and math.isclose(weight.value, 1)):
         reading.ask(
             "histograms",
-            f"the second numbers of the bins in {element.where} do not add up to 1. SCRAM takes "
-            "them as the weights of the values between the bounds. The text of the format takes "
-            "them as values, each weighted by the width of its bin.",
+            element,
+            f"the second numbers of the bins in {element.where} do not add up to 1",
+            "SCRAM takes them as the weights of the values between the bounds. The text of the "
+            "format takes them as values, each weighted by the width of its bin.",
             *MEANINGS,
         )
     if reading.given["histograms"] == "values":
@@ -54,4 +56,4 @@ def histogram_mean(
         middles = [(low + high) / 2 for low, high in pairwise(ends)]
         mean, values, weights = total(middles) / weight, bounds, seconds
     power = None if shared_power(weights) is None else shared_power(values)
-    return units.joined(mean, power, values, element, is_arithmetic=False)
+    return units.joined(mean, power, values, element)

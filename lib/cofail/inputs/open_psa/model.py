@@ -19,7 +19,7 @@ from cofail.inputs.open_psa.notes import (
     worded,
 )
 from cofail.inputs.open_psa.questions import Reading
-from cofail.inputs.open_psa.units import HOURS, Units, declarations
+from cofail.inputs.open_psa.units import Units
 from cofail.inputs.open_psa.values import NeedsSequence, Values
 from cofail.inputs.open_psa.xml_elements import Element
 from cofail.inputs.text import InputError
@@ -44,7 +44,7 @@ class Model:
     ) -> None:
         self.names, self.named = names, listed([str(file) for file in files])
         valued = (x.element for x in names.definitions if x.kind != "gate")
-        self._units = Units(declarations(valued), reading, time_unit)
+        self._units = Units(valued, reading, time_unit)
         self.values = Values(names, self._units, reading)
         self.groups: dict[str, PartGroup] = {}
         self._files = tuple(files)
@@ -63,15 +63,17 @@ class Model:
         self._event_trees = event_tree_names(names.passed_over)
         self._sequence_notes = sequence_notes(names.passed_over)
 
-    def serves_a_year(self) -> bool:
-        """Whether every formula of time is still a probability after a year."""
-        year = HOURS["years"] / HOURS[self._units.result]
-        try:
-            for formula in self.values.formulas:
-                unavailability(formula, year)
-        except InputError:
-            return False
-        return True
+    def event_after_a_year(self, place: Element) -> str:
+        """The value of the first event that rests on an element, in words."""
+        for event in self.names.of_kind("basic-event"):
+            elements = self.values.remarks.reached([(event.group or event).element])
+            if event in self._built and place in elements:
+                try:
+                    value = unavailability(self._built[event], 8760 * self._units.hour)
+                except ValueError:
+                    return f"{event.name!r} has no valid value after a year"
+                return f"{event.name!r} is {value:.4g} after a year"
+        return ""
 
     def tops(self, container: str | None = None) -> list[Definition]:
         """The gates that no other uses, in the whole model or within one fault tree."""

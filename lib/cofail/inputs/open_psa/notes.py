@@ -1,6 +1,6 @@
 """The rules that bore on reading an Open-PSA model, and which tree each of them bears on."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cofail.inputs.open_psa.xml_elements import Element, descendants
 
@@ -42,18 +42,21 @@ class Remarks:
 
     def on(self, definitions: Iterable[Element]) -> dict[str, list[Element]]:
         """Those on these elements, what they hold, and the parameters that they use."""
-        if not self._about:
-            return {}
-        queue, found = list(definitions), dict[str, list[Element]]()
+        found: dict[str, list[Element]] = {}
+        for element in self.reached(definitions):
+            for text in self._about.get(element, ()):
+                found.setdefault(text, []).append(element)
+        return found
+
+    def reached(self, definitions: Iterable[Element]) -> Iterator[Element]:
+        queue = list(definitions)
         seen = set(queue)
         for definition in queue:
             for element in descendants(definition):
-                for text in self._about.get(element, ()):
-                    found.setdefault(text, []).append(element)
+                yield element
                 if (linked := self._links.get(element)) and linked not in seen:
                     seen.add(linked)
                     queue.append(linked)
-        return found
 
 
 def worded(remarks: Mapping[str, Sequence[Element]]) -> list[str]:

@@ -1,49 +1,57 @@
 """What the files of an Open-PSA model leave open, asked at once and with answers that work."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
+from cofail.inputs.open_psa.xml_elements import Element
 from cofail.inputs.text import InputError
 
 # In this order, since a file that is evaluated as written raises no question of bare numbers.
 _OPTIONS = ("convert_units", "bare_unit", "histograms")
-_SHORT_MISSION = " (only for a mission of less than a year: a formula is no probability by then)"
-
-
-class Question(NamedTuple):
-    text: str
-    answers: tuple[Any, ...]
+# By its advice, each kind of open point with its first place and what stands there.
+_Points = dict[str, tuple[Element, str]]
 
 
 class Reading:
-    """The options that were ``given``, and the ``questions`` that one pass over the files met."""
+    """One pass over the files: the options that were ``given``, and the answers that it lacks."""
 
-    def __init__(self, given: Mapping[str, Any]) -> None:
-        self.given = given
-        self.questions: dict[str, Question] = {}
+    def __init__(self, given: Mapping[str, Any], points: _Points) -> None:
+        self.given, self.points = given, points
+        self.answers: dict[str, tuple[Any, ...]] = {}
 
-    def ask(self, option: str, text: str, *answers: Any) -> None:
-        """The pass goes on, so that it meets every question. Each is about its first place."""
+    def ask(self, option: str, place: Element, finding: str, advice: str, *answers: Any) -> None:
+        """The pass goes on, so that it meets every question."""
         if self.given[option] is None:
-            first = self.questions.get(option, Question(text, answers))
-            self.questions[option] = Question(first.text, answers)
+            self.answers[option] = answers
+            self.points.setdefault(advice, (place, f"{option}: {finding}"))
 
 
 def settle(build: Callable[[Reading], Any], given: Mapping[str, Any]) -> tuple[Any, str]:
     """The model and ""; or else one of its readings, and the words that ask which is meant."""
-    texts: dict[str, str] = {}
-    outcomes = list(_outcomes(build, given, {}, texts))
-    models = [(answers, x) for answers, x in outcomes if not isinstance(x, InputError)]
+    points: _Points = {}
+    models = []
+    faults: dict[str, str] = {}  # each once, with the first answers that led to it
+    for answers, outcome in _outcomes(build, given, {}, points):
+        if not answers and isinstance(outcome, InputError):
+            raise outcome
+        if not answers:
+            return outcome, ""
+        if isinstance(outcome, InputError):
+            faults.setdefault(str(outcome), f"- with {_in_python(answers)}: {outcome}")
+        else:
+            models.append((answers, outcome))
     if not models:
-        raise _refusal(outcomes)
-    if not texts:
-        return models[0][1], ""
+        raise InputError("\n".join(["No reading of the files is valid.", *faults.values()]))
     lines = ["The files leave open how their numbers are meant."]
-    lines += [f"- {option}: {texts[option]}" for option in _OPTIONS if option in texts]
+    lines += [f"- {finding}. {advice}" for advice, (_, finding) in points.items()]
     lines.append("Give one of these lines: its left side in Python, or its right to cofail assess.")
     for answers, model in models:
-        limit = "" if model.serves_a_year() else _SHORT_MISSION
-        lines.append(f"  {_in_python(answers)}  or  {_in_a_command(answers)}{limit}")
+        words = [f"-p {option} {str(answer).lower()}" for option, answer in answers.items()]
+        lines.append(f"  {_in_python(answers)}  or  {' '.join(words)}")
+        events = dict.fromkeys(model.event_after_a_year(place) for place, _ in points.values())
+        lines += [f"      then {event}" for event in events if event]
+    if faults:
+        lines += ["The other answers give no valid model:", *faults.values()]
     return models[0][1], "\n".join(lines)
 
 
@@ -51,40 +59,21 @@ def _outcomes(
     build: Callable[[Reading], Any],
     given: Mapping[str, Any],
     answers: dict[str, Any],
-    texts: dict[str, str],
+    points: _Points,
 ) -> Iterator[tuple[dict[str, Any], Any]]:
     """Each set of answers that leaves nothing open, with its model or its fault."""
-    reading = Reading({**given, **answers})
+    reading = Reading({**given, **answers}, points)
     try:
         outcome = build(reading)
     except InputError as error:
         outcome = error
-    if not reading.questions:
+    if not reading.answers:
         yield answers, outcome
         return
-    option = min(reading.questions, key=_OPTIONS.index)
-    texts.setdefault(option, reading.questions[option].text)
-    for answer in reading.questions[option].answers:
-        yield from _outcomes(build, given, answers | {option: answer}, texts)
-
-
-def _refusal(outcomes: list[tuple[dict[str, Any], Any]]) -> InputError:
-    faults: dict[str, str] = {}
-    for answers, error in outcomes:
-        faults.setdefault(str(error), _in_python(answers))
-    if len(faults) == 1:
-        return outcomes[0][1]
-    lines = [f"- with {answers}: {fault}" for fault, answers in faults.items()]
-    return InputError("\n".join(["No reading of the files gives a valid model.", *lines]))
+    option = min(reading.answers, key=_OPTIONS.index)
+    for answer in reading.answers[option]:
+        yield from _outcomes(build, given, answers | {option: answer}, points)
 
 
 def _in_python(answers: Mapping[str, Any]) -> str:
     return ", ".join(f"{option}={answer!r}" for option, answer in answers.items())
-
-
-def _in_a_command(answers: Mapping[str, Any]) -> str:
-    words = []
-    for option, answer in answers.items():
-        value = str(answer).lower().replace("'", "")
-        words += ["-p", option, f'"{value}"' if isinstance(answer, dict) else value]
-    return " ".join(words)

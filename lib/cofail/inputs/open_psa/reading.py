@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, overload
+from typing import Any, Literal
 
 from cofail.inputs.open_psa.histograms import MEANINGS
 from cofail.inputs.open_psa.includes import Documents
@@ -15,7 +15,6 @@ from cofail.inputs.open_psa.model import Model
 from cofail.inputs.open_psa.names import Definition, Names
 from cofail.inputs.open_psa.notes import listed
 from cofail.inputs.open_psa.questions import settle
-from cofail.inputs.open_psa.units import HOURS
 from cofail.inputs.text import InputError
 from cofail.numerics import checks
 from cofail.systems.fault_tree import FaultTree
@@ -64,7 +63,7 @@ def read_open_psa(
     groups: Mapping[str, Any] | None = None,
     *,
     time_unit: TimeUnit | None = None,
-    bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
+    bare_unit: str | Mapping[str, str] | None = None,
     convert_units: bool | None = None,
     histograms: Histograms | None = None,
 ) -> FaultTree:
@@ -86,10 +85,10 @@ def read_open_psa(
     time_unit : {"hours", "years"}, optional
         The unit of the result's times, to which declared units are converted. By default it is
         years if the model is in years throughout, its mission time too, and otherwise hours.
-    bare_unit : {"hours", "years"} or mapping, optional
-        The unit of the times and rates that declare none. It can be one for each, as in
-        ``{"times": "years", "rates": "hours"}``. It is hours, but is asked for in a model that
-        declares years, or another unit such as months.
+    bare_unit : str or mapping, optional
+        The unit of the times and rates that declare none, such as ``"days"``. It can be one for
+        each, as in ``{"times": "years", "rates": "hours"}``. It is hours, but is asked for in a
+        model that declares years, or another unit such as months.
     convert_units : bool, optional
         Asked for if a value in another unit than hours enters arithmetic. True converts each
         parameter where it is defined. False evaluates the files as written, as SCRAM does.
@@ -134,34 +133,12 @@ def read_open_psa(
     return replace(tree, groups=model.groups)
 
 
-@overload
 def read_open_psa_trees(
     path: File | Iterable[File],
     groups: Mapping[str, Any] | None = None,
     *,
     time_unit: TimeUnit | None = None,
-    bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
-    convert_units: bool | None = None,
-    histograms: Histograms | None = None,
-    keep_errors: Literal[False] = False,
-) -> dict[str, FaultTree]: ...
-@overload
-def read_open_psa_trees(
-    path: File | Iterable[File],
-    groups: Mapping[str, Any] | None = None,
-    *,
-    time_unit: TimeUnit | None = None,
-    bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
-    convert_units: bool | None = None,
-    histograms: Histograms | None = None,
-    keep_errors: bool,
-) -> dict[str, FaultTree | InputError]: ...
-def read_open_psa_trees(
-    path: File | Iterable[File],
-    groups: Mapping[str, Any] | None = None,
-    *,
-    time_unit: TimeUnit | None = None,
-    bare_unit: TimeUnit | Mapping[str, TimeUnit] | None = None,
+    bare_unit: str | Mapping[str, str] | None = None,
     convert_units: bool | None = None,
     histograms: Histograms | None = None,
     keep_errors: bool = False,
@@ -177,7 +154,7 @@ def read_open_psa_trees(
         model then gives all the failures of those members, their independent ones too.
     time_unit : {"hours", "years"}, optional
         The unit of the result's times, as for `read_open_psa`.
-    bare_unit : {"hours", "years"} or mapping, optional
+    bare_unit : str or mapping, optional
         The unit of the times and rates that declare none, as for `read_open_psa`.
     convert_units : bool, optional
         Whether to convert units that enter the files' own arithmetic, as for `read_open_psa`.
@@ -236,7 +213,7 @@ def _model(
         raise InputError("path must name at least one file")
     if not isinstance(groups, Mapping | None):
         raise TypeError(f"groups must map the names of groups to models, got {groups!r}")
-    checks.one_of("time_unit", time_unit, (None, *HOURS))
+    checks.one_of("time_unit", time_unit, (None, "hours", "years"))
     checks.one_of("histograms", histograms, (None, *MEANINGS))
     options = {
         "bare_unit": bare_unit,

@@ -5,39 +5,46 @@ tell which bare number in a formula is a time, which a rate, and which a share.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import permutations
 from typing import Any, NamedTuple
 
 from cofail.inputs.open_psa.questions import Reading
-from cofail.inputs.open_psa.terms import TIME, Term, constant
+from cofail.inputs.open_psa.terms import TIME, Term
 from cofail.inputs.open_psa.xml_elements import Element, descendants
-from cofail.inputs.quantities import Unit, named_unit
+from cofail.inputs.quantities import Unit, duration, named_unit
 from cofail.inputs.text import InputError
 
-HOURS = {name: named_unit(name).size for name in ("hours", "years")}
 CLOCKS = ("system-mission-time", "mission-time")  # The second is XFTA's.
-_PLAIN_UNITS = ("", "bool", "int", "float", "demands")
-_OF_HOURS = {named_unit(name) for name in ("hours", "hours-1", "fit", "fpmh")}
-_OF_YEARS = {named_unit(name) for name in ("years", "years-1")}
+_OTHER_TIMES = ("seconds", "minutes", "days", "weeks", "kilohours", "months", "years")
 _KINDS: dict[float, str] = {1: "a time", -1: "a rate", 0: "a plain number"}
+_CONVERT = (
+    "True converts every parameter where it is defined: right if the file holds no conversion of "
+    "its own, such as a factor of 8760. False converts none, not even one that goes straight into "
+    "a law, as SCRAM does: right if the file makes every conversion itself. If it makes only some, "
+    "take those out, and say true."
+)
+_BARE = (
+    "Say the unit of all such numbers, and of a mission time that has none. It can also be one for "
+    "each kind, as in {times: years, rates: hours}."
+)
+_SHARE = (
+    "Nothing says whether that is a time in bare_unit, which makes the event a probability, or a "
+    "share or a count, which leaves it a frequency. For a share, convert_units=False is right, if "
+    'nothing else needs converting; or put the number in a parameter with unit="float".'
+)
 
 
 class Amount(NamedTuple):
     """The value of an expression, and what its units rest on.
 
-    ``power`` is that of time, with every bare number counted as a plain one. ``converted_at``
-    declares a unit that was converted on the way. ``is_computed`` says that arithmetic made it.
+    ``power`` is that of time, with every bare number counted as a plain one. ``sources`` are the
+    units that went into it, each with its declaration. ``is_computed`` says that arithmetic did.
     """
 
     term: Term
     power: float = 0
     has_bare: bool = False
-    converted_at: Element | None = None
+    sources: Mapping[Unit, Element] = {}
     is_computed: bool = False
-
-    @classmethod
-    def of_bare(cls, value: float) -> "Amount":
-        return cls(constant(value), has_bare=True)
 
     @property
     def is_zero(self) -> bool:
@@ -45,23 +52,26 @@ class Amount(NamedTuple):
         return self.term.line == (0, 0)
 
 
-def bare_units(given: Any) -> tuple[str, str]:
-    """The unit of times and that of rates, from one word for both or a mapping."""
-    if given is None:
-        return "hours", "hours"
-    both = dict.fromkeys(("times", "rates"), given)
-    own = dict(given) if isinstance(given, Mapping) else both
-    if own.keys() != both.keys() or not all(unit in tuple(HOURS) for unit in own.values()):
-        raise ValueError(
-            "bare_unit must be hours or years, or give one for each, as in "
-            f"{{times: years, rates: hours}}; got {given!r:.80}"
-        )
-    return own["times"], own["rates"]
+def _bare_hours(given: Any) -> dict[int, float]:
+    """The hours in the unit of times (1) and in that of rates (-1), from a word or a mapping."""
+    own = given if isinstance(given, Mapping) else {"times": given, "rates": given}
+    try:
+        if own.keys() == {"times", "rates"}:
+            times, rates = (named_unit(str(own[kind])) for kind in ("times", "rates"))
+            if times.power == rates.power == 1:
+                return {1: times.size, -1: rates.size}
+    except InputError:
+        pass
+    raise ValueError(
+        "bare_unit must be a unit of time, such as hours, days or years, or give one for each, as "
+        f"in {{times: years, rates: hours}}; got {given!r:.80}"
+    )
 
 
-def unit_of(element: Element) -> Unit | None:
+def _unit_of(element: Element) -> Unit | None:
     """The unit of time or of rate that it declares, if any."""
-    if (name := element.attributes.get("unit", "").strip()) in _PLAIN_UNITS:
+    name = element.attributes.get("unit", "").strip()
+    if name in ("", "bool", "int", "float", "demands"):
         return None
     try:
         return named_unit(name)
@@ -69,91 +79,88 @@ def unit_of(element: Element) -> Unit | None:
         raise element.error(f"has a unit that cannot be converted: {error}") from None
 
 
-def declarations(definitions: Iterable[Element]) -> dict[Element, Unit | None]:
-    """Every element that declares a unit of time or of rate, and every mission time."""
-    found = {}
-    for definition in definitions:
-        for element in descendants(definition):
-            if "unit" in element.attributes or element.tag in CLOCKS:
-                found[element] = unit_of(element)
-        # A parameter that is just the mission time declares the unit of that.
-        for child in definition.children:
-            if child.tag in CLOCKS and not found[child]:
-                found[child] = found.get(definition)
-    return {element: unit for element, unit in found.items() if unit or element.tag in CLOCKS}
-
-
 class Units:
-    """``result`` is the unit of the system's times: years if the model is in years throughout."""
+    """``hour`` is in the unit of the system's times: years if the model is in years throughout."""
 
     def __init__(
-        self, declared: Mapping[Element, Unit | None], reading: Reading, time_unit: str | None
+        self, definitions: Iterable[Element], reading: Reading, time_unit: str | None
     ) -> None:
-        self._declared, self._reading = declared, reading
-        is_in_years = bool(declared) and set(declared.values()) <= _OF_YEARS
-        self.result = time_unit or ("years" if is_in_years else "hours")
+        self._reading = reading
+        # For each element, the definition that holds it.
+        self._holders = {x: holder for holder in definitions for x in descendants(holder)}
+        self._declared = {x: unit for x in self._holders if (unit := _unit_of(x))}
+        clocks = [x for x in self._holders if x.tag in CLOCKS]
+        for clock in clocks:  # A parameter that is just the mission time declares the unit of that.
+            if (holder := self._holders[clock]) in self._declared and clock in holder.children:
+                self._declared.setdefault(clock, self._declared[holder])
+        units = {self._declared.get(x) for x in (*self._declared, *clocks)}
+        is_in_years = bool(units) and units <= {named_unit("years"), named_unit("years-1")}
+        self._result = time_unit or ("years" if is_in_years else "hours")
+        self.hour = duration("1 h", self._result)
+        self._other_times = [x for x in _OTHER_TIMES if {*map(named_unit, (x, f"{x}-1"))} & units]
         self._is_as_written = reading.given["convert_units"] is False
-        times, rates = bare_units(reading.given["bare_unit"])
-        self._bare_hours = {1: HOURS[times], -1: HOURS[rates]}
-        self._has_two_bare_units = times != rates
-        self._working_hours = 1.0 if self._has_two_bare_units else HOURS[times]
-        self._not_of_hours = [x for x, unit in declared.items() if unit and unit not in _OF_HOURS]
-        self._bare_in_laws: set[int] = set()  # 1 for times, and -1 for rates
+        bare_unit = reading.given["bare_unit"]
+        self._bare_hours = _bare_hours("hours" if bare_unit is None else bare_unit)
+        self._has_two_bare_units = self._bare_hours[1] != self._bare_hours[-1]
+        self._working_hours = 1.0 if self._has_two_bare_units else self._bare_hours[1]
         self._first_frequency: tuple[float, Element] | None = None
+        self._met_bare: dict[Element, bool] = {}  # by the declaration of each rate that is an event
 
     @property
     def notes(self) -> list[str]:
         """A model that is wholly in hours has none."""
-        sizes = {unit.size for unit in self._declared.values() if unit}
-        if sizes | {HOURS[self.result], *self._bare_hours.values()} == {1}:
+        sizes = {unit.size for unit in self._declared.values()}
+        if sizes | {self.hour, *self._bare_hours.values()} == {1}:
             return []
         if self._is_as_written:
-            return [f"No parameter is converted. The times of this tree are in {self.result}."]
-        return [f"Declared units are converted. The times of this tree are in {self.result}."]
+            return [f"No parameter is converted. The times of this tree are in {self._result}."]
+        return [f"Declared units are converted. The times of this tree are in {self._result}."]
 
     def clock(self, element: Element) -> Amount:
         """The mission time. One that declares no unit is in that of the bare numbers."""
-        unit, hours = self._declared[element], self._working_hours
-        if unit and unit.power != 1:
+        unit = self._declared.get(element, Unit(1, self._working_hours))
+        if unit.power != 1:
             raise element.error("is a time, but has the unit of a rate")
-        if unit and self._is_as_written:
-            hours = unit.size
-        converted_at = element if self._converts(element) else None
-        return Amount(TIME * (HOURS[self.result] / hours), 1, converted_at=converted_at)
+        hours = unit.size if self._is_as_written else self._working_hours
+        return Amount(TIME * (1 / (self.hour * hours)), 1, sources={unit: element})
 
     def declared(self, amount: Amount, element: Element) -> Amount:
         """The value of a parameter, converted from the unit that ``element`` declares."""
+        if element.attributes.get("unit", "").strip() in ("float", "demands") and not amount.power:
+            return amount._replace(has_bare=False)
         if not (unit := self._declared.get(element)):
             return amount
-        if amount.is_computed and self._converts(element):  # as in 0.1 / 8760, marked years-1
-            self._ask_whether_to_convert(element, "is worked out by arithmetic")
-        # No value is converted twice: not one that is made of converted ones, not another name
-        # for a parameter, and not a formula of the mission time.
-        is_worked_out = amount.is_computed and amount.term.fixed is not None
-        if amount.converted_at or (amount.power == unit.power and not is_worked_out):
+        sources = {unit: element, **amount.sources}
+        if amount.is_computed:  # as in 0.1 / 8760, marked years-1
+            self._ask_whether_to_convert(sources, element)
+        # What is made of declared values has been converted. Only their ratio is a plain number.
+        kinds = {source.power for source in amount.sources}
+        is_ratio = len(kinds) == 1 and not amount.power
+        if amount.power == unit.power or (unit.power in kinds and not is_ratio):
             self.require(amount, unit.power, element)
-            return Amount(amount.term, unit.power, converted_at=amount.converted_at)
-        if not self._converts(element):
-            return Amount(amount.term, unit.power)
-        return Amount(amount.term * self._factor(element), unit.power, converted_at=element)
+            return Amount(amount.term, unit.power, sources=sources)
+        self.require(amount, 0, element)
+        return Amount(amount.term * self._factor(unit), unit.power, sources=sources)
+
+    def alike(self, amounts: Sequence[Amount], element: Element) -> list[Amount]:
+        """Terms that are added or compared. A bare one takes the unit of the parameter it is in."""
+        holder = self._holders[element]
+        if (unit := self._declared.get(holder)) and any(x.power == unit.power for x in amounts):
+            return [x if x.power else self.declared(x, holder) for x in amounts]
+        return list(amounts)
 
     def joined(
-        self,
-        term: Term,
-        power: float | None,
-        amounts: Sequence[Amount],
-        element: Element,
-        is_arithmetic: bool = True,
+        self, term: Term, power: float | None, amounts: Sequence[Amount], element: Element
     ) -> Amount:
         """The result of an operation. Its ``power`` is None if those of ``amounts`` do not fit."""
-        converted_at = next((x.converted_at for x in amounts if x.converted_at), None)
-        if converted_at and is_arithmetic:
-            self._ask_whether_to_convert(converted_at, f"enters the arithmetic in {element.where}")
+        is_choice = element.tag.endswith(("-deviate", "histogram", "ite", "switch"))
+        is_computed = not is_choice or any(x.is_computed for x in amounts)
+        if is_computed:
+            self._ask_whether_to_convert(_sources(amounts), element)
         bare = sum(x.has_bare for x in amounts)
         if element.tag in ("mul", "div") and bare > 1:  # as in rate × interval, or 1 / MTTF
             self._require_one_bare_unit(element)
-        is_computed = is_arithmetic or any(x.is_computed for x in amounts)
-        result = Amount(term, power or 0, bare > 0, converted_at, is_computed)
+        result = Amount(term, power or 0, bare > 0, _sources(amounts), is_computed)
         if power is None:
             self._meet_misfit(result, element, "has arguments whose units do not fit it")
         return result
@@ -163,24 +170,33 @@ class Units:
     ) -> list[Term]:
         """Those of a law, whose ``powers`` say which are times (1) and which rates (-1)."""
         timed = [amount for amount, power in zip(amounts, powers, strict=True) if power]
-        converted_at = next((x.converted_at for x in timed if x.converted_at), None)
-        if converted_at and any(x.is_computed for x in timed):  # as in rate per year, t / 8760
-            self._ask_whether_to_convert(converted_at, f"meets arithmetic in {law.where}")
+        if any(x.is_computed for x in timed):  # as in rate per year, t / 8760
+            self._ask_whether_to_convert(_sources(timed), law)
         terms = []
         for amount, power, element in zip(amounts, powers, law.children, strict=True):
-            is_bare = bool(power) and not (amount.power or amount.is_zero)
-            if is_bare:
-                self._bare_in_laws.add(power)
-            if is_bare and self._has_two_bare_units:
+            if power and not amount.power and self._has_two_bare_units:
                 terms.append(amount.term * self._bare_hours[power] ** power)
             else:
                 self.require(amount, power, element)
                 terms.append(amount.term)
         return terms
 
-    def frequency(self, amount: Amount, element: Element) -> Term:
-        """A rate that stands for an event, as an initiator's does. It keeps its declared unit."""
-        factor = self._factor(amount.converted_at) if amount.converted_at else 1.0
+    def rate_as_event(self, amount: Amount, element: Element) -> Term:
+        """It keeps its declared unit, as an initiator does, unless a bare number may be a time."""
+        unit = min(amount.sources, key=lambda x: (x.power, x.size == 1))  # a rate's, if it has one
+        factor = self._factor(unit) ** -unit.power
+        if factor != 1 and amount.has_bare:
+            finding = f"the event in {element.where} is a rate with a number that has no unit"
+            self._reading.points.setdefault(_SHARE, (element, finding))
+        met_bare = self._met_bare.setdefault(amount.sources[unit], amount.has_bare)
+        if factor != 1 and met_bare != amount.has_bare:
+            raise element.error(
+                "shares its rate with another event, and a bare number in one of the two would "
+                'count as a time; give that number a parameter, with its unit or unit="float"'
+            )
+        if amount.has_bare:
+            self._meet_misfit(amount, element, "is a rate", _SHARE)
+            return amount.term
         first_factor, first = self._first_frequency = self._first_frequency or (factor, element)
         if factor != first_factor:
             raise element.error(
@@ -202,33 +218,18 @@ class Units:
                 f"{definition.attribute('unit')}"
             )
 
-    def _converts(self, element: Element) -> bool:
-        unit = self._declared[element]
-        if unit is None or self._is_as_written:
-            return False
-        return unit.size != 1 or self._working_hours != 1
+    def _factor(self, unit: Unit) -> float:
+        return 1.0 if self._is_as_written else unit.size / self._working_hours**unit.power
 
-    def _factor(self, element: Element) -> float:
-        power, size = self._declared[element] or Unit(0, 1.0)
-        return size / self._working_hours**power
-
-    def _meet_misfit(self, amount: Amount, element: Element, fault: str) -> None:
+    def _meet_misfit(self, amount: Amount, at: Element, fault: str, advice: str = _BARE) -> None:
         """Where the declared units do not work out, a bare number is a time or a rate."""
-        if amount.converted_at and not amount.has_bare:
-            raise element.error(fault)
-        self._require_one_bare_unit(element)
-        if not self._not_of_hours or self._is_as_written:
-            return
-        answers: list[Any] = list(HOURS)
-        if self._bare_in_laws >= {1, -1}:
-            answers += [{"times": times, "rates": rates} for times, rates in permutations(HOURS)]
-        self._reading.ask(
-            "bare_unit",
-            f"a time or a rate in {element.where} has no unit, beside "
-            f"{_in_words(self._not_of_hours[0])}. Say the unit of all such numbers, and of a "
-            "mission time that has none. If the file converts them itself, say hours.",
-            *answers,
-        )
+        if not amount.has_bare and any(self._factor(unit) != 1 for unit in amount.sources):
+            raise at.error(fault)
+        self._require_one_bare_unit(at)
+        if self._other_times and not self._is_as_written:
+            declared = " and ".join(self._other_times)
+            finding = f"a time or a rate in {at.where} has no unit, beside others in {declared}"
+            self._reading.ask("bare_unit", at, finding, advice, "hours", *self._other_times)
 
     def _require_one_bare_unit(self, element: Element) -> None:
         if self._has_two_bare_units:
@@ -237,21 +238,13 @@ class Units:
                 "units; put each in a parameter that states its unit"
             )
 
-    def _ask_whether_to_convert(self, declaration: Element, why: str) -> None:
-        self._reading.ask(
-            "convert_units",
-            f"{_in_words(declaration)} {why}. True converts every parameter where it is defined: "
-            "right if the file holds no conversion of its own, such as a factor of 8760. False "
-            "converts none, not even one that goes straight into a law, as SCRAM does: right if "
-            "the file makes every conversion itself. If it makes only some, take those out, and "
-            "say true.",
-            False,
-            True,
-        )
+    def _ask_whether_to_convert(self, sources: Mapping[Unit, Element], element: Element) -> None:
+        for unit, declaration in sources.items():
+            if self._factor(unit) != 1:
+                name = declaration.attributes.get("name", declaration.tag)
+                finding = f"{name!r} has a unit to convert, and meets arithmetic in {element.where}"
+                self._reading.ask("convert_units", element, finding, _CONVERT, False, True)
 
 
-def _in_words(declaration: Element) -> str:
-    name = declaration.attributes.get("name")
-    what = f"the parameter {name!r}" if name else "the mission time"
-    unit = declaration.attributes.get("unit", "its parameter's unit")
-    return f"{what} in {unit} ({declaration.where})"
+def _sources(amounts: Sequence[Amount]) -> dict[Unit, Element]:
+    return {unit: declaration for x in amounts for unit, declaration in x.sources.items()}

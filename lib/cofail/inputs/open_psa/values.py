@@ -24,7 +24,7 @@ from cofail.inputs.open_psa.notes import (
 from cofail.inputs.open_psa.operations import OPERATIONS, holds, shared_power
 from cofail.inputs.open_psa.questions import Reading
 from cofail.inputs.open_psa.terms import Term, apply, constant
-from cofail.inputs.open_psa.units import CLOCKS, HOURS, Amount, Units
+from cofail.inputs.open_psa.units import CLOCKS, Amount, Units
 from cofail.inputs.open_psa.xml_elements import Element
 from cofail.inputs.text import InputError
 from cofail.numerics import checks
@@ -48,22 +48,20 @@ class _Known(NamedTuple):
 
 
 class Values:
-    """``formulas`` are the blocks that were made of formulas of time."""
-
     def __init__(self, names: Names, units: Units, reading: Reading) -> None:
         self._names, self._units, self._choices = names, units, reading
         self._known: dict[Element, Amount | _Known] = {}
         self._open: list[Element] = []
         self.remarks = Remarks()
-        self.formulas: list[Expression] = []
 
     def block(self, element: Element, scope: str) -> Any:
         """What has the expression as its probability of being down."""
         if isinstance(value := self._value(element, scope), _Known):
             return value.block
-        if value.power == -1 and not value.has_bare:
-            self.remarks.add(element, FREQUENCIES)
-            term = self._units.frequency(value, element)
+        if value.power == -1:
+            if not value.has_bare:
+                self.remarks.add(element, FREQUENCIES)
+            term = self._units.rate_as_event(value, element)
         else:
             self._units.require(value, 0, element)
             term = value.term
@@ -74,8 +72,7 @@ class Values:
         if (life := _written_out_exponential(term)) is not None:
             return life
         self.remarks.add(element, FORMULAS)
-        self.formulas.append(Expression(term, element))
-        return self.formulas[-1]
+        return Expression(term, element)
 
     def number(self, element: Element, scope: str) -> float:
         if not (amount := self._amount(element, scope)).term.fixed:
@@ -117,7 +114,7 @@ class Values:
             text = element.attribute("value")
             if not _NUMBER.fullmatch(text) or math.isinf(number := float(text)):
                 raise element.error(f"must be a number such as 1.5e-3, got {text!r}")
-            return Amount.of_bare(number)
+            return Amount(constant(number), has_bare=True)
         if element not in self._known:
             if len(self._open) > _LONGEST_CHAIN:
                 raise element.error(f"ends a chain of more than {_LONGEST_CHAIN} expressions")
@@ -130,7 +127,7 @@ class Values:
     def _read(self, element: Element, scope: str) -> Amount | _Known:
         tag, count = element.tag, len(element.children)
         if tag == "bool":
-            return Amount.of_bare(float(truth(element)))
+            return Amount(constant(float(truth(element))))
         if tag in CLOCKS:
             return self._units.clock(element)
         if tag == "parameter":
@@ -192,13 +189,12 @@ class Values:
         if not conditions:
             return self._value(last, scope)
         branches.append(last)
-        amounts = [self._amount(x, scope) for x in branches]
+        amounts = self._units.alike([self._amount(x, scope) for x in branches], element)
         terms = [x.term for x in amounts]
         result = terms.pop()
         while terms:
             result = apply("ite", conditions.pop(), terms.pop(), result)
-        power = shared_power(amounts)
-        return self._units.joined(result, power, amounts, element, is_arithmetic=False)
+        return self._units.joined(result, shared_power(amounts), amounts, element)
 
     def _connective(self, element: Element, scope: str) -> Term:
         if not element.children:
@@ -226,7 +222,7 @@ class Values:
         block = block_of(law, numbers, *(time.line or (0.0, 0.0))) if is_steady else None
         if block is None:
             return formula()
-        return _Known(located(block, element, 1 / HOURS[self._units.result]), formula)
+        return _Known(located(block, element, self._units.hour), formula)
 
 
 def _written_out_exponential(term: Term) -> Any:

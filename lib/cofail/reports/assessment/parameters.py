@@ -35,7 +35,6 @@ _NO_SHARING = (
     "a part cannot be shared from within a standby, a dependent group or a block that tests renew, "
     "or between two schedules of tests"
 )
-_Unit = Annotated[Literal["hours", "years"], Word]
 
 
 class Schema(Parameters):
@@ -66,8 +65,8 @@ class Schema(Parameters):
     repeated_names: Annotated[Literal["copies", "shared"], Word] | None = Field(
         None, description="whether like blocks of one name are copies, or one shared part"
     )
-    bare_unit: Annotated[_Unit | dict[Text, _Unit] | None, BeforeValidator(structured)] = Field(
-        None, description="Open-PSA: hours or years, for the times and rates that declare no unit"
+    bare_unit: Annotated[Text | dict[Text, Text] | None, BeforeValidator(structured)] = Field(
+        None, description="Open-PSA: the unit, such as days, of times and rates that declare none"
     )
     convert_units: bool | None = Field(
         None, description="Open-PSA: whether to convert units that enter the file's own arithmetic"
