@@ -96,7 +96,7 @@ def test_the_record_of_a_report_gives_its_figures_again(file, tmp_path):
         weibull = Case(params.block, params).outcome(Measure(LONG_RUN_RATE, params.interval), 1)
         assert now.value.mtbf < then.value.mtbf == pytest.approx(1 / weibull.value, rel=1e-6)
     else:
-        if staggered in then.index:  # A release took credit for extra tests.
+        if case == "safety_function":  # A release took credit for extra tests.
             assert then.value[staggered] < now.value[staggered] < now.value.average_unavailability
             then, now = then.drop(staggered), now.drop(staggered)
         assert now[figure].to_dict() == pytest.approx(then[figure].to_dict(), rel=1e-6)

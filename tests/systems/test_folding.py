@@ -188,7 +188,7 @@ def test_the_switches_of_dependent_members_are_not_folded(small_budgets):
 
 def test_a_system_that_folds_to_a_constant():
     life = cf.Part("life", cf.Exponential(rate=1))
-    with pytest.raises(ValueError, match="can never fail"):
+    with pytest.raises(TypeError, match="which house events fix"):
         FaultTree(gate("and", False, life)).sf(1)
     with pytest.raises(TypeError, match="has no lifetime"):
         cf.Parallel(NEVER, life).mean()
