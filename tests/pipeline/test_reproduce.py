@@ -124,6 +124,9 @@ def test_what_a_note_says_is_true_of_its_row(ledger):
 
 
 def test_what_a_finding_says_is_true_of_its_rows(fresh, ledger):
+    gap = (fresh / "figures/cumulative_shocks/findings.csv").read_text(encoding="utf-8")
+    assert re.search(r"the gap is at most 0\.\d+ times", gap)
+
     def rows(title):
         found = ledger[ledger.finding.str.contains(title, na=False)]
         assert len(found), title

@@ -167,7 +167,8 @@ def _is_top_of_q(history: History) -> bool:
 
 
 def _incomplete(history: History) -> list[Claim]:
-    rows, fit = _fit(history, "incomplete"), history.fits[BY_Q]
+    rows, shocks = _fit(history, "incomplete"), history.fits[BY_Q].shocks
+    fit = history.fit(history.recorded, zeros_recorded=False, shocks=shocks)  # for its errors
     p, alpha = rows["p"], rows["alpha"]
     distance = max(
         abs(rows[name].claimed - rows[name].computed) / fit.standard_errors[name] for name in _NAMES
