@@ -11,12 +11,14 @@ target_unavailability: null
 target_probability: null
 repeated_names: null
 bare_unit: null
+convert_units: null
+histograms: null
 top: null
 shock_groups: null
 level: 0.95
 record:
   notebook: assessment
-  versions: {Python: '3.11', cofail: 0.2.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
+  versions: {Python: '3.11', cofail: 0.3.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
       2.3.3, matplotlib: 3.11.2}
   files:
   - {name: booster_station.yaml, sha256: 

@@ -31,5 +31,5 @@ taus: [0.25, 0.5, 0.75]
 shock_shares: [0.1, 0.3]
 record:
   notebook: competing_risks
-  versions: {Python: '3.11', cofail: 0.2.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
+  versions: {Python: '3.11', cofail: 0.3.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
       2.3.3, matplotlib: 3.11.2}

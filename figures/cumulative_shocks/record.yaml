@@ -53,5 +53,5 @@ failure_cost: 20.0
 shock_probability: 0.01
 record:
   notebook: cumulative_shocks
-  versions: {Python: '3.11', cofail: 0.2.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
+  versions: {Python: '3.11', cofail: 0.3.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
       2.3.3, matplotlib: 3.11.2}

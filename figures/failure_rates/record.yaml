@@ -15,5 +15,5 @@ target_measure: pre_effective
 shock_shares: [0.001, 0.01, 0.1]
 record:
   notebook: failure_rates
-  versions: {Python: '3.11', cofail: 0.2.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
+  versions: {Python: '3.11', cofail: 0.3.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
       2.3.3, matplotlib: 3.11.2}

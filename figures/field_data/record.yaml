@@ -26,7 +26,7 @@ cost_ratios: [2.0, 5.0, 10.0, 20.0, 100.0]
 seed: 0
 record:
   notebook: field_data
-  versions: {Python: '3.11', cofail: 0.2.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
+  versions: {Python: '3.11', cofail: 0.3.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
       2.3.3, matplotlib: 3.11.2}
   data_name: synthetic_failures.csv
   data_sha256: b3183fd1a54d8ad7ab5af2d1d268db08f8b0bef77c33b7337c543d243102a4e2

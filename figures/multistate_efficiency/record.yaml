@@ -19,5 +19,5 @@ repair_budget: 3
 repair_cost: 0.0
 record:
   notebook: multistate_efficiency
-  versions: {Python: '3.11', cofail: 0.2.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
+  versions: {Python: '3.11', cofail: 0.3.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 
       2.3.3, matplotlib: 3.11.2}
