@@ -74,11 +74,11 @@ def _namesakes(top: Block) -> Iterator[list[list[_Use]]]:
         by_name[block.name.casefold()].append((block, place))
     for namesakes in (own for own in by_name.values() if len(own) > 1):
         forms = [likeness(_definition(block, defined)) for block, _ in namesakes]
-        sets = defaultdict(list)
+        sets, written = defaultdict(list), set(forms)
         for (block, place), form in zip(namesakes, forms, strict=True):
             # A unit of a tested structure is the same as a tested block with that schedule.
             tested = likeness(_as_tested(_definition(block, defined), place))
-            sets[tested if tested in forms else form].append((block, place))
+            sets[tested if tested in written else form].append((block, place))
         yield list(sets.values())
 
 
