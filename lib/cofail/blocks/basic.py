@@ -13,11 +13,11 @@ from scipy.special import gammaln
 
 from cofail.blocks.composite import Smooth
 from cofail.blocks.element import Single
+from cofail.blocks.hazard_scan import AGES, ROUNDING, HazardScan
 from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Numbers, call_on_array, quiet
 from cofail.numerics.errors import ConvergenceError
-from cofail.numerics.hazard_scan import AGES, ROUNDING, HazardScan
 from cofail.numerics.limits import Onset, Tail, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integral_to
