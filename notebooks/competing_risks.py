@@ -176,6 +176,8 @@ decimal = None
 encoding = None
 # the sheet of a workbook, if several fit
 sheet = None
+# true if no column is a status: all failed
+all_failed = None
 # an asset's rows: running_total, between_failures, snapshots, outages or no
 repeats = None
 # how the ages are rounded: up, down, nearest or no

@@ -147,6 +147,8 @@ decimal = None
 encoding = None
 # the sheet of a workbook, if several fit
 sheet = None
+# true if no column is a status: all failed
+all_failed = None
 # confidence level of intervals and bands
 level = 0.95
 

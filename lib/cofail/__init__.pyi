@@ -28,11 +28,7 @@ from .estimation.uncertainty import Uncertainty
 from .inputs.descriptions.block import Block
 from .inputs.descriptions.reading import build_system, read_system
 from .inputs.open_psa.reading import SeveralTops, read_open_psa, read_open_psa_trees
-from .inputs.records.failures import read_failures
-from .inputs.records.groups import read_groups
-from .inputs.records.kinds import read_records
-from .inputs.records.pairs import read_pairs
-from .inputs.records.shocks import read_shocks
+from .inputs.readers import read_failures, read_groups, read_pairs, read_records, read_shocks
 from .inputs.text import InputError
 from .models.analyses.age_replacement import AgeReplacement, best_renewal_age
 from .models.analyses.efficiency import total_efficiency

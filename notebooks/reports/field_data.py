@@ -29,6 +29,8 @@ decimal = None
 encoding = None
 # the sheet of a workbook, if several fit
 sheet = None
+# true if no column is a status: all failed
+all_failed = None
 # causes: the law to report, for all or by cause; chosen by AIC if null
 family = None
 # hold the shape at this known value
@@ -41,6 +43,8 @@ rounded = None
 age = None
 # groups and shocks: units in a group, unless the file says
 units = None
+# groups: true if each time counts from the failure before
+gaps = None
 # groups and shocks: how many must work
 needed = 1
 # shocks: whether the file lists the shocks that failed nothing

@@ -38,4 +38,5 @@ def read_with_checksum(path: Path, read: Callable[[str], _T], limit: int) -> tup
         try:
             return read(str(copy)), hashlib.sha256(content).hexdigest()
         except InputError as error:
-            raise InputError(str(error).replace(str(copy), str(path))) from None
+            error.args = (str(error).replace(str(copy), str(path)),)
+            raise

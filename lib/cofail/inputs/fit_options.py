@@ -31,6 +31,7 @@ Rounded = Annotated[
     BeforeValidator(_word_or_no),
     Field(description="how the ages are rounded: up, down, nearest or no"),
 ]
+AllFailed = Annotated[bool | None, Field(description="true if no column is a status: all failed")]
 
 
 def check_laws(records: pd.DataFrame | None, family: Any, shape: Any) -> None:

@@ -21,12 +21,16 @@ from pydantic import (
 
 from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
+from cofail.inputs.asking import read_file
+from cofail.inputs.cells.table import MAX_DATA_BYTES
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.reading import build_system, load_description
 from cofail.inputs.files import read_with_checksum
 from cofail.inputs.numbers import fraction, number, whole_number
+from cofail.inputs.questions import OpenReading
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.tables.table import MAX_DATA_BYTES
+from cofail.inputs.reading.reading import OPTIONS
+from cofail.inputs.records.read import Read
 from cofail.inputs.text import InputError, keyword, read_bytes, tidy
 from cofail.inputs.values import plain_data, resolve_paths, structured, texts, with_data_files
 from cofail.inputs.yaml_text import BY_NAME, known_keys, load_yaml
@@ -126,6 +130,9 @@ class Parameters(Section):
         try:
             params = cls.model_validate(plain_data(values), context={"time_unit": [*units, "h"][0]})
         except ValidationError as error:
+            for fault in error.errors():  # A question stands alone, and keeps its answers.
+                if isinstance(cause := fault.get("ctx", {}).get("error"), OpenReading):
+                    raise cause from None
             faults = "; ".join(map(_explain, error.errors()[:10]))
             raise InputError(f"{source}: {faults}") from None
         params.refuse_changed_files()
@@ -192,6 +199,9 @@ class Parameters(Section):
 
 
 class DataParameters(Parameters):
+    # The kind of records that a paper's notebook takes.
+    KIND: ClassVar[str | None] = None
+
     data: str | None = Field(
         None, description="your CSV, TSV or workbook file; a synthetic example if null"
     )
@@ -214,20 +224,22 @@ class DataParameters(Parameters):
     sheet: Text | None = Field(None, description="the sheet of a workbook, if several fit")
     level: Share = Field(0.95, description="confidence level of intervals and bands")
 
-    def _read(self, path: str, **options: Any) -> Any:
-        raise NotImplementedError
-
     @cached_property
-    def _reading(self) -> tuple[Any, str | None]:
+    def _reading(self) -> tuple[Read | None, str | None]:
         if self.data is None:
             return None, None
-        options = self.model_dump(include=set(_READER_OPTIONS.split()), exclude_none=True)
-        return read_with_checksum(Path(self.data), partial(self._read, **options), MAX_DATA_BYTES)
+        options = {"kind": self.KIND} | self.model_dump(include=set(OPTIONS), exclude_none=True)
+        read = partial(read_file, needs_units=True, **options)
+        return read_with_checksum(Path(self.data), read, MAX_DATA_BYTES)
+
+    @property
+    def read(self) -> Read | None:
+        """The user's file as it was read, if there is one."""
+        return self._reading[0]
 
     @property
     def records(self) -> Any:
-        """The user's data, if there are any."""
-        return self._reading[0]
+        return self.read.records if self.read else None
 
     @property
     def checksum(self) -> str | None:

@@ -1,8 +1,10 @@
 """What each command does, once its options are parsed."""
 
 import argparse
+import itertools
 import json
 import re
+import shlex
 import sys
 import textwrap
 import warnings
@@ -12,13 +14,16 @@ from typing import Any
 
 from cofail import paths
 from cofail.estimation.provenance import DataWarning
-from cofail.inputs.parameters import Parameters, read_parameter_file
+from cofail.inputs.parameters import FORMAT, Parameters, read_parameter_file
+from cofail.inputs.questions import OpenReading
+from cofail.inputs.reading.reading import OPTIONS
 from cofail.inputs.text import InputError, decode, keyword, read_bytes
 from cofail.inputs.values import resolve_paths, typed_value
 from cofail.inputs.yaml_text import MAX_YAML_BYTES, parse_yaml
 from cofail.numerics.checks import nearest
 from cofail.pipeline import catalogue
 from cofail.pipeline.publishing import write
+from cofail.pipeline.record import relative_path
 from cofail.reports import REPORTS
 
 
@@ -69,7 +74,30 @@ def run(options: argparse.Namespace) -> None:
     if isinstance(recorded, dict) and recorded.get("notebook", name) != name:
         raise InputError(f"this is a record of {recorded['notebook']}, not of {name}")
     source = " and ".join([*map(str, files), *["-p"] * bool(options.pairs)]) or name
-    _execute({name: _checked(name, values, source)}, options, is_full=False)
+    try:
+        params = _checked(name, values, source)
+    except OpenReading as question:
+        if name != "field_data":
+            raise
+        file = _write_reading(question, values, options.out)
+        raise InputError(
+            f"{question}\nOr check the lines marked OPEN in {file}, and run: "
+            f"cofail fit {shlex.quote(str(file))} --out {shlex.quote(str(options.out))}"
+        ) from None
+    _execute({name: params}, options, is_full=False)
+
+
+def _write_reading(question: OpenReading, values: dict[str, Any], out: Path) -> Path:
+    """The proposal as a parameter file. One that is there may hold answers, and is set aside."""
+    others = {k: v for k, v in values.items() if v is not None and k not in (*OPTIONS, "record")}
+    others["data"] = relative_path(values["data"], out.resolve())
+    content = question.parameter_file({"format": FORMAT} | others).encode()
+    file = out / "reading.yaml"
+    if file.is_file() and file.read_bytes() != content:
+        names = (out / f"reading.{number}.yaml" for number in itertools.count(1))
+        file.rename(next(name for name in names if not name.exists()))
+    write(file, content)
+    return file
 
 
 def _holds_parameters(file: Path, main_parameter: str) -> bool:

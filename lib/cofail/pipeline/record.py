@@ -5,7 +5,7 @@ import io
 import os
 import sys
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -46,6 +46,9 @@ def run_record(name: str, params: Parameters) -> dict[str, Any]:
         record["source_sha256"] = source_hash()
     if isinstance(params, DataParameters) and params.data:
         record |= {"data_name": Path(params.data).name, "data_sha256": params.checksum}
+    if isinstance(params, DataParameters) and params.read:
+        unread = [column.heading for column in params.read.sheet.spare]
+        record["reading"] = params.read.reading.options() | {"unread": unread}
     if files := params.files():
         record["files"] = [
             {"name": Path(p).name, "sha256": checksum} for p, checksum in files.items()
@@ -60,14 +63,15 @@ def keep_record(name: str, params: Parameters) -> None:
         (Path(folder) / "record.yaml").write_bytes(record_file(name, params, home))
 
 
+def relative_path(path: str, folder: Path) -> str:
+    with suppress(ValueError):  # On another Windows drive there is no relative path.
+        return Path(os.path.relpath(path, folder)).as_posix()
+    return path
+
+
 def record_file(name: str, params: Parameters, folder: Path) -> bytes:
     """The contents of ``record.yaml``, for a copy that will lie in ``folder``."""
-
-    def relative(path: str) -> str:
-        with suppress(ValueError):  # On another Windows drive there is no relative path.
-            return Path(os.path.relpath(path, folder)).as_posix()
-        return path
-
+    relative = partial(relative_path, folder=folder)
     values = with_data_files(params.model_dump(exclude=_PLACE), relative)
     values |= {k: relative(values[k]) for k in ("data", "system") if isinstance(values.get(k), str)}
     if isinstance(values.get("system"), list):

@@ -20,11 +20,10 @@ from cofail.estimation.provenance import READING, DataWarning, remember
 from cofail.estimation.rivals import PAIR_MODELS
 from cofail.estimation.shocks.fitting import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
 from cofail.inputs import quantities
+from cofail.inputs.cells.table import MAX_DATA_BYTES
 from cofail.inputs.files import read_with_checksum
-from cofail.inputs.records.kinds import read_records
-from cofail.inputs.records.subsets import with_unlike_populations
-from cofail.inputs.tables import headings
-from cofail.inputs.tables.table import MAX_DATA_BYTES
+from cofail.inputs.readers import read_records
+from cofail.inputs.reading import units as headings
 from cofail.inputs.text import InputError, keyword, read_bytes
 from cofail.models.competing_risks import CompetingRisks
 from cofail.models.shock_lifetime import ShockLifetime

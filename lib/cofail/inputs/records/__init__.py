@@ -1,1 +1,1 @@
-"""The four kinds of data file, and the meaning of their columns."""
+"""The third room: the records that a table gives under a complete reading. Nothing here guesses."""

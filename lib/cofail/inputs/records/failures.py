@@ -1,51 +1,20 @@
-"""A file of times and causes of failure."""
-
-from __future__ import annotations
-
-from typing import Any
+"""The records of times and causes."""
 
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.causes.data import ONE_CAUSE
-from cofail.estimation.causes.outline import counts_of
-from cofail.estimation.causes.rounding import ROUNDINGS, with_likely_ages
-from cofail.inputs.record_checks import history_checks, meters, missing, rounded_ages, unread
-from cofail.inputs.record_checks.asset_guesses import Guess
-from cofail.inputs.record_checks.histories import BETWEEN, REPEATS, lives_of
-from cofail.inputs.record_checks.repeats import ask_about, find_repeats
-from cofail.inputs.record_checks.screening import Screen
-from cofail.inputs.records import other_layouts, spans, status, subsets
-from cofail.inputs.records.ages import Calendar, ages_from_dates, read_ages
-from cofail.inputs.records.options import DateOrder, Day, DecimalMark, Repeats, Rounding
-from cofail.inputs.records.outcomes import outcomes
-from cofail.inputs.records.time_columns import choose_times
-from cofail.inputs.tables import dates, headings
-from cofail.inputs.tables.sheet import Columns, FilePath, Ignored, Layout, Role, Sheet, open_sheet
-from cofail.inputs.tables.table import NoSuchColumnError
-from cofail.inputs.text import InputError, keyword
-from cofail.numerics import checks
+from cofail.estimation.causes.data import MAX_CAUSES, ONE_CAUSE
+from cofail.estimation.causes.populations import MAX_POPULATIONS
+from cofail.estimation.status_words import NEVER_A_CAUSE
+from cofail.inputs.cells.columns import Column
+from cofail.inputs.cells.table import is_summary
+from cofail.inputs.reading import marks
+from cofail.inputs.reading.sheet import Sheet
+from cofail.inputs.records import histories, rounding
+from cofail.inputs.records.account import Account, counted, counts_in, outcome
+from cofail.inputs.records.values import read_ages, read_count
+from cofail.numerics.arrays import Array
 
-LAYOUT = Layout(
-    {
-        "time": Role("age at failure or suspension", ["time"], headings.TIME.plain),
-        "cause": Role("cause of failure", ["cause"], headings.CAUSE.plain),
-        "failed": Role("whether it failed", ["failed", "status", "event"], headings.STATUS.plain),
-        "censored": Role("whether it was suspended", ["censored"], headings.CENSORED.plain),
-        "count": Role("number of units in the row", (), headings.COUNT.plain),
-        "entry": Role("age at which observation began", (), headings.ENTRY.plain),
-        "after": Role("age when last seen working", (), headings.AFTER.plain),
-        "installed": Role("date in service", (), headings.INSTALLED.plain),
-        "removed": Role("date out of service", (), headings.REMOVED.plain),
-        "retired": Role("date out of service with no failure"),
-        "unit": Role("unit of the time"),
-        "asset": Role("asset that the row is of"),
-        "population": Role("population"),
-    },
-    required=[("time", "removed")],
-    complete=("time", "cause"),
-    loosely=other_layouts.loose_roles,
-)
 _DEAD_ON_ARRIVAL = (
     "a failure at age 0 has no place in a law of life. If the unit was dead on arrival, delete "
     "its row and state the share of such units apart. If it ran briefly, give that time, or "
@@ -54,274 +23,168 @@ _DEAD_ON_ARRIVAL = (
 )
 
 
-def read_failures(
-    path: FilePath,
-    columns: Columns = None,
-    ignore: Ignored = None,
-    *,
-    decimal: DecimalMark | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    observed_until: Day | None = None,
-    date_order: DateOrder | None = None,
-    time_unit: str | None = None,
-    repeats: Repeats | None = None,
-    rounded: Rounding | None = None,
-) -> pd.DataFrame:
-    r"""Read a file of times and causes of failure into a table with a row for each life.
-
-    The file needs a column of ages, or the dates in and out of service. A life ends in a failure or
-    in a suspension, which is a unit that was still working when last seen. A suspension is marked
-    by a status column, by a cause such as "censored", or by an age written as ``300+``. Plain
-    headings in English or Korean, such as "Hours" or "Qty", are recognised, and ``columns`` names
-    the others.
-
-    Every column is used or accounted for. The reader also tests whether rows repeat an asset,
-    whether ages are rounded, and whether an unread column predicts life.
-    ``records.attrs["reading"]`` is a dict that tells how the file was read: among its keys are
-    ``columns``, ``contents``, ``notes``, ``remarks``, ``doubts`` and ``time_unit``.
-
-    Parameters
-    ----------
-    path : str or path-like
-        An xlsx, xls or ods workbook, or text separated by commas, semicolons, tabs or bars. The
-        headings may stand below a title, within the first 100 rows.
-    columns : mapping of str to str, optional
-        Maps our names to the file's headings, as in ``{"time": "Run hours"}``. The names are:
-
-        - ``time``: the age at failure or suspension.
-        - ``cause``: the cause of failure. With no such column the one cause is ``"failure"``.
-        - ``failed``, or ``censored``: a status in which 1 or yes marks a failure, or a suspension.
-          It can name its codes, as in ``{"failed": "status = 2 | 3"}``, and all other codes then
-          mean the opposite.
-        - ``count``: how many like units the row stands for.
-        - ``entry``: the age at which the unit came under observation.
-        - ``after``: the last age at which it was seen working, for a failure found at an
-          inspection.
-        - ``installed``, ``removed``: the dates in and out of service, in place of ``time``.
-        - ``retired``: the date on which a unit left service unfailed.
-        - ``unit``: the unit of each row's time.
-        - ``asset``: the item that the row is of, where one item can fill many rows.
-        - ``population``: the maker, site or other class to compare with `fit_populations`.
-    ignore : str or sequence of str, optional
-        The headings of columns that have no bearing on the fit. They are neither read nor
-        questioned.
-    decimal : {".", ","}, optional
-        The decimal mark. It is detected, and is needed only where a number such as 1,234 could be
-        read either way.
-    encoding : str, optional
-        The encoding of a text file. UTF-8, UTF-16, CP949 and CP1252 are detected; name any other.
-    sheet : str, optional
-        The name of a workbook's sheet. It is needed only if several have the columns.
-    observed_until : str or datetime.date, optional
-        In a file of dates, the day on which observation ended, such as ``"2024-12-31"``. A unit
-        with no date out of service was still running then.
-    date_order : {"dmy", "mdy", "ymd"}, optional
-        The order of day, month and year. It is needed only if the dates fit more than one.
-    time_unit : str, optional
-        The unit to which differences of dates, durations written as ``h:mm``, and times in mixed
-        units are converted: ``"s"``, ``"min"``, ``"h"``, ``"days"``, ``"weeks"``, ``"months"`` or
-        ``"years"``. By default they give days, hours, and the smallest of the units. Plain numbers
-        in one unit are never converted. For them this is only a label, and a unit in the heading
-        overrides it. So bring the tables of several files to one unit before you join them.
-    repeats : {"running_total", "between_failures", "snapshots", "outages", "no"}, optional
-        What the rows hold where they repeat an asset. By default the file is tested.
-
-        - ``"running_total"``: the asset's age at a failure, or the date of one. The lives are the
-          times between failures.
-        - ``"between_failures"``: the time since the last repair.
-        - ``"snapshots"``: a reading of the unit's age, and whether it has failed. Its life ends at
-          its failure or last reading.
-        - ``"outages"``: the dates of an outage's start (``installed``) and end (``removed``). The
-          lives are the times that it was up between unplanned outages.
-        - ``"no"``: a separate unit, whatever its label.
-    rounded : {"up", "down", "nearest", "no"}, optional
-        How the ages were rounded. A failure written as 3, in steps of 1, came between 2 and 3
-        (``"up"``), between 3 and 4 (``"down"``), between 2.5 and 3.5 (``"nearest"``), or at 3
-        (``"no"``). The step is found from the ages. By default they are taken as exact, with a
-        warning if rounding would change the answer.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A row for each life. The first two columns are always there, and the others if the file
-        calls for them.
-
-        - ``time``: the age at the end of the life.
-        - ``cause``: the cause of failure, or None for a suspension.
-        - ``count``, ``entry``, ``after``, ``population``, ``asset``: as under ``columns``.
-        - ``asset_age``: for a repaired asset, its age at the end of this life.
-        - ``asset_entry``: its age when its record began.
-        - ``events``: the number of its failures at the end of this life.
-
-    Raises
-    ------
-    InputError
-        If the file or a value in it cannot be used, or a column is open to more than one reading.
-        The message says where, and how to settle it.
-
-    Warns
-    -----
-    DataWarning
-        If a column that was left unread may bear on the fit, or another reading would change the
-        answer.
-
-    See Also
-    --------
-    fit_failures, kaplan_meier, aalen_johansen, fit_populations, trend_test : Each takes this table.
-
-    Examples
-    --------
-    >>> import cofail as cf
-    >>> import pathlib, tempfile
-    >>> text = "Hours,Mode,Qty\n120,wear,1\n260,leak,2\n410,wear,1\n500,censored,6\n"
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "returns.csv")
-    ...     _ = path.write_text(text)
-    ...     records = cf.read_failures(path, columns={"cause": "Mode"})
-    >>> print(records)
-        time cause  count
-    0  120.0  wear      1
-    1  260.0  leak      2
-    2  410.0  wear      1
-    3  500.0  None      6
-    >>> records.attrs["reading"]["time_unit"]
-    'h'
-    >>> print(f"{cf.fit_failures(records, family='exponential').model.mean():.1f}")
-    1012.5
-    """
-    checks.one_of("date_order", date_order, (None, *dates.ORDERS))
-    repeats, rounded = _word("repeats", repeats, REPEATS), _word("rounded", rounded, ROUNDINGS)
-    try:
-        found = open_sheet(path, LAYOUT, columns, ignore, decimal, encoding, sheet)
-    except NoSuchColumnError as error:
-        raise (not columns and other_layouts.named(error, path)) or error from None
-    rows, calendar = _rows(found, observed_until, date_order, time_unit)
-    lives, history = _lives(found, rows, calendar, repeats, rounded)
-    _look_at_the_rest(found, rows, lives, calendar)
-    contents = _contents(lives, len(rows), history)
-    # Doubts that change the answer come first.
-    found.doubts.sort(key=lambda doubt: "readings" not in found.details.get(doubt, {}))
-    return found.finish(lives.reset_index(drop=True), contents)
-
-
-def _word(name: str, value: Any, options: tuple[str, ...]) -> Any:
-    """Older YAML reads a bare no as false."""
-    word = "no" if value is False else keyword(value) if isinstance(value, str) else value
-    return checks.one_of(name, word, (None, *options))
-
-
-def _rows(
-    sheet: Sheet, observed_until: Any, date_order: str | None, time_unit: str | None
-) -> tuple[pd.DataFrame, Calendar | None]:
-    """The file as it stands, with each row taken as a life."""
-    other_layouts.stack_side_by_side(sheet)
-    if choose_times(sheet):
-        ages = ages_from_dates(sheet, time_unit, observed_until, date_order)
-    elif (observed_until, date_order) != (None, None):
-        raise InputError(
-            f"{sheet.table.path}: observed_until and date_order need `installed` and `removed`"
-        )
+def lives(sheet: Sheet, account: Account) -> pd.DataFrame:
+    """A row for each life. The index is the row of the file that it comes from."""
+    ages, calendar = read_ages(sheet, account)
+    if "suspensions" in ages:
+        found = _side_by_side(sheet, ages)
     else:
-        ages = read_ages(sheet, ["time", "entry", "after"], time_unit)
-        if "time" not in sheet.given:
-            sheet.time_unit = sheet.time_unit or headings.usage_of(sheet.used["time"].heading)
-    kept = [column for column in sheet.table.columns if column not in sheet.ignored]
-    other_layouts.refuse_life_table(sheet.table, kept, sheet.used.get("time"))
-    count = unread.read_count(sheet, "unit")
-    is_open = ages.is_more["time"] | (np.isnan(ages.values["time"]) & ("after" in ages.values))
-    failed, cause = outcomes(sheet, count, is_open)
-    found = spans.spans_of(sheet, ages, failed, count)
-    cause[(found["time"] == 0) & (count == 0)] = None  # a row of no units, heading a life table
-    spans.ask_about_ages(sheet, found["time"])
-    spans.ask_about_rival_time(sheet)
-    rows = {"time": found.pop("time"), "cause": pd.Series(cause, dtype=object)}
-    rows |= {"count": count.astype(np.int64)} if "count" in sheet.used else {}
-    return subsets.settle_subset_id(sheet, pd.DataFrame(rows | found)), ages.calendar
-
-
-def _lives(
-    sheet: Sheet,
-    rows: pd.DataFrame,
-    calendar: Calendar | None,
-    repeats: str | None,
-    rounded: str | None,
-) -> tuple[pd.DataFrame, Guess | None]:
-    """The lives in those rows, indexed by the row that each comes from."""
-    found = find_repeats(sheet, rows, calendar, repeats)
-    is_rounded, lives = rounded not in (None, "no"), rows
-    if found.read:
-        history = lives_of(found.read.log, found.read.repeats, keeps_ties=is_rounded)
-        if not len(lives := history.table):
-            raise InputError(f"{sheet.table.path}: no asset has two rows, so there is no life")
+        found = _rows(sheet, ages, read_count(sheet, account, "unit"))
+    if sheet.reading.repeats != "no":
+        found = histories.lives(sheet, found, calendar, account)
+    elif asset := sheet.used.get("asset"):
+        found["asset"] = asset.labels[found.index]
     if population := sheet.used.get("population"):
-        lives = lives.assign(population=subsets.populations(sheet, population)[lives.index])
-    is_difference = "asset_age" in lives and bool(found.read and found.read.repeats != BETWEEN)
-    is_difference = is_difference or calendar is not None
-    if rounded and is_rounded:
-        lives = rounded_ages.as_asked(sheet, lives, rounded, is_difference)
+        found["population"] = _populations(population)[found.index]
+    if sheet.reading.rounded not in (None, "no"):
+        found = rounding.as_stated(sheet, found, account)
+    found.insert(2, "failed", found.cause.notna())
+
     # An asset's failure at age 0 stays one, though rounding would give it a length.
-    is_at_zero = (lives.time <= 0) | (lives.get("asset_age", 1) == 0)
-    is_stillborn = is_at_zero & lives.cause.notna() & (lives.get("count", 1) > 0)
-    sheet.life_end.require(~rows.index.isin(lives.index[is_stillborn]), _DEAD_ON_ARRIVAL)
-    if found.read:
-        history_checks.describe(sheet, found.read, history, rounded is None)
-        meters.check_history(sheet, found.read)
-        if "asset_age" in lives:
-            if rounded and is_rounded:
-                steps = rounded_ages.steps_of_meter(sheet, found.read, lives)
-                lives = with_likely_ages(lives, rounded, steps)
-            history_checks.check_trends(sheet, found.read, lives, rounded is None)
-    elif found.doubted:
-        ask_about(sheet, found.doubted)
-    elif found.quiet:
-        history_checks.check_unread_history(sheet, found.quiet)
-    if not found.read:
-        meters.doubt_rival_meter(sheet, rows)
-    if not found.read and "asset" in sheet.used:
-        lives = lives.assign(asset=sheet.used["asset"].labels)
-    if rounded is None:
-        rounded_ages.ask_if_it_matters(sheet, lives, is_difference)
-    return lives, found.read
+    is_at_zero = (found.time <= 0) | (found.get("asset_age", 1) == 0)
+    stillborn = found.index[is_at_zero & found.failed & (counts_in(found) > 0)]
+    sheet.end().require(~np.isin(np.arange(sheet.size), stillborn), _DEAD_ON_ARRIVAL)
+    _describe(sheet, found, account)
+    return found
 
 
-def _look_at_the_rest(
-    sheet: Sheet, rows: pd.DataFrame, lives: pd.DataFrame, calendar: Calendar | None
-) -> None:
-    """The columns that have no role, and what the file may lack."""
-    time, failed = rows.time.to_numpy(), rows.cause.notna().to_numpy()
-    count = counts_of(rows)
-    doubted = {details["column"] for details in sheet.details.values() if "readings" in details}
-    columns = [c for c in sheet.unread if not status.only_repeats(c, failed)]
-    columns += [c for c in sheet.accounts if c.heading in doubted and c not in sheet.used.values()]
-    if "asset_age" in lives and "asset" in sheet.used:
-        columns += [c for c in [sheet.used["asset"]] if c is not sheet.used.get("population")]
-    Screen(sheet, lives).run(columns, count, time)
-    unread.look_at_content(sheet, count, "unit", time, failed)
-    if calendar:
-        missing.look_at_dates(sheet, rows, calendar)
-    missing.look_for_survivors(sheet, lives)
+def _rows(sheet: Sheet, ages: dict[str, Array], count: Array) -> pd.DataFrame:
+    """The file as it stands, with each row taken as a life."""
+    failed = sheet.failed()
+    spans = _spans(sheet, ages, failed)
+    time = spans.pop("time")
+    _refuse_total(sheet.end(), time)
+    is_heading_row = (time == 0) & (count == 0)  # of no units, as a life table begins
+    rows = pd.DataFrame({"time": time, "cause": _causes(sheet, failed & ~is_heading_row)})
+    if "count" in sheet.used:
+        rows["count"] = count
+    return rows.assign(**spans)
 
 
-def _contents(lives: pd.DataFrame, rows: int, history: Guess | None) -> str:
-    failed = lives.cause.notna().to_numpy()
-    count = counts_of(lives)
-    text = f"{status.counted(count.sum(), 'unit')} in {status.counted(rows, 'row')}: "
-    text += f"{status.outcome(failed, count)}."
-    if history and "events" in lives:
-        count = lives.events.to_numpy(float)
-        text = (
-            f"{status.counted(len(history.log.names), 'asset')} in {status.counted(rows, 'row')}, "
-            f"with {status.counted(count.sum(), 'failure')} while they were followed."
+def _side_by_side(sheet: Sheet, ages: dict[str, Array]) -> pd.DataFrame:
+    if others := sheet.used.keys() & {"count", "entry", "after", "failed", "censored", "cause"}:
+        raise sheet.error(
+            f"with failures and suspensions side by side, the column of {min(others)!r} could "
+            "belong to either. Give them rows of their own, with a `time` and a `status`"
         )
-    by_cause = pd.Series(count).groupby(lives.cause.to_numpy(), sort=False).sum()
-    ranked = by_cause[by_cause > 0].sort_values(ascending=False, kind="stable")
-    causes = ", ".join(f"{name:.60} ({number:,.0f})" for name, number in ranked.items())
-    text += f" Failures by cause: {causes}." * (list(ranked.index) not in ([], [ONE_CAUSE]))
+    parts = []
+    for role, cause in (("time", ONE_CAUSE), ("suspensions", None)):
+        sheet.used[role].require(~(ages[role] < 0), "a time must be positive, got {}")
+        causes = pd.Series(np.where(sheet.used[role].is_more, np.array(None), cause), dtype=object)
+        parts.append(pd.DataFrame({"time": ages[role], "cause": causes}).dropna(subset="time"))
+    return pd.concat(parts)
+
+
+def _spans(sheet: Sheet, ages: dict[str, Array], failed: Array) -> dict[str, Array]:
+    """``time``, and ``entry`` and ``after`` if the file has them."""
+    end, time = sheet.end(), ages["time"]
+    first_seen = failed & sheet.with_status(marks.FOUND_AT_FIRST)
+    between = failed & sheet.with_status(marks.FOUND_BETWEEN)
+    after = time
+    if start := sheet.used.get("after"):
+        time = np.where(np.isnan(time), ages["after"], time)
+        is_valid = start.is_gap | ((ages["after"] >= 0) & (ages["after"] <= time))
+        start.require(is_valid, f"{{}} must be from 0 to {end.heading!r}")
+        is_exact = start.is_blank & failed & ~first_seen & _is_blank_exact(sheet, start, failed)
+        after = np.where(is_exact, time, np.nan_to_num(ages["after"]))
+    end.require(~np.isnan(time), "the value is missing")
+    end.require(time >= 0, "a time must be positive, got {}")
+    problem = "the interval that ends at {} needs an earlier start, in a column `after`"
+    end.require(~(between & (after == time)), problem)
+
+    spans = {"time": time}
+    if entered := sheet.used.get("entry"):
+        entry = spans["entry"] = np.nan_to_num(ages["entry"])
+        is_before = (entry >= 0) & ((entry < time) | ((entry == time) & ~failed))
+        entered.require(is_before, f"{{}} must be from 0 to before {end.heading!r}")
+    if start or first_seen.any():
+        spans["after"] = np.where(first_seen & (after == time), 0, np.where(failed, after, time))
+    return spans
+
+
+def _is_blank_exact(sheet: Sheet, start: Column, failed: Array) -> bool:
+    """What an empty start says of a failure: that its time is known, or that it is from 0.
+
+    It is whichever of the two the column does not write in another way.
+    """
+    is_unsaid = start.is_blank & failed & ~sheet.with_status(marks.FOUND_AT_FIRST)
+    has_zeros = not {"0", "*"}.isdisjoint(start.words)
+    has_open_ends = sheet.is_open().any()  # Then an empty cell is an open end on either side.
+    problem = (
+        "write 0 if this failure was found at the first inspection, or its time if that is known"
+    )
+    start.require(~is_unsaid | has_zeros | has_open_ends, problem)
+    return has_zeros
+
+
+def _causes(sheet: Sheet, failed: Array) -> pd.Series:
+    if (column := sheet.used.get("cause")) is None:
+        return pd.Series(np.array([None, ONE_CAUSE])[failed.astype(int)], dtype=object)
+    column.require_readable()
+    unnamed = {""}
+    if not any(sheet.used[role] is column for role in sheet.status_roles()):
+        unnamed |= NEVER_A_CAUSE | marks.PLACEHOLDERS | {"0"}
+    column.require(~(failed & column.holds(unnamed)), "a failure needs a cause, got {}")
+    if not sheet.status_roles() and sheet.is_dated:
+        problem = "the date is missing, though the row has a cause of failure"
+        sheet.end().require(failed | column.holds(unnamed | marks.sounds_unfailed(column)), problem)
+    last = column.codes[-1]
+    if is_summary(column.values[last]) and np.sum(column.codes == last) == 1:
+        raise column.error(-1, "this is a summary, not a record; delete its row")
+    if (causes := len(pd.unique(column.labels[failed]))) > MAX_CAUSES:
+        raise sheet.error(
+            f"{column.heading!r} names {causes:,} causes, and the limit is {MAX_CAUSES}; "
+            "group the rare ones"
+        )
+    return pd.Series(np.where(failed, column.labels, np.array(None)), dtype=object)
+
+
+def _populations(column: Column) -> Array:
+    column.require(~column.is_blank, "the population is missing; give those rows a name")
+    if (names := len(pd.unique(column.labels))) > MAX_POPULATIONS:
+        raise column.error(
+            0, f"there are {names:,} populations, and the limit is {MAX_POPULATIONS}"
+        )
+    return column.labels
+
+
+def _refuse_total(column: Column, time: Array) -> None:
+    """A last row that is the sum of the others, with no word to say so."""
+    if len(time) > 5 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9, atol=0):
+        raise column.error(-1, "this is the sum of all the others; delete it, or move it up")
+
+
+def _describe(sheet: Sheet, lives: pd.DataFrame, account: Account) -> None:
+    count, rows = counts_in(lives), counted(sheet.size, "row")
+    suspensions = count[~lives.failed].sum()
+    if "events" in lives:
+        count, assets = lives.events, counted(lives.asset.nunique(), "asset")
+        account.tally = f"{assets}, with {outcome(count.sum(), suspensions)}"
+        parts = [
+            f"{assets} in {rows}, with {counted(count.sum(), 'failure')} while they were followed."
+        ]
+    else:
+        account.tally = outcome(count[lives.failed].sum(), suspensions)
+        parts = [f"{counted(count.sum(), 'unit')} in {rows}: {account.tally}."]
+    if "cause" in sheet.used and lives.failed.any():
+        by_cause = count.groupby(lives.cause.to_numpy(), sort=False).sum()
+        ranked = by_cause[by_cause > 0].sort_values(ascending=False, kind="stable")
+        causes = ", ".join(f"{name:.60} ({number:,.0f})" for name, number in ranked.items())
+        parts.append(f"Failures by cause: {causes}.")
     if "after" in lives:
-        text += (
-            f" Failures known only to an interval: {count[lives.after < lives.time].sum():,.0f}."
-        )
+        inspected = count[lives.after < lives.time].sum()
+        parts.append(f"Failures known only to an interval: {inspected:,.0f}.")
     if "entry" in lives:
-        text += f" Units that entered late: {count[lives.entry > 0].sum():,.0f}."
-    return text
+        parts.append(f"Units that entered late: {count[lives.entry > 0].sum():,.0f}.")
+    account.contents = " ".join(parts)
+    if not suspensions and "events" in lives:
+        account.remarks.append(
+            "Each asset's record ends at its last failure. The time that it has run since is "
+            "missing, and so is any asset that never failed. That makes the lives look too short."
+        )
+    elif not suspensions:
+        account.remarks.append(
+            "Every unit in the file failed. If units that are still working are missing, as from "
+            "a list of returns, the lives here are too short, perhaps many times over, and any "
+            "wear may be false."
+        )

@@ -1,8 +1,8 @@
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from cofail.inputs.fit_options import Families, Repeats, Rounded, Shapes, check_laws
+from cofail.inputs.fit_options import AllFailed, Families, Repeats, Rounded, Shapes, check_laws
 from cofail.inputs.parameters import (
     DataParameters,
     Description,
@@ -15,10 +15,11 @@ from cofail.inputs.parameters import (
     Share,
     Whole,
 )
-from cofail.inputs.records.failures import read_failures
 
 
 class Schema(DataParameters):
+    KIND = "causes"
+
     rate1: PositiveRate = Field(0.3, description="Marshall-Olkin: rate of shocks to unit 1 alone")
     rate2: PositiveRate = Field(0.5, description="Marshall-Olkin: rate of shocks to unit 2 alone")
     rate12: Rate = Field(0.2, description="Marshall-Olkin: rate of shocks to both")
@@ -47,6 +48,7 @@ class Schema(DataParameters):
     shape: Shapes = Field(
         None, description="hold the fitted shape at this known value, for all causes or by cause"
     )
+    all_failed: AllFailed = None
     repeats: Repeats = None
     rounded: Rounded = None
     wear_shape: Positive = Field(2, description="Weibull shape of the units that wear out")
@@ -55,14 +57,9 @@ class Schema(DataParameters):
         [0.1, 0.3], description="chance of a shock to all causes within the median life"
     )
 
-    def _read(self, path: str, **options: Any) -> Any:
-        return read_failures(
-            path, time_unit=self.time_unit, repeats=self.repeats, rounded=self.rounded, **options
-        )
-
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.records is None:
-            self.refuse_unused("repeats rounded", "without data")
+            self.refuse_unused("all_failed repeats rounded", "without data")
         check_laws(self.records, self.family, self.shape)
         return self

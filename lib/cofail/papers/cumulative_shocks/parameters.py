@@ -18,7 +18,6 @@ from cofail.inputs.parameters import (
     Word,
 )
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.records.shocks import read_shocks
 from cofail.inputs.text import InputError
 from cofail.inputs.values import structured
 from cofail.models.shock_lifetime import ShockLifetime
@@ -61,6 +60,8 @@ class TypicalHistory(Section):
 
 
 class Schema(StudyParameters):
+    KIND = "shocks"
+
     study_alphas: Alphas = Field(
         STUDY_ALPHAS,
         description="simulation study: each model's paces α; the first model is the one drawn",
@@ -124,9 +125,6 @@ class Schema(StudyParameters):
     shock_probability: Share = Field(
         0.01, description="static models: chance of a shock on a demand"
     )
-
-    def _read(self, path: str, **options: Any) -> Any:
-        return read_shocks(path, units=self.units, zeros_recorded=self.zeros_recorded, **options)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

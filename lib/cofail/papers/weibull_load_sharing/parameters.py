@@ -1,9 +1,10 @@
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from cofail.blocks.basic import Weibull
 from cofail.inputs.descriptions.block import Block
+from cofail.inputs.fit_options import AllFailed
 from cofail.inputs.parameters import (
     Grid,
     Listed,
@@ -14,7 +15,6 @@ from cofail.inputs.parameters import (
     Whole,
 )
 from cofail.inputs.ranges import try_if_extreme
-from cofail.inputs.records.pairs import read_pairs
 from cofail.inputs.text import InputError
 from cofail.models.load_sharing import MAX_WEIBULL_STAGES
 from cofail.models.structures import KOutOfN
@@ -25,6 +25,8 @@ Load = Annotated[Number, Field(ge=0.01, le=100)]
 
 
 class Schema(StudyParameters):
+    KIND = "pairs"
+
     rate: PositiveRate = Field(1, description="λ, one over the Weibull scale of a unit's life")
     shapes: Grid[Shape] = Field(
         [0.5, 1, 2], description="Weibull shapes β; the study has a table for each"
@@ -49,9 +51,7 @@ class Schema(StudyParameters):
     group_loads: Listed[Load] | None = Field(
         None, description="its load factors, from all working to group_k; units/survivors if null"
     )
-
-    def _read(self, path: str, **options: Any) -> Any:
-        return read_pairs(path, time_unit=self.time_unit, **options)
+    all_failed: AllFailed = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

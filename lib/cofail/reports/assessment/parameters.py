@@ -11,6 +11,7 @@ from cofail import paths
 from cofail.blocks.scipy_block import model_of
 from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
+from cofail.inputs.cells.table import MAX_DATA_BYTES
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import CANNOT_SHARE, Edit, edited
 from cofail.inputs.descriptions.fault_tree_block import fault_tree_block, fault_tree_blocks
@@ -21,7 +22,6 @@ from cofail.inputs.files import read_with_checksum
 from cofail.inputs.open_psa.reading import SeveralTops
 from cofail.inputs.parameters import Duration, Parameters, PositiveRate, Share, Text, Word, as_list
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.tables.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES

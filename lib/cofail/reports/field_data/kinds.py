@@ -8,7 +8,7 @@ import pandas as pd
 from cofail import paths
 from cofail.estimation.fit import Fit
 from cofail.estimation.forms import kind_of
-from cofail.inputs.records.kinds import read_records
+from cofail.inputs.readers import read_records
 from cofail.reports.field_data.case import Case
 from cofail.reports.field_data.findings import Findings
 from cofail.reports.field_data.fleet import FleetFindings

@@ -1,25 +1,25 @@
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from cofail.estimation.forms import kind_of
-from cofail.estimation.provenance import READING
 from cofail.estimation.shocks.data import ShockData
 from cofail.inputs import quantities
-from cofail.inputs.fit_options import Families, Repeats, Rounded, Shapes, check_laws
+from cofail.inputs.fit_options import AllFailed, Families, Repeats, Rounded, Shapes, check_laws
 from cofail.inputs.parameters import DataParameters, Listed, Number, Share, Text, Whole, Word
-from cofail.inputs.records.kinds import read_records
-from cofail.inputs.tables import headings
+from cofail.inputs.reading.units import usual_unit
 from cofail.inputs.text import InputError
 from cofail.inputs.values import structured
 from cofail.models.shocks import MAX_SHOCKS
 from cofail.numerics.checks import MAX_UNITS
 
+# The parameters that only some kinds of records take. The reader checks its own.
 _OF_KIND = {
-    "causes": "family shape repeats rounded",
+    "causes": "family shape",
     "pairs": "shape",
-    "groups": "shape units needed",
-    "shocks": "units needed zeros_recorded shocks fixed_p shock_rate",
+    "groups": "shape needed",
+    "shocks": "needed shocks fixed_p shock_rate",
 }
 
 
@@ -34,6 +34,7 @@ class Schema(DataParameters):
         None, description="causes: the law to report, for all or by cause; chosen by AIC if null"
     )
     shape: Shapes = Field(None, description="hold the shape at this known value")
+    all_failed: AllFailed = None
     repeats: Repeats = None
     rounded: Rounded = None
     age: float | Text | None = Field(
@@ -41,6 +42,9 @@ class Schema(DataParameters):
     )
     units: Annotated[Whole, Field(ge=1, le=MAX_UNITS)] | None = Field(
         None, description="groups and shocks: units in a group, unless the file says"
+    )
+    gaps: bool | None = Field(
+        None, description="groups: true if each time counts from the failure before"
     )
     needed: Whole = Field(1, ge=1, description="groups and shocks: how many must work")
     zeros_recorded: bool = Field(
@@ -60,17 +64,6 @@ class Schema(DataParameters):
     )
     seed: Whole = Field(0, ge=0, lt=2**63, description="seed of the test of fit")
 
-    def _read(self, path: str, **options: Any) -> Any:
-        zeros = None if self.zeros_recorded else False
-        more: dict[str, Any] = {
-            "time_unit": self.time_unit,
-            "units": self.units,
-            "zeros_recorded": zeros,
-            "repeats": self.repeats,
-            "rounded": self.rounded,
-        }
-        return read_records(path, kind=self.kind, **options, **more)
-
     @property
     def rate(self) -> float | None:
         """Of shocks, per `time_unit` or per hour."""
@@ -85,12 +78,8 @@ class Schema(DataParameters):
         """For `rival_fits`."""
         kind = "causes" if self.records is None else kind_of(self.records)
         if kind == "shocks":
-            units = self.records.attrs[READING]["units"]
-            zeros = {"zeros_recorded": self.zeros_recorded, "shocks": self.shocks}
-            return {"units": units, "p": self.fixed_p, **zeros}
-        return self.model_dump(
-            include=set(_OF_KIND[kind].split()) - {"units", "repeats", "rounded"}
-        )
+            return {"p": self.fixed_p, "shocks": self.shocks}
+        return self.model_dump(include=set(_OF_KIND[kind].split()))
 
     @property
     def case_options(self) -> dict[str, Any]:
@@ -103,17 +92,17 @@ class Schema(DataParameters):
 
     @property
     def title(self) -> str:
-        return "the synthetic example" if self.data is None else self.records.attrs[READING]["file"]
+        return "the synthetic example" if self.data is None else Path(self.data).name
 
     def _age(self) -> float | None:
         """In the unit of the results."""
         if self.age is None:
             return None
-        unit = "h" if self.records is None else self.records.attrs[READING]["time_unit"]
+        unit = self.read.reading.time_unit if self.read else "h"
         if self.records is not None and kind_of(self.records) == "shocks":
             unit = "shocks" if self.shock_rate is None else self.time_unit or "h"
         try:
-            age = quantities.duration(self.age, headings.usual_unit(unit or ""))
+            age = quantities.duration(self.age, usual_unit(unit or ""))
         except InputError as error:
             way = "" if unit else ". The file names no unit of time; set `time_unit`"
             raise InputError(f"age: {error}{way}") from None
@@ -130,7 +119,10 @@ class Schema(DataParameters):
         others = {*" ".join(_OF_KIND.values()).split()} - {*_OF_KIND[kind].split()}
         self.refuse_unused(" ".join(sorted(others)), f"on records of {kind}")
         if records is None:
-            self.refuse_unused("kind time_unit repeats rounded", "without data")
+            self.refuse_unused(
+                "kind time_unit all_failed repeats rounded units gaps zeros_recorded",
+                "without data",
+            )
         if kind == "causes":
             check_laws(records, self.family or "weibull", self.shape)
         elif isinstance(self.shape, dict):
@@ -144,11 +136,7 @@ class Schema(DataParameters):
 
     def _check_shocks(self) -> None:
         records = self.records
-        if (units := records.attrs[READING]["units"]) is None:
-            raise InputError(
-                "how many units can a shock fail? Set `units`, as in -p units 4. If the "
-                'column holds ages at failure, add {"time": "HEADING"} to `columns`'
-            )
+        units = int(records.units.iloc[0])
         if self.needed > units:
             raise InputError(f"needed must be at most units = {units}, got {self.needed}")
         if self.rate is not None and not self.rate > 0:

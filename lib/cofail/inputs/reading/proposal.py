@@ -1,0 +1,188 @@
+"""Completes a reading, one point after another, or stops at the first that is open.
+
+Each step takes a sheet, and gives the options that settle its point. Headings and marks only
+propose; the step's docstring says when its proposal is taken unasked. Otherwise it raises `Open`.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cofail.inputs.cells.table import Table
+from cofail.inputs.reading import counts, headings, rows, shocks, status, times
+from cofail.inputs.reading.points import Answer, Open, roles, the_one
+from cofail.inputs.reading.reading import ROLES, Options, Reading
+from cofail.inputs.reading.sheet import Sheet
+from cofail.inputs.text import keyword
+
+Step = Callable[[Sheet], Options]
+
+
+def _by_heading(role: str) -> Step:
+    def step(sheet: Sheet) -> Options:
+        columns = sheet.plain(role)
+        if role != "population":
+            columns = [column for column in columns if column.amounts is not None]
+        return the_one(sheet, role, columns, f"the {ROLES[role]}")
+
+    return step
+
+
+_AGES = [
+    times.time,
+    counts.refuse_life_tables,
+    times.earlier_ages,
+    times.retirement,
+    times.unit_column,
+    times.decimal_mark,
+    times.date_order,
+]
+_OUTCOMES = [status.stated_marks, status.status, counts.count]
+_STEPS: dict[str, list[Step]] = {
+    "causes": [
+        *_AGES,
+        _by_heading("population"),
+        *_OUTCOMES,
+        rows.rows,
+        status.cause,
+        rows.row_dates,
+        times.date_order,
+        times.end_of_observation,
+    ],
+    "groups": [
+        rows.group,
+        _by_heading("units"),
+        _by_heading("order"),
+        *_AGES,
+        *_OUTCOMES,
+        rows.group_size,
+        rows.gaps,
+        times.end_of_observation,
+    ],
+    "pairs by unit": [rows.group, *_AGES, rows.position, *_OUTCOMES, times.end_of_observation],
+    "pairs": [
+        times.pair_times,
+        times.earlier_ages,
+        times.unit_column,
+        times.decimal_mark,
+        status.stated_marks,
+        status.pair_status,
+        counts.count,
+    ],
+    "shocks": [
+        shocks.failures,
+        shocks.size,
+        _by_heading("shock"),
+        counts.count,
+        shocks.system,
+        shocks.order,
+        times.date_order,
+    ],
+}
+
+
+def completed(tables: Sequence[Table], stated: Reading) -> Sheet:
+    table = _table(tables, stated)
+    sheet = Sheet(table, stated.stating({"sheet": table.sheet, "encoding": table.encoding}))
+    _refuse_unheaded(sheet)
+    sheet = sheet.stating(_kind(sheet))
+    for step in _STEPS[_layout(sheet)]:
+        # A step may settle its point a column at a time.
+        while (more := sheet.stating(step(sheet))).reading != sheet.reading:
+            sheet = more
+    return sheet
+
+
+def _refuse_unheaded(sheet: Sheet) -> None:
+    first, *others = sheet.table.columns
+    if others and not any(sheet.table.headings) and not sheet.reading.columns:
+        raise sheet.error(
+            "the columns have no headings. Add a first row that names them, such as time,status"
+        )
+    is_spaced = not others and " " in first.heading and all(" " in text for text in first.texts)
+    if is_spaced and first.amounts is None and not times.holds_dates(first):
+        raise sheet.error(
+            "the columns seem to be separated by spaces; use commas, semicolons, tabs or bars"
+        )
+
+
+def _table(tables: Sequence[Table], stated: Reading) -> Table:
+    """The one sheet that has values under the stated headings, or under that of an age."""
+    found = [table for table in tables if table.sheet == stated.sheet] or list(tables)
+    wanted = {keyword(text.partition("=")[0]) for text in stated.columns.values()}
+    tests: list[Callable[[Table], bool]] = [
+        lambda table: table.has_values,
+        lambda table: wanted <= set(map(keyword, table.headings)),
+        lambda table: any(map(_heads_records, table.headings)),
+    ]
+    for test in tests:
+        found = list(filter(test, found)) or found
+    if len(found) > 1:
+        answers = [Answer(f"it is {x.sheet!r}", {"sheet": x.sheet}) for x in found]
+        question = "Which sheet has the records? If several have, put them on one."
+        raise Open("sheet", question, answers)
+    return found[0]
+
+
+def _heads_records(heading: str) -> bool:
+    return any(headings.is_plain(heading, role) for role in ("time", "removed", "failures"))
+
+
+def _kind(sheet: Sheet) -> Options:
+    """By the roles that the user named, or else by the headings."""
+    reading, named = sheet.reading, sheet.used.keys()
+    if reading.kind:
+        return {}
+    if any(role[-1] in "12" for role in named) or "position" in named:
+        return {"kind": "pairs"}
+    if not named.isdisjoint({"failures", "system", "shock"}):
+        return {"kind": "shocks"}
+    if not named.isdisjoint({"group", "order"}) or reading.gaps is not None:
+        return {"kind": "groups"}
+    has_size = bool(reading.units) or "units" in named
+    if named.isdisjoint({"time", "installed", "removed"}):
+        if _has_two_times(sheet):
+            _ask_if_spans(sheet)
+            return {"kind": "pairs"}
+        has_ages = times.age_columns(sheet) or times.side_by_side(sheet)
+        if sheet.plain("failures") and (
+            has_size or reading.zeros_recorded is False or not has_ages
+        ):
+            counts.refuse_life_tables(sheet.stating(roles(failures=sheet.plain("failures")[0])))
+            return {"kind": "shocks"}
+    if has_size or (sheet.plain("group") and sheet.plain("units")):
+        return {"kind": "groups"}
+    return {"kind": "causes"}
+
+
+def _has_two_times(sheet: Sheet) -> bool:
+    return bool(sheet.plain("time1") and sheet.plain("time2"))
+
+
+def _ask_if_spans(sheet: Sheet) -> None:
+    """Other programs write time1 and time2 for the two ends of one unit's span."""
+    first, second = sheet.plain("time1")[0], sheet.plain("time2")[0]
+    has_own_status = any(
+        sheet.plain(f"{role}{unit}") for role in ("failed", "censored") for unit in "12"
+    )
+    if has_own_status or first.amounts is None or second.amounts is None:
+        return
+    if np.any(first.amounts > second.amounts):
+        return
+    answers = [
+        Answer("a row is a pair of units", {"kind": "pairs"}),
+        Answer("one unit failed between the two ages", roles(after=first, time=second)),
+        Answer("one unit was observed from one to the other", roles(entry=first, time=second)),
+    ]
+    question = f"{first.heading!r} never exceeds {second.heading!r}. What is a row?"
+    raise Open("kind", question, answers)
+
+
+def _layout(sheet: Sheet) -> str:
+    """Pairs have a row each, or one for each of their units."""
+    if sheet.reading.kind != "pairs":
+        return str(sheet.reading.kind)
+    if not sheet.used.keys().isdisjoint({"time1", "time2"}) or _has_two_times(sheet):
+        return "pairs"
+    is_by_unit = not sheet.used.keys().isdisjoint({"group", "time", "removed"})
+    return "pairs by unit" if is_by_unit or len(times.age_columns(sheet)) == 1 else "pairs"

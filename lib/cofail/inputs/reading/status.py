@@ -1,0 +1,279 @@
+"""Proposes which units failed, and of what. That all failed is never taken from a missing word."""
+
+import numpy as np
+import pandas as pd
+
+from cofail.estimation.causes.data import MAX_CAUSES
+from cofail.estimation.status_words import NEVER_A_CAUSE
+from cofail.inputs.cells.columns import Column, Unreadable
+from cofail.inputs.reading import headings, marks
+from cofail.inputs.reading.counts import is_tally
+from cofail.inputs.reading.points import MOST_OFFERED, Answer, Open, ignoring, roles, the_one
+from cofail.inputs.reading.reading import Options
+from cofail.inputs.reading.sheet import Sheet
+from cofail.inputs.reading.times import holds_dates
+from cofail.numerics.arrays import Array
+
+_ALL_FAILED = {"all_failed": True}
+
+
+def stated_marks(sheet: Sheet) -> Options:
+    """A status that the user named needs its marks, unless each of its values is known."""
+    for role, column in sheet.used.items():
+        if not role.startswith(("failed", "censored")) or sheet.codes(role) is not None:
+            continue
+        column.require_readable()
+        is_inverted = role.startswith("censored")
+        # "Censor" can head either flag, so mapping it as `failed` may be a slip.
+        is_doubtful = headings.mentions(column.heading, headings.CENSORING) and not is_inverted
+        failures = _known(column, None if is_doubtful else not is_inverted)
+        if failures is None:
+            answers = [_answer(column, own, role) for own in _splits(sheet, column)]
+            raise Open(role, _question([column]), answers)
+        return _marking(column, failures, role)
+    return {}
+
+
+def status(sheet: Sheet) -> Options:
+    """Taken if a column says which units failed and each of its values is known, or none could."""
+    if sheet.status_roles() or sheet.reading.all_failed or "suspensions" in sheet.used:
+        return {}
+    plain = {c: own for c in sheet.spare if (own := _plain(c)) is not None}
+    headed = [c for c in sheet.spare if _is_headed(c) and not is_tally(c)]
+    for column in headed:
+        column.require_readable()
+    cause = sheet.used.get("cause") or next(iter(sheet.plain("cause")), None)
+    failed = ~sheet.is_open()
+    said: Options = {}
+    if plain:
+        column = max(plain, key=_is_headed)
+        said, failed = _marking(column, plain[column]), column.holds(plain[column])
+        rivals = list(plain) if _is_headed(column) else [*plain, *headed]
+    elif cause and (suspended := _cause_marks(cause, failed)):
+        said = _marking(cause, set(cause.words) - suspended, "censored")
+        failed, rivals = failed & ~cause.holds(suspended), headed
+    elif not sheet.is_dated and not failed.all():
+        rivals = headed  # The ages themselves mark the suspensions.
+    else:
+        said, rivals = _ALL_FAILED, _could_say_otherwise(sheet, failed)
+    rivals = [column for column in rivals if not _repeats(column, failed)]
+    if cause and not plain and _is_in_doubt(sheet, cause, failed):
+        rivals.insert(0, cause)
+    if not rivals and (said is not _ALL_FAILED or sheet.reading.all_failed is None):
+        return said
+
+    columns = list(dict.fromkeys([*plain, *rivals]))[:3]
+    answers = [
+        _answer(column, failures)
+        for column in columns
+        for failures in ([plain[column]] if column in plain else _splits(sheet, column))
+    ]
+    if cause and cause not in columns and said not in ({}, _ALL_FAILED):
+        answers.insert(0, Answer(f"{cause.heading!r} says it", said))
+    if sheet.reading.all_failed is None:
+        ended = "every unit failed" if not sheet.is_open().any() else "all that ended failed"
+        is_likely = not any(_hints(c) or c.holds({"", "0"}).any() for c in columns)
+        answers.insert(0 if is_likely else len(answers), Answer(ended, _ALL_FAILED))
+    raise Open("status", _question(columns), answers)
+
+
+def pair_status(sheet: Sheet) -> Options:
+    """Of a row for each pair. A unit with no status failed, if no column could say otherwise."""
+    lacking = [unit for unit in "12" if not sheet.status_roles(unit)]
+    for unit in lacking:
+        for column in [c for c in sheet.spare if headings.bare(c.heading).endswith(unit)]:
+            if (failures := _plain(column, unit)) is not None:
+                return _marking(column, failures, f"failed{unit}")
+    if not lacking or sheet.reading.all_failed:
+        return {}
+    is_marked = len(lacking) == 1 or any(sheet.is_open(unit).any() for unit in lacking)
+    everywhere = np.ones(sheet.size, dtype=bool)
+    columns = [c for c in sheet.spare if _hints(c) or (not is_marked and _could_say(c, everywhere))]
+    if not columns:
+        return _ALL_FAILED
+    # Two columns with the same marks are one for each unit. A lone one is that of both.
+    first = max(columns, key=_hints)
+    alike = [column for column in columns if marks.words_of(column) == marks.words_of(first)]
+    owners = dict(zip(lacking, [*alike, first], strict=False))
+    answers = []
+    for failures in _splits(sheet, first):
+        each = [_marking(c, failures, f"failed{unit}")["columns"] for unit, c in owners.items()]
+        words = _answer(first, failures).words
+        answers.append(Answer(words, {"columns": {k: v for own in each for k, v in own.items()}}))
+    answers.insert(len(answers) if _hints(first) else 0, Answer("they all failed", _ALL_FAILED))
+    raise Open("status", _question(list(dict.fromkeys(owners.values()))), answers)
+
+
+def cause(sheet: Sheet) -> Options:
+    """Taken if its heading is plain, and only the failures have one."""
+    if "cause" in sheet.used:
+        return {}
+    # The column of causes may be the one that marks the suspensions.
+    marking = [sheet.used[role] for role in sheet.status_roles()]
+    columns = [c for c in [*marking, *sheet.spare] if headings.is_plain(c.heading, "cause")]
+    columns = [c for c in columns if marks.failure_words(c) is None]
+    if not (options := the_one(sheet, "cause", columns, "the cause of failure")):
+        return {}
+    column, failed = columns[0], sheet.failed()
+    is_unnamed = column.holds(NEVER_A_CAUSE | marks.PLACEHOLDERS | {"0"})
+    if column in marking:
+        return options
+    pooled = Answer("all failures are to be fitted as of one cause", ignoring(column))
+    if (failed & is_unnamed).any() or len(set(column.labels[failed])) > MAX_CAUSES:
+        answers = [pooled, Answer("it is the cause", options)]
+        raise Open("cause", f"Can {column.heading!r} be fitted as the cause?", answers)
+    is_of_all = not (is_unnamed | column.holds(marks.NOT_CAUSES))[~failed].all()
+    is_subset = headings.bare(column.heading) == "subsetid" and "population" not in sheet.used
+    if is_subset and is_of_all:
+        return roles(population=column)
+    is_open = is_of_all or (is_subset and failed.all())
+    if is_open and len(column.values) > 1 and headings.bare(column.heading) != "cause":
+        answers = [
+            Answer("they are ways in which any unit could fail", options),
+            Answer("they are kinds of unit, to be compared", roles(population=column)),
+            pooled,
+        ]
+        raise Open("cause", f"What are the values of {column.heading!r}?", answers)
+    return options
+
+
+def _known(column: Column, does_yes_fail: bool | None) -> set[str] | None:
+    """The words that mark its failures, if each of its values is known."""
+    if marks.is_flag(column):
+        return None if does_yes_fail is None else marks.flagged(column, does_yes_fail)
+    return marks.failure_words(column)
+
+
+def _plain(column: Column, unit: str = "") -> set[str] | None:
+    """The same of a column that the user has not named."""
+    for role in ("failed", "censored"):
+        if headings.is_plain(column.heading, role + unit):
+            return _known(column, role == "failed")
+    is_status = _is_headed(column) or marks.speaks_of_failure(column)
+    if headings.is_plain(column.heading, "cause"):
+        is_status = bool(marks.sounds_failed(column))
+    is_remark = headings.mentions(column.heading, headings.REMARK)
+    return _known(column, None) if is_status and not is_remark else None
+
+
+def _is_headed(column: Column) -> bool:
+    is_named = headings.mentions(column.heading, headings.STATUS)
+    is_named |= any(headings.is_plain(column.heading, role) for role in ("failed", "censored"))
+    return is_named and not holds_dates(column)
+
+
+def _hints(column: Column) -> bool:
+    """Whether its heading or its values are like those of a status."""
+    if is_tally(column):
+        return False
+    is_dated = holds_dates(column) and column.is_gap.any()
+    is_coded = marks.words_of(column) == {"0", "1"}
+    is_worded = marks.sounds_failed(column) or (marks.sounds_unfailed(column) - {"no", "false"})
+    return bool(_is_headed(column) or is_dated or is_coded or is_worded)
+
+
+def _could_say(column: Column, rows: Array) -> bool:
+    """Whether it could set some of these rows apart: by a label, an empty cell or a 0."""
+    distinct = len(pd.unique(column.codes[rows]))
+    if distinct < 2 or is_tally(column):
+        return False
+    if column.is_gap[rows].any() or (column.amounts is not None and 0 in column.amounts[rows]):
+        return True
+    if headings.mentions(column.heading, headings.REMARK):
+        return True
+    is_measured = holds_dates(column) or (column.amounts is not None and not column.is_whole)
+    is_name = headings.names_units(column.heading)
+    is_name |= any(headings.mentions(column.heading, x) for x in (headings.GROUP, headings.MADE))
+    return distinct < rows.sum() and not is_measured and not is_name
+
+
+def _could_say_otherwise(sheet: Sheet, rows: Array) -> list[Column]:
+    """Than that these rows are all failures. If the time's heading says so, it takes a hint."""
+    spare = [column for column in sheet.spare if column not in sheet.plain("cause")]
+    for column in spare:
+        if isinstance(column.first, Unreadable):  # It could say anything.
+            column.require_readable()
+    hinting = [c for c in spare if _hints(c) and (rows.all() or _could_say(c, rows))]
+    if headings.mentions(sheet.end().heading, headings.TO_FAILURE):
+        return hinting
+    others = [c for c in spare if c not in hinting and _could_say(c, rows)]
+    others = [c for c in others if not headings.is_plain(c.heading, "count")]
+    if group := sheet.used.get("group"):  # What is alike for a whole group ends no one unit.
+        others = [c for c in others if pd.Series(c.codes).groupby(group.codes).nunique().max() > 1]
+    return [*sorted(hinting, key=_is_headed, reverse=True), *others]
+
+
+def _repeats(column: Column, failed: Array) -> bool:
+    """Whether it only agrees with that: no value is on both sides, and known words mean so."""
+    if (failures := _plain(column)) is not None:
+        return bool((column.holds(failures) == failed).all())
+    return not failed.all() and not set(column.codes[failed]) & set(column.codes[~failed])
+
+
+def _cause_marks(column: Column, is_ended: Array) -> set[str]:
+    """The known marks of a suspension. A pump can fail while "running", so a surer one wins."""
+    own = marks.words_of(column) if is_ended.all() else set(column.by_row(column.words)[is_ended])
+    sure = own & (NEVER_A_CAUSE | {"0"}) - {""}
+    found = sure or (own & marks.NOT_CAUSES - {""}) or (own & {""})
+    if found and not is_ended.all():
+        found |= set(column.by_row(column.words)[~is_ended])
+    return found
+
+
+def _is_in_doubt(sheet: Sheet, column: Column, failed: Array) -> bool:
+    """Whether the column of causes may hold suspensions that are not known as such."""
+    suspect = marks.sounds_unfailed(column) | marks.PLACEHOLDERS
+    if (failed & column.holds(suspect)).any():
+        return True
+    return bool(failed.all()) and not sheet.is_own and len(column.values) > 1
+
+
+def _splits(sheet: Sheet, column: Column) -> list[set[str]]:
+    """Ways to part its words, as those of the failures. The likeliest come first."""
+    own, failures = set(column.words), marks.sounds_failed(column)
+    unfailed, gaps = marks.sounds_unfailed(column), own & (marks.PLACEHOLDERS | {""})
+    unmarked = own & (NEVER_A_CAUSE | {"0"}) | gaps
+    worded = [failures, own - unfailed - gaps, own - unfailed] if failures or unfailed else []
+    coded = [own - unmarked, unmarked] if unmarked else []
+    if len(own) <= MOST_OFFERED:
+        coded += [own - {word} for word in sorted(own)]
+    if headings.mentions(column.heading, headings.CENSORING) and "time" in sheet.used:
+        # Such codes go either way. The oldest unit is more often a survivor than not.
+        oldest = column.words[column.codes[np.argmax(np.nan_to_num(sheet.numbers("time")))]]
+        coded.sort(key=lambda words: (oldest in words, words != unmarked))
+    distinct = dict.fromkeys(frozenset(words) for words in [*worded, *coded] if words)
+    found = [set(words) for words in distinct if words != own][: MOST_OFFERED - 1]
+    return found if len(own) > 1 else [own, set()]
+
+
+def _marking(column: Column, failures: set[str], role: str = "") -> Options:
+    """The options that say so, in that role or else by the shorter list of marks."""
+    others = set(column.words) - failures
+    if not role:
+        is_shorter = len(failures) <= len(others) and "" not in others
+        role = "failed" if is_shorter or not others else "censored"
+    listed = failures if role.startswith("failed") else others
+    return {"columns": {role: f"{column.heading} = {' | '.join(_spelt(column, listed))}".strip()}}
+
+
+def _answer(column: Column, failures: set[str], role: str = "") -> Answer:
+    options = _marking(column, failures, role)
+    is_failed = next(iter(options["columns"])).startswith("failed")
+    listed = _spelt(column, failures if is_failed else set(column.words) - failures)
+    shown = " or ".join(f"{text!r:.40}" if text else "an empty cell" for text in listed[:6])
+    outcome = "a failure" if is_failed else "a suspension"
+    return Answer(f"{shown or 'nothing'} in {column.heading!r} marks {outcome}", options)
+
+
+def _spelt(column: Column, words: set[str]) -> list[str]:
+    spellings = dict(zip(column.words, column.texts, strict=True))
+    return [spellings.get(word, word) for word in sorted(words)]
+
+
+def _question(columns: list[Column]) -> str:
+    held = [
+        f"{c.heading!r} holds {', '.join(f'{text!r:.30}' for text in c.texts[:8])}"
+        + (" and more." if len(c.texts) > 8 else ".")
+        for c in columns
+    ]
+    return " ".join(["Which units failed?", *held])

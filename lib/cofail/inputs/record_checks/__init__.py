@@ -1,1 +1,0 @@
-"""Whether each row is one life, from one population."""

@@ -1,1 +1,0 @@
-"""Finding a table in a text file or a workbook, and reading its cells."""
