@@ -6,6 +6,7 @@ beside it, and means that none leads to another refusal.
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,7 @@ def read_file(path: FilePath, *, needs_units: bool = False, **options: Any) -> R
     if not proposal:
         return read
     points = [trials.point(topic, proposal) for topic in proposal]
-    # Without its unit, which belongs to one answer about the age.
+    # This has no `time_unit` but the user's, since the file's belongs to one column of ages.
     raise OpenReading(Path(path), points, read.sheet.reading.options(), stated.kind)
 
 
@@ -77,24 +78,26 @@ class _Trials:
             except InputError as refusal:
                 reason = str(refusal).removeprefix(str(self.tables[0].path)).lstrip(",: ")
                 obstacles.append(f"It cannot be that {answer.words}: {reason}")
-        return Point(self._opened[topic].question, offers, obstacles if len(offers) == 1 else [])
+        return Point(
+            self._opened[topic].question, offers, obstacles[:2] if len(offers) == 1 else []
+        )
 
     def _offer(self, topic: str, answer: Answer, proposal: Answers) -> Offer:
         """The answer with the other points as proposed, or else with the later ones left out."""
-        others = dict(proposal)
-        try:
-            answers, read = next(self.completions(others | {topic: answer}))
-        except InputError:
-            others = dict(itertools.takewhile(lambda item: item[0] != topic, proposal.items()))
-            answers, read = next(self.completions(others | {topic: answer}))
+        earlier = dict(itertools.takewhile(lambda item: item[0] != topic, proposal.items()))
+        others, found = {**proposal, topic: answer}, None
+        if not _overrides(list(others.values())[len(earlier) + 1 :], answer):
+            with suppress(InputError):
+                found = next(self.completions(others))
+        if found is None:
+            others = {**earlier, topic: answer}
+            found = next(self.completions(others))
+        answers, read = found
         # It may open further points, whose first answers then belong to it.
-        own = [answer, *(x for name, x in answers.items() if name not in (*others, topic))]
+        own = [answer, *(x for name, x in answers.items() if name not in others)]
         said = _with(Reading(), own)
-        outcome = read.account.tally
-        if len(ages := read.indexed.filter(regex="^time").to_numpy().ravel()):
-            outcome += f", up to {float(f'{ages.max():.6g}'):,.10g} {read.account.time_unit or ''}".rstrip()
         words = ", and ".join(x.words for x in own)
-        return Offer(words, outcome, said.options(), is_final=len(others) < len(proposal) - 1)
+        return Offer(words, _outcome(read), said.options(), len(others) < len(proposal))
 
     def _read(self, answers: Answers) -> Read:
         stated = _with(self.stated, answers.values())
@@ -109,6 +112,21 @@ class _Trials:
         return read
 
 
+def _overrides(later: list[Answer], answer: Answer) -> bool:
+    said = _with(Reading(), [answer, *later]).options()
+    names = answer.options.keys() - {"columns", "ignore"}
+    return any(said[name] != answer.options[name] for name in names)
+
+
+def _outcome(read: Read) -> str:
+    """Answers about the age give the same counts, so the longest life tells them apart."""
+    ages = read.indexed.filter(regex="^time").to_numpy()
+    if not ages.size:
+        return read.account.tally
+    longest = float(f"{ages.max():.6g}")
+    return f"{read.account.tally}, up to {longest:,.10g} {read.account.time_unit or ''}".rstrip()
+
+
 def _with(reading: Reading, answers: Iterable[Answer]) -> Reading:
     for answer in answers:
         reading = reading.stating(answer.options)
@@ -116,8 +134,8 @@ def _with(reading: Reading, answers: Iterable[Answer]) -> Reading:
 
 
 def _rounding(step: str, ways: list[str]) -> Open:
-    answers = [Answer(f"they are {rounding.WORDS[way]}", {"rounded": way}) for way in ways]
-    answers.insert(0, Answer("they are exact", {"rounded": "no"}))
+    answers = [Answer(f"the ages are {rounding.WORDS[way]}", {"rounded": way}) for way in ways]
+    answers.insert(0, Answer("the ages are exact", {"rounded": "no"}))
     question = f"The failures lie on steps of {step}, which changes the fit. Are the ages rounded?"
     return Open("rounding", question, answers)
 

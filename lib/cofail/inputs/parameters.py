@@ -228,7 +228,8 @@ class DataParameters(Parameters):
     def _reading(self) -> tuple[Read | None, str | None]:
         if self.data is None:
             return None, None
-        options = {"kind": self.KIND} | self.model_dump(include=set(OPTIONS), exclude_none=True)
+        options = self.model_dump(include=set(OPTIONS))
+        options.setdefault("kind", self.KIND)
         read = partial(read_file, needs_units=True, **options)
         return read_with_checksum(Path(self.data), read, MAX_DATA_BYTES)
 

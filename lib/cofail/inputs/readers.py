@@ -84,6 +84,7 @@ def read_failures(
         - ``entry``: the age at which the unit came under observation.
         - ``after``: the last age at which it was seen working, for a failure found at an
           inspection.
+        - ``since``: the reading of a meter when this life began, where ``time`` is another.
         - ``installed``, ``removed``: the dates in and out of service, in place of ``time``.
         - ``retired``: the date on which a unit left service unfailed.
         - ``suspensions``: the ages of working units, where ``time`` has only those of failures.
@@ -252,7 +253,7 @@ def read_pairs(
     >>> print(cf.fit_freund(records).status)
     converged
     """
-    return read_file(path, columns=columns, ignore=ignore, kind="pairs", **options).records
+    return read_records(path, columns, ignore, kind="pairs", **options)
 
 
 def read_groups(
@@ -329,8 +330,7 @@ def read_groups(
     >>> print(cf.fit_load_sharing_groups(records, shape=1).status)
     converged
     """
-    stated = {"columns": columns, "ignore": ignore, "units": units, "gaps": gaps, **options}
-    return read_file(path, kind="groups", **stated).records
+    return read_records(path, columns, ignore, kind="groups", units=units, gaps=gaps, **options)
 
 
 def read_shocks(

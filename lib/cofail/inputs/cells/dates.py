@@ -12,21 +12,23 @@ from cofail.inputs.cells.columns import Column, text_of
 from cofail.numerics.arrays import Array
 
 ORDERS = ("dmy", "mdy", "ymd")
-# Three fields, or yyyymmdd. pandas would also take "3" or "May", and make up the rest.
-_FIELD = r"(?:\d{1,4}(?:st|nd|rd|th)?|[^\W\d]{3,9}\.?)"
-_DATE = re.compile(rf"(?:{_FIELD}[-/., ]+){{2}}\d{{1,4}}(?!\d)|(?:19|20)\d{{6}}$")
+# Three fields and perhaps a time. pandas would also take "3" or "May", and make up the rest.
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+_NUMBER = r"\d{1,4}(?:st|nd|rd|th)?"
+_DATE = re.compile(
+    rf"(?i)(?:\d{{1,4}}[-/.] ?\d\d?[-/.] ?|(?:{_NUMBER}[-/. ]+{_MONTH}|{_MONTH}[-/. ]+{_NUMBER})"
+    r"[-/., ]+)\d{1,4}\.?(?:,?[ T]\d\d?:[\w:.+\- ]+)?$|(?:19|20)\d{6}$"
+)
 # Only three numbers that start with no full year can be read in several orders.
 _OPEN_ORDER = re.compile(r"^(\d\d?)[-/. ]+\d\d?[-/. ]+\d")
 _EPOCH = pd.Timestamp(0, tz="UTC")
 
 
 def is_date(value: Any) -> bool:
-    """Whether it is a date in some order. A plain number is none."""
-    if isinstance(value, datetime.date):
-        return True
-    if not isinstance(value, str) or value.isdigit() or not _DATE.match(_western(value)):
-        return False
-    return any(not np.isnan(_days([value], order)[0]) for order in ORDERS)
+    """Whether it is written as a date. 20240331 is not, though `days` reads it."""
+    if isinstance(value, str):
+        return not value.isdigit() and bool(_DATE.match(_western(value)))
+    return isinstance(value, datetime.date)
 
 
 def days(column: Column, order: str) -> Array:
@@ -67,7 +69,7 @@ def as_date(day: float) -> str:
 
 def _days(values: Sequence[Any], order: str) -> Array:
     texts = pd.Series([_western(text_of(value)) for value in values], dtype=object)
-    texts = texts.where(texts.str.match(_DATE))
+    texts = texts.where(texts.str.match(_DATE.pattern))
     leading = texts.str.extract(_OPEN_ORDER)[0].astype(float)
     found = np.full(len(texts), np.nan)
     for is_open in (False, True):

@@ -46,9 +46,7 @@ def columns_of(text: str, path: Path, delimiter: str, width: int, most_rows: int
 
 
 def too_many_cells(row: int, delimiter: str) -> str:
-    return (
-        f"row {row}: there are more cells than headings; quote any value with {delimiter!r} in it"
-    )
+    return f"row {row}: more cells than headings; quote any value with {delimiter!r} in it"
 
 
 def _in_our_words(problem: str, delimiter: str) -> str:

@@ -88,12 +88,16 @@ BETWEEN = re.compile("between|^tbf$|^gaps?$|since(last|previous)|고장간격")
 CUMULATIVE = re.compile("^cum|^accum|todate|sofar|누적|누계")
 EARLIER = re.compile(
     "^(entry|enter|entered|trunc|truncated|start|begin|initial|from|t0|time0|inspection|inspected"
-    "|lower|left|previous|last)$|진입|시작|점검|검사"
+    "|began|install|installation|lower|left|previous|last)$|진입|시작|점검|검사"
 )
+# The two ends of something, which may be a life or an outage.
+START, END = re.compile("^(start|begin|from)$|시작"), re.compile("^(end|finish|stop|to)$|종료")
+OUTAGE = re.compile("^(outage|down|downtime|trip|stoppage|malfunction|repair)$|정지")
 RETIRED = re.compile("^(retire|scrap|decommission|withdraw|dispos|suspen|censor)|폐기|퇴역|매각")
 STATUS = re.compile(
-    "^(status|state|event|fail|failed|result|outcome|reason|running|survived|dead|delta|zustand)$"
-    "|^(cens|cnsr|susp)|상태|중도|절단|중단|결과|판정|사유"
+    "^(status|state|event|fail|failed|result|outcome|reason|running|survived|dead|delta|zustand"
+    "|état|estado)$"
+    "|^(cens|cnsr|susp|disp)|상태|중도|절단|중단|결과|판정|사유"
 )
 CENSORING = re.compile("^(cens|cnsr|susp)|중도|절단")
 TALLY = re.compile(
@@ -150,7 +154,8 @@ def mentions(heading: str, pattern: re.Pattern[str]) -> bool:
 
 def measures_age(heading: str) -> bool:
     """Whether a heading speaks of time or use in service, in whatever words."""
-    if mentions(_BRACKETS.sub("", heading), _NO_AGE):
+    outside = _BRACKETS.sub("", heading)
+    if mentions(outside, _NO_AGE) or tokens(outside)[-1:] in (["no"], ["number"], ["id"]):
         return False
     return bool(unit_of(heading)) or mentions(heading, _AGE)
 

@@ -28,6 +28,7 @@ ROLES = {
     "count": "number of like records in the row",
     "entry": "age at which observation began",
     "after": "age when last seen working",
+    "since": "reading of the meter when this life began",
     "installed": "date in service",
     "removed": "date out of service",
     "retired": "date out of service with no failure",

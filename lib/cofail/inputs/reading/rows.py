@@ -72,10 +72,15 @@ class _Labels:
         is_many = len(self.sizes) > self.sizes.max() and (is_even or is_named)
         return bool(is_many) or headings.bare(self.column.heading) == "group"
 
-    @property
+    @cached_property
     def steps(self) -> Array:
         """From each row to its label's next one in the file."""
         return pd.Series(self.ends).groupby(self.column.codes).diff().dropna().to_numpy()
+
+    @property
+    def is_rising(self) -> bool:
+        """As meters do: down the file for each label, though the file is not sorted by age."""
+        return bool((self.steps >= 0).all() and (np.diff(self.ends) < 0).any())
 
     @property
     def is_plainly_a_history(self) -> bool:
@@ -92,9 +97,7 @@ def rows(sheet: Sheet) -> Options:
     """Taken as separate units if no label recurs as an asset's or a group's does."""
     repeats = sheet.reading.repeats
     if sheet.is_dated and "installed" not in sheet.used:
-        if repeats not in (None, "running_total"):
-            raise sheet.error("no column 'time', and no column 'installed' with dates; name one")
-        return {"repeats": "running_total", **_asset(sheet)}
+        return _asset(sheet) or _log(sheet)
     if repeats:
         return {} if repeats == "no" else _asset(sheet)
     if _cannot_recur(sheet):
@@ -113,6 +116,22 @@ def rows(sheet: Sheet) -> Options:
         answers = [Answer(f"{MEANINGS[way]}, and all are of one asset", options), _SEPARATE]
         raise Open("rows", "What is a row? Each follows the one before.", answers)
     return {"repeats": "no"}
+
+
+def _log(sheet: Sheet) -> Options:
+    """Dates with no start are a history. What is open is whether its other jobs renew an asset."""
+    if sheet.reading.repeats in ("running_total", "snapshots"):
+        return {}
+    if sheet.reading.repeats:
+        raise sheet.error("no column 'time', and no column 'installed' with dates; name one")
+    own = _Labels(sheet.used.get("asset") or sheet.end(), _ends(sheet), sheet.failed())
+    if own.failed.all() or ("asset" in sheet.used and own.is_history):
+        return {"repeats": "running_total"}
+    answers = [
+        Answer("the other rows only show that it was working", {"repeats": "snapshots"}),
+        Answer("each row makes it as good as new", {"repeats": "running_total"}),
+    ]
+    raise Open("rows", "What do the rows that are no failures do to an asset?", answers)
 
 
 def _question(sheet: Sheet, groups: list[_Labels], assets: list[_Labels]) -> Open:
@@ -185,7 +204,7 @@ def _may_be_assets(sheet: Sheet, own: _Labels) -> bool:
     if not is_named and (_has_serial_numbers(sheet) or _says_lives(sheet)):
         return False
     is_alone = is_named and len(own.sizes) > 1 and not _has_serial_numbers(sheet)
-    return is_alone or own.is_history or own.is_snapshots
+    return is_alone or own.is_history or own.is_snapshots or own.is_rising
 
 
 def _may_be_groups(sheet: Sheet, own: _Labels) -> bool:
@@ -218,8 +237,9 @@ def _as_history(sheet: Sheet, own: _Labels) -> list[Answer]:
         ways = ["running_total", "between_failures"]
         if not (is_monotonic or (own.suspensions.any() and own.is_history)):
             ways.reverse()
-        if not own.is_history:
-            ways.insert(0 if own.is_snapshots or not own.failed.any() else 2, "snapshots")
+        if not own.is_history:  # Mere readings outnumber the failures, and renewals seldom do.
+            is_likely = is_monotonic and (own.is_snapshots or own.failed.mean() < 0.5)
+            ways.insert(0 if is_likely else 2, "snapshots")
     return [Answer(MEANINGS[way], roles(asset=own.column) | {"repeats": way}) for way in ways]
 
 
@@ -262,7 +282,7 @@ def _asset(sheet: Sheet) -> Options:
         return roles(asset=named[0])
     if not (columns := list(dict.fromkeys([*named, *columns]))):
         return {}
-    answers = [Answer(f"it is {c.heading!r}", roles(asset=c)) for c in columns[:MOST_OFFERED]]
+    answers = [Answer(f"{c.heading!r} names it", roles(asset=c)) for c in columns[:MOST_OFFERED]]
     answers.append(Answer("all the rows are of one asset", ignoring(*columns)))
     raise Open("asset", "Which column names the asset?", answers)
 
@@ -317,7 +337,7 @@ def group_size(sheet: Sheet) -> Options:
     if own.suspensions.max() > 1:
         return {}
     size = int(own.sizes.max())
-    words = f"it has {size}, as the fullest has rows (or give the right number)"
+    words = f"a group has {size}, as the fullest has rows (or give the right number)"
     raise Open("units", "How many units does a group have?", [Answer(words, {"units": size})])
 
 
@@ -332,8 +352,8 @@ def gaps(sheet: Sheet) -> Options:
     if sheet.is_dated or own.suspensions.max() > 1 or not falls.any():
         return {"gaps": False}
     answers = [
-        Answer("they count from the group's start", {"gaps": False}),
-        Answer("each counts from the failure before", {"gaps": True}),
+        Answer("the times count from the group's start", {"gaps": False}),
+        Answer("each time counts from the failure before", {"gaps": True}),
     ]
     is_headed = headings.mentions(sheet.end().heading, headings.BETWEEN)
     if is_headed or "order" in sheet.used or "units" in sheet.used:

@@ -51,10 +51,7 @@ def order(sheet: Sheet) -> Options:
     for column in sheet.spare:
         orders = dates.possible_days(column)
         if orders and all((pd.Series(own).groupby(systems).diff() < 0).any() for own in orders):
-            answers = [
-                Answer("it is the date of each shock", roles(date=column)),
-                unrelated(column),
-            ]
+            dated = Answer("it is the date of each shock", roles(date=column))
             question = f"The rows are not in the order of {column.heading!r}. What is it?"
-            raise Open(f"order {column.heading}", question, answers)
+            raise Open(f"order {column.heading}", question, [dated, unrelated(column)])
     return {}

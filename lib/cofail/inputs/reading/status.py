@@ -62,7 +62,7 @@ def status(sheet: Sheet) -> Options:
     if not rivals and (said is not _ALL_FAILED or sheet.reading.all_failed is None):
         return said
 
-    columns = list(dict.fromkeys([*plain, *rivals]))[:3]
+    columns = _likeliest([*plain, *rivals], cause)
     answers = [
         _answer(column, failures)
         for column in columns
@@ -75,6 +75,13 @@ def status(sheet: Sheet) -> Options:
         is_likely = not any(_hints(c) or c.holds({"", "0"}).any() for c in columns)
         answers.insert(0 if is_likely else len(answers), Answer(ended, _ALL_FAILED))
     raise Open("status", _question(columns), answers)
+
+
+def _likeliest(columns: list[Column], cause: Column | None) -> list[Column]:
+    """The few whose marks are offered: those like a status, or else those with fewest values."""
+    varied = [column for column in dict.fromkeys(columns) if len(column.values) > 1] or columns
+    likely = [c for c in varied if c is cause or _hints(c)]
+    return (likely or sorted(varied, key=lambda column: len(column.values)))[:2]
 
 
 def pair_status(sheet: Sheet) -> Options:
@@ -174,17 +181,20 @@ def _hints(column: Column) -> bool:
 
 def _could_say(column: Column, rows: Array) -> bool:
     """Whether it could set some of these rows apart: by a label, an empty cell or a 0."""
-    distinct = len(pd.unique(column.codes[rows]))
-    if distinct < 2 or is_tally(column):
+    sizes = np.bincount(column.codes[rows])
+    # Where the other rows are known to be suspensions, a status has one mark for them all.
+    if np.count_nonzero(sizes) < 2 or len(pd.unique(column.codes[~rows])) > 1 or is_tally(column):
         return False
     if column.is_gap[rows].any() or (column.amounts is not None and 0 in column.amounts[rows]):
         return True
     if headings.mentions(column.heading, headings.REMARK):
         return True
-    is_measured = holds_dates(column) or (column.amounts is not None and not column.is_whole)
-    is_name = headings.names_units(column.heading)
-    is_name |= any(headings.mentions(column.heading, x) for x in (headings.GROUP, headings.MADE))
-    return distinct < rows.sum() and not is_measured and not is_name
+    is_trait = any(headings.mentions(column.heading, x) for x in (headings.GROUP, headings.MADE))
+    if is_trait or headings.names_units(column.heading):
+        return False
+    if column.amounts is not None:  # Codes are whole, and most rows share theirs.
+        return column.is_whole and 2 * np.sum(sizes == 1) < rows.sum()
+    return sizes.max() > 1 and not holds_dates(column)
 
 
 def _could_say_otherwise(sheet: Sheet, rows: Array) -> list[Column]:
@@ -233,14 +243,20 @@ def _splits(sheet: Sheet, column: Column) -> list[set[str]]:
     own, failures = set(column.words), marks.sounds_failed(column)
     unfailed, gaps = marks.sounds_unfailed(column), own & (marks.PLACEHOLDERS | {""})
     unmarked = own & (NEVER_A_CAUSE | {"0"}) | gaps
-    worded = [failures, own - unfailed - gaps, own - unfailed] if failures or unfailed else []
-    coded = [own - unmarked, unmarked] if unmarked else []
-    if len(own) <= MOST_OFFERED:
+    worded = [own - unfailed - gaps, own - unfailed] if unfailed else []
+    worded += [failures] if failures else []
+    coded = [own - unmarked] if unmarked else []
+    if "0" in own and len(own) <= MOST_OFFERED:
+        coded.append({"0"})
+    if len(own) <= 2 or (len(own) <= MOST_OFFERED and not worded):
         coded += [own - {word} for word in sorted(own)]
-    if headings.mentions(column.heading, headings.CENSORING) and "time" in sheet.used:
-        # Such codes go either way. The oldest unit is more often a survivor than not.
+    is_open = not unmarked or headings.mentions(column.heading, headings.CENSORING)
+    if is_open and "time" in sheet.used:
+        # Such marks go either way. The oldest unit is more often a survivor than not.
         oldest = column.words[column.codes[np.argmax(np.nan_to_num(sheet.numbers("time")))]]
-        coded.sort(key=lambda words: (oldest in words, words != unmarked))
+        coded.sort(key=lambda words: (oldest in words, words != {"0"}))
+    if not worded and not coded:  # One of many, to show the form.
+        coded = [own - {column.words[np.bincount(column.codes).argmax()]}]
     distinct = dict.fromkeys(frozenset(words) for words in [*worded, *coded] if words)
     found = [set(words) for words in distinct if words != own][: MOST_OFFERED - 1]
     return found if len(own) > 1 else [own, set()]
@@ -276,4 +292,6 @@ def _question(columns: list[Column]) -> str:
         + (" and more." if len(c.texts) > 8 else ".")
         for c in columns
     ]
+    if any(len(column.values) > 2 for column in columns):
+        held.append("You can list other marks after the =, with | between them.")
     return " ".join(["Which units failed?", *held])

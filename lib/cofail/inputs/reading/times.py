@@ -1,6 +1,7 @@
 """Proposes the columns of ages or dates, their unit, and how they are spelt."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,8 @@ from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
 from cofail.numerics.arrays import Array
 
-_NUMBERS = ("time", "suspensions", "entry", "after", "time1", "time2", "count")
+_NUMBERS = ("time", "suspensions", "entry", "after", "since", "time1", "time2", "count")
 _DATES = ("installed", "removed", "retired")
-_LOG = {"repeats": "running_total"}
 
 
 def holds_dates(column: Column) -> bool:
@@ -29,7 +29,7 @@ def holds_ages(column: Column) -> bool:
 
 
 def age_columns(sheet: Sheet) -> list[Column]:
-    """Those that could be the age by their headings. The start of a span is none, beside its end."""
+    """Those that could be the age by their headings. A span's start is none, beside its end."""
     found = [c for c in sheet.plain("time") if holds_ages(c) or sheet.is_own]
     ends = [c for c in found if not _is_earlier(c)]
     return ends or found
@@ -40,12 +40,14 @@ def _is_earlier(column: Column) -> bool:
     heading = column.heading
     if any(headings.is_plain(heading, role) for role in ("entry", "after")):
         return True
-    if headings.mentions(heading, headings.BETWEEN) or not headings.mentions(
-        heading, headings.EARLIER
-    ):
+    if _is_since(column) or not headings.mentions(heading, headings.EARLIER):
         return False
     is_alone = bool(headings.EARLIER.search(headings.bare(heading)))
     return is_alone or headings.measures_age(heading) or holds_dates(column)
+
+
+def _is_since(column: Column) -> bool:
+    return "since" in units.tokens(column.heading)
 
 
 def side_by_side(sheet: Sheet) -> Options:
@@ -72,33 +74,49 @@ def time(sheet: Sheet) -> Options:
     if both := side_by_side(sheet):
         return both
     dated = [column for column in sheet.spare if holds_dates(column)]
-    starts, ends = (
-        [used[role]] if role in used else [c for c in sheet.plain(role) if c in dated]
-        for role in ("installed", "removed")
-    )
+    starts = _dates_for(sheet, "installed", headings.START)
+    ends = _dates_for(sheet, "removed", headings.END)
     ages = age_columns(sheet) if used.keys().isdisjoint(_DATES) else []
     spans = [
         (start, end)
         for start, end in itertools.product(starts, ends)
-        if not any(_is_difference(column, start, end) for column in ages)
+        if start is not end and not any(_repeats_service(column, start, end) for column in ages)
     ]
     answers = [*map(_as_age, ages), *itertools.starmap(_as_span, spans)]
-    if len(answers) == 1:
+    is_plain = ages or all(headings.is_plain(end.heading, "removed") for _, end in spans)
+    if len(answers) == 1 and (is_plain or used):
         return answers[0].options
     if len(sheet.spare) == 1 and not used and _is_list(sheet.spare[0]):
         return roles(time=sheet.spare[0])
     if "removed" in used and not dated:
         return {}  # It is a log of failures.
     answers = answers or _unheaded(sheet, starts or dated, ends or dated)
+    for start, end in spans[:1]:
+        if headings.mentions(start.heading, headings.START):
+            words = f"each row is an outage, from {start.heading!r} to {end.heading!r}"
+            outage = Answer(words, roles(installed=start, removed=end) | {"repeats": "outages"})
+            is_likely = headings.mentions(start.heading, headings.OUTAGE)
+            answers.insert(0 if is_likely else len(answers), outage)
     if len(ages) == 2 and len({units.unit_of(column.heading) for column in ages}) == 1:
         options = {"kind": "pairs"} | roles(time1=ages[0], time2=ages[1])
-        answers.append(Answer("they are the ages of a pair of units", options))
+        unlike = set(units.tokens(ages[0].heading)) ^ set(units.tokens(ages[1].heading))
+        is_likely = all(len(token) == 1 for token in unlike)  # as A and B are
+        pair = Answer("they are the ages of a pair of units", options)
+        answers.insert(0 if is_likely else len(answers), pair)
     if not answers:
         present = [column.heading for column in sheet.table.columns]
         raise sheet.error(
             f"no column 'time', and none with numbers or dates; the columns are {present!r:.300}"
         )
     raise Open("time", "What gives the age?", answers)
+
+
+def _dates_for(sheet: Sheet, role: str, loosely: re.Pattern[str]) -> list[Column]:
+    if role in sheet.used:
+        return [sheet.used[role]]
+    dated = list(filter(holds_dates, sheet.spare))
+    plain = [column for column in sheet.plain(role) if column in dated]
+    return plain or [column for column in dated if headings.mentions(column.heading, loosely)]
 
 
 def _is_list(column: Column) -> bool:
@@ -118,9 +136,9 @@ def _unheaded(sheet: Sheet, starts: list[Column], ends: list[Column]) -> list[An
     """Where no heading says, any two dates, any log of dates and any numbers could be the age."""
     spans = [_as_span(*pair) for pair in itertools.product(starts, ends) if pair[0] is not pair[1]]
     logs = [
-        Answer(f"{c.heading!r} dates each failure in a log", roles(removed=c) | _LOG)
+        Answer(f"{c.heading!r} dates each failure in a log", roles(removed=c))
         for c in ends
-        if "installed" not in sheet.used
+        if not _dates_for(sheet, "installed", headings.START)
     ]
     numbers = list(filter(_is_list, sheet.spare)) if sheet.used.keys().isdisjoint(_DATES) else []
     numbers = [column for column in numbers if not marks.is_flag(column)]
@@ -132,10 +150,13 @@ def _numbers_the_rows(column: Column) -> bool:
     return column.amounts is not None and bool((np.diff(column.amounts) == 1).all())
 
 
-def _is_difference(ages: Column, start: Column, end: Column) -> bool:
-    """Whether a column only repeats the time between two dates, to within a day or one unit."""
+def _repeats_service(ages: Column, start: Column, end: Column) -> bool:
+    """Whether a column only repeats the time in service, to within a day or one unit.
+
+    From a mere "Start" it may be the length of an outage, which the dates would show.
+    """
     day = units.factor("days", units.unit_of(ages.heading) or "days")
-    if ages.amounts is None or day is None:
+    if ages.amounts is None or day is None or headings.mentions(start.heading, headings.START):
         return False
     for first, last in itertools.product(*map(dates.possible_days, (start, end))):
         errors = np.abs(ages.amounts - day * (last - first))
@@ -168,13 +189,14 @@ def pair_times(sheet: Sheet) -> Options:
 def earlier_ages(sheet: Sheet) -> Options:
     """A plain heading gives an age at entry or at an inspection. Any other start is asked about."""
     end = sheet.used.get("time2") or sheet.end()
-    starts = [c for c in sheet.spare if _is_earlier(c) and _is_within(sheet, c, end)]
+    starts = [c for c in sheet.spare if _is_earlier(c) or _is_alike(c, end)]
+    starts = [column for column in starts if _is_within(sheet, column, end)]
     takes_ages = sheet.reading.kind == "causes" and not sheet.is_dated
     for role in ("entry", "after"):
         plain = [column for column in starts if headings.is_plain(column.heading, role)]
         if takes_ages and role not in sheet.used and len(plain) == 1:
             return roles(**{role: plain[0]})
-    if not starts or not sheet.used.keys().isdisjoint({"entry", "after"}):
+    if not starts or not sheet.used.keys().isdisjoint({"entry", "after", "since"}):
         return {}
     start = starts[0]
     if takes_ages and _has_open_ends(start, end):
@@ -182,10 +204,19 @@ def earlier_ages(sheet: Sheet) -> Options:
     answers = [
         Answer("each unit was observed only from then on", roles(entry=start)),
         Answer("a failure came at some time between the two", roles(after=start)),
-        unrelated(start),
+        Answer("the life began then, and is the difference", roles(since=start)),
     ]
+    is_likely = _is_earlier(start) and not sheet.is_dated
+    answers.insert(len(answers) if is_likely else 0, unrelated(start))
     question = f"{start.heading!r} never exceeds {end.heading!r}. What is it?"
-    raise Open(f"start {start.heading}", question, answers[::-1] if sheet.is_dated else answers)
+    raise Open(f"start {start.heading}", question, answers)
+
+
+def _is_alike(column: Column, end: Column) -> bool:
+    """Whether it is another age in the same named unit."""
+    unit = units.unit_of(end.heading)
+    is_age = headings.measures_age(column.heading) and not _is_since(column)
+    return bool(unit) and is_age and units.unit_of(column.heading) == unit
 
 
 def _is_within(sheet: Sheet, start: Column, end: Column) -> bool:
@@ -253,9 +284,8 @@ def decimal_mark(sheet: Sheet) -> Options:
     columns = [sheet.used[role] for role in _NUMBERS if role in sheet.used]
     if sheet.reading.decimal or sheet.is_dated:
         return {}
-    has_commas = any("," in text for column in columns for text in column.texts)
-    if not has_commas and sheet.table.delimiter == ",":  # Those who write 1,5 separate with ;
-        return {"decimal": "."}
+    if sheet.table.delimiter == "," and not any(c.is_misspelt(".").any() for c in columns):
+        return {"decimal": "."}  # Those who write 1,5 part their columns with semicolons.
     point, comma = (sum(c.is_misspelt(mark).sum() for c in columns) for mark in ".,")
     if point or comma:
         return {"decimal": "," if comma < point else "."}
@@ -300,7 +330,7 @@ def end_of_observation(sheet: Sheet) -> Options:
     if not is_running.any():
         return {}
     last = max(np.nanmax([*sheet.days(role), -np.inf]) for role in _DATES if role in sheet.used)
-    words = "it is the last date in the file (or give the right one)"
+    words = "observation ended on the file's last date (or give the right one)"
     answer = Answer(words, {"observed_until": dates.as_date(last)})
     raise Open("end", "On what day did observation end?", [answer])
 
@@ -309,5 +339,5 @@ def _runs_on(sheet: Sheet) -> Array:
     """The rows after which an asset went back to work, though the file goes on without it."""
     ends = sheet.days("removed")
     last = pd.Series(ends).fillna(np.inf).groupby(sheet.used["asset"].codes).transform("max")
-    is_repaired = sheet.failed() | (sheet.reading.repeats == "outages")
+    is_repaired = sheet.failed() | (sheet.reading.repeats in ("outages", "snapshots"))
     return (ends == last.to_numpy()) & is_repaired & (ends < np.nanmax(ends))

@@ -70,7 +70,8 @@ def _side_by_side(sheet: Sheet, ages: dict[str, Array]) -> pd.DataFrame:
     parts = []
     for role, cause in (("time", ONE_CAUSE), ("suspensions", None)):
         sheet.used[role].require(~(ages[role] < 0), "a time must be positive, got {}")
-        causes = pd.Series(np.where(sheet.used[role].is_more, np.array(None), cause), dtype=object)
+        causes = pd.Series([cause] * sheet.size, dtype=object)
+        causes[sheet.used[role].is_more] = None
         parts.append(pd.DataFrame({"time": ages[role], "cause": causes}).dropna(subset="time"))
     return pd.concat(parts)
 
@@ -110,9 +111,7 @@ def _is_blank_exact(sheet: Sheet, start: Column, failed: Array) -> bool:
     is_unsaid = start.is_blank & failed & ~sheet.with_status(marks.FOUND_AT_FIRST)
     has_zeros = not {"0", "*"}.isdisjoint(start.words)
     has_open_ends = sheet.is_open().any()  # Then an empty cell is an open end on either side.
-    problem = (
-        "write 0 if this failure was found at the first inspection, or its time if that is known"
-    )
+    problem = "write 0 if this failure was found at the first inspection, or else its time"
     start.require(~is_unsaid | has_zeros | has_open_ends, problem)
     return has_zeros
 
@@ -142,9 +141,7 @@ def _causes(sheet: Sheet, failed: Array) -> pd.Series:
 def _populations(column: Column) -> Array:
     column.require(~column.is_blank, "the population is missing; give those rows a name")
     if (names := len(pd.unique(column.labels))) > MAX_POPULATIONS:
-        raise column.error(
-            0, f"there are {names:,} populations, and the limit is {MAX_POPULATIONS}"
-        )
+        raise column.error(0, f"{names:,} populations, and the limit is {MAX_POPULATIONS}")
     return column.labels
 
 

@@ -24,11 +24,12 @@ def lives(
     notes.append(f"{whose} were read as one asset's: {MEANINGS[repeats]}.")
 
     rows = _on_one_clock(sheet, given.assign(code=codes), calendar, repeats)
-    if repeats == SNAPSHOTS:
+    is_log = sheet.is_dated and "installed" not in sheet.used
+    if repeats == SNAPSHOTS and not is_log:
         rows = _with_first_sight(_without_echoes(rows, notes), notes)
     else:
         rows = _with_tails(rows, calendar, repeats)
-    if repeats == OUTAGES or (calendar and "installed" not in sheet.used):
+    if repeats == OUTAGES or is_log:
         rows = _from_first_row(rows)
         notes.append(
             "The file does not say when an asset started, so each is followed from the day of its "
@@ -79,9 +80,7 @@ def _checked_meaning(
         before = by_asset.time.shift().sort_index()
         first = by_asset.entry.transform("first").sort_index()
         is_unbroken = (given.entry == first) | (given.entry == before) | (given.entry == 0)
-        problem = (
-            "{} is neither the age at which this asset's record began, nor that of its last row"
-        )
+        problem = "{} is neither the age when this asset's record began, nor that of its last row"
         sheet.used["entry"].require(is_unbroken & (repeats != BETWEEN), f"{problem}. {way_out}")
     return repeats
 
@@ -127,7 +126,7 @@ def _with_tails(rows: pd.DataFrame, calendar: Calendar | None, repeats: str) -> 
     if calendar is None:
         return rows
     end = rows.retired if calendar.until is None else rows.retired.fillna(calendar.until)
-    is_open = _is_last(rows) & ((rows.events > 0) | (repeats == OUTAGES)) & end.notna()
+    is_open = _is_last(rows) & ((rows.events > 0) | (repeats in (OUTAGES, SNAPSHOTS))) & end.notna()
     last = rows[is_open]
     tails = last.assign(age=last.age + (end[is_open] - last.ended).clip(lower=0), events=0)
     return pd.concat([rows, tails.assign(cause=None)]).sort_values("code", kind="stable")
@@ -139,9 +138,14 @@ def _from_first_row(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _without_echoes(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A unit that stays failed from one snapshot to the next has failed once."""
+    """A unit that stays failed from one snapshot to the next has failed once.
+
+    But if it ran on between the two, and is later seen working, it was repaired and failed again.
+    """
     failed = rows.events.to_numpy() > 0
-    is_echo = failed & np.roll(failed, 1) & ~_is_first(rows)
+    last_working = rows.age.where(~failed, -np.inf).groupby(rows.code).transform("max")
+    is_again = ((rows.age.diff() > 0) & (rows.age <= last_working)).to_numpy()
+    is_echo = failed & np.roll(failed, 1) & ~_is_first(rows) & ~is_again
     if is_echo.any():
         notes.append(f"Snapshots of a unit that had failed already: {is_echo.sum():,}.")
     return rows[~is_echo]

@@ -24,7 +24,7 @@ _BUILDERS = {
 }
 _OF_A_UNIT = "time failed censored installed removed retired unit group"
 _ROLES = {
-    "causes": f"{_OF_A_UNIT} suspensions cause count entry after asset date population",
+    "causes": f"{_OF_A_UNIT} suspensions cause count entry after since asset date population",
     "pairs": "time1 time2 failed1 failed2 censored1 censored2 count unit",
     "pairs with a row for each unit": f"{_OF_A_UNIT} position",
     "groups": f"{_OF_A_UNIT} units order",

@@ -12,7 +12,7 @@ from cofail.inputs.reading.sheet import Sheet
 from cofail.inputs.records.account import Account, counted
 from cofail.numerics.arrays import Array
 
-_AGES = ("time", "suspensions", "entry", "after", "time1", "time2")
+_AGES = ("time", "suspensions", "entry", "after", "since", "time1", "time2")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,11 @@ def read_ages(sheet: Sheet, account: Account) -> tuple[dict[str, Array], Calenda
         ages["time"] = np.where(ages["time"] == -1, np.nan, ages["time"])  # an open end
     multipliers = _multipliers(sheet, list(ages), account)
     factor = _to_one_unit(sheet, list(ages), account)
-    return {role: own * multipliers[role] * factor for role, own in ages.items()}, None
+    ages = {role: own * multipliers[role] * factor for role, own in ages.items()}
+    if (start := ages.pop("since", None)) is not None:
+        sheet.used["since"].require(start <= ages["time"], "{} must be a reading up to the time")
+        ages = {role: own - start for role, own in ages.items()}
+    return ages, None
 
 
 def read_count(sheet: Sheet, account: Account, noun: str) -> Array:
@@ -114,6 +118,8 @@ def _factors(sheet: Sheet, own: list[str], account: Account) -> list[float]:
 
 def _from_dates(sheet: Sheet, account: Account) -> tuple[dict[str, Array], Calendar]:
     """Ages since ``installed``. A unit with no date out of service was still running."""
+    if "since" in sheet.used:
+        raise sheet.error("`since` is a meter's reading, and has no place beside dates")
     roles = ("installed", "removed", "retired", "entry", "after")
     days = {role: sheet.days(role) for role in roles if role in sheet.used}
     until = _observed_until(sheet)

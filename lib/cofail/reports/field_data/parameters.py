@@ -119,10 +119,8 @@ class Schema(DataParameters):
         others = {*" ".join(_OF_KIND.values()).split()} - {*_OF_KIND[kind].split()}
         self.refuse_unused(" ".join(sorted(others)), f"on records of {kind}")
         if records is None:
-            self.refuse_unused(
-                "kind time_unit all_failed repeats rounded units gaps zeros_recorded",
-                "without data",
-            )
+            of_files = "kind time_unit all_failed repeats rounded units gaps zeros_recorded"
+            self.refuse_unused(of_files, "without data")
         if kind == "causes":
             check_laws(records, self.family or "weibull", self.shape)
         elif isinstance(self.shape, dict):
