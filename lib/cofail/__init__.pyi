@@ -19,7 +19,6 @@ from .estimation.goodness import Goodness, goodness_of_fit
 from .estimation.groups.fitting import GroupFit, fit_load_sharing_groups
 from .estimation.pairs.exponential import fit_freund, fit_marshall_olkin
 from .estimation.pairs.load_sharing import LoadTest, fit_weibull_load_sharing, load_sharing_test
-from .estimation.provenance import DataWarning
 from .estimation.rivals import rival_fits
 from .estimation.shocks.correction import RegressionCorrection
 from .estimation.shocks.fitting import ShockCountWarning, fit_cumulative_shock
@@ -62,7 +61,7 @@ from .models.shocks import BinomialFailureRate, CumulativeShock, ShockModel
 from .models.standby import Standby
 from .models.structures import KOutOfN, Parallel, Series
 from .models.weibull_pair import WeibullLoadSharing
-from .numerics.errors import AccuracyWarning, AssumptionWarning, ConvergenceError
+from .numerics.errors import AccuracyWarning, AssumptionWarning, ConvergenceError, DataWarning
 from .solver.compiled import unavailability
 from .solver.diagram import TooLargeError
 from .studies.load_sharing import load_sharing_study

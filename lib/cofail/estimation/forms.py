@@ -1,15 +1,13 @@
 """The table of a reader, taken apart into the arguments of a fit."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.causes.data import LABELS, ONE_CAUSE, check_labels
-from cofail.estimation.provenance import reading_of, warn_of_left_out
-from cofail.numerics import checks
-from cofail.numerics.arrays import Array
+from cofail.estimation.causes.outcomes import causes_of
+from cofail.estimation.joined import only_value, refuse_gaps
 
 RecordKind = Literal["causes", "pairs", "groups", "shocks"]
 
@@ -26,7 +24,11 @@ class _Table(NamedTuple):
         return self.needed + self.optional
 
 
-_LIVES = ("time", "cause", "count", "entry", "after")
+_LIVES = ("time", "cause", "failed", "count", "entry", "after")
+# These say whose life a row is, and change no estimate of life.
+_LABELS = ("population", "asset", "asset_age", "asset_entry", "events", "order")
+# These have one value for a whole table of shocks, which an argument may repeat.
+_OF_ALL_SHOCKS = ("units", "zeros_recorded")
 # The first column marks the kind. Groups have a time too, so causes come last.
 _TABLES: dict[RecordKind, _Table] = {
     "pairs": _Table(
@@ -34,23 +36,28 @@ _TABLES: dict[RecordKind, _Table] = {
         "read_pairs",
         "fit_weibull_load_sharing",
         ("time1", "time2"),
-        ("failed1", "failed2", "count"),
+        ("failed1", "failed2", "count", "time_unit"),
     ),
     "groups": _Table(
         "load-sharing groups",
         "read_groups",
         "fit_load_sharing_groups",
         ("group", "time", "failed", "units"),
+        ("order", "time_unit"),
     ),
     "shocks": _Table(
         "failures per shock",
         "read_shocks",
         "fit_cumulative_shock",
         ("failures",),
-        ("system", "count"),
+        ("system", "shock", "count", *_OF_ALL_SHOCKS),
     ),
     "causes": _Table(
-        "times and causes", "read_failures", "fit_failures", _LIVES[:1], _LIVES[1:] + LABELS
+        "times and causes",
+        "read_failures",
+        "fit_failures",
+        ("time",),
+        (*_LIVES[1:], *_LABELS, "time_unit"),
     ),
 }
 
@@ -63,7 +70,7 @@ def kind_of(records: pd.DataFrame) -> RecordKind:
     raise TypeError("records must be a table as read_records gives")
 
 
-def check_table(kind: RecordKind, records: Any, also: Collection[str] = ()) -> None:
+def check_table(kind: RecordKind, records: Any) -> None:
     """Refuse records of another kind, and any column that would go unused."""
     own = _TABLES[kind]
     names = list(records) if isinstance(records, pd.DataFrame | Mapping) else []
@@ -77,87 +84,74 @@ def check_table(kind: RecordKind, records: Any, also: Collection[str] = ()) -> N
         raise TypeError(
             f"records must be a table with a column {own.needed[0]!r}, as {own.reader} gives"
         )
-    if unknown := [name for name in names if name not in (*own.columns, *also)]:
-        has_status = kind != "causes" or "cause" in names
-        raise ValueError(
-            f"records may have only the columns {own.columns}; drop or rename {unknown}"
-            + ". If one tells failures from suspensions, give it as 'failed', True for a failure"
-            * (not has_status)
-        )
+    if unknown := [name for name in names if name not in own.columns]:
+        message = f"records may have only the columns {own.columns}; drop or rename {unknown}"
+        if kind == "causes" and "cause" not in names and "failed" not in names:
+            message += (
+                ". If one tells failures from suspensions, give it as 'failed', True for a failure"
+            )
+        raise ValueError(message)
 
 
-def checked_lives(records: Any) -> Any:
-    """A table of times and causes. One made by hand may have ``failed`` in place of ``cause``."""
-    is_flagged = isinstance(records, pd.DataFrame | Mapping) and "cause" not in records
-    check_table("causes", records, also=["failed"] * is_flagged)
-    if "failed" not in records:
-        return records
-    table = pd.DataFrame(records) if isinstance(records, Mapping) else records
-    return table.drop(columns="failed").assign(cause=one_cause(records["failed"]))
-
-
-def one_cause(failed: Any) -> Array:
-    flags = np.atleast_1d(checks.floats("failed", failed))
-    checks.every("failed", flags, (flags == 0) | (flags == 1), "True or False")
-    return np.array([None, ONE_CAUSE])[flags.astype(int)]
-
-
-def all_failed(time: Any) -> list[str]:
-    """The causes of a table that has none."""
-    warn_of_left_out(time, cause=None)
-    return [ONE_CAUSE] * len(time)
-
-
-def stated_options(records: pd.DataFrame) -> dict[str, Any]:
-    """What the reader of shocks was told. Recorded zeros are its default, and so no statement."""
-    reading, defaults = reading_of(records) or {}, {"units": None, "zeros_recorded": True}
-    return {k: reading[k] for k, usual in defaults.items() if reading.get(k, usual) != usual}
+def checked_lives(records: pd.DataFrame) -> pd.DataFrame:
+    """A table of times and causes, with a ``cause`` and a ``failed`` that agree."""
+    columns, _ = unpacked_lives({}, time=records)
+    cause = causes_of(columns["cause"], columns["failed"])
+    return records.assign(cause=cause, failed=pd.notna(cause))
 
 
 def unpacked(kind: RecordKind, **arguments: Any) -> dict[str, Any]:
-    """The ``arguments``, filled in from the first of them if that is a table. None is not given."""
+    """The ``arguments``, filled in from the first of them if that is a table. None is not given.
+
+    A ``time_unit`` is checked, and left out.
+    """
     own = _TABLES[kind]
     if isinstance(records := arguments[own.needed[0]], pd.DataFrame):
-        check_table(kind, records, arguments)
-        held = {name: records[name] for name in records}
-        for name in held:
-            if name != own.needed[0] and arguments.get(name) is not None:
-                raise given_twice(name)
-        for name, value in (stated_options(records) if kind == "shocks" else {}).items():
-            if arguments[name] not in (None, value):
-                raise TypeError(
-                    f"{name} is given both to the reader, as {value}, and here, as "
-                    f"{arguments[name]}; leave out the argument"
-                )
-            held[name] = value
-        arguments |= held
+        check_table(kind, records)
+        arguments[own.needed[0]] = None
+        for name in records:
+            if kind == "shocks" and name in _OF_ALL_SHOCKS:
+                arguments[name] = _agreed(name, only_value(name, records[name]), arguments[name])
+            elif arguments.get(name) is None:
+                arguments[name] = records[name]
+            else:
+                raise _given_twice(name)
     for name in own.needed:
         if arguments[name] is None:
             raise not_given(name, kind)
+    only_value("time_unit", arguments.pop("time_unit", None))
+    refuse_gaps(**arguments)
     return arguments
 
 
-def pair_columns(*arguments: Any) -> dict[str, Any]:
-    """`unpacked`, for the five arguments that every fit of pairs begins with."""
-    return unpacked("pairs", **dict(zip(_TABLES["pairs"].columns, arguments, strict=True)))
+def _agreed(name: str, in_table: Any, argument: Any) -> Any:
+    if in_table is None:
+        return argument
+    if argument not in (None, in_table):
+        raise TypeError(
+            f"{name} is given both in the records, as {in_table}, and here, as {argument}; leave "
+            "out the argument"
+        )
+    return in_table
 
 
-def unpacked_lives(
-    labels: Mapping[str, Any], **arguments: Any
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """For times and causes: the columns that `FailureData` takes, and the labels."""
-    check_labels(labels)
-    if isinstance(arguments["time"], pd.DataFrame):
-        arguments["time"] = checked_lives(arguments["time"])
+def unpacked_lives(labels: Mapping[str, Any], **arguments: Any) -> tuple[dict[str, Any], Any]:
+    """For times and causes: the columns that `FailureData` takes, and the population if any.
+
+    ``labels`` are a fit's further keywords: ``**records`` can be passed, but not a misspelt name.
+    """
+    if unknown := [name for name in labels if name not in _TABLES["causes"].columns]:
+        raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
     given = unpacked("causes", **arguments, **labels)
-    if given["cause"] is None:
+    columns = {name: given.get(name) for name in _LIVES}
+    if columns["cause"] is None and columns["failed"] is None:
         if not isinstance(arguments["time"], pd.DataFrame):
-            raise not_given("cause", "causes")
-        given["cause"] = all_failed(given["time"])
-    return {name: given.pop(name) for name in _LIVES}, given
+            raise not_given("cause" if "cause" in arguments else "failed", "causes")
+        columns["failed"] = np.ones(len(given["time"]), bool)
+    return columns, given.get("population")
 
 
-def given_twice(name: str) -> TypeError:
+def _given_twice(name: str) -> TypeError:
     return TypeError(f"{name} is given both in the records and beside them; leave out the argument")
 
 

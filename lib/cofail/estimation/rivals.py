@@ -79,8 +79,8 @@ def rival_fits(records: pd.DataFrame, **options: Unpack[RivalOptions]) -> dict[s
         the Weibull fit, or in the lognormal one if ``family="lognormal"``. For pairs, ``shape``.
         For groups, ``shape`` and ``needed`` as in `fit_load_sharing_groups`. For shocks, ``units``,
         ``zeros_recorded``, ``shocks``, ``p``, ``alpha``, ``rule``, ``max_shocks`` and ``estimator``
-        as in `fit_cumulative_shock`; these may repeat what the reader was told, but not contradict
-        it.
+        as in `fit_cumulative_shock`; these may repeat what the table's columns say, but not
+        contradict it.
 
     Returns
     -------
@@ -93,6 +93,11 @@ def rival_fits(records: pd.DataFrame, **options: Unpack[RivalOptions]) -> dict[s
         If ``records`` is no reader's table, or an option does not suit it.
     ValueError
         If a value is out of range, or the table has an unknown column.
+
+    Warns
+    -----
+    DataWarning
+        For times and causes, as `fit_failures` does.
 
     See Also
     --------

@@ -67,5 +67,31 @@ class AssumptionWarning(UserWarning):
     """
 
 
+class DataWarning(UserWarning):
+    """One law was fitted to lives that are shown to differ.
+
+    The fit is right for that mixture of lives, and for no one part of it. They may differ by their
+    ``population``, or by the age of a repaired asset. A ``fitted`` block of a system also warns if
+    they differ by a column that was not read. The message says how to fit the parts. To have an
+    exception instead, call ``warnings.simplefilter("error", cf.DataWarning)``.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import cofail as cf
+    >>> hours = [110, 150, 190, 240, 280, 320, 450, 520, 610, 700]
+    >>> makers = ["north"] * 5 + ["south"] * 5
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", cf.DataWarning)
+    ...     fit = cf.fit_competing_risks(hours, ["wear"] * 10, population=makers)
+    >>> str(caught[0].message).split(" (")[0]
+    "The lives differ by the column 'population'"
+    """
+
+
+class PooledWarning(DataWarning):
+    """That of a fit itself, which a report replaces with its own words."""
+
+
 class Question(ValueError):
     """A block leaves something open that has no right default. The message says what answers it."""

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cofail import papers
-from cofail.estimation.provenance import DataWarning, PooledWarning
 from cofail.inputs.parameters import DataParameters, Parameters
+from cofail.numerics.errors import DataWarning, PooledWarning
 from cofail.pipeline import catalogue
 from cofail.pipeline.namespace import given_parameters
 from cofail.pipeline.record import keep_record, run_record
 from cofail.reporting.fonts import undrawable
 from cofail.reporting.formats import plain, series
 from cofail.reporting.ledger import Claim, not_checkable
-from cofail.reporting.reading import show_doubts
+from cofail.reporting.reading import show_cautions
 from cofail.reporting.report import Report
 from cofail.reporting.style import use_house_style
 
@@ -38,11 +38,9 @@ def start(name: str, namespace: Mapping[str, Any], title: str = "") -> tuple[Any
     if title:
         report.say(f"# {title.format(plain(getattr(params, 'title', name)))}")
     if isinstance(params, DataParameters) and params.records is not None:
-        warnings.simplefilter("ignore", PooledWarning)  # The answer compares the populations.
-        if name != "field_data":  # Its answer has them.
-            show_doubts(report, params.records)
+        warnings.simplefilter("ignore", PooledWarning)  # The answer says it.
     for records in params.fitted_records():
-        show_doubts(report, records)
+        show_cautions(report, records)
     if name in papers.PAPERS and getattr(params, "data", None):
         report.answer("The result for your data appears here once they are fitted.", place="data")
     if given.unused:

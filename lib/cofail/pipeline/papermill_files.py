@@ -1,10 +1,11 @@
-"""The files of a plain ``papermill -f``.
+"""The YAML of a plain ``papermill -f``, ``-y`` or ``-b``.
 
 papermill does not pass on where a file lies, which its relative paths need. So we look for the file
 that holds what papermill injected. We take its folder from it, and never a value.
 """
 
 import ast
+import base64
 import sys
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -25,24 +26,32 @@ _TRUTH = {True: ("true", "yes", "on"), False: ("false", "no", "off")}
 
 @dataclass(frozen=True)
 class _Command:
-    """``overridden`` are the names that outrank the ``files``. ``cwd`` is the ``--cwd`` option."""
+    """``cwd`` is the ``--cwd`` option.
+
+    The names that are ``overridden`` outrank the YAML ``texts`` of ``-y``, those the ``files``, and
+    those the ``decoded`` texts of ``-b``.
+    """
 
     process: psutil.Process
-    files: tuple[str, ...]
     overridden: frozenset[str]
+    texts: tuple[str, ...]
+    files: tuple[str, ...]
+    decoded: tuple[str, ...]
     cwd: str | None
 
 
 def paths_from_files(injected: Mapping[str, ast.expr], values: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the ``values`` that are paths from papermill's files, each resolved from its file.
 
-    papermill's YAML is older, and takes 010 for 8. A file that it misreads is refused.
+    papermill's YAML is older, and takes 010 for 8. YAML that it misreads is refused.
     """
     if not injected or (command := _papermill_command()) is None:
         return {}
     shown = {name: ast.dump(value) for name, value in injected.items()}
     resolved: dict[str, Any] = {}
     settled = set(command.overridden)
+    for text in reversed(command.texts):
+        settled |= _checked_names(text, "-y", settled)
     for name in reversed(command.files):
         if "://" in name or (not command.cwd and not is_file(Path(name))):
             continue  # An address or a pipe lies in no folder.
@@ -56,7 +65,21 @@ def paths_from_files(injected: Mapping[str, ast.expr], values: Mapping[str, Any]
             if keyword(key) in PATH_PARAMETERS and _code(values.get(key)) == shown[key]:
                 resolved[key] = _resolve(key, values[key], file.parent, bool(command.cwd))
         settled |= set(theirs)
+    for text in reversed(command.decoded):
+        settled |= _checked_names(text, "-b", settled)
     return resolved
+
+
+def _checked_names(text: str, flag: str, settled: Collection[str]) -> set[str]:
+    """Those that YAML on the command line sets. What is not ``settled`` must not be misread."""
+    from papermill.iorw import NoDatesSafeLoader
+    from yaml import load
+
+    ours = parse_yaml(text, flag) or {}
+    theirs = load(text, Loader=NoDatesSafeLoader) or {}
+    for key in [key for key in theirs if key not in settled]:
+        _refuse_misreading(theirs[key], ours.get(key), f"{flag}: {key}")
+    return set(theirs)
 
 
 def _starter() -> tuple[psutil.Process, list[str]] | None:
@@ -86,10 +109,10 @@ def _papermill_command() -> _Command | None:
     overridden = {
         name for flag in ("parameters", "parameters_raw") for name, _ in options[flag] or ()
     }
-    for text in options["parameters_yaml"] or ():
-        overridden |= set(parse_yaml(text, "-y") or ())
+    texts = tuple(options["parameters_yaml"] or ())
     files = tuple(options["parameters_file"] or ())
-    return _Command(parent, files, frozenset(overridden), options["cwd"])
+    decoded = tuple(base64.b64decode(text).decode() for text in options["parameters_base64"] or ())
+    return _Command(parent, frozenset(overridden), texts, files, decoded, options["cwd"])
 
 
 def _find(

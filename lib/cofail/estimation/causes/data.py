@@ -1,7 +1,5 @@
 """Times and causes of failure, checked, with their counts, entry ages and inspections."""
 
-import numbers
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,28 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from cofail.estimation.causes.outcomes import ONE_CAUSE, causes_of
 from cofail.estimation.causes.product_limit import Rows, incidences, survival
-from cofail.estimation.provenance import (
-    DataWarning,
-    reading_of,
-    warn_if_only_failures,
-    warn_of_left_out,
-)
-from cofail.estimation.status_words import (
-    FAILED,
-    MAYBE_SUSPENDED,
-    NEVER_A_CAUSE,
-    NO_CAUSE,
-    squeezed,
-)
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
-ONE_CAUSE = "failure"
 MAX_CAUSES = 100
 MAX_COUNT = 10**12
-# The columns of a reader's table that say whose life a row is.
-LABELS = ("population", "asset", "asset_age", "asset_entry", "events")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,22 +37,22 @@ class FailureData:
     def checked(
         cls,
         time: ArrayLike,
-        cause: Iterable[Any],
+        cause: Iterable[Any] | None,
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
         after: ArrayLike | None = None,
+        failed: Any = None,
     ) -> "FailureData":
         times = np.atleast_1d(checks.floats("time", time))
-        same_rows(time=time, cause=cause, count=count, entry=entry, after=after)
-        labels = _labels(cause)
+        same_rows(time=time, cause=cause, failed=failed, count=count, entry=entry, after=after)
+        labels = causes_of(cause, failed)
         if times.shape != labels.shape:
+            name = "failed" if cause is None else "cause"
             raise ValueError(
-                f"cause must have one entry for each time, got {len(labels)} for {times.shape}"
+                f"{name} must have one entry for each time, got {len(labels)} for {times.shape}"
             )
         counts = checked_counts(count, len(times))
-        if not reading_of(cause):  # The reader has settled what each word means.
-            labels = _without_suspension_marks(labels, counts)
-        failed = labels.notna().to_numpy()
+        failed = pd.notna(labels)
         valid = ((times > 0) | ((times == 0) & ~failed)) & (times < np.inf)
         checks.every("time", times, valid, "positive and finite")
         entries = _column("entry", entry, len(times), 0.0)
@@ -79,9 +62,6 @@ class FailureData:
         valid = np.isnan(afters) | ((afters >= 0) & (afters <= times))
         checks.every("after", afters, valid, "an age from 0 to the record's time, or nan")
         afters = np.where(failed & (afters < times), np.maximum(afters, entries), times)
-        warn_of_left_out(time, count=count, entry=entry, after=after)
-        if failed.all():
-            warn_if_only_failures(time)
         held = counts > 0
         codes, names = pd.factorize(labels[held], sort=True)
         checks.whole("the number of different causes", len(names), 0, MAX_CAUSES)
@@ -150,12 +130,6 @@ def observed_lives(time: Array, failed: Array, count: Array, entry: Any = 0.0) -
     return FailureData(time, failed - 1, count, entry + 0 * time, time, (ONE_CAUSE,)).observed()
 
 
-def check_labels(labels: Iterable[str]) -> None:
-    """So that ``**records`` can be passed, but a misspelt argument cannot."""
-    if unknown := [name for name in labels if name not in LABELS]:
-        raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
-
-
 def checked_counts(count: Any, rows: int) -> Array:
     if callable(count):
         raise TypeError("count must be numbers; records.count is a method, so use records['count']")
@@ -171,10 +145,9 @@ def same_rows(**columns: Any) -> None:
     for name, index in labelled[1:]:
         first, rows = labelled[0]
         if not index.equals(rows) and len(index) == len(rows) and index.isin(rows).all():
-            warnings.warn(
-                f"{name} has the rows of {first} in another order, and is matched by position",
-                DataWarning,
-                stacklevel=4,
+            raise ValueError(
+                f"{name} has the rows of {first} in another order. Match them by label with "
+                f"{name}.loc[{first}.index], or by position with {name}.to_numpy()"
             )
 
 
@@ -183,44 +156,3 @@ def _column(name: str, values: ArrayLike | None, rows: int, default: float) -> A
     if column.shape not in ((), (rows,)):
         raise ValueError(f"{name} must have one value for each of {rows} rows, got {column.shape}")
     return np.broadcast_to(column, rows)
-
-
-def _labels(cause: Any) -> pd.Series:
-    if np.ma.is_masked(cause):
-        raise ValueError("cause has masked entries; put None for a suspension, or drop the row")
-    is_column = isinstance(cause, pd.Series | np.ndarray) and cause.ndim == 1
-    values = np.asarray(cause, dtype=object) if is_column else checks.sequence("cause", cause)
-    return pd.Series(values, dtype=object)
-
-
-def _without_suspension_marks(labels: pd.Series, counts: Array) -> pd.Series:
-    """None in place of "censored", "", False and the like, as the reader would put it."""
-    keys = {label: _key(label) for label in labels.dropna().unique()}
-    has_plain_marks = labels.isna().any() or not NEVER_A_CAUSE.isdisjoint(keys.values())
-    sure = NEVER_A_CAUSE if has_plain_marks else NO_CAUSE
-    marks = [label for label, key in keys.items() if key in sure]
-    failures = counts[(labels.notna() & ~labels.isin(marks)).to_numpy()].sum()
-    is_marked = bool(marks) or has_plain_marks
-    is_status = set(keys.values()) <= FAILED | MAYBE_SUSPENDED
-    letters = {key for key in keys.values() if len(key) == 1}
-    for label, key in keys.items():
-        is_doubtful = key in (MAYBE_SUSPENDED | NO_CAUSE | {"0"}) - sure
-        if not is_doubtful or (key in {"s", "c"} and letters - {*"fsc"}):
-            continue
-        is_mark = not is_marked and (is_status or key in ("0", "s", "suspension", "ok"))
-        marks += [label] * is_mark
-        if not (is_mark and is_status):
-            fewer = failures - counts[labels.isin([label]).to_numpy()].sum()
-            warnings.warn(
-                f"The cause {label!r} is taken as {'a suspension' if is_mark else 'a failure'}. "
-                f"As a suspension it leaves {fewer:,.0f} failures, and as a failure mode "
-                f"{failures:,.0f}. Put None for a suspension, and another name for a mode.",
-                DataWarning,
-                stacklevel=4,
-            )
-    return labels.where(~labels.isin(marks), None) if marks else labels
-
-
-def _key(label: Any) -> str:
-    is_number = isinstance(label, numbers.Real) and not isinstance(label, bool)
-    return "0" if (is_number and label == 0) or label == "0.0" else squeezed(label)

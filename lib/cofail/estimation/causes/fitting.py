@@ -27,14 +27,15 @@ from cofail.estimation.causes.each_cause import Law, fit_laws
 from cofail.estimation.causes.families import FAMILIES
 from cofail.estimation.causes.likelihood import exposure
 from cofail.estimation.causes.predictors import SIGNIFICANT, Expectations
+from cofail.estimation.causes.trend import trend_test
 from cofail.estimation.choices import Families, IntervalMethod, Shapes
 from cofail.estimation.fit import FOUND, NO_FAILURES, Fit, Status
-from cofail.estimation.forms import all_failed, checked_lives, unpacked_lives
+from cofail.estimation.forms import check_table, unpacked_lives
 from cofail.estimation.likelihood import Likelihood
-from cofail.estimation.provenance import PooledWarning
 from cofail.models.competing_risks import CompetingRisks
 from cofail.numerics import checks
 from cofail.numerics.arrays import quiet
+from cofail.numerics.errors import PooledWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -218,9 +219,11 @@ def fit_failures(
     ----------
     records : pandas.DataFrame
         The table of `read_failures`, or one made by hand with its columns. It needs ``time``, in
-        any one unit, and may have ``cause``, ``count``, ``entry`` and ``after``. A suspension has
-        the cause None. In place of ``cause`` it may have ``failed``, which is True or 1 for a
-        failure. With neither, every row is a failure from one cause, ``"failure"``.
+        any one unit, and may have ``cause``, ``failed``, ``count``, ``entry`` and ``after``. A row
+        is a failure if ``failed`` is true and it has a ``cause`` other than ``"censored"``. Either
+        column will do alone, and with neither every row is a failure. Without ``cause``, the one
+        cause is ``"failure"``. Without ``failed``, a suspension has the cause None, 0 or a plain
+        word such as ``"running"``. A column ``time_unit`` must have one value in every row.
     family : {"weibull", "lognormal", "exponential"} or mapping, default "weibull"
         The law of each cause's net lifetime. A mapping gives it by cause, as in
         ``{"leak": "exponential"}``, and the causes that it leaves out are Weibull.
@@ -238,15 +241,16 @@ def fit_failures(
     Raises
     ------
     ValueError
-        If a value is out of range, or the table is of another kind or has an unknown column.
+        If a value is out of range, or the table is of another kind or has an unknown column. Also
+        if joined tables disagree, or a cause such as ``"S"`` may mark a suspension and there is
+        no ``failed`` to tell.
     TypeError
         If ``records`` is not a table with a column ``time``.
 
     Warns
     -----
     DataWarning
-        If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
-        if the times of a file come without its suspensions, ``count``, ``entry`` or ``after``.
+        If populations that differ are pooled, or repaired assets show a trend with their age.
 
     See Also
     --------
@@ -274,11 +278,26 @@ def fit_failures(
     >>> print(f"{fit.model.ppf(0.1):.0f} {cf.Parallel(fit.model, fit.model).ppf(0.1):.0f}")
     195 411
     """
-    table = checked_lives(records)
-    columns = {name: table[name] for name in table}
-    if "cause" not in columns:
-        columns["cause"] = all_failed(columns["time"])
-    return fit_competing_risks(**columns, family=family, shape=shape)
+    check_table("causes", records)
+    table = pd.DataFrame(records)
+    fit = fit_competing_risks(table, family=family, shape=shape)
+    if "asset_age" in table:
+        _warn_of_trend(table)
+    return fit
+
+
+def _warn_of_trend(records: pd.DataFrame) -> None:
+    try:
+        trend = trend_test(records)
+    except ValueError:  # The histories are not whole, which a fit of their lives does not need.
+        return
+    if trend.has_trend:
+        warnings.warn(
+            f"{trend.message} So a repair does not make an asset new, and this fit is only an "
+            "average over the ages seen. Use trend_test for the rate at each age.",
+            PooledWarning,
+            stacklevel=3,
+        )
 
 
 @quiet
@@ -311,7 +330,7 @@ def fit_competing_risks(
     cause : iterable, optional
         The cause of each failure, with up to 100 different ones. A suspension, which is a unit that
         was still working when last seen, has None or a mark such as ``"censored"``. This is needed
-        unless ``time`` is a table.
+        unless ``time`` is a table, or ``failed`` is given.
     count : array_like, optional
         How many like units each row stands for. By default it is 1.
     entry : array_like, optional
@@ -330,8 +349,8 @@ def fit_competing_risks(
         standard deviation of the log life, and its scale is the median.
     **labels : array_like
         The other columns that `read_failures` may give, so that ``**records`` can be passed:
-        ``population``, ``asset``, ``asset_age``, ``asset_entry`` and ``events``. They change no
-        estimate.
+        ``failed`` and ``time_unit`` as in `fit_failures`, and ``population``, ``asset``,
+        ``asset_age``, ``asset_entry``, ``events`` and ``order``, which change no estimate.
 
     Returns
     -------
@@ -341,15 +360,16 @@ def fit_competing_risks(
     Raises
     ------
     ValueError
-        If a value is out of range, or the table is of another kind or has an unknown column.
+        If a value is out of range, or the table is of another kind or has an unknown column. Also
+        if joined tables disagree, or a cause such as ``"S"`` may mark a suspension and there is
+        no ``failed`` to tell.
     TypeError
         If a needed argument is missing, or one is given both in the table and beside it.
 
     Warns
     -----
     DataWarning
-        If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
-        if the times of a file come without its suspensions, ``count``, ``entry`` or ``after``.
+        If populations that differ are pooled.
 
     See Also
     --------
@@ -370,9 +390,9 @@ def fit_competing_risks(
 
 def pooled_lives(labels: Mapping[str, Any], **arguments: Any) -> FailureData:
     """The checked records of a fit or a curve, from a table or from its columns."""
-    columns, labels = unpacked_lives(labels, **arguments)
+    columns, population = unpacked_lives(labels, **arguments)
     data = FailureData.checked(**columns)
-    _warn_if_unlike(data, labels.get("population"), columns["count"])
+    _warn_if_unlike(data, population, columns["count"])
     return data
 
 

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from cofail.estimation.causes.data import ONE_CAUSE
 from cofail.estimation.causes.fitting import pooled_lives
-from cofail.estimation.forms import checked_lives, given_twice, not_given, one_cause
 
 
 def aalen_johansen(
@@ -41,7 +40,7 @@ def aalen_johansen(
     cause : iterable, optional
         The cause of each failure, with up to 100 different ones. A suspension, which is a unit that
         was still working when last seen, has None or a mark such as ``"censored"``. This is needed
-        unless ``time`` is a table.
+        unless ``time`` is a table, or ``failed`` is given.
     count : array_like, optional
         How many like units each row stands for. By default it is 1.
     entry : array_like, optional
@@ -53,8 +52,8 @@ def aalen_johansen(
         itself, where the time is known.
     **labels : array_like
         The other columns that `read_failures` may give, so that ``**records`` can be passed:
-        ``population``, ``asset``, ``asset_age``, ``asset_entry`` and ``events``. They change no
-        estimate.
+        ``failed`` and ``time_unit`` as in `fit_failures`, and ``population``, ``asset``,
+        ``asset_age``, ``asset_entry``, ``events`` and ``order``, which change no estimate.
 
     Returns
     -------
@@ -72,8 +71,7 @@ def aalen_johansen(
     Warns
     -----
     DataWarning
-        If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
-        if the times of a file come without its suspensions, ``count``, ``entry`` or ``after``.
+        If populations that differ are pooled.
 
     See Also
     --------
@@ -101,6 +99,7 @@ def kaplan_meier(
     count: ArrayLike | None = None,
     entry: ArrayLike | None = None,
     after: ArrayLike | None = None,
+    **labels: ArrayLike,
 ) -> pd.Series:
     """Estimate the share of units that survive to each age, with no law assumed.
 
@@ -130,6 +129,9 @@ def kaplan_meier(
         For a failure found at an inspection, the last age at which the unit was seen working, in
         the unit of ``time``. It then failed between ``after`` and ``time``. Put nan, or the time
         itself, where the time is known.
+    **labels : array_like
+        The other columns that `read_failures` may give, so that ``**records`` can be passed.
+        `fit_failures` says what ``cause`` and ``time_unit`` must hold.
 
     Returns
     -------
@@ -146,8 +148,7 @@ def kaplan_meier(
     Warns
     -----
     DataWarning
-        If populations that differ are pooled, if a cause such as ``"S"`` may mark a suspension, or
-        if the times of a file come without its suspensions, ``count``, ``entry`` or ``after``.
+        If populations that differ are pooled.
 
     See Also
     --------
@@ -166,12 +167,5 @@ def kaplan_meier(
     >>> cf.kaplan_meier(records).tolist()
     [1.0, 0.75, 0.75, 0.375, 0.375]
     """
-    if isinstance(time, pd.DataFrame):
-        time = checked_lives(time)
-        if failed is not None and "cause" in time:
-            raise given_twice("failed")
-    elif failed is None:
-        raise not_given("failed", "causes")
-    cause = None if failed is None else one_cause(failed)
-    data = pooled_lives({}, time=time, cause=cause, count=count, entry=entry, after=after)
+    data = pooled_lives(labels, time=time, failed=failed, count=count, entry=entry, after=after)
     return replace(data, code=np.minimum(data.code, 0), names=(ONE_CAUSE,)).observed()

@@ -13,11 +13,13 @@ import pandas as pd
 from cofail.estimation.causes.fitting import CompetingRisksFit, fit_failures
 from cofail.estimation.causes.outline import pooled_data
 from cofail.estimation.causes.predictors import SIGNIFICANT, Expectations
+from cofail.estimation.causes.trend import Trend, trend_test
 from cofail.estimation.choices import Families, Shapes
 from cofail.estimation.forms import checked_lives
-from cofail.estimation.provenance import PooledWarning
+from cofail.numerics.errors import PooledWarning
 
 MAX_POPULATIONS = 100
+_MOST_AT_EACH_END = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,11 @@ def fit_populations(
         If the column ``population`` is missing or has gaps, or the table is of another kind or has
         an unknown column.
 
+    Warns
+    -----
+    DataWarning
+        If the repaired assets of a population show a trend with their age.
+
     Examples
     --------
     >>> import cofail as cf
@@ -136,7 +143,7 @@ def fit_populations(
         pooled = fit_failures(records, family, shape)
     fits = {
         name: fit_failures(rows, for_causes_of(family, rows), for_causes_of(shape, rows))
-        for name, rows in records.groupby("population")
+        for name, rows in records.groupby("population", observed=True)
     }
     return Populations(fits, pooled, difference(records))
 
@@ -152,3 +159,22 @@ def difference(records: pd.DataFrame) -> float:
     rows = records[(records.time > 0) & (records.get("count", 1) > 0)]
     codes = np.asarray(pd.factorize(rows.population, use_na_sentinel=False)[0])
     return Expectations(pooled_data(rows)).of_labels(codes) if len(rows) else 1.0
+
+
+def extremes(records: pd.DataFrame) -> list[Any]:
+    """The populations with the shortest and the longest lives, or all if they are few."""
+    rows = records[(records.time > 0) & (records.get("count", 1) > 0)]
+    codes, names = pd.factorize(rows.population, sort=True)
+    seen, expected = (
+        halves.sum(axis=0) for halves in Expectations(pooled_data(rows)).totals(codes)
+    )
+    # The square root of a count has the same error whatever its size.
+    ranked = np.argsort(np.sqrt(seen) - np.sqrt(expected), kind="stable")
+    return list(names[np.union1d(ranked[:_MOST_AT_EACH_END], ranked[-_MOST_AT_EACH_END:])])
+
+
+def trends(records: pd.DataFrame, level: float = 0.95) -> dict[Any, Trend]:
+    """That of each population in a repair history. Opposite trends can cancel in the whole."""
+    # An asset that changes its population leaves each with only some of its numbers.
+    parts = records.drop(columns="order", errors="ignore").groupby("population", observed=True)
+    return {name: trend_test(rows, level) for name, rows in parts}

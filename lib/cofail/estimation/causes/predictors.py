@@ -1,4 +1,4 @@
-"""Whether a label or a number predicts life, with no law of life assumed.
+"""Whether a label predicts life, with no law of life assumed.
 
 Each life is expected to bring the Nelson-Aalen hazard that it was exposed to. The failures seen
 in a group are held against those expected, as in the log-rank test, but by their likelihood ratio,
@@ -21,7 +21,6 @@ class Expectations:
     earlier and the later half of all failures. Lives are compared within their ``strata``."""
 
     def __init__(self, data: FailureData, strata: Array | None = None) -> None:
-        self.count = data.count
         self.seen, self.expected = np.zeros((2, 2, len(data.time)))
         everything = {0: np.arange(len(data.time))}
         groups = everything if strata is None else pd.Series(strata).groupby(strata).indices
@@ -41,37 +40,12 @@ class Expectations:
         # Groups with one mean life and unlike shapes differ only within each half.
         return min(_differ(*summed) / 0.75, _differ(*tables) / 0.25, 1.0)
 
-    def of_numbers(self, values: Array) -> float:
-        """The same for a steady change with ``values``, or one between their thirds."""
-        if not (known := ~np.isnan(values)).any():
-            return 1.0
-        ranks = self.ranks(values)
-        seen, expected = (x.sum(axis=0)[known] for x in (self.seen, self.expected))
-        if not seen.any():
-            return 1.0
-        expected *= seen.sum() / expected.sum()
-        scores = ranks[known] - ranks[known] @ expected / expected.sum()
-        spread = scores**2 @ expected
-        steady = chdtrc(1, (scores @ seen) ** 2 / spread) if spread > 1e-12 else 1.0
-        return float(min(steady / 0.7, self.of_labels(self.thirds(ranks)) / 0.3, 1.0))
-
     def totals(self, codes: Array) -> tuple[Array, Array]:
         seen, expected = (
             np.array([np.bincount(codes, half) for half in halves])
             for halves in (self.seen, self.expected)
         )
         return seen, expected
-
-    def ranks(self, values: Array) -> Array:
-        """The share of units with a lower value, and half of those with the same; nan stays."""
-        codes, distinct = pd.factorize(values, sort=True)
-        units = np.bincount(codes + 1, self.count, len(distinct) + 1)[1:]
-        return np.append((np.cumsum(units) - units / 2) / units.sum(), np.nan)[codes]
-
-    @staticmethod
-    def thirds(ranks: Array) -> Array:
-        """0, 1 or 2, and 3 where there is no value."""
-        return np.nan_to_num(3 * ranks, nan=3).astype(int)
 
 
 def chance(p_value: float) -> str:

@@ -16,6 +16,7 @@ from scipy.special import chdtrc, stdtr, xlogy
 from cofail.estimation.causes.outline import outline
 from cofail.estimation.fit import normal_quantile
 from cofail.estimation.forms import checked_lives
+from cofail.estimation.joined import rows_in_order
 from cofail.numerics.arrays import Array, quiet
 
 _LOG_SHAPES = (-6.0, 6.0)
@@ -188,7 +189,8 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
     Raises
     ------
     ValueError
-        If the records are no repair history, or have an unknown column.
+        If the records are no repair history, or have an unknown column. Also if an asset's
+        ``order`` repeats or skips a number, as after joining or filtering tables.
 
     Examples
     --------
@@ -210,11 +212,12 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
     """
     if isinstance(records, pd.DataFrame):
         records = checked_lives(records)
-    if not isinstance(records, pd.DataFrame) or "asset_age" not in records:
+    if not isinstance(records, pd.DataFrame) or not {"asset", "asset_age"} <= {*records}:
         raise ValueError(
             "a trend needs the histories of repaired assets; read the file with "
             'columns={"asset": "HEADING"} and repeats="running_total" or "between_failures"'
         )
+    _check_whole(records)
     quantile, (whole, tested) = normal_quantile(level), _histories(records)
     shape, low, high, p_value = _power_law(tested, quantile)
     # Kinds of asset that are watched for unlike spans would bend the curve, or straighten it.
@@ -233,7 +236,8 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
         message = f"The assets fail {'more' if shape > 1 else 'less'} often as they age."
     elif is_bent:
         message = "The rate changes with the assets' age, but no more than if repairs renewed."
-    message += " They differ in rate, so each is held against its own." * tested.has_own_rate
+    if tested.has_own_rate:
+        message += " They differ in rate, so each is held against its own."
     failures = int(whole.events.sum())
     mtbf = float((whole.end - whole.start).sum() / failures) if failures else math.inf
     top = whole.end.max()
@@ -243,10 +247,23 @@ def trend_test(records: pd.DataFrame, level: float = 0.95, *, seed: int = 0) -> 
     return Trend(shape, low, high, p_value, if_renewed, has_trend, *totals)
 
 
+def _check_whole(records: pd.DataFrame) -> None:
+    if records.empty:
+        raise ValueError("a trend needs the history of at least one asset, but there are no rows")
+    for name in ("asset", "asset_age", "events"):
+        if name in records and records[name].hasnans:
+            raise ValueError(
+                f"some rows have no {name}, and so are of no history; leave them out with "
+                f"records.dropna(subset={name!r})"
+            )
+    if "order" in records:
+        rows_in_order("asset", records.asset, "order", records.order)
+
+
 def _histories(records: pd.DataFrame) -> tuple[_Histories, _Histories]:
     """All of them, and the same without the failures that end them."""
     codes, ages = pd.factorize(records.asset)[0], records.asset_age.to_numpy(float)
-    events = np.asarray(records.get("events", records.cause.notna()), dtype=float)
+    events = np.where(records.failed, records.get("events", 1), 0).astype(float)
     by_asset = records.assign(asset_entry=records.get("asset_entry", 0.0)).groupby(codes)
     start, end = by_asset.asset_entry.min().to_numpy(), by_asset.asset_age.max().to_numpy()
     is_closed = np.bincount(codes, (events == 0) & (ages == end[codes])) > 0

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cofail.estimation.causes.data import observed_lives
+from cofail.estimation.joined import rows_in_order
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
@@ -31,10 +32,17 @@ class GroupData:
 
     @classmethod
     def checked(
-        cls, group: Iterable[Any], time: ArrayLike, failed: ArrayLike, units: ArrayLike
+        cls,
+        group: Iterable[Any],
+        time: ArrayLike,
+        failed: ArrayLike,
+        units: ArrayLike,
+        order: ArrayLike | None = None,
     ) -> "GroupData":
         labels = pd.Series(checks.sequence("group", group), dtype=object)
         checks.every("group", labels.to_numpy(), labels.notna().to_numpy(), "the name of a group")
+        if order is not None:
+            rows_in_order("group", labels, "order", order)
         if np.ndim(units) == 0:
             units = np.full(len(labels), checks.whole("units", units))
         times, flags, sizes = (

@@ -274,6 +274,8 @@ def fit_load_sharing_groups(
     shape: float | None = None,
     power: float | None = None,
     needed: int = 1,
+    order: ArrayLike | None = None,
+    time_unit: ArrayLike | None = None,
 ) -> GroupFit:
     """Fit groups of like Weibull units whose survivors share the load of those that failed.
 
@@ -304,6 +306,11 @@ def fit_load_sharing_groups(
     needed : int, default 1
         How many units must work for a group to work. It chooses the result's ``model``, and changes
         no estimate.
+    order : array_like, optional
+        Each row's number within its group: 1, 2, and so on. A number that is repeated or missing is
+        refused, since it shows that two groups share a name or that a row was lost.
+    time_unit : array_like, optional
+        The unit of each row's times, as a reader gives it. It must be the same in every row.
 
     Returns
     -------
@@ -332,9 +339,16 @@ def fit_load_sharing_groups(
     >>> print(fit.status, f"{fit.params['rate']:.3f} {fit.params['power']:.3f}")
     converged 0.250 1.000
     """
-    data = GroupData.checked(
-        **unpacked("groups", group=group, time=time, failed=failed, units=units)
+    columns = unpacked(
+        "groups",
+        group=group,
+        time=time,
+        failed=failed,
+        units=units,
+        order=order,
+        time_unit=time_unit,
     )
+    data = GroupData.checked(**columns)
     needed = checks.whole("needed", needed, 1, int(max(data.units, default=checks.MAX_UNITS)))
     held = {} if shape is None else {"shape": checks.positive("shape", shape)}
     if power is not None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cofail.estimation.causes.data import checked_counts, observed_lives, same_rows
 from cofail.estimation.fit import NO_FAILURES, ONE_RECORD, TIE
-from cofail.estimation.provenance import warn_of_left_out
+from cofail.estimation.forms import unpacked
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
 
@@ -29,13 +29,24 @@ class PairData:
     @classmethod
     def checked(
         cls,
-        time1: ArrayLike,
-        time2: ArrayLike,
-        failed1: ArrayLike | None,
-        failed2: ArrayLike | None,
+        time1: ArrayLike | pd.DataFrame,
+        time2: ArrayLike | None = None,
+        failed1: ArrayLike | None = None,
+        failed2: ArrayLike | None = None,
         count: ArrayLike | None = None,
+        time_unit: ArrayLike | None = None,
     ) -> "PairData":
-        given = {"time1": time1, "time2": time2, "failed1": failed1, "failed2": failed2}
+        """From the columns, or from a table in place of the first."""
+        given = unpacked(
+            "pairs",
+            time1=time1,
+            time2=time2,
+            failed1=failed1,
+            failed2=failed2,
+            count=count,
+            time_unit=time_unit,
+        )
+        count = given.pop("count")
         columns: list[Array] = []
         for name, values in given.items():
             if values is None and name.startswith("failed"):
@@ -52,7 +63,6 @@ class PairData:
             columns.append(column)
         counts = checked_counts(count, len(columns[0]))
         same_rows(**given, count=count)
-        warn_of_left_out(time1, failed1=failed1, failed2=failed2, count=count)
         table = np.array(columns)[:, counts > 0]
         return cls(table[:2], table[2:] == 1, counts[counts > 0])
 

@@ -14,7 +14,6 @@ from scipy.optimize import brentq
 from scipy.special import xlogy
 
 from cofail.estimation.fit import FOUND, GAVE_UP, Fit, Status
-from cofail.estimation.forms import pair_columns
 from cofail.estimation.likelihood import Likelihood, climb, is_peak
 from cofail.estimation.pairs.data import PairData
 from cofail.models.pairs import Freund, MarshallOlkin, log_handover
@@ -31,6 +30,8 @@ def fit_marshall_olkin(
     failed1: ArrayLike | None = None,
     failed2: ArrayLike | None = None,
     count: ArrayLike | None = None,
+    *,
+    time_unit: ArrayLike | None = None,
 ) -> Fit[MarshallOlkin]:
     """Fit a pair of units that can fail alone, or both at once from a common shock.
 
@@ -60,6 +61,8 @@ def fit_marshall_olkin(
         is taken to have stayed in service. By default every unit failed.
     count : array_like, optional
         How many like pairs each row stands for. By default it is 1.
+    time_unit : array_like, optional
+        The unit of each row's times, as a reader gives it. It must be the same in every row.
 
     Returns
     -------
@@ -75,11 +78,6 @@ def fit_marshall_olkin(
     TypeError
         If a needed argument is missing, or one is given both in the table and beside it.
 
-    Warns
-    -----
-    DataWarning
-        If the times of a file come without its ``failed1``, ``failed2`` or ``count``.
-
     See Also
     --------
     fit_freund : A pair in which one failure changes the survivor's rate.
@@ -92,7 +90,7 @@ def fit_marshall_olkin(
     >>> print(fit.status, f"{fit.params['rate12']:.4f} {fit.model.mean():.1f}")
     converged 0.0264 28.5
     """
-    data = PairData.checked(**pair_columns(time1, time2, failed1, failed2, count))
+    data = PairData.checked(time1, time2, failed1, failed2, count, time_unit)
     if obstacle := data.obstacle():
         return Fit.without_estimate(_MARSHALL_OLKIN, obstacle)
     if not data.failed.any(axis=1).all():
@@ -146,6 +144,8 @@ def fit_freund(
     failed1: ArrayLike | None = None,
     failed2: ArrayLike | None = None,
     count: ArrayLike | None = None,
+    *,
+    time_unit: ArrayLike | None = None,
 ) -> Fit[Freund]:
     """Fit a pair of units whose constant failure rates change when the partner fails.
 
@@ -172,6 +172,8 @@ def fit_freund(
         is taken to have stayed in service. By default every unit failed.
     count : array_like, optional
         How many like pairs each row stands for. By default it is 1.
+    time_unit : array_like, optional
+        The unit of each row's times, as a reader gives it. It must be the same in every row.
 
     Returns
     -------
@@ -186,11 +188,6 @@ def fit_freund(
         If a value is out of range, or the table is of another kind or has an unknown column.
     TypeError
         If a needed argument is missing, or one is given both in the table and beside it.
-
-    Warns
-    -----
-    DataWarning
-        If the times of a file come without its ``failed1``, ``failed2`` or ``count``.
 
     See Also
     --------
@@ -211,7 +208,7 @@ def fit_freund(
     >>> print(f"{fit.model.sf(100):.3f}")
     0.621
     """
-    data = PairData.checked(**pair_columns(time1, time2, failed1, failed2, count))
+    data = PairData.checked(time1, time2, failed1, failed2, count, time_unit)
     if obstacle := data.obstacle():
         return Fit.without_estimate(_FREUND, obstacle)
     late, span, gap = data.late_unit, data.late - data.early, data.has_gap

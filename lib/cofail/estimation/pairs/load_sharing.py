@@ -21,7 +21,6 @@ from cofail.estimation.fit import (
     Status,
     require_same_data,
 )
-from cofail.estimation.forms import pair_columns
 from cofail.estimation.likelihood import Likelihood, climb, is_peak, weibull_widths
 from cofail.estimation.pairs.data import PairData
 from cofail.estimation.pairs.load_sharing_batch import fit_pair_batch
@@ -46,6 +45,7 @@ def fit_weibull_load_sharing(
     *,
     shape: float | None = None,
     load: float | None = None,
+    time_unit: ArrayLike | None = None,
 ) -> Fit[WeibullLoadSharing]:
     """Fit a pair of like Weibull units, whose survivor takes the whole load and ages faster.
 
@@ -81,6 +81,8 @@ def fit_weibull_load_sharing(
         A known Weibull shape, to hold and not estimate. A shape of 1 makes the units exponential.
     load : float, optional
         A known load, to hold and not estimate. A load of 1 makes the units independent.
+    time_unit : array_like, optional
+        The unit of each row's times, as a reader gives it. It must be the same in every row.
 
     Returns
     -------
@@ -94,11 +96,6 @@ def fit_weibull_load_sharing(
         If a value is out of range, or the table is of another kind or has an unknown column.
     TypeError
         If a needed argument is missing, or one is given both in the table and beside it.
-
-    Warns
-    -----
-    DataWarning
-        If the times of a file come without its ``failed1``, ``failed2`` or ``count``.
 
     See Also
     --------
@@ -121,7 +118,7 @@ def fit_weibull_load_sharing(
     2.000
     5.000
     """
-    data = PairData.checked(**pair_columns(time1, time2, failed1, failed2, count))
+    data = PairData.checked(time1, time2, failed1, failed2, count, time_unit)
     given = {"shape": shape, "load": load}
     held = {name: checks.positive(name, v) for name, v in given.items() if v is not None}
     if obstacle := data.obstacle() or _obstacle(data, held):

@@ -24,8 +24,8 @@ from cofail.estimation.fit import (
     Status,
 )
 from cofail.estimation.forms import not_given, unpacked
+from cofail.estimation.joined import rows_in_order
 from cofail.estimation.likelihood import STILL_RISING, Likelihood
-from cofail.estimation.provenance import warn_if_zeros_unknown, warn_of_left_out
 from cofail.estimation.shocks import count as shock_count
 from cofail.estimation.shocks.data import NO_ORDER, ShockData
 from cofail.estimation.shocks.em import ESTIMATORS
@@ -98,8 +98,9 @@ def fit_cumulative_shock(
     ----------
     counts : array_like or pandas.DataFrame
         The number of units that each shock failed. To pool systems, give a list for each, or use
-        ``system``. Or give the table that `read_shocks` returns, which brings its ``system`` and
-        ``count``, and the ``units`` and ``zeros_recorded=False`` that it was read with.
+        ``system``. Or give the table that `read_shocks` returns, whose columns may bring
+        ``system``, ``count``, ``units`` and ``zeros_recorded``. Its column ``shock`` puts each
+        system's rows in order, and must neither repeat a number nor skip one.
     units : int, optional
         The number of units in the group. It is needed unless the table brings it.
     model : {"1-1", "1-2", "1-3", "2-1", "2-2", "2-3", "constant"}
@@ -153,9 +154,6 @@ def fit_cumulative_shock(
     -----
     ShockCountWarning
         If the number of shocks is estimated, and the data cannot tell it.
-    DataWarning
-        If the counts of a file come without its ``system``, ``count`` or ``zeros_recorded``, or if
-        a table has no 0 and nothing says whether zeros were recorded.
 
     Examples
     --------
@@ -180,14 +178,17 @@ def fit_cumulative_shock(
         system=system,
         count=count,
     )
-    counts, units, stated, system, count = given.values()
-    if units is None:
+    if given["units"] is None:
         raise not_given("units", "shocks")
-    zeros_recorded = True if stated is None else stated
-    data = ShockData.checked(counts, units, zeros_recorded, system, count)
-    warn_of_left_out(counts, zeros_recorded=stated, count=count, system=system)
-    if stated is None:
-        warn_if_zeros_unknown(counts)
+    is_told_by_table = isinstance(counts, pd.DataFrame) and "zeros_recorded" in counts
+    zeros_recorded = True if given["zeros_recorded"] is None else given["zeros_recorded"]
+    # The order has no bearing on a constant probability, if every shock is listed.
+    if "shock" in given and not (model == "constant" and zeros_recorded):
+        # Numbers are skipped rightly where the caller has dropped the zeros, and says so.
+        given = _in_order(given, may_skip=not zeros_recorded and not is_told_by_table)
+    data = ShockData.checked(
+        given["failures"], given["units"], zeros_recorded, given["system"], given["count"]
+    )
     checks.one_of("estimator", estimator, ESTIMATORS)
     rule = checks.one_of("rule", estimator if rule is None else rule, shock_count.RULES)
     checks.one_of("model", model, FITTED_MODELS)
@@ -215,6 +216,13 @@ def fit_cumulative_shock(
         warnings.warn(doubt, ShockCountWarning, stacklevel=2)
         note += f" {doubt}"
     return problem.fit(np.full_like(totals, chosen), table, note)
+
+
+def _in_order(given: dict[str, Any], may_skip: bool) -> dict[str, Any]:
+    """The columns of a table, sorted by each system's numbers of its shocks."""
+    rows = rows_in_order("system", given["system"], "shock", given["shock"], may_skip)
+    names = [name for name in ("failures", "system", "count") if given[name] is not None]
+    return given | {name: np.asarray(given[name])[rows] for name in names}
 
 
 def _held(model: str, p: float | None, alpha: float | None) -> dict[str, float]:

@@ -12,28 +12,28 @@ from typing import Any
 import pandas as pd
 
 from cofail.blocks.lifetime import Lifetime
-from cofail.estimation.causes.fitting import fit_failures
+from cofail.estimation.causes.fitting import fit_competing_risks
+from cofail.estimation.causes.populations import difference, trends
+from cofail.estimation.causes.predictors import SIGNIFICANT, chance
+from cofail.estimation.causes.trend import trend_test
 from cofail.estimation.fit import Fit
 from cofail.estimation.forms import kind_of
 from cofail.estimation.groups.fitting import fit_load_sharing_groups
-from cofail.estimation.provenance import READING, DataWarning, remember
 from cofail.estimation.rivals import PAIR_MODELS
 from cofail.estimation.shocks.fitting import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
 from cofail.inputs import quantities
+from cofail.inputs.cells.table import MAX_DATA_BYTES
 from cofail.inputs.files import read_with_checksum
-from cofail.inputs.records.kinds import read_records
-from cofail.inputs.records.subsets import with_unlike_populations
-from cofail.inputs.tables import headings
-from cofail.inputs.tables.table import MAX_DATA_BYTES
+from cofail.inputs.readers import read_file
+from cofail.inputs.reading.reading import OPTIONS
+from cofail.inputs.reading.units import usual_unit
 from cofail.inputs.text import InputError, keyword, read_bytes
+from cofail.inputs.unread_columns import Difference, differences
 from cofail.models.competing_risks import CompetingRisks
 from cofail.models.shock_lifetime import ShockLifetime
 from cofail.numerics import checks
+from cofail.numerics.errors import DataWarning, PooledWarning
 
-READER_OPTIONS = (
-    "kind columns ignore observed_until date_order decimal encoding sheet units zeros_recorded "
-    "repeats rounded"
-)
 _FIT_OPTIONS = {
     "causes": "family shape cause population renews",
     "pairs": "model shape",
@@ -45,16 +45,44 @@ _TIMES = ["time", "entry", "after", "asset_age", "asset_entry", "time1", "time2"
 
 @dataclass(frozen=True, eq=False)
 class DataSet:
-    """``records`` have their times in the system's unit, and ``unit`` says how they came to."""
+    """``records`` have their times in the system's unit, and ``unit`` says how they came to.
+
+    The rest is what speaks against one law for them: a ``trend`` of repaired assets, in words, a
+    difference between the ``populations`` that were mapped, and one by each ``unread`` column.
+    """
 
     path: Path
     checksum: str
     records: pd.DataFrame
     unit: str
+    trend: str
+    populations: Difference | None
+    unread: list[Difference]
 
     @property
     def reading(self) -> dict[str, Any]:
-        return self.records.attrs[READING]
+        return self.records.attrs["reading"]
+
+    @property
+    def cautions(self) -> list[str]:
+        """Each with the line that settles it."""
+        cautions = []
+        if self.trend:
+            cautions.append(
+                f"{self.trend} So the fit is only an average over the ages seen. Set `renews` to "
+                "true if that is fair for your units."
+            )
+        if self.populations:
+            cautions.append(
+                f"Its populations differ in life ({chance(self.populations.p_value)}), but were "
+                "fitted as one. Choose one with `population`."
+            )
+        for found in self.unread:
+            cautions.append(
+                f"Life differs by the unread column {found.heading!r} ({chance(found.p_value)}). "
+                f"{found.remedy}"
+            )
+        return cautions
 
     @property
     def identity(self) -> tuple[str, str]:
@@ -86,8 +114,8 @@ def fitted(options: Mapping[str, Any], time_unit: str) -> Fitted:
     # The bytes are part of the key, so a file that has been saved again is read again.
     content = hash(read_bytes(path, MAX_DATA_BYTES))
     found = _fitted(json.dumps(options, sort_keys=True), time_unit, content)
-    for doubt in next(iter(found.sources.values())).data.reading["doubts"]:
-        warnings.warn(f"{path.name}, {doubt}", DataWarning, stacklevel=2)
+    for caution in next(iter(found.sources.values())).data.cautions:
+        warnings.warn(f"{path.name}: {caution}", DataWarning, stacklevel=2)
     return found
 
 
@@ -106,7 +134,7 @@ def _fitted(written: str, time_unit: str, content: int) -> Fitted:
     options = json.loads(written)
     data = _read(options, time_unit)
     kind = kind_of(data.records)
-    known = {"data", "time_unit", *READER_OPTIONS.split(), *_FIT_OPTIONS[kind].split()}
+    known = {"data", *OPTIONS, *_FIT_OPTIONS[kind].split()}
     if unused := sorted(options.keys() - known):
         raise InputError(f"{unused[0]} has no effect on records of {kind}")
     return {"causes": _causes, "pairs": _pairs, "groups": _groups, "shocks": _shocks}[kind](
@@ -115,65 +143,67 @@ def _fitted(written: str, time_unit: str, content: int) -> Fitted:
 
 
 def _read(options: Mapping[str, Any], time_unit: str) -> DataSet:
-    given = {name: options[name] for name in READER_OPTIONS.split() if name in options}
-    path, stated = Path(options["data"]), options.get("time_unit")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
-        read = partial(read_records, time_unit=stated, **given)
-        records, checksum = read_with_checksum(path, read, MAX_DATA_BYTES)
-    if kind_of(records) == "causes":
-        records = _of_population(records, options.get("population"), path)
-    if not (times := [name for name in _TIMES if name in records]):
-        return DataSet(path, checksum, records, "")
-    if not (own := records.attrs[READING]["time_unit"]):
-        return DataSet(
-            path, checksum, records, f"It names no unit, so its times are taken as {time_unit}."
-        )
-    if stated and headings.usual_unit(stated) != headings.usual_unit(own):
-        raise InputError(f"time_unit is {stated}, but the heading in {path.name} says {own}")
-    factor = quantities.duration(f"1 {headings.usual_unit(own)}", headings.usual_unit(time_unit))
-    scaled = records.assign(**{name: records[name] * factor for name in times})
-    return DataSet(
-        path,
-        checksum,
-        scaled,
-        f"Its times are in {own}, and were converted to {time_unit}." * (factor != 1),
+    path = Path(options["data"])
+    given = {name: options[name] for name in OPTIONS if name in options}
+    read, checksum = read_with_checksum(path, partial(read_file, **given), MAX_DATA_BYTES)
+    records, unread, account = read.records, read.unread(), dict(read.records.attrs["reading"])
+    if "population" in options and kind_of(records) == "causes":
+        name = _population(records, options["population"], path)
+        is_chosen = (records.population == name).to_numpy()
+        records = records[is_chosen].drop(columns=["population", "order"], errors="ignore")
+        unread = unread[is_chosen]
+        account["contents"] += f" Only the population {name} is fitted."
+    records, unit = _converted(records.reset_index(drop=True), time_unit)
+    trend = "" if options.get("renews") else _trend(records)
+    data = DataSet(
+        path, checksum, records, unit, trend, _unlike(records), differences(records, unread)
     )
+    records.attrs["reading"] = account | {"cautions": data.cautions}
+    return data
 
 
-def _of_population(records: pd.DataFrame, name: str | None, path: Path) -> pd.DataFrame:
-    """The rows of one population, or all of them with a doubt if they differ."""
+def _population(records: pd.DataFrame, name: str, path: Path) -> str:
+    """The name as the file spells it."""
     if "population" not in records:
-        if name is not None:
-            raise InputError(
-                f"population is {name!r}, but no column of {path.name} is read as one; add "
-                '{"population": "HEADING"} to `columns`'
-            )
-        return records
-    reading, known = records.attrs[READING], {keyword(k): k for k in records.population.unique()}
-    if name is None:
-        chosen, reading = records, with_unlike_populations(records)
-    elif keyword(name) in known:
-        chosen = records[records.population == known[keyword(name)]]
-        only = f" Only the population {known[keyword(name)]} is fitted."
-        details = {
-            text: own
-            for text, own in reading["details"].items()
-            if own.get("kind") != "trend"
-            or own["population"] == known[keyword(name)]
-            or len(known) == 1
-        }
-        doubts = [
-            text for text in reading["doubts"] if text in details or text not in reading["details"]
-        ]
-        reading = reading | {
-            "contents": reading["contents"] + only,
-            "doubts": doubts,
-            "details": details,
-        }
-    else:
+        raise InputError(
+            f"population is {name!r}, but no column of {path.name} is read as one; add "
+            '{"population": "HEADING"} to `columns`'
+        )
+    known = {keyword(own): own for own in records.population.unique()}
+    if keyword(name) not in known:
         raise InputError(f"population must be one of {[*known.values()]!r:.300}, got {name!r}")
-    return remember(chosen.drop(columns="population").reset_index(drop=True), reading)
+    return known[keyword(name)]
+
+
+def _converted(records: pd.DataFrame, time_unit: str) -> tuple[pd.DataFrame, str]:
+    """The records in the system's unit, and a sentence on how they came to be."""
+    if not (times := [name for name in _TIMES if name in records]):
+        return records, ""
+    if "time_unit" not in records:
+        return records, f"It names no unit, so its times are taken as {time_unit}."
+    own = records.time_unit.iloc[0]
+    factor = quantities.duration(f"1 {own}", usual_unit(time_unit))
+    if factor == 1:
+        return records, ""
+    scaled = {name: records[name] * factor for name in times}
+    converted = records.assign(**scaled, time_unit=usual_unit(time_unit))
+    return converted, f"Its times are in {own}, and were converted to {time_unit}."
+
+
+def _trend(records: pd.DataFrame) -> str:
+    """In words, if all the assets show one, or those of a population."""
+    if "asset_age" not in records:
+        return ""
+    if (whole := trend_test(records)).has_trend:
+        return whole.message
+    parts = trends(records) if "population" in records else {}
+    return " ".join(f"In {name}: {part.message}" for name, part in parts.items() if part.has_trend)
+
+
+def _unlike(records: pd.DataFrame) -> Difference | None:
+    if "population" not in records or (p_value := difference(records)) >= SIGNIFICANT:
+        return None
+    return Difference("population", records, p_value, can_be_mapped=True)
 
 
 def _source(data: DataSet, fit: Fit, law: str, cause: Any = None) -> Source:
@@ -194,7 +224,9 @@ def _whole(data: DataSet, fit: Fit, law: str, lifetime: Callable[[Any], Lifetime
 
 
 def _causes(data: DataSet, options: Mapping[str, Any]) -> Fitted:
-    fit = fit_failures(data.records, options.get("family", "weibull"), options.get("shape"))
+    family, shape = options.get("family", "weibull"), options.get("shape")
+    with warnings.catch_warnings(action="ignore", category=PooledWarning):  # It has its cautions.
+        fit = fit_competing_risks(data.records, family=family, shape=shape)
     chosen = list(fit.causes)
     if "cause" in options:
         chosen = [checks.one_of("cause", options["cause"], fit.causes)]
@@ -230,17 +262,15 @@ def _groups(data: DataSet, options: Mapping[str, Any]) -> Fitted:
 
 
 def _shocks(data: DataSet, options: Mapping[str, Any]) -> Fitted:
-    if (units := data.reading["units"]) is None or not {"model", "rate"} <= options.keys():
+    if "units" not in data.records or not {"model", "rate"} <= options.keys():
         raise InputError(
             "records of shocks need `units`, the `rate` of shocks, and a `model`: one of "
             f"{', '.join(FITTED_MODELS)}. `cofail fit` ranks them"
         )
-    records, model = data.records, options["model"]
-    more = {name: options[name] for name in ("zeros_recorded", "shocks") if name in options}
-    more |= {"system": records.get("system"), "count": records.get("count")}
+    model = options["model"]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ShockCountWarning)
-        fit = fit_cumulative_shock(records.failures, units=units, model=model, **more)
+        fit = fit_cumulative_shock(data.records, model=model, shocks=options.get("shocks"))
     if fit.shocks_profile is not None:
         raise InputError("with zeros unrecorded, a block needs `shocks`, their true number")
     group = partial(ShockLifetime, rate=options["rate"], needed=options.get("needed", 1))

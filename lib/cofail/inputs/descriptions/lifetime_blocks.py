@@ -17,8 +17,9 @@ from cofail.blocks.sharing import contents
 from cofail.drawing.outline import outline
 from cofail.inputs.descriptions.block import Block, by_name
 from cofail.inputs.descriptions.builder import Builder, Trail
-from cofail.inputs.descriptions.fitted import READER_OPTIONS, Fitted, fitted, same_fit
+from cofail.inputs.descriptions.fitted import Fitted, fitted, same_fit
 from cofail.inputs.numbers import fraction, number, whole_number
+from cofail.inputs.reading.reading import OPTIONS
 from cofail.inputs.text import InputError, keyword, tidy
 from cofail.inputs.values import plain_data, yes_or_no
 from cofail.inputs.yaml_text import known_keys
@@ -76,11 +77,11 @@ class LifetimeBuilder(Builder):
                 {tidy(k): read(x) for k, x in v.items()} if isinstance(v, Mapping) else read(v)
             )
 
-        readers: dict[str, Any] = dict.fromkeys([*READER_OPTIONS.split(), "data"], plain_data)
+        readers: dict[str, Any] = dict.fromkeys([*OPTIONS, "data"], plain_data)
         readers |= dict.fromkeys(("cause", "model", "time_unit", "sheet", "population"), tidy)
         readers |= {"family": by_cause(keyword), "shape": by_cause(number), "rate": self.rate}
         readers |= {"units": whole_number, "needed": whole_number, "shocks": by_cause(whole_number)}
-        readers |= {"renews": yes_or_no}
+        readers |= dict.fromkeys(("renews", "all_failed", "gaps", "zeros_recorded"), yes_or_no)
         options = self.arguments(given, " ".join(readers.keys() - {"data"}), **readers)
         self.fits[id(given)] = found = fitted(options, self.time_unit)
         for key, source in found.sources.items():

@@ -12,8 +12,7 @@ from cofail.blocks.lifetime import Lifetime
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.plant_blocks import PlantBuilder
 from cofail.inputs.files import locate
-from cofail.inputs.tables.sheet import FilePath
-from cofail.inputs.text import InputError, keyword
+from cofail.inputs.text import FilePath, InputError, keyword
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import load_yaml
 from cofail.numerics.errors import AssumptionWarning

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.provenance import READING
 from cofail.papers.cumulative_shocks.examples import profile_panel
 from cofail.papers.cumulative_shocks.parameters import Schema
 from cofail.papers.own_data import OwnRecords
@@ -26,7 +25,7 @@ def example_or_own(params: Schema) -> pd.DataFrame:
 def fit_options(params: Schema, records: pd.DataFrame) -> dict[str, Any]:
     """The notebook's parameters as `rival_fits` takes them."""
     return {
-        "units": records.attrs[READING]["units"],
+        "units": int(records.units.iloc[0]),
         "zeros_recorded": params.zeros_recorded,
         "shocks": params.shocks,
         "rule": params.shock_rule,

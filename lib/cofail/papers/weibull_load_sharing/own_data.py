@@ -24,7 +24,7 @@ def example_or_own(params: Schema) -> pd.DataFrame:
 class OwnData(OwnRecords):
     def __init__(self, params: Schema, fits: Mapping[str, Fit]) -> None:
         records = example_or_own(params)
-        self.data, self.fits = PairData.checked(**records), fits
+        self.data, self.fits = PairData.checked(records), fits
         super().__init__(params, records, self.fits)
         self.test = load_sharing_test(self.fits[SHARING], self.fits[INDEPENDENT])
         self.ranking, self.t = self.found.ranking, observed_span(self.data.late.max())

@@ -5,7 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, get_args
 
-from cofail.estimation.causes.fitting import fit_failures
+from cofail.estimation.causes.data import NetData
+from cofail.estimation.causes.fitting import fit_data
+from cofail.estimation.causes.populations import extremes
 from cofail.estimation.choices import FamilyName
 from cofail.estimation.forms import kind_of
 from cofail.estimation.rivals import AS_GOOD, PAIR_MODELS
@@ -14,6 +16,7 @@ from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import CANNOT_SHARE, Edit
 from cofail.inputs.descriptions.fitted import Source
 from cofail.inputs.descriptions.repeated_names import repeats
+from cofail.inputs.unread_columns import Difference
 from cofail.reporting.formats import plain, series
 from cofail.reporting.reading import with_code
 
@@ -34,6 +37,9 @@ class Change(NamedTuple):
     mission: str | None = None
     limit: int | None = None
     unknown: str | None = None
+
+
+_ALL_TOGETHER = Reading("with all units together", Change())
 
 
 def open_choices(top: Block, are_names_settled: bool) -> list[Assumption]:
@@ -135,50 +141,57 @@ def _laws(top: Block) -> Iterator[Assumption]:
 
 
 def _records(top: Block) -> Iterator[Assumption]:
-    """Each other reading of a data file that changes what it shows."""
-    users, readings = defaultdict(list), {}
+    """What speaks against one law for the lives in a data file."""
+    users = defaultdict(list)
     for _, block in named(top, "fitted"):
         data = next(iter(block.sources.values())).data
-        users[data.identity].append(block)
-        readings[data.identity] = data.reading
-    for identity, blocks in users.items():
-        file = readings[identity]["file"]
-        doubts = readings[identity]["details"].values()
-        if any(doubt.get("kind", "").endswith("trend") for doubt in doubts):
-            yield from _trend(file, blocks)
-        for doubt in doubts:
-            others = [x for x in doubt.get("readings", [])[1:] if x["options"]]
-            words = "for {}" if doubt.get("kind") == "populations" else "{}"
-            found = [
-                Reading(
-                    words.format(x["words"].replace("If ", "if ", 1)),
-                    Change(tuple(Edit(b, k, v) for b in blocks for k, v in x["options"].items())),
-                )
-                for x in others
-            ]
-            if "readings" in doubt and not others:
-                why = "that reading needs a change to the file"
-                found = [Reading("if it is read the other way", Change(unknown=why))]
-            if found:
-                remedy = f"Under `fitted`: {with_code(doubt['remedy'])}"
-                remedy += " Then choose one with `population`." * any(
-                    {"columns", "population"} <= x["options"].keys() for x in others
-                )
-                taken = Reading(f"with {file} as it was read", Change())
-                yield Assumption(f"{doubt['topic']} in {file}", (taken, *found), remedy)
+        users[data.identity].append((block, data))
+    for uses in users.values():
+        blocks, data = [block for block, _ in uses], uses[0][1]
+        file = data.path.name
+        if any(own.trend for _, own in uses):
+            yield _trend(file)
+        if data.populations:
+            readings = _populations(data.populations, blocks, {})
+            remedy = "Choose one with `population` under `fitted`."
+            yield Assumption(f"the population in {file}", readings, remedy)
+        if data.unread:  # A block can map only one column, so the others wait their turn.
+            yield _unread(data.unread[0], file, blocks)
 
 
-def _trend(file: str, blocks: list[Block]) -> Iterator[Assumption]:
-    if not all(block.value("renews") for block in blocks):
-        why = "cofail has no law of life for an asset that its repairs do not renew"
-        yield Assumption(
-            f"the trend in {file}",
-            (
-                Reading("if every life is like the average of those seen", Change()),
-                Reading("at any one age of the assets", Change(unknown=why)),
-            ),
-            "Add `renews: true` under `fitted`, if that average is fair for your units.",
-        )
+def _trend(file: str) -> Assumption:
+    why = "cofail has no law of life for an asset that its repairs do not renew"
+    return Assumption(
+        f"the trend in {file}",
+        (
+            Reading("if every life is like the average of those seen", Change()),
+            Reading("at any one age of the assets", Change(unknown=why)),
+        ),
+        "Add `renews: true` under `fitted`, if that average is fair for your units.",
+    )
+
+
+def _unread(found: Difference, file: str, blocks: list[Block]) -> Assumption:
+    remedy = f"Under `fitted`: {with_code(found.remedy)}"
+    if found.can_be_mapped:
+        readings = _populations(found, blocks, {"columns": {"population": found.heading}})
+        remedy += " Once it is mapped, choose one with `population`."
+    else:
+        why = "fitting those apart needs a change to the file"
+        readings = (_ALL_TOGETHER, Reading("for one kind of unit", Change(unknown=why)))
+    return Assumption(f"{found.heading} in {file}", readings, remedy)
+
+
+def _populations(
+    found: Difference, blocks: list[Block], mapping: dict[str, Any]
+) -> tuple[Reading, ...]:
+    """``mapping`` holds the lines that read the column, if it is not read yet."""
+    readings = [_ALL_TOGETHER]
+    for name in extremes(found.lives):
+        lines = mapping | {"population": name}
+        edits = tuple(Edit(block, *line) for block in blocks for line in lines.items())
+        readings.append(Reading(f"for {name}", Change(edits)))
+    return tuple(readings)
 
 
 def _causes(source: Source) -> int:
@@ -194,7 +207,9 @@ def _states_law(block: Block, cause: Any) -> bool:
 
 
 def _rival_laws(source: Source, cause: Any) -> list[str]:
-    fits = {law: fit_failures(source.data.records, law) for law in get_args(FamilyName)[1:]}
+    data = source.fit.data
+    lives = data.records if isinstance(data, NetData) else data
+    fits = {law: fit_data(lives, law) for law in get_args(FamilyName)[1:]}
     own = {law: fit if cause is None else fit.causes[cause] for law, fit in fits.items()}
     return [law for law, fit in own.items() if fit.model and fit.aic < source.fit.aic + AS_GOOD]
 

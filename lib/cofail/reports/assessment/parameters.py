@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from cofail import paths
 from cofail.blocks.scipy_block import model_of
-from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
+from cofail.inputs.cells.table import MAX_DATA_BYTES
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import CANNOT_SHARE, Edit, edited
 from cofail.inputs.descriptions.fault_tree_block import fault_tree_block, fault_tree_blocks
@@ -21,12 +21,11 @@ from cofail.inputs.files import read_with_checksum
 from cofail.inputs.open_psa.reading import SeveralTops
 from cofail.inputs.parameters import Duration, Parameters, PositiveRate, Share, Text, Word, as_list
 from cofail.inputs.ranges import analyse, try_if_extreme
-from cofail.inputs.tables.table import MAX_DATA_BYTES
 from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
 from cofail.models.analyses.maintenance import MEASURES
-from cofail.numerics.errors import AssumptionWarning
+from cofail.numerics.errors import AssumptionWarning, DataWarning
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from cofail.estimation.provenance import READING
 from cofail.reporting.formats import plain
 
 
@@ -15,6 +14,7 @@ class Case:
     """``unit`` is empty if it is not known.
 
     ``laws`` are the ``family`` and ``shape`` that a part of the records is to be fitted with.
+    ``unread`` has the file's other columns, with a row for each row of the ``records``.
     """
 
     records: pd.DataFrame
@@ -27,10 +27,11 @@ class Case:
     age: float | None = None
     laws: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
+    unread: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def reading(self) -> dict[str, Any]:
-        return self.records.attrs[READING]
+        return self.records.attrs["reading"]
 
     @property
     def unit(self) -> str:

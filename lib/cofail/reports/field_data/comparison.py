@@ -86,7 +86,8 @@ class Comparison:
             "assume no model.",
         )
         outlines = {
-            k: asdict(outline(rows, whole.level)) for k, rows in self.records.groupby("population")
+            k: asdict(outline(rows, whole.level))
+            for k, rows in self.records.groupby("population", observed=True)
         }
         table = pd.DataFrame.from_dict(outlines, "index")[TABULATED].rename_axis("population")
         caption = (

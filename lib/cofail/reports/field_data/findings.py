@@ -18,18 +18,19 @@ from cofail.estimation.fit import FOUND, Fit, Status, rank_by_aic
 from cofail.estimation.goodness import Goodness
 from cofail.estimation.groups.fitting import NO_MODEL
 from cofail.estimation.rivals import AS_GOOD, SHARING
+from cofail.inputs.unread_columns import Difference, differences
 from cofail.models.analyses.age_replacement import best_renewal_age
 from cofail.reporting.fits import status_list
 from cofail.reporting.formats import figure, percent, plain, series, singular
-from cofail.reporting.reading import sentence, show_hints
+from cofail.reporting.reading import show_hints
 from cofail.reporting.report import Report
 from cofail.reports.field_data.case import Case
-from cofail.reports.field_data.doubts import Doubts
 from cofail.reports.field_data.first_screen import FirstScreen
 from cofail.reports.sentences import NO_VERDICT, ageing, apart, rounded, wear_verdict
 
 # A test of fit with a p-value below this is no reassurance.
 _DOUBTFUL = 0.1
+MIXTURE = "What follows takes all units together, and so holds only for a like mixture."
 
 
 def _one_decimal(value: float) -> str:
@@ -128,17 +129,14 @@ class Findings(ABC):
         return f"{label} ({self.unit})" if self.unit else label
 
     @cached_property
-    def doubts(self) -> Doubts:
-        return Doubts(self.case.reading)
+    def differences(self) -> list[Difference]:
+        """The unread columns by which life differs."""
+        return differences(self.case.records, self.case.unread)
 
     @property
     def reservation(self) -> str:
         """Why the figures are not to be taken as they stand, as a sentence."""
-        if self.doubts.open:
-            return "What follows takes the file as it was read, as the table's first row does."
-        return "These figures are of the units in the file, and of no others." * bool(
-            self.doubts.of_kind("survivors")
-        )
+        return MIXTURE if self.differences else ""
 
     @property
     def has_trend(self) -> bool:
@@ -147,7 +145,7 @@ class Findings(ABC):
     @property
     def shows_figures(self) -> bool:
         """Whether the first screen has those of the reported model, and not only a table."""
-        return not self.doubts.open
+        return not self.differences
 
     def leads(self) -> list[str]:
         """Paragraphs that come before any figure."""
@@ -215,9 +213,6 @@ class Findings(ABC):
 
     def show_answer(self, report: Report, goodness: Goodness | None = None) -> None:
         self.goodness = goodness
-        for doubt in self.doubts.warnings:
-            file = plain(self.case.reading["file"])
-            report.warn(f"**Check how {file} was read.** {sentence(doubt)}")
         if goodness and goodness.is_poor and self.shows_figures:
             model = self.in_words(self.name)
             model = f"Even the best, {model}," if self.name == self.ranking.index[0] else model
@@ -227,8 +222,6 @@ class Findings(ABC):
             )
         report.answer(self.answer())
         show_hints(report, FirstScreen(self).hints())
-        if self.doubts.open:
-            report.keep("readings", self.doubts.table())
 
     def show_models(self, report: Report, goodness: Goodness) -> None:
         report.say(self.choice())

@@ -4,7 +4,8 @@ from typing import Any
 
 from cofail.estimation.rivals import AS_GOOD
 from cofail.reporting.formats import percent, plain
-from cofail.reports.field_data.doubts import depends
+from cofail.reporting.reading import with_code
+from cofail.reports.field_data.unread import depends
 from cofail.reports.sentences import TOO_FAR, apart, between, survivors
 
 # A mean rests on the fitted tail if more than this share outlives the records.
@@ -22,8 +23,8 @@ class FirstScreen:
     def text(self) -> str:
         found, case = self.found, self.found.case
         opening = f"From {case.source}: {plain(case.reading['contents'])}"
-        questions = [depends(doubt, found.unit, case.age) for doubt in found.doubts.open]
-        parts = [opening, *questions, *found.leads(), " ".join(found.doubts.remarks())]
+        remarks = " ".join(map(with_code, case.reading["remarks"]))
+        parts = [opening, depends(found.differences, found.unit), *found.leads(), remarks]
         if not found.has_estimate:
             parts.append(found.without_estimate())
         elif found.shows_figures:
@@ -37,7 +38,8 @@ class FirstScreen:
 
     def hints(self) -> list[str]:
         found = self.found
-        hints = [*found.doubts.hints(), *found.hints()]
+        hints = [f"{plain(x.heading)}: {with_code(x.remedy)}" for x in found.differences]
+        hints += found.hints()
         hints += [] if found.has_estimate else apart(found.fit.message)[1]
         return hints + ["The file names no unit of time; set `time_unit`."] * (not found.unit)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from cofail.estimation.causes.populations import for_causes_of
+from cofail.estimation.causes.populations import for_causes_of, trends
 from cofail.estimation.causes.trend import Trend, trend_test
 from cofail.estimation.goodness import Goodness
 from cofail.estimation.rivals import rival_fits
@@ -15,6 +15,7 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data import repairs
 from cofail.reports.field_data.causes import CauseFindings
 from cofail.reports.field_data.comparison import Comparison
+from cofail.reports.field_data.findings import MIXTURE
 
 _MOST_POPULATIONS = 6
 
@@ -32,32 +33,27 @@ class FleetFindings(CauseFindings):
         records = self.case.records
         if "population" not in records or records.population.nunique() < 2:
             return None
-        failures = (
-            (records.cause.notna() * records.get("count", 1)).groupby(records.population).sum()
-        )
+        by_row = records.failed * records.get("count", 1)
+        failures = by_row.groupby(records.population, observed=True).sum()
         shown = failures.index[failures.rank(method="first", ascending=False) <= _MOST_POPULATIONS]
         return Comparison(self, {k: self._of(records[records.population == k]) for k in shown})
 
     def _of(self, rows: pd.DataFrame) -> "FleetFindings":
-        rows = rows.drop(columns="population")
+        rows = rows.drop(columns=["population", "order"], errors="ignore")
         laws = {name: for_causes_of(given, rows) for name, given in self.case.laws.items()}
-        case = dataclasses.replace(self.case, records=rows, family=laws.get("family"))
+        case = dataclasses.replace(
+            self.case, records=rows, family=laws.get("family"), unread=pd.DataFrame()
+        )
         return FleetFindings(case, rival_fits(rows, **laws))
 
     @property
     def has_trend(self) -> bool:
         return self._trending or (self.trend is not None and self.trend.has_trend)
 
-    @property
-    def _law_changes(self) -> bool:
-        return self.has_trend or bool(self.doubts.of_kind("hidden trend"))
-
     @cached_property
     def _trends(self) -> dict[str, Trend]:
         """Of each population."""
-        records = self.case.records
-        parts = records.groupby("population") if self.comparison and self.trend else []
-        return {str(name): trend_test(rows, self.level) for name, rows in parts}
+        return trends(self.case.records, self.level) if self.comparison and self.trend else {}
 
     @property
     def _trending(self) -> bool:
@@ -70,13 +66,11 @@ class FleetFindings(CauseFindings):
 
     @property
     def reservation(self) -> str:
-        if self._law_changes:
+        if self.has_trend:
             return (
                 "A law fitted to the times between failures is only an average over the ages seen."
             )
-        if self.differs or any(x.get("kind") == "populations" for x in self.doubts.open[:1]):
-            return "What follows takes all units together, and so holds only for a like mixture."
-        return super().reservation
+        return MIXTURE if self.differs else super().reservation
 
     @property
     def shows_figures(self) -> bool:
@@ -89,9 +83,8 @@ class FleetFindings(CauseFindings):
         leads = [self.comparison.text(self._trending)] if self.comparison else []
         bent = {k: x for k, x in self._trends.items() if x.low > 1 or x.high < 1}
         whole = {None: self.trend} if self.trend and not self._trending else {}
-        in_doubt = {doubt["population"] for doubt in self.doubts.of_kind("rounded trend")}
         for name, trend in [*whole.items(), *bent.items()]:
-            text = repairs.verdict(trend, self.time(trend.mtbf), is_firm=name not in in_doubt)
+            text = repairs.verdict(trend, self.time(trend.mtbf))
             leads.append(f"**{plain(name)}:** " * (name is not None) + text)
         return leads
 
@@ -105,12 +98,12 @@ class FleetFindings(CauseFindings):
         super().show_models(report, goodness)
 
     def show_consequences(self, report: Report, cost_ratios: Sequence[float]) -> None:
-        if self._law_changes:
+        if self.has_trend:
             report.say(
                 "No age of renewal follows from lives whose law changes. When to replace a whole "
                 "asset depends on the trend above, and on what its repairs cost."
             )
-        elif self.differs or self.doubts.of_kind("populations"):
+        elif self.differs or self.differences:
             report.say("No one age of renewal suits units that differ.")
             report.hint("For one population's age of renewal, fit its rows alone.")
         else:

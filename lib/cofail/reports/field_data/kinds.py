@@ -8,7 +8,7 @@ import pandas as pd
 from cofail import paths
 from cofail.estimation.fit import Fit
 from cofail.estimation.forms import kind_of
-from cofail.inputs.records.kinds import read_records
+from cofail.inputs.readers import read_records
 from cofail.reports.field_data.case import Case
 from cofail.reports.field_data.findings import Findings
 from cofail.reports.field_data.fleet import FleetFindings
@@ -39,6 +39,8 @@ def findings_of(
     """``more`` are the fields of `Case` that this notebook's parameters can give."""
     laws = {name: getattr(params, name, None) for name in ("family", "shape")}
     more |= {"laws": laws, "seed": params.seed}
+    if params.read is not None:
+        more["unread"] = params.read.unread()
     case = Case(
         records, params.level, params.data is None, default_unit=params.time_unit or "", **more
     )

@@ -28,7 +28,7 @@ class PairFindings(Findings):
 
     @cached_property
     def data(self) -> PairData:
-        return PairData.checked(**self.case.records)
+        return PairData.checked(self.case.records)
 
     @cached_property
     def ranking(self) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from cofail.reporting.report import Report
 from cofail.reports.sentences import between
 
 
-def verdict(trend: Trend, mean_time: str, is_firm: bool = True) -> str:
+def verdict(trend: Trend, mean_time: str) -> str:
     rate = f"An asset failed once in {mean_time} on average." * bool(trend.failures)
     if math.isnan(trend.shape):
         return f"{trend.message} {rate} The lives are fair only if a repair makes an asset new."
@@ -23,8 +23,6 @@ def verdict(trend: Trend, mean_time: str, is_firm: bool = True) -> str:
     )
     if not trend.has_trend:
         return f"{trend.message} {shape} {rate} A repair is taken to make an asset new."
-    if not is_firm:
-        return f"**Whether there is a trend depends on how the ages are rounded.** {shape} {rate}"
     return (
         f"**{trend.message}** {shape} So a repair does not make an asset new, and no one MTTF "
         f"holds. {rate} That is of the ages seen, and is too "
