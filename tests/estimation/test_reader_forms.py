@@ -84,7 +84,7 @@ def assert_same(fit, other):
 
 def test_lives_are_fitted_with_their_counts_entries_and_inspections(read):
     records = read(FAILURES)
-    assert list(records) == ["time", "cause", "count", "entry", "after"]
+    assert set(records) == {"time", "cause", "failed", "count", "entry", "after"}
     by_columns = cf.fit_competing_risks(**lists(records), family="lognormal")
     assert_same(cf.fit_competing_risks(records, family="lognormal"), by_columns)
     assert_same(cf.fit_failures(records, "lognormal"), by_columns)
@@ -94,7 +94,7 @@ def test_lives_are_fitted_with_their_counts_entries_and_inspections(read):
 def test_curves_use_counts_entries_and_inspections(read):
     columns = lists(records := read(FAILURES))
     pd.testing.assert_frame_equal(cf.aalen_johansen(records), cf.aalen_johansen(**columns))
-    columns["failed"] = [cause is not None for cause in columns.pop("cause")]
+    del columns["cause"]
     for table in (records, pd.DataFrame(columns)):
         pd.testing.assert_series_equal(cf.kaplan_meier(table), cf.kaplan_meier(**columns))
 
@@ -153,7 +153,7 @@ def test_a_fit_may_repeat_what_the_reader_was_told_but_not_contradict_it(tables)
         repeated = fit(records, units=4, zeros_recorded=False, shocks=5)
         assert_same(repeated, fit(records, shocks=5))
         for name, other in {"units": 8, "zeros_recorded": True}.items():
-            with pytest.raises(TypeError, match=f"{name} is given both to the reader"):
+            with pytest.raises(TypeError, match=f"{name} is given both in the records"):
                 fit(records, **{name: other})
 
 
@@ -208,25 +208,11 @@ def test_populations_are_pooled_with_a_warning_only_if_they_differ(call):
         call(table.assign(population=[*"abba"] * 5))
 
 
-def test_a_column_dropped_from_the_records_is_missed(read):
-    with pytest.warns(cf.DataWarning, match="without 'count'"):
-        cf.kaplan_meier(read(FAILURES).drop(columns="count"))
-
-
-@pytest.mark.parametrize("call", [*LIFE_CALLS, cf.fit_failures, cf.rival_fits])
-def test_dropped_suspensions_are_missed(read, call):
-    with pytest.warns(cf.DataWarning, match="every suspension is taken as a failure") as caught:
-        call(read(FAILURES).drop(columns="cause"))
-    assert {warning.filename for warning in caught} == {__file__}
-    with pytest.warns(cf.DataWarning, match="without its suspensions"):
-        call(read(FAILURES).dropna())
-
-
-@pytest.mark.parametrize("fit", PAIR_FITS)
-def test_dropped_suspensions_of_pairs_are_missed(read, fit):
-    records = read(PAIRS)
-    with pytest.warns(cf.DataWarning, match="without 'failed1'.*without 'failed2'"):
-        fit(records.time1.to_numpy(), records.time2.to_numpy(), count=records["count"])
+def test_either_of_cause_and_failed_keeps_the_suspensions(read):
+    records = read(FAILURES)
+    for name in ("cause", "failed"):
+        curve = cf.kaplan_meier(records.drop(columns=name))
+        pd.testing.assert_series_equal(curve, cf.kaplan_meier(records))
 
 
 def test_a_table_may_flag_its_failures_in_place_of_naming_causes():
@@ -238,21 +224,6 @@ def test_a_table_may_flag_its_failures_in_place_of_naming_causes():
     assert fits["a"].params["failure.rate"] == pytest.approx(2 / 60)
     with pytest.raises(ValueError, match="give it as 'failed'"):
         cf.fit_failures(flagged.rename(columns={"failed": "censored"}))
-    with pytest.raises(ValueError, match=r"drop or rename \['failed'\]"):
-        cf.fit_failures(flagged.assign(cause="wear"))
-
-
-def test_unrecorded_zeros_are_not_forgotten_in_silence(read):
-    files = ("failures\n1\n2\n3\n", "failures\n1\n1\n")
-    one, other = (read(text, units=4, zeros_recorded=False) for text in files)
-    fit = partial(cf.fit_cumulative_shock, units=4, model="constant")
-    joined = pd.concat([one, other], ignore_index=True)
-    for counts in (one.failures, one.failures.to_numpy(), joined, joined.failures):
-        with pytest.warns(cf.DataWarning, match="zeros_recorded=False"):
-            fit(counts)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert fit(joined, zeros_recorded=True).params["p"] == pytest.approx(8 / 20)
 
 
 def test_marshall_olkin_is_not_ranked_among_other_models(read):

@@ -1,6 +1,8 @@
 """`start` and `finish`, with a stand-in for the kernel and for the papermill that started it."""
 
+import base64
 import os
+import shlex
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -153,7 +155,7 @@ def papermill(request, tmp_path, monkeypatch):
     """As if it had been started in ``tmp_path``, from a shell or from a program elsewhere."""
 
     def run(words, more=None, from_shell=True):
-        words, injected = words.split(), {}
+        words, injected = shlex.split(words), {}
         for position in (i for i, word in enumerate(words) if word == "-f"):
             injected |= read_yaml_file(str(tmp_path / words[position + 1]))
         os.chdir(tmp_path / (words[words.index("--cwd") + 1] if "--cwd" in words else ""))
@@ -226,6 +228,20 @@ def test_a_file_that_papermill_misreads_is_refused(papermill, tmp_path, text, me
     write(tmp_path / "p.yaml", text.encode())
     with pytest.raises(InputError, match=message):
         papermill("-f p.yaml")
+
+
+@pytest.mark.parametrize("flag", ["-y", "-b"])
+def test_yaml_on_the_command_line_is_checked_as_a_file_is(papermill, flag):
+    def option(text):
+        if flag == "-b":
+            text = base64.b64encode(text.encode()).decode()
+        return shlex.join([flag, text])
+
+    misread = option("interval: 0720")
+    with pytest.raises(InputError, match="interval: papermill reads 464 where cofail reads 720"):
+        papermill(misread, {"interval": 464})
+    assert papermill(option("interval: '0720'"), {"interval": "0720"}).interval == 720
+    assert papermill(f"{misread} -p interval 5", {"interval": 5}).interval == 5
 
 
 def test_a_file_that_both_read_alike_is_accepted(papermill, tmp_path):

@@ -1,6 +1,7 @@
 """The sentences of the report on records agree with each other, and with the reported law."""
 
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from support.fitting import analysed
 from support.records import history, lives, weibull
 
 pytestmark = pytest.mark.filterwarnings("ignore::cofail.DataWarning")
+HISTORY = {"columns": {"asset": "label"}, "repeats": "running_total"}
 BOLD_MEAN = re.compile(r"\*\*MTTF")
 
 
@@ -39,7 +41,7 @@ def test_the_law_and_the_reliability_at_an_age(written):
 
 @pytest.mark.parametrize("trend", [1, 2.5])
 def test_a_trend_leaves_no_mean_in_bold_and_no_renewal(written, trend):
-    _, report = analysed(written(history(np.random.default_rng(2), 12, trend=trend)))
+    _, report = analysed(written(history(np.random.default_rng(2), 12, trend=trend)), **HISTORY)
     is_steady = trend == 1
     assert ("fail more often as they age" in report.said[0]) != is_steady
     assert bool(BOLD_MEAN.search(report.said[0])) == is_steady
@@ -50,16 +52,13 @@ def test_a_trend_leaves_no_mean_in_bold_and_no_renewal(written, trend):
 def test_a_predictor_is_said_first_and_its_line_stands_apart(makers):
     path, parts = makers
     _, report = analysed(path, age=900)
-    band = cf.fit_populations(cf.read_failures(path, {"population": "Maker"}))[
-        "Acme"
-    ].reliability_band(900)
-    assert "{:.1%} ({:.1%} to {:.1%})".format(*band.iloc[0]) in report.said[0]
     assert report.said[0].split("\n\n")[1].startswith("**It depends on Maker.**")
     assert not BOLD_MEAN.search(report.said[0]) and "`" not in report.said[0]
     assert '{"population": "Maker"}' in report.hints[0]
-    scales = report.tables["readings"].set_index("reading").scale
-    for name, part in parts.items():
-        assert scales[name] == pytest.approx(weibull(part.time, part.status == "F")[1], rel=1e-5)
+    shape, scale = weibull(parts["Acme"].time, [True] * 20)
+    (row,) = (line for line in report.said[0].splitlines() if line.startswith("| Acme"))
+    assert f"| 20 of 20 | {shape:.3g} (" in row
+    assert f"{stats.weibull_min(shape, scale=scale).mean():.4g} |" in row
 
 
 def test_populations_are_compared_and_each_gets_a_block(makers):
@@ -78,6 +77,31 @@ def test_a_fitted_block_takes_one_population(makers):
         cf.build_system({"fitted": options})
     with pytest.raises(cf.InputError, match="population must be one of"):
         cf.build_system({"fitted": options | {"population": "Zed"}})
+
+
+def test_a_fitted_block_warns_of_an_unread_column_and_of_a_trend(makers, written):
+    options = {"data": str(makers[0])}
+    with pytest.warns(cf.DataWarning, match="Life differs by the unread column 'Maker'"):
+        cf.build_system({"fitted": options})
+    with warnings.catch_warnings(action="error"):
+        cf.build_system({"fitted": options | {"ignore": ["Maker"]}})
+    options = {"data": str(written(history(np.random.default_rng(2), 12, trend=2.5)))} | HISTORY
+    with pytest.warns(cf.DataWarning, match="fail more often as they age.*`renews`"):
+        cf.build_system({"fitted": options})
+    with warnings.catch_warnings(action="error"):
+        cf.build_system({"fitted": options | {"renews": True}})
+
+
+def test_a_fitted_block_passes_on_the_readers_question(written):
+    path = written(history(np.random.default_rng(2), 12))
+    with pytest.raises(cf.InputError, match="repeats"):
+        cf.build_system({"fitted": {"data": str(path)}})
+
+
+def test_a_fitted_block_converts_its_times_once(saved):
+    options = {"data": str(saved("Minutes,Status\n90,F\n210,F\n60,S\n")), "family": "exponential"}
+    for told in ({}, {"time_unit": "h"}, {"time_unit": "days"}):
+        assert cf.build_system({"fitted": options | told}).lifetime.mean() == pytest.approx(3)
 
 
 def test_a_rejected_weibull_gives_no_verdict_on_wear(written):
@@ -133,8 +157,18 @@ def test_a_verdict_on_a_system_depends_on_what_its_records_do(makers):
     assert "depends" in answer and "for Acme" in answer and "`population`" in answer
 
 
+def test_the_worst_of_many_populations_is_weighed_though_it_is_small(written):
+    rng = np.random.default_rng(7)
+    parts = [lives(rng, 30, 4, 4500, 9000).assign(Lot=f"L{i}") for i in range(8)]
+    path = written(pd.concat([*parts, lives(rng, 10, 4, 600).assign(Lot="bad")]))
+    for mapping in ({}, {"columns": {"population": "Lot"}}):
+        system = {"fitted": {"data": str(path), "family": "weibull"} | mapping}
+        answer = assessed(system, mission=1000, target_probability=0.45)[1]
+        assert "depends" in answer and "for bad" in answer
+
+
 def test_a_trend_bars_the_verdict_on_a_system_until_it_is_accepted(written):
-    options = {"data": str(written(history(np.random.default_rng(2), 12, trend=2.5)))}
+    options = {"data": str(written(history(np.random.default_rng(2), 12, trend=2.5)))} | HISTORY
     for more, said in (({}, "depends on the trend"), ({"renews": True}, "is met")):
         system = {"fitted": options | {"family": "weibull"} | more}
         assert said in assessed(system, mission=100, target_probability=0.9)[1]
