@@ -75,9 +75,8 @@ def _unmarked(labels: pd.Series) -> Array:
         unclear |= marks - NEVER_A_CAUSE
     elif present & FAILED and present <= FAILED | unclear:  # A status, such as F and S.
         marks, unclear = unclear, set()
-    if {
-        key for key in present if len(key) == 1 and key.isalpha()
-    } - _STATUS_LETTERS:  # Causes A, B and C.
+    letters = {key for key in present if len(key) == 1 and key.isalpha()}
+    if letters - _STATUS_LETTERS:  # Causes A, B and C.
         unclear -= _STATUS_LETTERS
     if asked := [label for label, key in keys.items() if key in unclear]:
         raise ValueError(
