@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from cofail.inputs.readers import read_file
 
 import cofail as cf
+from cofail.inputs.asking import read_file
 from cofail.inputs.unread_columns import differences
 from support.fleets import consequences, fleet, named, two_kinds
 from support.records import lives, spare_columns, weibull

@@ -22,9 +22,9 @@ from cofail.estimation.groups.fitting import fit_load_sharing_groups
 from cofail.estimation.rivals import PAIR_MODELS
 from cofail.estimation.shocks.fitting import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
 from cofail.inputs import quantities
+from cofail.inputs.asking import read_file
 from cofail.inputs.cells.table import MAX_DATA_BYTES
 from cofail.inputs.files import read_with_checksum
-from cofail.inputs.readers import read_file
 from cofail.inputs.reading.reading import OPTIONS
 from cofail.inputs.reading.units import usual_unit
 from cofail.inputs.text import InputError, keyword, read_bytes
