@@ -10,13 +10,11 @@ from typing import get_args
 import pytest
 
 import cofail as cf
-from cofail.estimation import choices, forms
+from cofail.estimation import choices
 from cofail.estimation.causes import families, rounding
 from cofail.estimation.shocks import count as shock_count
-from cofail.inputs.record_checks import histories
-from cofail.inputs.records import kinds
-from cofail.inputs.records import options as reader_options
-from cofail.inputs.tables import dates
+from cofail.inputs.cells import dates
+from cofail.inputs.reading import reading
 
 OPENING = [
     "import cofail as cf",
@@ -102,10 +100,8 @@ def test_sound_calls_pass_and_misspelt_ones_do_not(said):
     [
         (choices.FamilyName, families.FAMILIES),
         (choices.Estimator, shock_count.RULES),
-        (forms.RecordKind, kinds.KINDS),
-        (reader_options.DateOrder, dates.ORDERS),
-        (reader_options.Repeats, histories.REPEATS),
-        (reader_options.Rounding, rounding.ROUNDINGS),
+        (reading.DateOrder, dates.ORDERS),
+        (reading.Rounding, rounding.ROUNDINGS),
     ],
 )
 def test_a_choice_has_the_words_that_are_accepted_at_run_time(choice, words):

@@ -104,10 +104,12 @@ def test_dependent_units_are_tested_by_their_first_failures(written, kind):
     is_hot = rng.random(80) < 0.5
     times = rng.weibull(2, (80, 2)) * np.where(is_hot, 1e3, 4e3)[:, None]
     table = pd.DataFrame(times, columns=["time1", "time2"]).join(spare_columns(rng, 80))
-    table = table.assign(zz=np.where(is_hot, "hot", "cool"))
+    table = table.assign(zz=np.where(is_hot, "hot", "cool"), failed1=1, failed2=1)
     if kind == "groups":
-        rows = [table.assign(time=x, group=table.index, failed=1, units=2) for x in times.T]
-        table = pd.concat(rows).drop(columns=["time1", "time2"])
+        rows = [
+            table.assign(time=x, group=table.index, failed=1, units=2) for x in np.sort(times).T
+        ]
+        table = pd.concat(rows).drop(columns=["time1", "time2", "failed1", "failed2"])
     (found,) = found_in(written(table), kind=kind)
     assert (found.heading, found.can_be_mapped) == ("zz", False)
     assert sorted(found.lives.time) == pytest.approx(sorted(times.min(axis=1)))

@@ -142,7 +142,7 @@ def test_a_b10_life_before_the_first_entry_is_marked(written):
 
 def test_a_list_of_failures_says_what_may_be_missing(saved):
     answer = analysed(saved("1210\n1405\n980\n2290\n1650\n"))[1].said[0]
-    assert "list of lives" in answer and "the lives here are too short" in answer
+    assert "Every unit in the file failed" in answer and "the lives here are too short" in answer
 
 
 def test_the_shock_model_is_said_in_words():
