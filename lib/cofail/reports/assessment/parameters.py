@@ -9,7 +9,6 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from cofail import paths
 from cofail.blocks.scipy_block import model_of
-from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
 from cofail.inputs.cells.table import MAX_DATA_BYTES
 from cofail.inputs.descriptions.block import Block
@@ -26,7 +25,7 @@ from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
 from cofail.models.analyses.maintenance import MEASURES
-from cofail.numerics.errors import AssumptionWarning
+from cofail.numerics.errors import AssumptionWarning, DataWarning
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")

@@ -39,6 +39,8 @@ def findings_of(
     """``more`` are the fields of `Case` that this notebook's parameters can give."""
     laws = {name: getattr(params, name, None) for name in ("family", "shape")}
     more |= {"laws": laws, "seed": params.seed}
+    if params.read is not None:
+        more["unread"] = params.read.unread()
     case = Case(
         records, params.level, params.data is None, default_unit=params.time_unit or "", **more
     )
