@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cofail as cf
-from cofail.inputs.tables import delimited, table
+from cofail.inputs.cells import delimited, table
 
 CLEAN = "time,cause\n1200.5,베어링\n560,seal\n12345.75,censored\n"
 EXPECTED = {"time": [1200.5, 560, 12345.75], "cause": ["베어링", "seal", None]}

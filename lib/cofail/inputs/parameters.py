@@ -19,7 +19,6 @@ from pydantic import (
     model_validator,
 )
 
-from cofail.estimation.provenance import DataWarning
 from cofail.inputs import quantities
 from cofail.inputs.asking import read_file
 from cofail.inputs.cells.table import MAX_DATA_BYTES
@@ -34,6 +33,7 @@ from cofail.inputs.records.read import Read
 from cofail.inputs.text import InputError, keyword, read_bytes, tidy
 from cofail.inputs.values import plain_data, resolve_paths, structured, texts, with_data_files
 from cofail.inputs.yaml_text import BY_NAME, known_keys, load_yaml
+from cofail.numerics.errors import DataWarning
 from cofail.studies.runner import MAX_REPLICATES
 
 FORMAT = 1

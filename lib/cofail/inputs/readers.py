@@ -90,7 +90,8 @@ def read_failures(
         - ``suspensions``: the ages of working units, where ``time`` has only those of failures.
         - ``unit``: the unit of each row's time.
         - ``asset``: the item that the row is of, where one item can fill many rows.
-        - ``date``: the date of each row of a history of ages, which gives their order.
+        - ``site``: where it stands, if one tag names an asset at each site.
+        - ``date`` or ``order``: the date or the number by which a history's rows are in order.
         - ``population``: the maker, site or other class to compare with `fit_populations`.
     ignore : str or sequence of str, optional
         The headings of columns that have no bearing on the fit. They are neither read nor

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from cofail import paths
-from cofail.estimation.provenance import DataWarning
 from cofail.inputs.parameters import FORMAT, Parameters, read_parameter_file
 from cofail.inputs.questions import OpenReading
 from cofail.inputs.reading.reading import OPTIONS
@@ -21,6 +20,7 @@ from cofail.inputs.text import InputError, decode, keyword, read_bytes
 from cofail.inputs.values import resolve_paths, typed_value
 from cofail.inputs.yaml_text import MAX_YAML_BYTES, parse_yaml
 from cofail.numerics.checks import nearest
+from cofail.numerics.errors import DataWarning
 from cofail.pipeline import catalogue
 from cofail.pipeline.publishing import write
 from cofail.pipeline.record import relative_path

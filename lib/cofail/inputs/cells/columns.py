@@ -32,6 +32,9 @@ class Unreadable:
     problem: str
 
 
+NEVER_RUN = Unreadable("the formula has no saved result; open the file, recalculate and save")
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """Row ``rows[i]`` of the file holds ``values[codes[i]]``, so work is done once for each value.
@@ -166,6 +169,13 @@ class Column:
         if self.amounts is None:
             return False
         return not ((self.amounts < 0) | (self.amounts % 1 > 0)).any()
+
+    @cached_property
+    def numbers_the_rows(self) -> bool:
+        """Whether it runs 1, 2, 3 or 0, 1, 2."""
+        if not self.is_unique or self.amounts is None or len(self.values) < 3:
+            return False
+        return self.amounts[0] in (0, 1) and bool((np.diff(self.amounts) == 1).all())
 
     @cached_property
     def _is_plain(self) -> bool:

@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cofail.inputs.cells import dates, delimited, workbooks
-from cofail.inputs.cells.columns import Column, column_of, text_of
+from cofail.inputs.cells.columns import GAPS, Column, column_of, text_of
 from cofail.inputs.text import InputError, decode, encoding_of, read_bytes, tidy
 from cofail.numerics.arrays import Array
 
 MAX_DATA_BYTES = 300_000_000
 MAX_ROWS = 2_000_000
 _HEADER_WITHIN = 100
-# A number in any spelling, perhaps with a short unit.
-_NUMERAL = re.compile(r"[>≥=+\-−.,\s]*\d[\d\WeE]*\w{0,5}\s*")
+# A number in any spelling, perhaps with a short unit; or a duration in an ods file.
+_NUMERAL = re.compile(r"[>≥=+\-−.,\s]*\d[\d\WeE]*\w{0,5}\s*|PT\d[\d.HMS]+")
 _SUMMARY = re.compile(
     r"((grand|sub|overall)[ -]?)?(totals?|sums?|mean|average|avg|median|summe|gesamt"
     r"|(총|합|소|누) ?계|계|총합계?|평 ?균)"
@@ -170,7 +170,7 @@ def _best_header(rows: list[list[Any]]) -> _Header:
         filled = {i for i, cell in enumerate(cells) if not _is_blank(cell)}
         values = {i for i in filled if _is_value(cells[i])}
         # A title may have commas of its own, so only text above the records' columns counts.
-        texts = (filled - values) & (used or filled)
+        texts = {i for i in (filled - values) & (used or filled) if cells[i] not in GAPS}
         is_above = bool(texts & below), bool(texts & next_values)
         found.append(_Header(is_above[0], len(texts), is_above[1], len(cells), position))
         below |= values

@@ -16,12 +16,11 @@ from xml.etree import ElementTree
 import python_calamine as calamine
 
 from cofail.inputs.cells import xlsx
-from cofail.inputs.cells.columns import Unreadable
+from cofail.inputs.cells.columns import NEVER_RUN, Unreadable
 from cofail.inputs.text import InputError, keyword
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_UNPACKED_BYTES, _MAX_CELLS = 500_000_000, 30_000_000
-_NEVER_RUN = Unreadable("the formula has no saved result; open the file, recalculate and save")
 # Records of an xls file. Only a program that calculates writes the last.
 _BOF, _WORKSHEET, _XLS_FORMULA, _RECALC_ID = 0x0809, b"\x10\x00", 0x0006, 0x01C1
 Cell = tuple[int, int]
@@ -95,7 +94,7 @@ def _spread(cells: list[Any], positions: list[int]) -> list[Any]:
 
 def _plain(cell: Any) -> Any:
     if isinstance(cell, str):
-        return _NEVER_RUN if cell == xlsx.NEVER_RUN else cell
+        return NEVER_RUN if cell == xlsx.STAND_IN else cell
     if isinstance(cell, calamine.CellError):
         return _error(cell.value)
     if isinstance(cell, datetime.time):
@@ -128,7 +127,7 @@ def _of_ods(xml: bytes) -> dict[str, Page]:
             if any(k.endswith("}value-type") and v == "error" for k, v in cell.items()):
                 page.unreadable[row, column] = _error("".join(cell.itertext()))
             elif "formula" in given and "value-type" not in given and not len(cell):
-                page.unreadable[row, column] = _NEVER_RUN
+                page.unreadable[row, column] = NEVER_RUN
             if (span := int(given.get("number-rows-spanned", 1))) > 1:
                 page.merged.append(((row, column), (row + span - 1, column)))
             column += int(given.get("number-columns-repeated", 1))
@@ -158,5 +157,5 @@ def _of_xls(content: bytes, names: list[str]) -> dict[str, Page]:
         if record == _BOF and body[2:4] == _WORKSHEET:
             page = found[next(waiting, "")] = Page()
         if record == _XLS_FORMULA and body[6:7] == b"\x03" and body[12:14] == b"\xff\xff":
-            page.unreadable[struct.unpack_from("<HH", body)] = _NEVER_RUN
+            page.unreadable[struct.unpack_from("<HH", body)] = NEVER_RUN
     return found

@@ -6,13 +6,13 @@ import zipfile
 from typing import NamedTuple
 
 # It stands in each formula that no program has run. Such a one is stored as empty or as 0.
-NEVER_RUN = "#NEVER-RUN!"
+STAND_IN = "#NEVER-RUN!"
 # Only a program that cannot calculate asks the next one to, or leaves a formula with no value.
 _ASKS_TO_CALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _FORMULA = rb'<c( r="\w+")?[^>]*>\s*<f\b(?:[^>]*/>|[^<]*</f>)\s*'
 _ANY_RESULT = re.compile(_FORMULA + rb"(?:<v>[^<]*</v>|<v ?/>)?\s*</c>")
 _NO_RESULT = re.compile(_FORMULA + rb"</c>")
-_IN_ITS_PLACE = rb'<c\1 t="inlineStr"><is><t>' + NEVER_RUN.encode() + rb"</t></is></c>"
+_IN_ITS_PLACE = rb'<c\1 t="inlineStr"><is><t>' + STAND_IN.encode() + rb"</t></is></c>"
 _REFERENCE = re.compile(rb' r="([A-Z]*)(\d+)"')
 
 

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from cofail.inputs.cells import dates
 from cofail.inputs.cells.columns import Column
 from cofail.inputs.reading import headings, marks, units
@@ -23,8 +25,10 @@ def is_tally(column: Column) -> bool:
 
 def count(sheet: Sheet) -> Options:
     """Taken if its heading is plain, no column names single units, and no failure has a 0."""
+    if "count" in sheet.used:
+        return {}
     columns = list(filter(_may_count, dict.fromkeys([*sheet.plain("count"), *sheet.spare])))
-    if "count" in sheet.used or not columns:
+    if not (columns := columns or _beside_grouped_ages(sheet)):
         return {}
     column = columns[0]
     is_plain = len(columns) == 1 and _is_plain(column)
@@ -33,7 +37,10 @@ def count(sheet: Sheet) -> Options:
     answers = [Answer("it is how many the row stands for", roles(count=column)), unrelated(column)]
     if _names_single_units(sheet, column):
         answers.reverse()
-    raise Open(f"count {column.heading}", f"What does {column.heading!r} count?", answers)
+    question = f"What does {column.heading!r} count?"
+    if headings.is_plain(column.heading, "failed"):
+        question += " If it is a status, map it as `failed`, with its marks of failure after an =."
+    raise Open(f"count {column.heading}", question, answers)
 
 
 def _is_plain(column: Column) -> bool:
@@ -50,6 +57,25 @@ def _may_count(column: Column) -> bool:
     is_lone |= headings.bare(heading) in ("n", "units", "weight", "weights")
     is_headed = is_lone or headings.mentions(heading, headings.COUNT) or is_tally(column)
     return is_headed and column.is_whole and column.texts != ["1"]
+
+
+def _beside_grouped_ages(sheet: Sheet) -> list[Column]:
+    """A table of grouped units has its ages in order, each once, and some count of 1."""
+    if sheet.reading.kind != "causes" or sheet.is_dated:
+        return []
+    ages, failed = sheet.numbers("time"), sheet.failed()
+    if not all((np.diff(ages[rows]) > 0).all() for rows in (failed, ~failed)):
+        return []
+    return [
+        column
+        for column in sheet.spare
+        if column.is_whole
+        and "1" in column.words
+        and not (marks.is_flag(column) or column.numbers_the_rows)
+        and not any(headings.mentions(column.heading, x) for x in (headings.TRAIT, headings.GROUP))
+        and not headings.names_units(column.heading)
+        and _is_sound(sheet, column)
+    ]
 
 
 def _is_sound(sheet: Sheet, column: Column) -> bool:
@@ -72,16 +98,20 @@ def _names_single_units(sheet: Sheet, count: Column) -> bool:
     return False
 
 
-def refuse_life_tables(sheet: Sheet) -> Options:
-    """Tables with a row for each period, whose numbers of units no reading can express."""
+def refuse_nevada_chart(sheet: Sheet) -> Options:
     months = [c for c in sheet.spare if _is_month(c.heading)]
-    if len(months) > 1:
+    if len(months) > 1 and not sheet.used:
         raise sheet.error(
             "with a column for each month of return, this is a Nevada chart, which cofail does "
             "not read. Give each cell a row, with its months in service as `time`, a `status` and "
             "a `count`. Add a row of suspensions for each shipment's units that have not come "
             "back, and set `rounded`"
         )
+    return {}
+
+
+def refuse_life_table(sheet: Sheet) -> Options:
+    """It has a row for each period, with numbers of units that no reading can express."""
     tallies = list(filter(is_tally, sheet.spare))
     totals = [c for c in tallies if headings.mentions(c.heading, headings.CUMULATIVE)]
     at_risk = [c for c in sheet.spare if headings.mentions(c.heading, headings.AT_RISK)]

@@ -74,6 +74,6 @@ def sounds_unfailed(column: Column) -> set[str]:
     """Its words that may mean that a unit had not failed. That is a reason to ask, and no more."""
     own = words_of(column)
     found = own & (_SUSPENSIONS | NO_CAUSE | WITHDRAWN) - {"", "right"}
-    if any(len(word) == 1 and word.isalpha() and word not in "fsc" for word in own):
-        found -= {"s", "c"}  # They are two of a lettered list.
+    if "b" in own:
+        found -= {"c"}  # It is one of a lettered list.
     return found | set(filter(SAYS_SUSPENDED.search, own))

@@ -29,8 +29,9 @@ def _by_heading(role: str) -> Step:
 
 
 _AGES = [
+    counts.refuse_nevada_chart,
     times.time,
-    counts.refuse_life_tables,
+    counts.refuse_life_table,
     times.earlier_ages,
     times.retirement,
     times.unit_column,
@@ -46,6 +47,7 @@ _STEPS: dict[str, list[Step]] = {
         rows.rows,
         status.cause,
         rows.row_dates,
+        rows.reused_tags,
         times.date_order,
         times.end_of_observation,
     ],
@@ -79,6 +81,23 @@ _STEPS: dict[str, list[Step]] = {
         times.date_order,
     ],
 }
+_OF_A_UNIT = "time failed censored installed removed retired unit group position"
+_ROLES = {
+    "causes": f"{_OF_A_UNIT} suspensions cause count entry after since asset site date order "
+    "population",
+    "groups": f"{_OF_A_UNIT} units order",
+    "pairs by unit": _OF_A_UNIT,
+    "pairs": "time1 time2 failed1 failed2 censored1 censored2 count unit",
+    "shocks": "failures system shock count units date",
+}
+# The options that only some kinds of records take, and a value of each that says nothing.
+_OF_SOME_KINDS = {
+    "repeats": ("causes", "no"),
+    "rounded": ("causes", "no"),
+    "gaps": ("groups", False),
+    "units": ("groups shocks", None),
+    "zeros_recorded": ("shocks", True),
+}
 
 
 def completed(tables: Sequence[Table], stated: Reading) -> Sheet:
@@ -86,7 +105,9 @@ def completed(tables: Sequence[Table], stated: Reading) -> Sheet:
     sheet = Sheet(table, stated.stating({"sheet": table.sheet, "encoding": table.encoding}))
     _refuse_unheaded(sheet)
     sheet = sheet.stating(_kind(sheet))
-    for step in _STEPS[_layout(sheet)]:
+    layout = _layout(sheet)
+    _refuse_unused(sheet, layout)
+    for step in _STEPS[layout]:
         # A step may settle its point a column at a time.
         while (more := sheet.stating(step(sheet))).reading != sheet.reading:
             sheet = more
@@ -137,7 +158,7 @@ def _kind(sheet: Sheet) -> Options:
         return {"kind": "pairs"}
     if not named.isdisjoint({"failures", "system", "shock"}):
         return {"kind": "shocks"}
-    if not named.isdisjoint({"group", "order"}) or reading.gaps is not None:
+    if "group" in named or reading.gaps is not None:
         return {"kind": "groups"}
     has_size = bool(reading.units) or "units" in named
     if named.isdisjoint({"time", "installed", "removed"}):
@@ -148,7 +169,7 @@ def _kind(sheet: Sheet) -> Options:
         if sheet.plain("failures") and (
             has_size or reading.zeros_recorded is False or not has_ages
         ):
-            counts.refuse_life_tables(sheet.stating(roles(failures=sheet.plain("failures")[0])))
+            counts.refuse_life_table(sheet.stating(roles(failures=sheet.plain("failures")[0])))
             return {"kind": "shocks"}
     if has_size or (sheet.plain("group") and sheet.plain("units")):
         return {"kind": "groups"}
@@ -186,3 +207,16 @@ def _layout(sheet: Sheet) -> str:
         return "pairs"
     is_by_unit = not sheet.used.keys().isdisjoint({"group", "time", "removed"})
     return "pairs by unit" if is_by_unit or len(times.age_columns(sheet)) == 1 else "pairs"
+
+
+def _refuse_unused(sheet: Sheet, layout: str) -> None:
+    """What would be ignored is more likely a mistake than a wish."""
+    reading = sheet.reading
+    if unused := sheet.used.keys() - _ROLES[layout].split():
+        raise sheet.error(f"`columns` names {min(unused)!r}, which records of {layout} do not take")
+    for name, (kinds, neutral) in _OF_SOME_KINDS.items():
+        # With a group named, changing `kind` alone says whether its units work together.
+        is_of_group = "group" in sheet.used and "groups" in kinds
+        is_taken = str(reading.kind) in kinds or is_of_group
+        if not is_taken and getattr(reading, name) not in (None, neutral):
+            raise sheet.error(f"{name} has no effect on records of {reading.kind}")

@@ -1,11 +1,11 @@
 """Proposes what a row is: a separate unit, part of an asset's history, or a member of a group."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln
+from scipy.special import bdtr, gammaln
 
 from cofail.estimation.causes.predictors import SIGNIFICANT
 from cofail.inputs.cells import dates
@@ -81,6 +81,12 @@ class _Labels:
     def is_rising(self) -> bool:
         """As meters do: down the file for each label, though the file is not sorted by age."""
         return bool((self.steps >= 0).all() and (np.diff(self.ends) < 0).any())
+
+    @property
+    def turns_back(self) -> bool:
+        """Whether the ages run one way far more often than shuffled rows would, but not always."""
+        fewer, more = sorted([np.sum(self.steps < 0), np.sum(self.steps > 0)])
+        return bool(fewer and 2 * bdtr(fewer, fewer + more, 0.5) < SIGNIFICANT)
 
     @property
     def is_plainly_a_history(self) -> bool:
@@ -240,7 +246,11 @@ def _as_history(sheet: Sheet, own: _Labels) -> list[Answer]:
         if not own.is_history:  # Mere readings outnumber the failures, and renewals seldom do.
             is_likely = is_monotonic and (own.is_snapshots or own.failed.mean() < 0.5)
             ways.insert(0 if is_likely else 2, "snapshots")
-    return [Answer(MEANINGS[way], roles(asset=own.column) | {"repeats": way}) for way in ways]
+    answers = [Answer(MEANINGS[way], roles(asset=own.column) | {"repeats": way}) for way in ways]
+    for column in _row_dates(sheet, own.column.codes)[:1]:  # The hours may be those of the job.
+        words = f"{column.heading!r} dates each failure, and {sheet.end().heading!r} is no age"
+        answers.append(Answer(words, roles(asset=own.column, removed=column)))
+    return answers
 
 
 def _as_groups(sheet: Sheet, own: _Labels) -> list[Answer]:
@@ -289,17 +299,45 @@ def _asset(sheet: Sheet) -> Options:
 
 def row_dates(sheet: Sheet) -> Options:
     """In a history of ages, the one date that changes from row to row gives their order."""
-    if sheet.is_dated or sheet.reading.repeats == "no":
+    if sheet.reading.repeats == "no" or "order" in sheet.used:
         return {}
     assets = sheet.used["asset"].codes if "asset" in sheet.used else np.zeros(sheet.size)
-    columns = [
+    return the_one(sheet, "date", _row_dates(sheet, assets)[:1], "the date of each row")
+
+
+def _row_dates(sheet: Sheet, assets: Array) -> list[Column]:
+    return [
         column
-        for column in sheet.spare
+        for column in ([] if sheet.is_dated else sheet.spare)
         if dates.possible_days(column)
         and not column.is_gap[sheet.failed()].any()
         and pd.Series(column.codes).groupby(assets).nunique().max() > 1
     ]
-    return the_one(sheet, "date", columns[:1], "the date of each row")
+
+
+def reused_tags(sheet: Sheet) -> Options:
+    """Running totals are sorted by age. That would merge two assets, or two meters, of one tag."""
+    is_open = sheet.used.keys().isdisjoint({"site", "order", "removed"})
+    if sheet.reading.repeats != "running_total" or "asset" not in sheet.used or not is_open:
+        return {}
+    own = _Labels(sheet.used["asset"], _ends(sheet), sheet.failed())
+    turns_back = own.turns_back and "date" not in sheet.used
+    answers = []
+    for column in filter(_holds_names, sheet.spare if turns_back or not own.is_history else []):
+        codes, pairs = pd.factorize(own.column.codes * len(column.values) + column.codes)
+        apart = replace(own, column=replace(own.column, codes=codes))
+        is_closed = apart.suspensions.all() or (turns_back and not apart.suspensions.any())
+        if len(own.sizes) < len(pairs) < sheet.size and apart.is_history and is_closed:
+            words = f"a tag names another asset at each {column.heading!r}"
+            answers.append(Answer(words, roles(site=column)))
+    if not answers and not turns_back:
+        return {}
+    answers.append(Answer("each tag has one asset and one meter", roles(order=sheet.end())))
+    question = (
+        f"The ages of some {own.column.heading!r} start again. Is the tag used twice? If a meter "
+        "was replaced, give the new one a tag of its own."
+    )
+    raise Open("tags", question, answers[-MOST_OFFERED:])
 
 
 def group(sheet: Sheet) -> Options:

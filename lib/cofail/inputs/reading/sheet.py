@@ -33,13 +33,11 @@ class Sheet:
     @cached_property
     def used(self) -> dict[str, Column]:
         """The column of each role that has one."""
-        found = {
-            role: self._named(self._parts(role)[0], "columns") for role in self.reading.columns
-        }
-        # Marks can come from the column of causes, and assets can be compared as populations.
-        whole = [
-            c for role, c in found.items() if self.codes(role) is None and role != "population"
-        ]
+        roles = self.reading.columns
+        found = {role: self._named(self._parts(role)[0], "columns") for role in roles}
+        # Marks can come from the column of causes, and these roles can share any column.
+        shared = ("population", "order")
+        whole = [found[x] for x in roles if self.codes(x) is None and x not in shared]
         if len(set(whole)) < len(whole):
             raise self.error("`columns` gives one column of the file two meanings")
         if both := [column.heading for column in found.values() if column in self.ignored]:
@@ -115,7 +113,7 @@ class Sheet:
         end = self.end(unit)
         if self.is_dated:
             return end.is_gap
-        if "after" in self.used:
+        if "after" in self.used and not unit:
             return end.is_more | end.is_gap | (self.numbers("time") == -1)
         return end.is_more
 
@@ -137,6 +135,9 @@ class Sheet:
         for other in others:
             problem = f"{{}} contradicts {self.used[roles[0]].heading!r}"
             self.used[roles[1]].require(failed == other, problem)
+        marking = self.used[roles[0]]
+        if marking is self.used.get("cause") or headings.is_plain(marking.heading, "cause"):
+            return failed & ~self.is_open(unit)  # A cause beside 300+ says nothing of a failure.
         # A unit that had failed by its first inspection may have its age in the other column.
         is_unended = self.is_open(unit) & ~self.with_status(marks.FOUND_AT_FIRST, unit)
         self.end(unit).require(~(failed & is_unended), "{} has no end, but the status is a failure")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from cofail.estimation.causes.data import MAX_CAUSES
 from cofail.estimation.status_words import NEVER_A_CAUSE
-from cofail.inputs.cells.columns import Column, Unreadable
+from cofail.inputs.cells.columns import NEVER_RUN, Column
 from cofail.inputs.reading import headings, marks
 from cofail.inputs.reading.counts import is_tally
 from cofail.inputs.reading.points import MOST_OFFERED, Answer, Open, ignoring, roles, the_one
@@ -56,8 +56,9 @@ def status(sheet: Sheet) -> Options:
         rivals = headed  # The ages themselves mark the suspensions.
     else:
         said, rivals = _ALL_FAILED, _could_say_otherwise(sheet, failed)
-    rivals = [column for column in rivals if not _repeats(column, failed)]
-    if cause and not plain and _is_in_doubt(sheet, cause, failed):
+    if said is not _ALL_FAILED:
+        rivals = [column for column in rivals if not _repeats(column, failed)]
+    if cause and not plain and _is_in_doubt(sheet, cause, failed, said is _ALL_FAILED):
         rivals.insert(0, cause)
     if not rivals and (said is not _ALL_FAILED or sheet.reading.all_failed is None):
         return said
@@ -147,7 +148,8 @@ def cause(sheet: Sheet) -> Options:
 def _known(column: Column, does_yes_fail: bool | None) -> set[str] | None:
     """The words that mark its failures, if each of its values is known."""
     if marks.is_flag(column):
-        return None if does_yes_fail is None else marks.flagged(column, does_yes_fail)
+        is_open = does_yes_fail is None or "=" in column.heading  # as in "Status (1 = ok)"
+        return None if is_open else marks.flagged(column, bool(does_yes_fail))
     return marks.failure_words(column)
 
 
@@ -171,7 +173,7 @@ def _is_headed(column: Column) -> bool:
 
 def _hints(column: Column) -> bool:
     """Whether its heading or its values are like those of a status."""
-    if is_tally(column):
+    if is_tally(column) or column.numbers_the_rows:
         return False
     is_dated = holds_dates(column) and column.is_gap.any()
     is_coded = marks.words_of(column) == {"0", "1"}
@@ -184,6 +186,8 @@ def _could_say(column: Column, rows: Array) -> bool:
     sizes = np.bincount(column.codes[rows])
     # Where the other rows are known to be suspensions, a status has one mark for them all.
     if np.count_nonzero(sizes) < 2 or len(pd.unique(column.codes[~rows])) > 1 or is_tally(column):
+        return False
+    if column.numbers_the_rows:
         return False
     if column.is_gap[rows].any() or (column.amounts is not None and 0 in column.amounts[rows]):
         return True
@@ -201,7 +205,7 @@ def _could_say_otherwise(sheet: Sheet, rows: Array) -> list[Column]:
     """Than that these rows are all failures. If the time's heading says so, it takes a hint."""
     spare = [column for column in sheet.spare if column not in sheet.plain("cause")]
     for column in spare:
-        if isinstance(column.first, Unreadable):  # It could say anything.
+        if column.first is NEVER_RUN:  # It could say anything.
             column.require_readable()
     hinting = [c for c in spare if _hints(c) and (rows.all() or _could_say(c, rows))]
     if headings.mentions(sheet.end().heading, headings.TO_FAILURE):
@@ -217,25 +221,25 @@ def _repeats(column: Column, failed: Array) -> bool:
     """Whether it only agrees with that: no value is on both sides, and known words mean so."""
     if (failures := _plain(column)) is not None:
         return bool((column.holds(failures) == failed).all())
-    return not failed.all() and not set(column.codes[failed]) & set(column.codes[~failed])
+    is_mixed = set(column.codes[failed]) & set(column.codes[~failed])
+    return not is_mixed and not column.holds(marks.sounds_unfailed(column))[failed].any()
 
 
 def _cause_marks(column: Column, is_ended: Array) -> set[str]:
     """The known marks of a suspension. A pump can fail while "running", so a surer one wins."""
-    own = marks.words_of(column) if is_ended.all() else set(column.by_row(column.words)[is_ended])
+    own = {column.words[code] for code in pd.unique(column.codes[is_ended])}
     sure = own & (NEVER_A_CAUSE | {"0"}) - {""}
-    found = sure or (own & marks.NOT_CAUSES - {""}) or (own & {""})
-    if found and not is_ended.all():
-        found |= set(column.by_row(column.words)[~is_ended])
-    return found
+    return sure or (own & marks.NOT_CAUSES - {""}) or (own & {""})
 
 
-def _is_in_doubt(sheet: Sheet, column: Column, failed: Array) -> bool:
+def _is_in_doubt(sheet: Sheet, column: Column, failed: Array, is_unmarked: bool) -> bool:
     """Whether the column of causes may hold suspensions that are not known as such."""
     suspect = marks.sounds_unfailed(column) | marks.PLACEHOLDERS
     if (failed & column.holds(suspect)).any():
         return True
-    return bool(failed.all()) and not sheet.is_own and len(column.values) > 1
+    is_dated = sheet.is_dated and headings.mentions(sheet.end().heading, headings.TO_FAILURE)
+    is_varied = len(pd.unique(column.codes[failed])) > 1
+    return is_unmarked and is_varied and not sheet.is_own and not is_dated
 
 
 def _splits(sheet: Sheet, column: Column) -> list[set[str]]:

@@ -42,7 +42,7 @@ def _is_earlier(column: Column) -> bool:
         return True
     if _is_since(column) or not headings.mentions(heading, headings.EARLIER):
         return False
-    is_alone = bool(headings.EARLIER.search(headings.bare(heading)))
+    is_alone = bool(headings.EARLIER.search(headings.bare(heading).rstrip("12")))
     return is_alone or headings.measures_age(heading) or holds_dates(column)
 
 
@@ -142,12 +142,8 @@ def _unheaded(sheet: Sheet, starts: list[Column], ends: list[Column]) -> list[An
     ]
     numbers = list(filter(_is_list, sheet.spare)) if sheet.used.keys().isdisjoint(_DATES) else []
     numbers = [column for column in numbers if not marks.is_flag(column)]
-    numbers.sort(key=_numbers_the_rows)
+    numbers.sort(key=lambda column: column.numbers_the_rows)
     return [*spans[: 2 * MOST_OFFERED], *logs[:2], *map(_as_age, numbers[:MOST_OFFERED])]
-
-
-def _numbers_the_rows(column: Column) -> bool:
-    return column.amounts is not None and bool((np.diff(column.amounts) == 1).all())
 
 
 def _repeats_service(ages: Column, start: Column, end: Column) -> bool:
@@ -224,7 +220,9 @@ def _is_within(sheet: Sheet, start: Column, end: Column) -> bool:
     if sheet.is_dated:
         pairs = itertools.product(*map(dates.possible_days, (start, end)))
         return any(not (first > last).any() for first, last in pairs)
-    if not holds_ages(start) or (_numbers_the_rows(start) and not sheet.is_own):
+    if not holds_ages(start) or (
+        start.numbers_the_rows and headings.bare(start.heading) == "entry"
+    ):
         return False
     is_plain = any(headings.is_plain(start.heading, role) for role in ("entry", "after"))
     if is_plain or start.amounts is None or end.amounts is None:

@@ -124,9 +124,12 @@ def _causes(sheet: Sheet, failed: Array) -> pd.Series:
     if not any(sheet.used[role] is column for role in sheet.status_roles()):
         unnamed |= NEVER_A_CAUSE | marks.PLACEHOLDERS | {"0"}
     column.require(~(failed & column.holds(unnamed)), "a failure needs a cause, got {}")
-    if not sheet.status_roles() and sheet.is_dated:
+    if sheet.is_dated and all(sheet.used[role] is column for role in sheet.status_roles()):
+        has_cause = ~column.holds(
+            marks.NOT_CAUSES | marks.PLACEHOLDERS | marks.sounds_unfailed(column)
+        )
         problem = "the date is missing, though the row has a cause of failure"
-        sheet.end().require(failed | column.holds(unnamed | marks.sounds_unfailed(column)), problem)
+        sheet.end().require(~(sheet.is_open() & has_cause), problem)
     last = column.codes[-1]
     if is_summary(column.values[last]) and np.sum(column.codes == last) == 1:
         raise column.error(-1, "this is a summary, not a record; delete its row")

@@ -1,5 +1,7 @@
 """The lives in rows that repeat an asset, under each meaning that such rows can have."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -18,6 +20,10 @@ def lives(
     """``given`` has each row of the file as a life. The index stays that of those rows."""
     asset, notes = sheet.used.get("asset"), account.remarks
     names = asset.labels if asset else np.full(sheet.size, "all", dtype=object)
+    if site := sheet.used.get("site"):
+        names = site.labels + " " + names
+    if calendar and sheet.reading.repeats != OUTAGES:
+        names, calendar = _by_installation(names, calendar)
     codes = pd.factorize(names)[0]
     repeats = _checked_meaning(sheet, given, codes, calendar)
     whose = f"Rows with the same {asset.heading!r}" if asset else "All the rows"
@@ -55,6 +61,21 @@ def lives(
     table["events"] = rows.events.to_numpy(np.int64)
     table["order"] = rows.groupby("code").cumcount().to_numpy() + 1
     return table
+
+
+def _by_installation(names: Array, calendar: Calendar) -> tuple[Array, Calendar]:
+    """Rows that share a date in service are of one asset, which the tag's next one replaces."""
+    rows = pd.DataFrame({"name": names, "start": calendar.start})
+    fitted = rows.drop_duplicates().sort_values("start")
+    if len(fitted) in (
+        len(rows),
+        fitted.name.nunique(),
+    ):  # Each row is a life, or each tag an asset.
+        return names, calendar
+    by_tag = fitted.groupby("name").start
+    rows = rows.merge(fitted.assign(number=by_tag.cumcount() + 1, end=by_tag.shift(-1)), "left")
+    renamed = (rows.name + " no. " + rows.number.astype(str)).to_numpy(object)
+    return renamed, replace(calendar, retired=np.fmin(calendar.retired, rows.end.to_numpy()))
 
 
 def _checked_meaning(
@@ -101,6 +122,8 @@ def _on_one_clock(
     rows = given[["code", "cause"]].assign(age=given.time, start=given.get("entry", 0.0))
     rows["events"] = failed * given.get("count", 1)
     rows["day"] = sheet.days("date") if "date" in sheet.used else np.nan
+    if "order" in sheet.used:
+        rows["day"] = sheet.numbers("order")
     if calendar:
         rows["day"], rows["ended"] = calendar.start, calendar.start + given.time
         rows["retired"] = pd.Series(calendar.retired).groupby(rows.code).transform("max")
@@ -109,8 +132,11 @@ def _on_one_clock(
         rows = rows.iloc[
             np.lexsort((rows.day, failed != (repeats == RUNNING), rows.age, rows.code))
         ]
-        is_back = (rows.groupby("code").day.diff() < 0) & (rows.age.diff() > 0)
-        problem = "by the dates, the asset's age goes back after {}. Give a new meter a new tag"
+        is_back = (rows.groupby("code").day.diff(-1) > 0) & (rows.age.diff(-1) < 0)
+        problem = (
+            "the asset's age goes back to {} on a later day. Give a new meter a tag of its own, or "
+            "if the dates are not those of the readings, add them to `ignore`"
+        )
         sheet.end().require(~is_back.sort_index(), problem)
         return rows.assign(start=rows.groupby("code").start.transform("first"))
     rows = rows.iloc[np.lexsort((rows.day, rows.code))]

@@ -22,22 +22,6 @@ _BUILDERS = {
     "groups": groups.groups,
     "shocks": shocks.shocks,
 }
-_OF_A_UNIT = "time failed censored installed removed retired unit group"
-_ROLES = {
-    "causes": f"{_OF_A_UNIT} suspensions cause count entry after since asset date population",
-    "pairs": "time1 time2 failed1 failed2 censored1 censored2 count unit",
-    "pairs with a row for each unit": f"{_OF_A_UNIT} position",
-    "groups": f"{_OF_A_UNIT} units order",
-    "shocks": "failures system shock count units date",
-}
-# The options that only some kinds of records take, and a value of each that says nothing.
-_OF_SOME_KINDS = {
-    "repeats": ("causes", "no"),
-    "rounded": ("causes", "no"),
-    "gaps": ("groups", False),
-    "units": ("groups shocks", None),
-    "zeros_recorded": ("shocks", True),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +34,6 @@ class Read:
 
     @classmethod
     def of(cls, sheet: Sheet) -> "Read":
-        _refuse_unused(sheet)
         account = Account()
         return cls(sheet, _BUILDERS[str(sheet.reading.kind)](sheet, account), account)
 
@@ -110,21 +93,3 @@ def _typed(column: Column, rows: Array) -> Any:
         return pd.Categorical.from_codes(column.codes[rows], pd.Index(column.texts, dtype=object))
     codes, names = pd.factorize(column.labels)
     return pd.Categorical.from_codes(codes[rows], names)
-
-
-def _refuse_unused(sheet: Sheet) -> None:
-    """What would be ignored is more likely a mistake than a wish."""
-    reading, kind = sheet.reading, str(sheet.reading.kind)
-    layout = "pairs with a row for each unit" if kind == "pairs" and "group" in sheet.used else kind
-    unused = sheet.used.keys() - _ROLES[layout].split()
-    options = {
-        name
-        for name, (kinds, neutral) in _OF_SOME_KINDS.items()
-        if kind not in kinds and getattr(reading, name) not in (None, neutral)
-    }
-    if "group" in sheet.used:  # Then `kind` alone says whether its units work together.
-        unused, options = unused - {"position"}, options - {"units", "gaps"}
-    if unused:
-        raise sheet.error(f"`columns` names {min(unused)!r}, which records of {layout} do not take")
-    if options:
-        raise sheet.error(f"{min(options)} has no effect on records of {kind}")

@@ -118,8 +118,8 @@ def _factors(sheet: Sheet, own: list[str], account: Account) -> list[float]:
 
 def _from_dates(sheet: Sheet, account: Account) -> tuple[dict[str, Array], Calendar]:
     """Ages since ``installed``. A unit with no date out of service was still running."""
-    if "since" in sheet.used:
-        raise sheet.error("`since` is a meter's reading, and has no place beside dates")
+    if unused := sheet.used.keys() & {"since", "unit", "suspensions"}:
+        raise sheet.error(f"`columns` names {min(unused)!r}, which has no place beside dates")
     roles = ("installed", "removed", "retired", "entry", "after")
     days = {role: sheet.days(role) for role in roles if role in sheet.used}
     until = _observed_until(sheet)
