@@ -16,14 +16,6 @@ def public_data():
 
 
 @pytest.fixture
-def known_records():
-    folder = Path(__file__).parents[2] / "shared" / "faults" / "records"
-    if not folder.is_dir():
-        pytest.skip("the files that were once misread are not beside this checkout")
-    return folder
-
-
-@pytest.fixture
 def written(saved):
     return lambda table: saved(table.to_csv(index=False))
 

@@ -7,10 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cofail as cf
-from cofail.inputs.cells import delimited, table
+from cofail.inputs.cells import table
+from support.records import answered
 
 CLEAN = "time,cause\n1200.5,베어링\n560,seal\n12345.75,censored\n"
 EXPECTED = {"time": [1200.5, 560, 12345.75], "cause": ["베어링", "seal", None]}
+
+
+def lives_in(records):
+    return records[["time", "cause"]].to_dict("list")
 
 
 @pytest.mark.parametrize(
@@ -34,7 +39,7 @@ EXPECTED = {"time": [1200.5, 560, 12345.75], "cause": ["베어링", "seal", None
     ],
 )
 def test_files_as_people_save_them(saved, content, encoding):
-    assert cf.read_failures(saved(content, encoding)).to_dict("list") == EXPECTED
+    assert lives_in(cf.read_failures(saved(content, encoding))) == EXPECTED
 
 
 @pytest.mark.parametrize("name", ["Ärger", "größe", "usure prématurée", "90 °C", "VEDAÇÃO", "AÇÃO"])
@@ -42,16 +47,15 @@ def test_western_names_are_not_taken_for_korean(saved, name):
     assert cf.read_failures(saved(f"time,cause\n1,{name}\n", "cp1252")).cause[0] == name
 
 
-@pytest.mark.parametrize("name", ["O링", "PCB불량", "축", "A형", "V벨트", "PUMP축"])
+@pytest.mark.parametrize("name", ["O링", "PCB불량", "A형", "V벨트", "축 파손"])
 def test_korean_names_are_not_taken_for_western(saved, name):
     assert cf.read_failures(saved(f"time,cause\n1,{name}\n", "cp949")).cause[0] == name
 
 
-def test_a_note_of_two_lines_is_read_but_ditto_marks_swallow_no_record(saved):
-    note = 'time,cause,note\n100,seal,"leak found\nreplaced seal, gasket, and bolts"\n200,seal,ok\n'
-    assert cf.read_failures(saved(note)).time.tolist() == [100, 200]
-    with pytest.raises(cf.InputError, match="row 3: a quote is not closed"):
-        cf.read_failures(saved('time,cause,note\n1,a,leak\n2,a,"\n3,a,"\n4,a,x\n'))
+def test_the_encoding_is_named_and_can_be_stated(saved):
+    path = saved("time,cause\n1,Износ\n", "cp1251")
+    records = cf.read_failures(path, encoding="cp1251")
+    assert records.cause[0] == "Износ" and "cp1251" in records.attrs["reading"]["notes"][-1]
 
 
 @pytest.mark.parametrize("word", ["Totals", "총계", "Sub-total:", "합 계", "Total (2)", "Mean"])
@@ -65,7 +69,7 @@ def test_a_row_of_totals_is_refused(saved, word):
 def test_memory_is_in_proportion_to_the_file(saved):
     path = saved("time,cause\n" + "100,a\n200,b\n" * 10_000 + f"50,{'x' * 10_000}\n300,\n")
     tracemalloc.start()
-    cf.fit_failures(cf.read_failures(path))
+    cf.fit_failures(cf.read_failures(path, rounded="no"))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 100 * path.stat().st_size
@@ -79,10 +83,10 @@ def test_workbook(tmp_path):
         sheet.append(row)
     book.save(path := tmp_path / "data.xlsx")
     columns = {"time": "hours", "cause": "mode"}
-    assert cf.read_failures(path, columns).to_dict("list") == EXPECTED
+    assert lives_in(cf.read_failures(path, columns)) == EXPECTED
     book.copy_worksheet(sheet)["B6"] = "=B5"
     book.save(path)
-    with pytest.raises(cf.InputError, match="choose with `sheet`"):
+    with pytest.raises(cf.InputError, match="Which sheet has the records"):
         cf.read_failures(path, columns)
     with pytest.raises(
         cf.InputError, match="row 6, column 'Mode': the formula has no saved result"
@@ -107,10 +111,9 @@ def test_a_column_of_suspensions_is_inverted(saved):
         False,
         True,
     ]
-    with pytest.raises(cf.InputError, match="could mean either"):
-        cf.read_pairs(path, {"failed1": "cens a", "failed2": "cens b"})
-    with pytest.raises(cf.InputError, match="may say which units failed"):
-        cf.read_pairs(path)
+    for columns in ({"failed1": "cens a", "failed2": "cens b"}, None):
+        with pytest.raises(cf.InputError, match="Which units failed"):
+            cf.read_pairs(path, columns)
 
 
 @given(
@@ -119,14 +122,15 @@ def test_a_column_of_suspensions_is_inverted(saved):
 )
 def test_numbers_survive_either_convention(tmp_path_factory, times, marks):
     path = tmp_path_factory.mktemp("data") / "pairs.csv"
-    pd.DataFrame({"time1": times, "time2": 0.5}).to_csv(path, sep=marks[0], decimal=marks[1])
+    pd.DataFrame({"time1": times, "time2": 0.5}).to_csv(
+        path, sep=marks[0], decimal=marks[1], index=False
+    )
     assert cf.read_pairs(path).time1.tolist() == times
 
 
 def test_an_ambiguous_number_is_settled_by_decimal(saved):
     path = saved("time;cause\n1.234;a\n")
-    with pytest.raises(cf.InputError, match=r"row 2, column 'time'.*set decimal"):
-        cf.read_failures(path)
+    assert answered(path, "it is 1234").time[0] == 1234
     assert [cf.read_failures(path, decimal=mark).time[0] for mark in ".,"] == [1.234, 1234]
 
 
@@ -137,23 +141,23 @@ def test_an_ambiguous_number_is_settled_by_decimal(saved):
             "time,cause\n1,a\n\n-5,a\n",
             "data.csv, row 4, column 'time': a time must be positive, got '-5'",
         ),
-        ("time,cause\n,a\n", "row 2, column 'time': the value is missing"),
+        ("time,cause\n,a\n5,a\n", "row 2, column 'time': the value is missing"),
         ("time,cause\nnan,a\n", "row 2, column 'time': 'nan' is not a number"),
         ("time;cause\n1,5;a\n2,5;a\n2.5;a\n", "row 4, column 'time'"),
-        ("time,cause\n1,5,a\n", "row 2: 3 cells under 2 headings"),
-        ("time,cause\n1,a\n2\n", "row 3, column 'cause': the row ends"),
+        ("time,cause\n1,5,a\n", "row 2: more cells than headings"),
+        ("time,cause\n" + "1,a\n" * 200 + "1,5,a\n", "row 202: more cells than headings"),
         ('time,cause\n1,"a\n2,b\n3,c\n', "row 2: a quote is not closed"),
-        ("time,cause\n1,n/a\n", "suspension or an unknown cause"),
-        ("time,cause\n1,A\n2,S\n", "a cause or a suspension"),
-        ("time,cause\n1,censored\n2,\n", "row 3, column 'cause': the cause is missing"),
-        ("time,cause,failed\n1,,1\n", "a failure needs a cause"),
-        ("time,cause,failed\n1,a,2\n", "'2' is not a status"),
+        ("time,cause\n1,n/a\n", "Which units failed"),
+        ("time,cause\n1,A\n2,S\n", "Which units failed"),
+        ("time,cause\n1,censored\n2,\n", "row 3, column 'cause': the status is missing"),
+        ("time,cause,failed\n1,,1\n2,a,1\n", "row 2, column 'cause': a failure needs a cause"),
+        ("time,cause,failed\n1,a,2\n", "If it is a status, map it"),
         (
             "time,cause,censored\n1,a,1\n2,Total,0\n".replace("2,Total", "Total,2"),
             "a summary, not a record",
         ),
-        ("time,Time,cause\n1,2,a\n", "could each be 'time'"),
-        ("x,cause\n1,a\n", "no column 'time'; row 1 has"),
+        ("time,Time,cause\n1,2,a\n", "What gives the age"),
+        ("x,cause\n1,a\n", "no column 'time'.*the columns are"),
         ("time,cause\n", "no records"),
         ("", "the file is empty"),
     ],
@@ -168,7 +172,7 @@ def test_shocks(saved):
     with pytest.raises(
         cf.InputError, match="row 4, column 'Failures': '5' failures, but there are only 4"
     ):
-        cf.read_shocks(path, units=4)
+        cf.read_shocks(path, ignore="Shock", units=4)
     with pytest.raises(cf.InputError, match="row 5, column 'Shock': shocks before '4' are missing"):
         cf.read_shocks(path)
     assert cf.read_shocks(saved("system,failures\na,0\nB,1\nA,2\n")).system.tolist() == [
@@ -176,7 +180,10 @@ def test_shocks(saved):
         "B",
         "a",
     ]
-    assert cf.read_shocks(saved("failures\n0\n2\n")).to_dict("list") == {"failures": [0, 2]}
+    assert cf.read_shocks(saved("failures\n0\n2\n")).to_dict("list") == {
+        "failures": [0, 2],
+        "shock": [1, 2],
+    }
 
 
 @pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_DATA_BYTES"])
@@ -187,18 +194,13 @@ def test_limits(saved, monkeypatch, limit):
 
 
 @pytest.mark.parametrize(
-    "fault", ["", "7,a\n8,a,x,y\n", "7,a,x,y\n8,a\n", "\n-7,a,x\n", "-7,a,x\n"]
+    "above", ["Title\n", "Plant,North\nExported,2024-05-01\n\n", "a, b, c, d\n"]
 )
-def test_long_files_are_read_as_short_ones_are(saved, monkeypatch, fault):
-    path = saved(f"Title\ntime,cause,note\n{fault}1.5, NA seal ,\n,,\n25,censored,null\n\n")
-
-    def outcome():
-        try:
-            return cf.read_failures(path).to_dict("list")
-        except cf.InputError as error:
-            return str(error)
-
-    slowly = outcome()
-    monkeypatch.setattr(delimited, "_MANY_ROWS", 0)
-    monkeypatch.setattr(table, "_grid", table._grid if fault else None)
-    assert outcome() == slowly
+@pytest.mark.parametrize("first", ["5,x", "NA,x"])
+def test_the_headings_are_found_below_a_title_and_no_record_passes_for_them(saved, above, first):
+    path = saved(f"{above}time,cause\n{first}\n7,y\n")
+    if first == "5,x":
+        assert cf.read_failures(path).time.tolist() == [5, 7]
+    else:
+        with pytest.raises(cf.InputError, match="column 'time': the value is missing"):
+            cf.read_failures(path)

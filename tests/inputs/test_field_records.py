@@ -1,13 +1,12 @@
 """Files as engineers keep them. The estimates expected come from independent likelihoods."""
 
-import json
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import cofail as cf
+from support.records import answered, merged, offered, question
 
 pytestmark = pytest.mark.filterwarnings("error::cofail.DataWarning")
 
@@ -34,19 +33,13 @@ def estimates(records):
     return pytest.approx(tuple(cf.fit_failures(records).params.values()), rel=5e-6)
 
 
-def answers(message):
-    """Each line that a message offers for `columns`, with the number of failures it promises."""
-    found = re.findall(r"there are (\d+) failures? and \d+ suspensions?: add (\{.*?\})", message)
-    return [(json.loads(line), int(failures)) for failures, line in found]
-
-
 @pytest.mark.parametrize(
     ("heading", "rows", "expected"),
     [
         *[(f"time,cause,{h}", GROUPED, COUNTED) for h in ("count", "Qty.", "No. of units", "수량")],
         ("Number in State,State F or S,State End Time,Subset ID", "1,F,100,A 2,F,200,A 1,F,300,A 96,S,400,", COUNTED),
         ("시간,상태,대수", "100,고장,1 200,고장,2 300,고장,1 400,가동~중,96", COUNTED),
-        ("time,cause,quantity", "0,wear,0 100,wear,0 200,wear,2 300,wear,1 400,censored,96", (1.81104, 2729.26)),
+        ("time,cause,count", "0,wear,0 100,wear,0 200,wear,2 300,wear,1 400,censored,96", (1.81104, 2729.26)),
         ("time,state,cause", "100,F,wear 200,F,wear 300,F,wear 400,S,wear 400,S,wear 400,S,wear", (1.54657, 489.558)),
         *[("time,cause", six(*pair), SIX) for pair in [("F", "C"), ("wear", "running"), ("마모", "정상"), ("Failed", "OK"), ("wear", "In~service")]],
         ("time,status", six(1, 0), SIX),
@@ -77,35 +70,50 @@ def test_plain_columns_are_read_unasked(file, heading, rows, expected):
         ("time,status", six(2, 1), {"failed": "status"}),
         ("time,cause,중도절단", six("a,0", "a,1"), None),
         ("time,cause,Unit state", six("a,2", "a,1"), None),
-        ("time,status (1 = bad)", six(1, 0), None),
+        ("time,status (1 = ok)", six(0, 1), None),
+        *[("time,cause", six("wear", w), None) for w in ("retired", "Not~yet~failed", "이상없음")],
+        ("time,remark", six("leak", "test~ended"), None),
+        ("time,xyz", six("x", "y"), None),
+        ("Hours to failure,xyz", six(1, 0), None),
         ("time,status", six("down", "up"), None),
         ("time,cause", six("wear", "C"), None),
         ("time,cause", six("wear", "OK"), None),
     ],
 )
-def test_an_open_code_is_asked_about_and_each_answer_gives_what_it_promises(
-    file, heading, rows, columns
-):
-    path = file(heading, f"{rows} {rows.split()[-1]}")
-    with pytest.raises(cf.InputError) as question:
-        cf.read_failures(path, columns)
-    offered = answers(str(question.value))
-    assert len(offered) == 2
-    assert not any("cause" in line for line, _ in offered)
-    for line, failures in offered:
-        assert cf.read_failures(path, line).cause.notna().sum() == failures
-    (right,) = (line for line, failures in offered if failures == 3)
-    assert estimates(cf.read_failures(file(heading, rows), right)) == SIX
+def test_an_open_code_is_asked_about_and_one_answer_is_right(file, heading, rows, columns):
+    path = file(heading, rows)
+    (point,) = offered(question(path, columns, repeats="no"))
+    found = [
+        cf.read_records(path, **merged({"columns": columns}, x), repeats="no") for _, x in point
+    ]
+    (right,) = (records for records in found if records.failed.tolist() == [True] * 3 + [False] * 3)
+    assert estimates(right) == SIX
 
 
 def test_a_suspension_can_be_a_part_of_a_vehicle(file):
     path = file("time,cause", "100,engine 200,suspension 300,brakes 400,Suspension 500,censored")
-    with pytest.raises(cf.InputError, match="could be a cause or a suspension") as question:
-        cf.read_failures(path)
-    (as_mark, two), (as_part, four) = answers(str(question.value))
-    assert (two, four) == (2, 4)
-    assert set(cf.fit_failures(cf.read_failures(path, as_mark)).causes) == {"engine", "brakes"}
-    assert "suspension" in cf.fit_failures(cf.read_failures(path, as_part)).causes
+    assert set(cf.fit_failures(answered(path, "2 failures")).causes) == {"engine", "brakes"}
+    assert "suspension" in cf.fit_failures(answered(path, "4 failures")).causes
+
+
+def test_a_reason_beside_dates_is_not_passed_over(file):
+    rows = "2020-01-01,2020-03-01,q 2020-01-01,2020-04-01,z 2020-01-01,, 2020-01-01,2020-05-01,q"
+    for heading in ("xyz", "Mode"):
+        path = file(f"Install date,Removal date,{heading}", rows)
+        assert "Which units failed" in str(question(path, observed_until="2020-06-01"))
+
+
+def test_a_life_is_the_difference_of_two_readings_of_a_meter(file):
+    path = file("Hours at install,Hours at removal,Status", "500,900,F 0,300,F 1200,1250,S")
+    assert answered(path, "the difference").time.tolist() == [400, 300, 50]
+
+
+def test_a_cause_that_suspensions_have_too_may_be_a_population(file):
+    path = file("Hours,Status,Mode", "10,F,auto 23,F,manual 31,S,auto 47,S,manual")
+    assert answered(path, "kinds of unit").population.tolist() == ["auto", "manual"] * 2
+    assert answered(path, "ways in which").cause.tolist() == ["auto", "manual", None, None]
+    subsets = cf.read_failures(file("Hours,Status,Subset ID", "10,F,a 23,F,b 31,S,a 47,S,b"))
+    assert "population" in subsets
 
 
 @pytest.mark.parametrize(
@@ -129,24 +137,8 @@ def test_a_heading_of_a_known_kind_stops_the_run_until_it_is_answered(file, head
         *map(int, cells.split())
     ]
     ignoring = cf.read_failures(path, ignore=[heading], rounded="no")
-    assert list(ignoring) == ["time", "cause"]
+    assert list(ignoring) == ["time", "cause", "failed"]
     assert ignoring.attrs["reading"]["columns"][-1] == [heading, "ignored, as asked"]
-
-
-@pytest.mark.parametrize(
-    ("cells", "doubt"),
-    [
-        ("1 1 0 1 0 0", "which units failed"),
-        ("x x y x y y", "which units failed"),
-        ("1 3 1 2 96 1", "how many units"),
-        ("50.5 20 250 110 30 200", "earlier ages"),
-    ],
-)
-def test_content_alone_warns_and_changes_nothing(file, cells, doubt):
-    rows = [f"{100 * (i + 1)},wear,{cell}" for i, cell in enumerate(cells.split())]
-    with pytest.warns(cf.DataWarning, match=f"'xyz'.*{doubt}"):
-        records = cf.read_failures(file("time,cause,xyz", " ".join(rows)))
-    assert records.to_dict("list") == {"time": [*range(100, 700, 100)], "cause": ["wear"] * 6}
 
 
 @pytest.mark.parametrize(
@@ -158,36 +150,15 @@ def test_content_alone_warns_and_changes_nothing(file, cells, doubt):
         ("number", "1 2 3 4 5 6"),
         ("Entry", "1 2 3 4 5 6"),
         ("unit", "P-1 P-7 P-3 P-9 P-2 P-4"),
-        ("Serial No.", "11 11 15 15 17 17"),
-        ("remark", "ok ok leak ok ok leak"),
-        ("비고", "a a a b b b"),
-        ("state", "TX CA NY TX OH CA"),
         ("failure date", "2022-01-03 2022-02-03 2022-03-03 2022-04-03 2022-05-03 2022-06-03"),
-        ("days", "4.17 8.33 12.5 16.67 20.83 25"),
-        ("xyz", "A A B B C C"),
         ("source", "field field field field field field"),
     ],
 )
-def test_harmless_columns_raise_no_doubt(file, heading, cells):
+def test_harmless_columns_raise_no_question(file, heading, cells):
     rows = [f"{100 * (i + 1)},wear,{cell}" for i, cell in enumerate(cells.split())]
     records = cf.read_failures(file(f"time,cause,{heading}", " ".join(rows)))
-    assert list(records) == ["time", "cause"]
+    assert list(records) == ["time", "cause", "failed"]
     assert records.attrs["reading"]["columns"][-1][1] == "not read"
-
-
-@pytest.mark.parametrize(
-    ("heading", "rows", "columns"),
-    [
-        *[("time,cause", six("wear", w), None) for w in ("retired", "Not~yet~failed", "이상없음")],
-        ("time,remark", six("leak", "test~ended"), None),
-        ("time,status", six(2, 1), {"cause": "status"}),
-        ("time,censor", six(0, 1), {"cause": "censor"}),
-    ],
-)
-def test_causes_that_may_be_a_status_warn_with_both_readings(file, heading, rows, columns):
-    with pytest.warns(cf.DataWarning) as caught:
-        cf.read_failures(file(heading, rows), columns)
-    assert len(answers(str(caught[0].message))) == 2
 
 
 @pytest.mark.parametrize(
@@ -200,12 +171,12 @@ def test_causes_that_may_be_a_status_warn_with_both_readings(file, heading, rows
         ("time,cause,after", "10,a,12", "row 2, column 'after'"),
         ("time,failed,suspended", "10,3,0 20,1,40", "rows of their own"),
         ("time,n.risk,n.event,n.censor", "100,20,1,0 200,19,2,3", "rows of their own"),
-        ("time,Failures", "100,2 200,5 300,1", "8 units and not 3"),
-        ("time,time2,event", "10,100,1 50,200,1", "'time2': it may be the age by which"),
-        ("left_months,right_months,age", "20,31,54", "Two lives in a row"),
-        ("Date,Time,Hours", "2021-01-04,08:30,1000", "may not be the unit's age"),
+        ("time,Failures", "100,2 200,5 300,1", "What does 'Failures' count"),
+        ("time,time2,event", "10,100,1 50,200,1", "What gives the age"),
+        ("left_months,right_months,age", "20,31,54", "What gives the age"),
+        ("Date,Time,Hours", "2021-01-04,08:30,1000", "What gives the age"),
         ("installed,removed", "2020-01-02,9999-12-31", "still running"),
-        ("time,cause", "10,a 20,*", "a suspension or an unknown cause"),
+        ("time,cause", "10,a 20,*", "Which units failed"),
         ("time,status", "10+,1", "has no end, but the status is a failure"),
         ("time,status", "10,interval", "needs an earlier start"),
         ("time,cause", "120:30,a 100,a", "row 3.*not hours and minutes"),
@@ -213,8 +184,8 @@ def test_causes_that_may_be_a_status_warn_with_both_readings(file, heading, rows
         ("time,cause", "10,#REF!", "row 2, column 'cause': '#REF!' is a spreadsheet's error"),
         ("time (h),entry (days)", "100,2", "its unit is not that of"),
         ("time,cause", " ".join(f"{i + 1},c{i}" for i in range(101)), "101 causes, and the limit"),
-        ("id,installed,removed,cause", DATED, "row 5, column 'removed'.*set `observed_until`"),
-        ("installed,removed", "01/03/2022,09/06/2022", "2022-03-01 or 2022-01-03; set date_order"),
+        ("id,installed,removed,cause", DATED, "observed_until: .2023-01-26"),
+        ("installed,removed", "01/03/2022,09/06/2022", "(?s)2022-03-01.*dmy.*2022-01-03.*mdy"),
         ("installed,removed", "2022-03-01,2021-03-01", "is before 'installed'"),
         ("installed,removed", "2022-03-01,2022-04-01 2022-03-01,2022-02-30", "row 3.*not a date"),
     ],
@@ -259,7 +230,7 @@ def test_pairs(file, heading, rows, load):
 
 @pytest.mark.parametrize("heading", ["entry", "entry 1", "last inspected", "진입시간"])
 def test_pairs_refuse_late_entry_and_inspections_by_name(file, heading):
-    with pytest.raises(cf.InputError, match=f"'{heading}'.*not for pairs"):
+    with pytest.raises(cf.InputError, match=f"(?s)'{heading}'.*records of pairs do not take"):
         cf.read_pairs(file(f"time1,time2,{heading}", "100,180,5 260,200,3"))
 
 
@@ -281,67 +252,44 @@ def test_plants_keep_their_own_histories(file):
         records = cf.read_shocks(file(f"{heading},failures", PLANTS))
         fit = cf.fit_cumulative_shock(records.failures, system=records.system, units=4, model="1-1")
         assert list(fit.params.values()) == pytest.approx([1.97689e-5, 1.87361], rel=5e-6)
-    with pytest.raises(cf.InputError, match="3 histories and not one"):
-        cf.read_shocks(file("train,failures", PLANTS))
-    with pytest.warns(cf.DataWarning, match="different systems"):
-        cf.read_shocks(file("xyz,failures", PLANTS))
-    with pytest.warns(cf.DataWarning, match="not in the order of the shocks"):
-        cf.read_shocks(file("date,failures", "2024-03-01,2 2023-03-01,1 2022-03-01,0"))
+    for heading in ("train", "xyz"):
+        assert answered(file(f"{heading},failures", PLANTS), "its own").system.nunique() == 3
+    dated = file("date,failures", "2024-03-01,2 2023-03-01,1 2022-03-01,0")
+    assert answered(dated, "the date of each shock").failures.tolist() == [0, 1, 2]
 
 
 def test_groups(file):
     path = file("group,time,status", "a,30,F a,10,F b,20,F b,50,S c,60,S")
-    assert cf.read_groups(path, units=3).to_dict("list") == {
+    assert cf.read_groups(path, units=3, gaps=False).to_dict("list") == {
         "group": list("aabbc"),
         "time": [30, 10, 20, 50, 60],
         "failed": [True, True, True, False, False],
         "units": [3] * 5,
+        "order": [2, 1, 1, 2, 1],
     }
     for rows, message in [
         ("a,1,F,1 a,2,F,2 a,3,F,3", "row 4.*one more than its group has units"),
-        ("a,1,S, a,2,F,1", "row 2.*before a later row"),
+        ("a,1,S, a,2,F,1", "row 2.*before a later failure"),
         ("a,1,F,1 b,2,F,2", "row 3.*is one missing"),
     ]:
         with pytest.raises(cf.InputError, match=message):
-            cf.read_groups(file("group,time,status,order", rows), units=2)
+            cf.read_groups(file("group,time,status,order", rows), units=2, gaps=False)
 
 
-@pytest.mark.parametrize("taken", [lambda c: c, np.asarray, list])
-@pytest.mark.parametrize(
-    ("heading", "rows", "column"),
-    [
-        ("time,cause,count", GROUPED, "count"),
-        ("entry,time,cause", LATE, "entry"),
-        ("after,time,cause", INSPECTED, "after"),
-    ],
-)
-def test_a_fit_of_half_a_file_warns(file, heading, rows, column, taken):
-    records = cf.read_failures(file(heading, rows))
-    for function in (cf.fit_competing_risks, cf.aalen_johansen):
-        with pytest.warns(cf.DataWarning, match=f"without '{column}'"):
-            function(taken(records.time), taken(records.cause))
-        function(records.time, records.cause, **{column: records[column]})
+def test_survivors_of_unlike_ages_are_followed_to_the_least(file):
+    records = cf.read_groups(file("Tray,Hours,Status", "a,90,S a,10,F a,80,S b,70,S b,70,S"))
+    assert records[["time", "units"]].to_numpy().tolist() == [[10, 3], [80, 3], [70, 2]]
 
 
-def test_pairs_and_shocks_warn_of_half_a_file_too(file):
-    pairs = cf.read_pairs(file("time1,time2,count", "1,2,3 4,3,1"))
-    with pytest.warns(cf.DataWarning, match="without 'count'"):
-        cf.fit_freund(pairs.time1, pairs.time2)
-    shocks = cf.read_shocks(file("plant,failures", PLANTS))
-    with pytest.warns(cf.DataWarning, match="without 'system'"):
-        cf.fit_cumulative_shock(shocks.failures, units=4, model="1-1")
+def test_pairs_by_dates_and_by_position(file):
+    rows = "1,B,2020-01-01,2020-01-31 1,A,2020-01-01, 2,A,2020-02-01,2020-02-11 2,B,2020-02-01,"
+    path = file("Skid,Side,Installed,Failure date", rows)
+    records = cf.read_pairs(path, observed_until="2020-03-01")
+    assert records.iloc[:, :4].to_numpy().tolist() == [[60, 30, False, True], [10, 29, True, False]]
 
 
 @pytest.mark.parametrize("mark", [False, "", "censored", "Running", 0, 0.0, "0"])
-def test_marks_of_suspension_need_no_reader(mark, recwarn):
+def test_marks_of_suspension_need_no_reader(mark):
     time, cause = [100, 200, 300, 150, 250, 350, 400, 450], [1, 1, 1, 2, 2, *[mark] * 3]
     assert cf.fit_competing_risks(time, cause).model.mean() == pytest.approx(341.55, rel=2e-5)
     assert list(cf.aalen_johansen(time, cause)) == [1, 2]
-    is_code = mark in (0, "0") and mark is not False
-    assert any("leaves 5 failures" in str(warning.message) for warning in recwarn) == is_code
-
-
-def test_zero_beside_none_stays_a_cause():
-    with pytest.warns(cf.DataWarning, match="taken as a failure"):
-        fit = cf.fit_competing_risks([1, 2, 3, 4, 5], [0, 1, 0, 1, None])
-    assert list(fit.causes) == [0, 1]

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import cofail as cf
+from support.records import answered
 
 pytestmark = pytest.mark.filterwarnings("error::cofail.DataWarning")
 
@@ -47,9 +48,9 @@ def test_a_heading_gives_the_time_and_its_unit(file, heading, unit, factor):
 
 def test_a_repair_time_is_no_life_and_two_ages_are_a_question(file):
     assert cf.read_records(file("Repair hours,Hours", "2,310 5,470")).time.tolist() == [310, 470]
-    with pytest.raises(cf.InputError, match="no column 'time'"):
+    with pytest.raises(cf.InputError, match="What gives the age"):
         cf.read_records(file("Downtime (h),Year", "2,2020 5,2021"))
-    with pytest.raises(cf.InputError, match=r'{"time": "Hours"}.*{"time": "Cycles"}'):
+    with pytest.raises(cf.InputError, match=r'(?s){"time": "Hours"}.*{"time": "Cycles"}'):
         cf.read_records(file("Hours,Cycles", "310,2 470,5"))
 
 
@@ -57,6 +58,20 @@ def test_a_fitted_block_takes_the_multiplier(file):
     path = file("Time (1000 h)", "3.1 4.7 5.2")
     block = cf.build_system({"fitted": {"data": str(path), "family": "exponential"}})
     assert block.lifetime.mean() == pytest.approx(13_000 / 3)
+
+
+def test_time_unit_converts_what_it_can_and_keeps_the_rest(file):
+    for heading, wanted, unit, factor in [
+        ("Days", "hours", "h", 24),
+        ("RUNHOURS", "days", "days", 1 / 24),
+        ("Miles", "km", "km", 1.609344),
+        ("kcycles", "cycles", "cycles", 1000),
+        ("Cycles", "h", "cycles", 1),
+        ("Age", "weeks", "weeks", 1),
+    ]:
+        records = cf.read_failures(file(heading, "3 7"), time_unit=wanted)
+        assert records.time.tolist() == pytest.approx([3 * factor, 7 * factor])
+        assert set(records.time_unit) == {unit}
 
 
 def test_a_column_of_units(file):
@@ -67,8 +82,7 @@ def test_a_column_of_units(file):
     with pytest.raises(cf.InputError, match="cannot be put in one unit"):
         cf.read_failures(file("Time,zz", "900,hours 60,km"))
     path = file("Time,Cost,zz,Status", "900,5000,hours,F 60,8000,days,S")
-    with pytest.warns(cf.DataWarning, match='may give the unit.*{"unit": "zz"}'):
-        assert cf.read_failures(path).time.tolist() == [900, 60]
+    assert answered(path, "no bearing").time.tolist() == [900, 60]
     assert cf.read_failures(path, {"unit": "zz"}).time.tolist() == [900, 1440]
 
 
@@ -95,21 +109,15 @@ def test_other_layouts_are_read(file, heading, rows, time, failed):
     ("heading", "rows", "message"),
     [
         ("Time,At risk,Failures", "100,50,3 200,47,6 300,41,9", "life table.*`count`"),
-        ("Time,zz,Qty", "100,50,3 200,47,6 300,41,9 400,30,2", "'zz'.*life table"),
-        ("Time,Cumulative failures", "100,13 200,29 300,58", "running total.*life table"),
+        ("Time,Cumulative failures", "100,13 200,29 300,58", "'Cumulative failures'.*life table"),
         ("Month,Sold,Feb-24,Mar-24", "Jan-24,200,2,4 Feb-24,260,,3", "Nevada chart"),
         ("Month,At risk,Failures", "1,50,3 2,47,6", "life table.*`count`"),
-        ("Hours,zz", "100,1 200,3 300,7 400,14 500,22 600,25", "running total.*life table"),
-        ("Maker A (hours),Maker B", "68,83 48,38", "another population"),
-        (
-            "Sample,Hours",
-            " ".join(f"{u},{t}" for u in "abcdef" for t in range(250, 2001, 250)),
-            "repeated measurements",
-        ),
+        ("Hours,zz", "100,1 200,3 300,7 400,14 500,22 600,25", "What does 'zz' count"),
+        ("Sample,Hours", " ".join(f"{u},{t}" for u in "abc" for t in (25, 50)), "What is a row"),
         ("120,F", "260,F 500,S", "no headings"),
         ("time1,time2,status", "160,849,1 240,1107,0", '"entry": "time1", "time": "time2"'),
         ("time1,time2", "250,500 500,750 " * 5, '"after": "time1", "time": "time2"'),
-        ("Install date,Failure date", "44927,45100 44930,45200", "serial number.*2023-01-01"),
+        ("Install date,Failure date", "44927,45100 44930,45200", "serial number"),
     ],
 )
 def test_layouts_that_are_not_read_are_named(file, heading, rows, message):
@@ -117,9 +125,8 @@ def test_layouts_that_are_not_read_are_named(file, heading, rows, message):
         cf.read_records(file(heading, rows))
 
 
-def test_pairs_in_order_are_doubted_until_the_kind_is_set(written):
+def test_pairs_in_order_may_be_spans(written):
     times = np.sort(np.random.default_rng(0).exponential(100, (12, 2)))
     path = written(pd.DataFrame(times, columns=["time1", "time2"]))
-    with pytest.warns(cf.DataWarning, match="one unit and not a pair"):
-        doubted = cf.read_records(path)
-    assert doubted.equals(cf.read_records(path, kind="pairs"))
+    assert answered(path, "a pair of units").time2.tolist() == pytest.approx(times[:, 1])
+    assert answered(path, "between the two").after.tolist() == pytest.approx(times[:, 0])

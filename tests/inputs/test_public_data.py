@@ -28,7 +28,6 @@ def test_causes(public_data, file, time, expected):
         ("circuit_breakers.csv", None, [3.72675, 81.1473]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*'plant'")
 def test_grouped_inspected_and_late_records(public_data, file, columns, expected):
     fit = cf.fit_failures(cf.read_failures(public_data / file, columns))
     assert list(fit.params.values()) == pytest.approx(expected, rel=1e-5)
@@ -66,9 +65,8 @@ def test_retinopathy_pairs(public_data):
     [("valve_seats.csv", 41, 528.396, 1.39958, True), ("grampus.csv", 1, 0.285714, 1.13507, False)],
 )
 def test_repair_histories(public_data, file, assets, mtbf, shape, has_trend):
-    with pytest.warns(cf.DataWarning) as caught:
-        records = cf.read_records(public_data / file)
-    assert "at the same age" in str(caught[0].message)
+    records = cf.read_records(public_data / file)
+    assert any("at the same age" in remark for remark in records.attrs["reading"]["remarks"])
     trend = cf.trend_test(records)
     assert (trend.mtbf, trend.shape) == pytest.approx((mtbf, shape), rel=5e-6)
     assert (trend.assets, trend.has_trend) == (assets, has_trend)
@@ -76,9 +74,14 @@ def test_repair_histories(public_data, file, assets, mtbf, shape, has_trend):
 
 def test_bleed_systems(public_data):
     path = public_data / "bleed_systems.csv"
-    with pytest.warns(cf.DataWarning, match="'base': it predicts life"):
-        cf.read_records(path)
+    assert cf.read_records(path)["count"].sum() == 2256
     fits = cf.fit_populations(cf.read_failures(path, {"population": "base"}))
     found = [value for fit in (*fits.values(), fits.pooled) for value in fit.params.values()]
     expected = [2.95806, 3510.27, 0.881107, 412757, 1.31661, 37790.0]
     assert found == pytest.approx(expected, rel=5e-6) and fits.differ
+
+
+def test_wire_breaks(public_data):
+    columns = {"group": "beam", "time": "cycles", "units": "n_wires"}
+    records = cf.read_groups(public_data / "concrete_beam_wire_breaks.csv", columns)
+    assert (records.group.nunique(), records.failed.sum()) == (12, 154)

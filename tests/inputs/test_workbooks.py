@@ -135,17 +135,37 @@ def test_a_second_sheet_of_times_is_not_passed_over(tmp_path):
         for row in rows:
             page.append(row)
     book.save(path := tmp_path / "data.xlsx")
-    with pytest.warns(cf.DataWarning, match="'running'.*were not read"):
+    with pytest.raises(cf.InputError, match=r"(?s)Which sheet.*'running'"):
         cf.read_failures(path)
 
 
-def test_damaged_and_vast_workbooks_are_refused(tmp_path):
+@pytest.mark.parametrize("stray", ["XFD1000000", "Z1048576", "XFD2", "ZZ1"])
+def test_a_stray_cell_changes_nothing_and_rows_keep_their_numbers(tmp_path, stray):
     book = openpyxl.Workbook()
-    book.active.append(HEADINGS)
-    book.active["XFD1000000"] = "x"
+    for cell, value in {"B3": "time", "D3": "cause", "B5": 10, "D5": "a", "B9": 25}.items():
+        book.active[cell] = value
+    book.active[stray] = "x"
+    book.active.merge_cells("D5:D9")
     book.save(path := tmp_path / "data.xlsx")
-    with pytest.raises(cf.InputError, match="delete stray cells"):
+    assert cf.read_failures(path).to_dict("list")["cause"] == ["a", "a"]
+    book.active["B700"] = -1
+    book.save(path)
+    with pytest.raises(cf.InputError, match="row 700, column 'time'"):
         cf.read_failures(path)
+
+
+def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
+    book = openpyxl.Workbook()
+    for page, time in ((book.active, 5), (book.create_sheet("old"), 9)):
+        page.append(["time"])
+        page.append([time])
+    book["old"].sheet_state = "hidden"
+    book.save(path := tmp_path / "data.xlsx")
+    assert [cf.read_failures(path, sheet=name).time[0] for name in (None, "old")] == [5, 9]
+
+
+def test_damaged_workbooks_are_refused(tmp_path):
+    xlsx(path := tmp_path / "data.xlsx", [HEADINGS, [100, "seal"]], 0)
     for content in (path.read_bytes()[:900], b"\xd0\xcf\x11\xe0" + bytes(900)):
         path.write_bytes(content)
         with pytest.raises(cf.InputError, match="cannot be read as"):

@@ -36,7 +36,7 @@ class _Header(NamedTuple):
 
     has_text_above_values: bool
     texts: int
-    is_right_above_values: bool
+    records_right_below: int
     width: int
     position: int
 
@@ -165,17 +165,17 @@ def _best_header(rows: list[list[Any]]) -> _Header:
     found = []
     used: set[int] = set()
     below: set[int] = set()
-    next_values: set[int] = set()
+    records = 0
     for position, cells in reversed(list(enumerate(rows))):
         filled = {i for i, cell in enumerate(cells) if not _is_blank(cell)}
-        values = {i for i in filled if _is_value(cells[i])}
+        values = {i for i in filled if _is_value(cells[i]) or cells[i] in GAPS}
         # A title may have commas of its own, so only text above the records' columns counts.
-        texts = {i for i in (filled - values) & (used or filled) if cells[i] not in GAPS}
-        is_above = bool(texts & below), bool(texts & next_values)
-        found.append(_Header(is_above[0], len(texts), is_above[1], len(cells), position))
+        texts = (filled - values) & (used or filled)
+        found.append(_Header(bool(texts & below), len(texts), records, len(cells), position))
         below |= values
         used |= filled if values else set()
-        next_values = values if filled else next_values
+        if filled:  # One row with a number may be a title's date, and two are records.
+            records = min(records + 1, 2) if values else 0
     return max(reversed(found), key=lambda header: header[:3])
 
 

@@ -5,6 +5,7 @@ propose; the step's docstring says when its proposal is taken unasked. Otherwise
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -107,6 +108,8 @@ def completed(tables: Sequence[Table], stated: Reading) -> Sheet:
     sheet = sheet.stating(_kind(sheet))
     layout = _layout(sheet)
     _refuse_unused(sheet, layout)
+    has_zeros = stated.zeros_recorded is not False if layout == "shocks" else None
+    sheet = Sheet(table, replace(sheet.reading, zeros_recorded=has_zeros))
     for step in _STEPS[layout]:
         # A step may settle its point a column at a time.
         while (more := sheet.stating(step(sheet))).reading != sheet.reading:
@@ -205,8 +208,9 @@ def _layout(sheet: Sheet) -> str:
         return str(sheet.reading.kind)
     if not sheet.used.keys().isdisjoint({"time1", "time2"}) or _has_two_times(sheet):
         return "pairs"
-    is_by_unit = not sheet.used.keys().isdisjoint({"group", "time", "removed"})
-    return "pairs by unit" if is_by_unit or len(times.age_columns(sheet)) == 1 else "pairs"
+    is_named = not sheet.used.keys().isdisjoint({"group", "time", "removed"})
+    has_one_age = len(times.age_columns(sheet)) == 1 or sheet.plain("removed")
+    return "pairs by unit" if is_named or has_one_age else "pairs"
 
 
 def _refuse_unused(sheet: Sheet, layout: str) -> None:

@@ -79,7 +79,10 @@ class _Labels:
 
     @property
     def is_rising(self) -> bool:
-        """As meters do: down the file for each label, though the file is not sorted by age."""
+        """As meters do down the file, for each label, and not because the file is sorted by age."""
+        if self.turns_back:  # Then the next label's ages must start again too.
+            to_next_label = np.diff(self.ends)[np.diff(self.column.codes) != 0]
+            return bool(np.median(to_next_label) * np.median(self.steps) < 0)
         return bool((self.steps >= 0).all() and (np.diff(self.ends) < 0).any())
 
     @property
@@ -145,8 +148,7 @@ def _question(sheet: Sheet, groups: list[_Labels], assets: list[_Labels]) -> Ope
     histories = [answer for own in assets for answer in _as_history(sheet, own)]
     is_even = any(own.sizes.min() == own.sizes.max() for own in groups)
     answers = together + histories if is_even else histories + together
-    is_likely = groups or any(_is_named(sheet, x.column) or x.suspensions.any() for x in assets)
-    answers.insert(len(answers) if is_likely else 0, _SEPARATE)
+    answers.append(_SEPARATE)
     labels = dict.fromkeys(repr(own.column.heading) for own in groups + assets)
     return Open("rows", f"What is a row? The values of {' and '.join(labels)} recur.", answers)
 
@@ -239,7 +241,7 @@ def _as_history(sheet: Sheet, own: _Labels) -> list[Answer]:
         way = _dated_history(sheet, own)
         ways = [way, "snapshots" if way == "running_total" else "outages"]
     else:
-        is_monotonic = (own.steps >= 0).all() or (own.steps <= 0).all()
+        is_monotonic = (own.steps >= 0).all() or (own.steps <= 0).all() or own.turns_back
         ways = ["running_total", "between_failures"]
         if not (is_monotonic or (own.suspensions.any() and own.is_history)):
             ways.reverse()
@@ -332,7 +334,8 @@ def reused_tags(sheet: Sheet) -> Options:
             answers.append(Answer(words, roles(site=column)))
     if not answers and not turns_back:
         return {}
-    answers.append(Answer("each tag has one asset and one meter", roles(order=sheet.end())))
+    ages = sheet.end()
+    answers.append(Answer("each tag has one asset and one meter", roles(time=ages, order=ages)))
     question = (
         f"The ages of some {own.column.heading!r} start again. Is the tag used twice? If a meter "
         "was replaced, give the new one a tag of its own."
@@ -343,7 +346,7 @@ def reused_tags(sheet: Sheet) -> Options:
 def group(sheet: Sheet) -> Options:
     """The rows are members of pairs or groups. Which column says whose?"""
     if "group" in sheet.used:
-        return {}
+        return {"repeats": "no"}  # With that said, `kind` alone can make them separate units.
     shared = [c for c in sheet.spare if not c.is_unique and _holds_names(c)]
     named = sheet.plain("group") or sheet.plain("system")
     named = named or [c for c in shared if headings.mentions(c.heading, headings.GROUP)]

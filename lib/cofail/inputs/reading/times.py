@@ -88,8 +88,11 @@ def time(sheet: Sheet) -> Options:
         return answers[0].options
     if len(sheet.spare) == 1 and not used and _is_list(sheet.spare[0]):
         return roles(time=sheet.spare[0])
-    if "removed" in used and not dated:
-        return {}  # It is a log of failures.
+    is_lone_end = len(ends) == 1 and set(dated) <= set(ends) and not ages and not starts
+    if is_lone_end and "removed" in used:
+        return {}
+    if is_lone_end and ends[0] in sheet.plain("removed") and not any(map(_is_list, sheet.spare)):
+        return roles(removed=ends[0])  # It is a log of failures.
     answers = answers or _unheaded(sheet, starts or dated, ends or dated)
     for start, end in spans[:1]:
         if headings.mentions(start.heading, headings.START):
@@ -242,10 +245,10 @@ def retirement(sheet: Sheet) -> Options:
         return {}
     is_open = sheet.end().is_gap
     for column in filter(holds_dates, sheet.spare):
-        if column.is_gap[is_open].all():
-            continue
         if headings.mentions(column.heading, headings.RETIRED):
             return roles(retired=column)
+        if column.is_gap[is_open].all():
+            continue
         if column.is_gap[~is_open].all() or headings.is_plain(column.heading, "removed"):
             ended = Answer("it is their last day in service", roles(retired=column))
             question = f"Some units with no {sheet.end().heading!r} have a {column.heading!r}."
