@@ -200,23 +200,21 @@ def test_the_unit_that_the_file_declares_is_offered_for_bare_numbers(read, unit,
 
 
 @pytest.mark.parametrize(
-    ("expression", "as_a_share", "as_hours"),
+    ("expression", "as_a_share"),
     [
-        (("mul", RATE, 0.5), "0.05", "5.708e-06"),
-        (("div", RATE, 2), "0.05", "5.708e-06"),
-        (("div", 1, LIFE), "0.1", "1.142e-05"),
+        (("mul", RATE, 0.5), 0.05),
+        (("div", RATE, 2), 0.05),
+        (("mul", RATE, 3), 0.3),
+        (("div", 1, LIFE), 0.1),
     ],
 )
-def test_a_bare_number_that_may_be_a_share_is_named(read, expression, as_a_share, as_hours):
-    in_hours = event("b", xml(("exponential", 1e-5, "t")))
-    text, values = shown(read, expression, YEARLY + DECADE + in_hours)
-    assert values == {
-        "convert_units=False": [f"'a' is {as_a_share}", "'b' is 0.08387"],
-        "convert_units=True, bare_unit='hours'": [f"'a' is {as_hours}", "'b' is 0.08387"],
-        "convert_units=True, bare_unit='years'": [f"'a' is {as_a_share}", "'b' is 1e-05"],
-    }
-    assert "For a share" in text
-    assert "For a share" in shown(read, expression, YEARLY + DECADE, bare_unit="hours")[0]
+def test_a_bare_number_that_may_be_a_share_is_not_taken_for_hours(read, expression, as_a_share):
+    file = expression, YEARLY + DECADE
+    answers = offered(read, *file)
+    assert answers == [{"convert_units": False}, {"convert_units": True, "bare_unit": "years"}]
+    assert all(down(read(*file, **x)) == as_a_share for x in answers)
+    with pytest.raises(cf.InputError, match='unit="hours" or unit="float"'):
+        read(*file, convert_units=True, bare_unit="hours")
 
 
 @pytest.mark.parametrize("plain", ["float", "demands"])
@@ -228,12 +226,11 @@ def test_a_number_that_is_declared_plain_is_no_time(read, plain, bare_unit):
         assert down(tree) == 0.05 and tree.is_frequency
 
 
-def test_one_rate_is_not_counted_in_two_units(read):
-    answers = {"convert_units": True, "bare_unit": "hours"}
-    with pytest.raises(cf.InputError, match="shares its rate with another event"):
-        read(("mul", RATE, 0.5), YEARLY + event("b", RATE), **answers)
-    initiator = parameter("other", "years-1", 0.01) + event("b", OTHER)
-    assert down(read(("mul", RATE, 24), YEARLY + initiator, **answers)) == 0.1 / 8760 * 24
+def test_a_number_that_is_declared_a_time_or_is_too_large_for_a_share(read):
+    half_an_hour = YEARLY + parameter("other", "hours", 0.5)
+    assert down(read(("mul", RATE, OTHER), half_an_hour, convert_units=True)) == 0.1 / 8760 / 2
+    a_day = read(("mul", RATE, 24), YEARLY, convert_units=True, bare_unit="hours")
+    assert down(a_day) == 0.1 / 8760 * 24
 
 
 SPAN = '<parameter name="span"/>'

@@ -26,10 +26,9 @@ _BARE = (
     "Say the unit of all such numbers, and of a mission time that has none. It can also be one for "
     "each kind, as in {times: years, rates: hours}."
 )
-_SHARE = (
-    "Nothing says whether that is a time in bare_unit, which makes the event a probability, or a "
-    "share or a count, which leaves it a frequency. For a share, convert_units=False is right, if "
-    'nothing else needs converting; or put the number in a parameter with unit="float".'
+_TIME_OR_SHARE = (
+    "is a rate with a bare number, which could be a time, or a share that leaves it a frequency; "
+    'put that number in a parameter with unit="hours" or unit="float"'
 )
 
 
@@ -104,7 +103,6 @@ class Units:
         self._has_two_bare_units = self._bare_hours[1] != self._bare_hours[-1]
         self._working_hours = 1.0 if self._has_two_bare_units else self._bare_hours[1]
         self._first_frequency: tuple[float, Element] | None = None
-        self._met_bare: dict[Element, bool] = {}  # by the declaration of each rate that is an event
 
     @property
     def notes(self) -> list[str]:
@@ -182,27 +180,22 @@ class Units:
         return terms
 
     def rate_as_event(self, amount: Amount, element: Element) -> Term:
-        """It keeps its declared unit, as an initiator does, unless a bare number may be a time."""
+        """It keeps its declared unit, as an initiator does, unless a bare number is a time."""
         unit = min(amount.sources, key=lambda x: (x.power, x.size == 1))  # a rate's, if it has one
         factor = self._factor(unit) ** -unit.power
-        if factor != 1 and amount.has_bare:
-            finding = f"the event in {element.where} is a rate with a number that has no unit"
-            self._reading.points.setdefault(_SHARE, (element, finding))
-        met_bare = self._met_bare.setdefault(amount.sources[unit], amount.has_bare)
-        if factor != 1 and met_bare != amount.has_bare:
-            raise element.error(
-                "shares its rate with another event, and a bare number in one of the two would "
-                'count as a time; give that number a parameter, with its unit or unit="float"'
-            )
+        frequency = amount.term / factor
         if amount.has_bare:
-            self._meet_misfit(amount, element, "is a rate", _SHARE)
+            self._meet_misfit(amount, element, "is a rate")
+            # No event is above 1, so only there is it plain that the number is a time.
+            if factor != 1 and not frequency.value > 1:
+                raise element.error(_TIME_OR_SHARE)
             return amount.term
         first_factor, first = self._first_frequency = self._first_frequency or (factor, element)
         if factor != first_factor:
             raise element.error(
                 f"is a frequency in another unit than that in {first.where}; write both in one"
             )
-        return amount.term / factor
+        return frequency
 
     def require(self, amount: Amount, power: float, element: Element) -> None:
         """That it is a time (1), a rate (-1) or a plain number (0)."""
@@ -221,7 +214,7 @@ class Units:
     def _factor(self, unit: Unit) -> float:
         return 1.0 if self._is_as_written else unit.size / self._working_hours**unit.power
 
-    def _meet_misfit(self, amount: Amount, at: Element, fault: str, advice: str = _BARE) -> None:
+    def _meet_misfit(self, amount: Amount, at: Element, fault: str) -> None:
         """Where the declared units do not work out, a bare number is a time or a rate."""
         if not amount.has_bare and any(self._factor(unit) != 1 for unit in amount.sources):
             raise at.error(fault)
@@ -229,7 +222,7 @@ class Units:
         if self._other_times and not self._is_as_written:
             declared = " and ".join(self._other_times)
             finding = f"a time or a rate in {at.where} has no unit, beside others in {declared}"
-            self._reading.ask("bare_unit", at, finding, advice, "hours", *self._other_times)
+            self._reading.ask("bare_unit", at, finding, _BARE, "hours", *self._other_times)
 
     def _require_one_bare_unit(self, element: Element) -> None:
         if self._has_two_bare_units:
