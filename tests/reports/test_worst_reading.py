@@ -1,6 +1,7 @@
 """No "met" and no figure of a report is better than some reading. All the systems are invented."""
 
 import itertools
+import json
 import math
 
 import numpy as np
@@ -15,7 +16,7 @@ from cofail.reports.assessment.parameters import Schema
 from cofail.solver.compiled import compile_system
 from cofail.systems.peak import peak
 from support.assessing import assessed
-from support.running import prose, succeed
+from support.running import cofail, prose, succeed
 
 YEAR = 8760.0
 
@@ -129,6 +130,13 @@ def test_each_alpha_group_has_its_own_reading():
     found = outcome(alpha_groups(chances, 2), mission=1, target_probability=0.0095)
     assert found == ("depends", close(cf.unavailability(worst, 1)))
     assert found[1] == close(0.00977, 1e-3)
+
+
+def test_the_command_asks_a_question_without_naming_a_cell(tmp_path):
+    (file := tmp_path / "plant.yaml").write_text(json.dumps(alpha_groups([0.01] * 8, 2)))
+    result = cofail("assess", file, "--out", tmp_path / "out")
+    assert result.returncode == 2
+    assert "cofail: what is left open has 256 combinations" in result.stderr
 
 
 def test_too_many_combinations_are_asked_about():

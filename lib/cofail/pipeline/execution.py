@@ -98,8 +98,9 @@ def _execute(job: Job, kernels: Kernels, cores: int) -> NotebookNode:
                 on_cell_start=progress.enter_cell,
             )
         except papermill.PapermillExecutionError as error:
-            kind = InputError if error.ename == InputError.__name__ else NotebookError
-            raise kind(
+            if error.ename == InputError.__name__:  # It is about the input, and not about a cell.
+                raise InputError(error.evalue) from error
+            raise NotebookError(
                 f"{job.name} failed in code cell {error.exec_count}: {error.ename}: {error.evalue}"
             ) from error
         except RuntimeError as error:
