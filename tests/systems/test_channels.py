@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -101,6 +102,29 @@ def test_channels_agree_with_a_markov_chain(vote, coverages, stroke, beta, detec
     system, expected = cf.Channels(**values), chain(3 * YEAR, **values)
     found = [cf.average_failure_frequency(system, 3 * YEAR, hidden_only=x) for x in (False, True)]
     assert [mean(system, 3 * YEAR), *found] == pytest.approx(expected, rel=3e-3)
+
+
+@pytest.mark.parametrize("rates", [{"undetected": 1e-7}, {"undetected": 0, "detected": 1e-7}])
+@pytest.mark.parametrize(("k", "n"), [(2, 2), (3, 3), (3, 4)])
+def test_a_high_vote_waits_for_the_repairs_that_it_needs(k, n, rates):
+    values = {"k": k, "n": n, "beta": 0.5, "beta_detected": 0.5, "interval": 100, "repair": 72}
+    exact = chain(DECADE / 10, **values, **rates)[0]
+    assert mean(cf.Channels(**values, **rates), DECADE / 10) == pytest.approx(exact, rel=3e-3)
+
+
+def test_seven_of_eight_are_back_when_the_last_but_one_is():
+    vote = cf.Channels(k=7, n=8, undetected=0, detected=1e-8, beta=1, interval=YEAR, repair=8)
+    repairs = np.random.default_rng(1).exponential(8, (200_000, 8))
+    assert mean(vote) == pytest.approx(1e-8 * np.sort(repairs)[:, 6].mean(), rel=5e-3)
+
+
+def test_a_staggered_high_vote_has_no_longer_repairs():
+    values = {"k": 3, "n": 4, "undetected": 1e-7, "beta": 0.5, "interval": 100, "repair": 72}
+    system = cf.Channels(**values)
+    plan = cf.staggering_gain(system, 2000)
+    assert plan.together == pytest.approx(mean(system, 2000))
+    in_turn = values | {"first": [25, 50, 75, 100]}
+    assert mean(cf.Channels(**in_turn), 2000) == pytest.approx(chain(2000, **in_turn)[0], rel=1e-3)
 
 
 STAGGERED = {"undetected": 3e-6, "beta": 0.1, "interval": YEAR, "repair": 8, "extra_tests": False}

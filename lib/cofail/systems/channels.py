@@ -200,18 +200,18 @@ class Channels(Solved):
         modes: dict[str, Sequence[CommonEvent]] = {}
         firsts = tuple(self.first or [self.interval] * self.n)
         if hidden := self._hidden:
-            modes[PROOF] = self._split(
-                self.beta, lambda share, hit: hidden._common_event(share, hit, names, first=firsts)
-            )
+
+            def unseen(share: float, hit: tuple[int, ...]) -> Any:
+                unit = replace(hidden, repair=self._repair_of(len(hit)))
+                return unit._common_event(share, hit, names, first=firsts)
+
+            modes[PROOF] = self._split(self.beta, unseen)
         if self.partial_interval and self.undetected:
             modes[PARTIAL] = self._split(
                 self.beta, lambda share, hit: self._stroked(share, [firsts[i] for i in hit])
             )
         if self.detected:
-            modes["detected"] = self._split(
-                self.beta_detected,
-                lambda share, _: Repaired(rate=share * self.detected, repair=self.repair or 0.0),
-            )
+            modes["detected"] = self._split(self.beta_detected, self._seen)
         group = EventGroup(names, self, (), stem=stem, extra_tests=self.extra_tests)
         group = group.with_modes(modes)
         return tested_in_turn(group) if are_staggered(firsts, self.interval) else group
@@ -223,14 +223,25 @@ class Channels(Solved):
         shares = [1 - beta, *[0.0] * (self.n - 2), beta] if self.n > 1 else [1.0]
         return subset_events(shares, block_of)
 
+    def _repair_of(self, failed: int) -> float:
+        """The mean time until the vote works again, from finding so many channels failed at once.
+
+        IEC 61508 gives a common failure one repair time. If each channel has a repair of its own,
+        a vote that needs most of them waits longer, and the longer time is taken.
+        """
+        waits = (1 / in_repair for in_repair in range(failed, self.n - self.k, -1))
+        return (self.repair or 0.0) * max(sum(waits), 1.0)
+
+    def _seen(self, share: float, hit: tuple[int, ...]) -> Repaired:
+        return Repaired(rate=share * self.detected, repair=self._repair_of(len(hit)))
+
     @property
     def _hidden(self) -> Tested | None:
         """A channel's undetected failures that no partial test finds."""
         if not (rate := self.undetected * (left := 1 - self.partial_coverage)):
             return None
         coverage = 1.0 if self.coverage == 1 else (self.coverage - self.partial_coverage) / left
-        unit = Exponential(rate=rate)
-        return Tested(unit, interval=self.interval, repair=self.repair or 0.0, coverage=coverage)
+        return Tested(Exponential(rate=rate), interval=self.interval, coverage=coverage)
 
     def _stroked(self, share: float, first_proofs: list[float]) -> PartlyTested:
         """The failures that a partial test finds, of the channels with these first proof tests."""
@@ -238,7 +249,7 @@ class Channels(Solved):
         return PartlyTested(
             Exponential(rate=share * self.undetected * self.partial_coverage),
             interval=self.partial_interval,
-            repair=self.repair or 0.0,
+            repair=self._repair_of(len(first_proofs)),
             proofs=Proofs(self.interval, tuple(first_proofs)),
             members=len(first_proofs),
         )

@@ -82,7 +82,7 @@ _OF_PROTECTION = [
 ]
 _OF_TESTED_GROUPS = (
     "A staggered test finds only its own unit, unless `extra_tests` is set. Where one test finds a "
-    "whole common failure, one repair restores all the units that it failed."
+    "whole common failure, one repair ends it, unless a vote of `channels` needs longer."
 )
 _OF_TESTS = (
     "A test takes no time and does no harm. It replaces only what it finds failed, unless `renews` "

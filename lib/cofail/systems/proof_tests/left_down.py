@@ -55,11 +55,11 @@ def _left_down(events: list[CommonEvent], members: int) -> list[CommonEvent]:
             "one has the others tested at once, or test them together"
         )
     firsts = {i: time for hit, x in common for i, time in zip(hit, x.first_tests, strict=True)}
-    unit = common[0].block
-    failures = CommonFailures(
-        common, unit, _of(firsts, range(members)), getattr(unit, "proofs", None)
-    )
-    return [*(x for x in events if len(x.members) == 1), *failures.events()]
+    own = [x for x in events if len(x.members) == 1]
+    # Each member now has its own repair, which can be shorter than that of a whole failure.
+    unit = common[0].block._with(repair=(own or common)[0].block.repair)
+    proofs = getattr(unit, "proofs", None)
+    return [*own, *CommonFailures(common, unit, _of(firsts, range(members)), proofs).events()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,7 +229,7 @@ class LeftDown(Single, Scheduled):
         for hit, cause in self.failures.causes if self.schedule.repair else ():
             if set(self.members) <= set(hit) and cause.coverage:
                 rate = cause._least_hazard(gap)
-                left.append(InRepair(rate, cause.repair, len(self.members), len(hit)))
+                left.append(InRepair(rate, self.schedule.repair, len(self.members), len(hit)))
         return Series(*left)
 
     @quiet
