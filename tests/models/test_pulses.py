@@ -158,6 +158,31 @@ def test_a_pulse_in_the_efficiency_of_one_state(seed):
     assert cf.total_efficiency(system, efficiency) == pytest.approx(system.mean() + gain, 1e-8)
 
 
+def share_of_exact(period, width, breakpoints=()):
+    """The output of one unit that is needed for a part of each period, over its closed form."""
+    unit = cf.KOutOfN(k=1, n=1, unit=cf.Exponential(rate=1e-4))
+    total = cf.total_efficiency(unit, lambda _, t: t % period < width, breakpoints=breakpoints)
+    return total / (1e4 * math.expm1(-1e-4 * width) / math.expm1(-1e-4 * period))
+
+
+@pytest.mark.parametrize(("period", "width"), [(730, 8), (8760, 24)])
+def test_a_peak_of_demand_that_recurs(period, width):
+    assert share_of_exact(period, width) == pytest.approx(1, 1e-8)
+
+
+def test_peaks_of_demand_that_are_too_narrow_are_asked_for():
+    with pytest.raises(cf.ConvergenceError, match="up to 300000 in breakpoints"):
+        share_of_exact(168, 2)
+    ends = np.add.outer(np.arange(0, 300_000, 168), [0, 2]).ravel()[1:]
+    assert share_of_exact(168, 2, ends) == pytest.approx(1, 1e-8)
+
+
+def test_rounding_in_an_efficiency_is_no_pulse():
+    unit = cf.KOutOfN(k=1, n=1, unit=cf.Exponential(rate=1))
+    expected = integrate.quad(lambda t: -math.expm1(-(t**4)) * math.exp(-t), 0, 60)[0]
+    assert cf.total_efficiency(unit, lambda _, t: 1 - np.exp(-(t**4))) == pytest.approx(expected)
+
+
 def test_the_best_repair_serves_a_narrow_peak_of_demand():
     pair = cf.KOutOfN(k=1, n=2, unit=cf.Exponential(rate=1e-4))
     plan = cf.best_repairs(pair, lambda working, t: (working == 2) * (abs(t - 5000) < 4))

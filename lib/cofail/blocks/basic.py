@@ -13,11 +13,12 @@ from scipy.special import gammaln
 
 from cofail.blocks.composite import Smooth
 from cofail.blocks.element import Single
-from cofail.blocks.hazard_scan import AGES, ROUNDING, HazardScan
+from cofail.blocks.hazard_scan import AGES, HazardScan
 from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Numbers, call_on_array, quiet
 from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.knots import ROUNDING
 from cofail.numerics.limits import Onset, Tail, probe_onset
 from cofail.numerics.logspace import State
 from cofail.numerics.quadrature import log_integral_to
@@ -255,7 +256,6 @@ class FromHazard(Single, Smooth):
             )
         later = AGES[np.searchsorted(AGES, knots[-1]) :]
         knots = np.unique(np.concatenate([knots, later, scan.kinks, scan.samples]))
-        # A formula such as 1 - exp(-t) is all rounding where it is small.
         log_level = log_integral_to(self._log_hazard, t, knots, math.log(ROUNDING))
         return State.from_cumulative_hazard(log_level, self._log_hazard(t))
 
@@ -275,7 +275,7 @@ class FromHazard(Single, Smooth):
 
     @cached_property
     def _scan(self) -> HazardScan:
-        return HazardScan(partial(call_on_array, self.function), np.array(self.breakpoints))
+        return HazardScan(partial(call_on_array, self.function), self.breakpoints)
 
     @cached_property
     @quiet

@@ -5,13 +5,18 @@ import math
 import numpy as np
 
 from cofail.numerics.arrays import Array, Curve
-from cofail.numerics.knots import FINEST_FEATURE, feature_times, scan_times
+from cofail.numerics.knots import (
+    CLOSE,
+    FINEST_FEATURE,
+    ROUNDING,
+    feature_times,
+    first_lone_pulse,
+    scan_times,
+)
 
 AGES = np.exp(np.arange(-80.0, 120.0))
-# A change that adds less to a cumulative hazard, in all or as a share of it, may be rounding.
-ROUNDING, _ROUNDING_SHARE = 1e-14, 1e-9
-# What has happened once may recur, and so is followed by samples this share of the age apart.
-_CLOSE = 1e-5
+# A change that adds less than this share to a cumulative hazard may be rounding too.
+_ROUNDING_SHARE = 1e-9
 
 
 class HazardScan:
@@ -21,8 +26,8 @@ class HazardScan:
     ``kinks``, and ``samples`` lie around them. It cannot be followed past the age ``lost_at``.
     """
 
-    def __init__(self, hazard: Curve, breakpoints: Array) -> None:
-        self._hazard, self._breakpoints = hazard, np.sort(breakpoints)
+    def __init__(self, hazard: Curve, breakpoints: tuple[float, ...]) -> None:
+        self._hazard, self._breakpoints = hazard, breakpoints
         self.levels: list[float] = []
         self.kinks, self.samples, self.lost_at = np.empty(0), np.empty(0), math.inf
 
@@ -34,19 +39,17 @@ class HazardScan:
                 return
             least = (ROUNDING + _ROUNDING_SHARE * reached) / end
             times, rates = self._sample(scan_times(start, end), least)
-            if (self.kinks > _CLOSE * start).any():
-                close = self._sample(scan_times(start, end, _CLOSE), least)
-                self.lost_at = min(self.lost_at, self._first_lone_pulse(*close, least))
+            if (self.kinks > CLOSE * start).any():
+                close = self._sample(scan_times(start, end, CLOSE), least)
+                self.lost_at = min(self.lost_at, first_lone_pulse(*close, self._breakpoints, least))
             self.levels.append(reached + FINEST_FEATURE * float(rates @ times))
 
     def _sample(self, times: Array, least: float) -> tuple[Array, Array]:
         rates = self._hazard(times)
         if len(around := feature_times(times, rates, least)):
             kinks = self._sharpest(around[:, 0], around[:, -1])
-            self.kinks, self.samples = (
-                np.union1d(self.kinks, kinks),
-                np.union1d(self.samples, around),
-            )
+            self.kinks = np.union1d(self.kinks, kinks)
+            self.samples = np.union1d(self.samples, around)
             self.lost_at = min(self.lost_at, self._first_pole(kinks))
         return times, rates
 
@@ -66,14 +69,3 @@ class HazardScan:
         before, left, right, after = (self._hazard(kinks * (1 + offset)) for offset in offsets)
         is_pole = (np.maximum(left, right) > 1.01 * np.maximum(before, after)) & (after < np.inf)
         return float(kinks[is_pole].min(initial=np.inf))
-
-    def _first_lone_pulse(self, times: Array, rates: Array, least: float) -> float:
-        """A pulse that only every other sample shows may have fellows that none shows."""
-        bend = np.empty(len(rates) - 8)
-        bend[::2], bend[1::2] = np.abs(np.diff(rates[::2], 4)), np.abs(np.diff(rates[1::2], 4))
-        is_lone = bend[1:-1] > 10 * np.maximum(bend[:-2], bend[2:]) + least + 1e-9 * rates[5:-5]
-        lone = times[5:-5][is_lone]
-        first, last = np.searchsorted(
-            self._breakpoints, np.outer([1 - 9 * _CLOSE, 1 + 9 * _CLOSE], lone)
-        )
-        return float(lone[first == last].min(initial=np.inf))

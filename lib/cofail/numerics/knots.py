@@ -9,8 +9,12 @@ from cofail.numerics.arrays import Array
 
 # A feature that lasts this share of the age at which it comes holds a sample.
 FINEST_FEATURE = 1e-3
+# What has happened once may recur, and so is followed by samples this share of the age apart.
+CLOSE = 1e-5
 # A fourth difference below this share of the value is rounding, or the bend of a smooth curve.
 _SMOOTH = 1e-7
+# What is left of a formula such as 1 - exp(-t) below this share of its range is rounding.
+ROUNDING = 1e-14
 _FEW = 64
 
 
@@ -31,6 +35,20 @@ def feature_times(times: Array, values: Array, least: float = 0.0) -> Array:
     is_sharp = bend[1:-1] > least + _SMOOTH * np.abs(values[3:-3])
     found = 3 + np.flatnonzero(is_peak & is_sharp)
     return times[found[:, None] + np.arange(-2, 3)]
+
+
+def first_lone_pulse(times: Array, values: Array, named: Sequence[float], least: float) -> float:
+    """A pulse that only one sample shows may have fellows that none shows; inf if there is none.
+
+    One that has a ``named`` time beside it is no surprise.
+    """
+    # By the odd samples and by the even ones apart. A jump, or a wider pulse, bends both.
+    bend = np.empty(len(values[8:]))
+    bend[::2], bend[1::2] = np.abs(np.diff(values[::2], 4)), np.abs(np.diff(values[1::2], 4))
+    rounding = least + _SMOOTH * np.abs(values[5:-5])
+    lone = 5 + np.flatnonzero(bend[1:-1] > 10 * np.maximum(bend[:-2], bend[2:]) + rounding)
+    before, after = np.searchsorted(np.sort(named), [times[lone - 5], times[lone + 5]])
+    return float(times[lone][before == after].min(initial=np.inf))
 
 
 def thinned_union(landmarks: Sequence[Array]) -> Array:

@@ -17,7 +17,8 @@ from cofail.blocks.sharing import require_independent
 from cofail.models.structures import KOutOfN
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, Curve, blocks, call_on_array, quiet
-from cofail.numerics.knots import feature_times, scan_times
+from cofail.numerics.errors import ConvergenceError
+from cofail.numerics.knots import CLOSE, ROUNDING, feature_times, first_lone_pulse, scan_times
 from cofail.numerics.logspace import log_poisson
 from cofail.numerics.open_ends import LARGEST_TIME, SMALLEST_TIME
 from cofail.numerics.quadrature import log_integral
@@ -63,7 +64,7 @@ def total_efficiency(
     breakpoints : iterable of float, optional
         Times at which the efficiency changes suddenly. Jumps are found without help, and so is
         every pulse that lasts at least 0.1% of the age at which it comes. List the start and the
-        end of a narrower one, which can be missed.
+        end of a narrower one. Pulses that recur are followed, or asked for, as in `FromHazard`.
 
     Returns
     -------
@@ -193,18 +194,31 @@ class DeathChain:
         scanned = quantiles[len(levels) // 2] * np.exp(_SCANNED)
         times = np.unique(np.concatenate([quantiles, scanned, self.unit._knots, self.breakpoints]))
         times = times[(times > SMALLEST_TIME) & (times < self.horizon)]
-        return np.union1d(times, self._features_from(times[0]))
+        features = [self._features_of(state, times[0]) for state in self.states]
+        return np.union1d(times, np.concatenate(features)[:, 1:-1])
 
-    def _features_from(self, earliest: float) -> Array:
-        """The pulses and jumps of each state's efficiency, while the system can be in it."""
-        times = scan_times(earliest, self.horizon)
-        times = times[times < self.horizon]
-        spans = self.unit._quantile(np.array([self._levels_in(state) for state in self.states]))
-        found = []
-        for state, (start, end) in zip(self.states, np.searchsorted(times, spans), strict=True):
-            own = times[max(start - 4, 0) : end + 4]
-            found.append(feature_times(own, call_on_array(partial(self.efficiency, state), own)))
-        return np.concatenate(found)[:, 1:-1]
+    def _features_of(self, state: int, earliest: float) -> Array:
+        """The pulses and jumps of a state's efficiency, while the system can be in it."""
+        first, last = self._levels_in(state)
+        # A quarter of the way to its last level, a state has a probability of about 1e-13.
+        ages = self.unit._quantile(np.array([first, last / 4, last]))
+        start, late, end = np.clip(ages, earliest, self.horizon)
+
+        def sampled(times: Array) -> tuple[Array, Array]:
+            times = times[times < self.horizon]
+            return times, call_on_array(partial(self.efficiency, state), times)
+
+        found = feature_times(*sampled(scan_times(start, end)))
+        if not (found < late).any():
+            return found
+        times, values = sampled(scan_times(max(found.min(), CLOSE * late), late, CLOSE))
+        least = ROUNDING * np.abs(values).max(initial=0.0)
+        if (lost_at := first_lone_pulse(times, values, self.breakpoints, least)) < math.inf:
+            raise ConvergenceError(
+                f"the efficiency has too narrow a pulse at t = {lost_at:.6g}. List the start and "
+                f"the end of each pulse up to {late:.6g} in breakpoints"
+            )
+        return np.concatenate([found, feature_times(times, values, least)])
 
     def stay(self, arrivals: Array, state: int) -> Array:
         """P(in the stage after each tick), from P(entering it at each tick)."""
