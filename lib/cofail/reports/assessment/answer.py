@@ -95,7 +95,7 @@ class Answer:
         if not taken:
             return []
         if judgement.is_worst_known:
-            return [f"The figures below are the worst. They hold {series(taken)}."]
+            return [f"The figures below are for the worst case. They hold {series(taken)}."]
         return [
             "**The worst case is not known**, so `summary.csv` has no values. The figures below "
             f"hold only {series(taken)}."

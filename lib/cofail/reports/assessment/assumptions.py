@@ -60,11 +60,8 @@ _ASSUMED = {
 }
 _OF_DESCRIPTIONS = (
     "Blocks fail independently of each other, unless the description says otherwise. A block that "
-    "is written twice is two separate copies, unless it is a named part."
-)
-_OF_SHARED_NAMES = (
-    "Blocks fail independently of each other, unless the description says otherwise. Blocks with "
-    "one name and the same values are one part. The `n` copies of a `unit` stay separate."
+    "is written twice is two separate copies, unless it is a named part, or its name is shared by "
+    "`repeated_names` or by the worst reading. The `n` copies of a `unit` stay separate."
 )
 _OF_TREES = (
     "Basic events are independent, except within a common-cause group. An event is one thing "
@@ -123,8 +120,6 @@ def assumptions(figures: Figures) -> str:
     if figures.regime.tested and kinds & {"common_cause", "channels"} and top.kind != "fault tree":
         points.append(_OF_TESTED_GROUPS)
     points += _ideals(top)
-    if params.repeated_names == "shared":
-        points[0] = _OF_SHARED_NAMES
     if not top.sources:
         points.append("No block is fitted to data. All values are taken as exact.")
     points += map(plain, getattr(top.lifetime, "notes", ()))

@@ -199,7 +199,7 @@ def show_blocks(report: Report, top: Block, time_unit: str) -> None:
     ]
     table = pd.DataFrame(rows, columns=["level", "block", "kind", "as typed", "as understood"])
     shown = table.drop(columns="level").assign(block=table.level.map("· ".__mul__) + table.block)
-    caption = f"Every block ({len(table):,}), with its values as typed and as understood."
+    caption = f"Every block ({len(table):,}), with the worst reading of all that was left open."
     report.table(
         "blocks", table, caption, whole=True, layout=shown, folded=len(table) > _MOST_ROWS_OPEN
     )
