@@ -150,7 +150,8 @@ def test_a_proof_test_more_frequent_than_the_partial_one_is_taken_with_a_questio
     with pytest.warns(cf.AssumptionWarning, match="swapped"):
         system = cf.Channels(**values)
     assert mean(system, YEAR) == pytest.approx(chain(YEAR, **values)[0], rel=0.02)
-    assert "are the two swapped?" in assessed({"channels": values}, mission=YEAR)[1]
+    with pytest.warns(cf.AssumptionWarning):
+        assert "are the two swapped?" in assessed({"channels": values}, mission=YEAR)[1]
 
 
 def test_the_valves_of_the_separator_trip():

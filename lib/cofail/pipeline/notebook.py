@@ -7,6 +7,7 @@ from typing import Any
 from cofail import papers
 from cofail.estimation.provenance import DataWarning, PooledWarning
 from cofail.inputs.parameters import DataParameters, Parameters
+from cofail.numerics.errors import AssumptionWarning
 from cofail.pipeline import catalogue
 from cofail.pipeline.namespace import given_parameters
 from cofail.pipeline.record import keep_record, run_record
@@ -28,6 +29,7 @@ def start(name: str, namespace: Mapping[str, Any], title: str = "") -> tuple[Any
     """
     schema = catalogue.schema(name)
     given = given_parameters(schema, namespace)
+    warnings.simplefilter("ignore", AssumptionWarning)  # The answer says it in its own words.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # The report says it, without our paths.
         params = schema.checked(given.values)

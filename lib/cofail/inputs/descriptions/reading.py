@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +15,6 @@ from cofail.inputs.tables.sheet import FilePath
 from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import with_data_files
 from cofail.inputs.yaml_text import load_yaml
-from cofail.numerics.errors import AssumptionWarning
 
 
 def read_system(path: FilePath, time_unit: str = "h") -> Block:
@@ -119,7 +117,6 @@ def build_system(description: Any, time_unit: str = "h", *, source: str = "") ->
         raise InputError(f"{source}: {error}" if source else str(error)) from None
 
     def rebuild(models: Mapping[Any, Any]) -> Lifetime:
-        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):  # Said once.
-            return PlantBuilder(time_unit, first, models).system(description).lifetime
+        return PlantBuilder(time_unit, first, models).system(description).lifetime
 
     return replace(top, rebuild=rebuild) if top.sources else top

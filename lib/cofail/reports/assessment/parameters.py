@@ -26,7 +26,6 @@ from cofail.inputs.text import InputError, read_bytes
 from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
 from cofail.models.analyses.maintenance import MEASURES
-from cofail.numerics.errors import AssumptionWarning
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
@@ -162,14 +161,11 @@ class Schema(Parameters):
 
     def _build(self, description: Any, is_as_written: bool = True) -> Block:
         source = self.system if isinstance(self.system, str) and is_as_written else ""
-        # The report says it in its own words.
-        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-            return build_system(description, self.time_unit, source=source)
+        return build_system(description, self.time_unit, source=source)
 
     def rebuilt(self, edits: Sequence[Edit]) -> Block:
         """The system under another reading."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DataWarning)  # They are those of `block`.
+        with warnings.catch_warnings(action="ignore", category=DataWarning):  # As for `block`.
             try:
                 return self._build(edited(self._built[0], edits), is_as_written=False)
             except InputError:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -20,7 +19,6 @@ from cofail.models.parts import Member
 from cofail.models.structure_bases import Structure, rebuilt
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array
-from cofail.numerics.errors import AssumptionWarning
 from cofail.solver.compiled import CompiledSystem, compile_system
 from cofail.systems.channels import Channels
 from cofail.systems.long_run import span_of
@@ -150,16 +148,12 @@ def _ready_to_stagger(system: Any) -> Any:
         if isinstance(block, Channels):
             # Any tests in turn will do, since each plan replaces them.
             turns = [block.interval * (i + 1) / block.n for i in range(block.n)]
-            with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-                return replace(block, first=turns)
-        if isinstance(block, Member) and isinstance(group := block.group, EventGroup):
-            if id(group) not in groups:
-                groups[id(group)] = tested_in_turn(group)
-            return (
-                block if groups[id(group)] is group else Member(groups[id(group)], block.position)
-            )
-        is_structure = isinstance(block, Structure) and not isinstance(block, Member)
-        return None if is_structure else block
+            return replace(block, first=turns)
+        if not isinstance(block, Member):
+            return None if isinstance(block, Structure) else block
+        if isinstance(group := block.group, EventGroup) and id(group) not in groups:
+            groups[id(group)] = tested_in_turn(group)
+        return Member(groups.get(id(group), group), block.position)
 
     return rebuilt(system, ready)
 
