@@ -113,7 +113,7 @@ def test_the_highest_of_many_cut_sets_are_found():
     ]
     figures = assessed({"k_out_of_n": {"k": 9, "units": units}}, mission=270)[0]
     sets = figures.cut_sets()
-    every = cf.cut_sets(figures.labelled, 1, most=165).parts
+    every = cf.cut_sets(figures.block.named, 1, most=165).parts
     parts = {block.name: block.lifetime for block in figures.params.block.parts}
     means = [cf.average_unavailability(cf.Parallel(*map(parts.get, names)), 270) for names in every]
     assert sets.probability.tolist() == pytest.approx(sorted(means)[:-101:-1])

@@ -275,7 +275,7 @@ class FromHazard(Single, Smooth):
 
     @cached_property
     def _scan(self) -> HazardScan:
-        return HazardScan(partial(call_on_array, self.function), self.breakpoints)
+        return HazardScan(partial(call_on_array, self.function), tuple(self.breakpoints))
 
     @cached_property
     @quiet

@@ -26,8 +26,8 @@ class Element:
         yield from ()
         return logic.event(name, self)
 
-    def _require_frequency(self, horizon: float) -> None:
-        """Raises a `ValueError` if it cannot say how often it fails, up to ``horizon``."""
+    def _require_frequency(self) -> None:
+        """Raises a `ValueError` if it cannot say how often it fails."""
 
     def _outline(self, inner: Inner) -> Node:
         """How it is drawn. ``inner`` gives the node of a block within it."""

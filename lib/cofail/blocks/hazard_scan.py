@@ -4,15 +4,8 @@ import math
 
 import numpy as np
 
+from cofail.numerics import knots
 from cofail.numerics.arrays import Array, Curve
-from cofail.numerics.knots import (
-    CLOSE,
-    FINEST_FEATURE,
-    ROUNDING,
-    feature_times,
-    first_lone_pulse,
-    scan_times,
-)
 
 AGES = np.exp(np.arange(-80.0, 120.0))
 # A change that adds less than this share to a cumulative hazard may be rounding too.
@@ -37,21 +30,24 @@ class HazardScan:
             start, reached = end / math.e, self.levels[-1] if self.levels else 0.0
             if start >= min(age, self.lost_at) or not reached < level:
                 return
-            least = (ROUNDING + _ROUNDING_SHARE * reached) / end
-            times, rates = self._sample(scan_times(start, end), least)
-            if (self.kinks > CLOSE * start).any():
-                close = self._sample(scan_times(start, end, CLOSE), least)
-                self.lost_at = min(self.lost_at, first_lone_pulse(*close, self._breakpoints, least))
-            self.levels.append(reached + FINEST_FEATURE * float(rates @ times))
+            least = (knots.ROUNDING + _ROUNDING_SHARE * reached) / end
+            times = knots.scan_times(start, end)
+            rates = self._sample(times, least)
+            self.levels.append(reached + knots.FINEST_FEATURE * float(rates @ times))
+            if (self.kinks > knots.CLOSE * start).any():
+                times = knots.scan_times(start, end, knots.CLOSE)
+                rates = self._sample(times, least)
+                lone = knots.first_lone_pulse(times, rates, self._breakpoints, least)
+                self.lost_at = min(self.lost_at, lone)
 
-    def _sample(self, times: Array, least: float) -> tuple[Array, Array]:
+    def _sample(self, times: Array, least: float) -> Array:
         rates = self._hazard(times)
-        if len(around := feature_times(times, rates, least)):
+        if len(around := knots.feature_times(times, rates, least)):
             kinks = self._sharpest(around[:, 0], around[:, -1])
             self.kinks = np.union1d(self.kinks, kinks)
             self.samples = np.union1d(self.samples, around)
             self.lost_at = min(self.lost_at, self._first_pole(kinks))
-        return times, rates
+        return rates
 
     def _sharpest(self, low: Array, high: Array) -> Array:
         """Each round narrows the stretches by 4, which ends at the last digit of a jump."""

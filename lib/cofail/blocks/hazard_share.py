@@ -1,7 +1,6 @@
 """A lifetime that has a fixed share of another's hazard."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,7 +12,6 @@ from cofail.blocks.element import Single
 from cofail.blocks.lifetime import Lifetime
 from cofail.blocks.lifetime_core import LANDMARK_LEVELS
 from cofail.numerics.arrays import Array, quiet
-from cofail.numerics.errors import AccuracyWarning
 from cofail.numerics.limits import Onset, Tail
 from cofail.numerics.logspace import State
 
@@ -34,9 +32,7 @@ def has_constant_hazard(unit: Lifetime) -> bool:
     """Whatever its kind: a series of exponential units has one, and so has a Weibull of shape 1."""
     if isinstance(unit, Exponential | Weibull):
         return getattr(unit, "shape", 1) == 1
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)
-        rates = unit.cumulative_hazard(unit._knots) / unit._knots
+    rates = unit._evaluate(unit._knots, unit._logsf, 0.0, -np.inf) / unit._knots
     return bool(np.allclose(rates, rates[len(rates) // 2], rtol=1e-9, atol=0))
 
 

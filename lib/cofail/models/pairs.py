@@ -28,9 +28,9 @@ from cofail.models.survivor import Handover, Survivor, exponential_one_left
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, FloatOrArray, quiet
 
-# The units that each of the three shocks of a Marshall-Olkin pair fails.
 NO_LOAD = "Survivors take over no load: each keeps the load that it had while all worked."
 _OWN_SHOCKS = "Each unit keeps its total rate, but no shock fails two at once."
+# The units that each of the three shocks of a Marshall-Olkin pair fails.
 _STRUCK = ((0,), (1,), (0, 1))
 
 

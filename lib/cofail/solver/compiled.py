@@ -103,7 +103,7 @@ class CompiledSystem:
                 "failure frequency does not follow from those of its parts"
             )
         for block in self.blocks:
-            block._require_frequency(float(t.max(initial=0)))
+            block._require_frequency()
         result = np.empty(len(t))
         for part in blocks(len(t), _MOST_VALUES_AT_ONCE // (len(self.events) + 1)):
             down, up, rates = np.exp(self.event_states(t[part]))

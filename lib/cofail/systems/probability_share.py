@@ -32,8 +32,8 @@ class ProbabilityShare(Single, Unavailable):
         logup = np.logaddexp(np.log1p(-self.share), log_share + whole.logup)
         return DownState(log_share + whole.logdown, logup, log_share + whole.logfrequency)
 
-    def _require_frequency(self, horizon: float) -> None:
-        self.unit._require_frequency(horizon)
+    def _require_frequency(self) -> None:
+        self.unit._require_frequency()
 
     def _break_times(self, horizon: float) -> Array:
         return break_times(self.unit, horizon)

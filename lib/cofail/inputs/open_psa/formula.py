@@ -69,7 +69,7 @@ class Expression(Single, Unavailable):
     def _outline(self, inner: Inner) -> Node:
         return Node(note="formula of time", like=str(id(self)))
 
-    def _require_frequency(self, horizon: float) -> None:
+    def _require_frequency(self) -> None:
         if math.isinf(self._frequency):
             raise ValueError(
                 f"{self!r} does not say how often its event occurs, since it may hold repairs; "

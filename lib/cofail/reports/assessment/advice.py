@@ -29,13 +29,14 @@ def _shortened(
     found: ProofInterval, mean_at: Callable[[float], float], target: float
 ) -> ProofInterval:
     """With no mission, each interval has a worst one of its own, in which it has to hold too."""
-    means = {found.interval: mean_at(found.interval)}
+    means: dict[float, float] = {}
 
     def excess(interval: float) -> float:
-        means[interval] = mean_at(interval)
+        if interval not in means:
+            means[interval] = mean_at(interval)
         return means[interval] - target
 
-    if means[found.interval] <= target * (1 + SAME):
+    if excess(found.interval) <= SAME * target:
         return found
     shorter = (found.interval / 2**halvings for halvings in range(1, _MOST_HALVINGS))
     if not (meets := next((x for x in shorter if excess(x) <= 0), None)):

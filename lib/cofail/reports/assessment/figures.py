@@ -31,8 +31,6 @@ WORDS = {
     "hidden_failure_frequency": "its part whose last failure is hidden (PFH)",
     "longest_interval": "longest interval that meets the target",
 }
-
-
 # These rows show the inverse of a rate.
 _TIMES = ("mttf", "mtbf")
 
@@ -76,9 +74,8 @@ class Figures:
         return {name: Quantity(measure, self.mission) for name, measure in found.items()}
 
     def _longest(self, system: Any, measure: Measure) -> Any:
-        if not (target := self.params.target):
-            return None
-        return longest_interval(system, rate=target, measure=cast(RateMeasure, measure.name))
+        rate = cast(RateMeasure, measure.name)
+        return longest_interval(system, rate=self.params.target, measure=rate)
 
     @cached_property
     def longest(self) -> Any:
@@ -127,10 +124,6 @@ class Figures:
         return self.uncertainty.longest_interval(rate=self.params.target, measure=self.rate_measure)
 
     @cached_property
-    def labelled(self) -> Any:
-        return self.block.named
-
-    @cached_property
     def worst_time(self) -> float:
         """When the system is likeliest to be down, in the time that the judged figure is for."""
         mission, interval = self.mission, self.params.interval
@@ -151,10 +144,10 @@ class Figures:
         return "the figure is 0, or too near its limit" if found.isna().all() else found
 
     def _gains(self) -> pd.Series:
-        return gains(self.labelled, self.measure, self.mission, None)
+        return gains(self.block.named, self.measure, self.mission, None)
 
     def cut_sets(self) -> pd.DataFrame:
-        return cut_sets(self.labelled, self.worst_time)
+        return cut_sets(self.block.named, self.worst_time)
 
     @property
     def judged_words(self) -> str:
@@ -170,7 +163,7 @@ class Figures:
     def importance(self) -> pd.DataFrame | str:
         """At the worst time, or why there is none."""
         try:
-            return importance(self.labelled, self.worst_time)
+            return importance(self.block.named, self.worst_time)
         except TooLargeError as error:
             return str(error)
 

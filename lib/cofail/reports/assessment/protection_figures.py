@@ -153,7 +153,7 @@ class ProtectionFigures(Figures):
 
     @cached_property
     def advice(self) -> TestAdvice:
-        return TestAdvice(self.judgement, self.labelled, self.mean_mission)
+        return TestAdvice(self.judgement, self.block.named, self.mean_mission)
 
     def summary(self) -> pd.DataFrame:
         more = {"common_cause_share": self.common_share}
@@ -185,12 +185,12 @@ class ProtectionFigures(Figures):
 
     def _gains(self) -> pd.Series:
         measure = self.measure if self.measure.is_mean else Measure(PROBABILITY)
-        return gains(self.labelled, measure, self.worst_time, self._rule)
+        return gains(self.block.named, measure, self.worst_time, self._rule)
 
     def cut_sets(self) -> pd.DataFrame:
         if self._rule is None:
             return super().cut_sets()
-        system = self.measure.counted(compile_system(self.labelled, "cut sets"))
+        system = self.measure.counted(compile_system(self.block.named, "cut sets"))
         return mean_cut_sets(system, *self._rule, of_frequency=self.measure.is_frequency)
 
     @cached_property

@@ -68,7 +68,7 @@ class Regime:
         """Whether the probability of some event is a formula of time, and no straight line."""
         try:
             for block in self._leaves:
-                block._require_frequency(self.usual)
+                block._require_frequency()
         except ValueError:
             return True
         return False

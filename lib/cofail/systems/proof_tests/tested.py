@@ -249,7 +249,7 @@ class Tested(Scheduled):
         block = object.__new__(_CommonEvent if others else Tested)
         values = {field.name: getattr(self, field.name) for field in fields(Tested)}
         checks.store(block, **values | changes, **({"others": tuple(others)} if others else {}))
-        if self.coverage and changes.keys() <= {"interval", "first", "renews"}:
+        if self.coverage and changes.keys() <= {"interval", "first"}:
             # They are costly for a wearing unit, and do not depend on the schedule.
             checks.store(block, _after_repair=self._after_repair, wears=self.wears)
         return block
