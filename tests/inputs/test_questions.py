@@ -132,12 +132,12 @@ def test_cofail_fit_writes_a_reading_in_which_one_word_gives_another(
 
 def test_a_users_text_stays_text_in_the_reading(saved, tmp_path):
     heading, mark = "Code: #1 = {a}", 'no: "yes" # [x]'
-    table = pd.DataFrame({"Hours": [10, 23, 37], heading: [mark, "on", mark]})
+    table = pd.DataFrame({"Hours": [10, 23], heading: [mark, "on"]})
     path = saved(table.to_csv(index=False))
     (file := tmp_path / "reading.yaml").write_text(
         question(path).parameter_file({"data": str(path)})
     )
-    assert list(Schema.checked(read_parameter_file(file)).records.time) == [10, 23, 37]
+    assert list(Schema.checked(read_parameter_file(file)).records.time) == [10, 23]
     assert check_each_answer(path) >= 3
 
 

@@ -4,14 +4,12 @@ import math
 
 import numpy as np
 
+from cofail.numerics import knots
 from cofail.numerics.arrays import Array, Curve
-from cofail.numerics.knots import FINEST_FEATURE, feature_times, scan_times
 
 AGES = np.exp(np.arange(-80.0, 120.0))
-# A change that adds less to a cumulative hazard, in all or as a share of it, may be rounding.
-ROUNDING, _ROUNDING_SHARE = 1e-14, 1e-9
-# What has happened once may recur, and so is followed by samples this share of the age apart.
-_CLOSE = 1e-5
+# A change that adds less than this share to a cumulative hazard may be rounding too.
+_ROUNDING_SHARE = 1e-9
 
 
 class HazardScan:
@@ -21,8 +19,8 @@ class HazardScan:
     ``kinks``, and ``samples`` lie around them. It cannot be followed past the age ``lost_at``.
     """
 
-    def __init__(self, hazard: Curve, breakpoints: Array) -> None:
-        self._hazard, self._breakpoints = hazard, np.sort(breakpoints)
+    def __init__(self, hazard: Curve, breakpoints: tuple[float, ...]) -> None:
+        self._hazard, self._breakpoints = hazard, breakpoints
         self.levels: list[float] = []
         self.kinks, self.samples, self.lost_at = np.empty(0), np.empty(0), math.inf
 
@@ -32,23 +30,24 @@ class HazardScan:
             start, reached = end / math.e, self.levels[-1] if self.levels else 0.0
             if start >= min(age, self.lost_at) or not reached < level:
                 return
-            least = (ROUNDING + _ROUNDING_SHARE * reached) / end
-            times, rates = self._sample(scan_times(start, end), least)
-            if (self.kinks > _CLOSE * start).any():
-                close = self._sample(scan_times(start, end, _CLOSE), least)
-                self.lost_at = min(self.lost_at, self._first_lone_pulse(*close, least))
-            self.levels.append(reached + FINEST_FEATURE * float(rates @ times))
+            least = (knots.ROUNDING + _ROUNDING_SHARE * reached) / end
+            times = knots.scan_times(start, end)
+            rates = self._sample(times, least)
+            self.levels.append(reached + knots.FINEST_FEATURE * float(rates @ times))
+            if (self.kinks > knots.CLOSE * start).any():
+                times = knots.scan_times(start, end, knots.CLOSE)
+                rates = self._sample(times, least)
+                lone = knots.first_lone_pulse(times, rates, self._breakpoints, least)
+                self.lost_at = min(self.lost_at, lone)
 
-    def _sample(self, times: Array, least: float) -> tuple[Array, Array]:
+    def _sample(self, times: Array, least: float) -> Array:
         rates = self._hazard(times)
-        if len(around := feature_times(times, rates, least)):
+        if len(around := knots.feature_times(times, rates, least)):
             kinks = self._sharpest(around[:, 0], around[:, -1])
-            self.kinks, self.samples = (
-                np.union1d(self.kinks, kinks),
-                np.union1d(self.samples, around),
-            )
+            self.kinks = np.union1d(self.kinks, kinks)
+            self.samples = np.union1d(self.samples, around)
             self.lost_at = min(self.lost_at, self._first_pole(kinks))
-        return times, rates
+        return rates
 
     def _sharpest(self, low: Array, high: Array) -> Array:
         """Each round narrows the stretches by 4, which ends at the last digit of a jump."""
@@ -66,14 +65,3 @@ class HazardScan:
         before, left, right, after = (self._hazard(kinks * (1 + offset)) for offset in offsets)
         is_pole = (np.maximum(left, right) > 1.01 * np.maximum(before, after)) & (after < np.inf)
         return float(kinks[is_pole].min(initial=np.inf))
-
-    def _first_lone_pulse(self, times: Array, rates: Array, least: float) -> float:
-        """A pulse that only every other sample shows may have fellows that none shows."""
-        bend = np.empty(len(rates) - 8)
-        bend[::2], bend[1::2] = np.abs(np.diff(rates[::2], 4)), np.abs(np.diff(rates[1::2], 4))
-        is_lone = bend[1:-1] > 10 * np.maximum(bend[:-2], bend[2:]) + least + 1e-9 * rates[5:-5]
-        lone = times[5:-5][is_lone]
-        first, last = np.searchsorted(
-            self._breakpoints, np.outer([1 - 9 * _CLOSE, 1 + 9 * _CLOSE], lone)
-        )
-        return float(lone[first == last].min(initial=np.inf))

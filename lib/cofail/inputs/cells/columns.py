@@ -122,11 +122,15 @@ class Column:
 
     @cached_property
     def is_gap(self) -> Array:
+        if self._is_plain:
+            return self.is_blank
         return self.by_row([value == "" for value in self.bare.values])
 
     @cached_property
     def is_more(self) -> Array:
         """The rows written as ``300+`` or ``>300``."""
+        if self._is_plain:
+            return np.zeros(len(self.codes), dtype=bool)
         pairs = zip(self.values, self.bare.values, strict=True)
         return self.by_row([bare != "" and bare != value for value, bare in pairs])
 
@@ -190,7 +194,8 @@ class Column:
 def column_of(path: Path, rows: Array, heading: str, cells: Array, is_merged: bool) -> Column:
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     values = distinct.tolist()
-    joined = "|".join(["", *(value for value in values if isinstance(value, str)), ""])
+    is_text = pd.api.types.infer_dtype(distinct) == "string"
+    joined = "|".join(["", *(values if is_text else map(text_of, values)), ""])
     # Most long columns need no tidying, and one look at all their text shows that.
     if not joined.isascii() or any(mark in joined for mark in _UNTIDY):
         tidied = (tidy(value) if isinstance(value, str) else value for value in values)

@@ -86,8 +86,8 @@ class Table:
         is_filled = np.zeros(len(rows), dtype=bool)
         headed = [own for i, own in cells.items() if "".join(self.headings[i : i + 1])]
         for own in headed or cells.values():
-            unsettled = np.flatnonzero(~is_filled & (rows > self.header_row))
-            is_filled[unsettled] = [not _is_blank(cell) for cell in own[unsettled]]
+            is_filled[~is_filled] = own[~is_filled] != ""
+        is_filled &= rows > self.header_row
         if not is_filled.any():
             raise InputError(f"{self.path}: there are no records below row {self.header_row}")
         return rows[is_filled], {position: own[is_filled] for position, own in cells.items()}
@@ -167,7 +167,7 @@ def _best_header(rows: list[list[Any]]) -> _Header:
     below: set[int] = set()
     records = 0
     for position, cells in reversed(list(enumerate(rows))):
-        filled = {i for i, cell in enumerate(cells) if not _is_blank(cell)}
+        filled = {i for i, cell in enumerate(cells) if not isinstance(cell, str) or tidy(cell)}
         values = {i for i in filled if _is_value(cells[i]) or cells[i] in GAPS}
         # A title may have commas of its own, so only text above the records' columns counts.
         texts = (filled - values) & (used or filled)
@@ -183,10 +183,6 @@ def _is_value(cell: Any) -> bool:
     return not isinstance(cell, str) or bool(_NUMERAL.fullmatch(cell)) or dates.is_date(cell)
 
 
-def _is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell[:1].isalnum() and not tidy(cell)
-
-
 def is_summary(value: Any) -> bool:
     return isinstance(value, str) and _SUMMARY.fullmatch(value) is not None
 
@@ -197,6 +193,7 @@ def _refuse_summaries(columns: list[Column]) -> None:
     for column in columns:
         if not is_first.any():
             break
-        is_total = is_first & column.by_row(list(map(is_summary, column.values)))
-        column.require(~is_total, "{} is a summary, not a record; delete its row")
+        if column.amounts is None:
+            is_total = is_first & column.by_row(list(map(is_summary, column.values)))
+            column.require(~is_total, "{} is a summary, not a record; delete its row")
         is_first &= column.is_blank

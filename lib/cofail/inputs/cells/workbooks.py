@@ -36,8 +36,8 @@ class Page:
 
     def fill(self, rows: list[list[Any]], book: xlsx.Mended) -> "Page":
         for number, cells in zip(book.rows or range(len(rows)), rows, strict=False):
-            if cells.count("") < len(cells):
-                plain = [cell if type(cell) is float else _plain(cell) for cell in cells]
+            plain = [cell if type(cell) is float else _plain(cell) for cell in cells]
+            if plain.count("") < len(plain):
                 self.rows[number] = _spread(plain, book.columns) if book.columns else plain
         for (number, position), cell in self.unreadable.items():
             cells = self.rows.setdefault(number, [])
@@ -94,7 +94,7 @@ def _spread(cells: list[Any], positions: list[int]) -> list[Any]:
 
 def _plain(cell: Any) -> Any:
     if isinstance(cell, str):
-        return NEVER_RUN if cell == xlsx.STAND_IN else cell
+        return NEVER_RUN if cell == xlsx.STAND_IN else cell.strip()
     if isinstance(cell, calamine.CellError):
         return _error(cell.value)
     if isinstance(cell, datetime.time):
