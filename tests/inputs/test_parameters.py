@@ -1,7 +1,6 @@
 import ast
 import datetime
 import hashlib
-from pathlib import Path
 
 import jupytext
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 import pytest
 
 from cofail import InputError, papers, paths
+from cofail.inputs.asking import read_file
 from cofail.inputs.parameters import DataParameters, read_parameter_file
 from cofail.inputs.values import plain_data, typed_value
 from cofail.inputs.yaml_text import parse_yaml
@@ -52,18 +52,17 @@ def test_yaml_as_people_save_it(tmp_path, encoding):
     )
 
 
-def test_the_checksum_is_of_the_bytes_that_were_read(tmp_path):
-    (file := tmp_path / "d.csv").write_bytes(b"first")
+def test_the_checksum_is_of_the_bytes_that_were_read(tmp_path, monkeypatch):
+    (file := tmp_path / "d.csv").write_bytes(first := b"time,cause\n1,a\n")
 
-    class SavedMeanwhile(DataParameters):
-        def _read(self, path, **options):
-            file.write_bytes(b"second")
-            content = Path(path).read_bytes()
-            file.write_bytes(b"third")
-            return content
+    def read_while_it_is_saved(path, **options):
+        file.write_bytes(b"time,cause\n2,a\n")
+        return read_file(path, **options)
 
-    params = SavedMeanwhile.checked({"data": file})
-    assert params.checksum == hashlib.sha256(params.records).hexdigest()
+    monkeypatch.setattr("cofail.inputs.parameters.read_file", read_while_it_is_saved)
+    params = DataParameters.checked({"data": file})
+    assert params.records.time.tolist() == [1]
+    assert params.checksum == hashlib.sha256(first).hexdigest()
 
 
 def test_a_fault_in_the_data_names_the_users_file(tmp_path):

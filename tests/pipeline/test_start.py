@@ -192,7 +192,7 @@ def papermill(request, tmp_path, monkeypatch):
         ("-f case/a.yaml -pinterval 4", {"interval": 4}, 3, 4),
         ("-f case/a.yaml -psystem s.yaml", {"system": "s.yaml"}, 1, 3),
         ("-f case/a.yaml --parameters=interval 4", {"interval": 4}, 3, 4),
-        ('-f case/a.yaml -y{{"interval":4}}', {"interval": 4}, 3, 4),
+        ("-f case/a.yaml -y'interval: 4'", {"interval": 4}, 3, 4),
     ],
 )
 def test_what_papermill_injected_runs_and_a_path_resolves_from_its_file(

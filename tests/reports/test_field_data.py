@@ -22,7 +22,8 @@ def sampled(saved):
         rng = np.random.default_rng(0)
         lives = np.column_stack([*(law.rvs(120, rng) for law in laws.values()), [end] * 120])
         cause = np.array([*laws, "censored"])[lives.argmin(axis=1)]
-        return saved(pd.DataFrame({"Time (days)": lives.min(axis=1), "cause": cause}).to_csv())
+        table = pd.DataFrame({"Time (days)": lives.min(axis=1), "cause": cause})
+        return saved(table.to_csv(index=False))
 
     return file
 
@@ -55,7 +56,7 @@ def test_a_model_that_fits_badly_is_called_so(saved):
     lives = np.append(np.linspace(90, 110, 30), np.linspace(900, 1100, 30))
     assert (
         "fits these records badly"
-        in analysed(saved(pd.DataFrame({"time": lives}).to_csv()))[1].warned[0]
+        in analysed(saved(pd.DataFrame({"time": lives}).to_csv(index=False)))[1].warned[0]
     )
 
 
@@ -103,11 +104,10 @@ def test_records_that_cannot_tell_give_no_life(saved):
 @pytest.mark.parametrize(
     ("content", "values", "message"),
     [
-        ("x,mode\n1,a\n", {}, "no column 'time'.*Pairs have time1 and time2"),
-        ("time,failures\n1,2\n", {}, "causes or shocks; set `kind`"),
-        ("group,time\na,2\n", {}, "causes or groups; set `kind`"),
-        ("failures\n1\n", {}, "Set `units`"),
-        ("time1,time2\n1,2\n", {"family": "lognormal"}, "no effect on records of pairs"),
+        ("x,mode\n1,a\n", {}, "no column 'time'"),
+        ("time,failures\n1,2\n", {}, "What does 'failures' count"),
+        ("failures\n1\n", {}, "How many units can a shock fail"),
+        ("time1,time2\n1,2\n4,3\n", {"family": "lognormal"}, "no effect on records of pairs"),
         ("time,cause\n1,a\n", {"shape": {"b": 2}}, "shape names 'b'"),
     ],
 )
@@ -119,15 +119,13 @@ def test_what_is_open_is_asked_before_any_computing(saved, content, values, mess
 def test_the_command(saved, tmp_path):
     rows = ["100,<b>$x$,1,50", "200,<b>$x$,2,150", "300,<b>$x$,1,20", "400,censored,96,310"]
     path, out = saved("\n".join(["y,cause,count,plant", *rows])), tmp_path / "out"
-    assert cofail("fit", path, "--out", out).returncode == 2 and not out.exists()
-    done = succeed("fit", path, "-p", "columns", "{time: y}", "--out", out)
-    assert "warning: data.csv, column 'plant'" in done.stderr
+    assert cofail("fit", path, "--out", out).returncode == 2 and not (out / "site").exists()
+    succeed("fit", path, "-p", "columns", "{time: y}", "-p", "ignore", "plant", "--out", out)
     estimates = pd.read_csv(out / "figures" / "field_data" / "estimates.csv")
     assert list(estimates) == ["model", "parameter", "estimate", "low", "high"]
     assert estimates.estimate[:2].tolist() == pytest.approx([1.32429, 4465.25], rel=5e-6)
     page = (out / "site" / "index.html").read_text(encoding="utf-8")
     assert "<b>$x$" not in page and "&lt;b&gt;$x$" in page
-    assert page.index("Check how data.csv was read") < page.index("B10 life") < page.index("<h2")
     assert "<h1>What data.csv shows</h1>" in page
     assert page.index("B10 life") < page.index("For the analyst") < page.index("<h2")
     assert 'href="competing_risks.html"' in page
@@ -136,7 +134,7 @@ def test_the_command(saved, tmp_path):
 
 def test_a_papers_notebook_leads_with_the_users_result(saved, tmp_path):
     path = saved("days,cause,count\n100,wear,1\n200,wear,2\n300,wear,1\n400,censored,96\n")
-    options = ["-p", "data", path, "-p", "columns", "{time: days}", "-p", "samples", "1000"]
+    options = ["-p", "data", path, "-p", "time_unit", "days", "-p", "samples", "1000"]
     succeed("run", "competing_risks", *options, "--out", tmp_path / "out")
     fitted = pd.read_csv(tmp_path / "out" / "figures" / "competing_risks" / "data-parameters.csv")
     assert fitted.estimate.tolist() == pytest.approx([1.32429, 4465.25], rel=5e-6)

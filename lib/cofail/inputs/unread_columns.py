@@ -151,8 +151,8 @@ def _follows_outcome(groups: pd.Categorical, lives: pd.DataFrame, limit: float) 
 def _follows_age(groups: pd.Categorical, lives: pd.DataFrame) -> bool:
     """As a warranty does: it changes only at set ages.
 
-    So do two makers whose lives lie far apart. But a Weibull for each of those has a better AIC than
-    one Weibull for all, even though it must also account for which unit is whose.
+    So do two makers whose lives lie far apart. But a Weibull for each of those has a better AIC
+    than one Weibull for all, even though it must also account for which unit is whose.
     """
     codes = groups.codes + 1
     spans = lives.time.groupby(codes).agg(["min", "max"]).sort_values(["min", "max"]).to_numpy()
