@@ -113,7 +113,6 @@ def test_fitted_blocks_that_cannot_be_right_are_refused(pump):
         ({"series": [pump, changed(family="weibull", shape=2)]}, "fitted in two ways"),
         (changed(family="weibull"), "gives no model"),
         (changed(needed=2), "needed has no effect on records of causes"),
-        (changed(time_unit="h"), "the heading in data.csv says days"),
     ]:
         with pytest.raises(cf.InputError, match=message):
             cf.build_system(description)
@@ -257,9 +256,7 @@ def test_a_system_displays_as_its_diagram():
 
 def test_the_command_and_its_record(tmp_path):
     (plant := tmp_path / "plant").mkdir()
-    (data := plant / "pumps.csv").write_text(
-        "time,count,xyz\n900,4,A\n1500,6,A\n700,2,B\n2000,3,B\n"
-    )
+    (data := plant / "pumps.csv").write_text("time,count\n901,4\n1507,6\n712,2\n2003,3\n")
     valves = "".join(f"  - {{name: <b>{i}, exponential: {{rate: 5 FIT}}}}\n" for i in range(100))
     (file := plant / "system.yaml").write_text(
         f"series:\n  - fitted: {{data: pumps.csv}}\n{valves}"
@@ -282,7 +279,7 @@ def test_the_command_and_its_record(tmp_path):
     assert longest.low < longest.value < longest.high
     record = out / "figures" / "assessment" / "record.yaml"
     assert record.read_text().count(" sha256:") == 2 and str(tmp_path) not in record.read_text()
-    data.write_text(data.read_text() + "100,1,B\n")
+    data.write_text(data.read_text() + "100,1\n")
     again = cofail("assess", record, "--out", tmp_path / "again")
     assert again.returncode == 2 and "pumps.csv has changed since" in again.stderr
     with chromium() as page:

@@ -102,6 +102,9 @@ def test_a_fitted_block_converts_its_times_once(saved):
     options = {"data": str(saved("Minutes,Status\n90,F\n210,F\n60,S\n")), "family": "exponential"}
     for told in ({}, {"time_unit": "h"}, {"time_unit": "days"}):
         assert cf.build_system({"fitted": options | told}).lifetime.mean() == pytest.approx(3)
+    saved("Cycles,Status\n90,F\n210,F\n60,S\n")
+    with pytest.raises(cf.InputError, match="cycles"):
+        cf.build_system({"fitted": options | {"time_unit": "h"}})
 
 
 def test_a_rejected_weibull_gives_no_verdict_on_wear(written):

@@ -150,6 +150,7 @@ def _read(options: Mapping[str, Any], time_unit: str) -> DataSet:
     if "population" in options and kind_of(records) == "causes":
         name = _population(records, options["population"], path)
         is_chosen = (records.population == name).to_numpy()
+        # An asset that changes its population leaves this one with gaps in its `order`.
         records = records[is_chosen].drop(columns=["population", "order"], errors="ignore")
         unread = unread[is_chosen]
         account["contents"] += f" Only the population {name} is fitted."
