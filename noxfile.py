@@ -88,6 +88,7 @@ def coverage(session: nox.Session) -> None:
     benchmark(session, "system_coverage")
     benchmark(session, "small_samples")
     benchmark(session, "records")
+    benchmark(session, "unread_columns")
 
 
 @nox.session

@@ -1,13 +1,10 @@
-"""How often an unread column is named: `python tests/benchmarks/unread_columns.py`."""
+"""How often an unread column is named, in simulated files."""
 
-import sys
 import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.fleets import consequences, fleet, named, two_kinds
 from support.records import spare_columns
 

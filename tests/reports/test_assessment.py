@@ -256,10 +256,12 @@ def test_a_system_displays_as_its_diagram():
 
 def test_the_command_and_its_record(tmp_path):
     (plant := tmp_path / "plant").mkdir()
-    (data := plant / "pumps.csv").write_text("time,count\n901,4\n1507,6\n712,2\n2003,3\n")
+    (data := plant / "pumps.csv").write_text(
+        "time,count,xyz\n901,40,A\n1507,60,A\n1212,2,B\n2003,30,B\n"
+    )
     valves = "".join(f"  - {{name: <b>{i}, exponential: {{rate: 5 FIT}}}}\n" for i in range(100))
     (file := plant / "system.yaml").write_text(
-        f"series:\n  - fitted: {{data: pumps.csv}}\n{valves}"
+        f"series:\n  - fitted: {{data: pumps.csv, all_failed: true, kind: causes, repeats: no}}\n{valves}"
     )
     succeed(
         "assess",
@@ -279,10 +281,10 @@ def test_the_command_and_its_record(tmp_path):
     assert longest.low < longest.value < longest.high
     record = out / "figures" / "assessment" / "record.yaml"
     assert record.read_text().count(" sha256:") == 2 and str(tmp_path) not in record.read_text()
-    data.write_text(data.read_text() + "100,1\n")
+    data.write_text(data.read_text() + "100,1,B\n")
     again = cofail("assess", record, "--out", tmp_path / "again")
     assert again.returncode == 2 and "pumps.csv has changed since" in again.stderr
     with chromium() as page:
         assert_sound(page, out / "site" / "index.html")
         assert "× 100 in series\n<b>0, <b>1, …, <b>99" in page.locator(".diagram").inner_text()
-        assert "pumps.csv was read" in page.locator(".warning").inner_text()
+        assert "the unread column 'xyz'" in page.locator(".warning").inner_text()
