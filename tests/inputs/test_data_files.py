@@ -204,3 +204,21 @@ def test_the_headings_are_found_below_a_title_and_no_record_passes_for_them(save
     else:
         with pytest.raises(cf.InputError, match="column 'time': the value is missing"):
             cf.read_failures(path)
+
+
+@pytest.mark.parametrize("first", ["n/a,x", "about 5,x"])
+def test_a_bad_first_record_is_named_and_not_taken_for_the_headings(saved, first):
+    with pytest.raises(cf.InputError, match=r"row 2, column 'time'.*not a number"):
+        cf.read_failures(saved(f"time,cause\n{first}\n7,y\n9,x\n"))
+
+
+def test_an_empty_column_does_not_make_failures(saved):
+    assert not cf.read_failures(saved("time,cause\n5,\n7,\n")).failed.any()
+    for text in ("Hours,Failure date\n5,\n7,", "time,failed\n5,\n7,", "time1,time2,failed2\n5,2,"):
+        with pytest.raises(cf.InputError, match="Which units failed"):
+            cf.read_records(saved(text))
+
+
+def test_headings_that_are_repeated_hide_no_record(saved):
+    with pytest.raises(cf.InputError, match="row 4, column 'time'"):
+        cf.read_failures(saved("time,cause\n5,a\n6,a\n" * 2))

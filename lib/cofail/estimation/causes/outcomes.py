@@ -49,10 +49,15 @@ def _labels(cause: Any) -> pd.Series:
 
 
 def _flagged(labels: pd.Series, failed: Array) -> Array:
-    """A failure has both the flag and a cause. So taking its cause away suspends it."""
+    """The two columns must agree. Only "censored", written over a cause, outranks the flag."""
     if failed.shape != labels.shape:
         raise ValueError(f"failed must have one value for each cause, got shape {failed.shape}")
-    named = labels[failed].dropna().unique()
+    if labels[failed].hasnans:
+        raise ValueError(
+            "a row has failed True, but no cause. Name its cause, or if it is a suspension use "
+            "records.assign(failed=records.cause.notna())"
+        )
+    named = labels[failed].unique()
     causes = [label for label in named if squeezed(label) not in ("censored", "")]
     has_cause = labels.isin(causes).to_numpy()
     if (has_cause & ~failed).any():

@@ -36,6 +36,7 @@ class _Header(NamedTuple):
 
     has_text_above_values: bool
     texts: int
+    is_unlike_records: bool
     records_right_below: int
     width: int
     position: int
@@ -165,18 +166,25 @@ def _best_header(rows: list[list[Any]]) -> _Header:
     found = []
     used: set[int] = set()
     below: set[int] = set()
+    seen: set[tuple[int, Any]] = set()
     records = 0
     for position, cells in reversed(list(enumerate(rows))):
         filled = {i for i, cell in enumerate(cells) if not isinstance(cell, str) or tidy(cell)}
         values = {i for i in filled if _is_value(cells[i]) or cells[i] in GAPS}
         # A title may have commas of its own, so only text above the records' columns counts.
         texts = (filled - values) & (used or filled)
-        found.append(_Header(bool(texts & below), len(texts), records, len(cells), position))
+        # A record with a word for its age shares its other words with later ones. Repeated
+        # headings share all theirs.
+        own = {(i, cells[i]) for i in texts}
+        is_unlike = own <= seen or own.isdisjoint(seen)
+        rank = bool(texts & below), len(texts), is_unlike, records
+        found.append(_Header(*rank, len(cells), position))
+        seen |= own
         below |= values
         used |= filled if values else set()
         if filled:  # One row with a number may be a title's date, and two are records.
             records = min(records + 1, 2) if values else 0
-    return max(reversed(found), key=lambda header: header[:3])
+    return max(reversed(found), key=lambda header: header[:4])
 
 
 def _is_value(cell: Any) -> bool:

@@ -10,7 +10,19 @@ from dataclasses import replace
 import numpy as np
 
 from cofail.inputs.cells.table import Table
-from cofail.inputs.reading import counts, headings, rows, shocks, status, times
+from cofail.inputs.reading import (
+    causes,
+    counts,
+    groups,
+    headings,
+    histories,
+    rows,
+    shocks,
+    spans,
+    spelling,
+    status,
+    times,
+)
 from cofail.inputs.reading.points import Answer, Open, roles, the_one
 from cofail.inputs.reading.reading import ROLES, Options, Reading
 from cofail.inputs.reading.sheet import Sheet
@@ -33,11 +45,11 @@ _AGES = [
     counts.refuse_nevada_chart,
     times.time,
     counts.refuse_life_table,
-    times.earlier_ages,
-    times.retirement,
-    times.unit_column,
-    times.decimal_mark,
-    times.date_order,
+    spans.earlier_ages,
+    spans.retirement,
+    spelling.unit_column,
+    spelling.decimal_mark,
+    spelling.date_order,
 ]
 _OUTCOMES = [status.stated_marks, status.status, counts.count]
 _STEPS: dict[str, list[Step]] = {
@@ -46,28 +58,28 @@ _STEPS: dict[str, list[Step]] = {
         _by_heading("population"),
         *_OUTCOMES,
         rows.rows,
-        status.cause,
-        rows.row_dates,
-        rows.reused_tags,
-        times.date_order,
-        times.end_of_observation,
+        causes.cause,
+        histories.row_dates,
+        histories.reused_tags,
+        spelling.date_order,
+        spans.end_of_observation,
     ],
     "groups": [
-        rows.group,
+        groups.group,
         _by_heading("units"),
         _by_heading("order"),
         *_AGES,
         *_OUTCOMES,
-        rows.group_size,
-        rows.gaps,
-        times.end_of_observation,
+        groups.group_size,
+        groups.gaps,
+        spans.end_of_observation,
     ],
-    "pairs by unit": [rows.group, *_AGES, rows.position, *_OUTCOMES, times.end_of_observation],
+    "pairs by unit": [groups.group, *_AGES, groups.position, *_OUTCOMES, spans.end_of_observation],
     "pairs": [
         times.pair_times,
-        times.earlier_ages,
-        times.unit_column,
-        times.decimal_mark,
+        spans.earlier_ages,
+        spelling.unit_column,
+        spelling.decimal_mark,
         status.stated_marks,
         status.pair_status,
         counts.count,
@@ -79,7 +91,7 @@ _STEPS: dict[str, list[Step]] = {
         counts.count,
         shocks.system,
         shocks.order,
-        times.date_order,
+        spelling.date_order,
     ],
 }
 _OF_A_UNIT = "time failed censored installed removed retired unit group position"

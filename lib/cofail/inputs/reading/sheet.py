@@ -54,6 +54,12 @@ class Sheet:
         settled = [*self.used.values(), *self.ignored]
         return [c for c in self.table.columns if c not in settled and c.values != [""]]
 
+    @cached_property
+    def empty(self) -> list[Column]:
+        """Those with a heading alone. Under "Cause" or "Status", that says something too."""
+        settled = [*self.used.values(), *self.ignored]
+        return [c for c in self.table.columns if c not in settled and c.values == [""]]
+
     def plain(self, role: str) -> list[Column]:
         """The spare columns whose headings plainly give them this role."""
         found = [column for column in self.spare if headings.is_plain(column.heading, role)]

@@ -1,14 +1,15 @@
-"""Proposes which units failed, and of what. That all failed is never taken from a missing word."""
+"""Proposes which units failed. That all failed is never taken from a missing word."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.causes.data import MAX_CAUSES
 from cofail.estimation.status_words import NEVER_A_CAUSE
 from cofail.inputs.cells.columns import NEVER_RUN, Column
-from cofail.inputs.reading import headings, marks
+from cofail.inputs.reading import codes, headings, marks
 from cofail.inputs.reading.counts import is_tally
-from cofail.inputs.reading.points import MOST_OFFERED, Answer, Open, ignoring, roles, the_one
+from cofail.inputs.reading.points import Answer, Open
 from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
 from cofail.inputs.reading.times import holds_dates
@@ -28,9 +29,9 @@ def stated_marks(sheet: Sheet) -> Options:
         is_doubtful = headings.mentions(column.heading, headings.CENSORING) and not is_inverted
         failures = _known(column, None if is_doubtful else not is_inverted)
         if failures is None:
-            answers = [_answer(column, own, role) for own in _splits(sheet, column)]
-            raise Open(role, _question([column]), answers)
-        return _marking(column, failures, role)
+            answers = [codes.answer(column, own, role) for own in codes.splits(sheet, column)]
+            raise Open(role, codes.question([column]), answers)
+        return codes.marking(column, failures, role)
     return {}
 
 
@@ -40,24 +41,31 @@ def status(sheet: Sheet) -> Options:
         return {}
     plain = {c: own for c in sheet.spare if (own := _plain(c)) is not None}
     headed = [c for c in sheet.spare if _is_headed(c) and not is_tally(c)]
+    headed += _unfilled(sheet)
     for column in headed:
         column.require_readable()
-    cause = sheet.used.get("cause") or next(iter(sheet.plain("cause")), None)
+    causes = [
+        c for c in [*sheet.plain("cause"), *sheet.empty] if headings.is_plain(c.heading, "cause")
+    ]
+    cause = sheet.used.get("cause") or next(iter(causes), None)
     failed = ~sheet.is_open()
     said: Options = {}
     if plain:
         column = max(plain, key=_is_headed)
-        said, failed = _marking(column, plain[column]), column.holds(plain[column])
+        said, failed = codes.marking(column, plain[column]), column.holds(plain[column])
         rivals = list(plain) if _is_headed(column) else [*plain, *headed]
     elif cause and (suspended := _cause_marks(cause, failed)):
-        said = _marking(cause, set(cause.words) - suspended, "censored")
+        said = codes.marking(cause, set(cause.words) - suspended, "censored")
         failed, rivals = failed & ~cause.holds(suspended), headed
     elif not sheet.is_dated and not failed.all():
         rivals = headed  # The ages themselves mark the suspensions.
     else:
-        said, rivals = _ALL_FAILED, _could_say_otherwise(sheet, failed)
+        said, rivals = _ALL_FAILED, _could_say_otherwise(sheet, failed) + _unfilled(sheet)
     if said is not _ALL_FAILED:
         rivals = [column for column in rivals if not _repeats(column, failed)]
+    if headings.mentions(sheet.end().heading, headings.TO_FAILURE) and not failed.all():
+        # Against that heading, Pass and Fail under any other may be of another test.
+        rivals += [column for column in plain if not any(map(_is_headed, plain))]
     if cause and not plain and _is_in_doubt(sheet, cause, failed, said is _ALL_FAILED):
         rivals.insert(0, cause)
     if not rivals and (said is not _ALL_FAILED or sheet.reading.all_failed is None):
@@ -65,9 +73,9 @@ def status(sheet: Sheet) -> Options:
 
     columns = _likeliest([*plain, *rivals], cause)
     answers = [
-        _answer(column, failures)
+        codes.answer(column, failures)
         for column in columns
-        for failures in ([plain[column]] if column in plain else _splits(sheet, column))
+        for failures in ([plain[column]] if column in plain else codes.splits(sheet, column))
     ]
     if cause and cause not in columns and said not in ({}, _ALL_FAILED):
         answers.insert(0, Answer(f"{cause.heading!r} says it", said))
@@ -75,7 +83,7 @@ def status(sheet: Sheet) -> Options:
         ended = "every unit failed" if not sheet.is_open().any() else "all that ended failed"
         is_likely = not any(_hints(c) or c.holds({"", "0"}).any() for c in columns)
         answers.insert(0 if is_likely else len(answers), Answer(ended, _ALL_FAILED))
-    raise Open("status", _question(columns), answers)
+    raise Open("status", codes.question(columns), answers)
 
 
 def _likeliest(columns: list[Column], cause: Column | None) -> list[Column]:
@@ -91,58 +99,27 @@ def pair_status(sheet: Sheet) -> Options:
     for unit in lacking:
         for column in [c for c in sheet.spare if headings.bare(c.heading).endswith(unit)]:
             if (failures := _plain(column, unit)) is not None:
-                return _marking(column, failures, f"failed{unit}")
+                return codes.marking(column, failures, f"failed{unit}")
     if not lacking or sheet.reading.all_failed:
         return {}
     is_marked = len(lacking) == 1 or any(sheet.is_open(unit).any() for unit in lacking)
     everywhere = np.ones(sheet.size, dtype=bool)
     columns = [c for c in sheet.spare if _hints(c) or (not is_marked and _could_say(c, everywhere))]
-    if not columns:
+    if not (columns := columns + _unfilled(sheet)):
         return _ALL_FAILED
     # Two columns with the same marks are one for each unit. A lone one is that of both.
     first = max(columns, key=_hints)
     alike = [column for column in columns if marks.words_of(column) == marks.words_of(first)]
     owners = dict(zip(lacking, [*alike, first], strict=False))
     answers = []
-    for failures in _splits(sheet, first):
-        each = [_marking(c, failures, f"failed{unit}")["columns"] for unit, c in owners.items()]
-        words = _answer(first, failures).words
+    for failures in codes.splits(sheet, first):
+        each = [
+            codes.marking(c, failures, f"failed{unit}")["columns"] for unit, c in owners.items()
+        ]
+        words = codes.answer(first, failures).words
         answers.append(Answer(words, {"columns": {k: v for own in each for k, v in own.items()}}))
     answers.insert(len(answers) if _hints(first) else 0, Answer("they all failed", _ALL_FAILED))
-    raise Open("status", _question(list(dict.fromkeys(owners.values()))), answers)
-
-
-def cause(sheet: Sheet) -> Options:
-    """Taken if its heading is plain, and only the failures have one."""
-    if "cause" in sheet.used:
-        return {}
-    # The column of causes may be the one that marks the suspensions.
-    marking = [sheet.used[role] for role in sheet.status_roles()]
-    columns = [c for c in [*marking, *sheet.spare] if headings.is_plain(c.heading, "cause")]
-    columns = [c for c in columns if marks.failure_words(c) is None]
-    if not (options := the_one(sheet, "cause", columns, "the cause of failure")):
-        return {}
-    column, failed = columns[0], sheet.failed()
-    is_unnamed = column.holds(NEVER_A_CAUSE | marks.PLACEHOLDERS | {"0"})
-    if column in marking:
-        return options
-    pooled = Answer("all failures are to be fitted as of one cause", ignoring(column))
-    if (failed & is_unnamed).any() or len(set(column.labels[failed])) > MAX_CAUSES:
-        answers = [pooled, Answer("it is the cause", options)]
-        raise Open("cause", f"Can {column.heading!r} be fitted as the cause?", answers)
-    is_of_all = not (is_unnamed | column.holds(marks.NOT_CAUSES))[~failed].all()
-    is_subset = headings.bare(column.heading) == "subsetid" and "population" not in sheet.used
-    if is_subset and is_of_all:
-        return roles(population=column)
-    is_open = is_of_all or (is_subset and failed.all())
-    if is_open and len(column.values) > 1 and headings.bare(column.heading) != "cause":
-        answers = [
-            Answer("they are ways in which any unit could fail", options),
-            Answer("they are kinds of unit, to be compared", roles(population=column)),
-            pooled,
-        ]
-        raise Open("cause", f"What are the values of {column.heading!r}?", answers)
-    return options
+    raise Open("status", codes.question(list(dict.fromkeys(owners.values()))), answers)
 
 
 def _known(column: Column, does_yes_fail: bool | None) -> set[str] | None:
@@ -169,6 +146,12 @@ def _is_headed(column: Column) -> bool:
     is_named = headings.mentions(column.heading, headings.STATUS)
     is_named |= any(headings.is_plain(column.heading, role) for role in ("failed", "censored"))
     return is_named and not holds_dates(column)
+
+
+def _unfilled(sheet: Sheet) -> list[Column]:
+    """An empty "Failure date" or "Status" may mean that none has failed."""
+    is_of_failure = partial(headings.mentions, pattern=headings.TO_FAILURE)
+    return [c for c in sheet.empty if _is_headed(c) or is_of_failure(c.heading)]
 
 
 def _hints(column: Column) -> bool:
@@ -198,7 +181,8 @@ def _could_say(column: Column, rows: Array) -> bool:
         return False
     if column.amounts is not None:  # Codes are whole, and most rows share theirs.
         return column.is_whole and 2 * np.sum(sizes == 1) < rows.sum()
-    return sizes.max() > 1 and not holds_dates(column)
+    is_sentence = " " in str(column.first)
+    return (sizes.max() > 1 or is_sentence) and not holds_dates(column)
 
 
 def _could_say_otherwise(sheet: Sheet, rows: Array) -> list[Column]:
@@ -240,62 +224,3 @@ def _is_in_doubt(sheet: Sheet, column: Column, failed: Array, is_unmarked: bool)
     is_dated = sheet.is_dated and headings.mentions(sheet.end().heading, headings.TO_FAILURE)
     is_varied = len(pd.unique(column.codes[failed])) > 1
     return is_unmarked and is_varied and not sheet.is_own and not is_dated
-
-
-def _splits(sheet: Sheet, column: Column) -> list[set[str]]:
-    """Ways to part its words, as those of the failures. The likeliest come first."""
-    own, failures = set(column.words), marks.sounds_failed(column)
-    unfailed, gaps = marks.sounds_unfailed(column), own & (marks.PLACEHOLDERS | {""})
-    unmarked = own & (NEVER_A_CAUSE | {"0"}) | gaps
-    worded = [own - unfailed - gaps, own - unfailed] if unfailed else []
-    worded += [failures] if failures else []
-    coded = [own - unmarked] if unmarked else []
-    if "0" in own and len(own) <= MOST_OFFERED:
-        coded.append({"0"})
-    if len(own) <= 2 or (len(own) <= MOST_OFFERED and not worded):
-        coded += [own - {word} for word in sorted(own)]
-    is_open = not unmarked or headings.mentions(column.heading, headings.CENSORING)
-    if is_open and "time" in sheet.used:
-        # Such marks go either way. The oldest unit is more often a survivor than not.
-        oldest = column.words[column.codes[np.argmax(np.nan_to_num(sheet.numbers("time")))]]
-        coded.sort(key=lambda words: (oldest in words, words != {"0"}))
-    if not worded and not coded:  # One of many, to show the form.
-        coded = [own - {column.words[np.bincount(column.codes).argmax()]}]
-    distinct = dict.fromkeys(frozenset(words) for words in [*worded, *coded] if words)
-    found = [set(words) for words in distinct if words != own][: MOST_OFFERED - 1]
-    return found if len(own) > 1 else [own, set()]
-
-
-def _marking(column: Column, failures: set[str], role: str = "") -> Options:
-    """The options that say so, in that role or else by the shorter list of marks."""
-    others = set(column.words) - failures
-    if not role:
-        is_shorter = len(failures) <= len(others) and "" not in others
-        role = "failed" if is_shorter or not others else "censored"
-    listed = failures if role.startswith("failed") else others
-    return {"columns": {role: f"{column.heading} = {' | '.join(_spelt(column, listed))}".strip()}}
-
-
-def _answer(column: Column, failures: set[str], role: str = "") -> Answer:
-    options = _marking(column, failures, role)
-    is_failed = next(iter(options["columns"])).startswith("failed")
-    listed = _spelt(column, failures if is_failed else set(column.words) - failures)
-    shown = " or ".join(f"{text!r:.40}" if text else "an empty cell" for text in listed[:6])
-    outcome = "a failure" if is_failed else "a suspension"
-    return Answer(f"{shown or 'nothing'} in {column.heading!r} marks {outcome}", options)
-
-
-def _spelt(column: Column, words: set[str]) -> list[str]:
-    spellings = dict(zip(column.words, column.texts, strict=True))
-    return [spellings.get(word, word) for word in sorted(words)]
-
-
-def _question(columns: list[Column]) -> str:
-    held = [
-        f"{c.heading!r} holds {', '.join(f'{text!r:.30}' for text in c.texts[:8])}"
-        + (" and more." if len(c.texts) > 8 else ".")
-        for c in columns
-    ]
-    if any(len(column.values) > 2 for column in columns):
-        held.append("You can list other marks after the =, with | between them.")
-    return " ".join(["Which units failed?", *held])

@@ -1,21 +1,18 @@
-"""Proposes the columns of ages or dates, their unit, and how they are spelt."""
+"""Proposes the column of ages, or the dates that give them."""
 
 import itertools
 import re
 
 import numpy as np
-import pandas as pd
 
 from cofail.inputs.cells import dates
 from cofail.inputs.cells.columns import Column
 from cofail.inputs.reading import headings, marks, units
-from cofail.inputs.reading.points import MOST_OFFERED, Answer, Open, roles, unrelated
+from cofail.inputs.reading.points import MOST_OFFERED, Answer, Open, roles
 from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
-from cofail.numerics.arrays import Array
 
-_NUMBERS = ("time", "suspensions", "entry", "after", "since", "time1", "time2", "count")
-_DATES = ("installed", "removed", "retired")
+DATES = ("installed", "removed", "retired")
 
 
 def holds_dates(column: Column) -> bool:
@@ -31,22 +28,22 @@ def holds_ages(column: Column) -> bool:
 def age_columns(sheet: Sheet) -> list[Column]:
     """Those that could be the age by their headings. A span's start is none, beside its end."""
     found = [c for c in sheet.plain("time") if holds_ages(c) or sheet.is_own]
-    ends = [c for c in found if not _is_earlier(c)]
+    ends = [c for c in found if not is_earlier(c)]
     return ends or found
 
 
-def _is_earlier(column: Column) -> bool:
+def is_earlier(column: Column) -> bool:
     """As "Start" and "Hours at last service" are, and "Start temperature" is not."""
     heading = column.heading
     if any(headings.is_plain(heading, role) for role in ("entry", "after")):
         return True
-    if _is_since(column) or not headings.mentions(heading, headings.EARLIER):
+    if is_since(column) or not headings.mentions(heading, headings.EARLIER):
         return False
     is_alone = bool(headings.EARLIER.search(headings.bare(heading).rstrip("12")))
     return is_alone or headings.measures_age(heading) or holds_dates(column)
 
 
-def _is_since(column: Column) -> bool:
+def is_since(column: Column) -> bool:
     return "since" in units.tokens(column.heading)
 
 
@@ -67,7 +64,7 @@ def side_by_side(sheet: Sheet) -> Options:
 def time(sheet: Sheet) -> Options:
     """Taken if one column, or one pair of dates, could be the age."""
     used = sheet.used
-    if "time" in used and not used.keys().isdisjoint(_DATES):
+    if "time" in used and not used.keys().isdisjoint(DATES):
         raise sheet.error("`columns` names both a time and dates; keep one")
     if "time" in used or {"installed", "removed"} <= used.keys():
         return {}
@@ -76,7 +73,7 @@ def time(sheet: Sheet) -> Options:
     dated = [column for column in sheet.spare if holds_dates(column)]
     starts = _dates_for(sheet, "installed", headings.START)
     ends = _dates_for(sheet, "removed", headings.END)
-    ages = age_columns(sheet) if used.keys().isdisjoint(_DATES) else []
+    ages = age_columns(sheet) if used.keys().isdisjoint(DATES) else []
     spans = [
         (start, end)
         for start, end in itertools.product(starts, ends)
@@ -143,7 +140,7 @@ def _unheaded(sheet: Sheet, starts: list[Column], ends: list[Column]) -> list[An
         for c in ends
         if not _dates_for(sheet, "installed", headings.START)
     ]
-    numbers = list(filter(_is_list, sheet.spare)) if sheet.used.keys().isdisjoint(_DATES) else []
+    numbers = list(filter(_is_list, sheet.spare)) if sheet.used.keys().isdisjoint(DATES) else []
     numbers = [column for column in numbers if not marks.is_flag(column)]
     numbers.sort(key=lambda column: column.numbers_the_rows)
     return [*spans[: 2 * MOST_OFFERED], *logs[:2], *map(_as_age, numbers[:MOST_OFFERED])]
@@ -183,162 +180,3 @@ def pair_times(sheet: Sheet) -> Options:
     if not answers:
         raise sheet.error(f"no column {lacking[0]!r}; name it in `columns`, or name the `group`")
     raise Open("time", "Where are the ages of the two units?", answers)
-
-
-def earlier_ages(sheet: Sheet) -> Options:
-    """A plain heading gives an age at entry or at an inspection. Any other start is asked about."""
-    end = sheet.used.get("time2") or sheet.end()
-    starts = [c for c in sheet.spare if _is_earlier(c) or _is_alike(c, end)]
-    starts = [column for column in starts if _is_within(sheet, column, end)]
-    takes_ages = sheet.reading.kind == "causes" and not sheet.is_dated
-    for role in ("entry", "after"):
-        plain = [column for column in starts if headings.is_plain(column.heading, role)]
-        if takes_ages and role not in sheet.used and len(plain) == 1:
-            return roles(**{role: plain[0]})
-    if not starts or not sheet.used.keys().isdisjoint({"entry", "after", "since"}):
-        return {}
-    start = starts[0]
-    if takes_ages and _has_open_ends(start, end):
-        return roles(after=start)
-    answers = [
-        Answer("each unit was observed only from then on", roles(entry=start)),
-        Answer("a failure came at some time between the two", roles(after=start)),
-        Answer("the life began then, and is the difference", roles(since=start)),
-    ]
-    is_likely = _is_earlier(start) and not sheet.is_dated
-    answers.insert(len(answers) if is_likely else 0, unrelated(start))
-    question = f"{start.heading!r} never exceeds {end.heading!r}. What is it?"
-    raise Open(f"start {start.heading}", question, answers)
-
-
-def _is_alike(column: Column, end: Column) -> bool:
-    """Whether it is another age in the same named unit."""
-    unit = units.unit_of(end.heading)
-    is_age = headings.measures_age(column.heading) and not _is_since(column)
-    return bool(unit) and is_age and units.unit_of(column.heading) == unit
-
-
-def _is_within(sheet: Sheet, start: Column, end: Column) -> bool:
-    """Whether it could hold an earlier moment of each row's life."""
-    if sheet.is_dated:
-        pairs = itertools.product(*map(dates.possible_days, (start, end)))
-        return any(not (first > last).any() for first, last in pairs)
-    if not holds_ages(start) or (
-        start.numbers_the_rows and headings.bare(start.heading) == "entry"
-    ):
-        return False
-    is_plain = any(headings.is_plain(start.heading, role) for role in ("entry", "after"))
-    if is_plain or start.amounts is None or end.amounts is None:
-        return is_plain  # A fault in such a column is reported by its row.
-    return not ((start.amounts > end.amounts) & (end.amounts != -1)).any()
-
-
-def _has_open_ends(start: Column, end: Column) -> bool:
-    """As inspections have in Minitab's "Start" and "End"."""
-    is_open = end.is_gap.any() or "*" in start.values or "-1" in end.texts
-    return bool(is_open) and headings.bare(start.heading) in ("start", "starttime", "from", "시작")
-
-
-def retirement(sheet: Sheet) -> Options:
-    """Another date of a unit that has no date out of service may be its last day."""
-    if not sheet.is_dated or "retired" in sheet.used:
-        return {}
-    is_open = sheet.end().is_gap
-    for column in filter(holds_dates, sheet.spare):
-        if headings.mentions(column.heading, headings.RETIRED):
-            return roles(retired=column)
-        if column.is_gap[is_open].all():
-            continue
-        if column.is_gap[~is_open].all() or headings.is_plain(column.heading, "removed"):
-            ended = Answer("it is their last day in service", roles(retired=column))
-            question = f"Some units with no {sheet.end().heading!r} have a {column.heading!r}."
-            raise Open(f"end {column.heading}", question, [ended, unrelated(column)])
-    return {}
-
-
-def unit_column(sheet: Sheet) -> Options:
-    """A column of units is that of the age if it stands right after it."""
-    end = sheet.used.get("time2") or sheet.end()
-    if "unit" in sheet.used or sheet.is_dated or units.unit_of(end.heading):
-        return {}
-    columns = sheet.table.columns
-    for column in filter(_holds_units, sheet.spare):
-        if columns.index(column) == columns.index(end) + 1:
-            return roles(unit=column)
-        answers = [Answer(f"it is that of {end.heading!r}", roles(unit=column)), unrelated(column)]
-        raise Open(f"unit {column.heading}", f"{column.heading!r} holds a unit.", answers)
-    return {}
-
-
-def _holds_units(column: Column) -> bool:
-    """H and D alone are as likely to be codes."""
-    texts = column.texts if len(column.values) <= marks.MOST_MARKS else []
-    named = [text for text in texts if units.is_unit(text)]
-    if {"unit", "units", "uom", "단위"}.intersection(units.tokens(column.heading)):
-        return 2 * len(named) >= len(texts) > 0
-    is_spelt_out = any(len(text) > 1 or not text.isascii() for text in named)
-    return is_spelt_out and len(named) == len(set(texts) - {""})
-
-
-def decimal_mark(sheet: Sheet) -> Options:
-    """Taken if one mark fits the numbers, or both give the same."""
-    columns = [sheet.used[role] for role in _NUMBERS if role in sheet.used]
-    if sheet.reading.decimal or sheet.is_dated:
-        return {}
-    if sheet.table.delimiter == "," and not any(c.is_misspelt(".").any() for c in columns):
-        return {"decimal": "."}  # Those who write 1,5 part their columns with semicolons.
-    point, comma = (sum(c.is_misspelt(mark).sum() for c in columns) for mark in ".,")
-    if point or comma:
-        return {"decimal": "," if comma < point else "."}
-    for column in columns:
-        if (differs := np.abs(column.numbers(".") - column.numbers(",")) > 0).any():
-            row = np.argmax(differs)
-            answers = [Answer(f"it is {column.numbers(x)[row]:g}", {"decimal": x}) for x in ".,"]
-            cell = column.texts[column.codes[row]]
-            question = f"Is the mark in {cell!r} (row {column.rows[row]}) a decimal mark?"
-            answers.sort(key=lambda x: not (column.numbers(x.options["decimal"]) % 1 == 0).all())
-            raise Open("decimal", question, answers)
-    return {"decimal": "."}
-
-
-def date_order(sheet: Sheet) -> Options:
-    """Taken if one order fits all the dates."""
-    dated = [*_DATES, "entry", "after"] if sheet.is_dated else ["date"]
-    columns = [sheet.used[role] for role in dated if role in sheet.used]
-    if sheet.reading.date_order or not columns:
-        return {}
-    orders = dates.fitting_orders(columns)
-    if len(orders) == 1:
-        return {"date_order": orders[0]}
-    first = columns[0].first
-    answers = [
-        Answer(f"{first!r} is {dates.as_date(dates.one_day(first, order))}", {"date_order": order})
-        for order in orders
-        if not np.isnan(dates.one_day(first, order))
-    ]
-    raise Open("date order", "In what order are day, month and year?", answers)
-
-
-def end_of_observation(sheet: Sheet) -> Options:
-    """A file of dates does not say how long its working units have run."""
-    if not sheet.is_dated or sheet.reading.observed_until:
-        return {}
-    is_running = sheet.end().is_gap
-    if "retired" in sheet.used:
-        is_running = is_running & sheet.used["retired"].is_gap
-    if sheet.reading.repeats != "no" and "asset" in sheet.used:
-        is_running = is_running | _runs_on(sheet)
-    if not is_running.any():
-        return {}
-    last = max(np.nanmax([*sheet.days(role), -np.inf]) for role in _DATES if role in sheet.used)
-    words = "observation ended on the file's last date (or give the right one)"
-    answer = Answer(words, {"observed_until": dates.as_date(last)})
-    raise Open("end", "On what day did observation end?", [answer])
-
-
-def _runs_on(sheet: Sheet) -> Array:
-    """The rows after which an asset went back to work, though the file goes on without it."""
-    ends = sheet.days("removed")
-    last = pd.Series(ends).fillna(np.inf).groupby(sheet.used["asset"].codes).transform("max")
-    is_repaired = sheet.failed() | (sheet.reading.repeats in ("outages", "snapshots"))
-    return (ends == last.to_numpy()) & is_repaired & (ends < np.nanmax(ends))

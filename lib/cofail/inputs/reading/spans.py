@@ -1,0 +1,111 @@
+"""Proposes the other moments of a life: its entry, its last inspection, and its last day."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+
+from cofail.inputs.cells import dates
+from cofail.inputs.cells.columns import Column
+from cofail.inputs.reading import headings, units
+from cofail.inputs.reading.points import Answer, Open, roles, unrelated
+from cofail.inputs.reading.reading import Options
+from cofail.inputs.reading.sheet import Sheet
+from cofail.inputs.reading.times import DATES, holds_ages, holds_dates, is_earlier, is_since
+from cofail.numerics.arrays import Array
+
+
+def earlier_ages(sheet: Sheet) -> Options:
+    """A plain heading gives an age at entry or at an inspection. Any other start is asked about."""
+    end = sheet.used.get("time2") or sheet.end()
+    starts = [c for c in sheet.spare if is_earlier(c) or _is_alike(c, end)]
+    starts = [column for column in starts if _is_within(sheet, column, end)]
+    takes_ages = sheet.reading.kind == "causes" and not sheet.is_dated
+    for role in ("entry", "after"):
+        plain = [column for column in starts if headings.is_plain(column.heading, role)]
+        if takes_ages and role not in sheet.used and len(plain) == 1:
+            return roles(**{role: plain[0]})
+    if not starts or not sheet.used.keys().isdisjoint({"entry", "after", "since"}):
+        return {}
+    start = starts[0]
+    if takes_ages and _has_open_ends(start, end):
+        return roles(after=start)
+    answers = [
+        Answer("each unit was observed only from then on", roles(entry=start)),
+        Answer("a failure came at some time between the two", roles(after=start)),
+        Answer("the life began then, and is the difference", roles(since=start)),
+    ]
+    is_likely = is_earlier(start) and not sheet.is_dated
+    answers.insert(len(answers) if is_likely else 0, unrelated(start))
+    question = f"{start.heading!r} never exceeds {end.heading!r}. What is it?"
+    raise Open(f"start {start.heading}", question, answers)
+
+
+def _is_alike(column: Column, end: Column) -> bool:
+    """Whether it is another age in the same named unit."""
+    unit = units.unit_of(end.heading)
+    is_age = headings.measures_age(column.heading) and not is_since(column)
+    return bool(unit) and is_age and units.unit_of(column.heading) == unit
+
+
+def _is_within(sheet: Sheet, start: Column, end: Column) -> bool:
+    """Whether it could hold an earlier moment of each row's life."""
+    if sheet.is_dated:
+        pairs = itertools.product(*map(dates.possible_days, (start, end)))
+        return any(not (first > last).any() for first, last in pairs)
+    if not holds_ages(start) or (
+        start.numbers_the_rows and headings.bare(start.heading) == "entry"
+    ):
+        return False
+    is_plain = any(headings.is_plain(start.heading, role) for role in ("entry", "after"))
+    if is_plain or start.amounts is None or end.amounts is None:
+        return is_plain  # A fault in such a column is reported by its row.
+    return not ((start.amounts > end.amounts) & (end.amounts != -1)).any()
+
+
+def _has_open_ends(start: Column, end: Column) -> bool:
+    """As inspections have in Minitab's "Start" and "End"."""
+    is_open = end.is_gap.any() or "*" in start.values or "-1" in end.texts
+    return bool(is_open) and headings.bare(start.heading) in ("start", "starttime", "from", "시작")
+
+
+def retirement(sheet: Sheet) -> Options:
+    """Another date of a unit that has no date out of service may be its last day."""
+    if not sheet.is_dated or "retired" in sheet.used:
+        return {}
+    is_open = sheet.end().is_gap
+    for column in filter(holds_dates, sheet.spare):
+        if headings.mentions(column.heading, headings.RETIRED):
+            return roles(retired=column)
+        if column.is_gap[is_open].all():
+            continue
+        if column.is_gap[~is_open].all() or headings.is_plain(column.heading, "removed"):
+            ended = Answer("it is their last day in service", roles(retired=column))
+            question = f"Some units with no {sheet.end().heading!r} have a {column.heading!r}."
+            raise Open(f"end {column.heading}", question, [ended, unrelated(column)])
+    return {}
+
+
+def end_of_observation(sheet: Sheet) -> Options:
+    """A file of dates does not say how long its working units have run."""
+    if not sheet.is_dated or sheet.reading.observed_until:
+        return {}
+    is_running = sheet.end().is_gap
+    if "retired" in sheet.used:
+        is_running = is_running & sheet.used["retired"].is_gap
+    if sheet.reading.repeats != "no" and "asset" in sheet.used:
+        is_running = is_running | _runs_on(sheet)
+    if not is_running.any():
+        return {}
+    last = max(np.nanmax([*sheet.days(role), -np.inf]) for role in DATES if role in sheet.used)
+    words = "observation ended on the file's last date (or give the right one)"
+    answer = Answer(words, {"observed_until": dates.as_date(last)})
+    raise Open("end", "On what day did observation end?", [answer])
+
+
+def _runs_on(sheet: Sheet) -> Array:
+    """The rows after which an asset went back to work, though the file goes on without it."""
+    ends = sheet.days("removed")
+    last = pd.Series(ends).fillna(np.inf).groupby(sheet.used["asset"].codes).transform("max")
+    is_repaired = sheet.failed() | (sheet.reading.repeats in ("outages", "snapshots"))
+    return (ends == last.to_numpy()) & is_repaired & (ends < np.nanmax(ends))
