@@ -51,6 +51,13 @@ def test_imports_run_one_way():
             assert used <= {*LAYERS[: rank + 1], "paths"}, module
 
 
+def test_a_data_file_goes_one_way_through_its_three_rooms():
+    rooms = [f"cofail.inputs.{room}." for room in ("cells", "reading", "records")]
+    for rank, room in enumerate(rooms):
+        used = {name for module in FILES if module.startswith(room) for name in IMPORTS[module]}
+        assert used and not [name for name in used if name.startswith(tuple(rooms[rank + 1 :]))]
+
+
 def test_no_imports_form_a_circle():
     assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) == len(FILES)
 

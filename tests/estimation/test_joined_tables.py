@@ -94,8 +94,8 @@ def test_a_filler_leaves_suspensions(lives, filler):
     assert rates(lives.fillna({"cause": filler})) == pytest.approx(RATES)
 
 
-@pytest.mark.parametrize("mark", ["censored", "Censored", None])
-def test_a_failure_whose_cause_is_taken_away_is_a_suspension(lives, mark):
+@pytest.mark.parametrize("mark", ["censored", "Censored"])
+def test_a_failure_whose_cause_is_written_over_is_a_suspension(lives, mark):
     lives.loc[lives.cause == "leak", "cause"] = mark
     assert rates(lives) == pytest.approx({"wear.rate": 2 / 1720})
 
@@ -206,3 +206,9 @@ def test_a_fit_of_a_history_warns_of_its_trend(read_history):
     with pytest.warns(cf.DataWarning, match="fail more often as they age") as caught:
         cf.fit_failures(read_history(2, trend=2.5))
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_failure_with_no_cause_is_refused():
+    named = pd.DataFrame({"time": [10.0, 20.0], "cause": ["wear", None], "failed": [True, False]})
+    with pytest.raises(ValueError, match="failed True, but no cause"):
+        cf.fit_failures(pd.concat([named, named.drop(columns="cause")]))

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import cofail as cf
+from cofail import paths
 from cofail.inputs.asking import read_file
 from cofail.inputs.parameters import read_parameter_file
 from cofail.inputs.questions import OpenReading
@@ -132,7 +133,7 @@ def test_cofail_fit_writes_a_reading_in_which_one_word_gives_another(
 
 def test_a_users_text_stays_text_in_the_reading(saved, tmp_path):
     heading, mark = "Code: #1 = {a}", 'no: "yes" # [x]'
-    table = pd.DataFrame({"Hours": [10, 23], heading: [mark, "on"]})
+    table = pd.DataFrame({"Hours": [10, 23], heading: [mark, "on it"]})
     path = saved(table.to_csv(index=False))
     (file := tmp_path / "reading.yaml").write_text(
         question(path).parameter_file({"data": str(path)})
@@ -182,3 +183,9 @@ def test_that_all_failed_is_not_taken_from_words_that_we_lack(written, seed):
             path = written(table[["Hours"]].assign(**{name: column}))
             with suppress(OpenReading):
                 assert cf.read_records(path).failed.tolist() == (table.status == "F").tolist()
+
+
+def test_the_manual_shows_a_question_as_it_is_asked():
+    path = paths.EXAMPLES / "synthetic_removals.csv"
+    asked = str(question(path)).replace(str(path), path.name)
+    assert asked in (paths.ROOT / "docs" / "data.md").read_text("utf-8")

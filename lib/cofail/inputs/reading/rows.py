@@ -115,9 +115,8 @@ def _as_history(sheet: Sheet, own: Labels) -> list[Answer]:
             is_likely = is_monotonic and (own.is_snapshots or own.failed.mean() < 0.5)
             ways.insert(0 if is_likely else 2, "snapshots")
     answers = [Answer(MEANINGS[way], roles(asset=own.column) | {"repeats": way}) for way in ways]
-    for column in histories.dates_of_rows(sheet, own.column.codes)[
-        :1
-    ]:  # The hours may be those of the job.
+    dated = histories.dates_of_rows(sheet, own.column.codes)
+    for column in dated[:1]:  # The hours may be those of the job.
         words = f"{column.heading!r} dates each failure, and {sheet.end().heading!r} is no age"
         answers.append(Answer(words, roles(asset=own.column, removed=column)))
     return answers
