@@ -181,7 +181,7 @@ def _could_say(column: Column, rows: Array) -> bool:
         return False
     if column.amounts is not None:  # Codes are whole, and most rows share theirs.
         return column.is_whole and 2 * np.sum(sizes == 1) < rows.sum()
-    is_sentence = " " in str(column.first)
+    is_sentence = str(column.first).count(" ") > 1  # and not a name, such as "job 7"
     return (sizes.max() > 1 or is_sentence) and not holds_dates(column)
 
 
