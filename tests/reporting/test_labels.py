@@ -31,3 +31,12 @@ def test_another_font_is_used_where_ours_lack_a_character():
 
 def test_names_that_no_font_can_draw_still_differ():
     assert drawable("a\u0378 a\u0379") == "a[0378] a[0379]"  # Unicode has not assigned these.
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rate", [0.1 / 8760, 1e-5])
+def test_a_line_that_is_flat_but_for_rounding_gets_an_axis_of_some_height(rate):
+    picture = chart(Panel("t", "rate", [Line("a", [1, 20], [rate, rate * (1 + 2e-15)])], log="xy"))
+    picture.render()
+    low, high = picture.figure.axes[0].get_ylim()
+    assert low < rate < high and high > 2 * low

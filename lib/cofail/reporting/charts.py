@@ -150,6 +150,9 @@ def _label(axes: Axes, panel: Panel, width: int, height: int) -> None:
     axes.set(xlabel=wrap(panel.xlabel, width), ylabel=ylabel)
     # A given y spares Matplotlib a slow search for a free place.
     axes.set_title(wrap(panel.title, width - 4), y=1.0)
+    # Matplotlib widens the axis of a flat line, unless rounding has left it a little uneven.
+    if math.isclose(axes.dataLim.y0, axes.dataLim.y1):
+        axes.dataLim.y0 = axes.dataLim.y1 = float(f"{axes.dataLim.y1:.12g}")
     has_values = any(np.isfinite(line.get_ydata()).any() for line in axes.lines)
     axes.set(**{f"{name}scale": "log" for name in panel.log if has_values})
     axes.set_ylim(*panel.ylim)
