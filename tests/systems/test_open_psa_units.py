@@ -171,13 +171,26 @@ def shown(read, *arguments, **options):
     with pytest.raises(cf.InputError, match="leave open") as asked:
         read(*arguments, **options)
     offers = re.findall(r"^  (.+)  or  -p.*((?:\n +then .*)*)", str(asked.value), re.M)
-    return str(asked.value), {x: re.findall("then (.*) after a year", then) for x, then in offers}
+    return str(asked.value), {x: re.findall("then (.*) after ", then) for x, then in offers}
 
 
 def test_each_answer_shows_what_the_event_becomes(read):
     assert shown(read, ("mul", RATE, "t"), YEARLY)[1] == {
         "convert_units=False": ["'a' has no valid value"],
         "convert_units=True": ["'a' is 0.1"],
+    }
+
+
+def test_the_answers_are_shown_at_a_time_at_which_they_differ(read):
+    """Until the first yearly test, it is no matter that the other reading has none."""
+    interval = ("mul", LIFE, 8760)
+    parameters = parameter("rate", "hours-1", 1e-5) + parameter("life", "years", 1)
+    law = ("periodic-test", RATE, interval, interval, '<system-mission-time unit="hours"/>')
+    question, events = shown(read, law, parameters)
+    assert "after 10 years" in question
+    assert events == {
+        "convert_units=False": [f"'a' is {-math.expm1(-0.0876):.4g}"],
+        "convert_units=True": [f"'a' is {-math.expm1(-0.876):.4g}"],
     }
 
 

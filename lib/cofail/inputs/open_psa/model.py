@@ -22,6 +22,7 @@ from cofail.inputs.open_psa.questions import Reading
 from cofail.inputs.open_psa.units import Units
 from cofail.inputs.open_psa.values import NeedsSequence, Values
 from cofail.inputs.open_psa.xml_elements import Element
+from cofail.inputs.quantities import duration
 from cofail.inputs.text import InputError
 from cofail.models.parts import Part, PartGroup
 from cofail.solver.compiled import unavailability
@@ -63,16 +64,17 @@ class Model:
         self._event_trees = event_tree_names(names.passed_over)
         self._sequence_notes = sequence_notes(names.passed_over)
 
-    def event_after_a_year(self, place: Element) -> str:
+    def event_after(self, place: Element, span: str) -> str:
         """The value of the first event that rests on an element, in words."""
+        time = duration(span, "h") * self._units.hour
         for event in self.names.of_kind("basic-event"):
             elements = self.values.remarks.reached([(event.group or event).element])
             if event in self._built and place in elements:
                 try:
-                    value = unavailability(self._built[event], 8760 * self._units.hour)
+                    value = unavailability(self._built[event], time)
                 except ValueError:
-                    return f"{event.name!r} has no valid value after a year"
-                return f"{event.name!r} is {value:.4g} after a year"
+                    return f"{event.name!r} has no valid value after {span}"
+                return f"{event.name!r} is {value:.4g} after {span}"
         return ""
 
     def tops(self, container: str | None = None) -> list[Definition]:

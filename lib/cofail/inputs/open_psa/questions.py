@@ -8,6 +8,7 @@ from cofail.inputs.text import InputError
 
 # In this order, since a file that is evaluated as written raises no question of bare numbers.
 _OPTIONS = ("convert_units", "bare_unit", "histograms")
+_SPANS = ("1 year", "10 years", "1 day", "100 years")
 # By its advice, each kind of open point with its first place and what stands there.
 _Points = dict[str, tuple[Element, str]]
 
@@ -45,14 +46,26 @@ def settle(build: Callable[[Reading], Any], given: Mapping[str, Any]) -> tuple[A
     lines = ["The files leave open how their numbers are meant."]
     lines += [f"- {finding}. {advice}" for advice, (_, finding) in points.items()]
     lines.append("Give one of these lines: its left side in Python, or its right to cofail assess.")
-    for answers, model in models:
+    effects = _effects([model for _, model in models], points)
+    for (answers, _), events in zip(models, effects, strict=True):
         words = [f"-p {option} {str(answer).lower()}" for option, answer in answers.items()]
         lines.append(f"  {_in_python(answers)}  or  {' '.join(words)}")
-        events = dict.fromkeys(model.event_after_a_year(place) for place, _ in points.values())
-        lines += [f"      then {event}" for event in events if event]
+        lines += [f"      then {event}" for event in dict.fromkeys(events) if event]
     if faults:
         lines += ["The other answers give no valid model:", *faults.values()]
     return models[0][1], "\n".join(lines)
+
+
+def _effects(models: list[Any], points: _Points) -> list[tuple[str, ...]]:
+    """What each model makes of the events in question, at the time that best tells them apart."""
+    places = [place for place, _ in points.values()]
+    tried = []
+    for span in _SPANS:
+        effects = [tuple(model.event_after(place, span) for place in places) for model in models]
+        if len(set(effects)) == len(models):
+            return effects
+        tried.append(effects)
+    return max(tried, key=lambda effects: len(set(effects)))
 
 
 def _outcomes(
