@@ -31,11 +31,6 @@ def of_trees(*trees: Any) -> list[str]:
             "These are **point values**: each random deviate counts as its mean. The mean over the "
             "deviates can be many times higher."
         )
-    if any(tree.is_frequency for tree in trees):
-        points.append(
-            "An event of the model is a rate. What rests on it is a **frequency** in the unit of "
-            "that event, wherever this report says probability."
-        )
     if trees and (names := trees[0].event_trees):
         kind = "event trees" if len(names) > 1 else "event tree"
         points.append(

@@ -34,6 +34,16 @@ _NO_SHARING = (
     "a part cannot be shared from within a standby, a dependent group or a block that tests renew, "
     "or between two schedules of tests"
 )
+_NO_PROBABILITY = (
+    "this tree rests on an event that is a rate, and has no probability until the file says how "
+    "long that event lasts. Write it as one of these laws, where RATE is what it holds now.",
+    '- If it ends at the rate of a parameter "recovery", as an initiating event does:',
+    '  <GLM><float value="0"/> RATE <parameter name="recovery"/>'
+    '<system-mission-time unit="hours"/></GLM>',
+    "  Then target_rate judges the frequency of the top event.",
+    "- If it lasts to the end of the mission:",
+    '  <exponential> RATE <system-mission-time unit="hours"/></exponential>',
+)
 
 
 class Schema(Parameters):
@@ -221,6 +231,8 @@ class Schema(Parameters):
         return self
 
     def _check_for_system(self) -> None:
+        if self.is_fault_tree and (tree := model_of(self.block)).is_frequency:
+            raise InputError("\n".join([*_NO_PROBABILITY, *tree.notes]))
         if lifeless := self.block.lifeless:
             self.refuse_unused("interval", f"here, since {lifeless} has no lifetime")
         else:
