@@ -118,6 +118,29 @@ def test_seven_of_eight_are_back_when_the_last_but_one_is():
     assert mean(vote) == pytest.approx(1e-8 * np.sort(repairs)[:, 6].mean(), rel=5e-3)
 
 
+@pytest.mark.parametrize(("k", "n"), [(3, 4), (7, 8)])
+def test_a_group_of_parts_waits_for_the_repairs_of_all_but_one(k, n):
+    names = [f"unit {i}" for i in range(n)]
+    parts = cf.common_cause_parts(names, unit=cf.Repaired(rate=1e-8, repair=8), beta=1)
+    repairs = np.sort(np.random.default_rng(1).exponential(8, (200_000, n)))
+    expected = 1e-8 * repairs[:, k - 1].mean()
+    assert mean(cf.KOutOfN(k=k, units=parts)) == pytest.approx(expected, rel=5e-3)
+
+
+@pytest.mark.parametrize("first", [[100] * 4, [25, 50, 75, 100]])
+def test_a_high_vote_of_tested_parts_agrees_with_a_markov_chain(first):
+    unit = cf.Tested(E(rate=1e-7), interval=100, repair=72)
+    parts = cf.common_cause_parts(list("ABCD"), unit=unit, beta=0.5, first=first)
+    exact = chain(8760, k=3, n=4, undetected=1e-7, beta=0.5, interval=100, repair=72, first=first)
+    assert mean(cf.KOutOfN(k=3, units=parts), 8760) == pytest.approx(exact[0], rel=3e-3)
+
+
+@pytest.mark.parametrize("names", ["AB", "ABC"])
+def test_a_small_group_of_parts_has_the_one_repair_of_the_standard(names):
+    parts = cf.common_cause_parts(list(names), unit=cf.Repaired(rate=1e-8, repair=8), beta=1)
+    assert mean(cf.KOutOfN(k=len(names) - 1, units=parts)) == pytest.approx(8e-8, rel=2e-4)
+
+
 def test_a_staggered_high_vote_has_no_longer_repairs():
     values = {"k": 3, "n": 4, "undetected": 1e-7, "beta": 0.5, "interval": 100, "repair": 72}
     system = cf.Channels(**values)

@@ -22,7 +22,7 @@ from cofail.numerics.errors import AssumptionWarning, Question
 from cofail.systems.proof_tests.left_down import tested_in_turn
 from cofail.systems.proof_tests.partial_tests import PARTIAL, PROOF, PartlyTested
 from cofail.systems.proof_tests.tested import Proofs, Tested, are_staggered
-from cofail.systems.repaired import Repaired
+from cofail.systems.repaired import Repaired, repair_times
 
 RARE_PARTIAL_TESTS = "the partial test comes less often than the proof test; are the two swapped?"
 _SHARES = ("beta", "beta_detected", "coverage", "partial_coverage")
@@ -224,13 +224,8 @@ class Channels(Solved):
         return subset_events(shares, block_of)
 
     def _repair_of(self, failed: int) -> float:
-        """The mean time until the vote works again, from finding so many channels failed at once.
-
-        IEC 61508 gives a common failure one repair time. If each channel has a repair of its own,
-        a vote that needs most of them waits longer, and the longer time is taken.
-        """
-        waits = (1 / in_repair for in_repair in range(failed, self.n - self.k, -1))
-        return (self.repair or 0.0) * max(sum(waits), 1.0)
+        """The mean time until the vote works again, from finding so many channels failed."""
+        return (self.repair or 0.0) * repair_times(failed, tolerated=self.n - self.k)
 
     def _seen(self, share: float, hit: tuple[int, ...]) -> Repaired:
         return Repaired(rate=share * self.detected, repair=self._repair_of(len(hit)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -24,7 +25,7 @@ from cofail.models.structures import KOutOfN, Series
 from cofail.numerics import checks
 from cofail.systems.proof_tests.left_down import tested_in_turn
 from cofail.systems.proof_tests.tested import Tested, are_staggered
-from cofail.systems.repaired import Repaired
+from cofail.systems.repaired import Repaired, repair_times
 
 _MODES = {Tested: "hidden", Repaired: "detected", OnDemand: "on demand", Lifetime: "running"}
 
@@ -81,7 +82,8 @@ def common_cause_parts(
 
     Notes
     -----
-    Where one test finds a whole common failure, one repair restores all the parts that it failed.
+    A common failure that is found whole ends for all its parts at once. That takes one repair time,
+    or the mean time until all but one have had a repair of their own, if that is longer.
 
     Examples
     --------
@@ -112,7 +114,7 @@ def common_cause_parts(
     def event(own: Any, share: float, members: tuple[int, ...]) -> Any:
         given = options if isinstance(own, Tested) or not intervals else {}
         if isinstance(own, Unavailable):
-            return own._common_event(share, members, listed, **given)
+            return _after_failing(own, len(members))._common_event(share, members, listed, **given)
         refuse_options(own, given)
         return hazard_share(as_lifetime(own, "unit"), share)
 
@@ -127,6 +129,17 @@ def common_cause_parts(
     if any(are_staggered(own._first_tests_of(listed, first), own.interval) for own in tested):
         group = tested_in_turn(group)
     return group.members
+
+
+def _after_failing(unit: Unavailable, failed: int) -> Unavailable:
+    """The unit, with the repair time of an event that fails so many parts.
+
+    The structure is not known here. Any that is redundant works again with one part still down.
+    """
+    times = repair_times(failed, tolerated=1)
+    if times > 1 and isinstance(unit, Tested | Repaired) and unit.repair:
+        return replace(unit, repair=times * unit.repair)
+    return unit
 
 
 def failure_modes(unit: Any) -> dict[str, Any]:

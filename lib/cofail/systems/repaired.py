@@ -15,6 +15,16 @@ from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
 
+def repair_times(failed: int, tolerated: int) -> float:
+    """How many mean repair times pass until only ``tolerated`` of the ``failed`` units are down.
+
+    Each unit has a repair of its own. IEC 61508 gives a common failure one repair time, so the
+    result is never less than that.
+    """
+    waits = (1 / in_repair for in_repair in range(failed, tolerated, -1))
+    return max(sum(waits), 1.0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Repaired(Single, Unavailable):
     """A unit whose failures show at once, and are then repaired.

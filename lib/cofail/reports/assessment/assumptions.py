@@ -79,7 +79,7 @@ _OF_PROTECTION = [
 ]
 _OF_TESTED_GROUPS = (
     "A staggered test finds only its own unit, unless `extra_tests` is set. Where one test finds a "
-    "whole common failure, one repair ends it, unless a vote of `channels` needs longer."
+    "whole common failure, one repair ends it, unless a vote could need longer."
 )
 _OF_TESTS = (
     "A test takes no time and does no harm. It replaces only what it finds failed, unless `renews` "
