@@ -65,7 +65,7 @@ class Weighing:
 
         hopeful, self.cautious = self._candidates(0), self._candidates(1)
         self.best = min(self._known(hopeful), key=self.__getitem__)
-        self.worst = max(self._known(self.cautious), key=self.__getitem__)
+        self.worst = max(self._known(self.cautious), key=self._rank)
         self.floor = self[self.best] if self._are_known(hopeful) else 0.0
         self.ceiling = self[self.worst] if self._are_known(self.cautious) else math.inf
 
@@ -73,6 +73,10 @@ class Weighing:
         """All that could be the best (0) or the worst (1)."""
         options = ([x.ends[end]] if x.ends else range(len(x.readings)) for x in self.assumptions)
         return list(itertools.product(*options))
+
+    def _rank(self, choice: Choice) -> tuple[float, int]:
+        """Of figures that differ only by rounding, that with most first readings is plainest."""
+        return float(f"{self[choice]:.13e}"), choice.count(0)
 
     def _are_known(self, choices: list[Choice]) -> bool:
         return not any(math.isnan(self[choice]) for choice in choices)

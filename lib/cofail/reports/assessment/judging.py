@@ -41,13 +41,16 @@ class Judgement:
 
     @cached_property
     def of_target(self) -> Weighing:
-        missions = open_missions(self._regime, self._measure)
         if self.limit is not None:
-            asked = [*missions, *open_measures(self._regime, self._measure), *self._open_choices]
-            return self._weighed([*asked, *self._sampling], self._measure)
+            measures = open_measures(self._regime, self._measure)
+            # The mission is open if any figure that could be meant needs one.
+            meant = [self.measure_under(x.change) for own in measures for x in own.readings]
+            missions = open_missions(self._regime, self._measure, *meant)
+            asked = [*missions, *measures, *self._open_choices, *self._sampling]
+            return self._weighed(asked, self._measure)
         # A chance of failing is quoted with its time, and an estimate with its interval. A mean
         # unavailability is quoted alone, and so has to allow for any mission.
-        missions = missions if self._measure.name == MEAN else []
+        missions = open_missions(self._regime, self._measure) if self._measure.name == MEAN else []
         return self._weighed([*missions, *self._open_choices], self._measure)
 
     @cached_property

@@ -122,6 +122,8 @@ class ByMission:
         worst = self.outcome(self.length_if_plain(WORST))
         if worst.value <= limit:
             return math.inf
+        if not self.measure.needs_mission:
+            return 0.0
         over = np.append(missions[values > limit], min(worst.mission, missions[-1]))
         first = int(np.searchsorted(missions, high := float(over.min())))
         low = float(missions[first - 1]) if first else 1e-9 * high

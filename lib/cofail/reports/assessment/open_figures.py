@@ -37,8 +37,8 @@ def judged_measure(regime: Regime) -> Measure:
     return Measure(MEAN if p.target_unavailability or regime.has_band else AT_END)
 
 
-def open_missions(regime: Regime, measure: Measure) -> list[Assumption]:
-    if not regime.is_mission_open(measure):
+def open_missions(regime: Regime, *measures: Measure) -> list[Assumption]:
+    if not any(map(regime.is_mission_open, measures)):
         return []
     readings = tuple(Reading(f"in the {x} mission", Change(mission=x)) for x in (WORST, BEST))
     example = "24 h" if regime.is_start_and_run else "10 years"
@@ -53,7 +53,7 @@ def open_measures(regime: Regime, measure: Measure) -> list[Assumption]:
         return [_mean_or_peak(p.target_unavailability)]
     if measure.name == FREQUENCY:
         return [_counted_failures(regime.has_hidden_and_detected)]
-    if not p.target_rate or not (p.interval or p.mission):
+    if not p.target_rate:
         return []
     span = "an interval" if p.interval else "the mission"
     words = ("", f" over {span}", f" at the end of {span}")
