@@ -238,6 +238,84 @@ def test_a_repeated_name_is_found_in_every_kind_of_block(kind):
         assert list(figures.gains.index) == ["bus", "pump A", "pump B"]
 
 
+TRAIN = {"series": [BUS, unit("pump", 1e-6)]}
+MEMBERS = [{"part": "A"}, {"part": "B"}]
+
+
+@pytest.mark.parametrize(
+    "group",
+    [
+        {"common_cause": {"beta": 0.05, "unit": TRAIN}},
+        {"general_marshall_olkin": {"shock1": TRAIN, "shock2": TRAIN, "shock12": LINK}},
+    ],
+)
+@pytest.mark.parametrize("holder", ["parallel", "series"])
+def test_a_repeated_name_is_found_within_a_group(group, holder):
+    """Even a bus in series with the first member is in another train than the second's."""
+    system = {
+        "groups": {"pumps": {"members": ["A", "B"]} | group},
+        "parallel": [{holder: [MEMBERS[0], BUS]}, MEMBERS[1], unit("fan", 1e-5)],
+    }
+    asked = {"mission": YEAR, "target_probability": 0.02}
+    assert outcome(system, **asked, repeated_names="copies")[0] == "met"
+    judgement = assessed(system, **asked)[0].judgement
+    assert judgement.verdict == "depends" and not judgement.is_worst_known
+    with pytest.raises(cf.InputError, match="write it once, in series"):
+        assessed(system, **asked, repeated_names="shared")
+
+
+def test_a_bus_in_two_groups_is_asked_about_and_the_remedy_gives_its_figure():
+    def plant(member):
+        factors = {"common_cause": {"beta": 0.1, "unit": member}}
+        groups = {x: {"members": [f"{x}1", f"{x}2"]} | factors for x in "PF"}
+        return {"groups": groups}, {"parallel": [{"part": x} for x in ("P1", "P2", "F1", "F2")]}
+
+    bus, start = under_test(BUS), {"on_demand": {"probability": 0.003}}
+    asked = {"mission": 10 * YEAR, "target_unavailability": 0.005}
+    groups, vote = plant({"series": [bus, start]})
+    assert outcome(groups | vote, **asked)[0] == "depends"
+    groups, vote = plant(start)
+    one_bus = 1 - down(5e-6) / (5e-6 * YEAR)
+    assert outcome(groups | {"series": [bus, vote]}, **asked) == ("not met", close(one_bus, 1e-4))
+
+
+def test_the_name_of_a_groups_unit_is_that_of_a_type():
+    group = {"members": ["A", "B"], "common_cause": {"beta": 0, "unit": BUS}}
+    system = {"groups": {"buses": group}, "parallel": [*MEMBERS, {"series": [BUS]}]}
+    assert outcome(system, mission=YEAR, target_probability=0.01) == ("met", close(down(5e-6) ** 3))
+
+
+def test_a_name_within_copies_is_asked_about_where_the_other_is_in_series():
+    votes = [{"k_out_of_n": {"k": 1, "n": 2, "unit": {"series": [BUS, x]}}} for x in PARTS[:2]]
+    two_buses = 1 - (1 - down(1e-5)) * (1 - down(1e-6) ** 2) * (1 - down(1.5e-6) ** 2)
+    found = outcome({"series": votes}, mission=YEAR, target_probability=0.02)
+    assert found == ("depends", close(two_buses))
+
+
+def test_a_name_within_a_part_is_asked_about_at_every_use_of_that():
+    pairs = [{"parallel": [{"part": "train"}, other]} for other in (PUMP, BUS)]
+    system = {"parts": {"train": TRAIN}, "series": pairs}
+    one_bus = 1 - (1 - down(5e-6)) * (1 - down(1e-6) ** 2)
+    assert outcome(system, mission=YEAR, target_probability=0.02) == ("depends", close(one_bus))
+
+
+def test_a_rate_with_neither_mission_nor_measure_is_held_against_all_of_both():
+    figures, answer = assessed("weibull: {shape: 4, scale: 120000}", target_rate=1e-5)
+    assert figures.judgement.verdict == "depends" and "no overhauls at all" not in answer
+    assert figures.table.value.failure_rate == close(4 * (100 * YEAR) ** 3 / 120000**4)
+    assert figures.judgement.holds_until() == close((1e-5 * 120000**4 / 4) ** (1 / 3))
+
+
+def test_no_mission_meets_a_rate_whose_long_run_misses_it():
+    judgement = assessed("weibull: {shape: 4, scale: 1200}", target_rate=1e-5)[0].judgement
+    assert judgement.verdict == "depends" and judgement.holds_until() == 0
+
+
+def test_a_constant_rate_is_reported_for_no_mission_in_particular():
+    figures = assessed("exponential: {rate: 1e-6}", target_rate=1e-5)[0]
+    assert figures.judgement.verdict == "met" and figures.judged == "mtbf"
+
+
 def test_the_files_of_a_run_take_the_worst_reading(tmp_path):
     train = "{{series: [{{name: bus, exponential: {{rate: 5e-6}}}}, {{name: {}, exponential: {{rate: 1e-6}}}}]}}"
     trains = f"[{train.format('A')}, {train.format('B')}]"

@@ -62,6 +62,8 @@ class Block(Described):
         Gives the system with other models in place of those fits.
     is_definition : bool
         Whether it stands under ``parts`` or ``groups``.
+    definition : Block or None
+        For a ``part``, the block there that defines it or its group.
 
     Examples
     --------
@@ -87,6 +89,7 @@ class Block(Described):
     )
     written: Any = field(default=None, compare=False, repr=False)
     is_definition: bool = field(default=False, compare=False, repr=False)
+    definition: Block | None = field(default=None, compare=False, repr=False)
 
     def risks(self) -> Risks:
         """The system's competing causes: the blocks in series at its top level, or else itself.

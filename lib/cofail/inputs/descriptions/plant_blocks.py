@@ -82,14 +82,14 @@ class PlantBuilder(LifetimeBuilder):
         self.used.add(built.name)
         return replace(shared, kind="part", written=description, sources=built.sources)
 
-    def _name(self, name: str, block: Block) -> None:
-        if name in self.named:
+    def _name(self, part: Part, definition: Block) -> None:
+        if (name := part.name) in self.named:
             raise InputError(f"two different blocks have the name {name!r}")
-        self.named[name] = block
+        self.named[name] = Block(name, part, sources=definition.sources, definition=definition)
 
     def _define_part(self, name: str, description: Any) -> Block:
         block = replace(self.block(description, ("parts",), name), name=name)
-        self._name(name, Block(name, Part(name, block.lifetime), sources=block.sources))
+        self._name(Part(name, block.lifetime), block)
         return block
 
     def _define_group(self, name: str, description: Any) -> Block:
@@ -112,7 +112,7 @@ class PlantBuilder(LifetimeBuilder):
                 )
             parts = parts.parts(*known)
         for part in parts:
-            self._name(part.name, Block(part.name, part, sources=block.sources))
+            self._name(part, block)
         return replace(block, note=f"members {', '.join(known)}", k=1, n=1)
 
     def part(self, given: Any, trail: Trail) -> Block:

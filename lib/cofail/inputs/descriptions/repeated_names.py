@@ -1,7 +1,7 @@
 """Equal blocks that are written under one name in several places: copies, or one part."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import Edit
 from cofail.inputs.descriptions.likeness import likeness
 from cofail.inputs.descriptions.naming import given_name, has_own_name
+from cofail.models.parts import Member
 from cofail.systems.proof_tests.tested import Tested
 
 # From the top down: each block that holds another, and the position taken in it.
@@ -43,6 +44,7 @@ class Repeat(NamedTuple):
 def repeats(top: Block) -> list[Repeat]:
     """Whatever the letter case of their name."""
     taken, found = set(contents(top.lifetime).names), []
+    reused = _reused(top)
     for uses in itertools.chain(*_namesakes(top)):
         written = [block for block, _ in uses if block.kind != "part"]
         defined = [model_of(block).name for block, _ in uses if block.kind == "part"]
@@ -51,7 +53,7 @@ def repeats(top: Block) -> list[Repeat]:
             continue
         name = defined[0] if defined else _unused(written[0].name, taken)
         taken.add(name)
-        found.append(Repeat(name, written, _across_trains(uses)))
+        found.append(Repeat(name, written, _across_trains(uses, reused)))
     return found
 
 
@@ -67,17 +69,16 @@ def _unused(name: str, taken: set[str]) -> str:
 
 def _namesakes(top: Block) -> Iterator[list[list[_Use]]]:
     """For each name that is used more than once, its uses in sets of equals."""
-    defined = {id(block.lifetime): block for block in top.inner}
-    uses = [use for use in _reachable(top, defined) if _is_named_thing(*use)]
+    uses = [use for use in _reachable(top) if _is_named_thing(*use)]
     by_name = defaultdict(list)
     for block, place in uses:
         by_name[block.name.casefold()].append((block, place))
     for namesakes in (own for own in by_name.values() if len(own) > 1):
-        forms = [likeness(_definition(block, defined)) for block, _ in namesakes]
+        forms = [likeness(_meant(block)) for block, _ in namesakes]
         sets, written = defaultdict(list), set(forms)
         for (block, place), form in zip(namesakes, forms, strict=True):
             # A unit of a tested structure is the same as a tested block with that schedule.
-            tested = likeness(_as_tested(_definition(block, defined), place))
+            tested = likeness(_as_tested(_meant(block), place))
             sets[tested if tested in written else form].append((block, place))
         yield list(sets.values())
 
@@ -89,10 +90,18 @@ def _as_tested(block: Block, place: _Place) -> Block:
     return block
 
 
-def _definition(block: Block, defined: dict[int, Block]) -> Block:
-    if block.kind != "part":
+def _meant(block: Block) -> Block:
+    """A part is what its definition says, but a member is not the whole of its group."""
+    if block.definition is None or isinstance(block.lifetime, Member):
         return block
-    return defined.get(id(model_of(block).block), block)
+    return block.definition
+
+
+def _holds_copies(block: Block) -> bool:
+    """Whether its one ``unit`` stands for several."""
+    if block.kind in ("k_out_of_n", "load_sharing"):
+        return len(block.inner) < block.n
+    return block.kind == "common_cause"
 
 
 def _is_named_thing(block: Block, place: _Place) -> bool:
@@ -101,24 +110,32 @@ def _is_named_thing(block: Block, place: _Place) -> bool:
     holder = place[-1][0]
     if holder.kind == "tested" and not has_own_name(holder):
         return block.kind == "part"  # Any other name is the tested block's.
-    # The name of a unit of which there are n copies is that of a type.
-    if holder.kind in ("k_out_of_n", "load_sharing") and len(holder.inner) < holder.n:
-        return False
+    if _holds_copies(holder):
+        return False  # It is the name of a type.
     return block.kind == "part" or bool(given_name(block))
 
 
-def _reachable(top: Block, defined: dict[int, Block]) -> Iterator[_Use]:
-    """Every block in use. Each defined part is entered once, since it is one thing already."""
+def _reachable(top: Block) -> Iterator[_Use]:
+    """Every block in use. Each definition is entered once, where it is first used."""
     stack: list[_Use] = [(top, ())]
     entered = set()
     while stack:
         block, place = stack.pop()
         yield block, place
-        block = _definition(block, defined)
+        while block.definition:  # A part can be defined as another part.
+            block = block.definition
         if id(block) not in entered:
             entered.add(id(block))
             inner = [x for x in block.inner if not x.is_definition]
             stack += reversed([(x, (*place, (block, i))) for i, x in enumerate(inner)])
+
+
+def _reused(top: Block) -> set[int]:
+    """The ``id`` of each block whose contents are written once, but stand in several places."""
+    blocks = [block for _, block in top.walk()]
+    uses = Counter(id(block.definition) for block in blocks if block.definition)
+    copied = {id(block) for block in blocks if _holds_copies(block)}
+    return copied | {definition for definition, count in uses.items() if count > 1}
 
 
 def _forks(places: list[_Place]) -> Iterator[tuple[Block, bool]]:
@@ -130,7 +147,7 @@ def _forks(places: list[_Place]) -> Iterator[tuple[Block, bool]]:
             yield one[fork][0], len(one) == len(other) == fork + 1
 
 
-def _across_trains(uses: list[_Use]) -> list[list[Block]]:
+def _across_trains(uses: list[_Use], reused: set[int]) -> list[list[Block]]:
     """By the outermost redundant block that they stand in."""
     within = defaultdict(list)
     for block, place in uses:
@@ -139,7 +156,10 @@ def _across_trains(uses: list[_Use]) -> list[list[Block]]:
     groups = []
     for own in within.values():
         forks = [x for x in _forks([place for _, place in own]) if x[0].k < x[0].n]
-        if not all(direct and holder.kind != "network" for holder, direct in forks):
+        is_apart = not all(direct and holder.kind != "network" for holder, direct in forks)
+        # The walk shows only one of the places of what is reused. The others may be other trains.
+        is_reused = any(id(holder) in reused for _, place in own for holder, _ in place)
+        if is_apart or is_reused:
             groups.append([block for block, _ in own if block.kind != "part"])
     return groups
 
