@@ -311,6 +311,13 @@ def test_no_mission_meets_a_rate_whose_long_run_misses_it():
     assert judgement.verdict == "depends" and judgement.holds_until() == 0
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_landmarks_that_a_search_of_missions_reads_give_no_warning():
+    causes = cf.Series(cf.Weibull(shape=8, scale=1e6), cf.Lognormal(shape=3, scale=1e6))
+    pair = cf.Parallel(*cf.common_cause_parts(["A", "B"], unit=causes, beta=0.1))
+    assert len(pair._hints)
+
+
 def test_a_constant_rate_is_reported_for_no_mission_in_particular():
     figures = assessed("exponential: {rate: 1e-6}", target_rate=1e-5)[0]
     assert figures.judgement.verdict == "met" and figures.judged == "mtbf"

@@ -97,6 +97,7 @@ class LifetimeCore(ABC):
         return self._quantile(rng.standard_exponential(count))
 
     @cached_property
+    @quiet
     def _hints(self) -> Array:
         return np.unique(np.clip(self._landmarks(), SMALLEST_TIME, LARGEST_TIME))
 
