@@ -24,6 +24,7 @@ seed: 0
 system: null
 family: weibull
 shape: null
+all_failed: null
 repeats: null
 rounded: null
 wear_shape: 2.0

@@ -13,10 +13,12 @@ level: 0.95
 kind: null
 family: null
 shape: null
+all_failed: null
 repeats: null
 rounded: null
 age: null
 units: null
+gaps: null
 needed: 1
 zeros_recorded: true
 shocks: null
@@ -30,3 +32,12 @@ record:
       2.3.3, matplotlib: 3.11.2}
   data_name: synthetic_failures.csv
   data_sha256: b3183fd1a54d8ad7ab5af2d1d268db08f8b0bef77c33b7337c543d243102a4e2
+  reading:
+    kind: causes
+    encoding: cp1252
+    columns: {time: time, censored: cause = censored, cause: cause}
+    decimal: .
+    time_unit: h
+    repeats: no
+    rounded: no
+    unread: []

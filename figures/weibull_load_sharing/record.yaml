@@ -21,6 +21,7 @@ reliabilities: [0.5, 0.6, 0.7, 0.8, 0.9]
 group_k: 2
 group_n: 4
 group_loads: null
+all_failed: null
 record:
   notebook: weibull_load_sharing
   versions: {Python: '3.11', cofail: 0.3.0, numpy: 2.4.6, scipy: 1.17.1, pandas: 

@@ -21,7 +21,7 @@ _DATE = re.compile(
 )
 # Only three numbers that start with no full year can be read in several orders.
 _OPEN_ORDER = re.compile(r"^(\d\d?)[-/. ]+\d\d?[-/. ]+\d")
-_EPOCH = pd.Timestamp(0, tz="UTC")
+_EPOCH, _DAY = np.datetime64(0, "s"), np.timedelta64(1, "D")
 
 
 def is_date(value: Any) -> bool:
@@ -85,7 +85,7 @@ def _days(values: Sequence[Any], order: str) -> Array:
         if is_open:  # pandas takes the order as a wish, and tries another where it fails.
             first = {"d": moments.dt.day, "m": moments.dt.month, "y": moments.dt.year % 100}
             moments = moments.where(first[order[0]] == leading[rows])
-        found[rows] = (moments - _EPOCH) / pd.Timedelta(days=1)
+        found[rows] = (moments.dt.tz_localize(None).to_numpy("datetime64[s]") - _EPOCH) / _DAY
     return found
 
 

@@ -88,7 +88,7 @@ def _typed(column: Column, rows: Array) -> Any:
     if column.amounts is not None:
         return column.amounts[rows]
     if orders := dates.possible_days(column):
-        return pd.to_datetime(orders[0][rows], unit="D")
+        return pd.to_datetime(orders[0][rows], unit="D", errors="coerce")
     if column.is_unique:  # Nothing recurs, so its spellings need not be compared.
         return pd.Categorical.from_codes(column.codes[rows], pd.Index(column.texts, dtype=object))
     codes, names = pd.factorize(column.labels)
