@@ -9,7 +9,7 @@ from typing import Any
 import chardet
 
 FilePath = str | os.PathLike[str]
-_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp949", "cp1252")
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp949", "cp1252")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 
 
@@ -47,7 +47,7 @@ def encoding_of(content: bytes) -> str:
     found = chardet.detect(
         content, include_encodings=_ENCODINGS, max_bytes=len(content) + 1, compat_names=False
     )
-    return found["encoding"] or "utf-8"
+    return "utf-8" if found["encoding"] in (None, "ascii") else str(found["encoding"])
 
 
 def decode(content: bytes, path: Path, encoding: str | None = None) -> str:

@@ -21,10 +21,7 @@ TABULATED = ["lives", "failures", "shape", "low", "high", "scale", "b10", "mttf"
 
 @dataclass(frozen=True)
 class Outline:
-    """``low`` and ``high`` are the shape's limits, and the errors are those of the logarithms.
-
-    The figures are nan where the lives give no estimate.
-    """
+    """``low`` and ``high`` are the shape's limits. With no estimate, the figures are nan."""
 
     lives: float
     failures: float
@@ -34,8 +31,6 @@ class Outline:
     scale: float = math.nan
     b10: float = math.nan
     mttf: float = math.nan
-    shape_error: float = math.nan
-    b10_error: float = math.nan
     last_seen: float = math.nan
 
 
@@ -73,9 +68,7 @@ def outline(lives: pd.DataFrame, level: float = 0.95) -> Outline:
         return Outline(*seen)
     limits = fit.intervals(level, "wald" if seen[1] > _MANY_FAILURES else "calibrated").loc["shape"]
     law: Any = fit.model
-    with np.errstate(all="ignore"):
-        errors = fit.likelihood.spread(lambda model: np.log([model.shape, model.ppf(0.1)]))
-    figures = law.shape, *limits, law.scale, law.ppf(0.1), law.mean(), *errors, data.time.max()
+    figures = law.shape, *limits, law.scale, law.ppf(0.1), law.mean(), data.time.max()
     return Outline(*seen, *map(float, figures))
 
 

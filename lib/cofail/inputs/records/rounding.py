@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.causes.data import ONE_CAUSE
-from cofail.estimation.causes.fitting import fit_data
-from cofail.estimation.causes.outline import pooled_data
+from cofail.estimation.causes.outline import one_weibull, pooled_data
 from cofail.estimation.causes.rounding import (
     SPANS,
     as_intervals,
@@ -17,7 +15,6 @@ from cofail.estimation.causes.rounding import (
     usual_step,
     with_likely_ages,
 )
-from cofail.estimation.fit import Fit
 from cofail.inputs.reading import units
 from cofail.inputs.reading.sheet import Sheet
 from cofail.inputs.records.account import Account, counts_in
@@ -61,18 +58,14 @@ def ways_that_matter(sheet: Sheet, lives: pd.DataFrame, account: Account) -> tup
     # Like rows are fitted as one, and on a coarse grid there are few.
     alike = lives[columns].assign(step=steps, count=counts_in(lives))
     alike = alike.groupby([*columns, "step"], dropna=False, as_index=False).sum()
-    if (exact := _weibull(alike)).likelihood is None:
+    if (exact := one_weibull(pooled_data(alike))).likelihood is None:
         return "", []
     limits = np.fmax(math.log1p(_CHANGE), exact.likelihood.spread(_log_figures))
     for way in ways:
-        model = _weibull(as_intervals(alike, way, alike.step.to_numpy())).model
+        model = one_weibull(pooled_data(as_intervals(alike, way, alike.step.to_numpy()))).model
         if model is None or (abs(_log_figures(model) - _log_figures(exact.model)) > limits).any():
             return _amount(steps, account), ways
     return "", []
-
-
-def _weibull(lives: pd.DataFrame) -> Fit:
-    return fit_data(pooled_data(lives), "weibull").causes[ONE_CAUSE]
 
 
 def _log_figures(model: Any) -> Array:
