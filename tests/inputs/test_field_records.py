@@ -74,6 +74,8 @@ def test_plain_columns_are_read_unasked(file, heading, rows, expected):
         *[("time,cause", six("wear", w), None) for w in ("retired", "Not~yet~failed", "이상없음")],
         ("time,remark", six("leak", "test~ended"), None),
         ("time,xyz", six("x", "y"), None),
+        ("time,Status", six("No", "Yes"), None),
+        ("time,Status", six("C", "S"), None),
         ("Hours to failure,xyz", six(1, 0), None),
         ("time,status", six("down", "up"), None),
         ("time,cause", six("wear", "C"), None),
@@ -101,6 +103,39 @@ def test_a_reason_beside_dates_is_not_passed_over(file):
     for heading in ("xyz", "Mode"):
         path = file(f"Install date,Removal date,{heading}", rows)
         assert "Which units failed" in str(question(path, observed_until="2020-06-01"))
+
+
+@pytest.mark.parametrize("headings", ["Sale date,Return date", "INSTALLDATE,FAILDATE", "qq,zz"])
+def test_any_two_dates_in_order_could_be_the_age(file, headings):
+    path = file(f"{headings},Hours,Status", "2020-01-01,2020-03-01,2,F 2020-02-01,2020-02-21,5,F")
+    assert answered(path, "the time from").time.tolist() == [60, 20]
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "choice", "time"),
+    [
+        ("Hours,Failed at", "900,850 400, 800,100", "the failures' ages", [850, 400, 100]),
+        ("Hours at failure,Current hours", "700, ,400 100,", "the failures' ages", [700, 400, 100]),
+        ("Hours,zz,Status", "900,850,F 400,0,S 800,100,F", "the difference", [50, 400, 700]),
+        ("Hours,Since overhaul,Status", "900,50,F 400,9,S", "'Since overhaul':", [50, 9]),
+    ],
+)
+def test_a_second_column_of_ages_is_not_passed_over(file, heading, rows, choice, time):
+    assert answered(file(heading, rows), choice).time.tolist() == time
+
+
+@pytest.mark.parametrize("cells", ["a b c c", ", , x x", "no no yes yes"])
+def test_a_heading_does_not_make_failures_of_tests_that_were_stopped(file, cells):
+    ages = (10, 23, 50, 50) if "c" in cells else (10, 23, 50, 61)
+    rows = [f"{age},{cell.strip(',')}" for age, cell in zip(ages, cells.split(), strict=True)]
+    assert "Which units failed" in str(question(file("Cycles to failure,zz", " ".join(rows))))
+
+
+def test_the_day_of_the_export_is_offered_as_the_end_of_observation(file):
+    path = file(
+        "Installed,Failure date,As of", "2020-01-01,2020-02-01,2020-03-01 2020-01-31,,2020-03-01"
+    )
+    assert answered(path, "last date").time.tolist() == [31, 30]
 
 
 def test_a_life_is_the_difference_of_two_readings_of_a_meter(file):
@@ -150,7 +185,7 @@ def test_a_heading_of_a_known_kind_stops_the_run_until_it_is_answered(file, head
         ("number", "1 2 3 4 5 6"),
         ("Entry", "1 2 3 4 5 6"),
         ("unit", "P-1 P-7 P-3 P-9 P-2 P-4"),
-        ("failure date", "2022-01-03 2022-02-03 2022-03-03 2022-04-03 2022-05-03 2022-06-03"),
+        ("failure date", "2022-09-03 2022-02-03 2022-03-03 2022-04-03 2022-05-03 2022-06-03"),
         ("source", "field field field field field field"),
     ],
 )

@@ -41,6 +41,22 @@ def test_a_heading_that_names_the_asset_settles_closed_running_totals(written, h
     assert fitted(records) == tuple(cf.fit_competing_risks(**records).params.values())
 
 
+@pytest.mark.parametrize("heading", ["Functional location", "Description"])
+def test_closed_histories_are_asked_about_beside_the_serial_numbers_of_parts(written, heading):
+    table = history(np.random.default_rng(0), 12)
+    rows = table.rename(columns={"label": heading}).assign(Serial=[f"n{i}" for i in table.index])
+    assert weibull(*gaps(table)) == fitted(answered(written(rows), "running totals"))
+
+
+@pytest.mark.parametrize("heading", ["Hour meter", "Cumulative time to failure", "Hours"])
+def test_the_log_of_one_machine_is_asked_about(written, heading):
+    table = history(np.random.default_rng(0), 1, mean=500)
+    rows = table.drop(columns="label").rename(columns={"time": heading})
+    if heading == "Hours":
+        rows["Date"] = START + pd.to_timedelta(table.time.round(), "D")
+    assert weibull(*gaps(table)) == fitted(answered(written(rows), "running totals"))
+
+
 def test_but_not_times_that_may_be_between_failures(written):
     table = history(np.random.default_rng(1), 12).rename(columns={"label": "Pump"})
     between = table.assign(time=table.time - table.groupby("Pump").time.shift(fill_value=0))

@@ -131,6 +131,17 @@ def test_cofail_fit_writes_a_reading_in_which_one_word_gives_another(
     assert ((out / "reading.1.yaml").read_text(), written.read_text()) == (edited, text)
 
 
+def test_what_follows_from_one_answer_is_left_out_of_the_reading(written, tmp_path):
+    table = history(np.random.default_rng(0), 8).rename(columns={"label": "Pump", "time": "Hours"})
+    table["Days between failures"] = days = np.random.default_rng(1).integers(5, 90, len(table))
+    path, file = written(table), tmp_path / "reading.yaml"
+    text = question(path).parameter_file({"data": str(path)})
+    other = '  time: "Days between failures"  # under columns'
+    assert f"#      {other}" in text
+    file.write_text(re.sub("(?m)^  time: .*", other, text))
+    assert Schema.checked(read_parameter_file(file)).records.time.tolist() == days.tolist()
+
+
 def test_a_users_text_stays_text_in_the_reading(saved, tmp_path):
     heading, mark = "Code: #1 = {a}", 'no: "yes" # [x]'
     table = pd.DataFrame({"Hours": [10, 23], heading: [mark, "on it"]})

@@ -37,7 +37,7 @@ WITHDRAWN = words(
 # Within a longer text, squeezed, these suggest the same.
 SAYS_SUSPENDED = re.compile(
     "censor|suspended|notyet|notfail|nofail|nofault|noclaim|unfailed|^still|^installed|inservice|inuse"
-    r"|running|surviv|^dnf$|test(stopped|ended)|endoftest|(^|claim|record)end$|^\*$"
+    r"|didnot|unbroken|intact|runout|running|surviv|^dnf$|test(stopped|ended)|endoftest|(^|claim|record)end$|^\*$"
     "|^(prevent|planned|scheduled)|중단|중도절단|이상없|정상|해당없|미고장|가동중|작동중|사용중"
 )
 NEVER_A_CAUSE = _CENSORED | words("none false no 아니오 아니요") | {""}

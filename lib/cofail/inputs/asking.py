@@ -18,7 +18,7 @@ from cofail.inputs.reading.proposal import completed
 from cofail.inputs.reading.reading import Reading
 from cofail.inputs.records import rounding
 from cofail.inputs.records.read import Read
-from cofail.inputs.text import FilePath, InputError
+from cofail.inputs.text import FilePath, InputError, keyword
 
 # An answer for each open point, by its topic.
 Answers = Mapping[str, Answer]
@@ -33,8 +33,22 @@ def read_file(path: FilePath, *, needs_units: bool = False, **options: Any) -> R
     if not proposal:
         return read
     points = [trials.point(topic, proposal) for topic in proposal]
-    # This has no `time_unit` but the user's, since the file's belongs to one column of ages.
-    raise OpenReading(Path(path), points, read.sheet.reading.options(), stated.kind)
+    raise OpenReading(Path(path), points, _settled(points, stated), stated.kind)
+
+
+def _settled(points: list[Point], stated: Reading) -> dict[str, Any]:
+    """The first answers, and what holds under every answer. The rest follows from those chosen."""
+    first, *others = (offer.reading for point in points for offer in point.offers)
+    common = {name: x for name, x in first.items() if all(x == own.get(name) for own in others)}
+    common["columns"] = {
+        role: heading
+        for role, heading in first["columns"].items()
+        if all(heading == own["columns"].get(role) for own in others)
+    }
+    settled = stated.stating(common)
+    for point in points:
+        settled = settled.stating(point.offers[0].options)
+    return settled.options()
 
 
 @dataclass
@@ -58,9 +72,10 @@ class _Trials:
         else:
             yield answers, read
             return
-        self._opened.setdefault(point.topic, point)
+        said = _with(self.stated, answers.values()).columns
+        candidates = [x for x in point.answers if point.topic not in answers and _keeps(x, said)]
+        self._opened.setdefault(point.topic, Open(point.topic, point.question, candidates))
         refusals = []
-        candidates = () if point.topic in answers else point.answers
         for answer in candidates:
             try:
                 yield from self.completions({**answers, point.topic: answer})
@@ -97,7 +112,9 @@ class _Trials:
         own = [answer, *(x for name, x in answers.items() if name not in others)]
         said = _with(Reading(), own)
         words = ", and ".join(x.words for x in own)
-        return Offer(words, _outcome(read), said.options(), len(others) < len(proposal))
+        # Unlike `read.reading`, this has no `time_unit` but the user's.
+        whole = read.sheet.reading.options()
+        return Offer(words, _outcome(read), said.options(), whole, len(others) < len(proposal))
 
     def _read(self, answers: Answers) -> Read:
         stated = _with(self.stated, answers.values())
@@ -112,10 +129,16 @@ class _Trials:
         return read
 
 
+def _keeps(answer: Answer, said: Mapping[str, str]) -> bool:
+    """Whether it leaves the column of ages alone, where that has been chosen."""
+    columns = answer.options.get("columns", {})
+    return "time" not in said or keyword(columns.get("time", said["time"])) == keyword(said["time"])
+
+
 def _overrides(later: list[Answer], answer: Answer) -> bool:
     said = _with(Reading(), [answer, *later]).options()
     names = answer.options.keys() - {"columns", "ignore"}
-    return any(said[name] != answer.options[name] for name in names)
+    return any(said.get(name) != answer.options[name] for name in names)
 
 
 def _outcome(read: Read) -> str:

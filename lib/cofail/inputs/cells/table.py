@@ -23,6 +23,7 @@ _HEADER_WITHIN = 100
 _NUMERAL = re.compile(r"[>≥=+\-−.,\s]*\d[\d\WeE]*\w{0,5}\s*|PT\d[\d.HMS]+")
 _SUMMARY = re.compile(
     r"((grand|sub|overall)[ -]?)?(totals?|sums?|mean|average|avg|median|summe|gesamt"
+    r"|mtbf|mttf|b10|max|maximum|min|minimum|std\.? ?dev"
     r"|(총|합|소|누) ?계|계|총합계?|평 ?균)"
     r"( (of )?(all|hours|time|days|units|count|rows|records|failures))? ?(\(.*\))?[ :.=]*",
     re.IGNORECASE,

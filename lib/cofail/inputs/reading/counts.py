@@ -115,7 +115,9 @@ def refuse_life_table(sheet: Sheet) -> Options:
     tallies = list(filter(is_tally, sheet.spare))
     totals = [c for c in tallies if headings.mentions(c.heading, headings.CUMULATIVE)]
     at_risk = [c for c in sheet.spare if headings.mentions(c.heading, headings.AT_RISK)]
-    signs = [*totals, *tallies[1:], *(c for c in at_risk if c.is_whole and _never_rises(c))]
+    headed = [c for c in sheet.spare if headings.TALLY.search(headings.bare(c.heading))]
+    others = [c for c in headed if tallies and c is not tallies[0] and c.is_whole]
+    signs = [*totals, *others, *(c for c in at_risk if c.is_whole and _never_rises(c))]
     if signs:
         raise sheet.error(
             f"by {signs[0].heading!r} this is a life table, which cofail does not read as it "

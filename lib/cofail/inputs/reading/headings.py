@@ -71,7 +71,7 @@ PLAIN = {
 _AGE = re.compile(
     "^(kmiles|times?|age|life|lifetime|lifespan|ttf|tbf|ttff|tsn|tso|csn|cso|smu|efph|mileage"
     "|odometer|odo|distance|usage|uptime|runtime|meter|hourmeter|runhours|survival|endurance"
-    "|lebensdauer|laufzeit)$"
+    "|since|lebensdauer|laufzeit)$"
     "|(stunden|heures|horas|zyklen|시간|일수|개월수|거리|수명|작동횟수|사용횟수|동작횟수|사이클수)$"
 )
 _NO_AGE = re.compile(
@@ -86,6 +86,7 @@ TO_FAILURE = re.compile(
 )
 BETWEEN = re.compile("between|^tbf$|^gaps?$|since(last|previous)|고장간격")
 CUMULATIVE = re.compile("^cum|^accum|todate|sofar|누적|누계")
+METER = re.compile(f"{CUMULATIVE.pattern}|meter$")
 EARLIER = re.compile(
     "^(entry|enter|entered|trunc|truncated|start|begin|initial|from|t0|time0|inspection|inspected"
     "|began|install|installation|lower|left|previous|last)$|진입|시작|점검|검사"
@@ -95,7 +96,7 @@ START, END = re.compile("^(start|begin|from)$|시작"), re.compile("^(end|finish
 OUTAGE = re.compile("^(outage|down|downtime|trip|stoppage|malfunction|repair)$|정지")
 RETIRED = re.compile("^(retire|scrap|decommission|withdraw|dispos|suspen|censor)|폐기|퇴역|매각")
 STATUS = re.compile(
-    "^(status|state|event|fail|failed|result|outcome|reason|running|survived|dead|delta|zustand"
+    "^(status|stat|state|event|fail|failed|result|outcome|reason|running|survived|dead|delta|zustand"
     "|état|estado)$"
     "|^(cens|cnsr|susp|disp)|상태|중도|절단|중단|결과|판정|사유"
 )
@@ -155,7 +156,8 @@ def mentions(heading: str, pattern: re.Pattern[str]) -> bool:
 def measures_age(heading: str) -> bool:
     """Whether a heading speaks of time or use in service, in whatever words."""
     outside = _BRACKETS.sub("", heading)
-    if mentions(outside, _NO_AGE) or tokens(outside)[-1:] in (["no"], ["number"], ["id"]):
+    subject = re.split("(?i)since|between", outside)[0]  # "Days since repair" is of days.
+    if mentions(subject, _NO_AGE) or tokens(outside)[-1:] in (["no"], ["number"], ["id"]):
         return False
     return bool(unit_of(heading)) or mentions(heading, _AGE)
 

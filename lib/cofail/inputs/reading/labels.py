@@ -43,6 +43,12 @@ class Labels:
         return self.suspensions.max() <= 1 and bool(self._is_oldest[~self.failed].all())
 
     @property
+    def is_closed(self) -> bool:
+        """Every label has failures and then its one closing row, as lots or sites hardly would."""
+        has_several = len(self.sizes) > 1 and 2 * len(self.sizes) < len(self.ends)
+        return has_several and bool(self.suspensions.all()) and self.is_history
+
+    @property
     def is_snapshots(self) -> bool:
         """Some label is seen working and then fails, and none is seen working after a failure."""
         codes = self.column.codes
@@ -120,6 +126,6 @@ def recurring_labels(sheet: Sheet) -> list[Labels]:
         if column.is_unique:
             continue
         is_mostly_shared = 2 * np.sum(own.sizes == 1) < sheet.size and len(own.sizes) > 1
-        if is_asset(sheet, column) or (is_mostly_shared and holds_names(column)):
+        if is_asset(sheet, column) or (is_mostly_shared and holds_names(column)) or own.is_closed:
             found.append(own)
     return sorted(found, key=lambda own: -len(own.sizes))

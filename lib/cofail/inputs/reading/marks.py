@@ -58,7 +58,10 @@ def failure_words(column: Column) -> set[str] | None:
     own = words_of(column)
     if own and own <= _REPAIRS | _ENDS | FAILED:
         return own - _ENDS
-    return own & _FAILURES if own and own <= _FAILURES | _SUSPENSIONS else None
+    if not own or not own <= _FAILURES | _SUSPENSIONS:
+        return None
+    # C beside S is not twice "suspended", but "complete".
+    return own & _FAILURES if own & _FAILURES or len(own) == 1 else None
 
 
 def speaks_of_failure(column: Column) -> bool:

@@ -33,9 +33,9 @@ Step = Callable[[Sheet], Options]
 
 def _by_heading(role: str) -> Step:
     def step(sheet: Sheet) -> Options:
-        columns = sheet.plain(role)
-        if role != "population":
-            columns = [column for column in columns if column.amounts is not None]
+        # A "Population" of numbers may be a count.
+        is_numeric = role != "population"
+        columns = [c for c in sheet.plain(role) if (c.amounts is not None) == is_numeric]
         return the_one(sheet, role, columns, f"the {ROLES[role]}")
 
     return step

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cofail.inputs.cells import dates
 from cofail.inputs.reading import headings, histories
 from cofail.inputs.reading.labels import Labels, ends_of, is_asset, recurring_labels
 from cofail.inputs.reading.points import Answer, Open, ignoring, roles
@@ -73,7 +74,7 @@ def _says_lives(sheet: Sheet) -> bool:
 
 def _may_be_assets(sheet: Sheet, own: Labels) -> bool:
     is_named = is_asset(sheet, own.column)
-    if own.column is sheet.used.get("asset"):
+    if own.column is sheet.used.get("asset") or own.is_closed:
         return True
     if not is_named and (_has_serial_numbers(sheet) or _says_lives(sheet)):
         return False
@@ -140,11 +141,18 @@ def _as_groups(sheet: Sheet, own: Labels) -> list[Answer]:
 
 
 def _of_one_asset(sheet: Sheet) -> str | None:
-    """With no label to go by: spans that never overlap, or a running total by its heading."""
+    """With no label to go by: spans that never overlap, or ages that rise with the dates."""
     if sheet.is_dated:
         starts, ends = np.sort(sheet.days("installed")), np.sort(ends_of(sheet))
         is_apart = sheet.size > 2 and (starts[1:] > ends[:-1]).all()
         return "outages" if is_apart and not _has_serial_numbers(sheet) else None
-    is_total = headings.mentions(sheet.end().heading, headings.CUMULATIVE)
-    is_rising = (np.diff(ends_of(sheet)) >= 0).all() and sheet.failed()[:-1].all()
-    return "running_total" if is_total and is_rising and not _has_serial_numbers(sheet) else None
+    is_meter = headings.mentions(sheet.end().heading, headings.METER)
+    if _has_serial_numbers(sheet) or (_says_lives(sheet) and not is_meter):
+        return None
+    ages = ends_of(sheet)
+    dated = histories.dates_of_rows(sheet, np.zeros(sheet.size))
+    orders = [np.lexsort((ages, days)) for c in dated for days in dates.possible_days(c)]
+    if is_meter and sheet.failed()[:-1].all():
+        orders.append(np.arange(sheet.size))
+    is_rising = any((np.diff(ages[order]) > 0).all() for order in orders)
+    return "running_total" if is_rising and sheet.size > 3 else None

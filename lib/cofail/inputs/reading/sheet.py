@@ -14,9 +14,10 @@ from cofail.inputs.reading.reading import ROLES, Options, Reading
 from cofail.inputs.text import InputError, keyword
 from cofail.numerics.arrays import Array
 
-_OWN_HEADINGS = {*ROLES, "status", "event"}
+_OWN_HEADINGS = {*ROLES, "status", "event", "time_unit"}
 # Databases write 9999-12-31 or 2099-12-31 for "not yet". In days since 1970:
 _FAR_FUTURE = 365.25 * (2090 - 1970)
+_IF_RUNNING = "Empty the cell if the unit is still running"
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +111,8 @@ class Sheet:
         problem = f"{{}} is not a date such as 2024-03-31, or one in the order {order}"
         if column.amounts is not None:
             problem += ". If it is a spreadsheet's serial number, format the column as dates"
-        problem += ". Empty the cell if the unit is still running"
-        column.require(column.is_gap | (found < _FAR_FUTURE), problem)
+        column.require(column.is_gap | ~np.isnan(found), f"{problem}. {_IF_RUNNING}")
+        column.require(~(found > _FAR_FUTURE), f"{{}} is no day of service. {_IF_RUNNING}")
         return found
 
     def is_open(self, unit: str = "") -> Array:
@@ -161,7 +162,8 @@ class Sheet:
             raise self.error(f"no row of {column.heading!r} has the code {absent[0]!r}")
         is_marked = column.holds(codes)
         is_known = is_marked | ~column.is_blank | self.is_open(role[len(role.rstrip("12")) :])
-        column.require(is_known, "the status is missing")
+        problem = "the status is missing. If an empty cell is a mark, end the list of marks with |"
+        column.require(is_known, problem)
         return is_marked if role.startswith("failed") else ~is_marked & ~column.is_blank
 
     def _parts(self, role: str) -> tuple[str, str | None]:

@@ -1,31 +1,39 @@
 """Proposes the other moments of a life: its entry, its last inspection, and its last day."""
 
-import itertools
-
 import numpy as np
 import pandas as pd
 
 from cofail.inputs.cells import dates
 from cofail.inputs.cells.columns import Column
 from cofail.inputs.reading import headings, units
-from cofail.inputs.reading.points import Answer, Open, roles, unrelated
+from cofail.inputs.reading.points import Answer, Open, ignoring, roles, unrelated
 from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
-from cofail.inputs.reading.times import DATES, holds_ages, holds_dates, is_earlier, is_since
+from cofail.inputs.reading.times import (
+    DATES,
+    holds_ages,
+    holds_dates,
+    is_before,
+    is_earlier,
+    is_since,
+    offer_failure_age,
+)
 from cofail.numerics.arrays import Array
+
+_EARLIER = ("entry", "after", "since", "suspensions")
 
 
 def earlier_ages(sheet: Sheet) -> Options:
     """A plain heading gives an age at entry or at an inspection. Any other start is asked about."""
     end = sheet.used.get("time2") or sheet.end()
-    starts = [c for c in sheet.spare if is_earlier(c) or _is_alike(c, end)]
+    starts = [c for c in sheet.spare if is_earlier(c) or _is_alike(sheet, c, end)]
     starts = [column for column in starts if _is_within(sheet, column, end)]
     takes_ages = sheet.reading.kind == "causes" and not sheet.is_dated
     for role in ("entry", "after"):
         plain = [column for column in starts if headings.is_plain(column.heading, role)]
         if takes_ages and role not in sheet.used and len(plain) == 1:
             return roles(**{role: plain[0]})
-    if not starts or not sheet.used.keys().isdisjoint({"entry", "after", "since"}):
+    if not starts or not sheet.used.keys().isdisjoint(_EARLIER):
         return {}
     start = starts[0]
     if takes_ages and _has_open_ends(start, end):
@@ -37,22 +45,31 @@ def earlier_ages(sheet: Sheet) -> Options:
     ]
     is_likely = is_earlier(start) and not sheet.is_dated
     answers.insert(len(answers) if is_likely else 0, unrelated(start))
+    if takes_ages and not is_earlier(start):
+        offer_failure_age(answers, start, end)
+        answers.append(Answer("it is the age", roles(time=start) | ignoring(end)))
     question = f"{start.heading!r} never exceeds {end.heading!r}. What is it?"
     raise Open(f"start {start.heading}", question, answers)
 
 
-def _is_alike(column: Column, end: Column) -> bool:
-    """Whether it is another age in the same named unit."""
+def _is_alike(sheet: Sheet, column: Column, end: Column) -> bool:
+    """Whether it is another age: by its unit, or by reaching well into the range of the ages.
+
+    Numbers that did so, and had nothing to do with the age, would exceed it in some row.
+    """
+    if sheet.is_dated or column.amounts is None or end.amounts is None or column.numbers_the_rows:
+        return False
     unit = units.unit_of(end.heading)
-    is_age = headings.measures_age(column.heading) and not is_since(column)
-    return bool(unit) and is_age and units.unit_of(column.heading) == unit
+    if unit and units.unit_of(column.heading) == unit and headings.measures_age(column.heading):
+        return not is_since(column)
+    is_copy = np.array_equal(column.amounts, end.amounts, equal_nan=True)
+    return bool(np.nanmax(column.amounts) > np.nanmedian(end.amounts)) and not is_copy
 
 
 def _is_within(sheet: Sheet, start: Column, end: Column) -> bool:
     """Whether it could hold an earlier moment of each row's life."""
     if sheet.is_dated:
-        pairs = itertools.product(*map(dates.possible_days, (start, end)))
-        return any(not (first > last).any() for first, last in pairs)
+        return is_before(start, end)
     if not holds_ages(start) or (
         start.numbers_the_rows and headings.bare(start.heading) == "entry"
     ):
@@ -60,7 +77,8 @@ def _is_within(sheet: Sheet, start: Column, end: Column) -> bool:
     is_plain = any(headings.is_plain(start.heading, role) for role in ("entry", "after"))
     if is_plain or start.amounts is None or end.amounts is None:
         return is_plain  # A fault in such a column is reported by its row.
-    return not ((start.amounts > end.amounts) & (end.amounts != -1)).any()
+    is_compared = ~start.is_gap & ~end.is_gap & (end.amounts != -1)
+    return bool(is_compared.any() and (start.amounts <= end.amounts)[is_compared].all())
 
 
 def _has_open_ends(start: Column, end: Column) -> bool:
@@ -97,7 +115,11 @@ def end_of_observation(sheet: Sheet) -> Options:
         is_running = is_running | _runs_on(sheet)
     if not is_running.any():
         return {}
-    last = max(np.nanmax([*sheet.days(role), -np.inf]) for role in DATES if role in sheet.used)
+    days = [sheet.days(role) for role in DATES if role in sheet.used]
+    # A date that is the same wherever it is given may be that of the export.
+    alike = [c for c in filter(holds_dates, sheet.spare) if len(set(c.values) - {""}) == 1]
+    days += [dates.days(column, str(sheet.reading.date_order)) for column in alike]
+    last = np.nanmax(np.concatenate(days))
     words = "observation ended on the file's last date (or give the right one)"
     answer = Answer(words, {"observed_until": dates.as_date(last)})
     raise Open("end", "On what day did observation end?", [answer])

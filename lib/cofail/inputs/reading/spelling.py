@@ -20,7 +20,8 @@ def unit_column(sheet: Sheet) -> Options:
         return {}
     columns = sheet.table.columns
     for column in filter(_holds_units, sheet.spare):
-        if columns.index(column) == columns.index(end) + 1:
+        is_next = columns.index(column) == columns.index(end) + 1
+        if is_next or column.heading == "time_unit":
             return roles(unit=column)
         answers = [Answer(f"it is that of {end.heading!r}", roles(unit=column)), unrelated(column)]
         raise Open(f"unit {column.heading}", f"{column.heading!r} holds a unit.", answers)

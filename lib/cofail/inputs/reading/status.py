@@ -132,6 +132,9 @@ def _known(column: Column, does_yes_fail: bool | None) -> set[str] | None:
 
 def _plain(column: Column, unit: str = "") -> set[str] | None:
     """The same of a column that the user has not named."""
+    is_neutral = headings.bare(column.heading) in ("status", "state", "상태")
+    if is_neutral and marks.words_of(column) - {"0", "1"}:
+        return _known(column, None)  # A status of "Yes" is as likely to mean that it works.
     for role in ("failed", "censored"):
         if headings.is_plain(column.heading, role + unit):
             return _known(column, role == "failed")
@@ -159,7 +162,8 @@ def _hints(column: Column) -> bool:
     if is_tally(column) or column.numbers_the_rows:
         return False
     is_dated = holds_dates(column) and column.is_gap.any()
-    is_coded = marks.words_of(column) == {"0", "1"}
+    own = marks.words_of(column)
+    is_coded = len(own) == 2 and (marks.is_flag(column) or "" in own)
     is_worded = marks.sounds_failed(column) or (marks.sounds_unfailed(column) - {"no", "false"})
     return bool(_is_headed(column) or is_dated or is_coded or is_worded)
 
@@ -187,15 +191,17 @@ def _could_say(column: Column, rows: Array) -> bool:
 
 def _could_say_otherwise(sheet: Sheet, rows: Array) -> list[Column]:
     """Than that these rows are all failures. If the time's heading says so, it takes a hint."""
-    spare = [column for column in sheet.spare if column not in sheet.plain("cause")]
+    spare = [c for c in sheet.spare if c not in sheet.plain("cause") + sheet.plain("count")]
     for column in spare:
         if column.first is NEVER_RUN:  # It could say anything.
             column.require_readable()
     hinting = [c for c in spare if _hints(c) and (rows.all() or _could_say(c, rows))]
-    if headings.mentions(sheet.end().heading, headings.TO_FAILURE):
+    end = sheet.end()
+    # Tests that are stopped leave several units at the greatest age, whatever the heading says.
+    is_stopped = end.amounts is not None and np.sum(end.amounts == np.nanmax(end.amounts)) > 1
+    if headings.mentions(end.heading, headings.TO_FAILURE) and not is_stopped:
         return hinting
     others = [c for c in spare if c not in hinting and _could_say(c, rows)]
-    others = [c for c in others if not headings.is_plain(c.heading, "count")]
     if group := sheet.used.get("group"):  # What is alike for a whole group ends no one unit.
         others = [c for c in others if pd.Series(c.codes).groupby(group.codes).nunique().max() > 1]
     return [*sorted(hinting, key=_is_headed, reverse=True), *others]

@@ -2,17 +2,19 @@
 
 import itertools
 import re
+from functools import partial
 
 import numpy as np
 
 from cofail.inputs.cells import dates
 from cofail.inputs.cells.columns import Column
 from cofail.inputs.reading import headings, marks, units
-from cofail.inputs.reading.points import MOST_OFFERED, Answer, Open, roles
+from cofail.inputs.reading.points import MOST_OFFERED, Answer, Open, ignoring, roles
 from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
 
 DATES = ("installed", "removed", "retired")
+_FAILURE = re.compile("^(fail|claim)|고장")
 
 
 def holds_dates(column: Column) -> bool:
@@ -70,27 +72,49 @@ def time(sheet: Sheet) -> Options:
         return {}
     if both := side_by_side(sheet):
         return both
-    dated = [column for column in sheet.spare if holds_dates(column)]
-    starts = _dates_for(sheet, "installed", headings.START)
-    ends = _dates_for(sheet, "removed", headings.END)
     ages = age_columns(sheet) if used.keys().isdisjoint(DATES) else []
-    spans = [
-        (start, end)
-        for start, end in itertools.product(starts, ends)
-        if start is not end and not any(_repeats_service(column, start, end) for column in ages)
-    ]
-    answers = [*map(_as_age, ages), *itertools.starmap(_as_span, spans)]
-    is_plain = ages or all(headings.is_plain(end.heading, "removed") for _, end in spans)
-    if len(answers) == 1 and (is_plain or used):
-        return answers[0].options
+    spans = [x for x in _spans(sheet) if not any(_repeats_service(column, *x) for column in ages)]
+    if len(ages) == 1 and not spans:
+        return roles(time=ages[0])
+    if len(spans) == 1 and not ages and all(map(partial(_is_said, sheet), DATES, spans[0])):
+        return roles(installed=spans[0][0], removed=spans[0][1])
+    if "removed" in used and not spans:
+        return {}  # It is a log of failures.
     if len(sheet.spare) == 1 and not used and _is_list(sheet.spare[0]):
         return roles(time=sheet.spare[0])
-    is_lone_end = len(ends) == 1 and set(dated) <= set(ends) and not ages and not starts
-    if is_lone_end and "removed" in used:
-        return {}
-    if is_lone_end and ends[0] in sheet.plain("removed") and not any(map(_is_list, sheet.spare)):
-        return roles(removed=ends[0])  # It is a log of failures.
-    answers = answers or _unheaded(sheet, starts or dated, ends or dated)
+    others = [c for c in sheet.spare if _is_list(c) or holds_dates(c)]
+    if len(others) == 1 and holds_dates(others[0]) and _is_said(sheet, "removed", others[0]):
+        return roles(removed=others[0])
+    raise Open("time", "What gives the age?", _answers(sheet, ages, spans))
+
+
+def _is_said(sheet: Sheet, role: str, column: Column) -> bool:
+    return column is sheet.used.get(role) or headings.is_plain(column.heading, role)
+
+
+def _spans(sheet: Sheet) -> list[tuple[Column, Column]]:
+    """Two dates could be the age under any headings, if the second never comes first."""
+    dated = list(filter(holds_dates, sheet.spare))
+    starts = _dates_for(sheet, "installed", headings.START) or dated
+    ends = _dates_for(sheet, "removed", headings.END)
+    # The day of the export ends no life, and nor does a last inspection.
+    ends = ends or [c for c in dated if len(c.values) > 1 and not _is_last_seen(c)]
+    pairs = [(start, end) for start, end in itertools.product(starts, ends) if start is not end]
+    return [x for x in pairs if all(map(partial(_is_said, sheet), DATES, x)) or is_before(*x)]
+
+
+def _is_last_seen(column: Column) -> bool:
+    return not {"last", "previous", "next", "due"}.isdisjoint(units.tokens(column.heading))
+
+
+def is_before(start: Column, end: Column) -> bool:
+    """Whether, in some order of their fields, no date of the first is after that of the second."""
+    pairs = itertools.product(*map(dates.possible_days, (start, end)))
+    return any(not (first > last).any() for first, last in pairs)
+
+
+def _answers(sheet: Sheet, ages: list[Column], spans: list[tuple[Column, Column]]) -> list[Answer]:
+    answers = [*map(_as_age, ages), *itertools.starmap(_as_span, spans[:MOST_OFFERED])]
     for start, end in spans[:1]:
         if headings.mentions(start.heading, headings.START):
             words = f"each row is an outage, from {start.heading!r} to {end.heading!r}"
@@ -103,12 +127,16 @@ def time(sheet: Sheet) -> Options:
         is_likely = all(len(token) == 1 for token in unlike)  # as A and B are
         pair = Answer("they are the ages of a pair of units", options)
         answers.insert(0 if is_likely else len(answers), pair)
+        for at_failure, now in (ages, ages[::-1]):
+            offer_failure_age(answers, at_failure, now)
+    if not ages:
+        answers += _unheaded(sheet)
     if not answers:
         present = [column.heading for column in sheet.table.columns]
         raise sheet.error(
             f"no column 'time', and none with numbers or dates; the columns are {present!r:.300}"
         )
-    raise Open("time", "What gives the age?", answers)
+    return answers
 
 
 def _dates_for(sheet: Sheet, role: str, loosely: re.Pattern[str]) -> list[Column]:
@@ -127,23 +155,42 @@ def _as_age(column: Column) -> Answer:
     return Answer(f"it is {column.heading!r}", roles(time=column))
 
 
+def offer_failure_age(answers: list[Answer], at_failure: Column, now: Column) -> None:
+    """A column with gaps may hold the ages of the failures, beside the present ages of all."""
+    if at_failure.is_gap.any():
+        options = roles(time=at_failure, suspensions=now)
+        options["columns"]["censored"] = f"{at_failure.heading} ="
+        words = f"{at_failure.heading!r} has the failures' ages, and {now.heading!r} the others'"
+        is_likely = headings.mentions(at_failure.heading, _FAILURE)
+        answers.insert(0 if is_likely else len(answers), Answer(words, options))
+
+
 def _as_span(start: Column, end: Column) -> Answer:
     words = f"it is the time from {start.heading!r} to {end.heading!r}"
     return Answer(words, roles(installed=start, removed=end))
 
 
-def _unheaded(sheet: Sheet, starts: list[Column], ends: list[Column]) -> list[Answer]:
-    """Where no heading says, any two dates, any log of dates and any numbers could be the age."""
-    spans = [_as_span(*pair) for pair in itertools.product(starts, ends) if pair[0] is not pair[1]]
+def _unheaded(sheet: Sheet) -> list[Answer]:
+    """Where no heading says, a log of dates or any numbers could give the age."""
+    dated = list(filter(holds_dates, sheet.spare))
+    ends = [sheet.used["removed"]] if sheet.is_dated else dated[:2]
     logs = [
-        Answer(f"{c.heading!r} dates each failure in a log", roles(removed=c))
-        for c in ends
-        if not _dates_for(sheet, "installed", headings.START)
+        Answer(
+            f"{end.heading!r} dates each failure in a log",
+            roles(removed=end) | ignoring(*(column for column in dated if column is not end)),
+        )
+        for end in ([] if "installed" in sheet.used else ends)
     ]
     numbers = list(filter(_is_list, sheet.spare)) if sheet.used.keys().isdisjoint(DATES) else []
     numbers = [column for column in numbers if not marks.is_flag(column)]
-    numbers.sort(key=lambda column: column.numbers_the_rows)
-    return [*spans[: 2 * MOST_OFFERED], *logs[:2], *map(_as_age, numbers[:MOST_OFFERED])]
+    numbers.sort(key=_is_like_a_code)
+    return [*logs, *map(_as_age, numbers[:MOST_OFFERED])]
+
+
+def _is_like_a_code(column: Column) -> tuple[bool, bool, int]:
+    """Ages vary more than codes do, and unlike serial numbers they differ in length."""
+    lengths = set(map(len, column.texts))
+    return len(lengths) == 1, column.numbers_the_rows, -len(column.values)
 
 
 def _repeats_service(ages: Column, start: Column, end: Column) -> bool:

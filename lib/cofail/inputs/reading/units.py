@@ -56,7 +56,7 @@ def unit_of(heading: str) -> str | None:
     """The unit that a heading names, if it names one."""
     # Outside brackets 시간 is time, and within them hours.
     spelt = re.sub(r"(?<=[(\[])(?:천|만|백만)? ?(시간|km)(?=[)\]])", r"\1", heading)
-    spelt = re.sub("(?i)(?<=run|ing|ebs)(hours|stunden)", r" \1", spelt)  # RUNHOURS
+    spelt = re.sub("(?i)(?:(?<=run|ing|ebs)|(?<=op))(hours|stunden)", r" \1", spelt)  # RUNHOURS
     parts = tokens(spelt.replace("(시간)", " h"))
     named = {_UNITS[part] for part in parts if part in _UNITS} or _USAGES.intersection(parts)
     return next(iter(named)) if len(named) == 1 else None

@@ -62,7 +62,7 @@ def _rows(sheet: Sheet, ages: dict[str, Array], count: Array) -> pd.DataFrame:
 
 
 def _side_by_side(sheet: Sheet, ages: dict[str, Array]) -> pd.DataFrame:
-    if others := sheet.used.keys() & {"count", "entry", "after", "failed", "censored", "cause"}:
+    if others := sheet.used.keys() & {"count", "entry", "after", "cause"}:
         raise sheet.error(
             f"with failures and suspensions side by side, the column of {min(others)!r} could "
             "belong to either. Give them rows of their own, with a `time` and a `status`"
@@ -88,7 +88,7 @@ def _spans(sheet: Sheet, ages: dict[str, Array], failed: Array) -> dict[str, Arr
         start.require(is_valid, f"{{}} must be from 0 to {end.heading!r}")
         is_exact = start.is_blank & failed & ~first_seen & _is_blank_exact(sheet, start, failed)
         after = np.where(is_exact, time, np.nan_to_num(ages["after"]))
-    end.require(~np.isnan(time), "the value is missing")
+    end.require(~np.isnan(time), "the value is missing; delete the row if it is no record")
     end.require(time >= 0, "a time must be positive, got {}")
     problem = "the interval that ends at {} needs an earlier start, in a column `after`"
     end.require(~(between & (after == time)), problem)

@@ -35,13 +35,13 @@ def lives(
         rows = _with_first_sight(_without_echoes(rows, notes), notes)
     else:
         rows = _with_tails(rows, calendar, repeats)
-    if repeats == OUTAGES or is_log:
+    if is_log_or_outages := repeats == OUTAGES or is_log:
         rows = _from_first_row(rows)
         notes.append(
             "The file does not say when an asset started, so each is followed from the day of its "
             "first row, on which no life ends."
         )
-    if rows.empty:
+    if rows.empty or (is_log_or_outages and codes.max() + 1 == sheet.size):
         raise sheet.error("no asset has two rows, so there is no life")
     first_rows = rows.index.to_series().groupby(rows.code.to_numpy()).first()
     if repeats in (SNAPSHOTS, OUTAGES):  # A row that is no failure renews nothing.

@@ -37,6 +37,8 @@ def read_ages(sheet: Sheet, account: Account) -> tuple[dict[str, Array], Calenda
     multipliers = _multipliers(sheet, list(ages), account)
     factor = _to_one_unit(sheet, list(ages), account)
     ages = {role: own * multipliers[role] * factor for role, own in ages.items()}
+    if "suspensions" in ages and sheet.status_roles():  # Then a row is one unit, and not two lists.
+        ages["time"] = np.where(sheet.failed(), ages["time"], ages.pop("suspensions"))
     if (start := ages.pop("since", None)) is not None:
         sheet.used["since"].require(start <= ages["time"], "{} must be a reading up to the time")
         ages = {role: own - start for role, own in ages.items()}
