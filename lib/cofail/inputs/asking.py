@@ -32,7 +32,9 @@ def read_file(path: FilePath, *, needs_units: bool = False, **options: Any) -> R
     proposal, read = next(trials.completions({}))
     if not proposal:
         return read
-    points = [trials.point(topic, proposal) for topic in proposal]
+    # The points as they stood on the way to the proposal: further trials open others.
+    opened = [trials.opened[topic] for topic in proposal]
+    points = [trials.point(point, proposal) for point in opened]
     raise OpenReading(Path(path), points, _settled(points, stated), stated.kind)
 
 
@@ -58,7 +60,7 @@ class _Trials:
     needs_units: bool
 
     def __post_init__(self) -> None:
-        self._opened: dict[str, Open] = {}
+        self.opened: dict[str, Open] = {}
 
     def completions(self, answers: Answers) -> Iterator[tuple[Answers, Read]]:
         """Each way to answer the remaining points under which the file can be read.
@@ -74,7 +76,8 @@ class _Trials:
             return
         said = _with(self.stated, answers.values()).columns
         candidates = [x for x in point.answers if point.topic not in answers and _keeps(x, said)]
-        self._opened.setdefault(point.topic, Open(point.topic, point.question, candidates))
+        if candidates:
+            self.opened[point.topic] = Open(point.topic, point.question, candidates)
         refusals = []
         for answer in candidates:
             try:
@@ -85,17 +88,15 @@ class _Trials:
             way = "Say so in `columns`, or with `all_failed`."
             raise next(iter(refusals), InputError(f"{self.tables[0].path}: {point.question} {way}"))
 
-    def point(self, topic: str, proposal: Answers) -> Point:
+    def point(self, point: Open, proposal: Answers) -> Point:
         offers, obstacles = [], []
-        for answer in self._opened[topic].answers:
+        for answer in point.answers:
             try:
-                offers.append(self._offer(topic, answer, proposal))
+                offers.append(self._offer(point.topic, answer, proposal))
             except InputError as refusal:
                 reason = str(refusal).removeprefix(str(self.tables[0].path)).lstrip(",: ")
                 obstacles.append(f"It cannot be that {answer.words}: {reason}")
-        return Point(
-            self._opened[topic].question, offers, obstacles[:2] if len(offers) == 1 else []
-        )
+        return Point(point.question, offers, obstacles[:2] if len(offers) == 1 else [])
 
     def _offer(self, topic: str, answer: Answer, proposal: Answers) -> Offer:
         """The answer with the other points as proposed, or else with the later ones left out."""
