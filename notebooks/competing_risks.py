@@ -180,7 +180,7 @@ sheet = None
 all_failed = None
 # an asset's rows: running_total, between_failures, snapshots, outages or no
 repeats = None
-# how the ages are rounded: up, down, nearest or no
+# how the ages are rounded: up, down, nearest, inspected or no
 rounded = None
 
 # --- Beyond the paper ---

@@ -37,13 +37,13 @@ family = None
 shape = None
 # an asset's rows: running_total, between_failures, snapshots, outages or no
 repeats = None
-# how the ages are rounded: up, down, nearest or no
+# how the ages are rounded: up, down, nearest, inspected or no
 rounded = None
 # an age at which to give the reliability, such as 5000 or 2 years
 age = None
 # groups and shocks: units in a group, unless the file says
 units = None
-# groups: true if each time counts from the failure before
+# pairs and groups: true if each time counts from the failure before
 gaps = None
 # groups and shocks: how many must work
 needed = 1

@@ -328,3 +328,47 @@ def test_marks_of_suspension_need_no_reader(mark):
     time, cause = [100, 200, 300, 150, 250, 350, 400, 450], [1, 1, 1, 2, 2, *[mark] * 3]
     assert cf.fit_competing_risks(time, cause).model.mean() == pytest.approx(341.55, rel=2e-5)
     assert list(cf.aalen_johansen(time, cause)) == [1, 2]
+
+
+@pytest.mark.parametrize("period", ["Month", "Year", "Interval"])
+@pytest.mark.parametrize("columns", [None, {"count": "Failures"}])
+def test_numbers_of_units_are_no_ages(file, period, columns):
+    path = file(f"{period},Failures,Suspensions", "1,4,12 2,9,15 3,14,11")
+    with pytest.raises(cf.InputError, match="life table"):
+        cf.read_records(path, columns and columns | {"time": period})
+
+
+def test_units_inspected_once_failed_at_some_time_before(file):
+    rows = "3,Pass 32,Fail 9,Pass 14,Fail 20,Pass 26,Fail 11,Pass"
+    found = answered(file("Age at inspection,Result", rows), "inspected once")
+    assert found.after.tolist() == [3, 0, 9, 0, 20, 0, 11]
+
+
+@pytest.mark.parametrize("tag", ["B10", "Max", "Min"])
+def test_a_tag_like_a_statistic_is_a_summary_only_at_the_foot(file, tag):
+    assert len(cf.read_failures(file("Tag,Hours,Status", f"B9,100,F {tag},230,F B11,310,S"))) == 3
+    with pytest.raises(cf.InputError, match="summary"):
+        cf.read_failures(file("Tag,Hours,Status", f"B9,100,F B11,310,S {tag},230,F"))
+
+
+def test_a_repeated_snapshot_is_no_step_between_readings(file):
+    path = file("Pump,Hours,Status", "A,1200,F B,2043,F C,2639,S C,2639,S")
+    assert "entry" not in cf.read_failures(path, repeats="snapshots")
+
+
+def test_pairs_are_offered_though_a_row_is_missing(file):
+    rows = " ".join(f"K{i // 2},P{i},{1013 + 379 * i % 997},{'FFS'[i % 3]}" for i in range(13))
+    assert "share a load" in str(question(file("Station,Serial,Hours,Status", rows)))
+
+
+def test_a_group_that_is_named_in_its_first_row_alone(file):
+    rows = "K1,P1,113,F ,P2,257,S K2,P3,431,F ,P4,92,F K3,P5,305,S ,P6,178,F"
+    assert "name it in every row" in str(question(file("Skid,Pump,Hours,Status", rows)))
+
+
+@pytest.mark.parametrize(("answer", "second"), [("both from", [30, 50]), ("counts from", [40, 70])])
+def test_a_pair_with_a_status_for_its_survivor(file, answer, second):
+    path = file("First failure h,Second unit h,Second status", "10,30,running 20,50,failed")
+    found = answered(path, answer)
+    assert found.time2.tolist() == second
+    assert (found.failed1.tolist(), found.failed2.tolist()) == ([True, True], [False, True])

@@ -7,12 +7,13 @@ beside it, and means that none leads to another refusal.
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from cofail.inputs.cells.table import Table, read_tables
 from cofail.inputs.questions import Offer, OpenReading, Point
+from cofail.inputs.reading import headings
 from cofail.inputs.reading.points import Answer, Open, roles
 from cofail.inputs.reading.proposal import completed
 from cofail.inputs.reading.reading import Reading
@@ -47,7 +48,7 @@ def _settled(points: list[Point], stated: Reading) -> dict[str, Any]:
         for role, heading in first["columns"].items()
         if all(heading == own["columns"].get(role) for own in others)
     }
-    settled = stated.stating(common)
+    settled = replace(stated, zeros_recorded=None).stating(common)  # Only shocks take that.
     for point in points:
         settled = settled.stating(point.offers[0].options)
     return settled.options()
@@ -123,6 +124,9 @@ class _Trials:
         if read.reading.kind == "shocks" and self.needs_units and "units" not in read.indexed:
             raise _size_of_group(read)
         if read.reading.kind == "causes" and not stated.rounded:
+            is_inspected = headings.mentions(read.sheet.end().heading, headings.INSPECTION)
+            if is_inspected and "after" not in read.indexed and read.reading.repeats == "no":
+                raise _inspection(read)
             step, ways = rounding.ways_that_matter(read.sheet, read.indexed, read.account)
             if ways:
                 raise _rounding(step, ways)
@@ -164,6 +168,18 @@ def _rounding(step: str, ways: list[str]) -> Open:
     return Open("rounding", question, answers)
 
 
+def _inspection(read: Read) -> Open:
+    answers = [
+        Answer(
+            "each unit was inspected once, and failed at some time before", {"rounded": "inspected"}
+        ),
+        Answer("the ages are those of the failures themselves", {"rounded": "no"}),
+    ]
+    return Open(
+        "rounding", f"When did the units fail, given {read.sheet.end().heading!r}?", answers
+    )
+
+
 def _size_of_group(read: Read) -> Open:
     most = max(int(read.indexed.failures.max()), 1)
     words = f"it is {most}, the most that one failed (or give the right number)"
@@ -171,4 +187,8 @@ def _size_of_group(read: Read) -> Open:
     answers = [Answer(words, {"units": most})]
     if len(read.sheet.table.columns) == 1:
         answers.append(Answer("the column holds ages at failure, and no shocks", as_ages))
-    return Open("units", "How many units can a shock fail?", answers)
+    return Open(
+        "units",
+        "With no ages, each row is read as a shock. How many units can a shock fail?",
+        answers,
+    )

@@ -27,9 +27,9 @@ Repeats = Annotated[
     Field(description="an asset's rows: running_total, between_failures, snapshots, outages or no"),
 ]
 Rounded = Annotated[
-    Literal["up", "down", "nearest", "no"] | None,
+    Literal["up", "down", "nearest", "inspected", "no"] | None,
     BeforeValidator(_word_or_no),
-    Field(description="how the ages are rounded: up, down, nearest or no"),
+    Field(description="how the ages are rounded: up, down, nearest, inspected or no"),
 ]
 AllFailed = Annotated[bool | None, Field(description="true if no column is a status: all failed")]
 

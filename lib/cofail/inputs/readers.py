@@ -125,10 +125,11 @@ def read_failures(
         - ``"outages"``: the dates of an outage's start (``installed``) and end (``removed``). The
           lives are the times that it was up between unplanned outages.
         - ``"no"``: a separate and independent unit, whatever its label.
-    rounded : {"up", "down", "nearest", "no"}, optional
+    rounded : {"up", "down", "nearest", "inspected", "no"}, optional
         How the ages were rounded. A failure written as 3, in steps of 1, came between 2 and 3
         (``"up"``), between 3 and 4 (``"down"``), between 2.5 and 3.5 (``"nearest"``), or at 3
         (``"no"``). The step is found from the ages. It is needed only if it changes the fit.
+        ``"inspected"`` says that each unit was inspected once, and failed at any age before.
 
     Returns
     -------
@@ -194,7 +195,12 @@ def read_failures(
 
 
 def read_pairs(
-    path: FilePath, columns: Columns = None, ignore: Ignored = None, **options: Unpack[FileOptions]
+    path: FilePath,
+    columns: Columns = None,
+    ignore: Ignored = None,
+    *,
+    gaps: bool | None = None,
+    **options: Unpack[FileOptions],
 ) -> pd.DataFrame:
     r"""Read a file of paired lives into a table with a row for each pair.
 
@@ -214,6 +220,8 @@ def read_pairs(
         1. Without that, unit 1 is the earlier row.
     ignore : str or sequence of str, optional
         The headings of columns that have no bearing on the fit.
+    gaps : bool, optional
+        True says that the second time counts from the first failure.
     **options : dict
         ``all_failed``, ``decimal``, ``encoding``, ``sheet``, ``time_unit``, ``observed_until`` and
         ``date_order``, as for `read_failures`.
@@ -254,7 +262,7 @@ def read_pairs(
     >>> print(cf.fit_freund(records).status)
     converged
     """
-    return read_records(path, columns, ignore, kind="pairs", **options)
+    return read_records(path, columns, ignore, kind="pairs", gaps=gaps, **options)
 
 
 def read_groups(

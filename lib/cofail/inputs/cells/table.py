@@ -21,9 +21,11 @@ MAX_ROWS = 2_000_000
 _HEADER_WITHIN = 100
 # A number in any spelling, perhaps with a short unit; or a duration in an ods file.
 _NUMERAL = re.compile(r"[>≥=+\-−.,\s]*\d[\d\WeE]*\w{0,5}\s*|PT\d[\d.HMS]+")
+# These can also be a unit's tag or name, and so are summaries only in the last row.
+_SUMMARY_IF_LAST = re.compile(r"(b10|max|min)( life)?\W*$", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"((grand|sub|overall)[ -]?)?(totals?|sums?|mean|average|avg|median|summe|gesamt"
-    r"|mtbf|mttf|b10|max|maximum|min|minimum|std\.? ?dev"
+    r"|mtbf|mttf|maximum|minimum|std\.? ?dev"
     r"|(총|합|소|누) ?계|계|총합계?|평 ?균)"
     r"( (of )?(all|hours|time|days|units|count|rows|records|failures))? ?(\(.*\))?[ :.=]*",
     re.IGNORECASE,
@@ -205,4 +207,8 @@ def _refuse_summaries(columns: list[Column]) -> None:
         if column.amounts is None:
             is_total = is_first & column.by_row(list(map(is_summary, column.values)))
             column.require(~is_total, "{} is a summary, not a record; delete its row")
+            if is_first[-1] and _SUMMARY_IF_LAST.match(
+                last := str(column.values[column.codes[-1]])
+            ):
+                raise column.error(-1, f"{last!r} looks like a summary; delete it, or move it up")
         is_first &= column.is_blank

@@ -40,6 +40,8 @@ def count(sheet: Sheet) -> Options:
     question = f"What does {column.heading!r} count?"
     if headings.is_plain(column.heading, "failed"):
         question += " If it is a status, map it as `failed`, with its marks of failure after an =."
+    elif is_tally(column):
+        question += " Failures counted over an asset's hours have no ages, and cannot be fitted."
     raise Open(f"count {column.heading}", question, answers)
 
 
@@ -112,7 +114,8 @@ def refuse_nevada_chart(sheet: Sheet) -> Options:
 
 def refuse_life_table(sheet: Sheet) -> Options:
     """It has a row for each period, with numbers of units that no reading can express."""
-    tallies = list(filter(is_tally, sheet.spare))
+    counted = [sheet.used[role] for role in ("count", "failures") if role in sheet.used]
+    tallies = list(filter(is_tally, counted + sheet.spare))
     totals = [c for c in tallies if headings.mentions(c.heading, headings.CUMULATIVE)]
     at_risk = [c for c in sheet.spare if headings.mentions(c.heading, headings.AT_RISK)]
     headed = [c for c in sheet.spare if headings.TALLY.search(headings.bare(c.heading))]
@@ -124,7 +127,7 @@ def refuse_life_table(sheet: Sheet) -> Options:
             "stands. Give failures and suspensions rows of their own, with a `time`, a `status` "
             "and a `count`; where failures were only found by then, put the time before in a "
             "column `after`. The units that outlast the last row are suspensions too. If it is no "
-            "life table, add that column to `ignore`"
+            "life table, say in `columns` what that column holds, or add it to `ignore`"
         )
     return {}
 

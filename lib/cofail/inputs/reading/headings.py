@@ -91,6 +91,7 @@ EARLIER = re.compile(
     "^(entry|enter|entered|trunc|truncated|start|begin|initial|from|t0|time0|inspection|inspected"
     "|began|install|installation|lower|left|previous|last)$|진입|시작|점검|검사"
 )
+INSPECTION = re.compile("^inspect|점검|검사")
 # The two ends of something, which may be a life or an outage.
 START, END = re.compile("^(start|begin|from)$|시작"), re.compile("^(end|finish|stop|to)$|종료")
 OUTAGE = re.compile("^(outage|down|downtime|trip|stoppage|malfunction|repair)$|정지")

@@ -61,11 +61,19 @@ class Labels:
 
     @property
     def is_groups(self) -> bool:
-        """Many labels with the same few rows each; or with a few, under a heading such as Skid."""
+        """Many labels, most with the same few rows; or with a few, under a heading such as Skid."""
         is_named = headings.mentions(self.column.heading, headings.GROUP)
-        is_even = self.sizes.min() == self.sizes.max()
-        is_many = len(self.sizes) > self.sizes.max() and (is_even or is_named)
-        return bool(is_many) or headings.bare(self.column.heading) == "group"
+        size = self.sizes.max()
+        is_even = np.median(self.sizes) == size and np.sum(self.sizes == size) > size
+        is_many = is_even or (is_named and len(self.sizes) > size)
+        return bool(is_many) or self.is_unfilled or headings.bare(self.column.heading) == "group"
+
+    @property
+    def is_unfilled(self) -> bool:
+        """Under a heading such as Skid, each label is written once, with empty cells below it."""
+        is_blank = self.column.is_blank
+        is_named = headings.mentions(self.column.heading, headings.GROUP)
+        return is_named and not is_blank[0] and 1 < len(self.sizes) - 1 == np.sum(~is_blank)
 
     @cached_property
     def steps(self) -> Array:
@@ -126,6 +134,7 @@ def recurring_labels(sheet: Sheet) -> list[Labels]:
         if column.is_unique:
             continue
         is_mostly_shared = 2 * np.sum(own.sizes == 1) < sheet.size and len(own.sizes) > 1
-        if is_asset(sheet, column) or (is_mostly_shared and holds_names(column)) or own.is_closed:
+        is_label = is_asset(sheet, column) or (is_mostly_shared and holds_names(column))
+        if is_label or own.is_closed or own.is_unfilled:
             found.append(own)
     return sorted(found, key=lambda own: -len(own.sizes))

@@ -107,7 +107,7 @@ _ROLES = {
 _OF_SOME_KINDS = {
     "repeats": ("causes", "no"),
     "rounded": ("causes", "no"),
-    "gaps": ("groups", False),
+    "gaps": ("groups pairs", False),
     "units": ("groups shocks", None),
     "zeros_recorded": ("shocks", True),
 }

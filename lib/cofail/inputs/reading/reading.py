@@ -14,7 +14,7 @@ from cofail.numerics import checks
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Repeats = Literal["running_total", "between_failures", "snapshots", "outages", "no"]
-Rounding = Literal["up", "down", "nearest", "no"]
+Rounding = Literal["up", "down", "nearest", "inspected", "no"]
 Day = str | datetime.date
 Options = Mapping[str, Any]
 

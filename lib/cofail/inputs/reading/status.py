@@ -1,5 +1,6 @@
 """Proposes which units failed. That all failed is never taken from a missing word."""
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -107,16 +108,18 @@ def pair_status(sheet: Sheet) -> Options:
     columns = [c for c in sheet.spare if _hints(c) or (not is_marked and _could_say(c, everywhere))]
     if not (columns := columns + _unfilled(sheet)):
         return _ALL_FAILED
-    # Two columns with the same marks are one for each unit. A lone one is that of both.
+    # Two columns with the same marks are one for each unit. A lone one may be of either, or both.
     first = max(columns, key=_hints)
     alike = [column for column in columns if marks.words_of(column) == marks.words_of(first)]
     owners = dict(zip(lacking, [*alike, first], strict=False))
+    ways = {"": owners}
+    if len(alike) < len(lacking):
+        ways = {" of the second unit": {"2": first}, " of both": owners}
+        ways[" of the first unit"] = {"1": first}
     answers = []
-    for failures in codes.splits(sheet, first):
-        each = [
-            codes.marking(c, failures, f"failed{unit}")["columns"] for unit, c in owners.items()
-        ]
-        words = codes.answer(first, failures).words
+    for failures, (whose, owned) in itertools.product(codes.splits(sheet, first), ways.items()):
+        each = [codes.marking(c, failures, f"failed{unit}")["columns"] for unit, c in owned.items()]
+        words = codes.answer(first, failures).words + whose
         answers.append(Answer(words, {"columns": {k: v for own in each for k, v in own.items()}}))
     answers.insert(len(answers) if _hints(first) else 0, Answer("they all failed", _ALL_FAILED))
     raise Open("status", codes.question(list(dict.fromkeys(owners.values()))), answers)

@@ -58,7 +58,11 @@ def side_by_side(sheet: Sheet) -> Options:
     if len(failures) != 1 or len(suspensions) != 1 or marks.is_flag(suspensions[0]):
         return {}
     has_other_ages = any(c not in failures + suspensions for c in age_columns(sheet))
-    if has_other_ages or "time" in sheet.used:
+    # Beside a "Month", the columns "Failures" and "Suspensions" hold numbers of units.
+    may_be_tallies = len(sheet.spare) > 2 and headings.TALLY.search(
+        headings.bare(failures[0].heading)
+    )
+    if has_other_ages or (may_be_tallies and failures[0].is_whole) or "time" in sheet.used:
         return {}
     return roles(time=failures[0], suspensions=suspensions[0])
 
@@ -125,8 +129,11 @@ def _answers(sheet: Sheet, ages: list[Column], spans: list[tuple[Column, Column]
         options = {"kind": "pairs"} | roles(time1=ages[0], time2=ages[1])
         unlike = set(units.tokens(ages[0].heading)) ^ set(units.tokens(ages[1].heading))
         is_likely = all(len(token) == 1 for token in unlike)  # as A and B are
-        pair = Answer("they are the ages of a pair of units", options)
+        pair = Answer("they are the ages of a pair of units, both from its start", options)
         answers.insert(0 if is_likely else len(answers), pair)
+        if "second" in units.tokens(ages[1].heading):
+            words = "they are of a pair, and the second counts from the first failure"
+            answers.append(Answer(words, options | {"gaps": True}))
         for at_failure, now in (ages, ages[::-1]):
             offer_failure_age(answers, at_failure, now)
     if not ages:

@@ -14,7 +14,7 @@ from cofail.numerics.arrays import Array
 def members(sheet: Sheet, account: Account) -> pd.DataFrame:
     """Each row's ``group``, its ``time`` as written, and whether it ``failed``."""
     groups = sheet.used["group"]
-    groups.require(~groups.is_blank, "the group is missing")
+    groups.require(~groups.is_blank, "the group is missing; name it in every row")
     ages, calendar = read_ages(sheet, account)
     rows = pd.DataFrame({"group": pd.Series(groups.labels, dtype=object), "time": ages["time"]})
     if calendar:

@@ -180,7 +180,8 @@ def _without_echoes(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 def _with_first_sight(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Units first seen later than any step between readings are there because they lasted."""
     is_first, ages = _is_first(rows), rows.age.to_numpy()
-    steps = np.diff(ages, prepend=0)[~is_first]
+    steps = np.diff(ages, prepend=0)
+    steps = steps[~is_first & (steps > 0)]
     if rows.start.any() or not len(steps) or np.median(ages[is_first]) <= steps.max():
         return rows
     notes.append("The snapshots begin late in life, so each unit enters at its first.")

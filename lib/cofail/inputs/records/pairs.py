@@ -12,6 +12,10 @@ from cofail.inputs.records.values import read_ages, read_count
 def pairs(sheet: Sheet, account: Account) -> pd.DataFrame:
     """A row for each pair. The index is the row of the file with its first unit."""
     records = _by_unit(sheet, account) if "group" in sheet.used else _by_pair(sheet, account)
+    if sheet.reading.gaps:
+        if not records.failed1[records.time2 > 0].all():
+            raise sheet.error("with `gaps`, a second time follows a failure, but a first has none")
+        records["time2"] += records.time1
     count, failures = counts_in(records), records.failed1.astype(int) + records.failed2
     ties = count[(failures == 2) & (records.time1 == records.time2)].sum()
     number = counted(count.sum(), "pair")
@@ -28,8 +32,11 @@ def pairs(sheet: Sheet, account: Account) -> pd.DataFrame:
 def _by_pair(sheet: Sheet, account: Account) -> pd.DataFrame:
     ages, _ = read_ages(sheet, account)
     for role, times in ages.items():
-        sheet.used[role].require(~np.isnan(times), "the value is missing")
-        sheet.used[role].require(times > 0, "a time must be positive, got {}")
+        problem = "the value is missing. For a unit still working, write its age with a +, as 500+"
+        sheet.used[role].require(~np.isnan(times), problem)
+        is_gap = sheet.reading.gaps and role == "time2"
+        is_positive = times >= 0 if is_gap else times > 0
+        sheet.used[role].require(is_positive, "a time must be positive, got {}")
     records = pd.DataFrame(ages | {f"failed{unit}": exact_status(sheet, unit) for unit in "12"})
     if "count" in sheet.used:
         records["count"] = read_count(sheet, account, "pair")

@@ -32,6 +32,8 @@ def as_stated(sheet: Sheet, lives: pd.DataFrame, account: Account) -> pd.DataFra
     if not dated_exactly(lives).any():
         account.notes.append("No failure has an exact age, so `rounded` changes nothing.")
         return lives
+    if rounded == "inspected":
+        return _inspected_once(sheet, lives, account)
     if not (steps := _steps(sheet, lives, account)).any():
         raise sheet.error(f"rounded is {rounded}, but the ages lie on no grid")
     account.remarks.append(
@@ -43,6 +45,16 @@ def as_stated(sheet: Sheet, lives: pd.DataFrame, account: Account) -> pd.DataFra
         meter = lives.assign(time=lives.asset_age, after=lives.asset_age)
         found = with_likely_ages(found, rounded, _steps(sheet, meter, account))
     return found
+
+
+def _inspected_once(sheet: Sheet, lives: pd.DataFrame, account: Account) -> pd.DataFrame:
+    if sheet.reading.repeats != "no":
+        raise sheet.error("rounded is inspected, but that is for units with one row each")
+    account.remarks.append("Each unit was inspected once, so a failure came at some earlier age.")
+    last_working = np.where(
+        dated_exactly(lives), lives.get("entry", 0.0), lives.get("after", lives.time)
+    )
+    return lives.assign(after=last_working)
 
 
 def ways_that_matter(sheet: Sheet, lives: pd.DataFrame, account: Account) -> tuple[str, list[str]]:

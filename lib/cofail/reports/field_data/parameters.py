@@ -44,7 +44,7 @@ class Schema(DataParameters):
         None, description="groups and shocks: units in a group, unless the file says"
     )
     gaps: bool | None = Field(
-        None, description="groups: true if each time counts from the failure before"
+        None, description="pairs and groups: true if each time counts from the failure before"
     )
     needed: Whole = Field(1, ge=1, description="groups and shocks: how many must work")
     zeros_recorded: bool = Field(
