@@ -34,7 +34,7 @@ record:
   data_sha256: b3183fd1a54d8ad7ab5af2d1d268db08f8b0bef77c33b7337c543d243102a4e2
   reading:
     kind: causes
-    encoding: cp1252
+    encoding: utf-8
     columns: {time: time, censored: cause = censored, cause: cause}
     decimal: .
     time_unit: h
