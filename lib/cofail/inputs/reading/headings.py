@@ -118,6 +118,7 @@ _UNIT_NAME = re.compile(
     "|설비|장비|자산|호기|차량|일련번호|기기|시료|시편"
 )
 GROUP = re.compile("^(group|system|skid|tray|pair|bank|rack|shelf|train|assembly)$|그룹|계통")
+PLACE = re.compile("^(site|plant|area|region)$|사업소|지역")
 # Where a unit comes from, and what it works under. Neither says whether it failed.
 MADE = re.compile(
     "^(model|make|maker|manufacturer|size|lot|batch|subset|supplier|vendor|operator|technician"

@@ -5,7 +5,7 @@ import pandas as pd
 
 from cofail.inputs.cells import dates
 from cofail.inputs.reading import headings, histories
-from cofail.inputs.reading.labels import Labels, ends_of, is_asset, recurring_labels
+from cofail.inputs.reading.labels import Labels, ends_of, holds_names, is_asset, recurring_labels
 from cofail.inputs.reading.points import Answer, Open, ignoring, roles
 from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
@@ -78,6 +78,9 @@ def _may_be_assets(sheet: Sheet, own: Labels) -> bool:
         return True
     if not is_named and (_has_serial_numbers(sheet) or _says_lives(sheet)):
         return False
+    is_place = not is_named and headings.mentions(own.column.heading, headings.PLACE)
+    if is_place and any(c.is_unique and holds_names(c) for c in sheet.spare):
+        return own.is_rising  # Where nearly all have failed, any site passes for a history.
     is_alone = is_named and len(own.sizes) > 1 and not _has_serial_numbers(sheet)
     return is_alone or own.is_history or own.is_snapshots or own.is_rising
 
