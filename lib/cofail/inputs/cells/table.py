@@ -207,8 +207,7 @@ def _refuse_summaries(columns: list[Column]) -> None:
         if column.amounts is None:
             is_total = is_first & column.by_row(list(map(is_summary, column.values)))
             column.require(~is_total, "{} is a summary, not a record; delete its row")
-            if is_first[-1] and _SUMMARY_IF_LAST.match(
-                last := str(column.values[column.codes[-1]])
-            ):
+            last = column.texts[column.codes[-1]]
+            if is_first[-1] and _SUMMARY_IF_LAST.match(last):
                 raise column.error(-1, f"{last!r} looks like a summary; delete it, or move it up")
         is_first &= column.is_blank
