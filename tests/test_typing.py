@@ -101,7 +101,7 @@ def test_sound_calls_pass_and_misspelt_ones_do_not(said):
         (choices.FamilyName, families.FAMILIES),
         (choices.Estimator, shock_count.RULES),
         (reading.DateOrder, dates.ORDERS),
-        (reading.Rounding, rounding.ROUNDINGS),
+        (reading.Rounding, (*rounding.SPANS, "inspected", "no")),
     ],
 )
 def test_a_choice_has_the_words_that_are_accepted_at_run_time(choice, words):

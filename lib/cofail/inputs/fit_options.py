@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 from cofail.estimation.causes.data import ONE_CAUSE
 from cofail.estimation.causes.fitting import chosen_laws
 from cofail.inputs.parameters import Positive, Text, Word
+from cofail.inputs.reading import reading
 from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import structured
 
@@ -22,12 +23,12 @@ def _word_or_no(value: Any) -> Any:
 
 
 Repeats = Annotated[
-    Literal["running_total", "between_failures", "snapshots", "outages", "no"] | None,
+    reading.Repeats | None,
     BeforeValidator(_word_or_no),
     Field(description="an asset's rows: running_total, between_failures, snapshots, outages or no"),
 ]
 Rounded = Annotated[
-    Literal["up", "down", "nearest", "inspected", "no"] | None,
+    reading.Rounding | None,
     BeforeValidator(_word_or_no),
     Field(description="how the ages are rounded: up, down, nearest, inspected or no"),
 ]

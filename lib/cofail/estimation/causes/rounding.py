@@ -10,7 +10,6 @@ from cofail.numerics.arrays import Array
 
 # Where the true age lies, in steps from the age that was written.
 SPANS = {"up": (-1.0, 0.0), "down": (0.0, 1.0), "nearest": (-0.5, 0.5)}
-ROUNDINGS = (*SPANS, "no")
 _MOST_DECIMALS = 6
 # Five ages fall this close to a given grid by chance once in 3,000 times.
 _NEAR, _FEWEST_POINTS = 0.1, 5
