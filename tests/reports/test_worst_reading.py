@@ -373,6 +373,13 @@ def test_each_redundant_group_may_have_a_bus_of_its_own():
     assert found == ("depends", close(two_buses))
 
 
+def test_a_redundant_group_may_have_a_bus_beside_the_main_one():
+    pair = {"parallel": [{"series": [BUS, PUMP]}] * 2}
+    two_buses = 1 - (1 - down(5e-6)) ** 2 * (1 - down(1e-6) ** 2)
+    found = outcome({"series": [BUS, pair]}, mission=YEAR, target_probability=0.046)
+    assert found == ("depends", close(two_buses))
+
+
 def test_a_name_within_a_shared_block_is_not_said_to_be_separate():
     supply = {"name": "supply", "series": [BUS, unit("breaker", 1e-6)]}
     figures, answer = assessed({"parallel": [{"series": [supply, PUMP]}] * 2}, mission=YEAR)

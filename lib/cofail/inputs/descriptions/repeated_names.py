@@ -32,6 +32,11 @@ class Repeat(NamedTuple):
     groups: list[list[Block]]
 
     @property
+    def spans_groups(self) -> bool:
+        """Whether some stand in a redundant group, and others outside that group."""
+        return any(len(group) < len(self.blocks) for group in self.groups)
+
+    @property
     def sharing(self) -> list[Edit]:
         return [Edit(block, value=self.name) for block in self.blocks]
 

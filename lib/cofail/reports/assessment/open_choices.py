@@ -69,7 +69,7 @@ def _repeated_names(top: Block) -> Iterator[Assumption]:
     """In series, one part fails less often than two. So there the copies are the worst reading."""
     found = repeats(top)
     remedy = "Set `repeated_names: copies` or `repeated_names: shared`."
-    if len(found) > 1 or any(len(repeat.groups) > 1 for repeat in found):
+    if len(found) > 1 or any(repeat.spans_groups for repeat in found):
         remedy = (
             "Set `repeated_names: copies`, and define what is one part under `parts`. "
             "`repeated_names: shared` does that for every repeated name."
@@ -80,7 +80,7 @@ def _repeated_names(top: Block) -> Iterator[Assumption]:
             Reading(f"if each train has its own {name}", Change()),
             Reading(f"if the trains share one {name}", Change(tuple(repeat.sharing))),
         ]
-        if len(repeat.groups) > 1:
+        if repeat.spans_groups:
             by_group = Change(tuple(repeat.sharing_by_group))
             readings.append(Reading(f"if each redundant group shares its own {name}", by_group))
         topic = f"whether the blocks named {name} are one part"
