@@ -31,6 +31,7 @@ def judged_measure(regime: Regime) -> Measure:
     if p.target:
         if regime.is_static or regime.compiled.negating_gate or regime.may_hide_upkeep:
             raise InputError("this system has no failure frequency; use target_unavailability")
+        regime.require_timed_causes()
         return Measure(p.target_measure if p.target_measure in (UP_TIME, HIDDEN) else FREQUENCY)
     if p.target_probability or regime.is_static:
         return Measure(PROBABILITY)

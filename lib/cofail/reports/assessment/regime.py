@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from cofail.blocks.sharing import contents
 from cofail.blocks.unavailable import Odds, OnDemand
 from cofail.inputs import quantities
@@ -72,6 +74,22 @@ class Regime:
         except ValueError:
             return True
         return False
+
+    def require_timed_causes(self) -> None:
+        """A fault tree's fixed probability may be that of an event which occurs at some rate.
+
+        If such events alone can cause the top, a frequency would leave that cause out.
+        """
+        if not self.params.is_fault_tree or self.is_fixed:
+            return
+        blocks = [event.block for event in self.compiled.events]
+        down = np.array([[x.probability if isinstance(x, OnDemand) else 0.0] for x in blocks])
+        if self.compiled.diagrams.folded.probability(down, 1 - down).item() > 0:
+            raise InputError(
+                "events of fixed probability can cause the top by themselves, and the file does "
+                "not say how often they occur; write them as laws of the mission time, such as "
+                "GLM, or judge the tree by target_unavailability"
+            )
 
     @property
     def is_static(self) -> bool:
