@@ -265,7 +265,7 @@ def test_pairs(file, heading, rows, load):
 
 @pytest.mark.parametrize("heading", ["entry", "entry 1", "last inspected", "진입시간"])
 def test_pairs_refuse_late_entry_and_inspections_by_name(file, heading):
-    with pytest.raises(cf.InputError, match=f"(?s)'{heading}'.*records of pairs do not take"):
+    with pytest.raises(cf.InputError, match=f"(?s)'{heading}'.*records of pairs take no column"):
         cf.read_pairs(file(f"time1,time2,{heading}", "100,180,5 260,200,3"))
 
 
@@ -288,7 +288,9 @@ def test_plants_keep_their_own_histories(file):
         fit = cf.fit_cumulative_shock(records.failures, system=records.system, units=4, model="1-1")
         assert list(fit.params.values()) == pytest.approx([1.97689e-5, 1.87361], rel=5e-6)
     for heading in ("train", "xyz"):
-        assert answered(file(f"{heading},failures", PLANTS), "its own").system.nunique() == 3
+        path = file(f"{heading},failures", PLANTS)
+        assert answered(path, "a shock", "its own").system.nunique() == 3
+        assert answered(path, "its own", kind="shocks").system.nunique() == 3
     dated = file("date,failures", "2024-03-01,2 2023-03-01,1 2022-03-01,0")
     assert answered(dated, "the date of each shock").failures.tolist() == [0, 1, 2]
 

@@ -112,6 +112,11 @@ def test_other_layouts_are_read(file, heading, rows, time, failed):
         ("Time,Cumulative failures", "100,13 200,29 300,58", "'Cumulative failures'.*life table"),
         ("Month,Sold,Feb-24,Mar-24", "Jan-24,200,2,4 Feb-24,260,,3", "Nevada chart"),
         ("Month,At risk,Failures", "1,50,3 2,47,6", "life table.*`count`"),
+        ("Year,zz,Failures", "1,500,5 2,495,9 3,480,12 4,468,7", "by 'zz'.*life table"),
+        ("Year,Failures,zz", "1,5,495 2,9,486 3,12,470 4,7,463", "by 'zz'.*life table"),
+        ("Year,Failures,Withdrawn", "1,5,2 2,9,4 3,12,1", "life table"),
+        ("Year,Failures", "2019,5 2020,9 2021,12", "What gives the age"),
+        ("SKF (h),FAG (h)", "5527,6468 7536,5807 4100,", "Separate samples go in one column"),
         ("Hours,zz", "100,1 200,3 300,7 400,14 500,22 600,25", "What does 'zz' count"),
         ("Sample,Hours", " ".join(f"{u},{t}" for u in "abc" for t in (25, 50)), "What is a row"),
         ("120,F", "260,F 500,S", "no headings"),
@@ -130,3 +135,37 @@ def test_pairs_in_order_may_be_spans(written):
     path = written(pd.DataFrame(times, columns=["time1", "time2"]))
     assert answered(path, "a pair of units").time2.tolist() == pytest.approx(times[:, 1])
     assert answered(path, "between the two").after.tolist() == pytest.approx(times[:, 0])
+
+
+def test_two_stages_of_a_pair_are_offered_under_any_headings(file):
+    path = file("Pair,Both up (h),One up (h)", "1,1807,237 2,864,1590 3,400,70")
+    assert answered(path, "from the first failure").time2.tolist() == [2044, 2454, 470]
+    gaps = answered(path, "from the first failure", kind="pairs")
+    assert gaps.time2.tolist() == [2044, 2454, 470]
+
+
+@pytest.mark.parametrize("stated", [{}, {"kind": "pairs"}])
+def test_columns_that_differ_by_a_letter_are_first_offered_as_a_pair(file, stated):
+    path = file("Line,Motor A,Motor B", "1,4270,1471 2,911,3148 3,2200,2950")
+    pairs = answered(path, "", **stated)
+    assert pairs[["time1", "time2"]].to_numpy().tolist() == [
+        [4270, 1471],
+        [911, 3148],
+        [2200, 2950],
+    ]
+
+
+def test_shocks_are_offered_under_other_headings(file):
+    path = file("Demand,Diesels failed", "a,1 b,0 c,3 d,0 e,2")
+    assert answered(path, "a shock").failures.tolist() == [1, 0, 3, 0, 2]
+
+
+def test_a_steady_number_of_units_is_no_life_table(file):
+    shocks = cf.read_records(file("shock,Fitted,failures", "1,4,0 2,4,0 3,4,0 4,4,2"))
+    assert shocks.failures.tolist() == [0, 0, 0, 2]
+
+
+@pytest.mark.parametrize("heading", ["Inspection result", "Failure found", "검사결과"])
+def test_a_status_can_show_that_units_were_inspected_once(file, heading):
+    path = file(f"Hours,{heading}", "3878,Pass 1658,Fail 2750,Fail 990,Pass 4100,Fail")
+    assert answered(path, "inspected once").after.tolist() == [3878, 0, 0, 990, 0]

@@ -124,9 +124,7 @@ class _Trials:
         if read.reading.kind == "shocks" and self.needs_units and "units" not in read.indexed:
             raise _size_of_group(read)
         if read.reading.kind == "causes" and not stated.rounded:
-            is_inspected = headings.mentions(read.sheet.end().heading, headings.INSPECTION)
-            if is_inspected and "after" not in read.indexed and read.reading.repeats == "no":
-                raise _inspection(read)
+            _ask_if_inspected(read)
             step, ways = rounding.ways_that_matter(read.sheet, read.indexed, read.account)
             if ways:
                 raise _rounding(step, ways)
@@ -168,16 +166,19 @@ def _rounding(step: str, ways: list[str]) -> Open:
     return Open("rounding", question, answers)
 
 
-def _inspection(read: Read) -> Open:
+def _ask_if_inspected(read: Read) -> None:
+    """A failure that was found at an age may have come at any time before."""
+    if "after" in read.indexed or read.reading.repeats != "no":
+        return
+    before = "each unit was inspected once, and failed at some time before"
     answers = [
-        Answer(
-            "each unit was inspected once, and failed at some time before", {"rounded": "inspected"}
-        ),
+        Answer(before, {"rounded": "inspected"}),
         Answer("the ages are those of the failures themselves", {"rounded": "no"}),
     ]
-    return Open(
-        "rounding", f"When did the units fail, given {read.sheet.end().heading!r}?", answers
-    )
+    statuses = [read.sheet.used[role] for role in read.sheet.status_roles()]
+    for column in [read.sheet.end(), *statuses]:
+        if headings.mentions(column.heading, headings.INSPECTION):
+            raise Open("rounding", f"When did the units fail, given {column.heading!r}?", answers)
 
 
 def _size_of_group(read: Read) -> Open:

@@ -58,7 +58,7 @@ class OpenReading(InputError):
         }
         lines = [
             "# The lines marked OPEN hold the first answer to each point below, and may be wrong.",
-            "# Check or change them, and then run: cofail fit reading.yaml",
+            "# Check or change them, and then run here: cofail fit reading.yaml --out .",
             *(f"# {line}" for line in self._lines(_as_entries)),
         ]
         for name, value in {**others, **self.proposal}.items():

@@ -40,7 +40,7 @@ def count(sheet: Sheet) -> Options:
     question = f"What does {column.heading!r} count?"
     if headings.is_plain(column.heading, "failed"):
         question += " If it is a status, map it as `failed`, with its marks of failure after an =."
-    elif is_tally(column):
+    elif is_tally(column) and sheet.reading.kind == "causes":
         question += " Failures counted over an asset's hours have no ages, and cannot be fitted."
     raise Open(f"count {column.heading}", question, answers)
 
@@ -120,6 +120,7 @@ def refuse_life_table(sheet: Sheet) -> Options:
     at_risk = [c for c in sheet.spare if headings.mentions(c.heading, headings.AT_RISK)]
     headed = [c for c in sheet.spare if headings.TALLY.search(headings.bare(c.heading))]
     others = [c for c in headed if tallies and c is not tallies[0] and c.is_whole]
+    at_risk += [c for c in sheet.spare for failures in tallies[:1] if _falls_by(c, failures)]
     signs = [*totals, *others, *(c for c in at_risk if c.is_whole and _never_rises(c))]
     if signs:
         raise sheet.error(
@@ -134,6 +135,17 @@ def refuse_life_table(sheet: Sheet) -> Options:
 
 def _is_month(heading: str) -> bool:
     return bool(_MONTH.fullmatch(heading.casefold())) or dates.is_date(heading)
+
+
+def _falls_by(column: Column, failures: Column) -> bool:
+    """Whether it loses each row's failures, as the units still working do under any heading."""
+    if not column.is_whole or column is failures or headings.measures_age(column.heading):
+        return False
+    lost, failed = -np.diff(column.numbers(".")), failures.numbers(".")
+    if len(lost) < 2 or not lost.any():
+        return False
+    # It may be counted at the start of each period or at its end, and may lose suspensions too.
+    return any((lost - own).min() == 0 for own in (failed[:-1], failed[1:]))
 
 
 def _never_rises(column: Column) -> bool:

@@ -48,9 +48,10 @@ PLAIN = {
         설치 설치일 설치일자 설치일시 가동일 가동시작일 시작일 사용개시일 장착일"""
     ),
     "removed": words(
-        """removed removal-date date-removed removed-on out-of-service out-of-service-date date-out
-        date-out-of-service end end-date failure-date date-failed failed-on date-of-failure
-        return-date returned 고장일 고장일자 고장일시 철거일 철거일자 제거일 교체일 종료일 탈거일"""
+        """removed removal-date remove-date removed-date date-removed removed-on out-of-service
+        out-of-service-date date-out date-out-of-service end end-date failure-date date-failed
+        failed-on date-of-failure return-date returned 고장일 고장일자 고장일시 철거일 철거일자
+        제거일 교체일 종료일 탈거일"""
     ),
     "population": words("population"),
     "group": words("group group-id 그룹"),
@@ -91,7 +92,7 @@ EARLIER = re.compile(
     "^(entry|enter|entered|trunc|truncated|start|begin|initial|from|t0|time0|inspection|inspected"
     "|began|install|installation|lower|left|previous|last)$|진입|시작|점검|검사"
 )
-INSPECTION = re.compile("^inspect|점검|검사")
+INSPECTION = re.compile("^inspect|^(found|detected)$|점검|검사|발견")
 # The two ends of something, which may be a life or an outage.
 START, END = re.compile("^(start|begin|from)$|시작"), re.compile("^(end|finish|stop|to)$|종료")
 OUTAGE = re.compile("^(outage|down|downtime|trip|stoppage|malfunction|repair)$|정지")
@@ -105,8 +106,9 @@ CENSORING = re.compile("^(cens|cnsr|susp)|중도|절단")
 TALLY = re.compile(
     "^(n|no|num|number|units|qty|cum|cumulative|total)?(of)?"
     "(fail|fails|failed|failures|events|nevent|returns|returned|censor|censored|suspended"
-    "|suspensions|survivors)$|^(고장|중단|중도절단)(수|대수|수량|건수)$"
+    "|suspensions|survivors|withdrawn|withdrawals)$|^(고장|중단|중도절단)(수|대수|수량|건수)$"
 )
+NUMBER_FAILED = re.compile("^(failed|failures)$|고장")
 COUNT = re.compile(
     "^(counts?|quantity|qty|freq|anzahl|nombre|cantidad)$|수량|개수|갯수|빈도|대수|건수|도수"
 )

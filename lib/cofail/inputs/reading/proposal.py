@@ -180,15 +180,20 @@ def _kind(sheet: Sheet) -> Options:
         if _has_two_times(sheet):
             _ask_if_spans(sheet)
             return {"kind": "pairs"}
-        has_ages = times.age_columns(sheet) or times.side_by_side(sheet)
-        if sheet.plain("failures") and (
-            has_size or reading.zeros_recorded is False or not has_ages
-        ):
-            counts.refuse_life_table(sheet.stating(roles(failures=sheet.plain("failures")[0])))
+        if _are_shocks(sheet, is_said=has_size or reading.zeros_recorded is False):
             return {"kind": "shocks"}
     if has_size or (sheet.plain("group") and sheet.plain("units")):
         return {"kind": "groups"}
     return {"kind": "causes"}
+
+
+def _are_shocks(sheet: Sheet, is_said: bool) -> bool:
+    """Failures counted by the year have no ages either, so something must speak of shocks."""
+    has_ages = times.age_columns(sheet) or times.side_by_side(sheet)
+    if not sheet.plain("failures") or (has_ages and not is_said):
+        return False
+    counts.refuse_life_table(sheet.stating(roles(failures=sheet.plain("failures")[0])))
+    return is_said or sheet.is_own or len(sheet.spare) == 1 or bool(sheet.plain("shock"))
 
 
 def _has_two_times(sheet: Sheet) -> bool:
@@ -229,7 +234,7 @@ def _refuse_unused(sheet: Sheet, layout: str) -> None:
     """What would be ignored is more likely a mistake than a wish."""
     reading = sheet.reading
     if unused := sheet.used.keys() - _ROLES[layout].split():
-        raise sheet.error(f"`columns` names {min(unused)!r}, which records of {layout} do not take")
+        raise sheet.error(f"records of {layout} take no column as {min(unused)!r}")
     for name, (kinds, neutral) in _OF_SOME_KINDS.items():
         # With a group named, changing `kind` alone says whether its units work together.
         is_of_group = "group" in sheet.used and "groups" in kinds

@@ -89,7 +89,10 @@ def time(sheet: Sheet) -> Options:
     others = [c for c in sheet.spare if _is_list(c) or holds_dates(c)]
     if len(others) == 1 and holds_dates(others[0]) and _is_said(sheet, "removed", others[0]):
         return roles(removed=others[0])
-    raise Open("time", "What gives the age?", _answers(sheet, ages, spans))
+    question = "What gives the age?"
+    if len(ages) > 1:
+        question += " Separate samples go in one column, with their names in a `population`."
+    raise Open("time", question, _answers(sheet, ages, spans))
 
 
 def _is_said(sheet: Sheet, role: str, column: Column) -> bool:
@@ -125,19 +128,17 @@ def _answers(sheet: Sheet, ages: list[Column], spans: list[tuple[Column, Column]
             outage = Answer(words, roles(installed=start, removed=end) | {"repeats": "outages"})
             is_likely = headings.mentions(start.heading, headings.OUTAGE)
             answers.insert(0 if is_likely else len(answers), outage)
-    if len(ages) == 2 and len({units.unit_of(column.heading) for column in ages}) == 1:
-        options = {"kind": "pairs"} | roles(time1=ages[0], time2=ages[1])
-        unlike = set(units.tokens(ages[0].heading)) ^ set(units.tokens(ages[1].heading))
-        is_likely = all(len(token) == 1 for token in unlike)  # as A and B are
-        pair = Answer("they are the ages of a pair of units, both from its start", options)
-        answers.insert(0 if is_likely else len(answers), pair)
-        if "second" in units.tokens(ages[1].heading):
-            words = "they are of a pair, and the second counts from the first failure"
-            answers.append(Answer(words, options | {"gaps": True}))
-        for at_failure, now in (ages, ages[::-1]):
-            offer_failure_age(answers, at_failure, now)
     if not ages:
         answers += _unheaded(sheet)
+    twins = [
+        pair for pair in itertools.combinations(ages or _numbers(sheet), 2) if _are_twins(*pair)
+    ]
+    if len(twins) == 1:
+        answers = _as_pair(*twins[0]) + answers
+    if len(ages) == 2 and len({units.unit_of(column.heading) for column in ages}) == 1:
+        answers += [] if twins else _as_pair(*ages)
+        for at_failure, now in (ages, ages[::-1]):
+            offer_failure_age(answers, at_failure, now)
     if not answers:
         present = [column.heading for column in sheet.table.columns]
         raise sheet.error(
@@ -162,6 +163,23 @@ def _as_age(column: Column) -> Answer:
     return Answer(f"it is {column.heading!r}", roles(time=column))
 
 
+def _are_twins(first: Column, second: Column) -> bool:
+    """Whether their headings differ only in a letter or a digit, as "Motor A" and "Motor B" do."""
+    one, other = set(units.tokens(first.heading)), set(units.tokens(second.heading))
+    return bool(one & other) and all(len(token) == 1 for token in one ^ other)
+
+
+def _as_pair(first: Column, second: Column) -> list[Answer]:
+    """Unlike headings may be those of two stages, and not of two units."""
+    options = {"kind": "pairs"} | roles(time1=first, time2=second)
+    words = f"{first.heading!r} and {second.heading!r} are of a pair of units"
+    answers = [Answer(f"{words}, both from its start", options)]
+    if not _are_twins(first, second):
+        words += ", and the second counts from the first failure"
+        answers.append(Answer(words, options | {"gaps": True}))
+    return answers
+
+
 def offer_failure_age(answers: list[Answer], at_failure: Column, now: Column) -> None:
     """A column with gaps may hold the ages of the failures, beside the present ages of all."""
     if at_failure.is_gap.any():
@@ -178,7 +196,7 @@ def _as_span(start: Column, end: Column) -> Answer:
 
 
 def _unheaded(sheet: Sheet) -> list[Answer]:
-    """Where no heading says, a log of dates or any numbers could give the age."""
+    """Where no heading says, a log of dates or any numbers could give the age, or there is none."""
     dated = list(filter(holds_dates, sheet.spare))
     ends = [sheet.used["removed"]] if sheet.is_dated else dated[:2]
     logs = [
@@ -188,10 +206,24 @@ def _unheaded(sheet: Sheet) -> list[Answer]:
         )
         for end in ([] if "installed" in sheet.used else ends)
     ]
-    numbers = list(filter(_is_list, sheet.spare)) if sheet.used.keys().isdisjoint(DATES) else []
-    numbers = [column for column in numbers if not marks.is_flag(column)]
+    numbers = _numbers(sheet)
+    shocks = [
+        Answer(
+            f"there is none, since each row is a shock and {column.heading!r} the units it failed",
+            {"kind": "shocks"} | roles(failures=column),
+        )
+        for column in numbers
+        if column.is_whole and headings.mentions(column.heading, headings.NUMBER_FAILED)
+    ]
     numbers.sort(key=_is_like_a_code)
-    return [*logs, *map(_as_age, numbers[:MOST_OFFERED])]
+    return [*shocks, *logs, *map(_as_age, numbers[:MOST_OFFERED])]
+
+
+def _numbers(sheet: Sheet) -> list[Column]:
+    """The columns that could hold ages by their values alone."""
+    if not sheet.used.keys().isdisjoint(DATES):
+        return []
+    return [c for c in sheet.spare if _is_list(c) and not marks.is_flag(c)]
 
 
 def _is_like_a_code(column: Column) -> tuple[bool, bool, int]:
@@ -223,14 +255,12 @@ def pair_times(sheet: Sheet) -> Options:
         return roles(**{role: columns[0] for role, columns in found.items()})
     numbers = age_columns(sheet)
     if len(numbers) < len(lacking):
-        numbers = [c for c in sheet.spare if _is_list(c) and not marks.is_flag(c)]
-    answers = [
-        Answer(
-            f"they are in {' and '.join(repr(c.heading) for c in chosen)}",
-            roles(**dict(zip(lacking, chosen, strict=True))),
-        )
-        for chosen in itertools.islice(itertools.combinations(numbers, len(lacking)), MOST_OFFERED)
-    ]
+        numbers = [column for column in _numbers(sheet) if not column.numbers_the_rows]
+    if len(lacking) == 2:
+        pairs = sorted(itertools.combinations(numbers, 2), key=lambda pair: not _are_twins(*pair))
+        answers = [answer for pair in pairs for answer in _as_pair(*pair)]
+    else:
+        answers = [Answer(f"it is {c.heading!r}", roles(**{lacking[0]: c})) for c in numbers]
     if not answers:
         raise sheet.error(f"no column {lacking[0]!r}; name it in `columns`, or name the `group`")
-    raise Open("time", "Where are the ages of the two units?", answers)
+    raise Open("time", "Where are the ages of the two units?", answers[:MOST_OFFERED])
