@@ -53,12 +53,11 @@ def test_a_table_of_trees_has_no_value_for_a_frequency(tmp_path):
 @pytest.mark.parametrize(
     "fixed", [floats(1e-3), f"<exponential>{floats(1e-5, 8760)}</exponential>"]
 )
-def test_a_fixed_probability_that_causes_the_top_leaves_no_frequency(tmp_path, fixed):
+def test_a_fixed_probability_that_causes_the_top_is_asked_about(tmp_path, fixed):
     repaired = f"<GLM>{floats(0, 1e-7, 0.1)}<system-mission-time/></GLM>"
     events = event("a", fixed) + event("b", repaired)
     file = str(written(tmp_path, model(gate(f"<or>{A}{B}</or>") + events)))
     with pytest.raises(cf.InputError, match="how often they occur"):
         assessed(file, mission=DECADE, target_rate=1e-6)
-    figures, answer = assessed(file, mission=DECADE, target_unavailability=0.5)
-    assert figures.judgement.verdict == "met" and "No failure frequency can be given" in answer
-    assert "failure_frequency" not in figures.table.index
+    figures = assessed(file, mission=DECADE, target_rate=1e-6, target_measure="up_time")[0]
+    assert figures.judgement.table().value[0] == pytest.approx(1e-7, rel=1e-6)

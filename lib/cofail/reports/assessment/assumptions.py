@@ -65,7 +65,8 @@ _OF_DESCRIPTIONS = (
 )
 _OF_TREES = (
     "Basic events are independent, except within a common-cause group. An event is one thing "
-    "under every gate that names it, and the tree is solved exactly."
+    "under every gate that names it, and the tree is solved exactly. An event of fixed probability "
+    "is a failure on demand, and adds no failures to a frequency."
 )
 _OF_LIFETIMES = [
     "Nothing is repaired between overhauls. An overhaul, and the repair that follows a failure "

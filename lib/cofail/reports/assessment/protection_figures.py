@@ -87,7 +87,6 @@ class ProtectionFigures(Figures):
         """Empty if there is one."""
         try:
             self.case.outcome(Measure(FREQUENCY), self.mission_of(Measure(FREQUENCY)))
-            self.regime.require_timed_causes()
         except (ValueError, ConvergenceError) as error:
             return str(error)
         return ""

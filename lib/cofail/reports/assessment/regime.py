@@ -75,21 +75,14 @@ class Regime:
             return True
         return False
 
-    def require_timed_causes(self) -> None:
-        """A fault tree's fixed probability may be that of an event which occurs at some rate.
-
-        If such events alone can cause the top, a frequency would leave that cause out.
-        """
-        if not self.params.is_fault_tree or self.is_fixed:
-            return
+    @property
+    def fails_on_demand(self) -> bool:
+        """Whether events of fixed probability can bring it down by themselves."""
         blocks = [event.block for event in self.compiled.events]
         down = np.array([[x.probability if isinstance(x, OnDemand) else 0.0] for x in blocks])
-        if self.compiled.diagrams.folded.probability(down, 1 - down).item() > 0:
-            raise InputError(
-                "events of fixed probability can cause the top by themselves, and the file does "
-                "not say how often they occur; write them as laws of the mission time, such as "
-                "GLM, or judge the tree by target_unavailability"
-            )
+        if self.is_fixed:
+            return False
+        return bool(self.compiled.diagrams.folded.probability(down, 1 - down).any())
 
     @property
     def is_static(self) -> bool:
