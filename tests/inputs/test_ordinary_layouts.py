@@ -169,3 +169,48 @@ def test_a_steady_number_of_units_is_no_life_table(file):
 def test_a_status_can_show_that_units_were_inspected_once(file, heading):
     path = file(f"Hours,{heading}", "3878,Pass 1658,Fail 2750,Fail 990,Pass 4100,Fail")
     assert answered(path, "inspected once").after.tolist() == [3878, 0, 0, 990, 0]
+
+
+@pytest.mark.parametrize("gap", ["", "NULL", "-", "NA"])
+def test_ages_at_failure_beside_present_ages_with_any_mark_of_a_gap(file, gap):
+    path = file("hours_at_failure,current_hours", f"{gap},7239 410,{gap} 2950,{gap} {gap},3898")
+    records = answered(path, "'hours_at_failure' has the failures'")
+    assert records.time.tolist() == [7239, 410, 2950, 3898]
+    assert records.failed.tolist() == [False, True, True, False]
+
+
+def test_the_names_of_meters_are_units(file):
+    with pytest.raises(cf.InputError, match="h and km cannot be put in one unit"):
+        cf.read_records(file("Usage,Meter,Status", "347280,ODOM-KM,S 7727,RUNHOURS,F"))
+    path = file("Usage,Meter,Status", "30,RUN_DAYS,S 500,RUNHOURS,F")
+    assert cf.read_records(path).time.tolist() == [720, 500]
+
+
+@pytest.mark.parametrize("heading", ["Fitted at", "Installed at"])
+def test_a_reading_at_fitting_is_asked_about_though_most_are_0(file, heading):
+    path = file(f"{heading},Hours,Status", "0,6291,F 2133,7839,S 0,5100,F 0,9020,S")
+    assert answered(path, "is the difference").time.tolist() == [6291, 5706, 5100, 9020]
+
+
+@pytest.mark.parametrize("heading", ["Vehicles", "Pumps"])
+def test_a_plural_may_head_a_count(file, heading):
+    path = file(f"Mileage,Status,{heading}", "3958,F,1 231,F,1 9000,S,140 5200,S,85")
+    assert answered(path, "how many")["count"].tolist() == [1, 1, 140, 85]
+
+
+def test_each_survivor_may_have_a_last_day_of_its_own(file):
+    rows = "2020-01-01,2020-03-01,2020-01-31 2020-01-01,2020-01-11, 2020-01-01,2020-01-21,"
+    path = file("Install date,Last updated,Failed on", rows)
+    assert answered(path, "'Last updated'").time.tolist() == [30, 10, 20]
+
+
+def test_a_status_goes_with_the_age_of_its_name(file):
+    path = file("A hours,A status,B hours,B status", "461,F,851,S 678,S,372,F 150,F,900,S")
+    assert answered(path, "", columns={"time": "B hours"}).failed.tolist() == [False, True, False]
+
+
+def test_services_between_repairs_hide_no_failure(file):
+    rows = "a,100,CM a,250,PM a,400,CM a,470,CM b,90,PM b,300,CM b,520,CM"
+    path = file("Asset,Meter hours,Work type", rows)
+    records = cf.read_records(path, repeats="snapshots")
+    assert records.time[records.failed].tolist() == [100, 300, 70, 300, 220]

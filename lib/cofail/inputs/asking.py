@@ -185,7 +185,9 @@ def _size_of_group(read: Read) -> Open:
     most = max(int(read.indexed.failures.max()), 1)
     words = f"it is {most}, the most that one failed (or give the right number)"
     as_ages = {"kind": "causes"} | roles(time=read.sheet.used["failures"])
-    answers = [Answer(words, {"units": most})]
+    steady = [c for c in read.sheet.spare if len(c.values) == 1 and c.is_whole]
+    answers = [Answer(f"{c.heading!r} says it", roles(units=c)) for c in steady]
+    answers.append(Answer(words, {"units": most}))
     if len(read.sheet.table.columns) == 1:
         answers.append(Answer("the column holds ages at failure, and no shocks", as_ages))
     return Open(

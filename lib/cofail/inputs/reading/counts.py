@@ -34,7 +34,10 @@ def count(sheet: Sheet) -> Options:
     is_plain = len(columns) == 1 and _is_plain(column)
     if is_plain and sheet.reading.kind != "groups" and (sheet.is_own or _is_sound(sheet, column)):
         return roles(count=column)
-    answers = [Answer("it is how many the row stands for", roles(count=column)), unrelated(column)]
+    answers = [
+        Answer(f"{column.heading!r} is how many the row stands for", roles(count=column)),
+        unrelated(column),
+    ]
     if _names_single_units(sheet, column):
         answers.reverse()
     question = f"What does {column.heading!r} count?"
@@ -57,6 +60,7 @@ def _may_count(column: Column) -> bool:
     heading = column.heading
     is_lone = headings.bare(heading) in headings.LONE_COUNT and not column.is_unique
     is_lone |= headings.bare(heading) in ("n", "units", "weight", "weights")
+    is_lone |= headings.names_many_units(heading)
     is_headed = is_lone or headings.mentions(heading, headings.COUNT) or is_tally(column)
     return is_headed and column.is_whole and column.texts != ["1"]
 

@@ -90,7 +90,7 @@ CUMULATIVE = re.compile("^cum|^accum|todate|sofar|누적|누계")
 METER = re.compile(f"{CUMULATIVE.pattern}|meter$")
 EARLIER = re.compile(
     "^(entry|enter|entered|trunc|truncated|start|begin|initial|from|t0|time0|inspection|inspected"
-    "|began|install|installation|lower|left|previous|last)$|진입|시작|점검|검사"
+    "|began|install|installed|installation|fitted|lower|left|previous|last)$|진입|시작|점검|검사"
 )
 INSPECTION = re.compile("^inspect|^(found|detected)$|점검|검사|발견")
 # The two ends of something, which may be a life or an outage.
@@ -170,3 +170,8 @@ def names_units(heading: str) -> bool:
     """Whether a heading is that of serial numbers or tags, as "Pump ID" is and "Pump type" not."""
     is_named = mentions(heading, _UNIT_NAME) or bare(heading) == "id"
     return is_named and not any(mentions(heading, x) for x in (TRAIT, STATUS, REMARK, _AGE, DATE))
+
+
+def names_many_units(heading: str) -> bool:
+    """As "Vehicles" does, over a number of them."""
+    return bare(heading).endswith("s") and bool(_UNIT_NAME.fullmatch(bare(heading)[:-1]))

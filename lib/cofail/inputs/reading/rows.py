@@ -61,12 +61,6 @@ def _cannot_recur(sheet: Sheet) -> bool:
     return "count" in sheet.used and bool((sheet.numbers("count")[~sheet.failed()] > 1).any())
 
 
-def _has_serial_numbers(sheet: Sheet) -> bool:
-    """A bare "ID" may only number the rows."""
-    columns = [c for c in sheet.spare if c.is_unique and headings.bare(c.heading) != "id"]
-    return any(headings.names_units(column.heading) for column in columns)
-
-
 def _says_lives(sheet: Sheet) -> bool:
     """As "Cycles to failure" does. "Odometer at failure" does not."""
     return "tofail" in headings.bare(sheet.end().heading)
@@ -76,12 +70,12 @@ def _may_be_assets(sheet: Sheet, own: Labels) -> bool:
     is_named = is_asset(sheet, own.column)
     if own.column is sheet.used.get("asset") or own.is_closed:
         return True
-    if not is_named and (_has_serial_numbers(sheet) or _says_lives(sheet)):
+    if not is_named and (sheet.has_serial_numbers or _says_lives(sheet)):
         return False
     is_place = not is_named and headings.mentions(own.column.heading, headings.PLACE)
     if is_place and any(c.is_unique and holds_names(c) for c in sheet.spare):
         return own.is_rising  # Where nearly all have failed, any site passes for a history.
-    is_alone = is_named and len(own.sizes) > 1 and not _has_serial_numbers(sheet)
+    is_alone = is_named and len(own.sizes) > 1 and not sheet.has_serial_numbers
     return is_alone or own.is_history or own.is_snapshots or own.is_rising
 
 
@@ -148,9 +142,9 @@ def _of_one_asset(sheet: Sheet) -> str | None:
     if sheet.is_dated:
         starts, ends = np.sort(sheet.days("installed")), np.sort(ends_of(sheet))
         is_apart = sheet.size > 2 and (starts[1:] > ends[:-1]).all()
-        return "outages" if is_apart and not _has_serial_numbers(sheet) else None
+        return "outages" if is_apart and not sheet.has_serial_numbers else None
     is_meter = headings.mentions(sheet.end().heading, headings.METER)
-    if _has_serial_numbers(sheet) or (_says_lives(sheet) and not is_meter):
+    if sheet.has_serial_numbers or (_says_lives(sheet) and not is_meter):
         return None
     ages = ends_of(sheet)
     dated = histories.dates_of_rows(sheet, np.zeros(sheet.size))

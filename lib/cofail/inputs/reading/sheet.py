@@ -76,6 +76,12 @@ class Sheet:
         return all(keyword(column.heading) in _OWN_HEADINGS for column in kept)
 
     @property
+    def has_serial_numbers(self) -> bool:
+        """A bare "ID" may only number the rows."""
+        columns = [c for c in self.spare if c.is_unique and headings.bare(c.heading) != "id"]
+        return any(headings.names_units(column.heading) for column in columns)
+
+    @property
     def size(self) -> int:
         return len(self.table.columns[0].rows)
 
@@ -162,7 +168,7 @@ class Sheet:
             raise self.error(f"no row of {column.heading!r} has the code {absent[0]!r}")
         is_marked = column.holds(codes)
         is_known = is_marked | ~column.is_blank | self.is_open(role[len(role.rstrip("12")) :])
-        problem = "the status is missing. If an empty cell is a mark, end the list of marks with |"
+        problem = "the status is missing. Fill it in, or end the list of marks with | if it is one"
         column.require(is_known, problem)
         return is_marked if role.startswith("failed") else ~is_marked & ~column.is_blank
 

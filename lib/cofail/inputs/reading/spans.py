@@ -121,8 +121,12 @@ def end_of_observation(sheet: Sheet) -> Options:
     days += [dates.days(column, str(sheet.reading.date_order)) for column in alike]
     last = np.nanmax(np.concatenate(days))
     words = "observation ended on the file's last date (or give the right one)"
-    answer = Answer(words, {"observed_until": dates.as_date(last)})
-    raise Open("end", "On what day did observation end?", [answer])
+    answers = [Answer(words, {"observed_until": dates.as_date(last)})]
+    for column in filter(holds_dates, sheet.spare if "retired" not in sheet.used else []):
+        if column not in alike and not column.is_gap[is_running].any():
+            words = f"each unit was observed until its {column.heading!r}"
+            answers.append(Answer(words, roles(retired=column)))
+    raise Open("end", "On what day did observation end?", answers)
 
 
 def _runs_on(sheet: Sheet) -> Array:

@@ -23,7 +23,8 @@ def unit_column(sheet: Sheet) -> Options:
         is_next = columns.index(column) == columns.index(end) + 1
         if is_next or column.heading == "time_unit":
             return roles(unit=column)
-        answers = [Answer(f"it is that of {end.heading!r}", roles(unit=column)), unrelated(column)]
+        words = f"{column.heading!r} is the unit of {end.heading!r}"
+        answers = [Answer(words, roles(unit=column)), unrelated(column)]
         raise Open(f"unit {column.heading}", f"{column.heading!r} holds a unit.", answers)
     return {}
 
@@ -31,7 +32,7 @@ def unit_column(sheet: Sheet) -> Options:
 def _holds_units(column: Column) -> bool:
     """H and D alone are as likely to be codes."""
     texts = column.texts if len(column.values) <= marks.MOST_MARKS else []
-    named = [text for text in texts if units.is_unit(text)]
+    named = [text for text in texts if units.of_cell(text)]
     if {"unit", "units", "uom", "단위"}.intersection(units.tokens(column.heading)):
         return 2 * len(named) >= len(texts) > 0
     is_spelt_out = any(len(text) > 1 or not text.isascii() for text in named)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cofail.estimation.status_words import NEVER_A_CAUSE
 from cofail.inputs.cells.columns import NEVER_RUN, Column
-from cofail.inputs.reading import codes, headings, marks
+from cofail.inputs.reading import codes, headings, marks, units
 from cofail.inputs.reading.counts import is_tally
 from cofail.inputs.reading.points import Answer, Open
 from cofail.inputs.reading.reading import Options
@@ -72,7 +72,7 @@ def status(sheet: Sheet) -> Options:
     if not rivals and (said is not _ALL_FAILED or sheet.reading.all_failed is None):
         return said
 
-    columns = _likeliest([*plain, *rivals], cause)
+    columns = _likeliest(_nearest_first(sheet, [*plain, *rivals]), cause)
     answers = [
         codes.answer(column, failures)
         for column in columns
@@ -85,6 +85,12 @@ def status(sheet: Sheet) -> Options:
         is_likely = not any(_hints(c) or c.holds({"", "0"}).any() for c in columns)
         answers.insert(0 if is_likely else len(answers), Answer(ended, _ALL_FAILED))
     raise Open("status", codes.question(columns), answers)
+
+
+def _nearest_first(sheet: Sheet, columns: list[Column]) -> list[Column]:
+    """The status of fan B goes with the hours of fan B."""
+    of_age = set(units.tokens(sheet.end().heading))
+    return sorted(columns, key=lambda c: -len(of_age.intersection(units.tokens(c.heading))))
 
 
 def _likeliest(columns: list[Column], cause: Column | None) -> list[Column]:

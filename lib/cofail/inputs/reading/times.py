@@ -8,7 +8,7 @@ import numpy as np
 
 from cofail.inputs.cells import dates
 from cofail.inputs.cells.columns import Column
-from cofail.inputs.reading import headings, marks, units
+from cofail.inputs.reading import codes, headings, marks, units
 from cofail.inputs.reading.points import MOST_OFFERED, Answer, Open, ignoring, roles
 from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
@@ -41,7 +41,8 @@ def is_earlier(column: Column) -> bool:
         return True
     if is_since(column) or not headings.mentions(heading, headings.EARLIER):
         return False
-    is_alone = bool(headings.EARLIER.search(headings.bare(heading).rstrip("12")))
+    stem = headings.bare(heading).rstrip("12").removesuffix("at")
+    is_alone = bool(headings.EARLIER.search(stem))
     return is_alone or headings.measures_age(heading) or holds_dates(column)
 
 
@@ -184,7 +185,8 @@ def offer_failure_age(answers: list[Answer], at_failure: Column, now: Column) ->
     """A column with gaps may hold the ages of the failures, beside the present ages of all."""
     if at_failure.is_gap.any():
         options = roles(time=at_failure, suspensions=now)
-        options["columns"]["censored"] = f"{at_failure.heading} ="
+        failures = {at_failure.words[code] for code in at_failure.codes[~at_failure.is_gap]}
+        options["columns"] |= codes.marking(at_failure, failures, "censored")["columns"]
         words = f"{at_failure.heading!r} has the failures' ages, and {now.heading!r} the others'"
         is_likely = headings.mentions(at_failure.heading, _FAILURE)
         answers.insert(0 if is_likely else len(answers), Answer(words, options))
@@ -216,7 +218,10 @@ def _unheaded(sheet: Sheet) -> list[Answer]:
         if column.is_whole and headings.mentions(column.heading, headings.NUMBER_FAILED)
     ]
     numbers.sort(key=_is_like_a_code)
-    return [*shocks, *logs, *map(_as_age, numbers[:MOST_OFFERED])]
+    ages = list(map(_as_age, numbers[:MOST_OFFERED]))
+    if sheet.has_serial_numbers:  # A unit with one row has no log.
+        return shocks + ages + logs
+    return shocks + logs + ages
 
 
 def _numbers(sheet: Sheet) -> list[Column]:

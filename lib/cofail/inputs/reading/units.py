@@ -68,8 +68,12 @@ def usual_unit(name: str) -> str:
     return aliases.get(name.casefold()) or _UNITS.get(name.casefold().rstrip("."), name)
 
 
-def is_unit(name: str) -> bool:
-    return usual_unit(name) in _UNITS.values()
+def of_cell(text: str) -> str | None:
+    """The unit that a cell names, as "d" and "RUNHOURS" do. "500 hours" is an amount."""
+    unit = usual_unit(text)
+    if unit not in _UNITS.values() and not re.search(r"\d", text):
+        unit = unit_of(text) or ""
+    return unit if unit in _UNITS.values() else None
 
 
 def factor(unit: str, target: str) -> float | None:

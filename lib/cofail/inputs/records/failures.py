@@ -88,7 +88,8 @@ def _spans(sheet: Sheet, ages: dict[str, Array], failed: Array) -> dict[str, Arr
         start.require(is_valid, f"{{}} must be from 0 to {end.heading!r}")
         is_exact = start.is_blank & failed & ~first_seen & _is_blank_exact(sheet, start, failed)
         after = np.where(is_exact, time, np.nan_to_num(ages["after"]))
-    end.require(~np.isnan(time), "the value is missing; delete the row if it is no record")
+    problem = "the value is missing. A unit that still works needs its age too"
+    end.require(~np.isnan(time), problem)
     end.require(time >= 0, "a time must be positive, got {}")
     problem = "the interval that ends at {} needs an earlier start, in a column `after`"
     end.require(~(between & (after == time)), problem)
@@ -123,7 +124,8 @@ def _causes(sheet: Sheet, failed: Array) -> pd.Series:
     unnamed = {""}
     if not any(sheet.used[role] is column for role in sheet.status_roles()):
         unnamed |= NEVER_A_CAUSE | marks.PLACEHOLDERS | {"0"}
-    column.require(~(failed & column.holds(unnamed)), "a failure needs a cause, got {}")
+    problem = 'a failure needs a cause, got {}. Write "unknown" if it is not known'
+    column.require(~(failed & column.holds(unnamed)), problem)
     if sheet.is_dated and all(sheet.used[role] is column for role in sheet.status_roles()):
         has_cause = ~column.holds(
             marks.NOT_CAUSES | marks.PLACEHOLDERS | marks.sounds_unfailed(column)

@@ -166,11 +166,12 @@ def _from_first_row(rows: pd.DataFrame) -> pd.DataFrame:
 def _without_echoes(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """A unit that stays failed from one snapshot to the next has failed once.
 
-    But if it ran on between the two, and is later seen working, it was repaired and failed again.
+    But if the file shows that units are repaired, one that ran on between the two failed again.
     """
     failed = rows.events.to_numpy() > 0
     last_working = rows.age.where(~failed, -np.inf).groupby(rows.code).transform("max")
-    is_again = ((rows.age.diff() > 0) & (rows.age <= last_working)).to_numpy()
+    are_repaired = (failed & (rows.age <= last_working) & ~_is_last(rows)).any()
+    is_again = (rows.age.diff() > 0).to_numpy() & are_repaired
     is_echo = failed & np.roll(failed, 1) & ~_is_first(rows) & ~is_again
     if is_echo.any():
         notes.append(f"Snapshots of a unit that had failed already: {is_echo.sum():,}.")

@@ -87,8 +87,8 @@ def _to_one_unit(sheet: Sheet, roles: list[str], account: Account) -> Array | fl
         raise second.error(0, f"its unit is not that of {first.heading!r}; convert one")
     if of_rows := sheet.used.get("unit"):
         problem = "{} is not a unit, such as hours. Map a column of tags as `asset`"
-        of_rows.require(of_rows.by_row(list(map(units.is_unit, of_rows.texts))), problem)
-        own = list(map(units.usual_unit, of_rows.texts))
+        own = [units.of_cell(text) or "" for text in of_rows.texts]
+        of_rows.require(of_rows.by_row(own) != "", problem)
         if found:
             of_rows.require(
                 of_rows.by_row(own) == found[0], f"{{}} is not the heading's {found[0]}"
