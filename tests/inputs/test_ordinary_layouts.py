@@ -116,7 +116,7 @@ def test_other_layouts_are_read(file, heading, rows, time, failed):
         ("Year,Failures,zz", "1,5,495 2,9,486 3,12,470 4,7,463", "by 'zz'.*life table"),
         ("Year,Failures,Withdrawn", "1,5,2 2,9,4 3,12,1", "life table"),
         ("Year,Failures", "2019,5 2020,9 2021,12", "What gives the age"),
-        ("SKF (h),FAG (h)", "5527,6468 7536,5807 4100,", "Separate samples go in one column"),
+        ("SKF (h),FAG (h)", "5527,6468 7536,5807 4100,", "Samples.* go in one column"),
         ("Hours,zz", "100,1 200,3 300,7 400,14 500,22 600,25", "What does 'zz' count"),
         ("Sample,Hours", " ".join(f"{u},{t}" for u in "abc" for t in (25, 50)), "What is a row"),
         ("120,F", "260,F 500,S", "no headings"),
@@ -214,3 +214,53 @@ def test_services_between_repairs_hide_no_failure(file):
     path = file("Asset,Meter hours,Work type", rows)
     records = cf.read_records(path, repeats="snapshots")
     assert records.time[records.failed].tolist() == [100, 300, 70, 300, 220]
+
+
+def test_words_that_contradict_a_status_of_1_and_0_are_asked_about(file):
+    path = file("Days,status,zz", "780,0,dead 260,0,dead 900,1,online 415,1,online")
+    assert answered(path, "'dead' in 'zz'").failed.tolist() == [True, True, False, False]
+
+
+@pytest.mark.parametrize("heading", ["Failed at", "TTF"])
+def test_the_length_of_a_test_is_not_the_age_of_its_failures(file, heading):
+    path = file(f"{heading},Test time (h),Status", "1302,9000,F ,9000,S 4750,9000,F")
+    assert answered(path, "has the failures' ages").time.tolist() == [1302, 9000, 4750]
+
+
+def test_a_last_sighting_may_end_a_life(file):
+    rows = "2020-01-01,2020-01-31,F 2020-01-03,2020-01-13,S 2020-01-02,2020-01-22,F"
+    path = file("Date installed,Last seen,Status", rows)
+    assert answered(path, "the time from").time.tolist() == [30, 10, 20]
+
+
+def test_the_status_of_a_second_block_is_the_one_beside_it(file):
+    path = file("Hours,Status,,Hours,Status", "461,F,,851,S 678,S,,372,F 150,F,,900,S")
+    records = answered(path, "", columns={"time": "Hours (column 4)"})
+    assert records.failed.tolist() == [False, True, False]
+
+
+def test_rows_that_a_join_repeated_are_offered_as_one(file):
+    path = file("Serial,Hours,Status", "a,3419,F a,3419,F b,4372,S c,800,F c,800,F c,800,F")
+    assert answered(path, "").time.tolist() == [3419, 4372, 800]
+
+
+@pytest.mark.parametrize("footer", ["3 rows selected.", "(3 rows)", "(3 row(s) affected)"])
+def test_the_footer_of_a_query_is_named(saved, footer):
+    with pytest.raises(cf.InputError, match=r"row 5.*is a summary"):
+        cf.read_records(saved(f"id,Hours,Status\n1,10,F\n2,25,S\n3,17,F\n{footer}\n"))
+
+
+def test_shocks_to_systems_are_read_beside_a_remark_but_not_beside_years(file):
+    assert len(cf.read_records(file("system,failures,Remark", "a,1,wet a,0, b,2,hot"))) == 3
+    with pytest.raises(cf.InputError, match="What gives the age"):
+        cf.read_records(file("system,failures,Year", "a,1,2020 a,0,2021 b,2,2020"))
+
+
+def test_a_sheet_that_may_hold_the_survivors_is_asked_about(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "two.xlsx") as book:
+        failed = pd.DataFrame({"Serial": ["a", "b"], "Hours to failure": [340, 470]})
+        failed.to_excel(book, sheet_name="Failed", index=False)
+        working = pd.DataFrame({"Serial": ["c", "d"], "Reading": [900, 815]})
+        working.to_excel(book, sheet_name="In service", index=False)
+    with pytest.raises(cf.InputError, match=r"(?s)Which sheet.*put them on one.*In service"):
+        cf.read_records(path)

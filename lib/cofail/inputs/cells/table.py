@@ -27,7 +27,8 @@ _SUMMARY = re.compile(
     r"((grand|sub|overall)[ -]?)?(totals?|sums?|mean|average|avg|median|summe|gesamt"
     r"|mtbf|mttf|maximum|minimum|std\.? ?dev"
     r"|(총|합|소|누) ?계|계|총합계?|평 ?균)"
-    r"( (of )?(all|hours|time|days|units|count|rows|records|failures))? ?(\(.*\))?[ :.=]*",
+    r"( (of )?(all|hours|time|days|units|count|rows|records|failures))? ?(\(.*\))?[ :.=]*"
+    r"|\(?[\d,]+ (rows?|records?)\b[a-z .()]*",  # as a database ends its output
     re.IGNORECASE,
 )
 # The number of each row in the file, and the cells by their column's position.

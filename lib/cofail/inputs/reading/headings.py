@@ -72,7 +72,7 @@ PLAIN = {
 _AGE = re.compile(
     "^(kmiles|times?|age|life|lifetime|lifespan|ttf|tbf|ttff|tsn|tso|csn|cso|smu|efph|mileage"
     "|odometer|odo|distance|usage|uptime|runtime|meter|hourmeter|runhours|survival|endurance"
-    "|since|lebensdauer|laufzeit)$"
+    "|since|followup|aval|lebensdauer|laufzeit)$"
     "|(stunden|heures|horas|zyklen|시간|일수|개월수|거리|수명|작동횟수|사용횟수|동작횟수|사이클수)$"
 )
 _NO_AGE = re.compile(

@@ -143,13 +143,18 @@ def _refuse_unheaded(sheet: Sheet) -> None:
 
 
 def _table(tables: Sequence[Table], stated: Reading) -> Table:
-    """The one sheet that has values under the stated headings, or under that of an age."""
+    """The one sheet that has values under the stated headings, or under that of an age.
+
+    A sheet that shares a heading with that one may hold its survivors, and so is asked about.
+    """
     found = [table for table in tables if table.sheet == stated.sheet] or list(tables)
     wanted = {keyword(text.partition("=")[0]) for text in stated.columns.values()}
+    with_ages = [table for table in found if any(map(_heads_records, table.headings))]
+    of_records = {keyword(heading) for table in with_ages for heading in table.headings} - {""}
     tests: list[Callable[[Table], bool]] = [
         lambda table: table.has_values,
         lambda table: wanted <= set(map(keyword, table.headings)),
-        lambda table: any(map(_heads_records, table.headings)),
+        lambda table: not of_records.isdisjoint(map(keyword, table.headings)),
     ]
     for test in tests:
         found = list(filter(test, found)) or found
@@ -193,7 +198,11 @@ def _are_shocks(sheet: Sheet, is_said: bool) -> bool:
     if not sheet.plain("failures") or (has_ages and not is_said):
         return False
     counts.refuse_life_table(sheet.stating(roles(failures=sheet.plain("failures")[0])))
-    return is_said or sheet.is_own or len(sheet.spare) == 1 or bool(sheet.plain("shock"))
+    if is_said or sheet.is_own or sheet.plain("shock"):
+        return True
+    others = [c for c in sheet.spare if c not in sheet.plain("failures") + sheet.plain("system")]
+    may_be_periods = any(column.has_digits for column in others)
+    return not others or (bool(sheet.plain("system")) and not may_be_periods)
 
 
 def _has_two_times(sheet: Sheet) -> bool:

@@ -109,7 +109,9 @@ def _as_history(sheet: Sheet, own: Labels) -> list[Answer]:
         ways = ["running_total", "between_failures"]
         if not (is_monotonic or (own.suspensions.any() and own.is_history)):
             ways.reverse()
-        if not own.is_history:  # Mere readings outnumber the failures, and renewals seldom do.
+        if (own.steps == 0).all():  # A join has repeated the rows.
+            ways.insert(0, "snapshots")
+        elif not own.is_history:  # Mere readings outnumber the failures, and renewals seldom do.
             is_likely = is_monotonic and (own.is_snapshots or own.failed.mean() < 0.5)
             ways.insert(0 if is_likely else 2, "snapshots")
     answers = [Answer(MEANINGS[way], roles(asset=own.column) | {"repeats": way}) for way in ways]

@@ -62,6 +62,8 @@ def _is_alike(sheet: Sheet, column: Column, end: Column) -> bool:
     unit = units.unit_of(end.heading)
     if unit and units.unit_of(column.heading) == unit and headings.measures_age(column.heading):
         return not is_since(column)
+    if len(end.values) == 1:  # It may be the length of a test, and no unit's own age.
+        return len(column.values) > 1
     is_copy = np.array_equal(column.amounts, end.amounts, equal_nan=True)
     return bool(np.nanmax(column.amounts) > np.nanmedian(end.amounts)) and not is_copy
 

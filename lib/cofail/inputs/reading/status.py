@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from cofail.estimation.status_words import NEVER_A_CAUSE
+from cofail.estimation.status_words import FAILED, NEVER_A_CAUSE, SUSPENDED
 from cofail.inputs.cells.columns import NEVER_RUN, Column
 from cofail.inputs.reading import codes, headings, marks, units
 from cofail.inputs.reading.counts import is_tally
@@ -64,6 +64,8 @@ def status(sheet: Sheet) -> Options:
         said, rivals = _ALL_FAILED, _could_say_otherwise(sheet, failed) + _unfilled(sheet)
     if said is not _ALL_FAILED:
         rivals = [column for column in rivals if not _repeats(column, failed)]
+    if any(map(marks.is_flag, plain)):
+        rivals += [column for column in sheet.spare if _says_the_opposite(column, failed)]
     if headings.mentions(sheet.end().heading, headings.TO_FAILURE) and not failed.all():
         # Against that heading, Pass and Fail under any other may be of another test.
         rivals += [column for column in plain if not any(map(_is_headed, plain))]
@@ -72,7 +74,7 @@ def status(sheet: Sheet) -> Options:
     if not rivals and (said is not _ALL_FAILED or sheet.reading.all_failed is None):
         return said
 
-    columns = _likeliest(_nearest_first(sheet, [*plain, *rivals]), cause)
+    columns = _likeliest([*_nearest_first(sheet, list(plain)), *rivals], cause)
     answers = [
         codes.answer(column, failures)
         for column in columns
@@ -88,9 +90,15 @@ def status(sheet: Sheet) -> Options:
 
 
 def _nearest_first(sheet: Sheet, columns: list[Column]) -> list[Column]:
-    """The status of fan B goes with the hours of fan B."""
-    of_age = set(units.tokens(sheet.end().heading))
-    return sorted(columns, key=lambda c: -len(of_age.intersection(units.tokens(c.heading))))
+    """The status of fan B goes with the hours of fan B: by its heading, or else by its place."""
+    age, in_order = sheet.end(), sheet.table.columns
+
+    def distance(column: Column) -> tuple[int, int]:
+        shared = set(units.tokens(age.heading)) & set(units.tokens(column.heading))
+        to_the_right = (in_order.index(column) - in_order.index(age)) % len(in_order)
+        return -len(shared), to_the_right
+
+    return sorted(columns, key=distance)
 
 
 def _likeliest(columns: list[Column], cause: Column | None) -> list[Column]:
@@ -220,8 +228,20 @@ def _repeats(column: Column, failed: Array) -> bool:
     """Whether it only agrees with that: no value is on both sides, and known words mean so."""
     if (failures := _plain(column)) is not None:
         return bool((column.holds(failures) == failed).all())
-    is_mixed = set(column.codes[failed]) & set(column.codes[~failed])
-    return not is_mixed and not column.holds(marks.sounds_unfailed(column))[failed].any()
+    is_denied = column.holds(marks.sounds_unfailed(column))[failed].any()
+    return not is_denied and not _is_mixed(column, failed)
+
+
+def _is_mixed(column: Column, failed: Array) -> bool:
+    """Whether some value stands beside both a failure and a suspension."""
+    return not set(pd.unique(column.codes[failed])).isdisjoint(pd.unique(column.codes[~failed]))
+
+
+def _says_the_opposite(column: Column, failed: Array) -> bool:
+    """Whether its words part the rows as a flag does, but the other way, as if 1 meant working."""
+    if not marks.words_of(column) or _is_mixed(column, failed):
+        return False
+    return bool(np.where(failed, column.holds(SUSPENDED), column.holds(FAILED)).any())
 
 
 def _cause_marks(column: Column, is_ended: Array) -> set[str]:

@@ -14,7 +14,7 @@ from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
 
 DATES = ("installed", "removed", "retired")
-_FAILURE = re.compile("^(fail|claim)|고장")
+_FAILURE = re.compile("^(fail|claim|ttf)|고장")
 
 
 def holds_dates(column: Column) -> bool:
@@ -78,7 +78,8 @@ def time(sheet: Sheet) -> Options:
     if both := side_by_side(sheet):
         return both
     ages = age_columns(sheet) if used.keys().isdisjoint(DATES) else []
-    spans = [x for x in _spans(sheet) if not any(_repeats_service(column, *x) for column in ages)]
+    spans = _spans(sheet, has_ages=bool(ages))
+    spans = [x for x in spans if not any(_repeats_service(column, *x) for column in ages)]
     if len(ages) == 1 and not spans:
         return roles(time=ages[0])
     if len(spans) == 1 and not ages and all(map(partial(_is_said, sheet), DATES, spans[0])):
@@ -92,7 +93,9 @@ def time(sheet: Sheet) -> Options:
         return roles(removed=others[0])
     question = "What gives the age?"
     if len(ages) > 1:
-        question += " Separate samples go in one column, with their names in a `population`."
+        question += (
+            " Samples, or a group's units, go in one column, beside a `population` or `group`."
+        )
     raise Open("time", question, _answers(sheet, ages, spans))
 
 
@@ -100,13 +103,13 @@ def _is_said(sheet: Sheet, role: str, column: Column) -> bool:
     return column is sheet.used.get(role) or headings.is_plain(column.heading, role)
 
 
-def _spans(sheet: Sheet) -> list[tuple[Column, Column]]:
+def _spans(sheet: Sheet, has_ages: bool) -> list[tuple[Column, Column]]:
     """Two dates could be the age under any headings, if the second never comes first."""
     dated = list(filter(holds_dates, sheet.spare))
     starts = _dates_for(sheet, "installed", headings.START) or dated
     ends = _dates_for(sheet, "removed", headings.END)
-    # The day of the export ends no life, and nor does a last inspection.
-    ends = ends or [c for c in dated if len(c.values) > 1 and not _is_last_seen(c)]
+    # The day of the export ends no life, and nor does a last inspection beside an age.
+    ends = ends or [c for c in dated if len(c.values) > 1 and not (has_ages and _is_last_seen(c))]
     pairs = [(start, end) for start, end in itertools.product(starts, ends) if start is not end]
     return [x for x in pairs if all(map(partial(_is_said, sheet), DATES, x)) or is_before(*x)]
 
@@ -136,7 +139,7 @@ def _answers(sheet: Sheet, ages: list[Column], spans: list[tuple[Column, Column]
     ]
     if len(twins) == 1:
         answers = _as_pair(*twins[0]) + answers
-    if len(ages) == 2 and len({units.unit_of(column.heading) for column in ages}) == 1:
+    if len(ages) == 2 and len({units.unit_of(c.heading) for c in ages} - {None}) < 2:
         answers += [] if twins else _as_pair(*ages)
         for at_failure, now in (ages, ages[::-1]):
             offer_failure_age(answers, at_failure, now)
