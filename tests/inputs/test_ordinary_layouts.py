@@ -96,6 +96,7 @@ def test_a_column_of_units(file):
         ("left,right", "0,6 6,13 20,-1", [6, 13, 20], "FFS"),
         ("Start,Stop,Censored", "900,,True 100,300,False", [900, 300], "SF"),
         ("Hours,zz", "661,CM 3926,PM 2338,CM", [661, 3926, 2338], "FSF"),
+        ("Hours,is_failed", "661,t 3926,f", [661, 3926], "FS"),
         ("days,event", "98,replacement 667,end", [98, 667], "FS"),
     ],
 )
@@ -137,8 +138,9 @@ def test_pairs_in_order_may_be_spans(written):
     assert answered(path, "between the two").after.tolist() == pytest.approx(times[:, 0])
 
 
-def test_two_stages_of_a_pair_are_offered_under_any_headings(file):
-    path = file("Pair,Both up (h),One up (h)", "1,1807,237 2,864,1590 3,400,70")
+@pytest.mark.parametrize("second", ["One up (h)", "Time from first to second failure (h)"])
+def test_two_stages_of_a_pair_are_offered_under_any_headings(file, second):
+    path = file(f"Pair,Both up (h),{second}", "1,1807,237 2,864,1590 3,400,70")
     assert answered(path, "from the first failure").time2.tolist() == [2044, 2454, 470]
     gaps = answered(path, "from the first failure", kind="pairs")
     assert gaps.time2.tolist() == [2044, 2454, 470]

@@ -133,7 +133,8 @@ def _refuse_unheaded(sheet: Sheet) -> None:
     first, *others = sheet.table.columns
     if others and not any(sheet.table.headings) and not sheet.reading.columns:
         raise sheet.error(
-            "the columns have no headings. Add a first row that names them, such as time,status"
+            "no headings were found. Add a first row that names the columns, such as time,status. "
+            "Columns that are separated by spaces need commas, semicolons, tabs or bars"
         )
     is_spaced = not others and " " in first.heading and all(" " in text for text in first.texts)
     if is_spaced and first.amounts is None and not times.holds_dates(first):

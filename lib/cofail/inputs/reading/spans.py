@@ -11,11 +11,10 @@ from cofail.inputs.reading.reading import Options
 from cofail.inputs.reading.sheet import Sheet
 from cofail.inputs.reading.times import (
     DATES,
-    holds_ages,
     holds_dates,
-    is_before,
     is_earlier,
     is_since,
+    is_within,
     offer_failure_age,
 )
 from cofail.numerics.arrays import Array
@@ -27,7 +26,7 @@ def earlier_ages(sheet: Sheet) -> Options:
     """A plain heading gives an age at entry or at an inspection. Any other start is asked about."""
     end = sheet.used.get("time2") or sheet.end()
     starts = [c for c in sheet.spare if is_earlier(c) or _is_alike(sheet, c, end)]
-    starts = [column for column in starts if _is_within(sheet, column, end)]
+    starts = [column for column in starts if is_within(sheet, column, end)]
     takes_ages = sheet.reading.kind == "causes" and not sheet.is_dated
     for role in ("entry", "after"):
         plain = [column for column in starts if headings.is_plain(column.heading, role)]
@@ -66,21 +65,6 @@ def _is_alike(sheet: Sheet, column: Column, end: Column) -> bool:
         return len(column.values) > 1
     is_copy = np.array_equal(column.amounts, end.amounts, equal_nan=True)
     return bool(np.nanmax(column.amounts) > np.nanmedian(end.amounts)) and not is_copy
-
-
-def _is_within(sheet: Sheet, start: Column, end: Column) -> bool:
-    """Whether it could hold an earlier moment of each row's life."""
-    if sheet.is_dated:
-        return is_before(start, end)
-    if not holds_ages(start) or (
-        start.numbers_the_rows and headings.bare(start.heading) == "entry"
-    ):
-        return False
-    is_plain = any(headings.is_plain(start.heading, role) for role in ("entry", "after"))
-    if is_plain or start.amounts is None or end.amounts is None:
-        return is_plain  # A fault in such a column is reported by its row.
-    is_compared = ~start.is_gap & ~end.is_gap & (end.amounts != -1)
-    return bool(is_compared.any() and (start.amounts <= end.amounts)[is_compared].all())
 
 
 def _has_open_ends(start: Column, end: Column) -> bool:

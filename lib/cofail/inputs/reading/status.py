@@ -228,20 +228,16 @@ def _repeats(column: Column, failed: Array) -> bool:
     """Whether it only agrees with that: no value is on both sides, and known words mean so."""
     if (failures := _plain(column)) is not None:
         return bool((column.holds(failures) == failed).all())
-    is_denied = column.holds(marks.sounds_unfailed(column))[failed].any()
-    return not is_denied and not _is_mixed(column, failed)
-
-
-def _is_mixed(column: Column, failed: Array) -> bool:
-    """Whether some value stands beside both a failure and a suspension."""
-    return not set(pd.unique(column.codes[failed])).isdisjoint(pd.unique(column.codes[~failed]))
+    is_mixed = set(column.codes[failed]) & set(column.codes[~failed])
+    return not is_mixed and not column.holds(marks.sounds_unfailed(column))[failed].any()
 
 
 def _says_the_opposite(column: Column, failed: Array) -> bool:
     """Whether its words part the rows as a flag does, but the other way, as if 1 meant working."""
-    if not marks.words_of(column) or _is_mixed(column, failed):
+    if not marks.words_of(column) or failed.all() or not failed.any():
         return False
-    return bool(np.where(failed, column.holds(SUSPENDED), column.holds(FAILED)).any())
+    says_failed = column.holds(FAILED - {"f"})  # A lone F may be "false".
+    return bool((column.holds(SUSPENDED) == failed).all() or (says_failed != failed).all())
 
 
 def _cause_marks(column: Column, is_ended: Array) -> set[str]:

@@ -31,7 +31,8 @@ def age_columns(sheet: Sheet) -> list[Column]:
     """Those that could be the age by their headings. A span's start is none, beside its end."""
     found = [c for c in sheet.plain("time") if holds_ages(c) or sheet.is_own]
     ends = [c for c in found if not is_earlier(c)]
-    return ends or found
+    starts = [c for c in found if c not in ends and any(is_within(sheet, c, end) for end in ends)]
+    return [column for column in found if column not in starts]
 
 
 def is_earlier(column: Column) -> bool:
@@ -44,6 +45,21 @@ def is_earlier(column: Column) -> bool:
     stem = headings.bare(heading).rstrip("12").removesuffix("at")
     is_alone = bool(headings.EARLIER.search(stem))
     return is_alone or headings.measures_age(heading) or holds_dates(column)
+
+
+def is_within(sheet: Sheet, start: Column, end: Column) -> bool:
+    """Whether it could hold an earlier moment of each row's life."""
+    if sheet.is_dated:
+        return is_before(start, end)
+    if not holds_ages(start) or (
+        start.numbers_the_rows and headings.bare(start.heading) == "entry"
+    ):
+        return False
+    is_plain = any(headings.is_plain(start.heading, role) for role in ("entry", "after"))
+    if is_plain or start.amounts is None or end.amounts is None:
+        return is_plain  # A fault in such a column is reported by its row.
+    is_compared = ~start.is_gap & ~end.is_gap & (end.amounts != -1)
+    return bool(is_compared.any() and (start.amounts <= end.amounts)[is_compared].all())
 
 
 def is_since(column: Column) -> bool:

@@ -88,7 +88,7 @@ def _spans(sheet: Sheet, ages: dict[str, Array], failed: Array) -> dict[str, Arr
         start.require(is_valid, f"{{}} must be from 0 to {end.heading!r}")
         is_exact = start.is_blank & failed & ~first_seen & _is_blank_exact(sheet, start, failed)
         after = np.where(is_exact, time, np.nan_to_num(ages["after"]))
-    problem = "the value is missing. A unit that still works needs its age too"
+    problem = "the value is missing. Give a working unit its age; delete a row that is no record"
     end.require(~np.isnan(time), problem)
     end.require(time >= 0, "a time must be positive, got {}")
     problem = "the interval that ends at {} needs an earlier start, in a column `after`"
