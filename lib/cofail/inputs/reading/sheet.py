@@ -168,7 +168,7 @@ class Sheet:
             raise self.error(f"no row of {column.heading!r} has the code {absent[0]!r}")
         is_marked = column.holds(codes)
         is_known = is_marked | ~column.is_blank | self.is_open(role[len(role.rstrip("12")) :])
-        problem = "the status is missing. Fill it in, or end the list of marks with | if it is one"
+        problem = "the status is missing. Fill it in; if empty is a mark, end the marks with |"
         column.require(is_known, problem)
         return is_marked if role.startswith("failed") else ~is_marked & ~column.is_blank
 

@@ -15,6 +15,8 @@ from cofail.inputs.reading.sheet import Sheet
 
 DATES = ("installed", "removed", "retired")
 _FAILURE = re.compile("^(fail|claim|ttf)|고장")
+# The pairs among a very wide table's columns would take seconds to list.
+_MOST_PAIRED = 50
 
 
 def holds_dates(column: Column) -> bool:
@@ -150,9 +152,7 @@ def _answers(sheet: Sheet, ages: list[Column], spans: list[tuple[Column, Column]
             answers.insert(0 if is_likely else len(answers), outage)
     if not ages:
         answers += _unheaded(sheet)
-    twins = [
-        pair for pair in itertools.combinations(ages or _numbers(sheet), 2) if _are_twins(*pair)
-    ]
+    twins = [pair for pair in _pairs_of(ages or _numbers(sheet)) if _are_twins(*pair)]
     if len(twins) == 1:
         answers = _as_pair(*twins[0]) + answers
     if len(ages) == 2 and len({units.unit_of(c.heading) for c in ages} - {None}) < 2:
@@ -181,6 +181,10 @@ def _is_list(column: Column) -> bool:
 
 def _as_age(column: Column) -> Answer:
     return Answer(f"it is {column.heading!r}", roles(time=column))
+
+
+def _pairs_of(columns: list[Column]) -> list[tuple[Column, Column]]:
+    return list(itertools.combinations(columns[:_MOST_PAIRED], 2))
 
 
 def _are_twins(first: Column, second: Column) -> bool:
@@ -281,7 +285,7 @@ def pair_times(sheet: Sheet) -> Options:
     if len(numbers) < len(lacking):
         numbers = [column for column in _numbers(sheet) if not column.numbers_the_rows]
     if len(lacking) == 2:
-        pairs = sorted(itertools.combinations(numbers, 2), key=lambda pair: not _are_twins(*pair))
+        pairs = sorted(_pairs_of(numbers), key=lambda pair: not _are_twins(*pair))
         answers = [answer for pair in pairs for answer in _as_pair(*pair)]
     else:
         answers = [Answer(f"it is {c.heading!r}", roles(**{lacking[0]: c})) for c in numbers]

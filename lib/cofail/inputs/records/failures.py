@@ -124,8 +124,7 @@ def _causes(sheet: Sheet, failed: Array) -> pd.Series:
     unnamed = {""}
     if not any(sheet.used[role] is column for role in sheet.status_roles()):
         unnamed |= NEVER_A_CAUSE | marks.PLACEHOLDERS | {"0"}
-    problem = 'a failure needs a cause, got {}. Write "unknown" if it is not known'
-    column.require(~(failed & column.holds(unnamed)), problem)
+    column.require(~(failed & column.holds(unnamed)), "a failure needs a cause, got {}")
     if sheet.is_dated and all(sheet.used[role] is column for role in sheet.status_roles()):
         has_cause = ~column.holds(
             marks.NOT_CAUSES | marks.PLACEHOLDERS | marks.sounds_unfailed(column)

@@ -170,7 +170,7 @@ def _without_echoes(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """
     failed = rows.events.to_numpy() > 0
     last_working = rows.age.where(~failed, -np.inf).groupby(rows.code).transform("max")
-    are_repaired = (failed & (rows.age <= last_working) & ~_is_last(rows)).any()
+    are_repaired = (failed & (rows.age < last_working)).any()
     is_again = (rows.age.diff() > 0).to_numpy() & are_repaired
     is_echo = failed & np.roll(failed, 1) & ~_is_first(rows) & ~is_again
     if is_echo.any():

@@ -78,10 +78,10 @@ class Regime:
     @property
     def fails_on_demand(self) -> bool:
         """Whether events of fixed probability can bring it down by themselves."""
-        blocks = [event.block for event in self.compiled.events]
-        down = np.array([[x.probability if isinstance(x, OnDemand) else 0.0] for x in blocks])
         if self.is_fixed:
             return False
+        blocks = [event.block for event in self.compiled.events]
+        down = np.array([[x.probability if isinstance(x, OnDemand) else 0.0] for x in blocks])
         return bool(self.compiled.diagrams.folded.probability(down, 1 - down).any())
 
     @property
