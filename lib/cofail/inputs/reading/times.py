@@ -153,10 +153,13 @@ def _answers(sheet: Sheet, ages: list[Column], spans: list[tuple[Column, Column]
     if not ages:
         answers += _unheaded(sheet)
     twins = [pair for pair in _pairs_of(ages or _numbers(sheet)) if _are_twins(*pair)]
+    named_units = {units.unit_of(column.heading) for column in ages} - {None}
+    are_two_like_ages = len(ages) == 2 and len(named_units) < 2
     if len(twins) == 1:
         answers = _as_pair(*twins[0]) + answers
-    if len(ages) == 2 and len({units.unit_of(c.heading) for c in ages} - {None}) < 2:
-        answers += [] if twins else _as_pair(*ages)
+    elif are_two_like_ages:
+        answers += _as_pair(*ages)
+    if are_two_like_ages:
         for at_failure, now in (ages, ages[::-1]):
             offer_failure_age(answers, at_failure, now)
     if not answers:

@@ -21,6 +21,8 @@ PROBABILITY, AT_END = "probability", "at end"
 UP_TIME = "up_time"
 # The failures whose last one is hidden: the PFH of a plant that a detected failure trips.
 HIDDEN = "hidden"
+# The ways to count the failures of a system with tests, repairs or demands.
+COUNTINGS = (FREQUENCY, UP_TIME, HIDDEN)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from cofail.inputs.text import InputError
 from cofail.models.analyses.maintenance import MEASURES
 from cofail.reports.assessment.measures import (
     AT_END,
+    COUNTINGS,
     FREQUENCY,
     HIDDEN,
     LONG_RUN_RATE,
@@ -19,7 +20,6 @@ from cofail.reports.assessment.regime import Regime
 
 MISSION = "the mission"
 RATE_WORDS = {"pre_effective": "long-run rate", "equivalent": "equivalent rate", "hazard": "hazard"}
-_COUNTINGS = (FREQUENCY, UP_TIME, HIDDEN)
 _FIXED_CAUSES = (
     "events of fixed probability can cause the top by themselves, and the file does not say how "
     "often they occur. If they occur at a rate, write them as laws of the mission time, such as "
@@ -37,7 +37,7 @@ def judged_measure(regime: Regime) -> Measure:
     if p.target:
         if regime.is_static or regime.compiled.negating_gate or regime.may_hide_upkeep:
             raise InputError("this system has no failure frequency; use target_unavailability")
-        if p.is_fault_tree and p.target_measure not in _COUNTINGS and regime.fails_on_demand:
+        if p.is_fault_tree and p.target_measure not in COUNTINGS and regime.fails_on_demand:
             raise InputError(_FIXED_CAUSES)
         return Measure(p.target_measure if p.target_measure in (UP_TIME, HIDDEN) else FREQUENCY)
     if p.target_probability or regime.is_static:

@@ -26,6 +26,7 @@ from cofail.inputs.values import structured, texts
 from cofail.inputs.yaml_text import MAX_YAML_BYTES
 from cofail.models.analyses.maintenance import MEASURES
 from cofail.numerics.errors import DataWarning
+from cofail.reports.assessment.measures import COUNTINGS
 
 EXAMPLE = paths.ROOT / "params" / "systems" / "booster_station.yaml"
 _TARGETS = ("target_mtbf", "target_rate", "target_unavailability", "target_probability")
@@ -243,9 +244,7 @@ class Schema(Parameters):
             try_if_extreme(self.block, analyse)
         if self.target_measure == "mean" and self.target_unavailability is None:
             raise InputError("target_measure: mean has no effect without target_unavailability")
-        if self.target_measure in ("frequency", "up_time", "hidden") and not (
-            lifeless and self.target
-        ):
+        if self.target_measure in COUNTINGS and not (lifeless and self.target):
             raise InputError(
                 f"target_measure: {self.target_measure} is for the target_rate or target_mtbf of a "
                 "system with tests, repairs or demands"
