@@ -51,7 +51,7 @@ def _perform(options: argparse.Namespace, is_own_process: bool) -> None:
 
             options.kernels = stack.enter_context(closing(Kernels()))
             # They load the libraries while this process does, and checks the input.
-            options.kernels.start_early(2 if options.command == "reproduce" else 1)
+            options.kernels.start_early(1 if options.command == "run" else 2)
         from cofail.pipeline import commands
 
         getattr(commands, options.command)(options)

@@ -15,7 +15,6 @@ import joblib
 from nbformat import NotebookNode
 
 from cofail import paths
-from cofail.inputs.parameters import StudyParameters
 from cofail.inputs.text import InputError
 from cofail.pipeline.kernels import Kernels
 from cofail.pipeline.progress import Progress, tell
@@ -57,21 +56,17 @@ class Job:
     def name(self) -> str:
         return self.source.name
 
-    @property
-    def has_study(self) -> bool:
-        return issubclass(self.source.schema, StudyParameters)
-
 
 def execute_all(
     jobs: Sequence[Job], meanwhile: Callable[[], object] = object, kernels: Kernels | None = None
 ) -> dict[str, NotebookNode]:
     """The executed notebooks. On any failure or interrupt, every kernel is stopped first."""
-    cores, studies = joblib.cpu_count(), sum(job.has_study for job in jobs)
+    cores, studies = joblib.cpu_count(), sum(job.source.has_study for job in jobs)
     # The studies share whatever cores the other notebooks leave.
     spare, kernels = max((cores - len(jobs) + studies) // max(studies, 1), 1), kernels or Kernels()
     with closing(kernels), ThreadPoolExecutor(min(cores, len(jobs))) as pool:
         try:
-            longest_first = sorted(jobs, key=lambda job: (not job.has_study, job.name))
+            longest_first = sorted(jobs, key=lambda job: (not job.source.has_study, job.name))
             futures = {
                 pool.submit(_announced, job, kernels, spare): job.name for job in longest_first
             }

@@ -24,9 +24,12 @@ _LONGEST_SOCKET_PATH = 80
 _HOUSE_STYLE = "__import__('cofail.reporting.style').reporting.style.use_house_style()"
 # Runs while the pipeline loads its own libraries. Collecting garbage less often saves a tenth.
 _WARM_UP = (
+    "--HistoryManager.enabled=False",  # Or each cell is written to a database on disk.
     "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000, 20, 100)",
     "--IPKernelApp.exec_lines=__import__('cofail.notebook') and None",
     f"--IPKernelApp.exec_lines={_HOUSE_STYLE}",
+    # The libraries stay for good, so no later collection need look through them.
+    "--IPKernelApp.exec_lines=__import__('gc').freeze()",
 )
 _AFRESH = """
 import matplotlib, os, warnings

@@ -138,16 +138,11 @@ class Page:
             yield self._markdown(_SOLUTION.sub("", cell.source) if is_solution else cell.source)
         elif cell.cell_type == "code":
             yield self._code(cell)
-            marks = [output.get("metadata", {}).get("cofail", {}) for output in cell.outputs]
-            captions = {
-                m["caption"]: o.data["text/markdown"]
-                for m, o in zip(marks, cell.outputs, strict=True)
-                if "caption" in m
-            }
-            for mark, output in zip(marks, cell.outputs, strict=True):
+            captions = captions_of([cell])
+            for output in cell.outputs:
+                mark = _mark(output)
                 if name := mark.get("figure") or mark.get("table"):
-                    caption = _MARKDOWN.renderInline(captions[name])
-                    yield self._exhibit(name, output, caption, mark.get("folded", False))
+                    yield self._exhibit(name, output, captions[name], mark.get("folded", False))
                 elif style := mark.get("style"):
                     yield f'<div class="{style}">{self._markdown(output.data["text/plain"])}</div>'
                 elif not mark:
@@ -197,6 +192,21 @@ class Page:
                 if token.tag == "h2":
                     self.headings.append((anchor, inline.content))
         return with_scrolling_tables(_MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}))
+
+
+def captions_of(cells: Iterable[NotebookNode]) -> dict[str, str]:
+    """As HTML, by the name of the figure or table."""
+    captions = {}
+    for cell in cells:
+        for output in cell.get("outputs", []):
+            if name := _mark(output).get("caption"):
+                captions[name] = _MARKDOWN.renderInline(output.data["text/markdown"])
+    return captions
+
+
+def _mark(output: NotebookNode) -> dict[str, Any]:
+    """What a `Report` has said that this output is."""
+    return output.get("metadata", {}).get("cofail", {})
 
 
 def with_scrolling_tables(page: str) -> str:

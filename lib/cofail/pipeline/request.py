@@ -12,7 +12,7 @@ import jupytext
 from nbformat import NotebookNode
 
 from cofail import paths
-from cofail.inputs.parameters import Parameters, read_parameter_values
+from cofail.inputs.parameters import Parameters, StudyParameters, read_parameter_values
 from cofail.inputs.text import InputError, keyword
 from cofail.inputs.values import resolve_paths, typed_value
 from cofail.inputs.yaml_text import NAMES, known_keys, parse_yaml
@@ -35,6 +35,10 @@ class Source:
     @property
     def schema(self) -> type[Parameters]:
         return catalogue.schema(self.name)
+
+    @property
+    def has_study(self) -> bool:
+        return issubclass(self.schema, StudyParameters)
 
     @cached_property
     def notebook(self) -> NotebookNode:

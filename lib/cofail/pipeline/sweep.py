@@ -2,9 +2,11 @@
 
 import numbers
 import tempfile
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +31,8 @@ from cofail.reporting.formats import table_csv
 _NO_PAINTING = "get_ipython().display_formatter.active_types = ['text/plain']"
 _CHECK = "from cofail.notebook import start\nstart({name!r}, globals());"
 _PAGE = f"{SWEEP}/index.html"
+# Each takes a quarter of a gigabyte, and as long to start as several runs.
+_MOST_KERNELS = 4
 
 
 def run_sweep(parameter: str, points: Sequence[Point], out: Path, kernels: Kernels | None) -> None:
@@ -38,6 +42,7 @@ def run_sweep(parameter: str, points: Sequence[Point], out: Path, kernels: Kerne
         Publication.open(out, tell) as publication,
         tempfile.TemporaryDirectory() as scratch,
         closing(kernels or Kernels()) as kernels,
+        _threads(source, kernels) as threads,
     ):
         publication.refuse_to_overwrite([_PAGE])
         jobs = []
@@ -46,13 +51,17 @@ def run_sweep(parameter: str, points: Sequence[Point], out: Path, kernels: Kerne
             overrides = point.request.overrides
             jobs.append(Job(source, overrides, folder, home=out / SWEEP, is_tables_only=True))
 
+        def each_point(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
+            with_cells = [replace(job, cells=cells) for job in jobs]
+            return threads.map(partial(_run, parameter, kernels), points, with_cells)
+
         if any(point.request.params is None for point in points):
             # The parameter cell computes, so only a kernel can tell whether a value is good.
-            for point, job in zip(points, jobs, strict=True):
-                _run(parameter, point, replace(job, cells=_cells_to_check(source)), kernels)
-        with tqdm(points, f"{source.name}, {parameter}", unit="run", disable=None) as bar:
-            for point, job in zip(bar, jobs, strict=True):
-                _run(parameter, point, replace(job, cells=_cells_to_run(source)), kernels)
+            list(each_point(_cells_to_check(source)))
+        label = f"{source.name}, {parameter}"
+        finished = each_point(_cells_to_run(source))
+        with tqdm(finished, label, total=len(jobs), unit="run", disable=None) as bar:
+            first_run, *_ = bar
 
         records = [read_parameter_values(job.folder / "record.yaml") for job in jobs]
         values = [
@@ -67,16 +76,29 @@ def run_sweep(parameter: str, points: Sequence[Point], out: Path, kernels: Kerne
             files = [job.folder / f"{name}.csv" for job in jobs]
             write(home / f"{name}.csv", table_csv(joined(parameter, values, files)))
         runs = pd.DataFrame({"given": [point.label for point in points], "value": values})
-        page = sweep_page(source, parameter, runs, records[0].get("time_unit"), home)
+        page = sweep_page(source, parameter, runs, records[0].get("time_unit"), home, first_run)
         write(publication.new / _PAGE, page.encode())
         earlier = {file for file in publication.written() if (out / file).is_file()}
         publication.commit(kept={file for file in earlier if not file.startswith(f"{SWEEP}/")})
     tell(f"Open {out / _PAGE}")
 
 
-def _run(parameter: str, point: Point, job: Job, kernels: Kernels) -> None:
+@contextmanager
+def _threads(source: Source, kernels: Kernels) -> Iterator[ThreadPoolExecutor]:
+    """Each has a kernel. On any failure or interrupt, the kernels are stopped first."""
+    # A study spreads itself over the cores.
+    count = 1 if source.has_study else min(joblib.cpu_count(), _MOST_KERNELS)
+    threads = ThreadPoolExecutor(count)
     try:
-        execute(job, kernels, joblib.cpu_count())
+        yield threads
+    finally:
+        kernels.stop_all()
+        threads.shutdown(cancel_futures=True)
+
+
+def _run(parameter: str, kernels: Kernels, point: Point, job: Job) -> NotebookNode:
+    try:
+        return execute(job, kernels, joblib.cpu_count())
     except (InputError, NotebookError) as error:
         raise type(error)(f"with {parameter} = {point.label}: {error}") from error
 

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from nbformat import NotebookNode
 
+from cofail.pipeline.rendering import captions_of
 from cofail.pipeline.request import Source
 from cofail.pipeline.site import from_template
 from cofail.reporting.charts import Line, Panel, chart
@@ -19,9 +21,15 @@ _LEDGER = re.compile(r"ledger|conclusions|differences|findings?(-\d+)?|not-check
 
 
 def sweep_page(
-    source: Source, parameter: str, runs: pd.DataFrame, time_unit: str | None, folder: Path
+    source: Source,
+    parameter: str,
+    runs: pd.DataFrame,
+    time_unit: str | None,
+    folder: Path,
+    first_run: NotebookNode,
 ) -> str:
     """``runs`` has each value as given and as used. ``folder`` has the joined tables."""
+    captions = captions_of(first_run.cells)
     plotted, others = [], []
     for file in sorted(folder.glob("*.csv"), key=_place):
         table = pd.read_csv(file, keep_default_na=False, na_values=[""])
@@ -33,6 +41,7 @@ def sweep_page(
         picture = chart(*found[:_MOST_PANELS])
         entry["png"] = base64.b64encode(picture.render(["png"])["png"]).decode()
         entry["alt"] = picture.alt
+        entry["caption"] = captions.get(file.stem)
         entry["left_out"] = max(len(found) - _MOST_PANELS, 0)
         entry["is_curves"] = found[0].xlabel != parameter
         entry["has_more_lines"] = entry["runs"] > _MOST_LINES and len(found[0].lines) > 1
