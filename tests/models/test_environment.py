@@ -49,6 +49,16 @@ def test_it_is_the_mean_over_places(name):
         np.testing.assert_allclose(getattr(shared, curve)(t), expected, rtol=1e-7)
 
 
+@pytest.mark.parametrize("variance", [0.1, 2, 7])
+@pytest.mark.parametrize(("shape", "load"), [(20, 0.17), (8, 0.4), (1, 1e-9)])
+def test_a_survivor_that_is_much_relieved_lasts_in_places_far_apart(shape, load, variance):
+    pair = cf.WeibullLoadSharing(rate=1, shape=shape, load=load)
+    t, x = np.geomspace(0.3, 30, 9), np.arange(-300, 8, 0.05)
+    weights = 0.05 * stats.loggamma(1 / variance, loc=np.log(variance)).pdf(x)
+    expected = [weights @ pair.sf(age * np.exp(x / shape)) for age in t]
+    np.testing.assert_allclose(cf.SharedEnvironment(pair, variance=variance).sf(t), expected, 1e-9)
+
+
 @pytest.mark.parametrize("variance", [1e-9, 1e-3, 0.4, 3, 200])
 @pytest.mark.parametrize("other", [cf.Weibull(shape=2, scale=3), cf.Lognormal(shape=1, scale=2)])
 def test_two_units_have_lindley_and_singpurwallas_law_in_both_tails(variance, other):

@@ -24,6 +24,9 @@ from cofail.numerics.logspace import LOG_FLOOR, State, logsumexp
 
 # Past this cumulative hazard of the block, only the very mildest places have survivors.
 _FAR_LEVEL = 1e15
+_LOG_TOLERANCE, _LOG_UNDERFLOW = math.log(1e-12), -745.0
+# In nodes. All the widenings together span a factor of 1e100 or more at a variance of 1.
+_WIDENING, _MOST_WIDENINGS = 64, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +80,22 @@ class _OverPlaces(Single, Smooth):
         lattice, offset = self.lattice, self._offset(t)
         # The higher that level, the milder the places whose blocks still work.
         middle = -np.log1p(level / lattice.order)
-        nodes = np.round((middle - offset) / lattice.step).astype(int)[:, None] + lattice.window
-        log_weights = lattice.log_weights(nodes * lattice.step + offset[:, None])
-        places = self._at_nodes(nodes, t)
-        logsf = logsumexp(log_weights + places.logsf, axis=1)
+        centres = np.round((middle - offset) / lattice.step).astype(int)
+        first, last = lattice.window[[0, -1]]
+        # That guess takes the level to grow in step with the factor. Where a survivor is relieved
+        # it grows far more slowly, so the window is widened until neither end matters.
+        for _ in range(_MOST_WIDENINGS):
+            nodes = centres[:, None] + np.arange(first, last + 1)
+            log_weights = lattice.log_weights(nodes * lattice.step + offset[:, None])
+            places = self._at_nodes(nodes, t)
+            logsf = logsumexp(log_weights + places.logsf, axis=1)
+            slight = np.maximum(logsf, _LOG_UNDERFLOW) + _LOG_TOLERANCE
+            needs_milder = (log_weights[:, 0] + places.logcdf[:, 0] > slight).any()
+            needs_harsher = (log_weights[:, -1] + places.logsf[:, -1] > slight).any()
+            if not (needs_milder or needs_harsher):
+                break
+            first -= _WIDENING * needs_milder
+            last += _WIDENING * needs_harsher
         logcdf = logsumexp(log_weights + places.logcdf, axis=1)
         logpdf = logsumexp(log_weights + places.logpdf, axis=1)
         # Later the nodes leave out harsh places, whose blocks have all failed.
@@ -141,14 +156,17 @@ class ScaledInTime(_OverPlaces):
         return {}
 
     def _at_nodes(self, nodes: Array, t: Array) -> State:
-        distinct, position = np.unique(nodes, return_inverse=True)
+        # A row's nodes are consecutive, so its first tells them all, and there is little to sort.
+        across = np.arange(nodes.shape[1])
+        distinct = np.unique(np.unique(nodes[:, 0])[:, None] + across)
+        position = np.searchsorted(distinct, nodes[:, :1]) + across
         if new := [node for node in distinct.tolist() if node not in self._known]:
             log_clock = np.clip(np.array(new) * self.lattice.step / self.shape, -700, 700)
             logsf, logcdf, loghazard = self.block._state(np.exp(log_clock))
             rows = np.column_stack([logsf, logcdf, loghazard + log_clock])
             self._known.update(zip(new, rows, strict=True))
         known = np.array([self._known[node] for node in distinct.tolist()])
-        logsf, logcdf, per_log_time = known.T[:, position.reshape(nodes.shape)]
+        logsf, logcdf, per_log_time = (field[position] for field in known.T)
         return State(logsf, logcdf, per_log_time - np.log(t)[:, None])
 
     def _usual(self, t: Array) -> State:
