@@ -1088,6 +1088,10 @@ if report.is_paper:
     ours = ours.rename(columns={"Q_sys, constant": "constant", "Q_sys, at n": "last"})
     ours["ratio"] = ours["last"] / ours["constant"]
     claims = pd.DataFrame(lim.summary_claims(params)).T
+    judged = claims.map(lambda claim: claim.computed)
+    report.note_edit("Q_sys", not np.allclose(ours.reindex_like(judged), judged, rtol=1e-8))
+
+if report.is_paper:  # It still is, unless you have changed a formula above.
     differs = claims.map(lambda claim: claim.verdict == "differs").add_prefix("printed ")
 
     summary = ours[["alpha"]].copy()

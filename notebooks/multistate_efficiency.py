@@ -166,7 +166,12 @@ time_unit = "h"
 import pandas as pd
 
 from cofail.notebook import finish, plain, round_off, series, start, time_grid
-from cofail.papers.multistate_efficiency import outputs_by_state, paper_claims, printed_table
+from cofail.papers.multistate_efficiency import (
+    are_the_papers,
+    outputs_by_state,
+    paper_claims,
+    printed_table,
+)
 
 params, report = start("multistate_efficiency", globals())
 report.verdicts()
@@ -235,7 +240,7 @@ drawn_name = f"the {drawn.k}-out-of-{drawn.n} system with units of {plain(drawn_
 # the parameter `time_unit`.
 
 # %%
-fewest = 3 if report.is_paper else drawn.k
+fewest = 3 if (drawn.k, drawn.n) == (2, 5) else drawn.k
 ages = time_grid(drawn)
 efficiencies = pd.DataFrame(index=pd.Index(ages, name="t"))
 for working in np.linspace(drawn.n, fewest, 6).round().astype(int):  # six states at most
@@ -440,6 +445,9 @@ for index, (example, _) in enumerate(examples, start=1):
     ratio = table["total efficiency"] / table.loc["no repair", "total efficiency"]
     table["gain over no repair (%)"] = (100 * (ratio - 1)).round(2)
     tables[f"4.{index}"] = table
+
+if not report.changed:  # Only the paper's own examples are held against its printed values.
+    report.note_edit("the tables", not are_the_papers(tables))
 
 # %%
 for (number, table), (example, unit_name) in zip(tables.items(), examples, strict=True):

@@ -11,7 +11,7 @@ from scipy import integrate, optimize, stats
 import cofail as cf
 from cofail.estimation.dependence.data import Sightings
 from cofail.estimation.dependence.likelihood import DependenceLikelihood
-from support.dependence import SCALE, groups, lives, pairs
+from support.dependence import SCALE, groups, inspected_pairs, lives, pairs
 
 TRUTH = {"rate": 1 / SCALE, "shape": 1.7, "load": 1.8, "shock": 0.3 / SCALE, "environment": 0.6}
 ALL_THREE = {"shape": 1.7, "load": 1.8, "shock": 0.3, "variance": 0.6}
@@ -188,16 +188,44 @@ def test_a_shock_on_a_coarse_grid_is_claimed_once_the_grid_is_stated():
     assert not fine.data.grid.is_exact and "shock" in fine.shown
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_inspections_that_differ_from_pair_to_pair_show_in_the_shortest_gaps(seed):
+@pytest.mark.parametrize(
+    ("count", "shortest", "longest"), [(60, 2000, 2400), (60, 1000, 4000), (12, 2300, 2700)]
+)
+def test_each_pairs_own_inspections_seldom_pass_for_a_shock(count, shortest, longest):
+    rng = np.random.default_rng(0)
+    fits = [cf.fit_dependence(inspected_pairs(rng, count, shortest, longest)) for _ in range(20)]
+    assert sum(fit.data.rows.ties > 0 for fit in fits) > 12
+    assert sum("shock" in fit.shown for fit in fits) <= 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_shock_whose_failures_are_logged_minutes_apart_is_the_same_shock(seed):
     rng = np.random.default_rng(seed)
-    visits = np.cumsum(24 * rng.integers(84, 99, (60, 30)), axis=1)
-    found = [
-        own[np.searchsorted(own, pair)] for own, pair in zip(visits, lives(rng, 60), strict=True)
-    ]
-    fit = cf.fit_dependence(pd.DataFrame(found, columns=["time1", "time2"]))
-    assert fit.data.grid.steps == pytest.approx([91 * 24], rel=0.06)
-    assert "shock" not in fit.shown
+    exact = pairs(rng, 60, shock=0.4)
+    late = exact.assign(time2=exact.time2 + (exact.time1 == exact.time2) * rng.uniform(0, 0.5, 60))
+    expected, fit = cf.fit_dependence(exact).params, cf.fit_dependence(late)
+    # A gap that is short by chance may join the cluster.
+    assert 0 <= fit.data.rows.ties - (exact.time1 == exact.time2).sum() <= 1
+    assert fit.params["shock"] == pytest.approx(expected["shock"], rel=0.1)
+    assert "taken as a tie" in fit.message
+    stated = cf.fit_dependence(late, resolution=1)
+    assert stated.params["shock"] == pytest.approx(expected["shock"], rel=0.02)
+    assert cf.fit_dependence(late, resolution=0).params["shock"] < expected["shock"] / 2
+
+
+@pytest.mark.parametrize("truth", [{}, {"load": 10}, {"shape": 0.6}, {"variance": 2}])
+def test_gaps_that_are_short_by_chance_are_seldom_joined(truth):
+    rng = np.random.default_rng(0)
+    samples = [groups(rng, 30, 3, **truth) for _ in range(100)]
+    assert sum(Sightings.checked(records, None).joined > 0 for records in samples) <= 3
+
+
+def test_a_kind_that_explains_nothing_is_not_confused_with_another():
+    rng = np.random.default_rng(0)
+    fits = [cf.fit_dependence(pairs(rng, 4)) for _ in range(40)]
+    # An environment brings failures together, so it cannot pass for a survivor's relief.
+    relieved = [x for x in fits if x.params["load"] < 0.5 and x.params["environment"] == 0]
+    assert len(relieved) > 3 and not any(x.confused for x in relieved)
 
 
 def test_survivors_that_have_not_failed_yet_are_not_taken_for_immortal():

@@ -47,6 +47,18 @@ def test_many_units_and_an_infinite_total():
     assert cf.total_efficiency(cf.Parallel(stats.pareto(0.9)), lambda m, t: 1) == np.inf
 
 
+@pytest.mark.parametrize("rate", [0.3, 0.1, 1e-2, 1e-4, 1e-7])
+def test_an_output_that_fades_to_nothing_long_before_the_units_fail(rate):
+    system = cf.KOutOfN(k=1, n=4, unit=cf.Exponential(rate=rate))
+    # State m is left at the rate m × rate, while its output fades at the rate 5 − m.
+    expected = 0.0
+    for m in range(1, 5):
+        reached = np.prod([j * rate / (j * rate + 5 - m) for j in range(m + 1, 5)])
+        expected += reached / (m * rate + 5 - m)
+    total = cf.total_efficiency(system, lambda m, t: np.exp(-(5 - m) * t))
+    assert total == pytest.approx(expected, rel=1e-9)
+
+
 def test_steps_scalars_and_losses():
     single = cf.Parallel(UNIT)
     assert cf.total_efficiency(single, lambda m, t: 1 if t < 0.7 else 0) == pytest.approx(

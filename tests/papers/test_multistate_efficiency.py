@@ -194,7 +194,7 @@ def test_the_map_agrees_with_the_search_and_with_its_text(paper):
     assert list(unfading["best failure"]) == list(expected)
 
 
-def test_edited_lines_change_the_figures_and_tables_and_not_the_ledger(
+def test_edited_lines_change_the_figures_and_tables_which_then_judge_no_paper(
     paper, tmp_path, monkeypatch
 ):
     source = notebook_source(NAME).read_text(encoding="utf-8")
@@ -208,7 +208,8 @@ def test_edited_lines_change_the_figures_and_tables_and_not_the_ledger(
             list(2 * paper.table(name)[column])
         )
     assert list(edited.table("figure-3.1").state) == [5, 4, 3, 3, 2]
-    assert edited.table("ledger").equals(paper.table("ledger"))
+    assert "printed" in paper.table("table-4.4") and "printed" not in edited.table("table-4.4")
+    assert "There is no ledger" in edited.prose
 
 
 def test_the_notebook_imports_no_deeper_path():

@@ -58,7 +58,7 @@ def workplace(tmp_path, monkeypatch):
         ("interval", ["2 years"], [17520]),
         ("interval", ["100,200,300"], [100, 200, 300]),
         ("interval", ["1,000.5 h, 2,000.5 h"], [1000.5, 2000.5]),
-        ("rate", ["1e-4,500 FIT"], [1e-4, 5e-7]),
+        ("rate", ["500 FIT,1e-4"], [5e-7, 1e-4]),
         ("unit_counts", ["[1, 2]", "[3]"], [[1, 2], [3]]),
         ("unit_counts", ["[[1, 2], 3]"], [[1, 2], [3]]),
         ("target_measure", ["hazard,equivalent"], ["hazard", "equivalent"]),
@@ -86,6 +86,9 @@ def test_values_as_people_type_them(parameter, words, values, monkeypatch):
         (["interval", "1 year,2 yeers"], "with interval = 2 yeers"),
         (["interval", "1 year,8760"], "one value twice"),
         (["interval", "1,000,2,000"], "cannot tell which commas"),
+        (["interval", "3, 6, 12 months"], "whether 6 has the unit of '12 months'"),
+        (["interval", "[3, 6 months, 1 year]"], "whether 3 has the unit"),
+        (["rate", "100", "200 per 1e6 h"], "each value with its own unit"),
         (["interval", "1,,2"], "empty value"),
         (["interval", ""], "empty value"),
         (["interval", "[]"], "from 1 to"),
@@ -106,7 +109,9 @@ def test_bad_input_is_refused_before_anything_is_written(words, message, tmp_pat
 def test_a_sweep_gives_the_closed_form_and_a_page_that_plots_it(tmp_path):
     write(tmp_path / "p.yaml", b"units: 3\ninterval: 1\nrate: 5")
     options = ["-f", "p.yaml", "-p", "rate", "1e-4", "--out", "out"]
-    told = succeed("sweep", "failure_rates", "interval", "500, 6 months, 2 years", *options).stderr
+    told = succeed(
+        "sweep", "failure_rates", "interval", "500 h, 6 months, 2 years", *options
+    ).stderr
     assert told == f"Open {tmp_path / 'out/sweep/index.html'}\n"  # No bar, as this is no terminal.
     table = pd.read_csv("out/sweep/example.csv")
     rows = table[table.quantity.str.startswith("reliability")]
@@ -168,7 +173,16 @@ def test_a_row_is_followed_by_its_name_or_else_by_its_place():
         ("b", "n", "share"): [([1, 2], [6, 3])],
     }
     renamed = {"n": [1, 2], "case": ["1 unit", "2 units"], "life": [5, 8]}
-    assert drawn(renamed) == {("1 unit, and so on", "n", "life"): [([1, 2], [5, 8])]}
+    assert drawn(renamed) == {("each run's case", "n", "life"): [([1, 2], [5, 8])]}
+    moving = {"n": [1, 1, 2, 2], "shock": [1, 9, 1, 7], "risk": [2, 3, 4, 5]}
+    assert [title for title, _, _ in drawn(moving)] == ["shock = 1", "each run's shock"]
+
+
+def test_a_column_that_repeats_the_parameter_neither_names_a_curve_nor_is_plotted():
+    t = list(range(20))
+    shapes = [1] * 20 + [2] * 20
+    curves = {"shapes": shapes, "β": shapes, "t": t + t, "R": t + t[::-1], "shape": shapes}
+    assert drawn(curves) == {("", "t", "R"): [(t, t), (t, t[::-1])]}
 
 
 def test_a_long_table_is_a_curve_for_each_run_and_words_get_a_point_each():

@@ -9,7 +9,7 @@ import pytest
 import cofail as cf
 from cofail.inputs.yaml_text import parse_yaml
 from support.assessing import assessed
-from support.dependence import groups, lives, pairs
+from support.dependence import groups, inspected_pairs, lives, pairs
 from support.in_process import run
 
 FILES = Path(__file__).with_name("dependent")
@@ -95,13 +95,38 @@ def test_ties_at_inspections_are_shocks_only_if_the_user_says_so(tmp_path):
     assert 3 * shocks[0] < shocks[1] == shocks[2]
 
 
+def test_ties_that_inspections_could_have_made_give_no_firm_miss(tmp_path):
+    file = saved(tmp_path, inspected_pairs(np.random.default_rng(0), 60, 1000, 4000))
+    target = {"mission": 1000, "target_probability": 0.005}
+    verdict, answer, _ = judged(fitted(file), **target)
+    assert verdict == "depends" and "`resolution: 0`" in answer
+    assert judged(fitted(file, resolution=0, accept_misfit=True), **target)[0] == "not met"
+
+
+def test_no_block_is_offered_whose_survivor_never_fails(tmp_path):
+    records = pairs(np.random.default_rng(3), 30, 3000)
+    assert not (records.failed1 & records.failed2).any()
+    found = run("field_data", tmp_path, data=str(saved(tmp_path, records)))
+    assert "Use a `fitted:` block" in found.prose and "weibull_load_sharing:" not in found.prose
+
+
+def test_counts_with_no_total_failure_prove_no_long_life(tmp_path):
+    (file := tmp_path / "counts.csv").write_text("failures,count\n1,60\n2,2\n")
+    system = fitted(file, units=4, zeros_recorded=False, observed_for="20 years")
+    verdict, _, figures = judged(system, target_mtbf="1000 years")
+    # Poisson's exact limit for no event in 20 years is 20 / 3.69.
+    assert verdict == "depends"
+    assert figures.table.low["mttf"] / 8760 == pytest.approx(20 / 3.69, rel=0.1)
+
+
 def test_pairs_with_shocks_miss_their_target():
-    verdict, _, figures = judged(
+    verdict, answer, figures = judged(
         fitted("pairs_with_shocks.csv"), target_mtbf="10 years", interval="1 week"
     )
     mtbf = figures.table.loc["mtbf", ["low", "value", "high"]] / 8760
     # Eleven shocks cannot prove the miss, but the interval holds the truth.
     assert verdict == "depends" and mtbf.low < 7.48 < mtbf.value < 10
+    assert "By the estimates it is **not met**" in answer
 
     verdict, _, figures = judged(
         fitted("worn_pairs_with_shocks.csv"), mission=168, target_probability=0.001

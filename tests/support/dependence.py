@@ -27,6 +27,14 @@ def pairs(rng, count, until=np.inf, grid=0.0, **truth):
     return table
 
 
+def inspected_pairs(rng, count, shortest, longest, **truth):
+    """Each pair has inspections of its own, at intervals that are spread evenly."""
+    visits = np.cumsum(rng.uniform(shortest, longest, (count, 200)), axis=1)
+    times = lives(rng, count, **truth)
+    found = [own[np.searchsorted(own, pair)] for own, pair in zip(visits, times, strict=True)]
+    return pd.DataFrame(found, columns=["time1", "time2"])
+
+
 def groups(rng, count, units, until=np.inf, grid=0.0, **truth):
     times = lives(rng, count, units, **truth)
     if grid:

@@ -15,6 +15,8 @@ CLOSE = 1e-5
 _SMOOTH = 1e-7
 # What is left of a formula such as 1 - exp(-t) below this share of its range is rounding.
 ROUNDING = 1e-14
+# Near the end of a double's range a smooth curve moves in steps.
+_UNDERFLOW = 1e-300
 _FEW = 64
 
 
@@ -32,7 +34,7 @@ def feature_times(times: Array, values: Array, least: float = 0.0) -> Array:
     """
     bend = np.abs(np.diff(values, 4))
     is_peak = (bend[1:-1] > bend[:-2]) & (bend[1:-1] >= bend[2:])
-    is_sharp = bend[1:-1] > least + _SMOOTH * np.abs(values[3:-3])
+    is_sharp = bend[1:-1] > max(least, _UNDERFLOW) + _SMOOTH * np.abs(values[3:-3])
     found = 3 + np.flatnonzero(is_peak & is_sharp)
     return times[found[:, None] + np.arange(-2, 3)]
 
@@ -45,7 +47,7 @@ def first_lone_pulse(times: Array, values: Array, named: Sequence[float], least:
     # By the odd samples and by the even ones apart. A jump, or a wider pulse, bends both.
     bend = np.empty(len(values[8:]))
     bend[::2], bend[1::2] = np.abs(np.diff(values[::2], 4)), np.abs(np.diff(values[1::2], 4))
-    rounding = least + _SMOOTH * np.abs(values[5:-5])
+    rounding = max(least, _UNDERFLOW) + _SMOOTH * np.abs(values[5:-5])
     lone = 5 + np.flatnonzero(bend[1:-1] > 10 * np.maximum(bend[:-2], bend[2:]) + rounding)
     before, after = np.searchsorted(np.sort(named), [times[lone - 5], times[lone + 5]])
     return float(times[lone][before == after].min(initial=np.inf))

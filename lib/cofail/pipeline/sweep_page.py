@@ -72,6 +72,8 @@ def panels(table: pd.DataFrame) -> list[Panel]:
     numbers, the rows are a curve along it, and each run gets a line.
     """
     parameter = table.columns[0]
+    repeats = [x for x in table.columns[1:] if (table[x] == table[parameter]).all()]
+    table = table.drop(columns=repeats)
     runs = [rows.drop(columns=parameter) for _, rows in table.groupby(parameter, sort=False)]
     if len(runs) < 2:
         return []
@@ -124,22 +126,29 @@ def _curves(table: pd.DataFrame, labels: list[str], measures: list[str]) -> list
 
 
 def _row_names(table: pd.DataFrame, labels: list[str]) -> pd.Series:
-    """A row whose name holds the value, as "1 of 3 units" does, is known by its place."""
+    """A row whose name differs in every run, as "1 of 3 units" does, is known by its place."""
     names, run = _names(table, labels), table.iloc[:, 0]
     if table.groupby(run).size().nunique() > 1:
         return names
     places = table.groupby(run).cumcount()
     is_in_one_run = names.groupby(names).transform("size") == 1
-    like_the_first = names.groupby(places).transform("first") + ", and so on"
-    return names.mask(is_in_one_run.groupby(places).transform("all"), like_the_first)
+    by_place = _names(table, labels, places)
+    # Two such rows may now have one name, so later ones get a number.
+    repeat = by_place.groupby([run, by_place]).cumcount()
+    by_place = by_place.where(repeat == 0, by_place + " (" + (repeat + 1).astype(str) + ")")
+    return names.mask(is_in_one_run.groupby(places).transform("all"), by_place)
 
 
-def _names(table: pd.DataFrame, labels: list[str]) -> pd.Series:
+def _names(table: pd.DataFrame, labels: list[str], places: pd.Series | None = None) -> pd.Series:
+    """With ``places``, a label is spelt out only where all the rows in one place agree on it."""
     names = pd.Series("", index=table.index)
     for label in labels:
         words = table[label].map(_short)
         if pd.api.types.is_numeric_dtype(table[label]):
             words = f"{label} = " + words
+        if places is not None:
+            is_agreed = words.groupby(places).transform("nunique") == 1
+            words = words.where(is_agreed, f"each run's {label}")
         names = names + ", " + words
     return names.str.removeprefix(", ")
 

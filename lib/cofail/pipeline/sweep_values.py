@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from cofail.inputs.text import InputError
@@ -12,6 +13,8 @@ from cofail.pipeline.request import Request
 
 MOST_VALUES = 1000
 _NUMBERS = re.compile(r"([+-]?[\d.]+([eE][+-]?\d+)?%?(\s+|$))+")
+_BARE = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")
+_WITH_A_UNIT = re.compile(r"[+-]?\.?\d[\d.,]*([eE][+-]?\d+)?\s*[^\d\s.,eE+-]")
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,18 @@ def listed_values(parameter: str, words: Sequence[str], typed: Callable[[str], A
         values = [typed(piece) for piece in _pieces(text)]
     if not isinstance(values, list) or not 0 < len(values) <= MOST_VALUES:
         raise InputError(f"VALUES must list from 1 to {MOST_VALUES:,} values, as in 1,2,3")
+    _refuse_shared_unit(values)
     return values
+
+
+def _refuse_shared_unit(values: list[Any]) -> None:
+    """In "3, 6, 12 months" the first two would be hours."""
+    for bare, following in pairwise(map(as_text, values)):
+        if _BARE.fullmatch(bare) and bare != "0" and _WITH_A_UNIT.match(following):
+            raise InputError(
+                f"VALUES: cannot tell whether {bare} has the unit of {following!r}; "
+                "write each value with its own unit"
+            )
 
 
 def _pieces(text: str) -> list[str]:

@@ -40,6 +40,11 @@ _UNEXPLAINED_TIES = (
     "tell a common shock from inspections that were missed. Exact times of failure would tell. "
     "If the inspections were regular and none was missed, give their interval as `resolution`."
 )
+_FEW_TIES = (
+    "**If the times are exact, a common shock fails all the units at once.** {remedy} But "
+    "inspections could have made so few ties, and the records cannot tell. Set `resolution` to 0 "
+    "if the times are exact, or else to the time between inspections."
+)
 _PLACES = (
     "To tell, fit the records of one site at a time, where only the load is left. Or run some "
     "units alone under the full load, or gather more records like these."
@@ -58,7 +63,11 @@ def findings(fit: DependenceFit) -> list[Finding]:
 
 def confusion(fit: DependenceFit) -> str:
     """What the records cannot tell apart, and what data would; empty if there is nothing."""
-    points = [_UNEXPLAINED_TIES] if fit.has_unexplained_ties else []
+    points = []
+    if fit.has_unexplained_ties and fit.data.grid.is_exact:
+        points.append(_FEW_TIES.format(remedy=_FINDINGS["shock"].remedy))
+    elif fit.has_unexplained_ties:
+        points.append(_UNEXPLAINED_TIES)
     if fit.confused:
         points.append(_between_kinds(fit))
     return " ".join(points)
@@ -81,4 +90,6 @@ def in_brief(fit: DependenceFit) -> str:
         return f"does not show which dependence it is. {confusion(fit)}"
     kinds = series(NAMES[kind] for kind in fit.shown)
     remedies = [finding.remedy for finding in findings(fit)]
+    if fit.data.joined:
+        remedies.append("Failures that it has very close together are taken as one event.")
     return " ".join([f"shows **{kinds}**.", *remedies, confusion(fit)]).rstrip()

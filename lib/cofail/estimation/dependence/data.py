@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cofail.estimation.dependence.grid import Grid
+from cofail.estimation.dependence.ties import near_ties_joined
 from cofail.estimation.forms import kind_of, unpacked
 from cofail.estimation.groups.data import GroupData
 from cofail.estimation.pairs.data import PairData
@@ -21,6 +22,7 @@ class Sightings:
 
     Each stands for ``count`` like groups. One unit of a pair may have been ``lost`` from sight, at
     that time, while the other ran on; elsewhere that is nan. ``summary`` is that of the records.
+    ``joined`` is the longest gap between two failures that has been made a tie.
     """
 
     rows: GroupData
@@ -28,6 +30,7 @@ class Sightings:
     lost: Array
     grid: Grid
     summary: tuple[Any, ...] = ()
+    joined: float = 0.0
 
     @classmethod
     def checked(cls, records: pd.DataFrame, resolution: float | None) -> "Sightings":
@@ -41,11 +44,14 @@ class Sightings:
             columns = unpacked("groups", group=records, time=None, failed=None, units=None)
             given = GroupData.checked(**columns)
             rows, count, lost = _of_groups(given)
+        if resolution is not None:
+            resolution = checks.non_negative("resolution", resolution)
+        rows, joined = near_ties_joined(rows, count[rows.group], resolution)
         if resolution is None:
             grid = Grid.shown_by(rows, count[rows.group])
         else:
-            grid = Grid.regular(checks.non_negative("resolution", resolution))
-        return cls(rows, count, lost, grid, given.summary)
+            grid = Grid.regular(resolution)
+        return cls(rows, count, lost, grid, given.summary, joined)
 
     @classmethod
     def of_rows(cls, rows: GroupData, grid: Grid) -> "Sightings":

@@ -52,11 +52,11 @@ def fit_dependence(
         no estimate.
     resolution : float, optional
         How long before its recorded time a failure may have come, such as the time between
-        inspections. Two units that are then found failed together need not have met a shock. With
-        0 the times are exact, and the last units of a group fail together only by a shock. By
-        default the times are exact, unless they show a grid: different groups share them, or the
-        shortest gaps between a group's failures are all alike. Each failure then came within one
-        step before its time, and on a coarse grid no shock is claimed.
+        inspections. Two units that are then found failed together need not have met a shock, and
+        failures less than half of it apart are a tie. With 0 the times are exact, and the last
+        units of a group fail together only by a shock. By default the times are exact, unless
+        different groups share them, as on a grid. Failures that are far closer together than all
+        others are then ties, and no shock is claimed from ties that inspections could have made.
     level : float, default 0.95
         The confidence level of the result's ``evidence``.
 
@@ -130,6 +130,8 @@ def _result(
     surface, message, model = peak.surface(units, needed), FOUND, None
     if peak.on_boundary:
         message = f"The likelihood is highest with {' and '.join(peak.on_boundary)} at 0."
+    if peak.data.joined:
+        message += f" A group's failures up to {peak.data.joined:.3g} apart are taken as a tie."
     if ties := _on_ties(peak.data):
         message += f" {ties}"
     try:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from cofail.estimation.dependence.ties import inspections_that_would_tie
 from cofail.estimation.groups.data import GroupData
 from cofail.numerics.arrays import Array
 
@@ -12,21 +13,21 @@ from cofail.numerics.arrays import Array
 _RARE = 0.05
 # A grid is coarse if any two failures have the same time more often than this.
 _COARSE = 0.01
-# Exact times put this many gaps within a quarter above the least in 1 file of 3,000.
-_CROWDED = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A failure at one of the ``times`` came within its entry of ``steps`` before it.
 
-    It ``is_in_doubt`` if it is coarse and nobody stated it. Some inspections may then have been
-    missed, which would make more ties than the steps explain.
+    The other two fields are only of a grid that nobody stated. If it ``is_coarse``, inspections
+    that were missed would make more ties than its steps explain. If the times look exact, each
+    group may still have had inspections of its own, as far apart as the ``unseen_step``.
     """
 
     times: Array
     steps: Array
-    is_in_doubt: bool = False
+    is_coarse: bool = False
+    unseen_step: float = 0.0
 
     @classmethod
     def regular(cls, step: float) -> "Grid":
@@ -35,36 +36,22 @@ class Grid:
 
     @classmethod
     def shown_by(cls, rows: GroupData, count: Array) -> "Grid":
-        """The coarser of the two that the records may show. ``count`` is that of each row."""
-        if not rows.ties:
-            return cls.regular(0.0)
-        shared, own = cls._of_shared_times(rows, count), cls._of_shortest_gaps(rows, count)
-        return own if own.steps[0] > 1.5 * np.median(shared.steps) else shared
-
-    @classmethod
-    def _of_shared_times(cls, rows: GroupData, count: Array) -> "Grid":
-        """Only a grid makes different groups share their times.
+        """Only a grid makes different groups share their times. ``count`` is that of each row.
 
         A step is the distance to the nearest other time, so the inspections may be uneven.
         """
-        share_tied, couples_within = _coincidences(rows, count)
+        share_tied, couples_within = _coincidences(rows, count) if rows.ties else (0.0, 0.0)
         if share_tied * couples_within < _RARE:
-            return cls.regular(0.0)
+            return replace(cls.regular(0.0), unseen_step=inspections_that_would_tie(rows, count))
         times = np.unique(rows.time[rows.failed])
         before = np.diff(times, prepend=0)
         steps = np.minimum(before, np.append(before[1:], np.inf))
-        return cls(times, steps, is_in_doubt=share_tied > _COARSE)
+        return cls(times, steps, is_coarse=share_tied > _COARSE)
 
-    @classmethod
-    def _of_shortest_gaps(cls, rows: GroupData, count: Array) -> "Grid":
-        """Groups with inspections of their own have no gap between failures below that interval."""
-        is_later = rows.failed & (rows.earlier_failures > 0) & (rows.gap > 0)
-        gaps, count = rows.gap[is_later], count[is_later]
-        is_short = gaps < 1.25 * gaps.min(initial=np.inf)
-        if is_short.sum() < _CROWDED:
-            return cls.regular(0.0)
-        is_coarse = count[is_short].sum() > 2 * _COARSE * count.sum()
-        return replace(cls.regular(float(np.median(gaps[is_short]))), is_in_doubt=is_coarse)
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether inspections that we do not know of could have made the ties."""
+        return self.is_coarse or self.unseen_step > 0
 
     @property
     def is_exact(self) -> bool:

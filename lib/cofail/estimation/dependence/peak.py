@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import combinations
 
 import numpy as np
 from scipy.special import chdtrc, comb
@@ -187,19 +188,27 @@ class Peak:
 
     def p_value(self, *kinds: str) -> float:
         """Of a likelihood-ratio test that these kinds of dependence are absent."""
-        if "shock" in kinds and self.data.proves_a_shock:
-            return 0.0
-        try:
-            without = self._holding({NAMES.index(kind): 0.0 for kind in kinds})
-        except ConvergenceError:
-            return math.nan
-        statistic = max(2 * (self.top.value - without.value), 0.0)
+        statistic = self._statistic(kinds)
         if statistic < _NO_GAIN:
             return 1.0
         # Where a shock or an environment is absent, half of all samples put it at 0.
         bounded = sum(kind != "load" for kind in kinds)
         at_zero = np.arange(min(bounded + 1, len(kinds)))
         return float(comb(bounded, at_zero) @ chdtrc(len(kinds) - at_zero, statistic) / 2**bounded)
+
+    def can_stand_in(self, kinds: tuple[str, ...]) -> bool:
+        """Whether each of these kinds would explain something, if the others were absent."""
+        rests = combinations(kinds, len(kinds) - 1)
+        return all(self._statistic(kinds) > self._statistic(rest) + _NO_GAIN for rest in rests)
+
+    def _statistic(self, absent: tuple[str, ...]) -> float:
+        if "shock" in absent and self.data.proves_a_shock:
+            return math.inf
+        try:
+            without = self._holding({NAMES.index(kind): 0.0 for kind in absent})
+        except ConvergenceError:
+            return math.nan
+        return max(2 * (self.top.value - without.value), 0.0)
 
 
 def _starts(data: Sightings, shape: float | None) -> list[Array]:

@@ -97,7 +97,7 @@ class DependenceFit(Fit[DependentGroup]):
     def shown(self) -> tuple[str, ...]:
         """The kinds of dependence whose whole interval lies away from their absence.
 
-        Ties on a coarse grid show no shock, unless its ``resolution`` was stated.
+        Ties that inspections could have made show no shock, unless ``resolution`` was stated.
         """
         if self.data.grid.is_in_doubt:
             return tuple(kind for kind in self._needed if kind != "shock")
@@ -119,14 +119,15 @@ class DependenceFit(Fit[DependentGroup]):
             return ()
         others = [kind for kind in KINDS if kind not in self._needed]
         for size in range(2, len(others) + 1):
-            p_values = {kinds: self.peak.p_value(*kinds) for kinds in combinations(others, size)}
+            rivals = filter(self.peak.can_stand_in, combinations(others, size))
+            p_values = {kinds: self.peak.p_value(*kinds) for kinds in rivals}
             if needed := [kinds for kinds, p in p_values.items() if p < 1 - self.level]:
                 return min(needed, key=p_values.__getitem__)
         return ()
 
     @property
     def has_unexplained_ties(self) -> bool:
-        """Whether a coarse grid has so many ties that there is a shock, or missed inspections."""
+        """Whether the ties need a shock, unless inspections that are not known made them."""
         return "shock" in self._needed and "shock" not in self.shown
 
     def for_group(self, units: int, needed: int = 1) -> DependenceFit:

@@ -56,6 +56,8 @@ _MODELS: dict[str, dict[str, tuple[Callable[..., Fit], tuple[str, ...]]]] = {
         "weibull_load_sharing": (fit_load_sharing_groups, ("shape", "needed")),
     },
 }
+# It holds the constant model, and its limits allow for lethal shocks that have not been seen yet.
+SHOCK_MODEL = "lethal"
 _TIMES = ["time", "entry", "after", "asset_age", "asset_entry", "time1", "time2"]
 
 
@@ -288,18 +290,22 @@ def resolution_of(options: Mapping[str, Any]) -> float | None:
 
 def _shocks(data: DataSet, options: Mapping[str, Any]) -> Fitted:
     ways = {"rate", "observed_for"} & options.keys()
-    if "units" not in data.records or "model" not in options or not ways:
+    if "units" not in data.records or not ways:
         raise InputError(
-            "records of shocks need `units`; the time that they were `observed_for`, or else the "
-            f"`rate` of shocks; and a `model`: one of {', '.join(FITTED_MODELS)}. `cofail fit` "
-            "ranks them"
+            "records of shocks need `units`, and the time that they were `observed_for` or else "
+            "the `rate` of shocks"
         )
     if len(ways) > 1:
         raise InputError("give `observed_for` or `rate`, not both: the time gives the rate")
-    model, needed = options["model"], options.get("needed", 1)
+    model, needed = options.get("model", SHOCK_MODEL), options.get("needed", 1)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ShockCountWarning)  # The limits range over the number.
         fit = fit_cumulative_shock(data.records, model=model, shocks=options.get("shocks"))
+    if fit.model is None and "model" not in options:
+        raise InputError(
+            f"{data.path.name} gives no model with lethal shocks. {fit.message} Name a `model`: "
+            f"one of {', '.join(FITTED_MODELS)}. `cofail fit` ranks them"
+        )
     law = f"shock model {model}"
     if "observed_for" in options and fit.model is not None:
         timed = fit_shock_rate(fit, observed_for=options["observed_for"])

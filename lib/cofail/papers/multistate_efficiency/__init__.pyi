@@ -1,4 +1,4 @@
-from .claims import paper_claims, printed_table
+from .claims import are_the_papers, paper_claims, printed_table
 from .models import outputs_by_state
 
-__all__ = ["outputs_by_state", "paper_claims", "printed_table"]
+__all__ = ["are_the_papers", "outputs_by_state", "paper_claims", "printed_table"]

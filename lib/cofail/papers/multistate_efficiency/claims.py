@@ -1,5 +1,6 @@
 """The paper's tables, theorems as printed, and conclusions."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -45,6 +46,17 @@ def printed_table(number: str) -> pd.DataFrame:
     printed = [row.published for row in rows]
     disputed = ["printed" if row.verdict == DIFFERS else "" for row in rows]
     return pd.DataFrame({"printed": printed, "disputed": disputed}, index=list(_PLANS))
+
+
+def are_the_papers(tables: Mapping[str, pd.DataFrame]) -> bool:
+    """Whether a notebook's tables, by number, hold the totals that the ledger judges."""
+    if tables.keys() != _systems().keys():
+        return False
+    for number, table in tables.items():
+        totals = table["total efficiency"].reindex(list(_PLANS))
+        if not np.allclose(totals, [row.computed for row in _table(number)], rtol=1e-8):
+            return False
+    return True
 
 
 @cache

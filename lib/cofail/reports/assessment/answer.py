@@ -136,7 +136,11 @@ class Answer:
         upkeep, goal = self._goal()
         if judgement.verdict == DEPENDS:
             asked = topics(judgement.decisive)
-            return f"**It depends {asked}.** The target for {name}{upkeep} is {goal}."
+            text = f"**It depends {asked}.** The target for {name}{upkeep} is {goal}."
+            # Nobody should take "it depends" for a likely pass where the best guess is a miss.
+            if list(judgement.decisive) == [judgement.sampling] and not self.figures.meets("value"):
+                text += " By the estimates it is **not met**."
+            return text
         return (
             f"**The target is {judgement.verdict}** by {name}{upkeep}. The target is {goal}."
             f"{self._robustness()}"
@@ -266,7 +270,7 @@ class Answer:
         text = f"**What dependence costs:** independent units would {words} {figure(assumed, 3)}"
         if 0 < assumed < true:
             text += f", so dependence multiplies the risk by **{figure(true / assumed, 3)}**"
-        elif assumed > true:
+        elif assumed > (self.table.high[name] if figures.uncertainty else true):
             text += ", so assuming independence errs on the safe side here"
         if figures.meets("independent") and not (figures.meets("value") or self._is_reversed):
             text += ". They would seem to meet the target"

@@ -131,6 +131,11 @@ class DependenceFindings(Findings):
 
     def _ties(self) -> str:
         data, points = self.sightings, []
+        if data.joined:
+            points.append(
+                f"Failures of one {self.group} up to {self.time(data.joined)} apart are taken as "
+                "one event. To keep them apart, set `resolution` to 0."
+            )
         if data.ended_in_a_tie:
             ties = (
                 f"In {data.ended_in_a_tie:,} of the {self.group}s, the last units failed together."
@@ -141,7 +146,7 @@ class DependenceFindings(Findings):
                     "not by itself a shock."
                 )
             elif self.name == DEPENDENCE:
-                points.append(f"{ties} The times are taken as exact, so those were shocks.")
+                points.append(f"{ties} The figures take the times as exact, and those as shocks.")
             else:
                 points.append(f"{ties} **That is a common shock, which the figures below lack.**")
         if data.other_ties and data.grid.is_exact:
@@ -169,6 +174,8 @@ class DependenceFindings(Findings):
     def verdicts(self) -> list[str]:
         with_shapes = (DEPENDENCE, SHARING, INDEPENDENT)
         name = next((x for x in with_shapes if self.fits[x].likelihood), INDEPENDENT)
+        # The shape must be that of the model whose figures follow, if it has one.
+        name = self.name if self.name in with_shapes else name
         return [self.wear(self.estimates.loc[name, "shape"])]
 
     def law(self) -> str:
@@ -201,6 +208,16 @@ class DependenceFindings(Findings):
                 f"{self.time(promised.ppf(0.1))} and the MTTF {self.time(promised.mean())}, in "
                 f"place of {self.time(model.ppf(0.1))} and {self.time(model.mean())}."
             )
+
+    def show_block(self, report: Report) -> None:
+        if self.fit.params.get("load") == 0:
+            report.say(
+                "No survivor was seen to fail by itself, so a block with the estimates would make "
+                "it last for ever. Use a `fitted:` block, whose intervals allow for any load that "
+                "the records do."
+            )
+        else:
+            super().show_block(report)
 
     def block(self) -> dict[str, Any]:
         block = self.sharing_block()

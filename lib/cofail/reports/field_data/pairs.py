@@ -49,7 +49,8 @@ class PairFindings(DependenceFindings):
         )
 
     def _unlike(self) -> list[str]:
-        if (freund := self.fits["Freund"]).model is None:
+        # Which unit of one event was logged first says nothing of the units.
+        if (freund := self.fits["Freund"]).model is None or self.sightings.joined:
             return []
         low, high = freund.interval_of(lambda model: model.rate2 / model.rate1, self.level)
         if not (low > 1 or high < 1):

@@ -12,6 +12,7 @@ from cofail.estimation.causes.data import NetData
 from cofail.estimation.causes.fitting import fit_data
 from cofail.estimation.choices import FamilyName
 from cofail.estimation.dependence.fitting import DEPENDENCE, fit_dependence
+from cofail.estimation.dependence.result import DependenceFit
 from cofail.estimation.fit import Fit
 from cofail.estimation.forms import kind_of
 from cofail.estimation.goodness import goodness_of_fit
@@ -21,7 +22,7 @@ from cofail.estimation.shocks.rivals import rival_shock_fits
 from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import Edit
-from cofail.inputs.descriptions.fitted import Source, resolution_of
+from cofail.inputs.descriptions.fitted import SHOCK_MODEL, Source, resolution_of
 from cofail.inputs.text import keyword
 from cofail.reporting.formats import figure, plain
 from cofail.reports.assessment.readings.changes import Change, named
@@ -82,7 +83,9 @@ class _FittedLaw:
         if is_named:  # A rival that the best leaves far behind is no more likely than this law.
             rivals = [law for law in rivals if law.aic < best + CLEARLY_BETTER]
         if rivals:
-            yield self._choice(own, rivals, is_named)
+            yield self._choice(own, rivals)
+        if isinstance(own.fit, DependenceFit) and (step := own.fit.data.grid.unseen_step):
+            yield self._ties(step)
         if not any(block.value("accept_misfit") for block in self.blocks):
             likeliest = min([own, *rivals], key=lambda law: law.aic)
             if (p_value := goodness_of_fit(likeliest.fit).p_value) <= REJECTED:
@@ -117,7 +120,7 @@ class _FittedLaw:
         return laws
 
     def _of_shocks(self) -> list[Law]:
-        name, fit = self._given("model"), self.source.fit
+        name, fit = self._given("model") or SHOCK_MODEL, self.source.fit
         rivals = rival_shock_fits(self.records, shocks=self._given("shocks"))
         fits = {name: fit} | {k: rival for k, rival in rivals.items() if k != name}
         return [Law(k, own, own.aic, {"model": k}) for k, own in fits.items()]
@@ -146,14 +149,14 @@ class _FittedLaw:
             laws.append(Law("freund", freund, freund.aic, lines))
         return laws
 
-    def _choice(self, own: Law, rivals: list[Law], is_named: bool) -> Assumption:
+    def _choice(self, own: Law, rivals: list[Law]) -> Assumption:
         readings = [Reading(f"if the law of {self.subject} is {own.words}", Change())]
         for law in rivals:
             change = Change(tuple(self._edits(law)))
             words = f"if the law of {self.subject} is {law.words}"
             readings.append(Reading(words, change, is_rival=True))
-        if is_named:
-            best = min(rivals, key=lambda law: law.aic)
+        best = min(rivals, key=lambda law: law.aic)
+        if best.aic < own.aic - CLEARLY_BETTER:
             remedy = f"The records clearly prefer {best.words}. Write {self._line(best)}"
             remedy += " and no `shape`" if self._given("shape") else ""
             remedy += " under `fitted`."
@@ -191,6 +194,20 @@ class _FittedLaw:
             return f"`{option}: {law.name}`"
         cause = self.cause if re.fullmatch(r"[\w .-]+", str(self.cause)) else "CAUSE"
         return f"`{option}: {{{cause}: {law.name}}}`"
+
+    def _ties(self, step: float) -> Assumption:
+        inspected = Change(tuple(Edit(block, "resolution", step) for block in self.blocks))
+        return Assumption(
+            f"how exact the times in {self.subject} are",
+            (
+                Reading(f"if the ties in {self.subject} were shocks", Change()),
+                Reading(f"if inspections made the ties in {self.subject}", inspected),
+            ),
+            "Under `fitted`, add `resolution: 0` if the times are exact, or else the usual time "
+            "between inspections, as in `resolution: 2 weeks`.",
+            # The step is only a bound, so it may excuse a miss, but gives the report no figures.
+            ends=(None, 0),
+        )
 
     def _misfit(self, law: Law, p_value: float) -> Assumption:
         why = f"the records reject {law.words} (p = {figure(p_value, 1)}), and no rival is better"

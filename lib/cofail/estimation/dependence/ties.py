@@ -1,0 +1,69 @@
+"""What the shortest gaps between a group's failures say about its ties.
+
+With exact times and no shock, short gaps are spread evenly down to 0. No fit is needed to see that
+they are not.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cofail.estimation.groups.data import GroupData
+from cofail.numerics.arrays import Array
+
+# Gaps within this factor of each other are of one size. So may the intervals of inspections be.
+_ONE_SIZE = 4.0
+_BY_CHANCE = 1e-3
+# One event takes less than this share of a usual age.
+_BRIEF = 0.01
+
+
+def near_ties_joined(
+    rows: GroupData, count: Array, resolution: float | None
+) -> tuple[GroupData, float]:
+    """One event is often logged twice, minutes apart. Its failures all get the last of its times.
+
+    ``count`` is that of each row. Beside the rows comes the longest gap that was closed.
+    """
+    # Half, since a month between two inspections is not always as long.
+    longest = _longest_near_tie(rows, count) if resolution is None else resolution / 2
+    is_near = _is_later_failure(rows) & (rows.gap <= longest)
+    ends_an_event = np.flatnonzero(~np.roll(is_near, -1))
+    own_end = np.searchsorted(ends_an_event, np.arange(len(rows.time)))
+    joined = replace(rows, time=rows.time[ends_an_event[own_end]])
+    return joined, float(rows.gap[is_near].max(initial=0.0))
+
+
+def _longest_near_tie(rows: GroupData, count: Array) -> float:
+    """The gap that ends a cluster of short ones, far below all the others; 0 if there is none."""
+    gaps, count = _gaps_in_order(rows, count)
+    ratios = gaps[:-1] / gaps[1:]
+    # Of gaps that are spread evenly, j are all under a share r of the next with the chance r^j.
+    so_far = np.cumsum(count[:-1])
+    chances = ratios**so_far
+    is_break = (ratios < 1 / _ONE_SIZE) & (chances < _BY_CHANCE)
+    is_brief = gaps[:-1] < _BRIEF * np.median(rows.time)
+    ends = np.flatnonzero(is_break & is_brief)
+    return float(gaps[ends[np.argmin(chances[ends])]]) if len(ends) else 0.0
+
+
+def inspections_that_would_tie(rows: GroupData, count: Array) -> float:
+    """How far apart each group's own inspections might be; 0 if those cannot explain the ties.
+
+    Inspections make fewer ties than gaps of one interval, and no gap that is shorter.
+    """
+    gaps, gap_count = _gaps_in_order(rows, count)
+    ties = count @ (_is_later_failure(rows) & (rows.gap == 0))
+    interval = _ONE_SIZE * gaps.min(initial=np.inf)
+    return float(interval) if 0 < ties <= gap_count @ (gaps < interval) else 0.0
+
+
+def _is_later_failure(rows: GroupData) -> Array:
+    return rows.failed & (rows.earlier_failures > 0)
+
+
+def _gaps_in_order(rows: GroupData, count: Array) -> tuple[Array, Array]:
+    """Those between two failures that do not tie, and how many groups each stands for."""
+    chosen = np.flatnonzero(_is_later_failure(rows) & (rows.gap > 0))
+    chosen = chosen[np.argsort(rows.gap[chosen])]
+    return rows.gap[chosen], count[chosen]
