@@ -11,7 +11,7 @@ import numpy as np
 import cofail as cf
 from cofail.estimation.fit import normal_quantile
 from cofail.studies.runner import cell_generator
-from support import groups
+from support import dependence, groups
 
 UNITS = 30
 WEIBULL, LOGNORMAL = cf.Weibull(shape=2, scale=1), cf.Lognormal(shape=0.6, scale=1)
@@ -52,6 +52,11 @@ def trios(count, rng):
     return cf.fit_load_sharing_groups(**groups.simulate([3] * count, 1, 2, 1, 1e3, rng), needed=3)
 
 
+def dependent_pairs(count, rng):
+    truth = {"load": 2, "shock": 0.1, "variance": 0.3}
+    return cf.fit_dependence(dependence.pairs(rng, count, **truth), resolution=0)
+
+
 ENDINGS = ("all failed", "stopped at a failure", "ended at one time", "ended at random")
 SHARING = cf.WeibullLoadSharing(rate=1, shape=2, load=2)
 CASES = {
@@ -62,6 +67,10 @@ CASES = {
     "Two causes": (two_causes, {"a.shape": 2, "a.scale": 1, "b.shape": 1, "b.scale": 1.15}),
     "Load-sharing pairs": pairs(SHARING, cf.fit_weibull_load_sharing),
     "Load-sharing groups of 3": (trios, {"rate": 1, "shape": 2, "power": 1}),
+    "Pairs with all three kinds": (
+        dependent_pairs,
+        {"rate": 1e-4, "shape": 2, "load": 2, "shock": 1e-5, "environment": 0.3},
+    ),
     "Freund pairs": pairs(
         cf.Freund(rate1=1, rate2=1.5, rate1_alone=2, rate2_alone=3), cf.fit_freund
     ),

@@ -220,6 +220,25 @@ def test_gaps_that_are_short_by_chance_are_seldom_joined(truth):
     assert sum(Sightings.checked(records, None).joined > 0 for records in samples) <= 3
 
 
+def test_a_shock_that_may_be_absent_widens_no_other_limit():
+    rng = np.random.default_rng(0)
+    fits = [cf.fit_dependence(pairs(rng, 100, load=2, grid=240)) for _ in range(12)]
+    unsure = [fit for fit in fits if fit.params["shock"] > 0 == fit.evidence.low["shock"]]
+    assert len(unsure) >= 2
+    for fit in unsure:
+        # With 200 failures, profile limits are close to those from the standard error.
+        profile, wald = (fit.intervals(method=x).loc["load"] for x in ("profile", "wald"))
+        assert list(profile) == pytest.approx(list(wald), rel=0.1)
+
+
+def test_nor_does_a_lethal_share_that_chance_could_explain():
+    counts = {"failures": [0, 1, 2, 3], "count": [8, 18, 10, 4], "units": 3}
+    fit = cf.fit_cumulative_shock(pd.DataFrame(counts), model="lethal")
+    assert fit.params["lethal"] > 0 == fit.intervals().low["lethal"]
+    wald = fit.intervals(method="wald").loc["p"]
+    assert list(fit.intervals().loc["p"]) == pytest.approx(list(wald), rel=0.15)
+
+
 def test_a_kind_that_explains_nothing_is_not_confused_with_another():
     rng = np.random.default_rng(0)
     fits = [cf.fit_dependence(pairs(rng, 4)) for _ in range(40)]

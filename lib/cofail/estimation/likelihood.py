@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import brentq, minimize
 
 from cofail.estimation.tilt import Tilt, Unseen
-from cofail.numerics.arrays import Array
+from cofail.numerics.arrays import Array, quiet
 from cofail.numerics.errors import ConvergenceError
 
 # A profile that has not fallen within this many powers of e is taken never to fall.
@@ -160,10 +160,18 @@ class Likelihood:
             elif i in powers:
                 scales = sum(shape == i for shape, _, _ in self.widths) + ("power" in self.names)
                 tilts[i] = Tilt.of_shape(best, variance, failures, scales, powers[i])
+            elif failures > 0 and i not in with_a_shape and self._can_be_absent(i):
+                tilts[i] = Tilt.of_added_rate(best, variance, failures)
             elif failures > 0 and i not in with_a_shape:
                 power = -1 if self.names[i].endswith("scale") else 1
                 tilts[i] = Tilt.of_rate(best, variance, failures, power)
         return tilts
+
+    @quiet
+    def _can_be_absent(self, index: int) -> bool:
+        """Whether the log-likelihood levels off as that parameter goes to 0."""
+        step = _REACH * np.eye(len(self.best))[index]
+        return bool(abs(self.at(self.best - step) - self.at(self.best - 2 * step)) < _SLIGHT)
 
     def _exposure(self, index: int) -> float:
         """How fast the log-likelihood falls as a rate leaves 0."""

@@ -49,6 +49,14 @@ class Tilt:
     def of_rate(cls, best: float, variance: float, failures: float, power: int) -> "Tilt":
         return cls(best, failures, _SKEW, _SKEW, power / math.sqrt(failures * variance))
 
+    @classmethod
+    def of_added_rate(cls, best: float, variance: float, failures: float) -> "Tilt":
+        """One whose events something else could explain, so that the records suit a rate of 0.
+
+        It is a share of the rate of those events, and the allowance is for their whole rate.
+        """
+        return cls(best, failures, _SKEW, _SKEW, 1.0, 1 / math.sqrt(failures * variance))
+
     @property
     def greatest_pull(self) -> float:
         """The most that a profile gains if this coordinate follows its tilt."""
