@@ -92,8 +92,7 @@ def _warn_of_reuse(name: str, report: Report) -> None:
     later = paths.notebook_source(name).read_text(encoding="utf-8").partition('["parameters"]')[2]
     for variable in sorted(Cell.parse(later).stored & report.added.keys()):
         report.warn(
-            f"**The notebook's own cells overwrite `{variable}`.** Give yours another name, or "
-            f'read it as `report.added["{variable}"]`.'
+            f"**The notebook's own cells overwrite `{variable}`.** Give yours another name."
         )
 
 

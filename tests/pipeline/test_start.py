@@ -15,6 +15,7 @@ from cofail import InputError, paths
 from cofail.inputs.parameters import read_parameter_file, read_parameter_values
 from cofail.notebook import finish, start
 from cofail.pipeline import papermill_files, record
+from cofail.pipeline.cells import Cell
 from cofail.pipeline.publishing import write
 from cofail.reporting import report
 from cofail.reporting.protocol import HOME_VARIABLE, OUTPUT_VARIABLE
@@ -134,7 +135,7 @@ def test_a_parameter_that_the_notebook_would_overwrite_is_named(monkeypatch):
     warned = []
     monkeypatch.setattr("cofail.reporting.report.Report.warn", lambda _, text: warned.append(text))
     Kernel(more="plant = 5\nmargin = 2").start()
-    assert len(warned) == 1 and 'report.added["plant"]' in warned[0]
+    assert len(warned) == 1 and "overwrite `plant`" in warned[0]
 
 
 @pytest.mark.parametrize(
@@ -258,3 +259,8 @@ def test_a_file_that_both_read_alike_is_accepted(papermill, tmp_path):
     write(tmp_path / "p.yaml", f"{text}\nrate_scale: 1e3\ninterval: '010'".encode())
     params = papermill("-f p.yaml")
     assert (params.interval, params.rate_scale, len(params.system["series"])) == (10, 1000, 2)
+
+
+def test_a_cell_stores_what_it_imports_and_not_the_variables_of_its_functions():
+    source = "from math import pi as start\ndef area(r):\n    cost = 2\nfor t in []:\n    pass"
+    assert Cell.parse(source).stored == {"start", "area", "t"}

@@ -1,6 +1,7 @@
 """The cells that set a notebook's parameters, read as code and never run."""
 
 import ast
+import symtable
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -38,8 +39,9 @@ class Cell:
 
     @property
     def stored(self) -> set[str]:
-        """Every name that it sets, in any way."""
-        return _names(self.tree, ast.Store)
+        """Every name that it sets or imports, outside its functions."""
+        symbols = symtable.symtable(ast.unparse(self.tree), "cell", "exec").get_symbols()
+        return {x.get_name() for x in symbols if x.is_assigned() or x.is_imported()}
 
     @property
     def used(self) -> set[str]:
