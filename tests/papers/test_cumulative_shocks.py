@@ -185,6 +185,11 @@ def test_a_changed_formula_changes_its_figure(tmp_path, monkeypatch):
     assert "†" not in edited.html and "disputed" not in edited.table("estimators")
 
 
+def test_a_changed_formula_stands_beside_no_printed_value(tmp_path, monkeypatch):
+    edited = run_edited(tmp_path, monkeypatch, "3 * q2**2 + q1**4", "q1**4")
+    assert "a cell has been changed" in edited.prose and "printed ratio" not in edited.html
+
+
 def test_a_changed_study_judges_no_paper(tmp_path, monkeypatch):
     edited = run_edited(tmp_path, monkeypatch, "alphas=params.study_alphas", 'alphas={"2-1": [1]}')
     assert set(edited.table("figure-2").alpha) == {1}

@@ -205,6 +205,10 @@ class _Rule(NamedTuple):
 
 def _integrate(rule: _Rule, least: float, log_level: Array) -> State:
     """The state, with the hazard as a multiple of one unloaded unit's."""
+    # Far enough down all is a pure power of the level, which could underflow. One sum serves there.
+    floor = LOG_NEGLIGIBLE - math.log(2 + rule.added.max())
+    below = np.minimum(log_level - floor, 0)
+    log_level, position = np.unique(np.maximum(log_level, floor), return_inverse=True)
     level = np.exp(log_level)
     decay = np.exp(np.multiply.outer(-level, rule.excess))
     log_one_left = math.log(2) + log_level + np.log(decay @ rule.weight)
@@ -213,13 +217,11 @@ def _integrate(rule: _Rule, least: float, log_level: Array) -> State:
     log_tail = survival - level * least
     is_sf = log_tail < LOG_HALF
     if not is_sf.all():
-        # Far enough down the cdf is a pure power of the level, which could underflow.
-        floor = LOG_NEGLIGIBLE - math.log(2 + rule.added.max())
-        early = np.exp(np.maximum(log_level[~is_sf], floor))[:, None]
+        early = level[~is_sf, None]
         failed = (np.exp(-2 * early * rule.first) * -np.expm1(-early * rule.added)) @ rule.weight
         log_tail[~is_sf] = np.log(2 * failed) + log_level[~is_sf]
-        log_tail[~is_sf] += np.minimum(log_level[~is_sf] - floor, 0)
-    return State.from_tail(log_tail, is_sf, loghazard)
+    log_tail, loghazard = log_tail[position] + 2 * below, loghazard[position] + below
+    return State.from_tail(log_tail, is_sf[position], loghazard)
 
 
 def _least_exposure(shape: float, load: float) -> tuple[float, float]:
