@@ -239,6 +239,29 @@ def test_nor_does_a_lethal_share_that_chance_could_explain():
     assert list(fit.intervals().loc["p"]) == pytest.approx(list(wald), rel=0.15)
 
 
+def test_nor_does_one_that_a_far_greater_p_could_explain():
+    fit = cf.fit_cumulative_shock([0, 4], count=[100, 2], units=4, model="lethal")
+    # 400 units were spared, and so the log-likelihood is 400 log(1 - p).
+    assert fit.intervals().high["p"] == pytest.approx(-np.expm1(-1.9207 / 400), rel=1e-3)
+
+
+@pytest.mark.parametrize(("units", "load"), [(2, 5), (4, 3)])
+def test_a_load_between_each_groups_own_inspections_is_no_shock(units, load):
+    rng = np.random.default_rng(0)
+    for _ in range(5):
+        records = groups(rng, 40, units, load=load)
+        step = rng.uniform(1000, 3000, 40)[records.group]
+        fit = cf.fit_dependence(records.assign(time=np.ceil(records.time / step) * step))
+        assert fit.has_unexplained_ties and "shock" not in fit.shown
+
+
+def test_a_fine_grid_matters_where_a_heavy_load_makes_gaps_as_short():
+    exact = groups(np.random.default_rng(0), 25, 8, shape=6, load=10)
+    rounded = exact.assign(time=np.ceil(exact.time / 10) * 10)
+    expected = cf.fit_dependence(exact, resolution=0).params["load"]
+    assert cf.fit_dependence(rounded, resolution=10).params["load"] == pytest.approx(expected, 0.15)
+
+
 def test_a_kind_that_explains_nothing_is_not_confused_with_another():
     rng = np.random.default_rng(0)
     fits = [cf.fit_dependence(pairs(rng, 4)) for _ in range(40)]

@@ -103,6 +103,23 @@ def test_ties_that_inspections_could_have_made_give_no_firm_miss(tmp_path):
     assert judged(fitted(file, resolution=0, accept_misfit=True), **target)[0] == "not met"
 
 
+def test_failures_that_were_joined_give_no_firm_miss_either(tmp_path):
+    records = pairs(np.random.default_rng(0), 60, shock=0.5)
+    late = (records.time1 == records.time2) * np.linspace(0.1, 0.5, 60)
+    file = saved(tmp_path, records.assign(time2=records.time2 + late))
+    target = {"mission": 200, "target_probability": 0.003}
+    verdict, answer, _ = judged(fitted(file), **target)
+    assert verdict == "depends" and "were separate events" in answer
+    assert judged(fitted(file, resolution="1 h"), **target)[0] == "not met"
+
+
+def test_counts_take_the_best_model_and_only_rivals_near_it():
+    system = fitted("ageing_shocks.csv", units=4, rate="1 per year")
+    assert cf.build_system(system).lifetime.shocks.model == "1-2"
+    verdict, _, _ = judged(system, mission="60 years", target_probability=0.01)
+    assert verdict == "not met"
+
+
 def test_no_block_is_offered_whose_survivor_never_fails(tmp_path):
     records = pairs(np.random.default_rng(3), 30, 3000)
     assert not (records.failed1 & records.failed2).any()

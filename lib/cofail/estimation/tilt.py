@@ -16,6 +16,8 @@ from dataclasses import dataclass
 _SKEW, _HALF_AN_EVENT = 1 / 3, 1 / 2
 # Beyond this many powers of e nothing is in any region, and exp would overflow.
 _FAR = 700.0
+# Of the log-likelihood, at the end of a 99.9% interval.
+_GREATEST_FALL = 5.4
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,12 @@ class Tilt:
         """What the most favourable tilt adds to the log-likelihood there."""
         y = min(max(self.unit * (z - self.best), -_FAR), _FAR)
         y = math.log(self.share * math.exp(y) + max(1 - self.share, 0.0))
+        # Further out no limit of its own lies, and other parameters must not feed on the allowance.
+        fall = _GREATEST_FALL / max(self.count - self.fewer, _SKEW)
+        reach = math.sqrt(2 * fall) + fall
+        y = min(max(y, -reach), reach)
         # The best tilt is the one that moves the peak to y, or as near as it may.
-        added = max(self.count * math.expm1(min(y, 50.0)), -self.fewer, -0.999 * self.count)
+        added = max(self.count * math.expm1(y), -self.fewer, -0.999 * self.count)
         added = min(added, self.more)
         rise = (self.count + added) * math.log1p(added / self.count) - added
         return added * y - rise

@@ -40,10 +40,10 @@ _UNEXPLAINED_TIES = (
     "tell a common shock from inspections that were missed. Exact times of failure would tell. "
     "If the inspections were regular and none was missed, give their interval as `resolution`."
 )
-_FEW_TIES = (
+_DOUBTFUL_TIES = (
     "**If the times are exact, a common shock fails all the units at once.** {remedy} But "
-    "inspections could have made so few ties, and the records cannot tell. Set `resolution` to 0 "
-    "if the times are exact, or else to the time between inspections."
+    "inspections could have made these ties too, and the records cannot tell. Set `resolution` to "
+    "0 if the times are exact, or else to the time between inspections."
 )
 _PLACES = (
     "To tell, fit the records of one site at a time, where only the load is left. Or run some "
@@ -65,7 +65,7 @@ def confusion(fit: DependenceFit) -> str:
     """What the records cannot tell apart, and what data would; empty if there is nothing."""
     points = []
     if fit.has_unexplained_ties and fit.data.grid.is_exact:
-        points.append(_FEW_TIES.format(remedy=_FINDINGS["shock"].remedy))
+        points.append(_DOUBTFUL_TIES.format(remedy=_FINDINGS["shock"].remedy))
     elif fit.has_unexplained_ties:
         points.append(_UNEXPLAINED_TIES)
     if fit.confused:

@@ -19,8 +19,9 @@ from cofail.numerics.tanh_sinh import tanh_sinh
 _NODES, _, _WEIGHTS = tanh_sinh(1 / 6, reach=2.5)
 # A lattice rule of Korobov's, whose points spread several failures evenly over their steps.
 _POINTS, _STRIDE = 29, 7
-# Within a step that is a smaller share of the age than this, the middle stands for all.
-_FINE = 0.02
+# The middle stands for a whole step that is under these shares of the age, and of the time since
+# the failure before. A heavy load makes much of that time.
+_FINE, _FINE_IN_A_GAP = 0.02, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +132,9 @@ class Courses:
 
     def _within_steps(self) -> "Courses":
         """Each failure that was found later, at several places within its step."""
-        is_coarse = np.bincount(self.course, self.step > _FINE * self.time) > 0
+        gap = np.where(self.rank > 0, np.diff(self.time, prepend=0), np.inf)
+        matters = (self.step > _FINE * self.time) | (self.step > _FINE_IN_A_GAP * gap)
+        is_coarse = np.bincount(self.course, matters) > 0
         points = np.where(is_coarse, _POINTS, 1)
         chosen = np.repeat(np.arange(len(points)), points)
         point = np.arange(len(chosen)) - np.repeat(np.cumsum(points) - points, points)

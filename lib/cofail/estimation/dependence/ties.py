@@ -50,12 +50,15 @@ def _longest_near_tie(rows: GroupData, count: Array) -> float:
 def inspections_that_would_tie(rows: GroupData, count: Array) -> float:
     """How far apart each group's own inspections might be; 0 if those cannot explain the ties.
 
-    Inspections make fewer ties than gaps of one interval, and no gap that is shorter.
+    Inspections leave no gap that is shorter than one interval, and many of about that length: more
+    than ties, or else, under a heavy load, most of the gaps.
     """
     gaps, gap_count = _gaps_in_order(rows, count)
     ties = count @ (_is_later_failure(rows) & (rows.gap == 0))
     interval = _ONE_SIZE * gaps.min(initial=np.inf)
-    return float(interval) if 0 < ties <= gap_count @ (gaps < interval) else 0.0
+    of_one_interval = gap_count @ (gaps < interval)
+    are_many = of_one_interval >= ties or of_one_interval > gap_count.sum() / 2
+    return float(interval) if ties and are_many else 0.0
 
 
 def _is_later_failure(rows: GroupData) -> Array:

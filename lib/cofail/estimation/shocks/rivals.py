@@ -28,3 +28,15 @@ def rival_shock_fits(
             return orderless
         cumulative: dict[str, Fit] = {m: fit(model=m, p=p, alpha=alpha) for m in SHOCK_MODELS}
     return cumulative | orderless
+
+
+def default_model(fits: Mapping[str, Fit]) -> str | None:
+    """The best by AIC; None if there is none.
+
+    The lethal model stands in for the constant one, which it holds. Its limits also allow for
+    lethal shocks that have not been seen yet.
+    """
+    aics = {name: fit.aic for name, fit in fits.items() if fit.model and name != "constant"}
+    if "lethal" in aics and fits["constant"].model:
+        aics["lethal"] = min(aics["lethal"], fits["constant"].aic)
+    return min(aics, key=aics.__getitem__, default=None)

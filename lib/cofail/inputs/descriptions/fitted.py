@@ -22,8 +22,9 @@ from cofail.estimation.forms import kind_of
 from cofail.estimation.groups.fitting import fit_load_sharing_groups
 from cofail.estimation.pairs.exponential import fit_freund, fit_marshall_olkin
 from cofail.estimation.pairs.load_sharing import fit_weibull_load_sharing
-from cofail.estimation.shocks.fitting import FITTED_MODELS, ShockCountWarning, fit_cumulative_shock
+from cofail.estimation.shocks.fitting import ShockCountWarning, fit_cumulative_shock
 from cofail.estimation.shocks.rate import fit_shock_rate
+from cofail.estimation.shocks.rivals import default_model, rival_shock_fits
 from cofail.inputs import quantities
 from cofail.inputs.asking import read_file
 from cofail.inputs.cells.table import MAX_DATA_BYTES
@@ -56,8 +57,6 @@ _MODELS: dict[str, dict[str, tuple[Callable[..., Fit], tuple[str, ...]]]] = {
         "weibull_load_sharing": (fit_load_sharing_groups, ("shape", "needed")),
     },
 }
-# It holds the constant model, and its limits allow for lethal shocks that have not been seen yet.
-SHOCK_MODEL = "lethal"
 _TIMES = ["time", "entry", "after", "asset_age", "asset_entry", "time1", "time2"]
 
 
@@ -297,18 +296,23 @@ def _shocks(data: DataSet, options: Mapping[str, Any]) -> Fitted:
         )
     if len(ways) > 1:
         raise InputError("give `observed_for` or `rate`, not both: the time gives the rate")
-    model, needed = options.get("model", SHOCK_MODEL), options.get("needed", 1)
+    model, needed = options.get("model") or _default_model(data, options), options.get("needed", 1)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ShockCountWarning)  # The limits range over the number.
         fit = fit_cumulative_shock(data.records, model=model, shocks=options.get("shocks"))
-    if fit.model is None and "model" not in options:
-        raise InputError(
-            f"{data.path.name} gives no model with lethal shocks. {fit.message} Name a `model`: "
-            f"one of {', '.join(FITTED_MODELS)}. `cofail fit` ranks them"
-        )
     law = f"shock model {model}"
     if "observed_for" in options and fit.model is not None:
         timed = fit_shock_rate(fit, observed_for=options["observed_for"])
         return _whole(data, timed, law, partial(replace, needed=needed))
     group = partial(ShockLifetime, needed=needed)
     return _whole(data, fit, law, lambda shocks: group(shocks=shocks, rate=options["rate"]))
+
+
+def _default_model(data: DataSet, options: Mapping[str, Any]) -> Any:
+    fits = rival_shock_fits(data.records, shocks=options.get("shocks"))
+    if name := default_model(fits):
+        return name
+    message = f"{data.path.name} gives no model. {fits['lethal'].message}"
+    if fits["constant"].model:
+        message += " If you know that no shock is lethal, add `model: constant`."
+    raise InputError(message)

@@ -11,6 +11,7 @@ import numpy as np
 from cofail.estimation.causes.data import NetData
 from cofail.estimation.causes.fitting import fit_data
 from cofail.estimation.choices import FamilyName
+from cofail.estimation.dependence.data import Sightings
 from cofail.estimation.dependence.fitting import DEPENDENCE, fit_dependence
 from cofail.estimation.dependence.result import DependenceFit
 from cofail.estimation.fit import Fit
@@ -18,11 +19,11 @@ from cofail.estimation.forms import kind_of
 from cofail.estimation.goodness import goodness_of_fit
 from cofail.estimation.pairs.exponential import fit_freund
 from cofail.estimation.rivals import AS_GOOD, CLEARLY_BETTER
-from cofail.estimation.shocks.rivals import rival_shock_fits
+from cofail.estimation.shocks.rivals import default_model, rival_shock_fits
 from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import Edit
-from cofail.inputs.descriptions.fitted import SHOCK_MODEL, Source, resolution_of
+from cofail.inputs.descriptions.fitted import Source, resolution_of
 from cofail.inputs.text import keyword
 from cofail.reporting.formats import figure, plain
 from cofail.reports.assessment.readings.changes import Change, named
@@ -79,13 +80,13 @@ class _FittedLaw:
         best = min([own.aic, *(law.aic for law in others if law.fit.model)])
         is_named = any(self._given(name) is not None for name in ("family", "shape", "model"))
         bound = own.aic - CLEARLY_BETTER if is_named else own.aic + AS_GOOD
+        # A rival that the best leaves far behind is no reading, however this law fares.
+        bound = min(bound, best + CLEARLY_BETTER)
         rivals = [law for law in others if law.fit.model and law.aic < bound]
-        if is_named:  # A rival that the best leaves far behind is no more likely than this law.
-            rivals = [law for law in rivals if law.aic < best + CLEARLY_BETTER]
         if rivals:
             yield self._choice(own, rivals)
-        if isinstance(own.fit, DependenceFit) and (step := own.fit.data.grid.unseen_step):
-            yield self._ties(step)
+        if isinstance(own.fit, DependenceFit) and resolution_of(self.blocks[0]._arguments) is None:
+            yield from self._ties(own.fit.data)
         if not any(block.value("accept_misfit") for block in self.blocks):
             likeliest = min([own, *rivals], key=lambda law: law.aic)
             if (p_value := goodness_of_fit(likeliest.fit).p_value) <= REJECTED:
@@ -120,8 +121,9 @@ class _FittedLaw:
         return laws
 
     def _of_shocks(self) -> list[Law]:
-        name, fit = self._given("model") or SHOCK_MODEL, self.source.fit
         rivals = rival_shock_fits(self.records, shocks=self._given("shocks"))
+        name: Any = self._given("model") or default_model(rivals)
+        fit = self.source.fit
         fits = {name: fit} | {k: rival for k, rival in rivals.items() if k != name}
         return [Law(k, own, own.aic, {"model": k}) for k, own in fits.items()]
 
@@ -195,19 +197,25 @@ class _FittedLaw:
         cause = self.cause if re.fullmatch(r"[\w .-]+", str(self.cause)) else "CAUSE"
         return f"`{option}: {{{cause}: {law.name}}}`"
 
-    def _ties(self, step: float) -> Assumption:
-        inspected = Change(tuple(Edit(block, "resolution", step) for block in self.blocks))
-        return Assumption(
-            f"how exact the times in {self.subject} are",
-            (
-                Reading(f"if the ties in {self.subject} were shocks", Change()),
-                Reading(f"if inspections made the ties in {self.subject}", inspected),
-            ),
-            "Under `fitted`, add `resolution: 0` if the times are exact, or else the usual time "
-            "between inspections, as in `resolution: 2 weeks`.",
-            # The step is only a bound, so it may excuse a miss, but gives the report no figures.
-            ends=(None, 0),
-        )
+    def _ties(self, data: Sightings) -> Iterator[Assumption]:
+        resolutions = {}
+        if step := data.grid.unseen_step:
+            resolutions[f"if inspections made the ties in {self.subject}"] = step
+        if data.joined:
+            resolutions[f"if the closest failures in {self.subject} were separate events"] = 0.0
+        readings = [Reading(f"if the ties in {self.subject} were shocks", Change())]
+        for words, resolution in resolutions.items():
+            edits = tuple(Edit(block, "resolution", resolution) for block in self.blocks)
+            readings.append(Reading(words, Change(edits)))
+        if resolutions:
+            yield Assumption(
+                f"how exact the times in {self.subject} are",
+                tuple(readings),
+                "Under `fitted`, add `resolution: 0` if the times are exact, or else how late a "
+                "failure may have been recorded, as in `resolution: 2 weeks`.",
+                # Fewer shocks may excuse a miss, but the report's figures are those with them all.
+                ends=(None, 0),
+            )
 
     def _misfit(self, law: Law, p_value: float) -> Assumption:
         why = f"the records reject {law.words} (p = {figure(p_value, 1)}), and no rival is better"
