@@ -975,13 +975,17 @@ report.figure("data-fit", fig, caption, pd.concat(tables, names=["life"]))
 # %%
 tables = {}
 for cause in commonest:
-    if life := data_fit.causes[cause].model:
-        steps = data_fit.causes[cause].observed_from_new()
+    fit = data_fit.causes[cause]
+    if fit.model:
+        steps = fit.observed_from_new()
         steps = steps[(steps.diff() < 0) & (steps > 1e-12)]  # after each failure that leaves some
         steps = steps.iloc[:: 1 + len(steps) // 500]  # no more than a figure can show
         table = pd.DataFrame(index=steps.index.union(times[-1:]).rename(times.name))
         table["observed"] = -np.log(steps)
-        table["fitted"] = -life.logsf(table.index)
+        table["fitted"] = -fit.model.logsf(table.index)
+        band = fit.reliability_band(table.index, params.level)
+        limits = band[["high", "low"]].to_numpy()  # The higher survival has the lower hazard.
+        table[["low", "high"]] = -np.log(np.where(limits > 0, limits, np.nan))
         tables[f"net: {cause}"] = table
 
 if tables:
@@ -989,9 +993,13 @@ if tables:
     for (label, table), look in zip(tables.items(), colours[1:], strict=False):
         ax.loglog(table.observed, ls="", fillstyle="none", label=wrap(label), **look)
         ax.loglog(table.fitted, "--", color=look["color"], label="its fit")
+        ax.fill_between(table.index, table.low, table.high, fc=look["color"], alpha=0.12)
     ax.set(xlabel=f"Time {times.name}", ylabel="Cumulative hazard")
     fig.legend(loc="outside right center")
-    caption = "A probability plot of the commonest causes that have an estimate."
+    caption = (
+        "A probability plot of the commonest causes that have an estimate. Each fit has its "
+        f"{percent(params.level)} confidence band."
+    )
     report.figure("data-probability-plot", fig, caption, pd.concat(tables, names=["life"]))
 
 # %% [markdown]

@@ -3,6 +3,7 @@ import graphlib
 import importlib
 import inspect
 import pkgutil
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,9 @@ import pytest
 
 import cofail
 from cofail.blocks.element import Element
+from cofail.papers import PAPERS
+from cofail.paths import notebook_source
+from cofail.pipeline.catalogue import NOTEBOOKS
 
 LAYERS = [
     "numerics",
@@ -56,6 +60,14 @@ def test_a_data_file_goes_one_way_through_its_three_rooms():
     for rank, room in enumerate(rooms):
         used = {name for module in FILES if module.startswith(room) for name in IMPORTS[module]}
         assert used and not [name for name in used if name.startswith(tuple(rooms[rank + 1 :]))]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_imports_no_deeper_path(name):
+    own = f"cofail.{'papers' if name in PAPERS else 'reports'}.{name}"
+    source = notebook_source(name).read_text(encoding="utf-8")
+    paths = set(re.findall(r"(?m)^\s*(?:from|import) (cofail\S*)", source))
+    assert paths - {"cofail"} == {"cofail.notebook", own}
 
 
 def test_no_imports_form_a_circle():

@@ -23,7 +23,7 @@ from cofail.reporting.fonts import undrawable
 from cofail.reporting.formats import figure as round_off
 from cofail.reporting.formats import percent, plain, series, singular
 from cofail.reporting.ledger import Claim, not_checkable
-from cofail.reporting.reading import show_cautions
+from cofail.reporting.reading import show_cautions, show_reading
 from cofail.reporting.report import Report
 from cofail.reporting.style import use_house_style
 
@@ -39,6 +39,7 @@ __all__ = [
     "round_off",
     "runner",
     "series",
+    "show_reading",
     "singular",
     "start",
     "time_grid",

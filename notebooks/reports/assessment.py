@@ -44,11 +44,7 @@ time_unit = "h"
 
 # %%
 from cofail.notebook import close, start
-from cofail.reports.assessment import sections
-from cofail.reports.assessment.assumptions import assumptions
-from cofail.reports.assessment.kinds import assess
-from cofail.reports.assessment.schedules import show_tests
-from cofail.reports.assessment.trees import show_trees
+from cofail.reports.assessment import assess, assumptions_of, sections, show_tests, show_trees
 
 params, report = start("assessment", globals(), title="Assessment of {}")
 
@@ -72,7 +68,7 @@ else:
     with report.section("The data behind it"):
         sections.show_data(report, figures)
     with report.section("Assumptions"):
-        report.say(assumptions(figures))
+        report.say(assumptions_of(figures))
 
 # %%
 close(params, report)

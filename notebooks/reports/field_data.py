@@ -70,10 +70,8 @@ seed = 0
 
 # %%
 import cofail as cf
-from cofail.notebook import close, start
-from cofail.reporting.reading import show_reading
-from cofail.reports.field_data.kinds import findings_of, records_of
-from cofail.reports.theory import link
+from cofail.notebook import close, show_reading, start
+from cofail.reports.field_data import findings_of, records_of
 
 params, report = start("field_data", globals(), title="What {} shows")
 
@@ -121,5 +119,5 @@ found.show_block(report)
 # ## Assumptions
 
 # %%
-report.say(f"{found.assumptions} For the theory, see {link(found.theory)}.")
+found.show_assumptions(report)
 close(params, report)

@@ -1,6 +1,5 @@
 """What the notebook teaches, and what it says of the paper."""
 
-import ast
 import re
 
 import jupytext
@@ -210,13 +209,6 @@ def test_edited_lines_change_the_figures_and_tables_which_then_judge_no_paper(
     assert list(edited.table("figure-3.1").state) == [5, 4, 3, 3, 2]
     assert "printed" in paper.table("table-4.4") and "printed" not in edited.table("table-4.4")
     assert "There is no ledger" in edited.prose
-
-
-def test_the_notebook_imports_no_deeper_path():
-    code = ast.parse(notebook_source(NAME).read_text(encoding="utf-8"))
-    modules = {node.module for node in ast.walk(code) if isinstance(node, ast.ImportFrom)}
-    ours = {module for module in modules if module.startswith("cofail")}
-    assert ours == {"cofail.notebook", f"cofail.papers.{NAME}"}
 
 
 def test_each_finding_has_the_rank_of_the_rule(ledger):

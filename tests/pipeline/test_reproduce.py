@@ -1,6 +1,8 @@
 """The five notebooks at full size, against what is committed."""
 
+import base64
 import codecs
+import io
 import re
 
 import jupytext
@@ -61,6 +63,19 @@ def test_every_chart_has_its_numbers_beside_it_and_on_its_page(fresh, name):
     for chart in (fresh / "figures" / name).glob("*.png"):
         assert len(pd.read_csv(chart.with_suffix(".csv"))), chart
         assert page.count(f'download="{chart.stem}.csv"') == 1, chart
+    for after_a_chart in page.split("<img ")[1:]:
+        assert ">CSV</a>" in after_a_chart.partition("</figure>")[0]
+
+
+def test_the_chart_of_an_opening_offers_the_points_that_it_draws(fresh):
+    page = (fresh / "site" / "weibull_load_sharing.html").read_text(encoding="utf-8")
+    content = re.search(r'download="example-chart-1.csv" href="[^,]*,([^"]*)', page)[1]
+    points = pd.read_csv(io.BytesIO(base64.b64decode(content)))
+    scale, shape = map(float, re.findall(r"[\d.]+", points.panel[0].replace(",", ""))[:2])
+    apart = points[points.line == "independent pumps"]
+    one_fails = -np.expm1(-((apart.x / scale) ** shape))
+    assert points.line.nunique() == 3 and len(apart) == 101
+    np.testing.assert_allclose(apart.y, 1 - one_fails**2, rtol=1e-8)
 
 
 @pytest.mark.parametrize("name", PAPERS)

@@ -22,12 +22,17 @@ _THREAD_VARIABLES = (
 _LONGEST_SOCKET_PATH = 80
 # A notebook's opening draws before `start` has set the style.
 _HOUSE_STYLE = "__import__('cofail.reporting.style').reporting.style.use_house_style()"
+_SHOW_POINTS = (
+    "__import__('cofail.reporting.plain_figures').reporting.plain_figures"
+    ".show_points_too(get_ipython())"
+)
 # Runs while the pipeline loads its own libraries. Collecting garbage less often saves a tenth.
 _WARM_UP = (
     "--HistoryManager.enabled=False",  # Or each cell is written to a database on disk.
     "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000, 20, 100)",
     "--IPKernelApp.exec_lines=__import__('cofail.notebook') and None",
     f"--IPKernelApp.exec_lines={_HOUSE_STYLE}",
+    f"--IPKernelApp.exec_lines={_SHOW_POINTS}",
     # The libraries stay for good, so no later collection need look through them.
     "--IPKernelApp.exec_lines=__import__('gc').freeze()",
 )

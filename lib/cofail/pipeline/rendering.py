@@ -86,13 +86,15 @@ def heading_anchor(heading: str) -> str:
 
 def download(path: Path, label: str = "") -> str:
     """A link that carries the file inside it, so that a page can be sent on by itself."""
-    extension, content = path.suffix[1:], path.read_bytes()
+    return _link(path.name, path.read_bytes(), label)
+
+
+def _link(filename: str, content: bytes, label: str = "") -> str:
+    extension = filename.rpartition(".")[2]
     if extension == "csv":  # Excel reads UTF-8 only after this mark, which would trip programs
         content = codecs.BOM_UTF8 + content.removeprefix(codecs.BOM_UTF8)
     target = f"data:{_TYPES[extension]};base64,{base64.b64encode(content).decode()}"
-    return (
-        f'<a download="{html.escape(path.name)}" href="{target}">{label or extension.upper()}</a>'
-    )
+    return f'<a download="{html.escape(filename)}" href="{target}">{label or extension.upper()}</a>'
 
 
 @dataclass
@@ -108,6 +110,7 @@ class Page:
     numbered: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     headings: list[tuple[str, str]] = field(default_factory=list)
     title: str = ""
+    _examples: int = 0
 
     def body(self, notebook: NotebookNode) -> str:
         parts: list[str] = []
@@ -145,6 +148,8 @@ class Page:
                     yield self._exhibit(name, output, captions[name], mark.get("folded", False))
                 elif style := mark.get("style"):
                     yield f'<div class="{style}">{self._markdown(output.data["text/plain"])}</div>'
+                elif "text/csv" in output.get("data", {}):
+                    yield self._example(output)
                 elif not mark:
                     yield self._output(output)
 
@@ -163,6 +168,13 @@ class Page:
             return f'<details class="evidence" id="{html.escape(name)}">{inner}</details>'
         inner = content + text if is_figure else text + content
         return f'<figure id="{html.escape(name)}">{inner}</figure>'
+
+    def _example(self, output: NotebookNode) -> str:
+        """A chart that its cell has shown by itself. It has no name, caption or files."""
+        self._examples += 1
+        link = _link(f"example-chart-{self._examples}.csv", output.data["text/csv"].encode())
+        caption = f'<figcaption><span class="downloads">{link}</span></figcaption>'
+        return f"<figure>{self._output(output)}{caption}</figure>"
 
     def _output(self, output: NotebookNode) -> str:
         data = output.get("data", {})

@@ -1,10 +1,13 @@
 """A figure that a notebook's own cell drew with Matplotlib, made ready to be shown and saved."""
 
+import numpy as np
+from IPython.core.interactiveshell import InteractiveShell
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from cofail.reporting.charts import place_ticks
-from cofail.reporting.formats import series
+from cofail.reporting.charts import Line, Panel, place_ticks, points_of
+from cofail.reporting.formats import series, table_csv
 from cofail.reporting.style import Picture
 
 _DOTS_PER_INCH = 200
@@ -32,3 +35,28 @@ def _described(figure: Figure) -> str:
     if names := dict.fromkeys(keys):
         text += f" Lines: {'; '.join(names)}."
     return text
+
+
+def show_points_too(shell: InteractiveShell) -> None:
+    """A chart that a cell shows by itself, with no table, carries the points of its lines."""
+    assert shell.display_formatter is not None
+    shell.display_formatter.mimebundle_formatter.for_type(Figure, _points_as_csv)
+
+
+def _points_as_csv(figure: Figure) -> dict[str, str]:
+    points = points_of([_panel(axes) for axes in figure.axes])
+    return {"text/csv": table_csv(points).decode()} if len(points) else {}
+
+
+def _panel(axes: Axes) -> Panel:
+    # A rule across the axes, as from `axvline`, is not placed by the data's scales.
+    drawn = [line for line in axes.lines if line.get_transform() == axes.transData]
+    lines = []
+    for number, line in enumerate(drawn, start=1):
+        label = str(line.get_label())
+        if label.startswith("_"):  # Matplotlib's mark of a line with no name
+            label = f"line {number}"
+        x, y = np.transpose(line.get_xydata())
+        lines.append(Line(label, x, y))
+    title = axes.get_title("left") or axes.get_title()
+    return Panel(axes.get_xlabel(), axes.get_ylabel(), lines, title)

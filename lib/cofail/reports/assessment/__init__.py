@@ -1,1 +1,5 @@
 """`cofail assess`: whether a system meets its target."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -104,7 +104,7 @@ _IDEALS = {
 }
 
 
-def assumptions(figures: Figures) -> str:
+def assumptions_of(figures: Figures) -> str:
     params, top = figures.params, figures.block
     kinds = {block.kind for _, block in top.walk()}
     points = [_OF_TREES if top.kind == "fault tree" else _OF_DESCRIPTIONS]

@@ -26,6 +26,7 @@ from cofail.reporting.report import Report
 from cofail.reports.field_data.case import Case
 from cofail.reports.field_data.first_screen import FirstScreen
 from cofail.reports.sentences import NO_VERDICT, ageing, apart, rounded, wear_verdict
+from cofail.reports.theory import link
 
 # A test of fit with a p-value below this is no reassurance.
 _DOUBTFUL = 0.1
@@ -334,3 +335,6 @@ class Findings(ABC):
     def written(self, value: float, per: bool = False) -> float | str:
         """A time or a rate for YAML, with its unit if that is known."""
         return f"{value:.6g} {'per ' * per}{self.unit}" if self.unit else rounded(value)
+
+    def show_assumptions(self, report: Report) -> None:
+        report.say(f"{self.assumptions} For the theory, see {link(self.theory)}.")
