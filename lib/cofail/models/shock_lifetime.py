@@ -26,6 +26,7 @@ from cofail.numerics.tabulated import Tabulated
 
 _TABULATED = 16384
 _LOG_MOST_SHOCKS = 160.0
+_EXPECTED_AT_KNOTS = np.exp(np.arange(-14.0, _LOG_MOST_SHOCKS))
 _WINDOW = np.arange(-56.0, 57.0)
 # With this many shocks the Poisson scatter no longer shows in double precision.
 _NO_SCATTER = 1e15
@@ -174,7 +175,8 @@ class ShockLifetime(Smooth):
 
     @cached_property
     def _remembered(self) -> Tabulated:
-        return Tabulated(self._direct_state, self._knots, self._kink_times())
+        # Not at the landmarks: if damage is slow, the last of those costs more than all the rest.
+        return Tabulated(self._direct_state, _EXPECTED_AT_KNOTS / self.rate, self._kink_times())
 
     def _direct_state(self, t: Array) -> State:
         expected = np.clip(self.rate * t, 1e-305, 1e305)
