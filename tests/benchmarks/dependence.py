@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import cofail as cf
-from support.dependence import groups, inspected_pairs, pairs
+from support.dependence import dated_pairs, groups, inspected_pairs, logged_late, pairs
 
 SAMPLES = int(sys.argv[1]) if sys.argv[1:] else 200
 CASES = {
@@ -21,7 +21,8 @@ CASES = {
     "load 2, inspected": {"load": 2, "grid": 2500},
     "shock, inspected": {"shock": 0.3, "grid": 2500},
     "independent, own inspections": {"shortest": 1000, "longest": 4000},
-    "shock, logged late": {"shock": 0.3, "late": 5},
+    "independent, inspected by date": {"every": 30},
+    "shock, logged late": {"shock": 0.3, "late": 50},
     "environment 0.5, half censored": {"variance": 0.5, "until": 9100},
     "load 2, 15 pairs": {"load": 2, "count": 15},
     "independent, 15 pairs": {"count": 15},
@@ -47,16 +48,14 @@ def claims(records):
     }
 
 
-def logged_late(rng, count, late, **truth):
-    """A shock's second failure is written down up to ``late`` after its first."""
-    records = pairs(rng, count, **truth)
-    delays = (records.time1 == records.time2) * rng.uniform(0, late, count)
-    return records.assign(time2=records.time2 + delays)
-
-
 def shares(truth):
     rng = np.random.default_rng(30)
-    draws = {"units": groups, "shortest": inspected_pairs, "late": logged_late}
+    draws = {
+        "units": groups,
+        "shortest": inspected_pairs,
+        "every": dated_pairs,
+        "late": logged_late,
+    }
     draw = next((draws[key] for key in truth if key in draws), pairs)
     found = [claims(draw(rng, **{"count": 60} | truth)) for _ in range(SAMPLES)]
     return 100 * pd.DataFrame(found).mean()

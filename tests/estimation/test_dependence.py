@@ -11,7 +11,15 @@ from scipy import integrate, optimize, stats
 import cofail as cf
 from cofail.estimation.dependence.data import Sightings
 from cofail.estimation.dependence.likelihood import DependenceLikelihood
-from support.dependence import SCALE, groups, inspected_pairs, lives, pairs
+from support.dependence import (
+    SCALE,
+    dated_pairs,
+    groups,
+    inspected_pairs,
+    lives,
+    logged_late,
+    pairs,
+)
 
 TRUTH = {"rate": 1 / SCALE, "shape": 1.7, "load": 1.8, "shock": 0.3 / SCALE, "environment": 0.6}
 ALL_THREE = {"shape": 1.7, "load": 1.8, "shock": 0.3, "variance": 0.6}
@@ -213,7 +221,28 @@ def test_a_shock_whose_failures_are_logged_minutes_apart_is_the_same_shock(seed)
     assert cf.fit_dependence(late, resolution=0).params["shock"] < expected["shock"] / 2
 
 
-@pytest.mark.parametrize("truth", [{}, {"load": 10}, {"shape": 0.6}, {"variance": 2}])
+@pytest.mark.parametrize("every", [30, 182])
+def test_nor_do_inspections_on_the_same_dates_at_other_ages(every):
+    rng = np.random.default_rng(0)
+    fits = [cf.fit_dependence(dated_pairs(rng, 60, every)) for _ in range(15)]
+    assert sum(fit.has_unexplained_ties for fit in fits) >= 2
+    assert not any("shock" in fit.shown for fit in fits)
+
+
+@pytest.mark.parametrize("late", [25, 50])
+def test_a_cluster_of_short_gaps_needs_no_empty_stretch_after_it(late):
+    found = []
+    for seed in range(40):
+        exact = pairs(np.random.default_rng(seed), 60, shock=0.3)
+        records = logged_late(np.random.default_rng(seed), 60, late, shock=0.3)
+        ties = Sightings.checked(records, None).rows.ties
+        found.append(abs(ties - (exact.time1 == exact.time2).sum()) <= 2)
+    assert sum(found) >= 38
+
+
+@pytest.mark.parametrize(
+    "truth", [{}, {"load": 10}, {"load": 200}, {"shape": 0.6}, {"variance": 2}]
+)
 def test_gaps_that_are_short_by_chance_are_seldom_joined(truth):
     rng = np.random.default_rng(0)
     samples = [groups(rng, 30, 3, **truth) for _ in range(100)]

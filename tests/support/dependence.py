@@ -35,6 +35,20 @@ def inspected_pairs(rng, count, shortest, longest, **truth):
     return pd.DataFrame(found, columns=["time1", "time2"])
 
 
+def dated_pairs(rng, count, every, **truth):
+    """All are inspected on the same days, but were installed on others. A day is 1/600 `SCALE`."""
+    installed = rng.integers(0, 1500, (count, 1))
+    failed = installed + lives(rng, count, **truth) * 600 / SCALE
+    return pd.DataFrame(np.ceil(failed / every) * every - installed, columns=["time1", "time2"])
+
+
+def logged_late(rng, count, late, **truth):
+    """A shock's second failure is written down up to ``late`` after its first."""
+    records = pairs(rng, count, **truth)
+    delays = (records.time1 == records.time2) * rng.uniform(0, late, count)
+    return records.assign(time2=records.time2 + delays)
+
+
 def groups(rng, count, units, until=np.inf, grid=0.0, **truth):
     times = lives(rng, count, units, **truth)
     if grid:

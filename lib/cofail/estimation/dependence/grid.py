@@ -20,8 +20,8 @@ class Grid:
     """A failure at one of the ``times`` came within its entry of ``steps`` before it.
 
     The other two fields are only of a grid that nobody stated. If it ``is_coarse``, inspections
-    that were missed would make more ties than its steps explain. If the times look exact, each
-    group may still have had inspections of its own, as far apart as the ``unseen_step``.
+    that were missed would make more ties than its steps explain. However fine the times look, each
+    group may have had inspections at ages of its own, as far apart as the ``unseen_step``.
     """
 
     times: Array
@@ -41,12 +41,13 @@ class Grid:
         A step is the distance to the nearest other time, so the inspections may be uneven.
         """
         share_tied, couples_within = _coincidences(rows, count) if rows.ties else (0.0, 0.0)
+        unseen_step = inspections_that_would_tie(rows, count)
         if share_tied * couples_within < _RARE:
-            return replace(cls.regular(0.0), unseen_step=inspections_that_would_tie(rows, count))
+            return replace(cls.regular(0.0), unseen_step=unseen_step)
         times = np.unique(rows.time[rows.failed])
         before = np.diff(times, prepend=0)
         steps = np.minimum(before, np.append(before[1:], np.inf))
-        return cls(times, steps, is_coarse=share_tied > _COARSE)
+        return cls(times, steps, share_tied > _COARSE, unseen_step)
 
     @property
     def is_in_doubt(self) -> bool:

@@ -7,6 +7,7 @@ they are not.
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import betainc
 
 from cofail.estimation.groups.data import GroupData
 from cofail.numerics.arrays import Array
@@ -35,16 +36,30 @@ def near_ties_joined(
 
 
 def _longest_near_tie(rows: GroupData, count: Array) -> float:
-    """The gap that ends a cluster of short ones, far below all the others; 0 if there is none."""
-    gaps, count = _gaps_in_order(rows, count)
-    ratios = gaps[:-1] / gaps[1:]
-    # Of gaps that are spread evenly, j are all under a share r of the next with the chance r^j.
-    so_far = np.cumsum(count[:-1])
-    chances = ratios**so_far
-    is_break = (ratios < 1 / _ONE_SIZE) & (chances < _BY_CHANCE)
-    is_brief = gaps[:-1] < _BRIEF * np.median(rows.time)
-    ends = np.flatnonzero(is_break & is_brief)
-    return float(gaps[ends[np.argmin(chances[ends])]]) if len(ends) else 0.0
+    """The gap that ends a cluster of short ones, far below the others; 0 if there is none.
+
+    The shortest gaps are held against as many of the next, by the time that all the groups spent
+    waiting for each lot. With no cluster the two lots take about as long.
+    """
+    chosen = _is_later_failure(rows) & (rows.gap > 0)
+    gaps, count = rows.gap[chosen], count[chosen]
+    # Under a load, gaps shorten as units fail. So each is measured by the mean of its own stage.
+    stage = np.unique(np.c_[rows.units, rows.survivors][chosen], axis=0, return_inverse=True)[1]
+    lengths = gaps * (np.bincount(stage, count) / np.bincount(stage, count * gaps))[stage]
+    order = np.argsort(lengths)
+    lengths, count, longest = lengths[order], count[order], np.maximum.accumulate(gaps[order])
+
+    so_far = np.cumsum(count)
+    waited = np.cumsum(count * lengths) + (count.sum() - so_far) * lengths
+    last = np.flatnonzero(longest[:-1] < _BRIEF * np.median(rows.time))
+    twice = np.minimum(np.searchsorted(so_far, 2 * so_far[last]), len(gaps) - 1)
+    shares = waited[last] / waited[twice]
+    # At a steady hazard, that share has a beta law.
+    chances = betainc(so_far[last], so_far[twice] - so_far[last], shares)
+    is_cluster = (shares < 1 / _ONE_SIZE) & (chances < _BY_CHANCE)
+    if not is_cluster.any():
+        return 0.0
+    return float(longest[last[is_cluster][np.argmin(chances[is_cluster])]])
 
 
 def inspections_that_would_tie(rows: GroupData, count: Array) -> float:
