@@ -353,6 +353,23 @@ def test_single_failures_alone_give_no_life(saved):
     assert "cannot tell B10 life or MTTF" in report.said[0] and "lives" not in report.tables
 
 
+@pytest.mark.parametrize("model", ["", "model: constant, ", "model: lethal, "])
+@pytest.mark.parametrize("how", ["observed_for: 100 years", "rate: 5 per year"])
+def test_nor_do_they_in_a_block_until_the_shocks_are_counted(saved, model, how):
+    path = saved("failures,count\n1,25\n")
+    with pytest.raises(cf.InputError, match="give it as `shocks`"):
+        block(path, f"{model}{how}")
+    group = block(path, f"{model}{how}, shocks: 500").lifetime
+    assert group.mean() / 8760 == pytest.approx(1 / (5 * (25 / 2000) ** 4))
+
+
+def test_nor_do_they_give_a_rate():
+    with pytest.warns(cf.ShockCountWarning):
+        fit = cf.fit_cumulative_shock([1] * 8, units=2, model="constant", zeros_recorded=False)
+    with pytest.raises(ValueError, match="give no life"):
+        cf.fit_shock_rate(fit, observed_for=1)
+
+
 def test_a_report_on_more_shocks_than_can_be_listed(saved):
     found, _ = analysed(saved("failures,count\n0,30000000\n1,9000\n2,3\n"), units=2)
     assert found.outliving_the_data() == pytest.approx(math.exp(-3), rel=1e-3)

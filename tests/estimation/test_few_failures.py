@@ -1,13 +1,11 @@
 """Limits from few failures, against exact laws and by how often they miss."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import stats
 
 import cofail as cf
-from support.regions import count_limits
+from support.regions import count_limits, without_allowance
 
 
 def fit_of(lives, **options):
@@ -72,7 +70,7 @@ def test_the_upper_limit_of_a_load_is_seldom_below_the_truth(pairs):
 @pytest.mark.parametrize(("size", "most"), [(100, 0.05), (10_000, 0.005)])
 def test_the_allowance_only_widens_and_fades(size, most):
     fit = fit_of(np.random.default_rng(size).weibull(2, size)).causes["f"]
-    plain = replace(fit, likelihood=replace(fit.likelihood, widths=(), failures=()))
+    plain = without_allowance(fit)
     ours, theirs = np.log(fit.intervals().to_numpy()), np.log(plain.intervals().to_numpy())
     wider = (ours - theirs) * [-1, 1] / np.diff(theirs)
     assert wider.min() > -1e-6 and 0 < wider.max() < most
@@ -108,3 +106,23 @@ def test_exponential_lives_seldom_show_wear(failures):
     doubtful = [fit for fit in fits if not is_in_region(fit, 1, 1)]
     wearing = sum(fit.intervals().low["f.shape"] > 1 for fit in doubtful)
     assert stats.binomtest(wearing, 600, 0.04, "greater").pvalue > 0.01
+
+
+@pytest.mark.parametrize("expected", [3, 5, 10])
+def test_each_limit_of_a_chance_per_shock_seldom_misses(expected):
+    seen = np.arange(1, 30)
+    histories = (np.arange(100) < failures for failures in seen)
+    fits = [cf.fit_cumulative_shock(x * 1, units=4, model="constant") for x in histories]
+    low, high = np.array([fit.intervals().loc["p"] for fit in fits]).T
+    # Counts move in steps, so the misses are added up exactly, at many values of the truth.
+    for p in np.linspace(0.7, 1.3, 61) * expected / 400:
+        chances = stats.binom.pmf(seen, 400, p)
+        assert chances @ (low > p) <= 0.04 and chances @ (high < p) <= 0.04
+
+
+@pytest.mark.parametrize("failures", [2, 5, 20])
+def test_a_small_chance_per_shock_has_the_limits_of_a_count(failures):
+    counts = {"count": [10**7 - failures, failures], "units": 4, "model": "constant"}
+    limits = cf.fit_cumulative_shock([0, 1], **counts).intervals().loc["p"]
+    # The tilt is in log(-log p), which bends against log p by up to 7% over these intervals.
+    assert list(4e7 * limits) == pytest.approx(count_limits(failures), rel=0.07)

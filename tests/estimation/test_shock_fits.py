@@ -11,6 +11,7 @@ from cofail.estimation.shocks.batch import fit_shock_batch
 from cofail.estimation.shocks.em import e_step
 from cofail.models.shocks import SHOCK_MODELS
 from support import optimisers
+from support.regions import without_allowance
 
 EXAMPLES = {"1-1": [0, 1, 2, 3, 4, 5, 6, 6, 6, 6], "1-2": [0, 0, 1, 2, 3, 5, 6, 6, 7, 7] + [8] * 10}
 
@@ -134,7 +135,8 @@ def test_profile_limits_are_where_a_held_fit_falls_by_the_critical_value(model, 
     found = fit(counts, model)
     at_best = fit(counts, model, **{held: found.params[held]})
     assert dict(at_best.params) == pytest.approx(dict(found.params), rel=1e-5)
-    limit = found.intervals(0.9).loc[held, "high"]
+    limit = without_allowance(found).intervals(0.9).loc[held, "high"]
+    assert limit < found.intervals(0.9).loc[held, "high"] < 1.1 * limit
     at_limit = fit(counts, model, **{held: limit})
     assert 2 * (found.loglik - at_limit.loglik) == pytest.approx(stats.chi2.ppf(0.9, 1), rel=1e-4)
 

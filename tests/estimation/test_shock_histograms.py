@@ -7,6 +7,7 @@ import cofail as cf
 from cofail.estimation.shocks.data import ShockData
 from cofail.models.shocks import SHOCK_MODELS
 from support import optimisers
+from support.regions import without_allowance
 
 FAILURES, COUNT = np.arange(5), np.array([80, 12, 5, 2, 1])
 CRITICAL = stats.chi2.ppf(0.95, 1)
@@ -27,7 +28,7 @@ def test_a_histogram_has_the_binomial_answer(scale):
     assert found.loglik == pytest.approx(loglik(0.08), rel=1e-12)
     error = np.sqrt(0.08 * 0.92 / (400 * scale))
     assert found.standard_errors["p"] == pytest.approx(error, rel=1e-3)
-    for limit in found.intervals().loc["p"]:
+    for limit in without_allowance(found).intervals().loc["p"]:
         assert 2 * (found.loglik - loglik(limit)) == pytest.approx(CRITICAL, rel=1e-4)
 
 
@@ -72,7 +73,7 @@ def test_the_interval_ranges_over_every_number_of_shocks():
 
     assert (found.params["p"], found.shocks) == pytest.approx((0.3, 20_000), rel=1e-3)
     assert found.loglik == pytest.approx(profile(found.params["p"]), abs=1e-7)
-    for limit in found.intervals().loc["p"]:
+    for limit in without_allowance(found).intervals().loc["p"]:
         assert 2 * (found.loglik - profile(limit)) == pytest.approx(CRITICAL, rel=1e-4)
 
 

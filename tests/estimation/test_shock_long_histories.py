@@ -8,6 +8,7 @@ from cofail.estimation.shocks.count import climb_shocks
 from cofail.estimation.shocks.data import ShockData
 from cofail.estimation.shocks.em import e_step
 from cofail.models.shocks import SHOCK_MODELS
+from support.regions import without_allowance
 
 CRITICAL = stats.chi2.ppf(0.95, 1)
 
@@ -87,7 +88,7 @@ def test_profile_limits_of_a_long_history():
     recorded, shocks = history("2-2", 0.1, 0.005, 80)
     options = {"units": 4, "model": "2-2", "zeros_recorded": False, "shocks": shocks}
     found = cf.fit_cumulative_shock(recorded, **options)
-    for held, limit in found.intervals().high.items():
+    for held, limit in without_allowance(found).intervals().high.items():
         at_limit = cf.fit_cumulative_shock(recorded, **options, **{held: limit}).model
         loglik = shock_by_shock(recorded, at_limit.failure_probability(np.arange(1, shocks + 1)))[0]
         assert 2 * (found.loglik - loglik) == pytest.approx(CRITICAL, rel=1e-4)
@@ -99,7 +100,7 @@ def test_profile_limits_range_over_every_number_of_shocks(records):
     recorded = history("1-2", 0.2, 0.6 / records, records)[0]
     options = {"units": 4, "model": "1-2", "zeros_recorded": False, "max_shocks": 2 * records}
     found = cf.fit_cumulative_shock(recorded, **options)
-    for (name, _), limit in found.intervals().stack().items():
+    for (name, _), limit in without_allowance(found).intervals().stack().items():
         if limit > 0:
             at_limit = cf.fit_cumulative_shock(recorded, **options, **{name: limit})
             assert 2 * (found.loglik - at_limit.loglik) == pytest.approx(CRITICAL, rel=1e-4)

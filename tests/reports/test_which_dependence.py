@@ -8,8 +8,9 @@ import pytest
 
 import cofail as cf
 from cofail.inputs.yaml_text import parse_yaml
+from cofail.reports.assessment.readings.fitted_laws import fitted_laws
 from support.assessing import assessed
-from support.dependence import groups, inspected_pairs, lives, pairs
+from support.dependence import dated_pairs, groups, inspected_pairs, lives, pairs
 from support.in_process import run
 
 FILES = Path(__file__).with_name("dependent")
@@ -134,6 +135,27 @@ def test_counts_with_no_total_failure_prove_no_long_life(tmp_path):
     # Poisson's exact limit for no event in 20 years is 20 / 3.69.
     assert verdict == "depends"
     assert figures.table.low["mttf"] / 8760 == pytest.approx(20 / 3.69, rel=0.1)
+
+
+def test_damage_that_barely_wins_does_not_rule_out_lethal_shocks(tmp_path):
+    history = np.bincount([6, 17, 29, 35, 39, 39, 40, 41, 44, 45, 58], minlength=60)
+    file = saved(tmp_path, pd.DataFrame({"failures": history}))
+    fits = cf.rival_fits(cf.read_shocks(file, units=4))
+    best = min(fit.aic for fit in fits.values() if fit.model)
+    assert best < fits["constant"].aic < best + 2 < fits["lethal"].aic
+    block = cf.build_system(fitted(file, units=4, observed_for="30 years"))
+    (law,) = fitted_laws(block)
+    assert "`model: lethal`" in law.remedy and "`model: constant`" not in law.remedy
+
+
+def test_inspections_by_date_give_no_firm_miss(tmp_path):
+    rng = np.random.default_rng(0)
+    samples = (dated_pairs(rng, 60, 30) for _ in range(20))
+    records = next(x for x in samples if cf.fit_dependence(x).has_unexplained_ties)
+    # These independent pairs fail in 30 days with a chance of (1 - exp(-(30 / 600)²))² = 6e-6.
+    system = fitted(saved(tmp_path, records))
+    verdict, answer, _ = judged(system, time_unit="days", mission=30, target_probability=2e-5)
+    assert verdict == "depends" and "if inspections made the ties" in answer
 
 
 def test_pairs_with_shocks_miss_their_target():

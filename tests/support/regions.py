@@ -1,11 +1,18 @@
 """The likelihood-ratio region of one Weibull law, traced with a likelihood of its own."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import optimize, special, stats
 
 import cofail as cf
 
 FALL = stats.chi2.ppf(0.95, 1) / 2
+
+
+def without_allowance(fit):
+    """The fit, with the limits of a plain likelihood-ratio test."""
+    return replace(fit, likelihood=replace(fit.likelihood, widths=(), failures=()))
 
 
 def best_tilt(y, count, fewer, more=0):

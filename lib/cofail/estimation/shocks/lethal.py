@@ -46,7 +46,9 @@ class LethalProblem(Problem):
 
     @property
     def failures(self) -> tuple[float, ...]:
-        return math.nan, self.data.tally.wipeouts
+        tally = self.data.tally
+        # `Unseen` takes the logarithm of a rate, which the coordinate of p is not.
+        return tally.partial_failures or math.nan, tally.wipeouts
 
     def estimates(
         self, shocks: Array, estimator: str, **held: float

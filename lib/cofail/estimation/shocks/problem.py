@@ -187,8 +187,8 @@ class Problem:
 
     @property
     def failures(self) -> tuple[float, ...]:
-        """Those of `Likelihood`. Lim's models have no parameter that is a rate of events."""
-        return ()
+        """Those of `Likelihood`. Every unit that failed tells of both p and the pace of damage."""
+        return (self.data.tally.failures,) * len(self.free)
 
     def _likeliest_shocks(self, model: ShockModel, table: pd.DataFrame) -> Array:
         """For a model in which every shock is alike."""

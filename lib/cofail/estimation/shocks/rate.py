@@ -17,6 +17,11 @@ from cofail.models.shocks import ShockModel
 from cofail.numerics import checks
 from cofail.numerics.arrays import Array, quiet
 
+NO_NUMBER = (
+    "Too few shocks failed several units to tell how many failed none, so the records give no "
+    "life. If you know the number of shocks, harmless ones too, give it as `shocks`."
+)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ShockRateFit(Fit[ShockLifetime]):
@@ -95,7 +100,7 @@ def fit_shock_rate(fit: ShockFit, *, observed_for: float, needed: int = 1) -> Sh
     Raises
     ------
     ValueError
-        If the fit has no estimate, or is by the paper's estimator.
+        If the fit has no estimate, is by the paper's estimator, or `ShockFit.is_set_by_search`.
 
     Examples
     --------
@@ -115,6 +120,8 @@ def fit_shock_rate(fit: ShockFit, *, observed_for: float, needed: int = 1) -> Sh
     time = checks.positive("observed_for", observed_for)
     if fit.model is None or fit.likelihood is None:
         raise ValueError(f"a rate needs an estimate by maximum likelihood. {fit.message}")
+    if fit.is_set_by_search:
+        raise ValueError(NO_NUMBER)
     is_counted = fit.shocks_profile is None
     shocks = float(fit.totals.sum())
     counted = shocks if is_counted else float(fit.data.lengths.sum())

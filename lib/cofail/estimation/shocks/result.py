@@ -92,6 +92,16 @@ class ShockFit(Fit[ShockModel]):
         return self.shocks_profile is not None and is_open(self.shocks_profile)
 
     @property
+    def is_set_by_search(self) -> bool:
+        """Whether the number of shocks ran to the end of the search, and no lethal one was found.
+
+        That end then sets p, and so any life. This happens if no shock failed two units.
+        """
+        if self.model is None or self.shocks_profile is None:
+            return False
+        return self.shocks == self.shocks_profile.index[-1] and not self.model.lethal
+
+    @property
     def shocks_by_number(self) -> tuple[Array, Array]:
         """Two arrays: the shock numbers 1, 2, ..., and how many systems had each.
 

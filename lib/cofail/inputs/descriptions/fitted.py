@@ -23,7 +23,7 @@ from cofail.estimation.groups.fitting import fit_load_sharing_groups
 from cofail.estimation.pairs.exponential import fit_freund, fit_marshall_olkin
 from cofail.estimation.pairs.load_sharing import fit_weibull_load_sharing
 from cofail.estimation.shocks.fitting import ShockCountWarning, fit_cumulative_shock
-from cofail.estimation.shocks.rate import fit_shock_rate
+from cofail.estimation.shocks.rate import NO_NUMBER, fit_shock_rate
 from cofail.estimation.shocks.rivals import default_model, rival_shock_fits
 from cofail.inputs import quantities
 from cofail.inputs.asking import read_file
@@ -300,6 +300,8 @@ def _shocks(data: DataSet, options: Mapping[str, Any]) -> Fitted:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ShockCountWarning)  # The limits range over the number.
         fit = fit_cumulative_shock(data.records, model=model, shocks=options.get("shocks"))
+    if fit.is_set_by_search:
+        raise InputError(f"{data.path.name} gives no model. {NO_NUMBER}")
     law = f"shock model {model}"
     if "observed_for" in options and fit.model is not None:
         timed = fit_shock_rate(fit, observed_for=options["observed_for"])
@@ -313,6 +315,8 @@ def _default_model(data: DataSet, options: Mapping[str, Any]) -> Any:
     if name := default_model(fits):
         return name
     message = f"{data.path.name} gives no model. {fits['lethal'].message}"
-    if fits["constant"].model:
+    if fits["constant"].is_set_by_search:
+        message = f"{data.path.name} gives no model. {NO_NUMBER}"
+    elif fits["constant"].model:
         message += " If you know that no shock is lethal, add `model: constant`."
     raise InputError(message)

@@ -30,7 +30,10 @@ _ASSUMED = {
     "freund": (f"A Freund survivor changes to its other rate at once. {_PAIR}", "competing_risks"),
     "weibull_load_sharing": (_SHARING, "weibull_load_sharing"),
     "load_sharing": (_SHARING, "weibull_load_sharing"),
-    "cumulative_shock": (f"{_SHOCKS} The damage stays until an overhaul.", "cumulative_shocks"),
+    "cumulative_shock": (
+        f"{_SHOCKS} The damage stays until an overhaul, and no shock is lethal.",
+        "cumulative_shocks",
+    ),
     "binomial_failure_rate": (f"{_SHOCKS} A `lethal` shock fails all.", "cumulative_shocks"),
     "fitted": (
         "A fitted block's law is tested against its records, and taken as right beyond them. This "

@@ -82,7 +82,7 @@ class ShockFindings(Findings):
 
     def _with_rate(self, fit: Any) -> Fit:
         """Where the rate comes from the records, it is a part of the fit."""
-        if not self.case.observed_for or fit.model is None:
+        if not self.case.observed_for or fit.model is None or fit.is_set_by_search:
             return fit
         return fit_shock_rate(fit, observed_for=self.case.observed_for, needed=self.case.needed)
 
@@ -276,10 +276,8 @@ class ShockFindings(Findings):
         fit = self.fit
         if not (self.has_estimate and fit.is_count_open):
             return self.has_estimate
-        # Given the time that the records took, a life hardly rests on the harmless shocks. But if
-        # their number ran to the end of the search, that end sets p, and so any life that p sets.
-        ran_out = fit.shocks_profile is not None and fit.shocks == fit.shocks_profile.index[-1]
-        return bool(self.case.observed_for) and (fit.model.lethal > 0 or not ran_out)
+        # Given the time that the records took, a life hardly rests on the harmless shocks.
+        return bool(self.case.observed_for) and not fit.is_set_by_search
 
     def _lethality(self) -> str:
         """Said only beside the models in which every shock is alike."""

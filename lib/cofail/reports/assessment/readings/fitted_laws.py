@@ -11,7 +11,6 @@ import numpy as np
 from cofail.estimation.causes.data import NetData
 from cofail.estimation.causes.fitting import fit_data
 from cofail.estimation.choices import FamilyName
-from cofail.estimation.dependence.data import Sightings
 from cofail.estimation.dependence.fitting import DEPENDENCE, fit_dependence
 from cofail.estimation.dependence.result import DependenceFit
 from cofail.estimation.fit import Fit
@@ -19,7 +18,7 @@ from cofail.estimation.forms import kind_of
 from cofail.estimation.goodness import goodness_of_fit
 from cofail.estimation.pairs.exponential import fit_freund
 from cofail.estimation.rivals import AS_GOOD, CLEARLY_BETTER
-from cofail.estimation.shocks.rivals import default_model, rival_shock_fits
+from cofail.estimation.shocks.rivals import default_model, rival_shock_fits, standing_aics
 from cofail.estimation.verdicts import Assumption, Reading
 from cofail.inputs.descriptions.block import Block
 from cofail.inputs.descriptions.edits import Edit
@@ -86,7 +85,7 @@ class _FittedLaw:
         if rivals:
             yield self._choice(own, rivals)
         if isinstance(own.fit, DependenceFit) and resolution_of(self.blocks[0]._arguments) is None:
-            yield from self._ties(own.fit.data)
+            yield from self._ties(own.fit)
         if not any(block.value("accept_misfit") for block in self.blocks):
             likeliest = min([own, *rivals], key=lambda law: law.aic)
             if (p_value := goodness_of_fit(likeliest.fit).p_value) <= REJECTED:
@@ -124,8 +123,9 @@ class _FittedLaw:
         rivals = rival_shock_fits(self.records, shocks=self._given("shocks"))
         name: Any = self._given("model") or default_model(rivals)
         fit = self.source.fit
-        fits = {name: fit} | {k: rival for k, rival in rivals.items() if k != name}
-        return [Law(k, own, own.aic, {"model": k}) for k, own in fits.items()]
+        aics = standing_aics(rivals)
+        others = [Law(k, rivals[k], aic, {"model": k}) for k, aic in aics.items() if k != name]
+        return [Law(name, fit, aics.get(name, fit.aic), {"model": name}), *others]
 
     def _of_groups(self) -> list[Law]:
         name, fit = keyword(self._given("model") or DEPENDENCE), self.source.fit
@@ -197,9 +197,10 @@ class _FittedLaw:
         cause = self.cause if re.fullmatch(r"[\w .-]+", str(self.cause)) else "CAUSE"
         return f"`{option}: {{{cause}: {law.name}}}`"
 
-    def _ties(self, data: Sightings) -> Iterator[Assumption]:
-        resolutions = {}
-        if step := data.grid.unseen_step:
+    def _ties(self, fit: DependenceFit) -> Iterator[Assumption]:
+        data, resolutions = fit.data, {}
+        is_explained = not data.grid.is_exact and not fit.has_unexplained_ties
+        if (step := data.grid.unseen_step) and not is_explained:
             resolutions[f"if inspections made the ties in {self.subject}"] = step
         if data.joined:
             resolutions[f"if the closest failures in {self.subject} were separate events"] = 0.0
