@@ -1,9 +1,13 @@
 """The numbers that are saved beside a chart are those that it draws."""
 
+import io
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+from IPython.core.formatters import DisplayFormatter
+from matplotlib.figure import Figure
 
 import cofail as cf
 from cofail.notebook import read_tables
@@ -11,6 +15,7 @@ from cofail.paths import EXAMPLES
 from cofail.reporting import embedded
 from cofail.reporting.charts import Line, Panel, chart
 from cofail.reporting.diagrams import block_diagram
+from cofail.reporting.plain_figures import show_points_too
 from cofail.reporting.report import Report
 from cofail.reports.field_data.figures import probability_paper
 
@@ -60,3 +65,20 @@ def test_an_embedded_table_comes_back_whole(tmp_path, monkeypatch):
     Report("any", []).keep("mine", table)
     (file := tmp_path / "out.ipynb").write_text(json.dumps({"cells": [{"outputs": outputs}]}))
     pd.testing.assert_frame_equal(read_tables(file)["mine"], table.reset_index(), check_exact=True)
+
+
+def test_a_chart_that_shows_itself_keeps_its_dates_and_names():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    left.plot(pd.to_datetime(["2024-01-01", "2024-02-01"]), [1.5, 2.5])
+    left.axhline(2)
+    right.plot(["펌프", "=valve"], [3, 4], label="count")
+    shell = SimpleNamespace(display_formatter=DisplayFormatter())
+    show_points_too(shell)
+    shown, _ = shell.display_formatter.format(figure)
+    points = pd.read_csv(io.StringIO(shown["text/csv"]))
+    assert (
+        list(points.panel + ", " + points.line) == ["Panel 1, line 1"] * 2 + ["Panel 2, count"] * 2
+    )
+    assert [x[:10] for x in points.x] == ["2024-01-01", "2024-02-01", "펌프", "'=valve"]
+    assert list(points.y) == [1.5, 2.5, 3, 4]

@@ -1,5 +1,6 @@
 """Both reports name the dependence that the records show, and trust no model that they reject."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,9 @@ import pytest
 import cofail as cf
 from cofail.inputs.yaml_text import parse_yaml
 from cofail.reports.assessment.readings.fitted_laws import fitted_laws
+from cofail.reports.dependence import confusion
 from support.assessing import assessed
-from support.dependence import dated_pairs, groups, inspected_pairs, lives, pairs
+from support.dependence import dated_pairs, groups, inspected_pairs, lives, logged_late, pairs
 from support.in_process import run
 
 FILES = Path(__file__).with_name("dependent")
@@ -156,6 +158,25 @@ def test_inspections_by_date_give_no_firm_miss(tmp_path):
     system = fitted(saved(tmp_path, records))
     verdict, answer, _ = judged(system, time_unit="days", mission=30, target_probability=2e-5)
     assert verdict == "depends" and "if inspections made the ties" in answer
+
+
+def test_nor_a_firm_pass_from_failures_that_were_found_late(tmp_path):
+    records = dated_pairs(np.random.default_rng(1), 150, 182)
+    as_recorded, inspected = (cf.fit_dependence(records, resolution=x) for x in (None, 182))
+    assert as_recorded.data.grid.unseen_step == 182
+    # The true mean life is 600 Γ(1.5) (2 - 1 / √2) days, and each life is recorded as longer.
+    assert inspected.model.mean() == pytest.approx(687, rel=0.06)
+    target = 0.99 * as_recorded.interval_of(lambda pair: pair.mean())[0]
+    system = fitted(saved(tmp_path, records), accept_misfit=True)
+    verdict, answer, _ = judged(system, time_unit="days", target_mtbf=target)
+    assert verdict == "depends" and "(resolution: 182)" in answer
+
+
+def test_the_resolution_that_is_offered_for_exact_times_keeps_the_shock():
+    samples = (logged_late(np.random.default_rng(seed), 60, 1, shock=0.3) for seed in range(60))
+    records = next(x for x in samples if cf.fit_dependence(x).has_unexplained_ties)
+    offered = re.search(r"`resolution` to (\S+) if", confusion(cf.fit_dependence(records)))
+    assert "shock" in cf.fit_dependence(records, resolution=float(offered[1])).shown
 
 
 def test_pairs_with_shocks_miss_their_target():

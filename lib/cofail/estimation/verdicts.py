@@ -33,14 +33,14 @@ class Assumption:
     """``topic`` is plain text that can follow "It depends on", and ``remedy`` is Markdown.
 
     ``ends`` has the positions of the best and the worst reading, where those are the same
-    whatever else is chosen, and None for one that is not. The others then need not be tried.
+    whatever else is chosen. The others then need not be tried.
     ``remedy_if_unknown`` is for where ``remedy`` would offer a reading that has no figure.
     """
 
     topic: str
     readings: tuple[Reading, ...]
     remedy: str
-    ends: tuple[int | None, int] | None = None
+    ends: tuple[int, int] | None = None
     remedy_if_unknown: str = ""
 
 
@@ -75,10 +75,7 @@ class Weighing:
 
     def _candidates(self, end: int) -> list[Choice]:
         """All that could be the best (0) or the worst (1)."""
-        options = []
-        for assumption in self.assumptions:
-            known = assumption.ends[end] if assumption.ends else None
-            options.append(range(len(assumption.readings)) if known is None else [known])
+        options = [[x.ends[end]] if x.ends else range(len(x.readings)) for x in self.assumptions]
         return list(itertools.product(*options))
 
     def _rank(self, choice: Choice) -> tuple[float, int]:

@@ -82,7 +82,7 @@ def chart(*panels: Panel, columns: int | None = None) -> Picture:
     return Picture(
         canvas,
         f"Chart of {series(axes_text)}" + (f". Lines: {'; '.join(names)}." if names else "."),
-        points_of(panels),
+        _points(panels),
     )
 
 
@@ -90,7 +90,7 @@ def _key(line: Line) -> Any:
     return line.label if line.colour is None else line.colour
 
 
-def points_of(panels: Sequence[Panel]) -> pd.DataFrame:
+def _points(panels: Sequence[Panel]) -> pd.DataFrame:
     """A row for each point of each line, with the limits of its band if it has one."""
     parts = []
     for panel in panels:

@@ -1,12 +1,13 @@
 """A figure that a notebook's own cell drew with Matplotlib, made ready to be shown and saved."""
 
 import numpy as np
+import pandas as pd
 from IPython.core.interactiveshell import InteractiveShell
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from cofail.reporting.charts import Line, Panel, place_ticks, points_of
+from cofail.reporting.charts import place_ticks
 from cofail.reporting.formats import series, table_csv
 from cofail.reporting.style import Picture
 
@@ -44,19 +45,21 @@ def show_points_too(shell: InteractiveShell) -> None:
 
 
 def _points_as_csv(figure: Figure) -> dict[str, str]:
-    points = points_of([_panel(axes) for axes in figure.axes])
-    return {"text/csv": table_csv(points).decode()} if len(points) else {}
-
-
-def _panel(axes: Axes) -> Panel:
-    # A rule across the axes, as from `axvline`, is not placed by the data's scales.
-    drawn = [line for line in axes.lines if line.get_transform() == axes.transData]
     lines = []
-    for number, line in enumerate(drawn, start=1):
-        label = str(line.get_label())
-        if label.startswith("_"):  # Matplotlib's mark of a line with no name
-            label = f"line {number}"
-        x, y = np.transpose(line.get_xydata())
-        lines.append(Line(label, x, y))
-    title = axes.get_title("left") or axes.get_title()
-    return Panel(axes.get_xlabel(), axes.get_ylabel(), lines, title)
+    for position, axes in enumerate(figure.axes, start=1):
+        panel = _name_of_panel(axes, position)
+        # A rule across the axes, as from `axvline`, is not placed by the data's scales.
+        drawn = [line for line in axes.lines if line.get_transform() == axes.transData]
+        for number, line in enumerate(drawn, start=1):
+            label = str(line.get_label())
+            if label.startswith("_"):  # Matplotlib's mark of a line with no name
+                label = f"line {number}"
+            x, y = map(np.ravel, line.get_data())  # as given, so that a date stays a date
+            lines.append(pd.DataFrame({"panel": panel, "line": label, "x": x, "y": y}))
+    return {"text/csv": table_csv(pd.concat(lines)).decode()} if lines else {}
+
+
+def _name_of_panel(axes: Axes, position: int) -> str:
+    title = axes.get_title("left") or axes.get_title() or f"Panel {position}"
+    x, y = axes.get_xlabel(), axes.get_ylabel()
+    return f"{title}: {y} against {x}" if x and y else title

@@ -43,7 +43,7 @@ _UNEXPLAINED_TIES = (
 _DOUBTFUL_TIES = (
     "**If the times are exact, a common shock fails all the units at once.** {remedy} But "
     "inspections could have made these ties too, and the records cannot tell. Set `resolution` to "
-    "0 if the times are exact, or else to the time between inspections."
+    "{exact:.3g} if the times are exact, or else to the time between inspections."
 )
 _PLACES = (
     "To tell, fit the records of one site at a time, where only the load is left. Or run some "
@@ -65,7 +65,8 @@ def confusion(fit: DependenceFit) -> str:
     """What the records cannot tell apart, and what data would; empty if there is nothing."""
     points = []
     if fit.has_unexplained_ties and fit.data.grid.is_exact:
-        points.append(_DOUBTFUL_TIES.format(remedy=_FINDINGS["shock"].remedy))
+        exact = 3 * fit.data.joined  # One that still joins them, with room for rounding.
+        points.append(_DOUBTFUL_TIES.format(remedy=_FINDINGS["shock"].remedy, exact=exact))
     elif fit.has_unexplained_ties:
         points.append(_UNEXPLAINED_TIES)
     if fit.confused:

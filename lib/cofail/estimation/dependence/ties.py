@@ -70,10 +70,14 @@ def inspections_that_would_tie(rows: GroupData, count: Array) -> float:
     """
     gaps, gap_count = _gaps_in_order(rows, count)
     ties = count @ (_is_later_failure(rows) & (rows.gap == 0))
-    interval = _ONE_SIZE * gaps.min(initial=np.inf)
-    of_one_interval = gap_count @ (gaps < interval)
-    are_many = of_one_interval >= ties or of_one_interval > gap_count.sum() / 2
-    return float(interval) if ties and are_many else 0.0
+    of_one_size = gap_count @ (gaps < _ONE_SIZE * gaps.min(initial=np.inf))
+    if not ties or (of_one_size < ties and of_one_size <= gap_count.sum() / 2):
+        return 0.0
+    # Inspections make twice as many gaps of one interval as ties, so this is the middle one.
+    rank = min(ties, gap_count.sum() / 2)
+    middle = gaps[np.searchsorted(np.cumsum(gap_count), rank)]
+    # From twice the shortest gap, a resolution would make that one a tie too.
+    return float(min(middle, 1.9 * gaps[0]))
 
 
 def _is_later_failure(rows: GroupData) -> Array:

@@ -289,11 +289,13 @@ def resolution_of(options: Mapping[str, Any]) -> float | None:
 
 def _shocks(data: DataSet, options: Mapping[str, Any]) -> Fitted:
     ways = {"rate", "observed_for"} & options.keys()
-    if "units" not in data.records or not ways:
-        raise InputError(
-            "records of shocks need `units`, and the time that they were `observed_for` or else "
-            "the `rate` of shocks"
-        )
+    needs = []
+    if "units" not in data.records:
+        needs.append("`units`")
+    if not ways:
+        needs.append("the time that they were `observed_for` or else the `rate` of shocks")
+    if needs:
+        raise InputError(f"records of shocks need {', and '.join(needs)}")
     if len(ways) > 1:
         raise InputError("give `observed_for` or `rate`, not both: the time gives the rate")
     model, needed = options.get("model") or _default_model(data, options), options.get("needed", 1)

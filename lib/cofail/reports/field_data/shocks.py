@@ -42,8 +42,8 @@ _B10_LEVEL = -math.log(0.9)
 _VAGUE = 10
 _ZEROS = "If shocks that failed nothing went unrecorded, set `zeros_recorded: false`."
 _TIME = (
-    "If you know how long the records were kept, set `observed_for`. It gives the rate of shocks "
-    "with its error, and so lives in time, even if their number is not known."
+    "If you know how long the records were kept, set `observed_for` and no `shock_rate`. It gives "
+    "the rate of shocks with its error, and so lives in time, even if their number is not known."
 )
 _NO_ORDER = "A histogram has no order, so the figures take it that no damage accumulates."
 _HOLD_P = (

@@ -199,9 +199,9 @@ class _FittedLaw:
 
     def _ties(self, fit: DependenceFit) -> Iterator[Assumption]:
         data, resolutions = fit.data, {}
-        is_explained = not data.grid.is_exact and not fit.has_unexplained_ties
-        if (step := data.grid.unseen_step) and not is_explained:
-            resolutions[f"if inspections made the ties in {self.subject}"] = step
+        if (step := data.grid.unseen_step) and self._needs_inspections(fit, step):
+            line = f"resolution: {step:.3g}"
+            resolutions[f"if inspections made the ties in {self.subject} ({line})"] = step
         if data.joined:
             resolutions[f"if the closest failures in {self.subject} were separate events"] = 0.0
         readings = [Reading(f"if the ties in {self.subject} were shocks", Change())]
@@ -214,9 +214,14 @@ class _FittedLaw:
                 tuple(readings),
                 "Under `fitted`, add `resolution: 0` if the times are exact, or else how late a "
                 "failure may have been recorded, as in `resolution: 2 weeks`.",
-                # Fewer shocks may excuse a miss, but the report's figures are those with them all.
-                ends=(None, 0),
             )
+
+    def _needs_inspections(self, fit: DependenceFit, step: float) -> bool:
+        """Times that look exact give no sign of inspections but ties, which those must explain."""
+        if not fit.data.grid.is_exact:
+            return fit.has_unexplained_ties
+        inspected = fit_dependence(self.records, shape=self._given("shape"), resolution=step)
+        return "shock" not in inspected.shown
 
     def _misfit(self, law: Law, p_value: float) -> Assumption:
         why = f"the records reject {law.words} (p = {figure(p_value, 1)}), and no rival is better"
