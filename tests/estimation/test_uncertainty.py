@@ -9,6 +9,7 @@ import pytest
 
 import cofail as cf
 from cofail.estimation import derived, likelihood
+from support.regions import without_allowance
 
 
 def records(seed, inspected=False):
@@ -172,6 +173,7 @@ def test_a_pace_has_no_upper_limit_if_an_endless_one_fits(seed):
     counts = [0, *np.random.default_rng(seed).binomial(4, 0.12, 14)]
     fit = cf.fit_cumulative_shock(counts, units=4, model="1-3")
     vast = cf.fit_cumulative_shock(counts, units=4, model="1-3", alpha=1e9)
-    high = fit.intervals().high["alpha"]
     if fit.model is not None:
+        high = without_allowance(fit).intervals().high["alpha"]
+        assert fit.intervals().high["alpha"] >= high
         assert (high == math.inf) == (fit.loglik - vast.loglik < 1.9207)

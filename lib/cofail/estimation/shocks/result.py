@@ -77,7 +77,7 @@ class ShockFit(Fit[ShockModel]):
     >>> print(fit.shocks, f"{fit.model.failure_probability(12):.3f}")
     10 0.833
     >>> fit.failure_probability_band(12).loc[12].round(3).to_dict()
-    {'probability': 0.833, 'low': 0.694, 'high': 0.923}
+    {'probability': 0.833, 'low': 0.688, 'high': 0.925}
     """
 
     shocks: int | None = None
